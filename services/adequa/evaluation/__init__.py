@@ -1,0 +1,1 @@
+"""State evaluation: the least load that must be shed in each state."""

@@ -1,0 +1,1 @@
+"""DC least shedding: a plain solver for one state, and a batched fast path that gives its answers."""

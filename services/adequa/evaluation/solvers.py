@@ -1,0 +1,173 @@
+"""Linear and quadratic programmes, each retried another way before it counts as a failure."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from adequa.model.arrays import Floats
+
+_STATUS = highspy.HighsModelStatus
+# HiGHS's QP solver keeps a dense matrix as wide as the free variables.
+_ACTIVE_SET_COLUMNS = 1500
+
+
+class SolverError(ArithmeticError):
+    """Every way of solving a programme failed."""
+
+
+class InfeasibleError(SolverError):
+    """The programme has no solution."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    x: Floats
+    # The objective's rate of change with each row's right-hand side, and with each column's bound.
+    row_dual: Floats
+    reduced_cost: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+
+
+def _highs(matrix: sparse.csc_array, cost: Floats, bounds: Bounds) -> highspy.Highs:
+    lp = highspy.HighsLp()
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.col_cost_, lp.col_lower_, lp.col_upper_ = cost, bounds.lower, bounds.upper
+    lp.row_lower_, lp.row_upper_ = bounds.row_lower, bounds.row_upper
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    highs = highspy.Highs()
+    highs.silent()
+    # The thread pool is shared by the process, so a count of our own would clash with a caller's HiGHS.
+    highs.setOptionValue("parallel", "off")
+    highs.passModel(lp)
+    return highs
+
+
+def _run(highs: highspy.Highs) -> Solution:
+    failed = highs.run() == highspy.HighsStatus.kError
+    status = highs.getModelStatus()
+    if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
+        raise InfeasibleError
+    if failed or status != _STATUS.kOptimal:
+        raise SolverError(highs.modelStatusToString(status))
+    found = highs.getSolution()
+    return Solution(np.array(found.col_value), np.array(found.row_dual), np.array(found.col_dual))
+
+
+class LinearProgramme:
+    """Minimise cost · x over a fixed matrix. Each solve starts from the last one's basis."""
+
+    def __init__(self, matrix: sparse.csc_array, cost: Floats) -> None:
+        self._matrix, self._cost = matrix, cost
+        self._warm: tuple[highspy.Highs, Bounds] | None = None
+
+    def solve(self, bounds: Bounds) -> Solution:
+        with suppress(SolverError):
+            return _run(self._warm_start(bounds))
+        # Even a verdict of infeasible is checked from cold: it leads to a blackout.
+        self._warm = None
+        with suppress(SolverError):
+            return _run(self._cold_start(bounds, solver="simplex"))
+        return _run(self._cold_start(bounds, solver="ipm", presolve="off"))
+
+    def _cold_start(self, bounds: Bounds, **options: str) -> highspy.Highs:
+        highs = _highs(self._matrix, self._cost, bounds)
+        # Tighter than HiGHS's own 1e-7, so that a reduced cost that small can be read as zero.
+        highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        highs.setOptionValue("simplex_iteration_limit", 10_000 + 20 * sum(self._matrix.shape))
+        highs.setOptionValue("ipm_iteration_limit", 500)
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        return highs
+
+    def _warm_start(self, bounds: Bounds) -> highspy.Highs:
+        if self._warm is None:
+            highs = self._cold_start(bounds, solver="simplex")
+        else:
+            highs, last = self._warm
+            columns = np.flatnonzero((bounds.lower != last.lower) | (bounds.upper != last.upper))
+            highs.changeColsBounds(len(columns), columns, bounds.lower[columns], bounds.upper[columns])
+            rows = np.flatnonzero((bounds.row_lower != last.row_lower) | (bounds.row_upper != last.row_upper))
+            highs.changeRowsBounds(len(rows), rows, bounds.row_lower[rows], bounds.row_upper[rows])
+        self._warm = highs, bounds
+        return highs
+
+
+def least_squares(matrix: sparse.csc_array, weight: Floats, bounds: Bounds) -> Solution:
+    """Minimise ½ Σ weight · x² within the bounds. No answer is taken on a solver's word."""
+    for solution in _quadratic_attempts(matrix, weight, bounds):
+        if _is_optimal(matrix, weight, bounds, solution):
+            return solution
+    raise SolverError("no solver settled the quadratic programme")
+
+
+def _quadratic_attempts(matrix: sparse.csc_array, weight: Floats, bounds: Bounds) -> Iterator[Solution]:
+    if matrix.shape[1] <= _ACTIVE_SET_COLUMNS:
+        with suppress(SolverError):
+            yield _active_set(matrix, weight, bounds)
+    # The bounds may come from an LP's answer, which meets them only to its tolerance.
+    for slack in (0.0, 1e-7):
+        yield _interior_point(matrix, weight, bounds, slack)
+
+
+def _active_set(matrix: sparse.csc_array, weight: Floats, bounds: Bounds) -> Solution:
+    highs = _highs(matrix, np.zeros(len(weight)), bounds)
+    curved = np.flatnonzero(weight)
+    start = np.concatenate([[0], np.cumsum(weight != 0)])
+    highs.passHessian(
+        len(weight), len(curved), highspy.HessianFormat.kTriangular, start, curved, weight[curved]
+    )
+    # Regularisation would move the answer, and has been seen to stall the solver.
+    highs.setOptionValue("qp_regularization_value", 0.0)
+    highs.setOptionValue("qp_iteration_limit", 200 + 5 * len(weight))
+    return _run(highs)
+
+
+def _interior_point(matrix: sparse.csc_array, weight: Floats, bounds: Bounds, slack: float) -> Solution:
+    import clarabel
+
+    rows = sparse.vstack([matrix, sparse.eye_array(len(weight))], format="csr")
+    lower = np.concatenate([bounds.row_lower, bounds.lower - slack])
+    upper = np.concatenate([bounds.row_upper, bounds.upper + slack])
+    equal = lower == upper
+    capped, floored = ~equal & np.isfinite(upper), ~equal & np.isfinite(lower)
+    cone_rows = sparse.vstack([rows[equal], rows[capped], -rows[floored]], format="csc")
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
+    found = clarabel.DefaultSolver(
+        sparse.diags_array(weight, format="csc"),
+        np.zeros(len(weight)),
+        cone_rows,
+        np.concatenate([upper[equal], upper[capped], -lower[floored]]),
+        [clarabel.ZeroConeT(int(equal.sum())), clarabel.NonnegativeConeT(int(capped.sum() + floored.sum()))],
+        settings,
+    ).solve()
+    on_equal, on_capped, on_floored = np.split(np.array(found.z), np.cumsum([equal.sum(), capped.sum()]))
+    dual = np.zeros(len(lower))
+    dual[equal] -= on_equal
+    dual[capped] -= on_capped
+    dual[floored] += on_floored
+    return Solution(np.array(found.x), *np.split(dual, [matrix.shape[0]]))
+
+
+def _is_optimal(matrix: sparse.csc_array, weight: Floats, bounds: Bounds, solution: Solution) -> bool:
+    """The Karush-Kuhn-Tucker conditions."""
+    value = np.concatenate([matrix @ solution.x, solution.x])
+    if not np.isfinite(value).all():
+        return False
+    dual = np.concatenate([solution.row_dual, weight * solution.x - matrix.T @ solution.row_dual])
+    above = value - np.concatenate([bounds.row_lower, bounds.lower])
+    below = np.concatenate([bounds.row_upper, bounds.upper]) - value
+    room = np.minimum(np.where(dual > 0, above, below), 1.0)
+    return bool(np.minimum(above, below).min() > -1e-5 and (np.abs(dual) * room).max() < 1e-5)

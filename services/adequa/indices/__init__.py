@@ -1,0 +1,1 @@
+"""Index aggregation: outcomes into tallies, and tallies into indices with their errors."""

@@ -1,0 +1,1 @@
+"""The shared vocabulary: cases, batches of states, outcomes and tallies."""

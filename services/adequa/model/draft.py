@@ -1,0 +1,126 @@
+"""Rows as they arrive, from a file, a message or an edit, and the one check that makes them a case."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from adequa.model.case import Case
+from adequa.model.errors import Problem, refuse
+from adequa.model.tables import ISOLATED_BUS, LARGEST, TABLES, Column
+
+DEFAULT_BASE_MVA = 100.0
+
+
+@dataclass
+class Row:
+    where: str
+    cells: dict[str, Any]
+    # Cells that the reader has already reported, so that they are not reported again as missing.
+    unreadable: frozenset[str] = frozenset()
+
+
+@dataclass
+class Draft:
+    title: str
+    base_mva: float = DEFAULT_BASE_MVA
+    tables: dict[str, list[Row]] = field(default_factory=lambda: {name: [] for name in TABLES})
+    profile: list[float] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    lacks_outage_data: bool = False
+    problems: list[Problem] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, case: Case) -> Self:
+        tables = {
+            name: [Row(f"{name} {cells['id']}", cells) for cells in table.rows()]
+            for name, table in case.tables().items()
+        }
+        profile = case.profile.tolist()
+        return cls(case.title, case.base_mva, tables, profile, list(case.notes), case.lacks_outage_data)
+
+    def build(self) -> Case:
+        """The case, or an InputError with all of its problems."""
+        refuse(dict.fromkeys([*self.problems, *self._check()]))
+        tables: dict[str, Any] = {
+            name: TABLES[name].from_rows([row.cells for row in rows]) for name, rows in self.tables.items()
+        }
+        return Case(
+            title=self.title,
+            base_mva=float(self.base_mva),
+            profile=np.array(self.profile),
+            notes=tuple(self.notes),
+            lacks_outage_data=self.lacks_outage_data,
+            **tables,
+        )
+
+    def _check(self) -> Iterator[Problem]:
+        if not 0 < self.base_mva <= LARGEST:
+            yield Problem(self.title, "base_mva", f"must be above 0, not {self.base_mva:g}")
+        for hour, fraction in enumerate(self.profile):
+            if fault := cell_fault(fraction, PROFILE_COLUMN):
+                yield Problem(f"profile[{hour}]", "", fault)
+        buses = self.tables["buses"]
+        if not self.problems and all(row.cells.get("type") == ISOLATED_BUS for row in buses):
+            yield Problem(self.title, "buses", "the case has no bus in service")
+        bus_ids = {row.cells["id"] for row in buses if "id" in row.cells}
+        for name, rows in self.tables.items():
+            first_seen: dict[str, str] = {}
+            for row in rows:
+                faults = [*_cell_faults(row, TABLES[name].columns(), bus_ids), *_row_faults(row)]
+                if (row_id := row.cells.get("id")) in first_seen:
+                    faults.append(("id", f"{row_id} is already used at {first_seen[row_id]}"))
+                elif row_id:
+                    first_seen[row_id] = row.where
+                yield from (Problem(row.where, column, fault) for column, fault in faults)
+
+
+PROFILE_COLUMN = Column(float, low=0)
+
+
+def cell_fault(value: Any, column: Column) -> str:
+    """What is wrong with a value, or nothing."""
+    if column.kind is str:
+        return "" if value and value.isprintable() else f"{value!r} is empty or holds a control character"
+    if math.isnan(value):
+        return "is not a number"
+    if column.positive and value <= 0:
+        return f"must be above 0, not {value:g}"
+    if value < column.low:
+        return f"must be at least {column.low:g}, not {value:g}"
+    if value > column.high:
+        return f"must be at most {column.high:g}, not {value:g}"
+    return ""
+
+
+def _cell_faults(row: Row, columns: dict[str, Column], bus_ids: set[str]) -> Iterator[tuple[str, str]]:
+    for name, column in columns.items():
+        value = row.cells.get(name)
+        if value is None:
+            if column.default is None and name not in row.unreadable:
+                yield name, "is missing"
+        elif fault := cell_fault(value, column):
+            yield name, fault
+        elif column.names_bus and bus_ids and value not in bus_ids:
+            yield name, f"there is no bus {value}"
+
+
+_ORDERED = [("vmin", "vmax"), ("pmin_mw", "pmax_mw"), ("qmin_mvar", "qmax_mvar")]
+
+
+def _row_faults(row: Row) -> Iterator[tuple[str, str]]:
+    cells = row.cells
+    for low, high in _ORDERED:
+        if low in cells and high in cells and cells[low] > cells[high]:
+            yield low, f"{cells[low]:g} is above {high}, {cells[high]:g}"
+    if "from_bus" in cells and cells["from_bus"] == cells.get("to_bus"):
+        yield "to_bus", f"the branch starts and ends at bus {cells['to_bus']}"
+    fails = {
+        "mttf_h": 0 < cells.get("mttf_h", math.inf) < math.inf,
+        "failure_rate_per_yr": cells.get("failure_rate_per_yr", 0) > 0,
+    }
+    for failure, repair in [("mttf_h", "mttr_h"), ("failure_rate_per_yr", "repair_h")]:
+        if fails[failure] and cells.get(repair, 0) == 0 and repair not in row.unreadable:
+            yield repair, f"must be above 0 where {failure} is given"

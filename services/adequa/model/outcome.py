@@ -1,0 +1,54 @@
+"""What evaluation finds, for a batch of states."""
+
+from dataclasses import dataclass
+from typing import Protocol, Self
+
+import numpy as np
+
+from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.case import Case
+from adequa.model.states import StateBatch
+
+# Load is lost when more than this is shed.
+LOSS_MW = 1e-3
+# Less than this is rounding, not shedding.
+NOISE_MW = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    shed_mw: Floats  # States by loads.
+    # The causes: what one node would shed, what the islands would shed if nothing limited their
+    # flows, and so, by difference, what the network's limits add.
+    shortage_mw: Floats
+    island_shortage_mw: Floats
+    # States by branches: what one more MW of rating saves in the shedding rule's objective, with the
+    # sign of the flow. 0 where the rating does not bind.
+    multiplier: Floats
+    solved: Flags  # The state reached a solver.
+    failed: Flags  # No solver settled it; the state's other entries are 0.
+
+    @classmethod
+    def empty(cls, case: Case, count: int) -> Self:
+        return cls(
+            shed_mw=np.zeros((count, len(case.loads))),
+            shortage_mw=np.zeros(count),
+            island_shortage_mw=np.zeros(count),
+            multiplier=np.zeros((count, len(case.branches))),
+            solved=np.zeros(count, dtype=bool),
+            failed=np.zeros(count, dtype=bool),
+        )
+
+    def take(self, rows: Ints) -> Self:
+        return type(self)(**{name: part[rows] for name, part in vars(self).items()})
+
+    def put(self, rows: Ints, other: Self) -> None:
+        for name, part in vars(self).items():
+            part[rows] = getattr(other, name)
+
+
+class Evaluator(Protocol):
+    """A network model with a shedding rule. It may learn from what it sees, so a study makes a new
+    one for each chunk: no figure can then depend on which worker ran what."""
+
+    def evaluate(self, states: StateBatch) -> Outcome: ...

@@ -1,0 +1,1 @@
+"""Network modelling: readers, checks, islands and distribution factors."""

@@ -1,0 +1,52 @@
+"""Cases made from other cases."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from adequa.model.case import Case
+from adequa.model.draft import Draft, Row
+from adequa.model.errors import InputError, Problem, some
+
+RATING_COLUMNS = {"continuous": "rate_mw", "long": "rate_long_mw", "short": "rate_short_mw"}
+
+
+def scaled(case: Case, load_scale: float, rating_scale: float) -> Case:
+    loads, branches = case.loads, case.branches
+    ratings = {column: getattr(branches, column) * rating_scale for column in RATING_COLUMNS.values()}
+    return replace(
+        case,
+        loads=replace(loads, pd_mw=loads.pd_mw * load_scale, qd_mvar=loads.qd_mvar * load_scale),
+        branches=replace(branches, **ratings),
+    )
+
+
+def with_rating(case: Case, rating: str) -> Case:
+    """With the chosen rating as the one that counts. A branch that has a continuous rating must have
+    the chosen one too: in an emergency column, 0 far more often means unknown than unlimited."""
+    branches, column = case.branches, RATING_COLUMNS[rating]
+    chosen = getattr(branches, column)
+    if (lacking := np.isfinite(branches.limit_mw) & ~(chosen > 0)).any():
+        raise InputError(Problem("", "rating", f"{column} is missing or 0 for {some(branches.id[lacking])}"))
+    return replace(case, branches=replace(branches, rate_mw=chosen))
+
+
+def edited(case: Case, changes: Draft, removals: Mapping[str, Sequence[str]]) -> Case:
+    """Remove rows by id, then add the rows of `changes` or, for known ids, set the cells they give."""
+    draft = Draft.of(case)
+    draft.title = changes.title or case.title
+    draft.profile = changes.profile or draft.profile
+    for name, rows in draft.tables.items():
+        by_id = {row.cells["id"]: row for row in rows}
+        for row_id in dict.fromkeys(removals.get(name, ())):
+            if by_id.pop(row_id, None) is None:
+                draft.problems.append(Problem("remove", name, f"there is no {row_id}"))
+        added: list[Row] = []
+        for change in changes.tables[name]:
+            if known := by_id.get(change.cells.get("id")):
+                known.where, known.cells = change.where, known.cells | change.cells
+            else:
+                added.append(change)
+        draft.tables[name] = [*by_id.values(), *added]
+    return draft.build()

@@ -1,0 +1,71 @@
+"""What a planner should know about a valid case before trusting figures from it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from adequa.model.arrays import Flags
+from adequa.model.case import Case
+from adequa.model.errors import some
+from adequa.model.outcome import LOSS_MW
+from adequa.model.tables import HOURS_PER_YEAR, ISOLATED_BUS, Table
+from adequa.network.dc import LEAST_REACTANCE_PU
+from adequa.network.islands import Islands
+
+
+def review(case: Case) -> list[str]:
+    live = case.in_service().sorted()
+    return [*_balance(live), *case.notes, *_left_out(case, live), *_assumed(live), *_profile(live)]
+
+
+def _named(table: Table, rows: Flags, what: str) -> Iterator[str]:
+    if rows.any():
+        yield f"{what}: {some(table.id[rows])}."
+
+
+def _balance(case: Case) -> Iterator[str]:
+    islands = Islands.find(case)
+    if len(islands) > 1:
+        yield f"The network is in {len(islands)} parts with nothing out; each balances alone."
+    surplus_mw = case.generators.pmax_mw @ case.generator_shares - case.loads.pd_mw @ case.load_shares
+    surplus_mw = np.bincount(islands.of_bus, surplus_mw)
+    if (short := surplus_mw < -LOSS_MW).any():
+        where = f" (around buses {some(case.buses.id[islands.reference[short]])})" if len(islands) > 1 else ""
+        yield f"Load exceeds capacity by {-surplus_mw[short].sum():,.6g} MW with nothing out{where}."
+    if not (case.loads.pd_mw > 0).any():
+        yield "The case has no load."
+
+
+def _left_out(case: Case, live: Case) -> Iterator[str]:
+    yield from _named(
+        case.buses, case.buses.type == ISOLATED_BUS, "Isolated buses, left out with all they hold"
+    )
+    for name in ("loads", "generators", "branches"):
+        table, kept = case.tables()[name], live.tables()[name].position
+        gone = np.array([row not in kept for row in table.id], dtype=bool)
+        yield from _named(table, gone, f"{name.capitalize()} not in service, left out")
+
+
+def _assumed(case: Case) -> Iterator[str]:
+    units, branches, loads = case.generators, case.branches, case.loads
+    never_unit, never_branch = np.split(case.components.failure_rate == 0, [len(units)])
+    if case.lacks_outage_data and never_unit.all() and never_branch.all():
+        yield "The case has no outage data."
+    else:
+        yield from _named(units, never_unit & (units.pmax_mw > 0), "Generators that never fail")
+        yield from _named(branches, never_branch, "Branches that never fail")
+    yield from _named(branches, np.isinf(branches.limit_mw), "Branches with no rating, taken as unlimited")
+    tie = np.abs(branches.x_pu * branches.ratio) < LEAST_REACTANCE_PU
+    yield from _named(branches, tie, f"Branches with no reactance, given {LEAST_REACTANCE_PU:g} pu")
+    yield from _named(loads, loads.pd_mw < 0, "Negative loads, taken as injections that can be turned down")
+    unpriced = (loads.pd_mw > 0) & np.isnan(loads.voll_per_mwh)
+    yield from _named(loads, unpriced, "Loads with no voll_per_mwh, and so no interruption cost")
+    yield from _named(case.shunts, case.shunts.gs_mw != 0, "Shunt conductances, which only AC models see")
+
+
+def _profile(case: Case) -> Iterator[str]:
+    if hours := len(case.profile):
+        if abs(hours - HOURS_PER_YEAR) > 24:
+            yield f"The load profile has {hours:,} hours; indices over it are for that period, not for a year."
+        if abs(case.profile.max() - 1) > 0.005:
+            yield f"The load profile peaks at {case.profile.max():g} times the case's load, not at 1."

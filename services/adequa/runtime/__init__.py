@@ -1,0 +1,1 @@
+"""What the services stand on: settings, Redis, Celery, the gRPC server and child processes."""

@@ -1,0 +1,1 @@
+"""Contingency selection: which states to look at, and with what weight."""

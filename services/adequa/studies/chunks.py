@@ -1,0 +1,35 @@
+"""The chunk runner: evaluate some states, and sum them into a tally."""
+
+import numpy as np
+
+from adequa.evaluation.curves import trace
+from adequa.indices import frequency, tallies
+from adequa.model.case import Case
+from adequa.model.outcome import Evaluator
+from adequa.model.spans import Levels
+from adequa.model.states import StateBatch
+from adequa.model.tally import Tally
+
+
+def assess(
+    case: Case, evaluator: Evaluator, selected: StateBatch, levels: Levels, *, branches: bool
+) -> Tally:
+    """`branches` says whether the evaluator takes any notice of them."""
+    first, drawn = selected.distinct()
+    states = selected.take(first)
+    spans = trace(case, evaluator, states, levels)
+
+    # Frequency compares states with their repairs, many of which have just been evaluated.
+    state, component = frequency.repairs_that_matter(case, states, spans, branches=branches)
+    both = states.followed_by(states.repaired(state, component))
+    first, number = both.distinct()
+    if len(unseen := first[first >= len(states)]):
+        spans = spans.followed_by(trace(case, evaluator, both.take(unseen), levels))
+    span_owner = np.where(first < len(states), first, len(states) + np.searchsorted(unseen, first))
+    repairs = frequency.Repairs(
+        state, span_owner[number[len(states) :]], case.components.repair_rate[component]
+    )
+
+    return tallies.tally(
+        case, states, drawn, selected.weight, spans, frequency.crossings(case, spans, repairs)
+    )

@@ -1,0 +1,29 @@
+"""The evaluation queue's stage, which needs three services' modules, and the list of all stages."""
+
+import time
+from dataclasses import replace
+
+from adequa.evaluation.messages import new_evaluator
+from adequa.indices.tasks import MERGE
+from adequa.model.case import Case
+from adequa.model.spans import OWN_LOAD, Levels
+from adequa.network.tasks import PREPARE
+from adequa.selection.messages import select
+from adequa.selection.tasks import PLAN
+from adequa.studies.chunks import assess
+from adequa.v1.jobs_pb2 import ChunkJob, Tally
+from adequa.wire.options import sees_branches, sums_over_levels
+from adequa.wire.stage import Stage
+from adequa.wire.tallies import tally_to_message
+
+
+def run_chunk(case: Case, job: ChunkJob) -> Tally:
+    began, options = time.perf_counter(), job.options
+    states = select(case, options, job.chunk.start, job.chunk.stop)
+    levels = Levels.of(case.profile) if sums_over_levels(options) else OWN_LOAD
+    tally = assess(case, new_evaluator(case, options), states, levels, branches=sees_branches(options))
+    return tally_to_message(case, replace(tally, seconds=time.perf_counter() - began))
+
+
+RUN_CHUNK = Stage("evaluation", ChunkJob, Tally, run_chunk)
+STAGES: dict[str, Stage] = {stage.queue: stage for stage in (PREPARE, PLAN, RUN_CHUNK, MERGE)}

@@ -1,0 +1,1 @@
+"""Code generated from protos/adequa/v1 by `make protos`."""

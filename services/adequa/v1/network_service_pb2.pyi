@@ -1,0 +1,182 @@
+from adequa.v1 import case_pb2 as _case_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class StoredCase(_message.Message):
+    __slots__ = ("name", "summary", "content")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    CONTENT_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    summary: _case_pb2.CaseSummary
+    content: _case_pb2.Case
+    def __init__(self, name: _Optional[str] = ..., summary: _Optional[_Union[_case_pb2.CaseSummary, _Mapping]] = ..., content: _Optional[_Union[_case_pb2.Case, _Mapping]] = ...) -> None: ...
+
+class File(_message.Message):
+    __slots__ = ("name", "data")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    data: bytes
+    def __init__(self, name: _Optional[str] = ..., data: _Optional[bytes] = ...) -> None: ...
+
+class CaseFiles(_message.Message):
+    __slots__ = ("files", "outage_data")
+    FILES_FIELD_NUMBER: _ClassVar[int]
+    OUTAGE_DATA_FIELD_NUMBER: _ClassVar[int]
+    files: _containers.RepeatedCompositeFieldContainer[File]
+    outage_data: File
+    def __init__(self, files: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., outage_data: _Optional[_Union[File, _Mapping]] = ...) -> None: ...
+
+class ImportCaseRequest(_message.Message):
+    __slots__ = ("case_id", "files", "content")
+    CASE_ID_FIELD_NUMBER: _ClassVar[int]
+    FILES_FIELD_NUMBER: _ClassVar[int]
+    CONTENT_FIELD_NUMBER: _ClassVar[int]
+    case_id: str
+    files: CaseFiles
+    content: _case_pb2.Case
+    def __init__(self, case_id: _Optional[str] = ..., files: _Optional[_Union[CaseFiles, _Mapping]] = ..., content: _Optional[_Union[_case_pb2.Case, _Mapping]] = ...) -> None: ...
+
+class CheckCaseRequest(_message.Message):
+    __slots__ = ("files", "content", "name")
+    FILES_FIELD_NUMBER: _ClassVar[int]
+    CONTENT_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    files: CaseFiles
+    content: _case_pb2.Case
+    name: str
+    def __init__(self, files: _Optional[_Union[CaseFiles, _Mapping]] = ..., content: _Optional[_Union[_case_pb2.Case, _Mapping]] = ..., name: _Optional[str] = ...) -> None: ...
+
+class CheckCaseResponse(_message.Message):
+    __slots__ = ("problems", "summary")
+    PROBLEMS_FIELD_NUMBER: _ClassVar[int]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    problems: _containers.RepeatedCompositeFieldContainer[Problem]
+    summary: _case_pb2.CaseSummary
+    def __init__(self, problems: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., summary: _Optional[_Union[_case_pb2.CaseSummary, _Mapping]] = ...) -> None: ...
+
+class Problem(_message.Message):
+    __slots__ = ("where", "field", "message")
+    WHERE_FIELD_NUMBER: _ClassVar[int]
+    FIELD_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    where: str
+    field: str
+    message: str
+    def __init__(self, where: _Optional[str] = ..., field: _Optional[str] = ..., message: _Optional[str] = ...) -> None: ...
+
+class GetCaseRequest(_message.Message):
+    __slots__ = ("name",)
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class ListCasesRequest(_message.Message):
+    __slots__ = ("page_size", "page_token")
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    page_size: int
+    page_token: str
+    def __init__(self, page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ListCasesResponse(_message.Message):
+    __slots__ = ("cases", "next_page_token")
+    CASES_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    cases: _containers.RepeatedCompositeFieldContainer[StoredCase]
+    next_page_token: str
+    def __init__(self, cases: _Optional[_Iterable[_Union[StoredCase, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+
+class DeriveCaseRequest(_message.Message):
+    __slots__ = ("case", "case_id", "changes", "remove", "load_scale", "rating_scale")
+    CASE_FIELD_NUMBER: _ClassVar[int]
+    CASE_ID_FIELD_NUMBER: _ClassVar[int]
+    CHANGES_FIELD_NUMBER: _ClassVar[int]
+    REMOVE_FIELD_NUMBER: _ClassVar[int]
+    LOAD_SCALE_FIELD_NUMBER: _ClassVar[int]
+    RATING_SCALE_FIELD_NUMBER: _ClassVar[int]
+    case: _case_pb2.CaseSource
+    case_id: str
+    changes: _case_pb2.Case
+    remove: Removals
+    load_scale: float
+    rating_scale: float
+    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., case_id: _Optional[str] = ..., changes: _Optional[_Union[_case_pb2.Case, _Mapping]] = ..., remove: _Optional[_Union[Removals, _Mapping]] = ..., load_scale: _Optional[float] = ..., rating_scale: _Optional[float] = ...) -> None: ...
+
+class Removals(_message.Message):
+    __slots__ = ("buses", "loads", "shunts", "generators", "branches")
+    BUSES_FIELD_NUMBER: _ClassVar[int]
+    LOADS_FIELD_NUMBER: _ClassVar[int]
+    SHUNTS_FIELD_NUMBER: _ClassVar[int]
+    GENERATORS_FIELD_NUMBER: _ClassVar[int]
+    BRANCHES_FIELD_NUMBER: _ClassVar[int]
+    buses: _containers.RepeatedScalarFieldContainer[str]
+    loads: _containers.RepeatedScalarFieldContainer[str]
+    shunts: _containers.RepeatedScalarFieldContainer[str]
+    generators: _containers.RepeatedScalarFieldContainer[str]
+    branches: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, buses: _Optional[_Iterable[str]] = ..., loads: _Optional[_Iterable[str]] = ..., shunts: _Optional[_Iterable[str]] = ..., generators: _Optional[_Iterable[str]] = ..., branches: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class DeleteCaseRequest(_message.Message):
+    __slots__ = ("name",)
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class DeleteCaseResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ComputePtdfRequest(_message.Message):
+    __slots__ = ("case", "branches", "out")
+    CASE_FIELD_NUMBER: _ClassVar[int]
+    BRANCHES_FIELD_NUMBER: _ClassVar[int]
+    OUT_FIELD_NUMBER: _ClassVar[int]
+    case: _case_pb2.CaseSource
+    branches: _containers.RepeatedScalarFieldContainer[str]
+    out: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., branches: _Optional[_Iterable[str]] = ..., out: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class ComputePtdfResponse(_message.Message):
+    __slots__ = ("buses", "rows", "reference_buses")
+    BUSES_FIELD_NUMBER: _ClassVar[int]
+    ROWS_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_BUSES_FIELD_NUMBER: _ClassVar[int]
+    buses: _containers.RepeatedScalarFieldContainer[str]
+    rows: _containers.RepeatedCompositeFieldContainer[FactorRow]
+    reference_buses: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, buses: _Optional[_Iterable[str]] = ..., rows: _Optional[_Iterable[_Union[FactorRow, _Mapping]]] = ..., reference_buses: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class ComputeLodfRequest(_message.Message):
+    __slots__ = ("case", "branches", "outages")
+    CASE_FIELD_NUMBER: _ClassVar[int]
+    BRANCHES_FIELD_NUMBER: _ClassVar[int]
+    OUTAGES_FIELD_NUMBER: _ClassVar[int]
+    case: _case_pb2.CaseSource
+    branches: _containers.RepeatedScalarFieldContainer[str]
+    outages: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., branches: _Optional[_Iterable[str]] = ..., outages: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class ComputeLodfResponse(_message.Message):
+    __slots__ = ("outages", "rows", "islanding_outages")
+    OUTAGES_FIELD_NUMBER: _ClassVar[int]
+    ROWS_FIELD_NUMBER: _ClassVar[int]
+    ISLANDING_OUTAGES_FIELD_NUMBER: _ClassVar[int]
+    outages: _containers.RepeatedScalarFieldContainer[str]
+    rows: _containers.RepeatedCompositeFieldContainer[FactorRow]
+    islanding_outages: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, outages: _Optional[_Iterable[str]] = ..., rows: _Optional[_Iterable[_Union[FactorRow, _Mapping]]] = ..., islanding_outages: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class FactorRow(_message.Message):
+    __slots__ = ("branch", "factors")
+    BRANCH_FIELD_NUMBER: _ClassVar[int]
+    FACTORS_FIELD_NUMBER: _ClassVar[int]
+    branch: str
+    factors: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, branch: _Optional[str] = ..., factors: _Optional[_Iterable[float]] = ...) -> None: ...

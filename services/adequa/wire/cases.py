@@ -1,0 +1,40 @@
+"""Cases as messages. Fields and columns share their names, so one loop serves every table."""
+
+from adequa.model.case import Case
+from adequa.model.draft import DEFAULT_BASE_MVA, Draft, Row
+from adequa.model.tables import TABLES
+from adequa.v1 import case_pb2
+from adequa.wire.formats import FORMAT_VERSION, check_version
+
+
+def case_to_message(case: Case) -> case_pb2.Case:
+    tables: dict = {name: table.rows() for name, table in case.tables().items()}
+    return case_pb2.Case(
+        format_version=FORMAT_VERSION,
+        title=case.title,
+        base_mva=case.base_mva,
+        profile=case.profile.tolist(),
+        notes=case.notes,
+        lacks_outage_data=case.lacks_outage_data,
+        **tables,
+    )
+
+
+def draft_from_message(message: case_pb2.Case, path: str = "") -> Draft:
+    """`path` is the message's place in its request, as a prefix for the places of its rows."""
+    check_version(message.format_version, path + "format_version")
+    tables = {
+        name: [
+            Row(f"{path}{name}[{index}]", {field.name: value for field, value in row.ListFields()})
+            for index, row in enumerate(getattr(message, name))
+        ]
+        for name in TABLES
+    }
+    base_mva = message.base_mva if message.HasField("base_mva") else DEFAULT_BASE_MVA
+    return Draft(
+        message.title, base_mva, tables, list(message.profile), list(message.notes), message.lacks_outage_data
+    )
+
+
+def case_from_message(message: case_pb2.Case, path: str = "") -> Case:
+    return draft_from_message(message, path).build()

@@ -1,0 +1,80 @@
+"""States as messages, which name components by id."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from adequa.model.case import Case
+from adequa.model.draft import cell_fault
+from adequa.model.errors import Problem, refuse, suggestion
+from adequa.model.states import StateBatch
+from adequa.model.tables import Column
+from adequa.v1.state_pb2 import State
+
+_NUMBERS = {"load_scale": Column(float, low=0, high=1e3), "weight": Column(float, low=0)}
+_FRACTION, _LOAD = Column(float, low=0, high=1), Column(float)
+_MOST_PROBLEMS = 100
+
+
+def states_to_messages(case: Case, states: StateBatch) -> list[State]:
+    messages = [
+        State(load_scale=scale, weight=weight)
+        for scale, weight in zip(states.load_scale.tolist(), states.weight.tolist(), strict=True)
+    ]
+    for row, component in np.argwhere(states.out()).tolist():
+        messages[row].out.append(case.components.name[component])
+    for row, unit in np.argwhere((states.available > 0) & (states.available < 1)).tolist():
+        messages[row].available[case.generators.id[unit]] = states.available[row, unit]
+    if states.load_mw is not None:
+        for message, demand_mw in zip(messages, states.demand_mw(case).tolist(), strict=True):
+            message.load_mw.update(zip(case.loads.id, demand_mw, strict=True))
+    return messages
+
+
+def states_from_messages(case: Case, messages: Sequence[State], path: str = "states") -> StateBatch:
+    """Raises InputError naming each faulty state as path[i]; with no path, by its field alone."""
+    problems: list[Problem] = []
+    for row, message in enumerate(messages):
+        if len(problems) < _MOST_PROBLEMS:
+            where = f"{path}[{row}]" if path else ""
+            problems += [Problem(where, field, fault) for field, fault in _faults(case, message) if fault]
+    refuse(problems)
+    position = case.components.position
+    outages = [(row, position[name]) for row, message in enumerate(messages) for name in message.out]
+    states = StateBatch.with_outages(case, len(messages), *np.array(outages, dtype=np.int64).reshape(-1, 2).T)
+    for row, message in enumerate(messages):
+        for name in _NUMBERS:
+            if message.HasField(name):
+                getattr(states, name)[row] = getattr(message, name)
+        for name, fraction in message.available.items():
+            states.available[row, case.generators.position[name]] *= fraction
+    if not any(message.load_mw for message in messages):
+        return states
+    load_mw = states.demand_mw(case)
+    for row, message in enumerate(messages):
+        load_mw[row, case.loads.positions(list(message.load_mw))] = list(message.load_mw.values())
+    return replace(states, load_scale=np.ones(len(states)), load_mw=load_mw)
+
+
+def _faults(case: Case, message: State) -> list[tuple[str, str]]:
+    faults = [("out", unknown_component(case, name)) for name in message.out]
+    faults += [(name, cell_fault(getattr(message, name), column)) for name, column in _NUMBERS.items()]
+    for field, table, kind, column in [
+        ("available", case.generators, "generator", _FRACTION),
+        ("load_mw", case.loads, "load", _LOAD),
+    ]:
+        for name, value in getattr(message, field).items():
+            unknown = "" if name in table.position else f"no {kind} in service is called {name}"
+            faults.append((f"{field}[{name}]", unknown or cell_fault(value, column)))
+    return faults
+
+
+def unknown_component(case: Case, name: str) -> str:
+    """Why a name stands for no component, or nothing."""
+    known = case.components.position
+    if name in known:
+        return ""
+    if f"generator:{name}" in known:
+        return f"could be generator:{name} or branch:{name}; write which"
+    return f"no generator or branch in service is called {name}{suggestion(name, case.components.name)}"
