@@ -13,9 +13,9 @@ from adequa.version import __version__
 
 if TYPE_CHECKING:
     from adequa.api import evaluate, inspect, run
-    from adequa.client import Client, ServerError
+    from adequa.client import Client
     from adequa.model.case import Case
-    from adequa.model.errors import InputError, StudyError
+    from adequa.model.errors import InputError, ServerError, StudyError
     from adequa.network.readers import load_case
     from adequa.result import Result
 
@@ -39,7 +39,7 @@ _HOMES = {
     "Client": "client",
     "InputError": "model.errors",
     "Result": "result",
-    "ServerError": "client",
+    "ServerError": "model.errors",
     "StudyError": "model.errors",
     "evaluate": "api",
     "inspect": "api",

@@ -1,32 +1,23 @@
 """Studies in this process, with no server."""
 
-from collections.abc import Callable, Iterable, Mapping
-from os import PathLike
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from adequa.evaluation.messages import evaluate_states
-from adequa.model.case import Case
-from adequa.model.draft import Draft
 from adequa.model.errors import InputError, Problem
 from adequa.network.messages import summarise
-from adequa.network.readers import load_case
-from adequa.result import Result
+from adequa.network.readers import CaseLike, as_case
+from adequa.result import OnProgress, Result
 from adequa.runtime.processes import usable_cores
 from adequa.studies.local import LocalExecutor
-from adequa.studies.pipeline import admit, run_study
+from adequa.studies.pipeline import Progress, admit, now_and_then, run_study
 from adequa.v1.case_pb2 import CaseSummary
 from adequa.v1.evaluation_service_pb2 import EvaluateStatesResponse
 from adequa.v1.state_pb2 import Outcome, State
 from adequa.wire.options import options_from_keywords
 
-CaseLike = Case | str | PathLike[str]
-# Called with the running estimate and the best guess at the final number of states.
-OnProgress = Callable[[Result, int], None]
 
-
-def run(
-    case: CaseLike, *, workers: int | None = None, progress: OnProgress | None = None, **options: Any
-) -> Result:
+def run(case: CaseLike, *, workers: int | None = None, progress: OnProgress | None = None, **options: Any) -> Result:
     """Study a case: `run("rts79", method="enumerate", order=3, load="peak")`.
 
     The options are those of `adequa run`, with underscores. `workers` defaults to the machine's cores,
@@ -35,13 +26,15 @@ def run(
     if workers is not None and workers < 1:
         raise InputError(Problem("", "workers", f"must be at least 1, not {workers}"))
     asked = options_from_keywords(**options)
-    case = _checked(case)
+    case = as_case(case)
     resolved = admit(case, asked)
+
+    def report(step: Progress) -> None:
+        if progress:
+            progress(Result(step.result()), step.checkpoint.round.expected_states)
+
     with LocalExecutor(workers or usable_cores()) as executor:
-        for step in run_study(case, resolved, executor):
-            if progress:
-                progress(Result(step.result()), step.checkpoint.round.expected_states)
-    return Result(step.result())
+        return Result(now_and_then(run_study(case, resolved, executor), report).result())
 
 
 def evaluate(case: CaseLike, out: str | Iterable[str] = (), **options: Any) -> Outcome:
@@ -52,17 +45,10 @@ def evaluate(case: CaseLike, out: str | Iterable[str] = (), **options: Any) -> O
 def evaluate_with_warnings(
     case: CaseLike, out: str | Iterable[str], options: Mapping[str, Any]
 ) -> EvaluateStatesResponse:
-    names = (
-        [name.strip() for name in out.split(",") if name.strip()] if isinstance(out, str) else map(str, out)
-    )
-    return evaluate_states(_checked(case), options_from_keywords(**options), [State(out=names)], path="")
+    names = [name.strip() for name in out.split(",") if name.strip()] if isinstance(out, str) else map(str, out)
+    return evaluate_states(as_case(case), options_from_keywords(**options), [State(out=names)], path="")
 
 
 def inspect(case: CaseLike) -> CaseSummary:
     """What a case holds in service, and what to know about it."""
-    return summarise(_checked(case))
-
-
-def _checked(case: CaseLike) -> Case:
-    # A Case may have been put together or altered by hand since it was read.
-    return Draft.of(case).build() if isinstance(case, Case) else load_case(case)
+    return summarise(as_case(case))

@@ -1,5 +1,6 @@
 """A study's result, for Python."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from adequa.v1 import result_pb2
@@ -54,14 +55,16 @@ class Result:
             raise ImportError("data frames need pandas: pip install pandas") from error
         rows = [self.message.system, *self.message.buses]
         columns = {
-            field.name if part == "value" else f"{field.name}_{part}": [
-                _part(row, field.name, part) for row in rows
-            ]
+            field.name if part == "value" else f"{field.name}_{part}": [_part(row, field.name, part) for row in rows]
             for field in result_pb2.Indices.DESCRIPTOR.fields
             if field.message_type is result_pb2.Estimate.DESCRIPTOR
             for part in result_pb2.Estimate.DESCRIPTOR.fields_by_name
         }
         return pd.DataFrame(columns, index=pd.Index([row.bus or "system" for row in rows], name="bus"))
+
+
+# Called with the running estimate and the best guess at the final number of states.
+OnProgress = Callable[[Result, int], None]
 
 
 def _part(indices: result_pb2.Indices, index: str, part: str) -> float:

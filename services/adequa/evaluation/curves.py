@@ -2,100 +2,134 @@
 
 Where one factor scales all loads, the levels that shed nothing form an interval, and shedding is
 piecewise linear in the factor at every bus. So each state is evaluated at the lowest and highest
-level, and a gap between two evaluated levels is split until it holds no further level, or sheds
+level, and a gap between two evaluated levels is probed until it holds no further level, or sheds
 nothing at either end, or continues its neighbour's straight line with the same buses losing load.
+Probes go where the lines on the two sides of a gap meet, which is the bend if there is only one.
 """
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from adequa.model.arrays import Flags, Floats, Ints, ragged_range
+from adequa.model.arrays import Flags, Floats, Ints, sorted_set
 from adequa.model.case import Case
 from adequa.model.outcome import LOSS_MW, NOISE_MW, Evaluator
 from adequa.model.spans import OWN_LOAD, Levels, Spans, span_stops
 from adequa.model.states import StateBatch
 
-# A round of evaluation has a fixed cost per topology, so a gap is cut in many parts, not two.
-_PARTS = 6
 # Bounds the matrices of one evaluation, as entries.
 _CELLS = 2**21
 
 
 def trace(case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels) -> Spans:
     """Each state's shedding over `levels`, which multiply its own load."""
-    if levels is OWN_LOAD or not len(states):
+    if levels is OWN_LOAD:
         return Spans.at_own_load(evaluator.evaluate(states))
-
-    # A point is a state and a level, keyed so that sorting puts each state's levels in order.
-    count = len(levels)
-    key = np.zeros(0, dtype=np.int64)
-    shed_mw, failed, solves = np.zeros((0, len(case.loads))), np.zeros(0, dtype=bool), 0
-    finished = []
-    new = np.unique(np.arange(len(states))[:, None] * count + [0, count - 1])
     step = max(1, _CELLS // (len(case.components.id) + len(case.buses)))
-    while len(new):
-        outcomes = [
-            evaluator.evaluate(_at_levels(states, levels, part))
-            for part in np.split(new, range(step, len(new), step))
-        ]
-        solves += sum(int(outcome.solved.sum()) for outcome in outcomes)
-        key = np.concatenate([key, new])
-        order = np.argsort(key, kind="stable")
-        key = key[order]
-        shed_mw = np.concatenate([shed_mw, *(outcome.shed_mw for outcome in outcomes)])[order]
-        failed = np.concatenate([failed, *(outcome.failed for outcome in outcomes)])[order]
-        open_gaps = np.flatnonzero(_unsettled(case, levels, key, shed_mw, failed))
-        new = _split(key[open_gaps], key[open_gaps + 1])
-        going = np.isin(key // count, new // count)
-        finished.append((key[~going], shed_mw[~going], failed[~going]))
-        key, shed_mw, failed = key[going], shed_mw[going], failed[going]
-
-    key, shed_mw, failed = map(np.concatenate, zip(*finished, strict=True))
-    order = np.argsort(key, kind="stable")
-    return _spans(levels, key[order], shed_mw[order], failed[order], solves)
+    probes = sorted_set(np.arange(len(states))[:, None] * len(levels) + [0, len(levels) - 1])
+    going: list[_Points] = []
+    finished, solves = [], 0
+    while len(probes):
+        for key in np.split(probes, range(step, len(probes), step)):
+            state, level = np.divmod(key, len(levels))
+            outcome = evaluator.evaluate(states.take(state).at_scale(states.load_scale[state] * levels.scale[level]))
+            going.append(_Points(levels, key, outcome.shed_mw, outcome.failed))
+            solves += int(outcome.solved.sum())
+        points = _Points.merged(going)
+        probes = points.probes(points.open_gaps(case))
+        unfinished = np.zeros(len(states), dtype=bool)
+        unfinished[probes // len(levels)] = True
+        finished.append(points.take(~unfinished[points.state]))
+        going = [points.take(unfinished[points.state])]
+    return _Points.merged(finished).spans(solves)
 
 
-def _at_levels(states: StateBatch, levels: Levels, key: Ints) -> StateBatch:
-    state, level = np.divmod(key, len(levels))
-    return states.take(state).at_scale(states.load_scale[state] * levels.scale[level])
+@dataclass(frozen=True, eq=False)
+class _Points:
+    """Evaluated levels of states, in order of state and level. Gap i lies between points i and i + 1."""
 
+    levels: Levels
+    key: Ints  # state · len(levels) + level
+    shed_mw: Floats
+    failed: Flags
 
-def _unsettled(case: Case, levels: Levels, key: Ints, shed_mw: Floats, failed: Flags) -> Flags:
-    """For each pair of neighbouring points, whether the levels between them are still unknown."""
-    state, level = np.divmod(key, len(levels))
-    total_mw = shed_mw.sum(axis=1)
-    is_gap = state[1:] == state[:-1]
-    known = is_gap & ~failed[1:] & ~failed[:-1]
-    quiet = known & (total_mw[1:] == 0) & (total_mw[:-1] == 0)
-    # Between two failures nothing is learned by trying more levels; they all count as failed.
-    unsettled = is_gap & (np.diff(level) > 1) & ~quiet & ~(failed[1:] & failed[:-1])
+    @classmethod
+    def merged(cls, parts: list[Self]) -> Self:
+        arrays = (np.concatenate([getattr(part, name) for part in parts]) for name in ("key", "shed_mw", "failed"))
+        joined = cls(parts[0].levels, *arrays)
+        return joined.take(np.argsort(joined.key, kind="stable"))
 
-    gap = np.flatnonzero(unsettled & known)
-    loses = np.column_stack([total_mw, shed_mw @ case.load_shares]) > LOSS_MW
-    gap = gap[(loses[gap] == loses[gap + 1]).all(axis=1)]
-    width = np.where(is_gap, np.diff(levels.scale[level]), 1)
+    def take(self, rows: Ints | Flags) -> Self:
+        return type(self)(self.levels, self.key[rows], self.shed_mw[rows], self.failed[rows])
 
-    def slope(gaps: Ints) -> Floats:
-        return (shed_mw[gaps + 1] - shed_mw[gaps]) / width[gaps, None]
+    @cached_property
+    def state(self) -> Ints:
+        return self.key // len(self.levels)
 
-    for side in (-1, 1):
-        own = gap[np.pad(known, 1)[gap + side + 1]]
-        drift_mw = np.abs(slope(own) - slope(own + side)).max(axis=1, initial=0) * width[own]
-        unsettled[own[drift_mw < NOISE_MW]] = False
-    return unsettled
+    @cached_property
+    def scale(self) -> Floats:
+        return self.levels.scale[self.key % len(self.levels)]
 
+    @cached_property
+    def _total_mw(self) -> Floats:
+        return self.shed_mw.sum(axis=1)
 
-def _split(low: Ints, high: Ints) -> Ints:
-    parts = np.minimum(high - low, _PARTS)
-    gap, cut = ragged_range(parts - 1)
-    return low[gap] + (high - low)[gap] * (cut + 1) // parts[gap]
+    @cached_property
+    def _solid(self) -> Flags:
+        """By gap, with a False at the end that also serves index −1: both ends are answers for one state."""
+        return np.append((np.diff(self.state) == 0) & ~self.failed[1:] & ~self.failed[:-1], False)
 
+    def _slope(self, gap: Ints) -> Floats:
+        return (self.shed_mw[gap + 1] - self.shed_mw[gap]) / (self.scale[gap + 1] - self.scale[gap])[:, None]
 
-def _spans(levels: Levels, key: Ints, shed_mw: Floats, failed: Flags, solves: int) -> Spans:
-    """Each point stands for the levels up to the next point, at their mean."""
-    state, start = np.divmod(key, len(levels))
-    stop = span_stops(state, start, len(levels))
-    wide = np.flatnonzero(stop - start > 1)
-    low, high = levels.scale[start[wide]], levels.scale[stop[wide]]
-    along = (levels.mean_scale(start[wide], stop[wide]) - low) / (high - low)
-    shed_mw[wide] += along[:, None] * (shed_mw[wide + 1] - shed_mw[wide])
-    return Spans(levels, state, start, shed_mw, failed, solves)
+    def _loses(self, case: Case, point: Ints) -> Flags:
+        return np.column_stack([self._total_mw[point], self.shed_mw[point] @ case.load_shares]) > LOSS_MW
+
+    def open_gaps(self, case: Case) -> Ints:
+        """The gaps whose levels are still unknown. Those between two failures count as failed."""
+        quiet = self._solid[:-1] & (self._total_mw[1:] == 0) & (self._total_mw[:-1] == 0)
+        hopeless = self.failed[1:] & self.failed[:-1]
+        is_open = (np.diff(self.state) == 0) & (np.diff(self.key) > 1) & ~quiet & ~hopeless
+        gap = np.flatnonzero(is_open & self._solid[:-1])
+        gap = gap[(self._loses(case, gap) == self._loses(case, gap + 1)).all(axis=1)]
+        for side in (-1, 1):
+            own = gap[self._solid[gap + side]]
+            bend = np.abs(self._slope(own) - self._slope(own + side)).max(axis=1, initial=0)
+            is_open[own[bend * (self.scale[own + 1] - self.scale[own]) < NOISE_MW]] = False
+        return np.flatnonzero(is_open)
+
+    def probes(self, gap: Ints) -> Ints:
+        """The keys to evaluate next. A side of a gap with no slope yet gets one, from its next level;
+        otherwise two levels on each side of the likely bend are taken, which gives slopes again."""
+        low, high = self.key[gap], self.key[gap + 1]
+        has_left = self._solid[gap - 1] | (self._total_mw[gap] == 0)
+        has_right = self._solid[gap + 1] | (self._total_mw[gap + 1] == 0)
+        both = has_left & has_right
+        around = self._likely_bend(gap[both])[:, None] + np.arange(-2, 2)
+        around = around[(around > low[both, None]) & (around < high[both, None])]
+        return sorted_set(np.concatenate([low[~has_left] + 1, high[~has_right] - 1, around]))
+
+    def _likely_bend(self, gap: Ints) -> Ints:
+        """The first key above where the two sides' lines meet; the middle where they meet elsewhere."""
+        left, right = np.zeros((2, len(gap), self.shed_mw.shape[1]))
+        for slope, side in [(left, -1), (right, 1)]:
+            known = self._solid[gap + side]
+            slope[known] = self._slope(gap[known] + side)
+        row, load = np.arange(len(gap)), np.abs(right - left).argmax(axis=1) if left.size else gap * 0
+        rise, turn = self._slope(gap)[row, load] - right[row, load], (left - right)[row, load]
+        along = np.divide(rise, turn, out=np.zeros(len(gap)), where=turn != 0)
+        meeting = self.scale[gap] + along * (self.scale[gap + 1] - self.scale[gap])
+        key = self.state[gap] * len(self.levels) + np.searchsorted(self.levels.scale, meeting)
+        low, high = self.key[gap], self.key[gap + 1]
+        return np.where((along > 1e-9) & (along < 1 - 1e-9), key, (low + high + 1) // 2)
+
+    def spans(self, solves: int) -> Spans:
+        """Each point stands for the levels up to the next point, at their mean."""
+        levels, start, shed_mw = self.levels, self.key % len(self.levels), self.shed_mw.copy()
+        stop = span_stops(self.state, start, len(levels))
+        wide = np.flatnonzero(stop - start > 1)
+        above = levels.mean_scale(start[wide], stop[wide]) - self.scale[wide]
+        shed_mw[wide] += above[:, None] * self._slope(wide)
+        return Spans(levels, self.state, start, shed_mw, self.failed, solves)

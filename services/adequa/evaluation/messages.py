@@ -40,9 +40,7 @@ def evaluate_states(
     first, repeat_of = states.distinct()
     outcome = new_evaluator(studied, options).evaluate(states.take(first))
     answers = [_outcome_message(studied, outcome, row) for row in range(len(first))]
-    return EvaluateStatesResponse(
-        outcomes=[answers[row] for row in repeat_of], warnings=warnings_for(case, options)
-    )
+    return EvaluateStatesResponse(outcomes=[answers[row] for row in repeat_of], warnings=warnings_for(case, options))
 
 
 def _outcome_message(case: Case, outcome: Outcome, row: int) -> state_pb2.Outcome:
@@ -66,9 +64,7 @@ def _outcome_message(case: Case, outcome: Outcome, row: int) -> state_pb2.Outcom
             )
             for load in np.flatnonzero(shed_mw)
         ],
-        causes=state_pb2.Causes(
-            generation_mw=generation_mw, islanding_mw=islanding_mw, network_mw=network_mw
-        ),
+        causes=state_pb2.Causes(generation_mw=generation_mw, islanding_mw=islanding_mw, network_mw=network_mw),
         binding_limits=[
             state_pb2.BindingLimit(
                 branch=case.branches.id[branch],

@@ -40,9 +40,7 @@ class Rule:
         first, and loads of equal cost in proportion."""
         costs, tier = np.unique(self.cost, return_inverse=True)
         order = np.argsort(tier, kind="stable")
-        tier_mw = np.add.reduceat(
-            load_mw[:, order], np.searchsorted(tier[order], np.arange(len(costs))), axis=1
-        )
+        tier_mw = np.add.reduceat(load_mw[:, order], np.searchsorted(tier[order], np.arange(len(costs))), axis=1)
         taken_mw = np.clip(shortage_mw[:, None] - (np.cumsum(tier_mw, axis=1) - tier_mw), 0, tier_mw)
         share = np.divide(taken_mw, tier_mw, out=np.zeros_like(tier_mw), where=tier_mw > 0)
         return load_mw * share[:, tier]

@@ -76,9 +76,12 @@ class LinearProgramme:
             return _run(self._warm_start(bounds))
         # Even a verdict of infeasible is checked from cold: it leads to a blackout.
         self._warm = None
-        with suppress(SolverError):
+        try:
             return _run(self._cold_start(bounds, solver="simplex"))
-        return _run(self._cold_start(bounds, solver="ipm", presolve="off"))
+        except InfeasibleError:
+            raise
+        except SolverError:
+            return _run(self._cold_start(bounds, solver="ipm", presolve="off"))
 
     def _cold_start(self, bounds: Bounds, **options: str) -> highspy.Highs:
         highs = _highs(self._matrix, self._cost, bounds)
@@ -124,9 +127,7 @@ def _active_set(matrix: sparse.csc_array, weight: Floats, bounds: Bounds) -> Sol
     highs = _highs(matrix, np.zeros(len(weight)), bounds)
     curved = np.flatnonzero(weight)
     start = np.concatenate([[0], np.cumsum(weight != 0)])
-    highs.passHessian(
-        len(weight), len(curved), highspy.HessianFormat.kTriangular, start, curved, weight[curved]
-    )
+    highs.passHessian(len(weight), len(curved), highspy.HessianFormat.kTriangular, start, curved, weight[curved])
     # Regularisation would move the answer, and has been seen to stall the solver.
     highs.setOptionValue("qp_regularization_value", 0.0)
     highs.setOptionValue("qp_iteration_limit", 200 + 5 * len(weight))

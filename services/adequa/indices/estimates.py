@@ -56,9 +56,7 @@ def indices(case: Case, tally: Tally, period: Period, *, sampled: bool) -> dict[
     worst[COST] = by_column(case, (load_mw * np.nan_to_num(voll))[None])[0]
     worst[[SHED, COST]] *= period.peak_scale if sampled else period.mean_scale
     lolp, edns, crossings, cost = (_sampled if sampled else _enumerated)(tally, worst)
-    lolp = Estimates(
-        lolp.value, lolp.standard_error, lolp.lower, np.minimum(lolp.upper, np.maximum(lolp.value, 1))
-    )
+    lolp = Estimates(lolp.value, lolp.standard_error, lolp.lower, np.minimum(lolp.upper, np.maximum(lolp.value, 1)))
     unpriced = by_column(case, (np.isnan(voll) & (load_mw > 0))[None].astype(float))[0] > 0
     peak_mw = load_mw.sum() * period.peak_scale
     return {
@@ -100,9 +98,7 @@ def _moments(tally: Tally) -> tuple[Floats, Floats]:
 def _enumerated(tally: Tally, worst: Floats) -> list[Estimates]:
     unknown = max(1 - tally.weight, 0) + tally.failed_weight
     upper = tally.sums + unknown * worst
-    return [
-        Estimates(seen, np.zeros(len(seen)), seen, top) for seen, top in zip(tally.sums, upper, strict=True)
-    ]
+    return [Estimates(seen, np.zeros(len(seen)), seen, top) for seen, top in zip(tally.sums, upper, strict=True)]
 
 
 def _sampled(tally: Tally, worst: Floats) -> list[Estimates]:

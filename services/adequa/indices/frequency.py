@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from adequa.indices.tallies import loses_load, sum_by
-from adequa.model.arrays import Flags, Floats, Ints, ragged_range
+from adequa.model.arrays import Flags, Floats, Ints, ragged_range, sorted_set
 from adequa.model.case import Case
 from adequa.model.spans import Spans, span_stops
 from adequa.model.states import StateBatch
@@ -56,12 +56,11 @@ def crossings(case: Case, spans: Spans, repairs: Repairs) -> tuple[Ints, Floats]
     for side in (repairs.state, repairs.repaired):
         pair, offset = ragged_range(first[side + 1] - first[side])
         cuts.append(pair * count + spans.start[first[side][pair] + offset])
-    pair, start = np.divmod(np.union1d(*cuts), count)
+    pair, start = np.divmod(sorted_set(np.concatenate(cuts)), count)
     share = spans.levels.share_of(start, span_stops(pair, start, count))
     key = spans.state * count + spans.start
     before, after = (
-        np.searchsorted(key, side[pair] * count + start, side="right") - 1
-        for side in (repairs.state, repairs.repaired)
+        np.searchsorted(key, side[pair] * count + start, side="right") - 1 for side in (repairs.state, repairs.repaired)
     )
     loses = loses_load(case, spans.shed_mw)
     crosses = loses[before] != loses[after]

@@ -70,6 +70,6 @@ def _sampling_cautions(case: Case, options: StudyOptions, tally: Tally) -> Itera
     elif events[0] < _FEW_EVENTS:
         yield f"Only {events[0]:.0f} samples lost load; trust the intervals more than the standard errors."
     elif (rare := (events[1:] > 0) & (events[1:] < _FEW_EVENTS)).any():
-        yield f"Fewer than {_FEW_EVENTS} samples lost load at buses {some(case.buses.id[rare])}; their errors are rough."
+        yield f"Fewer than {_FEW_EVENTS} samples lost load at buses {some(case.buses.id[rare])}: errors are rough."
     if options.HasField("cov") and cov > options.cov and events[0] > 0:
         yield f"The coefficient of variation is {cov:.3g}, above the {options.cov:g} asked for."

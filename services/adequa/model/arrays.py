@@ -1,14 +1,17 @@
 """Array types, and the few array idioms that several packages need."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
-Texts = NDArray[np.object_]
+# These tell the reader what an array holds. NumPy's stubs lose track of that in arithmetic, so the
+# type checker is told only that they are arrays.
+Floats = NDArray[Any]
+Ints = NDArray[Any]
+Flags = NDArray[Any]
+Texts = NDArray[Any]
 
 
 def ragged_range(counts: Ints) -> tuple[Ints, Ints]:
@@ -17,29 +20,38 @@ def ragged_range(counts: Ints) -> tuple[Ints, Ints]:
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
+def sorted_set(values: Ints) -> Ints:
+    """Like np.unique, whose hashing is many times slower on keys that are nearly in order."""
+    ordered = np.sort(values, axis=None, kind="stable")
+    return ordered[np.diff(ordered, prepend=ordered[:1] - 1) > 0]
+
+
 def distinct_rows(*blocks: np.ndarray) -> tuple[Ints, Ints]:
     """Each distinct row's first position, ascending, and for every row which of those it equals.
 
     The blocks are matrices read side by side. Rows are grouped by a hash, which is many times faster
-    than sorting them, and then compared, so a collision can only leave a repeat unnoticed.
+    than sorting them, and then compared, so a collision cannot pass for a repeat.
     """
     blocks = tuple(np.packbits(block, axis=1) if block.dtype == bool else block for block in blocks)
     position = np.arange(len(blocks[0]))
-    key = np.zeros(len(position))
-    for salt, block in enumerate(blocks):
-        key += np.einsum("ij,j->i", block, _hash_weights(salt, block.shape[1]))
+    key = sum(_hash(block, salt) for salt, block in enumerate(blocks))
     keys, group = np.unique(key, return_inverse=True)
     first = np.empty(len(keys), dtype=np.int64)
     first[group[::-1]] = position[::-1]
     twin = first[group]
-    for block in blocks:
-        differs = block != block.take(twin, axis=0)
-        if differs.any():
-            twin = np.where(differs.any(axis=1), position, twin)
+    if any((block != block.take(twin, axis=0)).any() for block in blocks):
+        _, first, group = np.unique(np.hstack(blocks), axis=0, return_index=True, return_inverse=True)
+        twin = first[group.ravel()]
     is_first = twin == position
     return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[twin]
 
 
+def _hash(block: np.ndarray, salt: int) -> NDArray[np.uint64]:
+    """In whole numbers, since a floating-point sum may round two equal rows differently."""
+    words = np.ascontiguousarray(block).view(np.uint32) if block.dtype == float else block
+    return np.einsum("ij,j->i", words, _hash_weights(salt, words.shape[1]))
+
+
 @cache
-def _hash_weights(salt: int, width: int) -> Floats:
-    return np.random.default_rng(salt).uniform(1, 2, width)
+def _hash_weights(salt: int, width: int) -> NDArray[np.uint64]:
+    return np.random.default_rng(salt).integers(2**64, size=width, dtype=np.uint64)

@@ -42,6 +42,10 @@ class StudyError(RuntimeError):
     """A study that was accepted did not finish."""
 
 
+class ServerError(RuntimeError):
+    """A server could not be reached, or could not answer."""
+
+
 def refuse(problems: Iterable[Problem]) -> None:
     """Raise if there is any problem."""
     if found := tuple(problems):

@@ -36,9 +36,7 @@ class StateBatch:
 
     def followed_by(self, other: Self) -> Self:
         theirs = other._parts()
-        return type(self)(
-            **{name: np.concatenate([part, theirs[name]]) for name, part in self._parts().items()}
-        )
+        return type(self)(**{name: np.concatenate([part, theirs[name]]) for name, part in self._parts().items()})
 
     def _parts(self) -> dict[str, np.ndarray]:
         return {name: part for name, part in vars(self).items() if part is not None}

@@ -41,7 +41,7 @@ class Table:
 
     def __post_init__(self) -> None:
         for name, spec in self.columns().items():
-            values = np.array(getattr(self, name), dtype=object if spec.kind is str else spec.kind)
+            values: np.ndarray = np.array(getattr(self, name), dtype=object if spec.kind is str else spec.kind)
             values.flags.writeable = False
             object.__setattr__(self, name, values)
 

@@ -32,9 +32,7 @@ class Tally:
 
     def __add__(self, other: Self) -> Self:
         failed = self.failed_states.followed_by(other.failed_states)
-        totals = {
-            name: part + vars(other)[name] for name, part in vars(self).items() if name != "failed_states"
-        }
+        totals = {name: part + vars(other)[name] for name, part in vars(self).items() if name != "failed_states"}
         return type(self)(**totals, failed_states=first_failures(failed, np.arange(len(failed))))
 
 

@@ -52,6 +52,8 @@ class Topology(Protocol):
     islands: Islands
     branch_out: Flags
 
+    def __hash__(self) -> int: ...
+
     def flows_mw(self, injection_mw: Floats) -> Floats:
         """States by branches, from states by buses. Each reference bus takes its island's imbalance."""
 
@@ -156,13 +158,15 @@ def topology(case: Case, branch_out: Flags) -> Topology:
     return _Updated(base, branch_out, lodf)
 
 
-def lodf(case: Case, outages: Ints) -> tuple[Floats, Flags]:
-    """Outages by branches: the change of flow per MW that the tripped branch carried; and which
-    outages split the network, and so have no row."""
+def lodf(case: Case, watched: Ints, outages: Ints) -> tuple[Floats, Flags]:
+    """Watched branches by outages: the change of flow per MW that the tripped branch carried; and which
+    outages split the network, and so have no column."""
     base = intact(case)
-    response = base.transfers(base.across(outages))
-    detour = 1 - response[np.arange(len(outages)), outages]
+    response, detour = np.zeros((len(watched), len(outages))), np.zeros(len(outages))
+    # In slices, since a response spans every branch of the network.
+    for part in np.array_split(np.arange(len(outages)), len(outages) // 256 + 1):
+        flows = base.transfers(base.across(outages[part]))
+        response[:, part], detour[part] = flows[:, watched].T, 1 - flows[np.arange(len(part)), outages[part]]
     splits = np.abs(detour) < 1e-9
-    factors = response[~splits] / detour[~splits, None]
-    factors[np.arange(len(factors)), outages[~splits]] = -1
+    factors = np.where(watched[:, None] == outages[~splits], -1, response[:, ~splits] / detour[~splits])
     return factors, splits

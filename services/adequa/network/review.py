@@ -37,9 +37,7 @@ def _balance(case: Case) -> Iterator[str]:
 
 
 def _left_out(case: Case, live: Case) -> Iterator[str]:
-    yield from _named(
-        case.buses, case.buses.type == ISOLATED_BUS, "Isolated buses, left out with all they hold"
-    )
+    yield from _named(case.buses, case.buses.type == ISOLATED_BUS, "Isolated buses, left out with all they hold")
     for name in ("loads", "generators", "branches"):
         table, kept = case.tables()[name], live.tables()[name].position
         gone = np.array([row not in kept for row in table.id], dtype=bool)

@@ -1,13 +1,20 @@
-"""Child processes that do not outlive their parent."""
+"""Child processes that do not outlive their parent, and parents that stop when asked."""
 
+import ctypes
 import os
+import signal
+import subprocess
+import sys
 import threading
 import time
+from collections.abc import Mapping
+from contextlib import suppress
 
 # Linear algebra libraries would otherwise take every core in every worker.
 ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+_PR_SET_PDEATHSIG = 1
 
 
 def exit_with_parent(parent: int) -> None:
@@ -25,3 +32,60 @@ def usable_cores() -> int:
     from loky import cpu_count
 
     return int(cpu_count())
+
+
+class StopRequest:
+    """Turns Ctrl-C, SIGTERM and a closed terminal into a flag, so that shutting down is never cut short."""
+
+    def __init__(self) -> None:
+        self._asked = False
+        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+            number = getattr(signal, name, None)
+            # Under nohup, a closed terminal is meant to change nothing.
+            if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):
+                signal.signal(number, self._ask)
+
+    def _ask(self, *_: object) -> None:
+        self._asked = True
+
+    def wait(self, seconds: float) -> bool:
+        # Not an Event: its lock may be held by the very thread that the signal interrupts.
+        deadline = time.monotonic() + seconds
+        while not self._asked and (left := deadline - time.monotonic()) > 0:
+            time.sleep(min(left, 0.05))
+        return self._asked
+
+
+class Child:
+    """A process in a session of its own, so that Ctrl-C reaches only its parent, which stops things in
+    order. On Linux it is also told when the parent is killed."""
+
+    def __init__(self, name: str, command: list[str], environment: Mapping[str, str]) -> None:
+        self.name = name
+        self._command, self._environment = command, {**os.environ, **environment}
+        self.start()
+
+    def start(self) -> None:
+        self.started = time.monotonic()
+        prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+        self._process = subprocess.Popen(
+            self._command,
+            env=self._environment,
+            stdin=subprocess.DEVNULL,
+            stdout=sys.stderr,
+            start_new_session=True,
+            preexec_fn=(lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)) if prctl else None,
+        )
+
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
+
+    def stop(self, grace_s: float = 5) -> None:
+        self._process.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(grace_s)
+        with suppress(ProcessLookupError, PermissionError):
+            if hasattr(os, "killpg"):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        self._process.wait()

@@ -39,9 +39,7 @@ class Enumeration:
             states.append(state)
             components.append(self.component[node])
             node = self.parent[node]
-        batch = StateBatch.with_outages(
-            self.case, len(nodes), np.concatenate(states), np.concatenate(components)
-        )
+        batch = StateBatch.with_outages(self.case, len(nodes), np.concatenate(states), np.concatenate(components))
         return replace(batch, weight=self.probability[nodes])
 
 
@@ -80,10 +78,6 @@ def enumerate_states(case: Case, order: int | None, min_probability: float, bran
     parent, component, log_p, topology = map(np.concatenate, zip(*layers, strict=True))
     nodes = np.flatnonzero(log_p >= least)
     if not len(nodes):
-        message = (
-            f"no state is as likely as {min_probability:g}; the likeliest has {math.exp(log_p.max()):.3g}"
-        )
+        message = f"no state is as likely as {min_probability:g}; the likeliest has {math.exp(log_p.max()):.3g}"
         raise InputError(Problem("", "min_probability", message))
-    return Enumeration(
-        case, parent, component, np.exp(log_p), nodes[np.argsort(topology[nodes], kind="stable")]
-    )
+    return Enumeration(case, parent, component, np.exp(log_p), nodes[np.argsort(topology[nodes], kind="stable")])

@@ -13,7 +13,6 @@ from functools import lru_cache
 from hashlib import blake2b
 
 import numpy as np
-from numpy.typing import NDArray
 
 from adequa.model.arrays import Floats, Ints
 from adequa.model.case import Case
@@ -23,7 +22,7 @@ from adequa.model.states import StateBatch
 _BLOCK = 128
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
-Words = NDArray[np.uint64]
+Words = Ints  # Unsigned, of 64 bits.
 
 
 def sample(case: Case, seed: int, start: int, stop: int, *, with_hours: bool) -> StateBatch:

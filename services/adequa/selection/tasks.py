@@ -23,9 +23,7 @@ def plan(case: Case, job: PlanJob) -> Round:
         return Round(start=done, stop=done, chunk_size=size, expected_states=done)
     needed = min(planning.samples_needed(done, *progress), most)
     stop = min(planning.next_total(done, needed, size), most)
-    return Round(
-        start=done, stop=stop, chunk_size=size, expected_states=max(stop, int(needed)) if done else stop
-    )
+    return Round(start=done, stop=stop, chunk_size=size, expected_states=max(stop, int(needed)) if done else stop)
 
 
 PLAN = Stage("selection", PlanJob, Round, plan)

@@ -1,7 +1,5 @@
 """The chunk runner: evaluate some states, and sum them into a tally."""
 
-import numpy as np
-
 from adequa.evaluation.curves import trace
 from adequa.indices import frequency, tallies
 from adequa.model.case import Case
@@ -11,9 +9,7 @@ from adequa.model.states import StateBatch
 from adequa.model.tally import Tally
 
 
-def assess(
-    case: Case, evaluator: Evaluator, selected: StateBatch, levels: Levels, *, branches: bool
-) -> Tally:
+def assess(case: Case, evaluator: Evaluator, selected: StateBatch, levels: Levels, *, branches: bool) -> Tally:
     """`branches` says whether the evaluator takes any notice of them."""
     first, drawn = selected.distinct()
     states = selected.take(first)
@@ -23,13 +19,8 @@ def assess(
     state, component = frequency.repairs_that_matter(case, states, spans, branches=branches)
     both = states.followed_by(states.repaired(state, component))
     first, number = both.distinct()
-    if len(unseen := first[first >= len(states)]):
+    if len(unseen := first[len(states) :]):
         spans = spans.followed_by(trace(case, evaluator, both.take(unseen), levels))
-    span_owner = np.where(first < len(states), first, len(states) + np.searchsorted(unseen, first))
-    repairs = frequency.Repairs(
-        state, span_owner[number[len(states) :]], case.components.repair_rate[component]
-    )
+    repairs = frequency.Repairs(state, number[len(states) :], case.components.repair_rate[component])
 
-    return tallies.tally(
-        case, states, drawn, selected.weight, spans, frequency.crossings(case, spans, repairs)
-    )
+    return tallies.tally(case, states, drawn, selected.weight, spans, frequency.crossings(case, spans, repairs))

@@ -1,6 +1,7 @@
 """A study from top to bottom. The same code drives a local pool and the Celery workers."""
 
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -40,9 +41,7 @@ class Progress:
 
     def result(self) -> Result:
         tally = tally_from_message(self.case, self.checkpoint.merged.tally)
-        return to_result(
-            self.case, self.options, tally, self.prepared.case_hash, list(self.prepared.warnings)
-        )
+        return to_result(self.case, self.options, tally, self.prepared.case_hash, list(self.prepared.warnings))
 
 
 def admit(case: Case, options: StudyOptions) -> StudyOptions:
@@ -75,6 +74,16 @@ def run_study(
             merged = executor.call(MERGE, case, jobs.MergeJob(tallies=[*so_far, *tallies]))
             at = jobs.Checkpoint(format_version=FORMAT_VERSION, round=current, merged=merged)
             yield Progress(at, case, prepared, options)
+
+
+def now_and_then(steps: Iterable[Progress], report: Callable[[Progress], None]) -> Progress:
+    """Run to the end, and return the last step. Reports are spaced so that they cost little time."""
+    due = 0.0
+    for step in steps:
+        if (began := time.monotonic()) >= due:
+            report(step)
+            due = began + max(0.2, 20 * (time.monotonic() - began))
+    return step
 
 
 def _chunks(options: StudyOptions, current: jobs.Round, done: int) -> Iterator[jobs.ChunkJob]:

@@ -152,6 +152,16 @@ class CaseSource(_message.Message):
     content: Case
     def __init__(self, name: _Optional[str] = ..., content: _Optional[_Union[Case, _Mapping]] = ...) -> None: ...
 
+class Problem(_message.Message):
+    __slots__ = ("where", "field", "message")
+    WHERE_FIELD_NUMBER: _ClassVar[int]
+    FIELD_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    where: str
+    field: str
+    message: str
+    def __init__(self, where: _Optional[str] = ..., field: _Optional[str] = ..., message: _Optional[str] = ...) -> None: ...
+
 class CaseSummary(_message.Message):
     __slots__ = ("title", "buses", "generators", "branches", "load_mw", "capacity_mw", "islands", "profile_hours", "case_hash", "warnings")
     TITLE_FIELD_NUMBER: _ClassVar[int]

@@ -109,6 +109,16 @@ class Tally(_message.Message):
     solves: int
     def __init__(self, states: _Optional[int] = ..., weight: _Optional[float] = ..., sums: _Optional[bytes] = ..., squares: _Optional[bytes] = ..., loss_crossings: _Optional[bytes] = ..., events: _Optional[bytes] = ..., failed_weight: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., seconds: _Optional[float] = ..., solves: _Optional[int] = ...) -> None: ...
 
+class JobReport(_message.Message):
+    __slots__ = ("reply", "error", "problems")
+    REPLY_FIELD_NUMBER: _ClassVar[int]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    PROBLEMS_FIELD_NUMBER: _ClassVar[int]
+    reply: bytes
+    error: str
+    problems: _containers.RepeatedCompositeFieldContainer[_case_pb2.Problem]
+    def __init__(self, reply: _Optional[bytes] = ..., error: _Optional[str] = ..., problems: _Optional[_Iterable[_Union[_case_pb2.Problem, _Mapping]]] = ...) -> None: ...
+
 class Checkpoint(_message.Message):
     __slots__ = ("format_version", "round", "merged")
     FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]

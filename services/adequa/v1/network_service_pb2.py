@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from adequa.v1 import case_pb2 as adequa_dot_v1_dot_case__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x61\x64\x65qua/v1/network_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\"e\n\nStoredCase\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\'\n\x07summary\x18\x02 \x01(\x0b\x32\x16.adequa.v1.CaseSummary\x12 \n\x07\x63ontent\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.Case\"\"\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\"Q\n\tCaseFiles\x12\x1e\n\x05\x66iles\x18\x01 \x03(\x0b\x32\x0f.adequa.v1.File\x12$\n\x0boutage_data\x18\x02 \x01(\x0b\x32\x0f.adequa.v1.File\"y\n\x11ImportCaseRequest\x12\x0f\n\x07\x63\x61se_id\x18\x01 \x01(\t\x12%\n\x05\x66iles\x18\x02 \x01(\x0b\x32\x14.adequa.v1.CaseFilesH\x00\x12\"\n\x07\x63ontent\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.CaseH\x00\x42\x08\n\x06source\"w\n\x10\x43heckCaseRequest\x12%\n\x05\x66iles\x18\x01 \x01(\x0b\x32\x14.adequa.v1.CaseFilesH\x00\x12\"\n\x07\x63ontent\x18\x02 \x01(\x0b\x32\x0f.adequa.v1.CaseH\x00\x12\x0e\n\x04name\x18\x03 \x01(\tH\x00\x42\x08\n\x06source\"b\n\x11\x43heckCaseResponse\x12$\n\x08problems\x18\x01 \x03(\x0b\x32\x12.adequa.v1.Problem\x12\'\n\x07summary\x18\x02 \x01(\x0b\x32\x16.adequa.v1.CaseSummary\"8\n\x07Problem\x12\r\n\x05where\x18\x01 \x01(\t\x12\r\n\x05\x66ield\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\"\x1e\n\x0eGetCaseRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"9\n\x10ListCasesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"R\n\x11ListCasesResponse\x12$\n\x05\x63\x61ses\x18\x01 \x03(\x0b\x32\x15.adequa.v1.StoredCase\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xe4\x01\n\x11\x44\x65riveCaseRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x0f\n\x07\x63\x61se_id\x18\x02 \x01(\t\x12 \n\x07\x63hanges\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.Case\x12#\n\x06remove\x18\x04 \x01(\x0b\x32\x13.adequa.v1.Removals\x12\x17\n\nload_scale\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x0crating_scale\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_load_scaleB\x0f\n\r_rating_scale\"^\n\x08Removals\x12\r\n\x05\x62uses\x18\x01 \x03(\t\x12\r\n\x05loads\x18\x02 \x03(\t\x12\x0e\n\x06shunts\x18\x03 \x03(\t\x12\x12\n\ngenerators\x18\x04 \x03(\t\x12\x10\n\x08\x62ranches\x18\x05 \x03(\t\"!\n\x11\x44\x65leteCaseRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x14\n\x12\x44\x65leteCaseResponse\"X\n\x12\x43omputePtdfRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x10\n\x08\x62ranches\x18\x02 \x03(\t\x12\x0b\n\x03out\x18\x03 \x03(\t\"a\n\x13\x43omputePtdfResponse\x12\r\n\x05\x62uses\x18\x01 \x03(\t\x12\"\n\x04rows\x18\x02 \x03(\x0b\x32\x14.adequa.v1.FactorRow\x12\x17\n\x0freference_buses\x18\x03 \x03(\t\"\\\n\x12\x43omputeLodfRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x10\n\x08\x62ranches\x18\x02 \x03(\t\x12\x0f\n\x07outages\x18\x03 \x03(\t\"e\n\x13\x43omputeLodfResponse\x12\x0f\n\x07outages\x18\x01 \x03(\t\x12\"\n\x04rows\x18\x02 \x03(\x0b\x32\x14.adequa.v1.FactorRow\x12\x19\n\x11islanding_outages\x18\x03 \x03(\t\",\n\tFactorRow\x12\x0e\n\x06\x62ranch\x18\x01 \x01(\t\x12\x0f\n\x07\x66\x61\x63tors\x18\x02 \x03(\x01\x32\xca\x04\n\x0eNetworkService\x12\x41\n\nImportCase\x12\x1c.adequa.v1.ImportCaseRequest\x1a\x15.adequa.v1.StoredCase\x12\x46\n\tCheckCase\x12\x1b.adequa.v1.CheckCaseRequest\x1a\x1c.adequa.v1.CheckCaseResponse\x12;\n\x07GetCase\x12\x19.adequa.v1.GetCaseRequest\x1a\x15.adequa.v1.StoredCase\x12\x46\n\tListCases\x12\x1b.adequa.v1.ListCasesRequest\x1a\x1c.adequa.v1.ListCasesResponse\x12\x41\n\nDeriveCase\x12\x1c.adequa.v1.DeriveCaseRequest\x1a\x15.adequa.v1.StoredCase\x12I\n\nDeleteCase\x12\x1c.adequa.v1.DeleteCaseRequest\x1a\x1d.adequa.v1.DeleteCaseResponse\x12L\n\x0b\x43omputePtdf\x12\x1d.adequa.v1.ComputePtdfRequest\x1a\x1e.adequa.v1.ComputePtdfResponse\x12L\n\x0b\x43omputeLodf\x12\x1d.adequa.v1.ComputeLodfRequest\x1a\x1e.adequa.v1.ComputeLodfResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x61\x64\x65qua/v1/network_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\"e\n\nStoredCase\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\'\n\x07summary\x18\x02 \x01(\x0b\x32\x16.adequa.v1.CaseSummary\x12 \n\x07\x63ontent\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.Case\"\"\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\"Q\n\tCaseFiles\x12\x1e\n\x05\x66iles\x18\x01 \x03(\x0b\x32\x0f.adequa.v1.File\x12$\n\x0boutage_data\x18\x02 \x01(\x0b\x32\x0f.adequa.v1.File\"y\n\x11ImportCaseRequest\x12\x0f\n\x07\x63\x61se_id\x18\x01 \x01(\t\x12%\n\x05\x66iles\x18\x02 \x01(\x0b\x32\x14.adequa.v1.CaseFilesH\x00\x12\"\n\x07\x63ontent\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.CaseH\x00\x42\x08\n\x06source\"w\n\x10\x43heckCaseRequest\x12%\n\x05\x66iles\x18\x01 \x01(\x0b\x32\x14.adequa.v1.CaseFilesH\x00\x12\"\n\x07\x63ontent\x18\x02 \x01(\x0b\x32\x0f.adequa.v1.CaseH\x00\x12\x0e\n\x04name\x18\x03 \x01(\tH\x00\x42\x08\n\x06source\"b\n\x11\x43heckCaseResponse\x12$\n\x08problems\x18\x01 \x03(\x0b\x32\x12.adequa.v1.Problem\x12\'\n\x07summary\x18\x02 \x01(\x0b\x32\x16.adequa.v1.CaseSummary\"\x1e\n\x0eGetCaseRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"9\n\x10ListCasesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"R\n\x11ListCasesResponse\x12$\n\x05\x63\x61ses\x18\x01 \x03(\x0b\x32\x15.adequa.v1.StoredCase\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xe4\x01\n\x11\x44\x65riveCaseRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x0f\n\x07\x63\x61se_id\x18\x02 \x01(\t\x12 \n\x07\x63hanges\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.Case\x12#\n\x06remove\x18\x04 \x01(\x0b\x32\x13.adequa.v1.Removals\x12\x17\n\nload_scale\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x0crating_scale\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_load_scaleB\x0f\n\r_rating_scale\"^\n\x08Removals\x12\r\n\x05\x62uses\x18\x01 \x03(\t\x12\r\n\x05loads\x18\x02 \x03(\t\x12\x0e\n\x06shunts\x18\x03 \x03(\t\x12\x12\n\ngenerators\x18\x04 \x03(\t\x12\x10\n\x08\x62ranches\x18\x05 \x03(\t\"!\n\x11\x44\x65leteCaseRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x14\n\x12\x44\x65leteCaseResponse\"X\n\x12\x43omputePtdfRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x10\n\x08\x62ranches\x18\x02 \x03(\t\x12\x0b\n\x03out\x18\x03 \x03(\t\"a\n\x13\x43omputePtdfResponse\x12\r\n\x05\x62uses\x18\x01 \x03(\t\x12\"\n\x04rows\x18\x02 \x03(\x0b\x32\x14.adequa.v1.FactorRow\x12\x17\n\x0freference_buses\x18\x03 \x03(\t\"\\\n\x12\x43omputeLodfRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x10\n\x08\x62ranches\x18\x02 \x03(\t\x12\x0f\n\x07outages\x18\x03 \x03(\t\"e\n\x13\x43omputeLodfResponse\x12\x0f\n\x07outages\x18\x01 \x03(\t\x12\"\n\x04rows\x18\x02 \x03(\x0b\x32\x14.adequa.v1.FactorRow\x12\x19\n\x11islanding_outages\x18\x03 \x03(\t\",\n\tFactorRow\x12\x0e\n\x06\x62ranch\x18\x01 \x01(\t\x12\x0f\n\x07\x66\x61\x63tors\x18\x02 \x03(\x01\x32\xca\x04\n\x0eNetworkService\x12\x41\n\nImportCase\x12\x1c.adequa.v1.ImportCaseRequest\x1a\x15.adequa.v1.StoredCase\x12\x46\n\tCheckCase\x12\x1b.adequa.v1.CheckCaseRequest\x1a\x1c.adequa.v1.CheckCaseResponse\x12;\n\x07GetCase\x12\x19.adequa.v1.GetCaseRequest\x1a\x15.adequa.v1.StoredCase\x12\x46\n\tListCases\x12\x1b.adequa.v1.ListCasesRequest\x1a\x1c.adequa.v1.ListCasesResponse\x12\x41\n\nDeriveCase\x12\x1c.adequa.v1.DeriveCaseRequest\x1a\x15.adequa.v1.StoredCase\x12I\n\nDeleteCase\x12\x1c.adequa.v1.DeleteCaseRequest\x1a\x1d.adequa.v1.DeleteCaseResponse\x12L\n\x0b\x43omputePtdf\x12\x1d.adequa.v1.ComputePtdfRequest\x1a\x1e.adequa.v1.ComputePtdfResponse\x12L\n\x0b\x43omputeLodf\x12\x1d.adequa.v1.ComputeLodfRequest\x1a\x1e.adequa.v1.ComputeLodfResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -44,32 +44,30 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CHECKCASEREQUEST']._serialized_end=532
   _globals['_CHECKCASERESPONSE']._serialized_start=534
   _globals['_CHECKCASERESPONSE']._serialized_end=632
-  _globals['_PROBLEM']._serialized_start=634
-  _globals['_PROBLEM']._serialized_end=690
-  _globals['_GETCASEREQUEST']._serialized_start=692
-  _globals['_GETCASEREQUEST']._serialized_end=722
-  _globals['_LISTCASESREQUEST']._serialized_start=724
-  _globals['_LISTCASESREQUEST']._serialized_end=781
-  _globals['_LISTCASESRESPONSE']._serialized_start=783
-  _globals['_LISTCASESRESPONSE']._serialized_end=865
-  _globals['_DERIVECASEREQUEST']._serialized_start=868
-  _globals['_DERIVECASEREQUEST']._serialized_end=1096
-  _globals['_REMOVALS']._serialized_start=1098
-  _globals['_REMOVALS']._serialized_end=1192
-  _globals['_DELETECASEREQUEST']._serialized_start=1194
-  _globals['_DELETECASEREQUEST']._serialized_end=1227
-  _globals['_DELETECASERESPONSE']._serialized_start=1229
-  _globals['_DELETECASERESPONSE']._serialized_end=1249
-  _globals['_COMPUTEPTDFREQUEST']._serialized_start=1251
-  _globals['_COMPUTEPTDFREQUEST']._serialized_end=1339
-  _globals['_COMPUTEPTDFRESPONSE']._serialized_start=1341
-  _globals['_COMPUTEPTDFRESPONSE']._serialized_end=1438
-  _globals['_COMPUTELODFREQUEST']._serialized_start=1440
-  _globals['_COMPUTELODFREQUEST']._serialized_end=1532
-  _globals['_COMPUTELODFRESPONSE']._serialized_start=1534
-  _globals['_COMPUTELODFRESPONSE']._serialized_end=1635
-  _globals['_FACTORROW']._serialized_start=1637
-  _globals['_FACTORROW']._serialized_end=1681
-  _globals['_NETWORKSERVICE']._serialized_start=1684
-  _globals['_NETWORKSERVICE']._serialized_end=2270
+  _globals['_GETCASEREQUEST']._serialized_start=634
+  _globals['_GETCASEREQUEST']._serialized_end=664
+  _globals['_LISTCASESREQUEST']._serialized_start=666
+  _globals['_LISTCASESREQUEST']._serialized_end=723
+  _globals['_LISTCASESRESPONSE']._serialized_start=725
+  _globals['_LISTCASESRESPONSE']._serialized_end=807
+  _globals['_DERIVECASEREQUEST']._serialized_start=810
+  _globals['_DERIVECASEREQUEST']._serialized_end=1038
+  _globals['_REMOVALS']._serialized_start=1040
+  _globals['_REMOVALS']._serialized_end=1134
+  _globals['_DELETECASEREQUEST']._serialized_start=1136
+  _globals['_DELETECASEREQUEST']._serialized_end=1169
+  _globals['_DELETECASERESPONSE']._serialized_start=1171
+  _globals['_DELETECASERESPONSE']._serialized_end=1191
+  _globals['_COMPUTEPTDFREQUEST']._serialized_start=1193
+  _globals['_COMPUTEPTDFREQUEST']._serialized_end=1281
+  _globals['_COMPUTEPTDFRESPONSE']._serialized_start=1283
+  _globals['_COMPUTEPTDFRESPONSE']._serialized_end=1380
+  _globals['_COMPUTELODFREQUEST']._serialized_start=1382
+  _globals['_COMPUTELODFREQUEST']._serialized_end=1474
+  _globals['_COMPUTELODFRESPONSE']._serialized_start=1476
+  _globals['_COMPUTELODFRESPONSE']._serialized_end=1577
+  _globals['_FACTORROW']._serialized_start=1579
+  _globals['_FACTORROW']._serialized_end=1623
+  _globals['_NETWORKSERVICE']._serialized_start=1626
+  _globals['_NETWORKSERVICE']._serialized_end=2212
 # @@protoc_insertion_point(module_scope)

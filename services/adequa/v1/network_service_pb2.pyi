@@ -57,19 +57,9 @@ class CheckCaseResponse(_message.Message):
     __slots__ = ("problems", "summary")
     PROBLEMS_FIELD_NUMBER: _ClassVar[int]
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
-    problems: _containers.RepeatedCompositeFieldContainer[Problem]
+    problems: _containers.RepeatedCompositeFieldContainer[_case_pb2.Problem]
     summary: _case_pb2.CaseSummary
-    def __init__(self, problems: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., summary: _Optional[_Union[_case_pb2.CaseSummary, _Mapping]] = ...) -> None: ...
-
-class Problem(_message.Message):
-    __slots__ = ("where", "field", "message")
-    WHERE_FIELD_NUMBER: _ClassVar[int]
-    FIELD_FIELD_NUMBER: _ClassVar[int]
-    MESSAGE_FIELD_NUMBER: _ClassVar[int]
-    where: str
-    field: str
-    message: str
-    def __init__(self, where: _Optional[str] = ..., field: _Optional[str] = ..., message: _Optional[str] = ...) -> None: ...
+    def __init__(self, problems: _Optional[_Iterable[_Union[_case_pb2.Problem, _Mapping]]] = ..., summary: _Optional[_Union[_case_pb2.CaseSummary, _Mapping]] = ...) -> None: ...
 
 class GetCaseRequest(_message.Message):
     __slots__ = ("name",)

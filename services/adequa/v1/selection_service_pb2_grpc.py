@@ -48,8 +48,9 @@ class SelectionServiceServicer:
 
     def StreamStates(self, request, context):
         """Streams the states that a study with these options would select, in batches.
-        Sampling needs options.samples, since nothing is evaluated here. Over the load profile, a
-        sample carries its own hour's load_scale; an enumerated state stands for every hour.
+        Sampling needs options.samples, since nothing is evaluated here; over the load profile each
+        sample carries its own hour's load_scale. Enumeration is at peak unless the profile is asked
+        for, and then gives every state at every distinct load level.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

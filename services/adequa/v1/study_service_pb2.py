@@ -28,33 +28,33 @@ from adequa.v1 import result_pb2 as adequa_dot_v1_dot_result__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x61\x64\x65qua/v1/study_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x16\x61\x64\x65qua/v1/result.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xbe\x02\n\x05Study\x12\x0c\n\x04name\x18\x01 \x01(\t\x12$\n\x05state\x18\x02 \x01(\x0e\x32\x15.adequa.v1.StudyState\x12\x12\n\ncase_title\x18\x03 \x01(\t\x12(\n\x07options\x18\x04 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12/\n\x0b\x63reate_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0bupdate_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12!\n\x06result\x18\x07 \x01(\x0b\x32\x11.adequa.v1.Result\x12\x17\n\x0f\x65xpected_states\x18\x08 \x01(\x03\x12\r\n\x05\x65rror\x18\t \x01(\t\x12\x16\n\x0e\x66ormat_version\x18\n \x01(\x05\"w\n\x12\x43reateStudyRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\"\x1f\n\x0fGetStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\";\n\x12ListStudiesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"Q\n\x13ListStudiesResponse\x12!\n\x07studies\x18\x01 \x03(\x0b\x32\x10.adequa.v1.Study\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"!\n\x11WatchStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\"\n\x12\x43\x61ncelStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\"\n\x12\x44\x65leteStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x15\n\x13\x44\x65leteStudyResponse*\xa8\x01\n\nStudyState\x12\x1b\n\x17STUDY_STATE_UNSPECIFIED\x10\x00\x12\x16\n\x12STUDY_STATE_QUEUED\x10\x01\x12\x17\n\x13STUDY_STATE_RUNNING\x10\x02\x12\x19\n\x15STUDY_STATE_SUCCEEDED\x10\x03\x12\x16\n\x12STUDY_STATE_FAILED\x10\x04\x12\x19\n\x15STUDY_STATE_CANCELLED\x10\x05\x32\xa4\x03\n\x0cStudyService\x12>\n\x0b\x43reateStudy\x12\x1d.adequa.v1.CreateStudyRequest\x1a\x10.adequa.v1.Study\x12\x38\n\x08GetStudy\x12\x1a.adequa.v1.GetStudyRequest\x1a\x10.adequa.v1.Study\x12L\n\x0bListStudies\x12\x1d.adequa.v1.ListStudiesRequest\x1a\x1e.adequa.v1.ListStudiesResponse\x12>\n\nWatchStudy\x12\x1c.adequa.v1.WatchStudyRequest\x1a\x10.adequa.v1.Study0\x01\x12>\n\x0b\x43\x61ncelStudy\x12\x1d.adequa.v1.CancelStudyRequest\x1a\x10.adequa.v1.Study\x12L\n\x0b\x44\x65leteStudy\x12\x1d.adequa.v1.DeleteStudyRequest\x1a\x1e.adequa.v1.DeleteStudyResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x61\x64\x65qua/v1/study_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x16\x61\x64\x65qua/v1/result.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xe4\x02\n\x05Study\x12\x0c\n\x04name\x18\x01 \x01(\t\x12$\n\x05state\x18\x02 \x01(\x0e\x32\x15.adequa.v1.StudyState\x12\x12\n\ncase_title\x18\x03 \x01(\t\x12(\n\x07options\x18\x04 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12/\n\x0b\x63reate_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0bupdate_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12!\n\x06result\x18\x07 \x01(\x0b\x32\x11.adequa.v1.Result\x12\x17\n\x0f\x65xpected_states\x18\x08 \x01(\x03\x12\r\n\x05\x65rror\x18\t \x01(\t\x12$\n\x08problems\x18\n \x03(\x0b\x32\x12.adequa.v1.Problem\x12\x16\n\x0e\x66ormat_version\x18\x0b \x01(\x05\"w\n\x12\x43reateStudyRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\"\x1f\n\x0fGetStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\";\n\x12ListStudiesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"Q\n\x13ListStudiesResponse\x12!\n\x07studies\x18\x01 \x03(\x0b\x32\x10.adequa.v1.Study\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"!\n\x11WatchStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\"\n\x12\x43\x61ncelStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\"\n\x12\x44\x65leteStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x15\n\x13\x44\x65leteStudyResponse*\xa8\x01\n\nStudyState\x12\x1b\n\x17STUDY_STATE_UNSPECIFIED\x10\x00\x12\x16\n\x12STUDY_STATE_QUEUED\x10\x01\x12\x17\n\x13STUDY_STATE_RUNNING\x10\x02\x12\x19\n\x15STUDY_STATE_SUCCEEDED\x10\x03\x12\x16\n\x12STUDY_STATE_FAILED\x10\x04\x12\x19\n\x15STUDY_STATE_CANCELLED\x10\x05\x32\xa4\x03\n\x0cStudyService\x12>\n\x0b\x43reateStudy\x12\x1d.adequa.v1.CreateStudyRequest\x1a\x10.adequa.v1.Study\x12\x38\n\x08GetStudy\x12\x1a.adequa.v1.GetStudyRequest\x1a\x10.adequa.v1.Study\x12L\n\x0bListStudies\x12\x1d.adequa.v1.ListStudiesRequest\x1a\x1e.adequa.v1.ListStudiesResponse\x12>\n\nWatchStudy\x12\x1c.adequa.v1.WatchStudyRequest\x1a\x10.adequa.v1.Study0\x01\x12>\n\x0b\x43\x61ncelStudy\x12\x1d.adequa.v1.CancelStudyRequest\x1a\x10.adequa.v1.Study\x12L\n\x0b\x44\x65leteStudy\x12\x1d.adequa.v1.DeleteStudyRequest\x1a\x1e.adequa.v1.DeleteStudyResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'adequa.v1.study_service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STUDYSTATE']._serialized_start=898
-  _globals['_STUDYSTATE']._serialized_end=1066
+  _globals['_STUDYSTATE']._serialized_start=936
+  _globals['_STUDYSTATE']._serialized_end=1104
   _globals['_STUDY']._serialized_start=149
-  _globals['_STUDY']._serialized_end=467
-  _globals['_CREATESTUDYREQUEST']._serialized_start=469
-  _globals['_CREATESTUDYREQUEST']._serialized_end=588
-  _globals['_GETSTUDYREQUEST']._serialized_start=590
-  _globals['_GETSTUDYREQUEST']._serialized_end=621
-  _globals['_LISTSTUDIESREQUEST']._serialized_start=623
-  _globals['_LISTSTUDIESREQUEST']._serialized_end=682
-  _globals['_LISTSTUDIESRESPONSE']._serialized_start=684
-  _globals['_LISTSTUDIESRESPONSE']._serialized_end=765
-  _globals['_WATCHSTUDYREQUEST']._serialized_start=767
-  _globals['_WATCHSTUDYREQUEST']._serialized_end=800
-  _globals['_CANCELSTUDYREQUEST']._serialized_start=802
-  _globals['_CANCELSTUDYREQUEST']._serialized_end=836
-  _globals['_DELETESTUDYREQUEST']._serialized_start=838
-  _globals['_DELETESTUDYREQUEST']._serialized_end=872
-  _globals['_DELETESTUDYRESPONSE']._serialized_start=874
-  _globals['_DELETESTUDYRESPONSE']._serialized_end=895
-  _globals['_STUDYSERVICE']._serialized_start=1069
-  _globals['_STUDYSERVICE']._serialized_end=1489
+  _globals['_STUDY']._serialized_end=505
+  _globals['_CREATESTUDYREQUEST']._serialized_start=507
+  _globals['_CREATESTUDYREQUEST']._serialized_end=626
+  _globals['_GETSTUDYREQUEST']._serialized_start=628
+  _globals['_GETSTUDYREQUEST']._serialized_end=659
+  _globals['_LISTSTUDIESREQUEST']._serialized_start=661
+  _globals['_LISTSTUDIESREQUEST']._serialized_end=720
+  _globals['_LISTSTUDIESRESPONSE']._serialized_start=722
+  _globals['_LISTSTUDIESRESPONSE']._serialized_end=803
+  _globals['_WATCHSTUDYREQUEST']._serialized_start=805
+  _globals['_WATCHSTUDYREQUEST']._serialized_end=838
+  _globals['_CANCELSTUDYREQUEST']._serialized_start=840
+  _globals['_CANCELSTUDYREQUEST']._serialized_end=874
+  _globals['_DELETESTUDYREQUEST']._serialized_start=876
+  _globals['_DELETESTUDYREQUEST']._serialized_end=910
+  _globals['_DELETESTUDYRESPONSE']._serialized_start=912
+  _globals['_DELETESTUDYRESPONSE']._serialized_end=933
+  _globals['_STUDYSERVICE']._serialized_start=1107
+  _globals['_STUDYSERVICE']._serialized_end=1527
 # @@protoc_insertion_point(module_scope)

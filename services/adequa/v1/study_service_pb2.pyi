@@ -29,7 +29,7 @@ STUDY_STATE_FAILED: StudyState
 STUDY_STATE_CANCELLED: StudyState
 
 class Study(_message.Message):
-    __slots__ = ("name", "state", "case_title", "options", "create_time", "update_time", "result", "expected_states", "error", "format_version")
+    __slots__ = ("name", "state", "case_title", "options", "create_time", "update_time", "result", "expected_states", "error", "problems", "format_version")
     NAME_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     CASE_TITLE_FIELD_NUMBER: _ClassVar[int]
@@ -39,6 +39,7 @@ class Study(_message.Message):
     RESULT_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_STATES_FIELD_NUMBER: _ClassVar[int]
     ERROR_FIELD_NUMBER: _ClassVar[int]
+    PROBLEMS_FIELD_NUMBER: _ClassVar[int]
     FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
     name: str
     state: StudyState
@@ -49,8 +50,9 @@ class Study(_message.Message):
     result: _result_pb2.Result
     expected_states: int
     error: str
+    problems: _containers.RepeatedCompositeFieldContainer[_case_pb2.Problem]
     format_version: int
-    def __init__(self, name: _Optional[str] = ..., state: _Optional[_Union[StudyState, str]] = ..., case_title: _Optional[str] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., expected_states: _Optional[int] = ..., error: _Optional[str] = ..., format_version: _Optional[int] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., state: _Optional[_Union[StudyState, str]] = ..., case_title: _Optional[str] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., expected_states: _Optional[int] = ..., error: _Optional[str] = ..., problems: _Optional[_Iterable[_Union[_case_pb2.Problem, _Mapping]]] = ..., format_version: _Optional[int] = ...) -> None: ...
 
 class CreateStudyRequest(_message.Message):
     __slots__ = ("case", "options", "request_id")

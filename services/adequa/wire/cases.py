@@ -31,9 +31,7 @@ def draft_from_message(message: case_pb2.Case, path: str = "") -> Draft:
         for name in TABLES
     }
     base_mva = message.base_mva if message.HasField("base_mva") else DEFAULT_BASE_MVA
-    return Draft(
-        message.title, base_mva, tables, list(message.profile), list(message.notes), message.lacks_outage_data
-    )
+    return Draft(message.title, base_mva, tables, list(message.profile), list(message.notes), message.lacks_outage_data)
 
 
 def case_from_message(message: case_pb2.Case, path: str = "") -> Case:

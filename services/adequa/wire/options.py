@@ -5,8 +5,6 @@ import numbers
 from collections.abc import Iterator
 from typing import Any
 
-from google.protobuf.descriptor import EnumDescriptor
-
 from adequa.model.case import Case
 from adequa.model.errors import Problem, refuse, suggestion
 from adequa.v1 import options_pb2 as pb
@@ -27,12 +25,10 @@ _RANGES = {
 _ONLY_WITH = {"order": "enumerate", "min_probability": "enumerate", "samples": "sample", "cov": "sample"}
 
 
-def words(enum: EnumDescriptor) -> dict[str, int]:
+def words(enum: Any) -> dict[str, int]:
     """An enumeration's values as people type them: SHEDDING_PRO_RATA is pro-rata."""
     prefix = len(enum.values_by_number[0].name) - len("UNSPECIFIED")
-    return {
-        value.name[prefix:].lower().replace("_", "-"): value.number for value in enum.values if value.number
-    }
+    return {value.name[prefix:].lower().replace("_", "-"): value.number for value in enum.values if value.number}
 
 
 def word(message: Any, field: str) -> str:
@@ -124,11 +120,7 @@ def over_profile(options: StudyOptions) -> bool:
 
 def draws_hours(options: StudyOptions) -> bool:
     """Each sample has an hour of its own."""
-    return (
-        over_profile(options)
-        and is_sampled(options)
-        and options.variance_reduction == pb.VARIANCE_REDUCTION_NONE
-    )
+    return over_profile(options) and is_sampled(options) and options.variance_reduction == pb.VARIANCE_REDUCTION_NONE
 
 
 def sums_over_levels(options: StudyOptions) -> bool:

@@ -10,9 +10,7 @@ from google.protobuf.message import Message
 
 def to_dict(message: Message) -> dict[str, Any]:
     """Protobuf's JSON form with the protos' own names, zero values included, and counts as numbers."""
-    fields = MessageToDict(
-        message, preserving_proto_field_name=True, always_print_fields_with_no_presence=True
-    )
+    fields = MessageToDict(message, preserving_proto_field_name=True, always_print_fields_with_no_presence=True)
     _unquote_counts(fields, message.DESCRIPTOR)
     return fields
 

@@ -19,7 +19,5 @@ def tally_to_message(case: Case, tally: Tally) -> jobs_pb2.Tally:
 
 def tally_from_message(case: Case, message: jobs_pb2.Tally) -> Tally:
     fields = {name: getattr(message, name) for name in _NUMBERS}
-    fields |= {
-        name: np.frombuffer(getattr(message, name), "<f8").reshape(shape) for name, shape in _SHAPES.items()
-    }
+    fields |= {name: np.frombuffer(getattr(message, name), "<f8").reshape(shape) for name, shape in _SHAPES.items()}
     return Tally(**fields, failed_states=states_from_messages(case, message.failed_states))

@@ -142,7 +142,5 @@ def _side(gain: Floats) -> Floats:
 
 def _null_space(columns: Floats) -> Floats:
     """An orthonormal basis of the vectors at right angles to all the columns."""
-    left, strength, _ = np.linalg.svd(
-        np.hstack([columns, np.zeros((len(columns),) * 2)]), full_matrices=False
-    )
+    left, strength, _ = np.linalg.svd(np.hstack([columns, np.zeros((len(columns),) * 2)]), full_matrices=False)
     return left[:, strength < 1e-9]

@@ -11,14 +11,15 @@ from adequa.network.dc import Topology
 
 TOLERANCE_MW = 1e-7
 _STEPS = 12
-# Overloads are pulled this far inside their rating, so that the search ends and does not just converge.
-_MARGIN = 2e-3
+# For the first steps, overloads are pulled this far inside their rating, which keeps the branches from
+# passing an overload back and forth. Later steps aim at the rating, for states with no room to spare.
+_MARGIN, _STEPS_WITH_MARGIN = 2e-3, 2
 # More overloads than this in one state is an LP's work.
 _MOST_ROWS = 24
 
 
 def within_ratings(flows_mw: Floats, limit_mw: Floats) -> Flags:
-    return (np.abs(flows_mw) <= limit_mw + TOLERANCE_MW).all(axis=1)
+    return (np.abs(flows_mw) - limit_mw).max(axis=1, initial=0) <= TOLERANCE_MW
 
 
 def find_dispatch(
@@ -48,38 +49,33 @@ def find_dispatch(
         excess_mw[:, pinned] = -np.inf
         error_mw = np.maximum(np.abs(miss_mw).max(axis=1), excess_mw.max(axis=1, initial=0))
         found[rows[error_mw <= TOLERANCE_MW]] = True
-        stalled = np.abs(error_mw - last_error_mw) < 1e-3 * error_mw
+        stalled = (np.abs(error_mw - last_error_mw) < 1e-3 * error_mw) & (step > _STEPS_WITH_MARGIN)
         going = (error_mw > TOLERANCE_MW) & ~stalled
         if step == _STEPS - 1 or not going.any():
             break
         rows, fixed_mw, free_mw, output_mw, flows_mw, miss_mw, excess_mw, last_error_mw = (
-            part[going]
-            for part in (rows, fixed_mw, free_mw, output_mw, flows_mw, miss_mw, excess_mw, error_mw)
+            part[going] for part in (rows, fixed_mw, free_mw, output_mw, flows_mw, miss_mw, excess_mw, error_mw)
         )
-        watched, pull_mw = _overloads(flows_mw, excess_mw, limit_mw)
+        watched, near, pull_mw = _overloads(flows_mw, excess_mw, limit_mw, _MARGIN * (step < _STEPS_WITH_MARGIN))
         branches, slot = np.unique(watched, return_inverse=True)
-        overload_rows = topology.ptdf(branches)[slot.reshape(watched.shape)] * (pull_mw != 0)[:, :, None]
-        matrix = np.concatenate(
-            [np.broadcast_to(equalities, (len(rows), *equalities.shape)), overload_rows], 1
-        )
+        overload_rows = topology.ptdf(branches)[slot.reshape(watched.shape)] * near[:, :, None]
+        matrix = np.concatenate([np.broadcast_to(equalities, (len(rows), *equalities.shape)), overload_rows], 1)
         room_mw = output_mw * (free_mw - output_mw) / np.maximum(free_mw, 1e-12) + 1e-6 * free_mw
         change_mw = least_change(matrix, room_mw, np.hstack([miss_mw, pull_mw]))
         output_mw = np.clip(output_mw + room_mw * np.einsum("nk,nkb->nb", change_mw, matrix), 0, free_mw)
     return found
 
 
-def _overloads(flows_mw: Floats, excess_mw: Floats, limit_mw: Floats) -> tuple[Ints, Floats]:
-    """Each state's branches that are over or near their rating, and the change of flow wanted on them.
-    States with fewer than the others are padded with changes of 0."""
-    over_mw = excess_mw + 1.5 * _MARGIN * np.where(np.isfinite(limit_mw), limit_mw, 0)
+def _overloads(flows_mw: Floats, excess_mw: Floats, limit_mw: Floats, margin: float) -> tuple[Ints, Flags, Floats]:
+    """Each state's most loaded branches, which of them are at or over their rating, and the change of
+    flow wanted on those."""
+    over_mw = excess_mw + (margin + 1e-6) * np.where(np.isfinite(limit_mw), limit_mw, 0)
     count = min(int((over_mw > 0).sum(axis=1).max()), _MOST_ROWS)
-    if count == 0:
-        return np.zeros((len(flows_mw), 0), dtype=np.int64), np.zeros((len(flows_mw), 0))
-    watched = np.argpartition(-over_mw, count - 1, axis=1)[:, :count]
+    watched = np.argsort(-over_mw, axis=1)[:, :count]
     state = np.arange(len(flows_mw))[:, None]
     near = over_mw[state, watched] > 0
-    aim_mw = np.copysign(limit_mw[watched] * (1 - _MARGIN), flows_mw[state, watched])
-    return watched, np.where(near, aim_mw - flows_mw[state, watched] + 1e-300, 0)
+    aim_mw = np.copysign(limit_mw[watched] * (1 - margin), flows_mw[state, watched])
+    return watched, near, np.where(near, aim_mw - flows_mw[state, watched], 0)
 
 
 def least_change(matrix: Floats, weight: Floats, miss: Floats) -> Floats:

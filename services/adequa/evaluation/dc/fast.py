@@ -24,8 +24,9 @@ from adequa.network import dc
 from adequa.network.islands import Islands
 
 _ACTIVE_SETS_KEPT = 64
-# Trying an active set costs about a tenth of a solve, and most tries fail.
-_TRIES_PER_STATE = 3
+# Trying an active set costs a fraction of a solve, and where every state binds differently all tries
+# fail. So tries are paid from a credit, which states that are settled without a solve top up.
+_MOST_CREDIT, _CREDIT_PER_PROOF, _CREDIT_PER_SOLVE = 64.0, 4.0, 0.25
 _NONE = np.zeros(0, dtype=np.int64)
 
 
@@ -33,6 +34,7 @@ class FastDc:
     def __init__(self, case: Case, rule: Rule) -> None:
         self._case, self._rule = case, rule
         self._active_sets: list[ActiveSet] = []  # The last one to fit comes first.
+        self._credit = _MOST_CREDIT / 4
         self._topology = lru_cache(maxsize=max(4, 50_000 // len(case.buses)))(self._find_topology)
         self._proof = lru_cache(maxsize=max(4, 50_000 // len(case.buses)))(self._find_proof)
 
@@ -66,9 +68,7 @@ class FastDc:
         outcome.shed_mw[outcome.shed_mw <= NOISE_MW] = 0
         return outcome
 
-    def _certify(
-        self, topology: dc.Topology, batch: Balance, rows: Ints, outcome: Outcome
-    ) -> tuple[Ints, Flags]:
+    def _certify(self, topology: dc.Topology, batch: Balance, rows: Ints, outcome: Outcome) -> tuple[Ints, Flags]:
         """Step 1. Returns the rows that it leaves, and the branches that stood in its way."""
         case, islands, limit_mw = self._case, topology.islands, self._case.branches.limit_mw
         balance = batch.take(rows)
@@ -90,34 +90,33 @@ class FastDc:
             found = find_dispatch(topology, limit_mw, *search, _NONE, np.zeros(0))
             left = np.setdiff1d(left, movable[found], assume_unique=True)
         outcome.shed_mw[rows[left]] = 0
-        return rows[left], (np.abs(flows_mw[left]) > limit_mw).any(axis=0)
+        return rows[left], np.abs(flows_mw[left]).max(axis=0, initial=0) > limit_mw
 
     def _settle(
         self, topology: dc.Topology, batch: Balance, pending: Ints, overloaded: Flags, outcome: Outcome
     ) -> None:
         """Steps 2 and 3."""
-        misses = 0
         for active in [known for known in self._active_sets if overloaded[known.branches].any()]:
-            if misses >= _TRIES_PER_STATE * len(pending):
+            if not len(pending) or self._credit + len(pending) <= 2:
                 break
             proven = self._prove(topology, active, batch, pending, outcome)
-            misses = 0 if len(proven) else misses + 1
+            self._earn(_CREDIT_PER_PROOF * len(proven) - 1)
             pending = np.delete(pending, proven)
         while len(pending):
             answer = self._plain.settle(outcome, pending[0], batch, topology.branch_out, topology.islands)
+            self._earn(_CREDIT_PER_SOLVE)
             learned = answer and ActiveSet.learn(answer, topology.branch_out)
             if learned:
                 self._active_sets = [learned, *self._active_sets[: _ACTIVE_SETS_KEPT - 1]]
                 # The solved state is tried too: a proof's shedding has more digits than a solver's.
-                pending = np.delete(
-                    pending, np.append(self._prove(topology, learned, batch, pending, outcome), 0)
-                )
+                pending = np.delete(pending, np.append(self._prove(topology, learned, batch, pending, outcome), 0))
             else:
                 pending = pending[1:]
 
-    def _prove(
-        self, topology: dc.Topology, active: ActiveSet, batch: Balance, pending: Ints, outcome: Outcome
-    ) -> Ints:
+    def _earn(self, credit: float) -> None:
+        self._credit = min(self._credit + credit, _MOST_CREDIT)
+
+    def _prove(self, topology: dc.Topology, active: ActiveSet, batch: Balance, pending: Ints, outcome: Outcome) -> Ints:
         """Settle the pending rows that an active set fits, and return their places in `pending`."""
         proof = self._proof(topology, active)
         if proof is None:

@@ -40,7 +40,5 @@ class PlainDc:
             return None
         price = answer.cost_prices.branch
         outcome.shed_mw[row] = np.where(answer.shed_mw > NOISE_MW, answer.shed_mw, 0)
-        outcome.multiplier[row] = np.where(
-            ~branch_out & (np.abs(price) > TIE), -price * self._rule.cost_unit, 0
-        )
+        outcome.multiplier[row] = np.where(~branch_out & (np.abs(price) > TIE), -price * self._rule.cost_unit, 0)
         return answer

@@ -102,16 +102,12 @@ class Programme:
         weight = np.zeros(len(held))
         weight[self._shed] = 1 / np.maximum(load_mw, NOISE_MW)
         fairest = least_squares(_matrix(self._case), weight, face)
-        return Answer(
-            np.clip(fairest.x[self._shed], 0, load_mw), self._prices(cheapest), self._prices(fairest)
-        )
+        return Answer(np.clip(fairest.x[self._shed], 0, load_mw), self._prices(cheapest), self._prices(fairest))
 
     def _prices(self, solution: Solution) -> Prices:
         return Prices(solution.row_dual[: self._shed.start], solution.reduced_cost[self._flow])
 
-    def _solve_with_blackouts(
-        self, supply_mw: Floats, load_mw: Floats, branch_out: Flags, islands: Islands
-    ) -> Answer:
+    def _solve_with_blackouts(self, supply_mw: Floats, load_mw: Floats, branch_out: Flags, islands: Islands) -> Answer:
         """A phase shifter can drive more round a loop than any dispatch relieves. Such an island is
         de-energised; the others are solved as usual."""
         case = self._case

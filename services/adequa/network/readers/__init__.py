@@ -6,13 +6,13 @@ from os import PathLike
 from pathlib import Path
 
 from adequa.model.case import Case
+from adequa.model.draft import Draft
 from adequa.model.errors import InputError, Problem, suggestion
 from adequa.network.readers import matpower, outages, tables
 from adequa.network.readers.text import File
 
-__all__ = ["BUNDLED", "File", "load_case", "read_case"]
-
 BUNDLED = ("rbts", "rts79", "rts96")
+CaseLike = Case | str | PathLike[str]
 
 
 def read_case(title: str, files: Sequence[File], outage_data: File | None = None) -> Case:
@@ -45,6 +45,11 @@ def load_case(source: str | PathLike[str], outage_data: str | PathLike[str] | No
     return read_case(title, [_read_file(p) for p in paths], outage_file)
 
 
+def as_case(case: CaseLike) -> Case:
+    """Read it, or check it again: a Case may have been altered by hand since it was read."""
+    return Draft.of(case).build() if isinstance(case, Case) else load_case(case)
+
+
 def bundled_folder(name: str) -> Path:
     package = Path(str(package_files("adequa")))
     # A wheel holds the cases inside the package; a checkout has them at its top.
@@ -57,9 +62,7 @@ def _locate(source: str | PathLike[str]) -> Path:
         # A user's own folder of that name wins, as it would with any other name.
         return path if (path / "buses.csv").exists() else bundled_folder(str(source))
     if not str(source) or not path.exists():
-        message = (
-            f"no such file, folder or bundled case ({', '.join(BUNDLED)}){suggestion(str(source), BUNDLED)}"
-        )
+        message = f"no such file, folder or bundled case ({', '.join(BUNDLED)}){suggestion(str(source), BUNDLED)}"
         raise InputError(Problem(str(source), "", message))
     return path
 

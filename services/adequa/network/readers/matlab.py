@@ -9,9 +9,7 @@ from adequa.model.errors import InputError, Problem, refuse
 from adequa.network.readers.text import File
 
 _STRING = r"""'(?:[^'\n]|'')*'|"(?:[^"\n]|"")*\""""
-_NOISE = re.compile(
-    rf"({_STRING})|^[ \t]*%\{{[ \t]*$.*?^[ \t]*%\}}[ \t]*$|[%#][^\n]*|(\.\.\.[^\n]*\n)", re.M | re.S
-)
+_NOISE = re.compile(rf"({_STRING})|^[ \t]*%\{{[ \t]*$.*?^[ \t]*%\}}[ \t]*$|[%#][^\n]*|(\.\.\.[^\n]*\n)", re.M | re.S)
 # Stands for the end of a continued line, which counts as a line but does not end a row.
 _CONTINUED = "\v"
 _GAP = re.compile(r"[\s;,]*")
@@ -54,9 +52,7 @@ def assignments(file: File) -> dict[str, Literal]:
         if (found := _ASSIGNMENT.match(text, at)) and structure in (None, found[1]):
             structure = found[1]
             if found[2] in fields:
-                problems.append(
-                    Problem(file.at(line), found[2], f"was already set on line {fields[found[2]].line}")
-                )
+                problems.append(Problem(file.at(line), found[2], f"was already set on line {fields[found[2]].line}"))
             advance(found.start(3))
             fields[found[2]] = Literal(line, found[3])
         elif not (found := _FRAME.match(text, at)):

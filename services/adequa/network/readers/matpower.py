@@ -53,9 +53,7 @@ def read(title: str, file: File) -> Draft:
     return draft
 
 
-def _matrix(
-    file: File, name: str, literal: Literal, least: int, draft: Draft
-) -> Iterator[tuple[str, list[float]]]:
+def _matrix(file: File, name: str, literal: Literal, least: int, draft: Draft) -> Iterator[tuple[str, list[float]]]:
     """Each row's place and numbers. A row that cannot be read is reported, and is all NaN."""
     width = 0
     for line, words in literal.rows():
@@ -63,9 +61,7 @@ def _matrix(
         width = max(least, width or len(words)) if name != "gencost" else max(least, len(words))
         wrong = next((word for word in words if not NUMBER.fullmatch(word) and word.lower() != "nan"), None)
         if wrong or len(words) != width:
-            message = (
-                f"{wrong!r} is not a number" if wrong else f"the row has {len(words)} columns, not {width}"
-            )
+            message = f"{wrong!r} is not a number" if wrong else f"the row has {len(words)} columns, not {width}"
             draft.problems.append(Problem(file.at(line), name, message))
             first = float(words[0]) if NUMBER.fullmatch(words[0]) else math.nan
             yield "", [first] + [math.nan] * (width - 1)
@@ -97,9 +93,7 @@ def _add_bus(row: Row, draft: Draft) -> None:
     for table, names in [("loads", ("pd_mw", "qd_mvar")), ("shunts", ("gs_mw", "bs_mvar"))]:
         cells = {name: row.cells.pop(name, 0.0) for name in names}
         if any(cells.values()):
-            draft.tables[table].append(
-                Row(row.where, {"id": row.cells["id"], "bus": row.cells["id"], **cells})
-            )
+            draft.tables[table].append(Row(row.where, {"id": row.cells["id"], "bus": row.cells["id"], **cells}))
 
 
 def _add_costs(file: File, literal: Literal, draft: Draft) -> None:

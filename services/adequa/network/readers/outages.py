@@ -10,11 +10,8 @@ from adequa.network.readers.sheet import read_sheet
 from adequa.network.readers.text import File
 
 _PAIRS = {"generator": ("mttf_h", "mttr_h"), "branch": ("failure_rate_per_yr", "repair_h")}
-_RATES = {
-    name: table.columns()[name]
-    for table, kind in [(Generators, "generator"), (Branches, "branch")]
-    for name in _PAIRS[kind]
-}
+_COLUMNS = Generators.columns() | Branches.columns()
+_RATES = {name: _COLUMNS[name] for pair in _PAIRS.values() for name in pair}
 
 
 def apply(draft: Draft, file: File) -> None:
@@ -58,9 +55,7 @@ def _faults(cells: dict[str, Any]) -> list[tuple[str, str]]:
         faults.append(("repair_h", "give this or mttr_h, not both"))
     fails = cells.get("mttf_h", math.inf) < math.inf or cells.get("failure_rate_per_yr", 0) > 0
     if fails and not (cells.get("mttr_h") or cells.get("repair_h")):
-        faults.append(
-            ("mttr_h" if "mttf_h" in cells else "repair_h", "must be above 0 for a component that fails")
-        )
+        faults.append(("mttr_h" if "mttf_h" in cells else "repair_h", "must be above 0 for a component that fails"))
     return [(name, fault) for name, fault in faults if fault]
 
 

@@ -37,13 +37,12 @@ _DECISIVE = {
     "in_service",
 }
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SWAP_MARKS = str.maketrans(",.", ".,")
 
 Record = tuple[int, list[str]]
 
 
-def read_sheet(
-    file: File, columns: Mapping[str, Column], required: Collection[str], draft: Draft
-) -> list[Row]:
+def read_sheet(file: File, columns: Mapping[str, Column], required: Collection[str], draft: Draft) -> list[Row]:
     """The rows of a table. Its problems and notes go to the draft."""
     text = file.text()
     delimiter, header_line = _find_header(text, columns)
@@ -67,9 +66,7 @@ def read_sheet(
     rows = []
     for line, cells in records:
         if len(cells) < len(names) or any(cells[len(names) :]):
-            draft.problems.append(
-                Problem(file.at(line), "", f"has {len(cells)} cells, and the header {len(names)}")
-            )
+            draft.problems.append(Problem(file.at(line), "", f"has {len(cells)} cells, and the header {len(names)}"))
             # Its id still counts, or everything that refers to it would be reported too.
             cells = [cell if name in ("id", "bus") else "" for name, cell in zip(names, cells, strict=False)]
             row = Row(file.at(line), {}, frozenset(columns))
@@ -149,16 +146,14 @@ def _value(cell: str, kind: type, decimal: str) -> Any:
     """Raises ValueError with what was expected."""
     if kind is str:
         return cell
-    plain = cell.replace("−", "-").translate(str.maketrans(",.", ".,") if decimal == "," else {})
+    plain = (cell.translate(_SWAP_MARKS) if decimal == "," else cell).replace("−", "-")
     if kind is bool:
         if plain.lower() not in _TRUTH:
             raise ValueError("1 or 0")
         return _TRUTH[plain.lower()]
     if not NUMBER.fullmatch(plain):
         mark = "comma" if decimal == "," else "point"
-        raise ValueError(
-            f"a number with a decimal {mark} and no thousands mark" if "," in plain else "a number"
-        )
+        raise ValueError(f"a number with a decimal {mark} and no thousands mark" if "," in plain else "a number")
     if kind is int and not float(plain).is_integer():
         raise ValueError("a whole number")
     return kind(float(plain))

@@ -22,9 +22,7 @@ def read(title: str, files: Sequence[File]) -> Draft:
     for name, table in TABLES.items():
         columns = table.columns()
         if (source := by_name.pop(f"{name}.csv", None)) is None:
-            needed = name in ("buses", "generators") or (
-                name == "branches" and len(draft.tables["buses"]) > 1
-            )
+            needed = name in ("buses", "generators") or (name == "branches" and len(draft.tables["buses"]) > 1)
             if needed:
                 draft.problems.append(Problem(title, f"{name}.csv", "the file is missing"))
         elif table is Buses:

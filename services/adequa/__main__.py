@@ -1,0 +1,6 @@
+"""`python -m adequa`."""
+
+from adequa.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,77 @@
+"""The `adequa` command: its subcommands, and what each kind of failure prints and exits with."""
+
+import os
+import signal
+import sys
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from adequa.cli import analysis, platform, studies
+from adequa.cli.terminal import complain
+from adequa.model.errors import InputError, ServerError, StudyError
+from adequa.version import __version__
+
+BAD_INPUT, OTHER_FAILURE = 2, 1
+
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            complain(error)
+            sys.exit(BAD_INPUT)
+        except BrokenPipeError:
+            raise
+        except (StudyError, ServerError, OSError) as error:
+            complain(error)
+        except KeyboardInterrupt:
+            print("Interrupted.", file=sys.stderr)
+        sys.exit(OTHER_FAILURE)
+
+
+app = typer.Typer(
+    cls=_Commands,
+    help="Composite (generation and transmission) power system reliability. Try: adequa run rts79",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    analysis.run,
+    analysis.evaluate,
+    analysis.inspect,
+    platform.up,
+    platform.serve,
+    platform.work,
+):
+    app.command()(command)
+app.add_typer(studies.app, name="study")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"adequa {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Options of the command as a whole."""
+
+
+def main() -> None:
+    from adequa.runtime.processes import ONE_THREAD
+
+    # Before NumPy loads. Work is spread over processes, not threads.
+    os.environ.update(ONE_THREAD)
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    # Being told to end takes the same way out as Ctrl-C, which leaves nothing running.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    app(prog_name="adequa")

@@ -1,0 +1,17 @@
+"""The evaluation service. It answers in its own process, so that one state costs no trip through a queue."""
+
+from typing import Any
+
+from adequa.evaluation.messages import evaluate_states
+from adequa.network.library import CaseLibrary
+from adequa.v1 import evaluation_service_pb2 as pb
+
+
+class EvaluationService:
+    DESCRIPTOR = pb.DESCRIPTOR.services_by_name["EvaluationService"]
+
+    def __init__(self, cases: CaseLibrary) -> None:
+        self._cases = cases
+
+    def EvaluateStates(self, request: pb.EvaluateStatesRequest, context: Any) -> pb.EvaluateStatesResponse:
+        return evaluate_states(self._cases.resolve(request.case), request.options, request.states)

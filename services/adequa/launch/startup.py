@@ -1,0 +1,34 @@
+"""What every long-running process does first."""
+
+import logging
+from collections.abc import Collection, Sequence
+
+from adequa.model.errors import Problem, refuse
+from adequa.runtime.settings import Settings
+from adequa.runtime.store import OUTAGES, Store
+
+_log = logging.getLogger(__name__)
+
+
+def start_logging() -> None:
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+
+
+def chosen(asked: Sequence[str], known: Collection[str], kind: str) -> list[str]:
+    """Names may be given apart or with commas, and `all` stands for every one."""
+    names = [name for words in asked for name in words.split(",")]
+    choices = ", ".join([*known, "all"])
+    refuse(
+        Problem("", kind, f"must be one of {choices}, not {name!r}") for name in names if name not in {*known, "all"}
+    )
+    return [name for name in known if name in names or "all" in names]
+
+
+def connect(settings: Settings) -> Store:
+    """Containers start in any order, so a Redis that is not there yet is no reason to stop."""
+    store = Store(settings)
+    try:
+        store.check_policy()
+    except OUTAGES as error:
+        _log.warning("Redis cannot be reached yet: %s", error)
+    return store

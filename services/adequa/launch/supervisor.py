@@ -1,0 +1,81 @@
+"""`adequa up`: Valkey, the services and a worker, as child processes that are started again if they die."""
+
+import logging
+import socket
+import sys
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+
+from adequa.launch.startup import start_logging
+from adequa.runtime.embedded import embedded_valkey, free_port
+from adequa.runtime.processes import Child, StopRequest
+from adequa.runtime.settings import Settings
+from adequa.runtime.store import OUTAGES, Store
+
+_log = logging.getLogger(__name__)
+_START_WITHIN_S = 120
+# A process that dies this young this often in a row will not recover by being started again.
+_YOUNG_S, _MOST_YOUNG_DEATHS = 3, 5
+
+
+class _Stopped(Exception):
+    """Asked to stop while still starting."""
+
+
+def supervise(settings: Settings, workers: int | None) -> None:
+    stop = StopRequest()
+    start_logging()
+    settings = settings.model_copy(update={"port": free_port(settings.host, settings.port)})
+    children: list[Child] = []
+
+    def start(name: str, command: list[str], is_ready: Callable[[], bool] = lambda: True, hint: str = "") -> None:
+        child = Child(name, command, settings.as_environment())
+        children.append(child)
+        running.callback(child.stop)
+        while not is_ready():
+            if stop.wait(0.05):
+                raise _Stopped
+            if child.has_ended() or time.monotonic() > child.started + _START_WITHIN_S:
+                raise OSError(f"{name} did not start{hint}")
+
+    with ExitStack() as running, suppress(_Stopped):
+        if settings.redis_url:
+            _check_redis(settings)
+            kept = "your Redis"
+        else:
+            command, url = running.enter_context(embedded_valkey(settings.data_dir))
+            settings, kept = settings.model_copy(update={"redis_url": url}), str(settings.data_dir)
+            start("Valkey", command, Store(settings).is_reachable, f"; see {settings.data_dir / 'valkey.log'}")
+        adequa = [sys.executable, "-P", "-m", "adequa"]
+        start("the worker", [*adequa, "work", "all", *(["--workers", str(workers)] if workers else [])])
+        start("the server", [*adequa, "serve", "all"], lambda: _is_listening(settings))
+        address = f"{settings.host}:{settings.port}"
+        print(f"Adequa is ready at {address}, with its data in {kept}. Ctrl-C stops it.")
+        print(f"Try: adequa run rts79 --server {address}", flush=True)
+        _keep_alive(children, stop)
+
+
+def _check_redis(settings: Settings) -> None:
+    try:
+        Store(settings).check_policy()
+    except OUTAGES as error:
+        raise OSError(f"the Redis in ADEQUA_REDIS_URL cannot be reached: {error}") from error
+
+
+def _is_listening(settings: Settings) -> bool:
+    with suppress(OSError), socket.create_connection((settings.host, settings.port), timeout=1):
+        return True
+    return False
+
+
+def _keep_alive(children: list[Child], stop: StopRequest) -> None:
+    young_deaths = dict.fromkeys(children, 0)
+    while not stop.wait(0.3):
+        for child in filter(Child.has_ended, children):
+            young_deaths[child] = young_deaths[child] + 1 if time.monotonic() < child.started + _YOUNG_S else 0
+            if young_deaths[child] >= _MOST_YOUNG_DEATHS:
+                raise OSError(f"{child.name} keeps ending as soon as it starts")
+            _log.warning("Starting %s again, since it ended", child.name)
+            child.stop()
+            child.start()

@@ -1,0 +1,134 @@
+"""The network service."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from adequa.model.arrays import Floats, Ints
+from adequa.model.case import Case
+from adequa.model.errors import InputError, NotFoundError, Problem, refuse
+from adequa.model.tables import TABLES
+from adequa.network import dc, edits
+from adequa.network.library import CaseLibrary
+from adequa.network.messages import summarise
+from adequa.network.readers import read_case
+from adequa.network.readers.text import File
+from adequa.runtime import paging
+from adequa.v1 import network_service_pb2 as pb
+from adequa.wire.cases import case_from_message, case_to_message, draft_from_message
+from adequa.wire.options import options_from_keywords, resolve
+from adequa.wire.problems import problem_messages
+
+# Eight bytes each, so that an answer fits in one message.
+_MOST_FACTORS = 20_000_000
+
+
+class NetworkService:
+    DESCRIPTOR = pb.DESCRIPTOR.services_by_name["NetworkService"]
+
+    def __init__(self, cases: CaseLibrary) -> None:
+        self._cases = cases
+
+    def ImportCase(self, request: pb.ImportCaseRequest, context: Any) -> pb.StoredCase:
+        return self._cases.add(request.case_id, _uploaded(request, request.case_id))
+
+    def CheckCase(self, request: pb.CheckCaseRequest, context: Any) -> pb.CheckCaseResponse:
+        try:
+            case = self._cases.get(request.name) if request.HasField("name") else _uploaded(request, "")
+        except NotFoundError:
+            raise
+        except InputError as error:
+            return pb.CheckCaseResponse(problems=problem_messages(error))
+        return pb.CheckCaseResponse(summary=summarise(case))
+
+    def GetCase(self, request: pb.GetCaseRequest, context: Any) -> pb.StoredCase:
+        case = self._cases.get(request.name)
+        name = "cases/" + request.name.removeprefix("cases/")
+        return pb.StoredCase(name=name, summary=summarise(case), content=case_to_message(case))
+
+    def ListCases(self, request: pb.ListCasesRequest, context: Any) -> pb.ListCasesResponse:
+        size = paging.page_size(request.page_size)
+        found = self._cases.page(paging.page_start(request.page_token), size + 1)
+        token = paging.page_token(found[size - 1].name.removeprefix("cases/")) if len(found) > size else ""
+        return pb.ListCasesResponse(cases=found[:size], next_page_token=token)
+
+    def DeriveCase(self, request: pb.DeriveCaseRequest, context: Any) -> pb.StoredCase:
+        changes = draft_from_message(request.changes, "changes.")
+        changes.title = changes.title or request.case_id
+        removals = {name: getattr(request.remove, name) for name in TABLES}
+        case = edits.edited(self._cases.resolve(request.case), changes, removals)
+        scales = {name: getattr(request, name) for name in ("load_scale", "rating_scale") if request.HasField(name)}
+        checked = resolve(options_from_keywords(**scales), case)
+        return self._cases.add(request.case_id, edits.scaled(case, checked.load_scale, checked.rating_scale))
+
+    def DeleteCase(self, request: pb.DeleteCaseRequest, context: Any) -> pb.DeleteCaseResponse:
+        self._cases.delete(request.name)
+        return pb.DeleteCaseResponse()
+
+    def ComputePtdf(self, request: pb.ComputePtdfRequest, context: Any) -> pb.ComputePtdfResponse:
+        case = self._cases.resolve(request.case).in_service()
+        watched = _branches(case, "branches", request.branches or case.branches.id)
+        _check_size(len(watched), len(case.buses))
+        branch_out = np.zeros(len(case.branches), dtype=bool)
+        branch_out[_branches(case, "out", request.out)] = True
+        with _factorising():
+            topology = dc.topology(case, branch_out)
+        return pb.ComputePtdfResponse(
+            buses=case.buses.id,
+            rows=_rows(case, watched, topology.ptdf(watched)),
+            reference_buses=case.buses.id[topology.islands.reference],
+        )
+
+    def ComputeLodf(self, request: pb.ComputeLodfRequest, context: Any) -> pb.ComputeLodfResponse:
+        case = self._cases.resolve(request.case).in_service()
+        watched = _branches(case, "branches", request.branches or case.branches.id)
+        outages = _branches(case, "outages", request.outages or case.branches.id)
+        _check_size(len(watched), len(outages))
+        with _factorising():
+            factors, splits = dc.lodf(case, watched, outages)
+        return pb.ComputeLodfResponse(
+            outages=case.branches.id[outages[~splits]],
+            rows=_rows(case, watched, factors),
+            islanding_outages=case.branches.id[outages[splits]],
+        )
+
+
+def _uploaded(request: pb.ImportCaseRequest | pb.CheckCaseRequest, title: str) -> Case:
+    if request.HasField("content"):
+        return case_from_message(request.content, "content.")
+    if not request.files.files:
+        raise InputError(Problem("", "files", "give the case's files, or its content"))
+    outage_data = request.files.outage_data
+    outages = (
+        File(outage_data.name or "outage_data", outage_data.data) if request.files.HasField("outage_data") else None
+    )
+    return read_case(title or "imported", [File(file.name, file.data) for file in request.files.files], outages)
+
+
+def _branches(case: Case, field: str, ids: Sequence[str] | Any) -> Ints:
+    known = case.branches.position
+    refuse(Problem("", field, f"no branch in service is called {name}") for name in ids if name not in known)
+    return case.branches.positions(ids)
+
+
+def _check_size(rows: int, columns: int) -> None:
+    if rows * columns > _MOST_FACTORS:
+        raise InputError(Problem("", "branches", f"more than {_MOST_FACTORS:,} factors; ask for fewer at a time"))
+
+
+@contextmanager
+def _factorising() -> Iterator[None]:
+    try:
+        yield
+    except dc.SingularNetworkError as error:
+        message = "reactances of opposite sign cancel, so injections do not determine the flows"
+        raise InputError(Problem("", "case", message)) from error
+
+
+def _rows(case: Case, branches: Ints, factors: Floats) -> list[pb.FactorRow]:
+    return [
+        pb.FactorRow(branch=name, factors=row.tolist())
+        for name, row in zip(case.branches.id[branches], factors, strict=True)
+    ]

@@ -1,0 +1,61 @@
+"""Exceptions as gRPC statuses, after AIP-193."""
+
+import logging
+
+import redis
+from google.rpc import code_pb2, error_details_pb2, status_pb2
+
+from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError
+from adequa.runtime.store import OUTAGES
+
+_log = logging.getLogger(__name__)
+# Clients refuse more than 8 KiB of trailers, and then report that in place of the error.
+_MESSAGE_BYTES, _DETAILS_BYTES = 700, 3500
+
+
+class BusyError(Exception):
+    """The server is at a limit; the same request may succeed later."""
+
+
+def status_for(error: Exception) -> status_pb2.Status:
+    code, reason, message = _classify(error)
+    status = status_pb2.Status(code=code, message=_cut(message, _MESSAGE_BYTES))
+    info = error_details_pb2.ErrorInfo(reason=reason, domain="adequa")
+    violations = error_details_pb2.BadRequest()
+    if isinstance(error, InputError):
+        info.metadata.update(field=_cut(error.problems[0].field, 100), problems=str(len(error.problems)))
+        for problem in error.problems:
+            if violations.ByteSize() < _DETAILS_BYTES - 700:
+                field = ".".join(part for part in (problem.where, problem.field) if part)
+                violations.field_violations.add(field=_cut(field, 200), description=_cut(problem.message, 400))
+    status.details.add().Pack(info)
+    if violations.field_violations:
+        status.details.add().Pack(violations)
+    return status
+
+
+def _classify(error: Exception) -> tuple[int, str, str]:
+    match error:
+        case NotFoundError():
+            return code_pb2.NOT_FOUND, "NOT_FOUND", str(error)
+        case AlreadyExistsError():
+            return code_pb2.ALREADY_EXISTS, "ALREADY_EXISTS", str(error)
+        case InputError():
+            return code_pb2.INVALID_ARGUMENT, "BAD_INPUT", str(error)
+        case BusyError():
+            return code_pb2.RESOURCE_EXHAUSTED, "BUSY", str(error)
+        case redis.OutOfMemoryError():
+            return code_pb2.RESOURCE_EXHAUSTED, "STORE_FULL", "Redis is full; delete some studies or cases"
+    if isinstance(error, OUTAGES):
+        return code_pb2.UNAVAILABLE, "STORE_UNAVAILABLE", "Redis cannot be reached; try again"
+    _log.error("Unexpected error in an RPC", exc_info=error)
+    return (
+        code_pb2.INTERNAL,
+        "INTERNAL",
+        f"an unexpected {type(error).__name__}; the server's log has the details",
+    )
+
+
+def _cut(text: str, size: int) -> str:
+    data = text.encode()
+    return text if len(data) <= size else data[:size].decode(errors="ignore") + "..."

@@ -1,0 +1,1 @@
+"""What several tests share: networks, independent solvers and a running platform."""
