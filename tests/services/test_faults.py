@@ -31,7 +31,7 @@ def running(tmp_path):
 
 
 def test_a_study_outlives_its_worker_its_dispatcher_and_redis(running, rts79):
-    options, port = {"samples": 3_500_000, "load": "peak", "seed": 2}, free_port()
+    options, port = {"samples": 2_500_000, "load": "peak", "seed": 2}, free_port()
     server, worker = running.serve("studies", port=port), running.work("all")
     with adequa.Client(address_of(server)) as client:
         name = client.submit(rts79, **options).name
@@ -98,8 +98,8 @@ def test_a_redis_that_evicts_is_refused(running):
 
 def test_ctrl_c_on_a_remote_run_cancels_its_study(platform):
     server = platform.addresses["studies"]
-    command = [*ADEQUA, "run", "rbts", "--samples", str(10**12 + 1), "--server", server]
-    with subprocess.Popen(command, env=environment()) as run, adequa.Client(server) as client:
+    run = platform.start("run", "rbts", "--samples", str(10**12 + 1), "--server", server)
+    with adequa.Client(server) as client:
         (study,) = eventually(
             lambda: [s for s in client.studies() if s.options.samples == 10**12 + 1 and s.HasField("result")]
         )

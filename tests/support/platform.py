@@ -66,7 +66,8 @@ def kill(process):
 
 def address_of(process):
     line = process.stdout.readline()
-    assert (found := re.search(r" at ([\d.]+:\d+)", line)), line
+    found = re.search(r" at ([\d.]+:\d+)", line)
+    assert found, line
     return found[1]
 
 

@@ -72,6 +72,7 @@ def main() -> None:
     # Before NumPy loads. Work is spread over processes, not threads.
     os.environ.update(ONE_THREAD)
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
-    # Being told to end takes the same way out as Ctrl-C, which leaves nothing running.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Both take the way out that leaves nothing running, even where a shell's `&` had SIGINT ignored.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
     app(prog_name="adequa")

@@ -80,7 +80,7 @@ class Table:
 
     def sorted(self) -> Self:
         """In the order a person would list the ids: L2 before L10."""
-        order = sorted(range(len(self)), key=lambda row: natural_order(self.id[row]))
+        order = sorted(range(len(self)), key=lambda row: natural_order(str(self.id[row])))
         return self.take(np.array(order, dtype=np.int64))
 
 

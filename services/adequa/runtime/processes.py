@@ -1,6 +1,7 @@
 """Child processes that do not outlive their parent, and parents that stop when asked."""
 
 import ctypes
+import math
 import os
 import signal
 import subprocess
@@ -9,6 +10,7 @@ import threading
 import time
 from collections.abc import Mapping
 from contextlib import suppress
+from pathlib import Path
 
 # Linear algebra libraries would otherwise take every core in every worker.
 ONE_THREAD = dict.fromkeys(
@@ -29,9 +31,12 @@ def exit_with_parent(parent: int) -> None:
 
 
 def usable_cores() -> int:
-    from loky import cpu_count
-
-    return int(cpu_count())
+    """Within the process's affinity and its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        cores = min(cores, math.ceil(int(quota) / int(period)))
+    return cores
 
 
 class StopRequest:

@@ -40,9 +40,9 @@ def _outages(case: Case, seed: int, start: int, stop: int) -> tuple[Ints, Ints]:
     failing = np.flatnonzero(case.components.unavailability > 0)
     blocks = np.arange(start // _BLOCK, -(-stop // _BLOCK))
     stream = _streams(_component_keys(case, seed)[failing], blocks).ravel()
-    component = np.repeat(failing, len(blocks))
-    gap_scale = 1 / np.log1p(-np.minimum(case.components.unavailability, 1 - 1e-16)[component])
-    number = np.tile(blocks * _BLOCK, len(failing)) - 1.0
+    component: Ints = np.repeat(failing, len(blocks))
+    gap_scale: Floats = 1 / np.log1p(-np.minimum(case.components.unavailability, 1 - 1e-16)[component])
+    number: Floats = np.tile(blocks * _BLOCK, len(failing)) - 1.0
     end = np.minimum(number + 1 + _BLOCK, stop)
     numbers, components = [number[:0]], [component[:0]]
     while len(stream):

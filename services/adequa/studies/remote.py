@@ -11,9 +11,7 @@ from adequa.model.case import Case
 from adequa.model.errors import StudyError
 from adequa.runtime.jobs import Board, OwnershipLostError, Status
 from adequa.runtime.queues import TASK
-from adequa.v1.jobs_pb2 import JobReport
 from adequa.wire.cases import case_to_message
-from adequa.wire.problems import reported_error
 from adequa.wire.stage import Job, Reply, Stage
 
 _POLL_S = 0.25
@@ -37,7 +35,7 @@ class CeleryExecutor:
             statuses = self._send_what_is_due(stage.queue, window) if window else []
             # Replies go out only now that the window is full again, so that no worker waits on a merge.
             if reports:
-                yield [stage.reply.FromString(_reply(report)) for report in reports]
+                yield [stage.reply_from(report) for report in reports]
             elif window and statuses[0] is not Status.DONE:
                 board.wait(_POLL_S)
             if not window:
@@ -57,10 +55,3 @@ class CeleryExecutor:
                 attempts = self._board.store.settings.max_attempts
                 raise StudyError(f"a job on the {queue} queue was given up: {attempts} workers died while running it")
         return statuses
-
-
-def _reply(encoded: bytes) -> bytes:
-    report = JobReport.FromString(encoded)
-    if report.error:
-        raise reported_error(report.error, report.problems)
-    return report.reply

@@ -1,6 +1,5 @@
 """The Celery task: claim a job, run its stage, and commit the report."""
 
-import logging
 import threading
 import time
 import uuid
@@ -12,18 +11,14 @@ import redis
 from celery import shared_task
 
 from adequa.model.case import Case
-from adequa.model.errors import InputError
 from adequa.runtime.jobs import Board, OwnershipLostError
 from adequa.runtime.queues import TASK
 from adequa.runtime.settings import load_settings
 from adequa.runtime.store import Store
 from adequa.studies.tasks import STAGES
 from adequa.v1 import case_pb2
-from adequa.v1.jobs_pb2 import JobReport
 from adequa.wire.cases import case_from_message
-from adequa.wire.problems import problem_messages
 
-_log = logging.getLogger(__name__)
 _CASES_KEPT = 4
 _cases: dict[str, Case] = {}
 
@@ -40,19 +35,8 @@ def run_job(study_id: str, queue: str, job_id: str) -> None:
     with suppress(redis.RedisError, OwnershipLostError):
         if claimed := board.claim(queue, job_id, token):
             with _lease_renewed(board, job_id, token):
-                _commit(board, job_id, _work(board, queue, *claimed))
-
-
-def _work(board: Board, queue: str, case_id: str, job: bytes) -> JobReport:
-    try:
-        return JobReport(reply=STAGES[queue].run_encoded(_case(board, case_id), job))
-    except (redis.RedisError, OwnershipLostError):
-        raise
-    except InputError as error:
-        return JobReport(error=str(error), problems=problem_messages(error))
-    except Exception as error:
-        _log.exception("A job of study %s failed", board.study_id)
-        return JobReport(error=f"a job on the {queue} queue failed: {error!r}")
+                case_id, job = claimed
+                _commit(board, job_id, STAGES[queue].report(_case(board, case_id), job))
 
 
 def _case(board: Board, case_id: str) -> Case:
@@ -64,12 +48,12 @@ def _case(board: Board, case_id: str) -> Case:
     return case
 
 
-def _commit(board: Board, job_id: str, report: JobReport) -> None:
+def _commit(board: Board, job_id: str, report: bytes) -> None:
     """Wait out a restart of Redis, to save doing the job again."""
     deadline = time.monotonic() + board.store.settings.lease_s
     while time.monotonic() < deadline:
         with suppress(redis.RedisError):
-            return board.commit(job_id, report.SerializeToString())
+            return board.commit(job_id, report)
         time.sleep(0.2)
 
 

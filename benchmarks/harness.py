@@ -1,0 +1,90 @@
+"""What the benchmarks share: the baseline, timing and printing."""
+
+import os
+import platform
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from adequa.model.case import Case
+from adequa.model.states import StateBatch
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    names = [line for line in info.read_text().splitlines() if "model name" in line] if info.exists() else []
+    processor = names[0].partition(":")[2].strip() if names else platform.processor()
+    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """As Markdown, for docs/performance.md."""
+    print(f"\n{title} ({hardware()})\n", flush=True)
+    for row in (headings, ["---"] * len(headings)):
+        print("| " + " | ".join(row) + " |")
+    for row in rows:
+        print("| " + " | ".join(row) + " |", flush=True)
+
+
+def best_time(work: Callable[[], object], repeats: int = 3) -> float:
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return min(times)
+
+
+class WarmLp:
+    """The baseline: one HiGHS LP per state, from the last basis, changing only the bounds that differ.
+    It finds the total shed and no more: no bus split and no frequency."""
+
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        buses, branches = len(case.buses), len(case.branches)
+        ends = np.tile(np.arange(branches), 2), np.concatenate([case.from_bus, case.to_bus])
+        incidence = sparse.csr_array((np.repeat([1.0, -1.0], branches), ends), shape=(branches, buses))
+        at_bus = [sparse.csr_array(shares).T for shares in (case.generator_shares, case.load_shares)]
+        reactance = sparse.diags_array(case.branches.x_pu * case.branches.ratio)
+        matrix = sparse.block_array([[*at_bus, -incidence.T, None], [None, None, reactance, -incidence]], format="csc")
+        self._bounds = [np.zeros(size) for size in (matrix.shape[1], matrix.shape[1], matrix.shape[0], matrix.shape[0])]
+        lp = highspy.HighsLp()
+        lp.num_row_, lp.num_col_ = matrix.shape
+        shed_cost = (case.loads.pd_mw > 0).astype(float)
+        lp.col_cost_ = np.concatenate([np.zeros(len(case.generators)), shed_cost, np.zeros(branches + buses)])
+        lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_ = self._bounds
+        lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+        self._highs = highspy.Highs()
+        self._highs.silent()
+        self._highs.passModel(lp)
+
+    def shed_mw(self, states: StateBatch) -> np.ndarray:
+        case, count = self._case, len(states)
+        demand_mw = states.demand_mw(case)
+        limit_mw = np.where(states.branch_out, 0, case.branches.limit_mw)
+        angle = np.full((count, len(case.buses)), np.inf)
+        shift, slack = np.radians(case.branches.shift_deg) * case.base_mva, np.where(states.branch_out, np.inf, 0)
+        all_bounds = (
+            np.hstack([0 * states.available, np.minimum(demand_mw, 0), -limit_mw, -angle]),
+            np.hstack([states.available * case.generators.pmax_mw, np.maximum(demand_mw, 0), limit_mw, angle]),
+            np.hstack([demand_mw @ case.load_shares, -shift - slack]),
+            np.hstack([demand_mw @ case.load_shares, -shift + slack]),
+        )
+        return np.array([self._solve(bounds) for bounds in zip(*all_bounds, strict=True)])
+
+    def _solve(self, bounds: Sequence[np.ndarray]) -> float:
+        highs = self._highs
+        for change, side in [(highs.changeColsBounds, 0), (highs.changeRowsBounds, 2)]:
+            lower, upper = bounds[side : side + 2]
+            moved = np.flatnonzero((lower != self._bounds[side]) | (upper != self._bounds[side + 1]))
+            if len(moved):
+                change(len(moved), moved, lower[moved], upper[moved])
+        self._bounds = list(bounds)
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            raise RuntimeError("the baseline LP failed")
+        return float(highs.getObjectiveValue())
