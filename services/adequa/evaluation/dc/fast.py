@@ -8,7 +8,7 @@ For each topology in the batch, in order of cost:
 3. The plain LP and QP, whose active set joins the others.
 """
 
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -35,18 +35,14 @@ class FastDc:
         self._case, self._rule = case, rule
         self._active_sets: list[ActiveSet] = []  # The last one to fit comes first.
         self._credit = _MOST_CREDIT / 4
-        self._topology = lru_cache(maxsize=max(4, 50_000 // len(case.buses)))(self._find_topology)
-        self._proof = lru_cache(maxsize=max(4, 50_000 // len(case.buses)))(self._find_proof)
+        # Neither refers to self: a cycle would keep each chunk's factors until the next full collection.
+        remembered = lru_cache(maxsize=max(4, 50_000 // len(case.buses)))
+        self._topology = remembered(lambda branch_out: dc.topology(case, np.frombuffer(branch_out, dtype=bool)))
+        self._proof = remembered(partial(Proof.adapt, case, rule))
 
     @cached_property
     def _plain(self) -> PlainDc:
         return PlainDc(self._case, self._rule)
-
-    def _find_topology(self, branch_out: bytes) -> dc.Topology:
-        return dc.topology(self._case, np.frombuffer(branch_out, dtype=bool))
-
-    def _find_proof(self, topology: dc.Topology, active: ActiveSet) -> Proof | None:
-        return Proof.adapt(self._case, self._rule, topology, active)
 
     def evaluate(self, states: StateBatch) -> Outcome:
         case = self._case
