@@ -39,7 +39,7 @@ class Bounds:
     row_upper: Floats
 
 
-def _highs(matrix: sparse.csc_array, cost: Floats, bounds: Bounds) -> highspy.Highs:
+def new_highs(matrix: sparse.csc_array, cost: Floats, bounds: Bounds) -> highspy.Highs:
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = matrix.shape
     lp.col_cost_, lp.col_lower_, lp.col_upper_ = cost, bounds.lower, bounds.upper
@@ -53,7 +53,7 @@ def _highs(matrix: sparse.csc_array, cost: Floats, bounds: Bounds) -> highspy.Hi
     return highs
 
 
-def _run(highs: highspy.Highs) -> Solution:
+def run(highs: highspy.Highs) -> Solution:
     failed = highs.run() == highspy.HighsStatus.kError
     status = highs.getModelStatus()
     if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
@@ -73,18 +73,18 @@ class LinearProgramme:
 
     def solve(self, bounds: Bounds) -> Solution:
         with suppress(SolverError):
-            return _run(self._warm_start(bounds))
+            return run(self._warm_start(bounds))
         # Even a verdict of infeasible is checked from cold: it leads to a blackout.
         self._warm = None
         try:
-            return _run(self._cold_start(bounds, solver="simplex"))
+            return run(self._cold_start(bounds, solver="simplex"))
         except InfeasibleError:
             raise
         except SolverError:
-            return _run(self._cold_start(bounds, solver="ipm", presolve="off"))
+            return run(self._cold_start(bounds, solver="ipm", presolve="off"))
 
     def _cold_start(self, bounds: Bounds, **options: str) -> highspy.Highs:
-        highs = _highs(self._matrix, self._cost, bounds)
+        highs = new_highs(self._matrix, self._cost, bounds)
         # Tighter than HiGHS's own 1e-7, so that a reduced cost that small can be read as zero.
         highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
         highs.setOptionValue("simplex_iteration_limit", 10_000 + 20 * sum(self._matrix.shape))
@@ -106,6 +106,19 @@ class LinearProgramme:
         return highs
 
 
+def fairest(matrix: sparse.csc_array, bounds: Bounds, cheapest: Solution, weight: Floats, tie: float) -> Solution:
+    """Among an LP's optima, the one of least ½ Σ weight · x². They are the points that keep each column
+    and row whose multiplier is above `tie` where it is."""
+    x, activity = cheapest.x, matrix @ cheapest.x
+    held = (np.abs(cheapest.reduced_cost) > tie) & (np.isfinite(bounds.lower) | np.isfinite(bounds.upper))
+    tight = (np.abs(cheapest.row_dual) > tie) & (bounds.row_lower < bounds.row_upper)
+    face = Bounds(
+        *(np.where(held, x, bound) for bound in (bounds.lower, bounds.upper)),
+        *(np.where(tight, activity, bound) for bound in (bounds.row_lower, bounds.row_upper)),
+    )
+    return least_squares(matrix, weight, face)
+
+
 def least_squares(matrix: sparse.csc_array, weight: Floats, bounds: Bounds) -> Solution:
     """Minimise ½ Σ weight · x² within the bounds. No answer is taken on a solver's word."""
     for solution in _quadratic_attempts(matrix, weight, bounds):
@@ -124,14 +137,14 @@ def _quadratic_attempts(matrix: sparse.csc_array, weight: Floats, bounds: Bounds
 
 
 def _active_set(matrix: sparse.csc_array, weight: Floats, bounds: Bounds) -> Solution:
-    highs = _highs(matrix, np.zeros(len(weight)), bounds)
+    highs = new_highs(matrix, np.zeros(len(weight)), bounds)
     curved = np.flatnonzero(weight)
     start = np.concatenate([[0], np.cumsum(weight != 0)])
     highs.passHessian(len(weight), len(curved), highspy.HessianFormat.kTriangular, start, curved, weight[curved])
     # Regularisation would move the answer, and has been seen to stall the solver.
     highs.setOptionValue("qp_regularization_value", 0.0)
     highs.setOptionValue("qp_iteration_limit", 200 + 5 * len(weight))
-    return _run(highs)
+    return run(highs)
 
 
 def _interior_point(matrix: sparse.csc_array, weight: Floats, bounds: Bounds, slack: float) -> Solution:

@@ -55,3 +55,11 @@ def _hash(block: np.ndarray, salt: int) -> NDArray[np.uint64]:
 @cache
 def _hash_weights(salt: int, width: int) -> NDArray[np.uint64]:
     return np.random.default_rng(salt).integers(2**64, size=width, dtype=np.uint64)
+
+
+def sum_into(values: np.ndarray, owner: Ints, count: int) -> np.ndarray:
+    """Rows by elements into rows by their `count` owners. The values may be complex or infinite."""
+    if np.iscomplexobj(values):
+        return sum_into(values.real, owner, count) + 1j * sum_into(values.imag, owner, count)
+    cell = (np.arange(len(values))[:, None] * count + owner).ravel()
+    return np.bincount(cell, values.ravel(), len(values) * count).astype(float).reshape(len(values), count)

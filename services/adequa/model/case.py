@@ -9,15 +9,18 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from adequa.model.arrays import Flags, Floats, Ints, Texts
+from adequa.model.arrays import Floats, Ints, Texts
 from adequa.model.tables import (
     HOURS_PER_YEAR,
     ISOLATED_BUS,
     TABLES,
+    Areas,
+    Bids,
     Branches,
     Buses,
     Generators,
     Loads,
+    Offers,
     Shunts,
     Table,
 )
@@ -57,6 +60,9 @@ class Case:
     shunts: Shunts
     generators: Generators
     branches: Branches
+    areas: Areas
+    offers: Offers
+    bids: Bids
     profile: Floats  # Each hour's fraction of the loads; empty where there is no profile.
     notes: tuple[str, ...] = ()
     lacks_outage_data: bool = False
@@ -74,21 +80,21 @@ class Case:
         return {name: getattr(self, name) for name in TABLES}
 
     def in_service(self) -> Self:
-        """Without isolated buses, what they connect, and whatever is switched off."""
-        buses = self.buses.take(self.buses.type != ISOLATED_BUS)
-
-        def live(ids: Texts) -> Flags:
-            return np.array([name in buses.position for name in ids], dtype=bool)
-
-        units, branches = self.generators, self.branches
-        return replace(
-            self,
-            buses=buses,
-            loads=self.loads.take(live(self.loads.bus)),
-            shunts=self.shunts.take(live(self.shunts.bus)),
-            generators=units.take(units.in_service & live(units.bus)),
-            branches=branches.take(branches.in_service & live(branches.from_bus) & live(branches.to_bus)),
-        )
+        """Without isolated buses, whatever is switched off, and whatever depends on either. A reference
+        that is optional is dropped instead of its row."""
+        kept: dict = {"buses": self.buses.take(self.buses.type != ISOLATED_BUS)}
+        for name, table in list(self.tables().items())[1:]:
+            live = np.array(getattr(table, "in_service", np.ones(len(table))), dtype=bool)
+            for column, spec in table.columns().items():
+                if spec.refers_to:
+                    ids = getattr(table, column)
+                    known = np.array([row in kept[spec.refers_to].position for row in ids], dtype=bool)
+                    if spec.default is None:
+                        live &= known
+                    else:
+                        table = replace(table, **{column: np.where(known, ids, "")})
+            kept[name] = table.take(live)
+        return replace(self, **kept)
 
     def sorted(self) -> Self:
         """With every table in order of id, so that the order of a file's rows cannot reach a result."""
@@ -126,6 +132,10 @@ class Case:
     @cached_property
     def generator_bus(self) -> Ints:
         return self.buses.positions(self.generators.bus)
+
+    @cached_property
+    def shunt_bus(self) -> Ints:
+        return self.buses.positions(self.shunts.bus)
 
     @cached_property
     def from_bus(self) -> Ints:

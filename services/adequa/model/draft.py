@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 
 from adequa.model.case import Case
 from adequa.model.errors import Problem, refuse
-from adequa.model.tables import ISOLATED_BUS, LARGEST, TABLES, Column
+from adequa.model.tables import ISOLATED_BUS, LARGEST, TABLES, Buses, Column
 
 DEFAULT_BASE_MVA = 100.0
 
@@ -65,11 +66,15 @@ class Draft:
         buses = self.tables["buses"]
         if not self.problems and all(row.cells.get("type") == ISOLATED_BUS for row in buses):
             yield Problem(self.title, "buses", "the case has no bus in service")
-        bus_ids = {row.cells["id"] for row in buses if "id" in row.cells}
+        ids = {name: {row.cells.get("id") for row in rows} for name, rows in self.tables.items()}
+        areas = {row.cells.get("area", Buses.columns()["area"].default) for row in buses}
+        for row in self.tables["areas"]:
+            if buses and "id" in row.cells and row.cells["id"] not in areas:
+                yield Problem(row.where, "id", f"no bus is in area {row.cells['id']}")
         for name, rows in self.tables.items():
             first_seen: dict[str, str] = {}
             for row in rows:
-                faults = [*_cell_faults(row, TABLES[name].columns(), bus_ids), *_row_faults(row)]
+                faults = [*_cell_faults(row, TABLES[name].columns(), ids), *_row_faults(name, row)]
                 if (row_id := row.cells.get("id")) in first_seen:
                     faults.append(("id", f"{row_id} is already used at {first_seen[row_id]}"))
                 elif row_id:
@@ -82,6 +87,8 @@ PROFILE_COLUMN = Column(float, low=0)
 
 def cell_fault(value: Any, column: Column) -> str:
     """What is wrong with a value, or nothing."""
+    if column.choices:
+        return "" if value in column.choices else f"must be one of {', '.join(column.choices)}, not {value!r}"
     if column.kind is str:
         return "" if value and value.isprintable() else f"{value!r} is empty or holds a control character"
     if math.isnan(value):
@@ -95,7 +102,7 @@ def cell_fault(value: Any, column: Column) -> str:
     return ""
 
 
-def _cell_faults(row: Row, columns: dict[str, Column], bus_ids: set[str]) -> Iterator[tuple[str, str]]:
+def _cell_faults(row: Row, columns: dict[str, Column], ids: dict[str, set]) -> Iterator[tuple[str, str]]:
     for name, column in columns.items():
         value = row.cells.get(name)
         if value is None:
@@ -103,18 +110,42 @@ def _cell_faults(row: Row, columns: dict[str, Column], bus_ids: set[str]) -> Ite
                 yield name, "is missing"
         elif fault := cell_fault(value, column):
             yield name, fault
-        elif column.names_bus and bus_ids and value not in bus_ids:
-            yield name, f"there is no bus {value}"
+        # With no buses at all, that is the problem to report.
+        elif column.refers_to and ids["buses"] and value not in ids[column.refers_to]:
+            yield name, f"there is no {_SINGULAR[column.refers_to]} {value}"
 
 
-_ORDERED = [("vmin", "vmax"), ("pmin_mw", "pmax_mw"), ("qmin_mvar", "qmax_mvar")]
+_SINGULAR = {"buses": "bus", "generators": "generator"}
+# By table, columns that must not fall from left to right.
+_ORDERED = {
+    "buses": [("vmin", "vmax")],
+    "shunts": [("bs_min_mvar", "bs_mvar", "bs_max_mvar")],
+    "generators": [("pmin_mw", "pmax_mw"), ("qmin_mvar", "qmax_mvar")],
+    "branches": [
+        ("tap_min", "tap", "tap_max"),
+        ("shift_min_deg", "shift_deg", "shift_max_deg"),
+        ("x_min_pu", "x_pu", "x_max_pu"),
+    ],
+    "areas": [("import_mw", "max_import_mw")],
+    "offers": [("price_per_mwh", "end_price_per_mwh")],
+    "bids": [("end_price_per_mwh", "price_per_mwh")],
+}
+# The setting that lies between a pair of limits, where it is not given.
+_SETTINGS = {"bs_mvar": 0.0, "tap": 1.0, "shift_deg": 0.0}
 
 
-def _row_faults(row: Row) -> Iterator[tuple[str, str]]:
+def _row_faults(table: str, row: Row) -> Iterator[tuple[str, str]]:
     cells = row.cells
-    for low, high in _ORDERED:
-        if low in cells and high in cells and cells[low] > cells[high]:
-            yield low, f"{cells[low]:g} is above {high}, {cells[high]:g}"
+    for names in _ORDERED.get(table, ()):
+        if names[0] in cells or names[-1] in cells:
+            values = _SETTINGS | cells | ({} if cells.get("tap") else {"tap": 1.0})
+            for low, high in pairwise(name for name in names if name in values):
+                if values[low] > values[high]:
+                    yield low, f"{values[low]:g} is above {high}, {values[high]:g}"
+    if cells.get("current_share", 0) + cells.get("impedance_share", 0) > 1 + 1e-9:
+        yield "impedance_share", "and current_share add up to more than 1"
+    if cells.get("transfer_mw") and "transfer_bus" not in cells:
+        yield "transfer_bus", "is needed where transfer_mw is given"
     if "from_bus" in cells and cells["from_bus"] == cells.get("to_bus"):
         yield "to_bus", f"the branch starts and ends at bus {cells['to_bus']}"
     fails = {

@@ -26,6 +26,7 @@ class Outcome:
     # sign of the flow. 0 where the rating does not bind.
     multiplier: Floats
     solved: Flags  # The state reached a solver.
+    de_energised: Flags  # No shedding gave a feasible point, so part of the network was switched off.
     failed: Flags  # No solver settled it; the state's other entries are 0.
 
     @classmethod
@@ -36,6 +37,7 @@ class Outcome:
             island_shortage_mw=np.zeros(count),
             multiplier=np.zeros((count, len(case.branches))),
             solved=np.zeros(count, dtype=bool),
+            de_energised=np.zeros(count, dtype=bool),
             failed=np.zeros(count, dtype=bool),
         )
 

@@ -28,6 +28,10 @@ class StateBatch:
         branch_out[state[~is_unit], component[~is_unit] - units] = True
         return cls(available, branch_out, np.ones(count), np.ones(count))
 
+    @classmethod
+    def intact(cls, case: Case, count: int = 1) -> Self:
+        return cls.with_outages(case, count, *np.zeros((2, 0), dtype=np.int64))
+
     def __len__(self) -> int:
         return len(self.weight)
 

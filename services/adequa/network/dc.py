@@ -78,9 +78,10 @@ class Factorised:
         if np.abs(self._lu.U.diagonal()).min() < 1e-9:
             raise SingularNetworkError
         forced_mw = self._susceptance * shift_mw(case)
-        self._loop_mw = np.zeros(len(forced_mw))
+        self._loop_mw, self._shift_injection_mw = np.zeros(len(forced_mw)), np.zeros(len(case.buses))
         if forced_mw.any():
-            self._loop_mw = self.transfers((incidence(case).T @ forced_mw)[None])[0] - forced_mw
+            self._shift_injection_mw = incidence(case).T @ forced_mw
+            self._loop_mw = self.transfers(self._shift_injection_mw[None])[0] - forced_mw
 
     def _grounded_laplacian(self) -> sparse.csc_array:
         """The susceptance matrix, with the identity's rows and columns at the reference buses."""
@@ -93,6 +94,10 @@ class Factorised:
 
     def _solve(self, injection_mw: Floats) -> Floats:
         return self._lu.solve((injection_mw * self._moves).T).T
+
+    def angles(self, injection_mw: Floats) -> Floats:
+        """States by buses, in radians times the base MVA, and 0 at each reference bus."""
+        return self._solve(injection_mw + self._shift_injection_mw)
 
     def _sparse_transfers(self, injection_mw: Floats) -> Floats:
         angle = self._solve(injection_mw)

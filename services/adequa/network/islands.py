@@ -20,13 +20,12 @@ class Islands:
 
     @classmethod
     def find(cls, case: Case, branch_out: Flags | None = None) -> Self:
-        live = slice(None) if branch_out is None else ~branch_out
-        ends = case.from_bus[live], case.to_bus[live]
-        graph = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(len(case.buses),) * 2)
-        _, of_bus = connected_components(graph, directed=False)
+        of_bus = island_labels(
+            case, np.zeros((1, len(case.branches)), bool) if branch_out is None else branch_out[None]
+        )[0]
         candidates = np.argsort(case.buses.type != REFERENCE_BUS, kind="stable")
         _, first = np.unique(of_bus[candidates], return_index=True)
-        return cls(of_bus.astype(np.int64), candidates[first])
+        return cls(of_bus, candidates[first])
 
     @classmethod
     def one_node(cls, case: Case) -> Self:
@@ -39,3 +38,17 @@ class Islands:
     def members(self) -> Floats:
         """Islands by buses: 1 where the bus belongs."""
         return (self.of_bus == np.arange(len(self))[:, None]).astype(float)
+
+
+def island_labels(case: Case, branch_out: Flags) -> Ints:
+    """States by buses, from states by branches: a number for each island, unique across the states."""
+    count, buses = len(branch_out), len(case.buses)
+    state, branch = np.nonzero(~branch_out)
+    ends = state * buses + case.from_bus[branch], state * buses + case.to_bus[branch]
+    graph = sparse.csr_array((np.ones(len(state)), ends), shape=(count * buses,) * 2)
+    return connected_components(graph, directed=False)[1].astype(np.int64).reshape(count, buses)
+
+
+def island_sums(labels: Ints, bus: Ints | slice, values: Floats) -> Floats:
+    """By island: the sum of `values`, which are states by elements at the buses `bus`."""
+    return np.bincount(labels[:, bus].ravel(), values.ravel(), labels.max(initial=-1) + 1)

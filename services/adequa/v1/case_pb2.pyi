@@ -7,7 +7,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Case(_message.Message):
-    __slots__ = ("format_version", "title", "base_mva", "buses", "loads", "shunts", "generators", "branches", "profile", "notes", "lacks_outage_data")
+    __slots__ = ("format_version", "title", "base_mva", "buses", "loads", "shunts", "generators", "branches", "profile", "notes", "lacks_outage_data", "areas", "offers", "bids")
     FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
     TITLE_FIELD_NUMBER: _ClassVar[int]
     BASE_MVA_FIELD_NUMBER: _ClassVar[int]
@@ -19,6 +19,9 @@ class Case(_message.Message):
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     NOTES_FIELD_NUMBER: _ClassVar[int]
     LACKS_OUTAGE_DATA_FIELD_NUMBER: _ClassVar[int]
+    AREAS_FIELD_NUMBER: _ClassVar[int]
+    OFFERS_FIELD_NUMBER: _ClassVar[int]
+    BIDS_FIELD_NUMBER: _ClassVar[int]
     format_version: int
     title: str
     base_mva: float
@@ -30,51 +33,76 @@ class Case(_message.Message):
     profile: _containers.RepeatedScalarFieldContainer[float]
     notes: _containers.RepeatedScalarFieldContainer[str]
     lacks_outage_data: bool
-    def __init__(self, format_version: _Optional[int] = ..., title: _Optional[str] = ..., base_mva: _Optional[float] = ..., buses: _Optional[_Iterable[_Union[Bus, _Mapping]]] = ..., loads: _Optional[_Iterable[_Union[Load, _Mapping]]] = ..., shunts: _Optional[_Iterable[_Union[Shunt, _Mapping]]] = ..., generators: _Optional[_Iterable[_Union[Generator, _Mapping]]] = ..., branches: _Optional[_Iterable[_Union[Branch, _Mapping]]] = ..., profile: _Optional[_Iterable[float]] = ..., notes: _Optional[_Iterable[str]] = ..., lacks_outage_data: _Optional[bool] = ...) -> None: ...
+    areas: _containers.RepeatedCompositeFieldContainer[Area]
+    offers: _containers.RepeatedCompositeFieldContainer[Offer]
+    bids: _containers.RepeatedCompositeFieldContainer[Bid]
+    def __init__(self, format_version: _Optional[int] = ..., title: _Optional[str] = ..., base_mva: _Optional[float] = ..., buses: _Optional[_Iterable[_Union[Bus, _Mapping]]] = ..., loads: _Optional[_Iterable[_Union[Load, _Mapping]]] = ..., shunts: _Optional[_Iterable[_Union[Shunt, _Mapping]]] = ..., generators: _Optional[_Iterable[_Union[Generator, _Mapping]]] = ..., branches: _Optional[_Iterable[_Union[Branch, _Mapping]]] = ..., profile: _Optional[_Iterable[float]] = ..., notes: _Optional[_Iterable[str]] = ..., lacks_outage_data: _Optional[bool] = ..., areas: _Optional[_Iterable[_Union[Area, _Mapping]]] = ..., offers: _Optional[_Iterable[_Union[Offer, _Mapping]]] = ..., bids: _Optional[_Iterable[_Union[Bid, _Mapping]]] = ...) -> None: ...
 
 class Bus(_message.Message):
-    __slots__ = ("id", "type", "area", "base_kv", "vmin", "vmax")
+    __slots__ = ("id", "type", "area", "base_kv", "vmin", "vmax", "vm_pu", "va_deg")
     ID_FIELD_NUMBER: _ClassVar[int]
     TYPE_FIELD_NUMBER: _ClassVar[int]
     AREA_FIELD_NUMBER: _ClassVar[int]
     BASE_KV_FIELD_NUMBER: _ClassVar[int]
     VMIN_FIELD_NUMBER: _ClassVar[int]
     VMAX_FIELD_NUMBER: _ClassVar[int]
+    VM_PU_FIELD_NUMBER: _ClassVar[int]
+    VA_DEG_FIELD_NUMBER: _ClassVar[int]
     id: str
     type: int
     area: str
     base_kv: float
     vmin: float
     vmax: float
-    def __init__(self, id: _Optional[str] = ..., type: _Optional[int] = ..., area: _Optional[str] = ..., base_kv: _Optional[float] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ...) -> None: ...
+    vm_pu: float
+    va_deg: float
+    def __init__(self, id: _Optional[str] = ..., type: _Optional[int] = ..., area: _Optional[str] = ..., base_kv: _Optional[float] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ..., vm_pu: _Optional[float] = ..., va_deg: _Optional[float] = ...) -> None: ...
 
 class Load(_message.Message):
-    __slots__ = ("id", "bus", "pd_mw", "qd_mvar", "voll_per_mwh")
+    __slots__ = ("id", "bus", "pd_mw", "qd_mvar", "voll_per_mwh", "load_class", "current_share", "impedance_share", "transfer_bus", "transfer_mw")
     ID_FIELD_NUMBER: _ClassVar[int]
     BUS_FIELD_NUMBER: _ClassVar[int]
     PD_MW_FIELD_NUMBER: _ClassVar[int]
     QD_MVAR_FIELD_NUMBER: _ClassVar[int]
     VOLL_PER_MWH_FIELD_NUMBER: _ClassVar[int]
+    LOAD_CLASS_FIELD_NUMBER: _ClassVar[int]
+    CURRENT_SHARE_FIELD_NUMBER: _ClassVar[int]
+    IMPEDANCE_SHARE_FIELD_NUMBER: _ClassVar[int]
+    TRANSFER_BUS_FIELD_NUMBER: _ClassVar[int]
+    TRANSFER_MW_FIELD_NUMBER: _ClassVar[int]
     id: str
     bus: str
     pd_mw: float
     qd_mvar: float
     voll_per_mwh: float
-    def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., pd_mw: _Optional[float] = ..., qd_mvar: _Optional[float] = ..., voll_per_mwh: _Optional[float] = ...) -> None: ...
+    load_class: str
+    current_share: float
+    impedance_share: float
+    transfer_bus: str
+    transfer_mw: float
+    def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., pd_mw: _Optional[float] = ..., qd_mvar: _Optional[float] = ..., voll_per_mwh: _Optional[float] = ..., load_class: _Optional[str] = ..., current_share: _Optional[float] = ..., impedance_share: _Optional[float] = ..., transfer_bus: _Optional[str] = ..., transfer_mw: _Optional[float] = ...) -> None: ...
 
 class Shunt(_message.Message):
-    __slots__ = ("id", "bus", "gs_mw", "bs_mvar", "bs_switchable")
+    __slots__ = ("id", "bus", "gs_mw", "bs_mvar", "bs_switchable", "bs_min_mvar", "bs_max_mvar", "bs_steps", "is_svc")
     ID_FIELD_NUMBER: _ClassVar[int]
     BUS_FIELD_NUMBER: _ClassVar[int]
     GS_MW_FIELD_NUMBER: _ClassVar[int]
     BS_MVAR_FIELD_NUMBER: _ClassVar[int]
     BS_SWITCHABLE_FIELD_NUMBER: _ClassVar[int]
+    BS_MIN_MVAR_FIELD_NUMBER: _ClassVar[int]
+    BS_MAX_MVAR_FIELD_NUMBER: _ClassVar[int]
+    BS_STEPS_FIELD_NUMBER: _ClassVar[int]
+    IS_SVC_FIELD_NUMBER: _ClassVar[int]
     id: str
     bus: str
     gs_mw: float
     bs_mvar: float
     bs_switchable: bool
-    def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., gs_mw: _Optional[float] = ..., bs_mvar: _Optional[float] = ..., bs_switchable: _Optional[bool] = ...) -> None: ...
+    bs_min_mvar: float
+    bs_max_mvar: float
+    bs_steps: int
+    is_svc: bool
+    def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., gs_mw: _Optional[float] = ..., bs_mvar: _Optional[float] = ..., bs_switchable: _Optional[bool] = ..., bs_min_mvar: _Optional[float] = ..., bs_max_mvar: _Optional[float] = ..., bs_steps: _Optional[int] = ..., is_svc: _Optional[bool] = ...) -> None: ...
 
 class Generator(_message.Message):
     __slots__ = ("id", "bus", "pmax_mw", "pmin_mw", "qmax_mvar", "qmin_mvar", "vset_pu", "pg_mw", "qg_mvar", "mttf_h", "mttr_h", "cost_c2", "cost_c1", "cost_c0", "in_service")
@@ -111,7 +139,7 @@ class Generator(_message.Message):
     def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., pmax_mw: _Optional[float] = ..., pmin_mw: _Optional[float] = ..., qmax_mvar: _Optional[float] = ..., qmin_mvar: _Optional[float] = ..., vset_pu: _Optional[float] = ..., pg_mw: _Optional[float] = ..., qg_mvar: _Optional[float] = ..., mttf_h: _Optional[float] = ..., mttr_h: _Optional[float] = ..., cost_c2: _Optional[float] = ..., cost_c1: _Optional[float] = ..., cost_c0: _Optional[float] = ..., in_service: _Optional[bool] = ...) -> None: ...
 
 class Branch(_message.Message):
-    __slots__ = ("id", "from_bus", "to_bus", "r_pu", "x_pu", "b_pu", "rate_mw", "rate_long_mw", "rate_short_mw", "tap", "shift_deg", "failure_rate_per_yr", "repair_h", "length_mi", "in_service")
+    __slots__ = ("id", "from_bus", "to_bus", "r_pu", "x_pu", "b_pu", "rate_mw", "rate_long_mw", "rate_short_mw", "tap", "shift_deg", "failure_rate_per_yr", "repair_h", "length_mi", "in_service", "tap_min", "tap_max", "shift_min_deg", "shift_max_deg", "x_min_pu", "x_max_pu")
     ID_FIELD_NUMBER: _ClassVar[int]
     FROM_BUS_FIELD_NUMBER: _ClassVar[int]
     TO_BUS_FIELD_NUMBER: _ClassVar[int]
@@ -127,6 +155,12 @@ class Branch(_message.Message):
     REPAIR_H_FIELD_NUMBER: _ClassVar[int]
     LENGTH_MI_FIELD_NUMBER: _ClassVar[int]
     IN_SERVICE_FIELD_NUMBER: _ClassVar[int]
+    TAP_MIN_FIELD_NUMBER: _ClassVar[int]
+    TAP_MAX_FIELD_NUMBER: _ClassVar[int]
+    SHIFT_MIN_DEG_FIELD_NUMBER: _ClassVar[int]
+    SHIFT_MAX_DEG_FIELD_NUMBER: _ClassVar[int]
+    X_MIN_PU_FIELD_NUMBER: _ClassVar[int]
+    X_MAX_PU_FIELD_NUMBER: _ClassVar[int]
     id: str
     from_bus: str
     to_bus: str
@@ -142,7 +176,51 @@ class Branch(_message.Message):
     repair_h: float
     length_mi: float
     in_service: bool
-    def __init__(self, id: _Optional[str] = ..., from_bus: _Optional[str] = ..., to_bus: _Optional[str] = ..., r_pu: _Optional[float] = ..., x_pu: _Optional[float] = ..., b_pu: _Optional[float] = ..., rate_mw: _Optional[float] = ..., rate_long_mw: _Optional[float] = ..., rate_short_mw: _Optional[float] = ..., tap: _Optional[float] = ..., shift_deg: _Optional[float] = ..., failure_rate_per_yr: _Optional[float] = ..., repair_h: _Optional[float] = ..., length_mi: _Optional[float] = ..., in_service: _Optional[bool] = ...) -> None: ...
+    tap_min: float
+    tap_max: float
+    shift_min_deg: float
+    shift_max_deg: float
+    x_min_pu: float
+    x_max_pu: float
+    def __init__(self, id: _Optional[str] = ..., from_bus: _Optional[str] = ..., to_bus: _Optional[str] = ..., r_pu: _Optional[float] = ..., x_pu: _Optional[float] = ..., b_pu: _Optional[float] = ..., rate_mw: _Optional[float] = ..., rate_long_mw: _Optional[float] = ..., rate_short_mw: _Optional[float] = ..., tap: _Optional[float] = ..., shift_deg: _Optional[float] = ..., failure_rate_per_yr: _Optional[float] = ..., repair_h: _Optional[float] = ..., length_mi: _Optional[float] = ..., in_service: _Optional[bool] = ..., tap_min: _Optional[float] = ..., tap_max: _Optional[float] = ..., shift_min_deg: _Optional[float] = ..., shift_max_deg: _Optional[float] = ..., x_min_pu: _Optional[float] = ..., x_max_pu: _Optional[float] = ...) -> None: ...
+
+class Area(_message.Message):
+    __slots__ = ("id", "import_mw", "max_import_mw")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    IMPORT_MW_FIELD_NUMBER: _ClassVar[int]
+    MAX_IMPORT_MW_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    import_mw: float
+    max_import_mw: float
+    def __init__(self, id: _Optional[str] = ..., import_mw: _Optional[float] = ..., max_import_mw: _Optional[float] = ...) -> None: ...
+
+class Offer(_message.Message):
+    __slots__ = ("id", "generator", "mw", "price_per_mwh", "end_price_per_mwh")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    GENERATOR_FIELD_NUMBER: _ClassVar[int]
+    MW_FIELD_NUMBER: _ClassVar[int]
+    PRICE_PER_MWH_FIELD_NUMBER: _ClassVar[int]
+    END_PRICE_PER_MWH_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    generator: str
+    mw: float
+    price_per_mwh: float
+    end_price_per_mwh: float
+    def __init__(self, id: _Optional[str] = ..., generator: _Optional[str] = ..., mw: _Optional[float] = ..., price_per_mwh: _Optional[float] = ..., end_price_per_mwh: _Optional[float] = ...) -> None: ...
+
+class Bid(_message.Message):
+    __slots__ = ("id", "bus", "mw", "price_per_mwh", "end_price_per_mwh")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    BUS_FIELD_NUMBER: _ClassVar[int]
+    MW_FIELD_NUMBER: _ClassVar[int]
+    PRICE_PER_MWH_FIELD_NUMBER: _ClassVar[int]
+    END_PRICE_PER_MWH_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    bus: str
+    mw: float
+    price_per_mwh: float
+    end_price_per_mwh: float
+    def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., mw: _Optional[float] = ..., price_per_mwh: _Optional[float] = ..., end_price_per_mwh: _Optional[float] = ...) -> None: ...
 
 class CaseSource(_message.Message):
     __slots__ = ("name", "content")

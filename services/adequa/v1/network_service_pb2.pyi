@@ -100,18 +100,24 @@ class DeriveCaseRequest(_message.Message):
     def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., case_id: _Optional[str] = ..., changes: _Optional[_Union[_case_pb2.Case, _Mapping]] = ..., remove: _Optional[_Union[Removals, _Mapping]] = ..., load_scale: _Optional[float] = ..., rating_scale: _Optional[float] = ...) -> None: ...
 
 class Removals(_message.Message):
-    __slots__ = ("buses", "loads", "shunts", "generators", "branches")
+    __slots__ = ("buses", "loads", "shunts", "generators", "branches", "areas", "offers", "bids")
     BUSES_FIELD_NUMBER: _ClassVar[int]
     LOADS_FIELD_NUMBER: _ClassVar[int]
     SHUNTS_FIELD_NUMBER: _ClassVar[int]
     GENERATORS_FIELD_NUMBER: _ClassVar[int]
     BRANCHES_FIELD_NUMBER: _ClassVar[int]
+    AREAS_FIELD_NUMBER: _ClassVar[int]
+    OFFERS_FIELD_NUMBER: _ClassVar[int]
+    BIDS_FIELD_NUMBER: _ClassVar[int]
     buses: _containers.RepeatedScalarFieldContainer[str]
     loads: _containers.RepeatedScalarFieldContainer[str]
     shunts: _containers.RepeatedScalarFieldContainer[str]
     generators: _containers.RepeatedScalarFieldContainer[str]
     branches: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, buses: _Optional[_Iterable[str]] = ..., loads: _Optional[_Iterable[str]] = ..., shunts: _Optional[_Iterable[str]] = ..., generators: _Optional[_Iterable[str]] = ..., branches: _Optional[_Iterable[str]] = ...) -> None: ...
+    areas: _containers.RepeatedScalarFieldContainer[str]
+    offers: _containers.RepeatedScalarFieldContainer[str]
+    bids: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, buses: _Optional[_Iterable[str]] = ..., loads: _Optional[_Iterable[str]] = ..., shunts: _Optional[_Iterable[str]] = ..., generators: _Optional[_Iterable[str]] = ..., branches: _Optional[_Iterable[str]] = ..., areas: _Optional[_Iterable[str]] = ..., offers: _Optional[_Iterable[str]] = ..., bids: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class DeleteCaseRequest(_message.Message):
     __slots__ = ("name",)

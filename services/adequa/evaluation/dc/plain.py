@@ -38,6 +38,7 @@ class PlainDc:
         except SolverError:
             outcome.failed[row] = True
             return None
+        outcome.de_energised[row] = answer.blacked_out
         price = answer.cost_prices.branch
         outcome.shed_mw[row] = np.where(answer.shed_mw > NOISE_MW, answer.shed_mw, 0)
         outcome.multiplier[row] = np.where(~branch_out & (np.abs(price) > TIE), -price * self._rule.cost_unit, 0)

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from adequa.evaluation.shedding import Rule
-from adequa.evaluation.solvers import Bounds, InfeasibleError, LinearProgramme, Solution, least_squares
+from adequa.evaluation.solvers import Bounds, InfeasibleError, LinearProgramme, Solution, fairest
 from adequa.model.arrays import Flags, Floats
 from adequa.model.case import Case
 from adequa.model.outcome import NOISE_MW
@@ -40,6 +40,7 @@ class Answer:
     cost_prices: Prices
     # None where the QP had nothing to decide, or an island was blacked out.
     share_prices: Prices | None = None
+    blacked_out: bool = False
 
 
 @lru_cache(maxsize=4)
@@ -91,18 +92,13 @@ class Programme:
         load_mw = bounds.upper[self._shed]
         if cheapest.x[self._shed].sum() < NOISE_MW:
             return Answer(np.zeros(len(load_mw)), self._prices(cheapest))
-        # The equally cheap answers are those that keep each variable with a reduced cost where it is.
-        held = (np.abs(cheapest.reduced_cost) > TIE) & np.isfinite(bounds.lower)
-        held[self._flow.stop + islands.reference] = True
-        face = replace(
-            bounds,
-            lower=np.where(held, cheapest.x, bounds.lower),
-            upper=np.where(held, cheapest.x, bounds.upper),
-        )
-        weight = np.zeros(len(held))
+        # One angle in each island is held, or the QP would have a direction with nothing to stop it.
+        lower, upper, anchors = bounds.lower.copy(), bounds.upper.copy(), self._flow.stop + islands.reference
+        lower[anchors] = upper[anchors] = cheapest.x[anchors]
+        weight = np.zeros(len(lower))
         weight[self._shed] = 1 / np.maximum(load_mw, NOISE_MW)
-        fairest = least_squares(_matrix(self._case), weight, face)
-        return Answer(np.clip(fairest.x[self._shed], 0, load_mw), self._prices(cheapest), self._prices(fairest))
+        fair = fairest(_matrix(self._case), replace(bounds, lower=lower, upper=upper), cheapest, weight, TIE)
+        return Answer(np.clip(fair.x[self._shed], 0, load_mw), self._prices(cheapest), self._prices(fair))
 
     def _prices(self, solution: Solution) -> Prices:
         return Prices(solution.row_dual[: self._shed.start], solution.reduced_cost[self._flow])
@@ -123,4 +119,4 @@ class Programme:
             except InfeasibleError:
                 lit &= islands.of_bus != island
         rest = self._solve(*lit_only(lit))
-        return Answer(np.where(lit[case.load_bus], rest.shed_mw, load_mw), rest.cost_prices)
+        return Answer(np.where(lit[case.load_bus], rest.shed_mw, load_mw), rest.cost_prices, blacked_out=True)

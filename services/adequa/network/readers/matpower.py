@@ -12,7 +12,7 @@ from adequa.network.readers.text import NUMBER, File
 
 # The leading columns of each table, under our names.
 _COLUMNS = {
-    "bus": "id type pd_mw qd_mvar gs_mw bs_mvar area _vm _va base_kv _zone vmax vmin",
+    "bus": "id type pd_mw qd_mvar gs_mw bs_mvar area vm_pu va_deg base_kv _zone vmax vmin",
     "gen": "bus pg_mw qg_mvar qmax_mvar qmin_mvar vset_pu _mbase in_service pmax_mw pmin_mw",
     "branch": "from_bus to_bus r_pu x_pu b_pu rate_mw rate_long_mw rate_short_mw tap shift_deg in_service",
 }

@@ -75,7 +75,9 @@ def read_sheet(file: File, columns: Mapping[str, Column], required: Collection[s
         for name, cell in zip(names, cells, strict=False):
             if cell and name in columns:
                 try:
-                    row.cells[name] = _value(cell, columns[name].kind, decimal)
+                    row.cells[name] = _value(
+                        cell.lower() if columns[name].choices else cell, columns[name].kind, decimal
+                    )
                 except ValueError as error:
                     draft.problems.append(Problem(row.where, name, f"{cell!r} is not {error}"))
                     row.unreadable |= {name}

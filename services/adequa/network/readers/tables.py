@@ -57,9 +57,9 @@ def _read_buses(file: File, draft: Draft, has_loads: bool) -> None:
         draft.tables["buses"].append(Row(row.where, bus_cells))
         if "pd_mw" not in load_cells and not has_loads:
             blank.append(bus)
-        if any(load_cells.get(name) for name in load):
+        if any(load_cells.get(name) for name in ("pd_mw", "qd_mvar", "voll_per_mwh")):
             draft.tables["loads"].append(Row(row.where, {"bus": bus, "pd_mw": 0.0} | load_cells))
-        if shunt_cells.get("gs_mw") or shunt_cells.get("bs_mvar"):
+        if any(shunt_cells.get(name) for name in ("gs_mw", "bs_mvar", "bs_min_mvar", "bs_max_mvar")):
             draft.tables["shunts"].append(Row(row.where, {"bus": bus} | shunt_cells))
     if blank:
         draft.notes.append(f"pd_mw is empty, and taken as 0, at buses {some(blank)}.")

@@ -1,0 +1,74 @@
+"""The cheap check: an exact power flow with generation following the load. A state that then violates
+nothing sheds nothing, and needs no LP."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from adequa.evaluation.opf.controls import Controls
+from adequa.model.arrays import Flags, Floats, sum_into
+from adequa.model.case import Case
+from adequa.model.states import StateBatch
+from adequa.network import ac, newton
+from adequa.network.newton import Flow
+from adequa.network.powerflow import Settings, following_load, operating_point
+
+_TOLERANCE_PU, _MISMATCH_PU = 1e-7, 1e-5
+# A flow that needs more steps than this is near collapse, and would hardly pass.
+_MOST_STEPS = 7
+# Bounds the Jacobians of one batch, as entries.
+_CELLS = 2**19
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """States' power flows, and what limits apply to. Powers are MW and MVA."""
+
+    flow: Flow
+    unit_mw: Floats
+    branch_mva: Floats  # The larger end.
+    import_mw: Floats  # By area.
+    stranded: Flags  # By bus: it has load and no supply.
+    short_mw: Floats  # By bus: generation beyond its capacity, or below 0.
+
+    @classmethod
+    def of(cls, case: Case, controls: Controls, states: StateBatch, settings: Settings, most_steps: int) -> Self:
+        schedule, unit_mw = following_load(case, states, settings)
+        point, bus, buses = operating_point(case), case.generator_bus, len(case.buses)
+        usual = point.flow.voltage[0] * point.converged
+        start = np.tile(settings.v_set * np.exp(1j * np.angle(usual)), (len(states), 1))
+        flow = newton.solve(case, schedule, start, most_steps, _MISMATCH_PU)
+        at_from, at_to = ac.branch_powers(case, flow.voltage, schedule.branch_out)
+        output_mw, capacity_mw = flow.output.real * case.base_mva, states.available * case.generators.pmax_mw
+        room_mw = capacity_mw - unit_mw + 1e-9 * capacity_mw
+        added = (output_mw - schedule.generation * case.base_mva) / np.maximum(sum_into(room_mw, bus, buses), 1e-300)
+        demand_mw = states.demand_mw(case)
+        net_mw = sum_into(demand_mw, case.load_bus, buses) - output_mw
+        return cls(
+            flow=flow,
+            unit_mw=np.clip(unit_mw + room_mw * np.clip(added[:, bus], -1, 1), 0, capacity_mw),
+            branch_mva=np.maximum(np.abs(at_from), np.abs(at_to)) * case.base_mva,
+            import_mw=sum_into(net_mw, controls.area_of_bus, len(controls.area_ids)),
+            stranded=(schedule.reference < 0) & (sum_into(np.maximum(demand_mw, 0), case.load_bus, buses) > 0),
+            short_mw=np.maximum(output_mw - sum_into(capacity_mw, bus, buses), -output_mw),
+        )
+
+    def sound(self, case: Case, controls: Controls) -> Flags:
+        v, (low, high) = np.abs(self.flow.voltage), case.buses.voltage_range
+        excess_mw = np.hstack(
+            [self.branch_mva - case.branches.limit_mw, self.import_mw - controls.import_limit_mw, self.short_mw]
+        )
+        within = (np.maximum(low - v, v - high) * (v > 0) < _TOLERANCE_PU) & ~self.stranded
+        return self.flow.converged & within.all(axis=1) & (excess_mw < _TOLERANCE_PU * case.base_mva).all(axis=1)
+
+
+def passes(case: Case, controls: Controls, states: StateBatch, settings: Settings) -> Flags:
+    size = max(1, _CELLS // (4 * len(case.buses) ** 2))
+    batches = np.split(np.arange(len(states)), range(size, len(states), size))
+    verdicts = [
+        Checked.of(case, controls, states.take(rows), settings, _MOST_STEPS).sound(case, controls)
+        for rows in batches
+        if len(rows)
+    ]
+    return np.concatenate([np.zeros(0, dtype=bool), *verdicts])
