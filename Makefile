@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench protos clean
+.PHONY: demo test lint validate bench protos clean
 
 demo: .venv/.runtime  ## Start the platform, study RTS-79 through it, and stop.
 	$(BIN)/python examples/demo.py
@@ -17,8 +17,12 @@ lint: .venv/.dev
 	$(BIN)/buf lint
 	$(BIN)/buf format --diff --exit-code
 
-bench: .venv/.dev
+validate: .venv/.dev  ## Print the published tables beside Adequa's figures.
+	$(BIN)/python -m validation.linear_ac
+
+bench: .venv/.bench
 	$(BIN)/python -m benchmarks.dc_speed
+	$(BIN)/python -m benchmarks.ac_speed
 	$(BIN)/python -m benchmarks.memory
 
 protos: .venv/.dev  ## Regenerate services/adequa/v1 after a change under protos/.
@@ -40,3 +44,7 @@ $(BIN)/pip:
 .venv/.dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@ .venv/.runtime
+
+.venv/.bench: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[bench]'
+	touch $@ .venv/.dev .venv/.runtime

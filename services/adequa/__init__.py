@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from adequa.version import __version__
 
 if TYPE_CHECKING:
-    from adequa.api import evaluate, inspect, run
+    from adequa.api import clear_market, evaluate, inspect, power_flow, run
     from adequa.client import Client
     from adequa.model.case import Case
     from adequa.model.errors import InputError, ServerError, StudyError
@@ -27,9 +27,11 @@ __all__ = [
     "ServerError",
     "StudyError",
     "__version__",
+    "clear_market",
     "evaluate",
     "inspect",
     "load_case",
+    "power_flow",
     "run",
 ]
 
@@ -41,7 +43,9 @@ _HOMES = {
     "Result": "result",
     "ServerError": "model.errors",
     "StudyError": "model.errors",
+    "clear_market": "api",
     "evaluate": "api",
+    "power_flow": "api",
     "inspect": "api",
     "load_case": "network.readers",
     "run": "api",

@@ -3,18 +3,20 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from adequa.evaluation.market import messages as market
 from adequa.evaluation.messages import evaluate_states
 from adequa.model.errors import InputError, Problem
-from adequa.network.messages import summarise
+from adequa.network.messages import solve_power_flow, summarise
 from adequa.network.readers import CaseLike, as_case
 from adequa.result import OnProgress, Result
 from adequa.runtime.processes import usable_cores
 from adequa.studies.local import LocalExecutor
 from adequa.studies.pipeline import Progress, admit, now_and_then, run_study
 from adequa.v1.case_pb2 import CaseSummary
-from adequa.v1.evaluation_service_pb2 import EvaluateStatesResponse
+from adequa.v1.evaluation_service_pb2 import Clearing, ClearMarketResponse, EvaluateStatesResponse, Interval
+from adequa.v1.network_service_pb2 import SolvePowerFlowResponse
 from adequa.v1.state_pb2 import Outcome, State
-from adequa.wire.options import options_from_keywords
+from adequa.wire.options import listed, options_from_keywords
 
 
 def run(case: CaseLike, *, workers: int | None = None, progress: OnProgress | None = None, **options: Any) -> Result:
@@ -38,15 +40,34 @@ def run(case: CaseLike, *, workers: int | None = None, progress: OnProgress | No
 
 
 def evaluate(case: CaseLike, out: str | Iterable[str] = (), **options: Any) -> Outcome:
-    """The shedding in one state, with the generators and branches in `out` out."""
+    """One state, with the generators and branches in `out` out: what is violated, done and shed."""
     return evaluate_with_warnings(case, out, options).outcomes[0]
 
 
 def evaluate_with_warnings(
     case: CaseLike, out: str | Iterable[str], options: Mapping[str, Any]
 ) -> EvaluateStatesResponse:
-    names = [name.strip() for name in out.split(",") if name.strip()] if isinstance(out, str) else map(str, out)
-    return evaluate_states(as_case(case), options_from_keywords(**options), [State(out=names)], path="")
+    return evaluate_states(as_case(case), options_from_keywords(**options), [_state(out)], path="", explain=True)
+
+
+def clear_market(case: CaseLike, out: str | Iterable[str] = (), **options: Any) -> Clearing:
+    """The dispatch of least cost in one state, with its congestion and nodal prices."""
+    return clear_with_warnings(case, out, options).clearings[0]
+
+
+def clear_with_warnings(case: CaseLike, out: str | Iterable[str], options: Mapping[str, Any]) -> ClearMarketResponse:
+    return market.clear_market(as_case(case), options_from_keywords(**options), [Interval(state=_state(out))], path="")
+
+
+def power_flow(
+    case: CaseLike, out: str | Iterable[str] = (), *, load_scale: float = 1, reactive_limits: bool = True
+) -> SolvePowerFlowResponse:
+    """The AC power flow at the case's operating point, with no remedial action."""
+    return solve_power_flow(as_case(case), _state(out, load_scale), reactive_limits=reactive_limits, path="")
+
+
+def _state(out: str | Iterable[str], load_scale: float = 1) -> State:
+    return State(out=listed(out) if isinstance(out, str) else map(str, out), load_scale=load_scale)
 
 
 def inspect(case: CaseLike) -> CaseSummary:

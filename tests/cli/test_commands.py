@@ -100,3 +100,14 @@ def test_stopping_a_run_leaves_nothing_running(stop):
 )
 def test_figures_keep_their_meaningful_digits(value, error, text):
     assert number(value, error) == text
+
+
+def test_the_ac_commands():
+    flow = json.loads(adequa_cli("powerflow", "rbts", "--json").stdout)
+    assert (flow["converged"], flow["buses"][0]) == (True, {"bus": "1", "vm_pu": approx(1.05), "va_deg": 0})
+    assert adequa_cli("powerflow", "rbts", "--load-scale", 9).returncode == 1
+    explained = adequa_cli("evaluate", "rts79", "--out", "L6,L27", "--model", "ac", "--without", "taps").stdout
+    assert "112.11" in explained
+    assert "voltage set points" in explained
+    assert "$/MWh" in adequa_cli("market", "rbts").stdout
+    assert "Generation cost" in adequa_cli("run", "rbts", "--samples", 50, "--market").stdout

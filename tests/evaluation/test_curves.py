@@ -6,6 +6,7 @@ from adequa.evaluation.curves import trace
 from adequa.evaluation.dc.fast import FastDc
 from adequa.evaluation.shedding import Rule
 from adequa.indices.tallies import loses_load, sum_by
+from adequa.model.outcome import Traits
 from adequa.model.spans import Levels
 from tests.support.networks import random_network, random_states
 
@@ -13,6 +14,8 @@ from tests.support.networks import random_network, random_states
 class Counting:
     def __init__(self, evaluator):
         self.evaluator, self.states = evaluator, 0
+
+    traits = Traits()
 
     def evaluate(self, states):
         self.states += len(states)

@@ -30,7 +30,8 @@ def problems(**changes):
 
 def test_values_arrive_as_written():
     case = read()
-    assert case.loads.rows() == [{"id": "Süd", "bus": "Süd", "pd_mw": 80.5, "qd_mvar": 0, "voll_per_mwh": 4000}]
+    (load,) = case.loads.rows()
+    assert load.items() >= {"id": "Süd", "bus": "Süd", "pd_mw": 80.5, "qd_mvar": 0, "voll_per_mwh": 4000}.items()
     assert (list(case.buses.id), list(case.profile)) == (["007", "Süd"], [0.5, 1])
     assert case.components.unavailability == pytest.approx([0.05, 0.5 / 876.5])
 

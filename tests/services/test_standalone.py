@@ -12,7 +12,7 @@ from adequa.network.readers import bundled_folder
 from adequa.v1 import case_pb2
 from adequa.v1 import network_service_pb2 as network_pb
 from adequa.v1.case_pb2 import CaseSource
-from adequa.v1.evaluation_service_pb2 import EvaluateStatesRequest
+from adequa.v1.evaluation_service_pb2 import ClearMarketRequest, EvaluateStatesRequest
 from adequa.v1.evaluation_service_pb2_grpc import EvaluationServiceStub
 from adequa.v1.indices_service_pb2 import AggregateOutcomesRequest
 from adequa.v1.indices_service_pb2_grpc import IndicesServiceStub
@@ -202,3 +202,17 @@ def test_bad_requests_name_their_field(network, select, evaluate, aggregate):
         network.ListCases(network_pb.ListCasesRequest(page_token="?!"))
     with refused(INVALID, "name"):
         network.GetCase(network_pb.GetCaseRequest(name="../cases/rbts"))
+
+
+def test_a_power_flow_and_a_market_over_grpc(platform, network):
+    flow = network.SolvePowerFlow(network_pb.SolvePowerFlowRequest(case=RBTS, state=State(out=["L1"])))
+    assert flow == adequa.power_flow("rbts", "L1")
+    with refused(INVALID, "state.out"):
+        network.SolvePowerFlow(network_pb.SolvePowerFlowRequest(case=RBTS, state=State(out=["L99"])))
+    stub = EvaluationServiceStub(platform.channels["evaluation"])
+    offers = [{"generator": name, "mw": 60, "price_per_mwh": price} for name, price in [("A", 20), ("B", 50)]]
+    intervals = [{"offers": offers, "state": {"load_mw": {"2": mw}}} for mw in (30, 100)]
+    cleared = stub.ClearMarket(ClearMarketRequest(case=inline(radial_pair()), intervals=intervals)).clearings
+    assert [(one.cost_per_h, one.buses[1].price_per_mwh) for one in cleared] == [approx((600, 20)), approx((3200, 50))]
+    with refused(INVALID, "intervals[0].offers[0].mw"):
+        stub.ClearMarket(ClearMarketRequest(case=RBTS, intervals=[{"offers": [{"generator": "G1_1", "mw": -1}]}]))

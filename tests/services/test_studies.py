@@ -25,6 +25,8 @@ def test_figures_are_the_same_locally_and_on_one_or_two_workers(platform, client
     studies = [
         {"cov": 0.03, "seed": 11, "shedding": "priority"},
         {"method": "enumerate", "order": 4, "min_probability": 1e-6, "load": "peak", "rating_scale": 0.8},
+        {"model": "ac", "method": "enumerate", "order": 1, "load": "peak"},
+        {"model": "linear-ac", "samples": 600, "market": True, "market_samples": 10},
     ]
     local = [figures(adequa.run(rts79, workers=1, **options)) for options in studies]
     assert [figures(client.run(rts79, **options)) for options in studies] == local

@@ -123,3 +123,40 @@ def random_states(case, seed, count, topologies=6):
 def shuffled(case, seed):
     rng = np.random.default_rng(seed)
     return replace(case, **{name: table.take(rng.permutation(len(table))) for name, table in case.tables().items()})
+
+
+def random_ac_network(seed):
+    """Small and meshed, with losses, charging, taps, a phase shift, shunts, tight ratings and loads that
+    depend on the voltage."""
+    rng = np.random.default_rng(seed)
+    count = int(rng.integers(3, 7))
+    ends = [(bus, (bus + 1) % count) for bus in range(count)] + [rng.choice(count, 2, replace=False)]
+    branches = [
+        line(
+            f"L{index}",
+            *pair,
+            x_pu=rng.uniform(0.05, 0.3),
+            r_pu=rng.uniform(0.005, 0.05),
+            b_pu=rng.uniform(0, 0.05),
+            rate_mw=rng.uniform(40, 120),
+            tap=rng.choice([1, 1, 0.98, 1.02]),
+            shift_deg=rng.choice([0, 0, 0, 2]),
+        )
+        for index, pair in enumerate(ends)
+    ]
+    loads = [
+        load(
+            bus,
+            mw,
+            qd_mvar=mw * rng.uniform(0, 0.5),
+            current_share=rng.choice([0, 0.3]),
+            impedance_share=rng.choice([0, 0.4]),
+        )
+        for bus, mw in enumerate(rng.uniform(10, 80, count))
+    ]
+    units = [
+        unit(f"G{bus}", bus, rng.uniform(80, 200), qmin_mvar=-40, qmax_mvar=rng.uniform(20, 80))
+        for bus in rng.choice(count, 2, replace=False)
+    ]
+    shunts = [{"id": "S", "bus": "1", "gs_mw": 1, "bs_mvar": rng.uniform(-5, 15)}]
+    return build(generators=units, loads=loads, branches=branches, shunts=shunts)

@@ -5,7 +5,7 @@ import itertools
 import clarabel
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
+from scipy.optimize import linprog, minimize
 
 
 def dc_shedding(case, available, branch_out, demand_mw, cost):
@@ -71,3 +71,59 @@ def markov_indices(failure_rate, repair_rate, shedding):
     shed_mw = np.array([shedding(np.array(state)) for state in states])
     loses = shed_mw > 1e-3
     return np.array([probability @ loses, probability @ shed_mw, probability @ (loses * (rates @ ~loses))])
+
+
+def polar_mismatch(case, voltage):
+    """From the bus admittance matrix: the MVA that each bus sends into branches and shunts, and that at each end."""
+    bus, branches = case.buses.position, case.branches
+    sent, ends = np.zeros(len(voltage), dtype=complex), []
+    for row in branches.rows():
+        f, t = bus[row["from_bus"]], bus[row["to_bus"]]
+        y, turns = 1 / complex(row["r_pu"], row["x_pu"]), (row["tap"] or 1) * np.exp(1j * np.radians(row["shift_deg"]))
+        own = y + 0.5j * row["b_pu"]
+        two_port = np.array([[own / abs(turns) ** 2, -y / turns.conjugate()], [-y / turns, own]])
+        ends.append(voltage[[f, t]] * (two_port @ voltage[[f, t]]).conj() * case.base_mva)
+        sent[[f, t]] += ends[-1]
+    for row in case.shunts.rows():
+        sent[bus[row["bus"]]] += complex(row["gs_mw"], -row["bs_mvar"]) * abs(voltage[bus[row["bus"]]]) ** 2
+    return sent, np.array(ends)
+
+
+def drawn_mva(case, voltage, served=1):
+    """By bus, with each load following its own voltage law."""
+    loads, at = case.loads, case.buses.positions(case.loads.bus)
+    v, drawn = np.abs(voltage[at]), np.zeros(len(voltage), dtype=complex)
+    law = 1 + loads.current_share * (v - 1) + loads.impedance_share * (v**2 - 1)
+    np.add.at(drawn, at, (loads.pd_mw + 1j * loads.qd_mvar) * law * served)
+    return drawn
+
+
+def ac_shedding(case):
+    """The least MW shed with nothing out, by a general solver on the polar equations."""
+    buses, units, loads = len(case.buses), case.generators, case.loads
+
+    def parts(x):
+        v, angle, p, q, served = np.split(x, np.cumsum([buses, buses - 1, len(units), len(units)]))
+        return v * np.exp(1j * np.append(0, angle)), (p + 1j * q) * 100, served
+
+    def balance(x):
+        voltage, output, served = parts(x)
+        miss = polar_mismatch(case, voltage)[0] + drawn_mva(case, voltage, served)
+        np.subtract.at(miss, case.buses.positions(units.bus), output)
+        return np.append(miss.real, miss.imag) / 100
+
+    def room(x):
+        return (case.branches.rate_mw[:, None] ** 2 - np.abs(polar_mismatch(case, parts(x)[0])[1]) ** 2).ravel() / 1e4
+
+    bounds = [(0.95, 1.05)] * buses + [(-1, 1)] * (buses - 1) + [(0, mw / 100) for mw in units.pmax_mw]
+    bounds += [*zip(units.qmin_mvar / 100, units.qmax_mvar / 100, strict=True), *[(0, 1)] * len(loads)]
+    found = minimize(
+        lambda x: loads.pd_mw @ (1 - parts(x)[2]) / 100,
+        np.mean(bounds, axis=1),
+        method="SLSQP",
+        bounds=bounds,
+        constraints=[{"type": "eq", "fun": balance}, {"type": "ineq", "fun": room}],
+        options={"ftol": 1e-10, "maxiter": 300},
+    )
+    assert np.abs(balance(found.x)).max() < 1e-6
+    return found.fun * 100

@@ -27,7 +27,9 @@ def run(
     order: Annotated[int | None, option("Enumerate up to this many outages at once. Default: 2.", "N")] = None,
     min_probability: Annotated[float | None, option("Enumerate states at least this likely.", "P")] = None,
     samples: Annotated[int | None, option("Take this many samples; with --cov, at most this many.", "N")] = None,
-    cov: Annotated[float | None, option("Sample to this coefficient of variation. Default: 0.01.", "X")] = None,
+    cov: Annotated[
+        float | None, option("Sample to this coefficient of variation. Default: 0.01; 0.05 in AC.", "X")
+    ] = None,
     seed: Annotated[int | None, option("The seed of the samples. Default: 0.", "N")] = None,
     load: Annotated[str | None, option("Default: the profile, where the case has one.", "peak|profile")] = None,
     load_scale: p.LoadScale = None,
@@ -35,6 +37,13 @@ def run(
     rating: p.Rating = None,
     shedding: p.Shedding = None,
     variance_reduction: Annotated[str | None, option("Default: auto.", "auto|none")] = None,
+    vmin: p.Vmin = None,
+    vmax: p.Vmax = None,
+    without: p.Without = None,
+    single_linearisation: p.SingleLinearisation = False,
+    market: Annotated[bool, typer.Option("--market", help="Also report the expected cost and prices.")] = False,
+    market_samples: Annotated[int | None, option("Market: clear this many samples.", "N")] = None,
+    ignore_minimum_outputs: p.IgnoreMinimumOutputs = False,
     workers: p.Workers = None,
     server: Annotated[str | None, option("Run on this platform, not here.", "HOST:PORT")] = None,
     json: p.Json = False,
@@ -58,24 +67,74 @@ def run(
 def evaluate(
     context: typer.Context,
     case: p.CaseName,
-    out: Annotated[list[str] | None, option("The generators and branches that are out.", "ID,ID")] = None,
+    out: p.Out = None,
     outage_data: p.OutageData = None,
     model: p.Model = None,
     load_scale: p.LoadScale = None,
     rating_scale: p.RatingScale = None,
     rating: p.Rating = None,
     shedding: p.Shedding = None,
+    vmin: p.Vmin = None,
+    vmax: p.Vmax = None,
+    without: p.Without = None,
+    single_linearisation: p.SingleLinearisation = False,
     json: p.Json = False,
 ) -> None:
-    """Find the load that must be shed in one state."""
+    """Say what one state violates, what is done about it, and what load is shed."""
     from adequa.api import evaluate_with_warnings
-    from adequa.cli.results import print_outcome
+    from adequa.cli.states import print_outcome
 
     response = evaluate_with_warnings(adequa.load_case(case, outage_data), ",".join(out or []), _study_options(context))
     warn(response.warnings)
     if response.outcomes[0].failed:
         raise StudyError("no solver could settle this state")
     print_outcome(response.outcomes[0], json)
+
+
+def market(
+    context: typer.Context,
+    case: p.CaseName,
+    out: p.Out = None,
+    model: p.Model = None,
+    load_scale: p.LoadScale = None,
+    rating_scale: p.RatingScale = None,
+    rating: p.Rating = None,
+    vmin: p.Vmin = None,
+    vmax: p.Vmax = None,
+    without: p.Without = None,
+    ignore_minimum_outputs: p.IgnoreMinimumOutputs = False,
+    json: p.Json = False,
+) -> None:
+    """Clear offers and bids in one state: dispatch, cost, congestion and nodal prices."""
+    from adequa.api import clear_with_warnings
+    from adequa.cli.states import print_clearing
+
+    response = clear_with_warnings(case, ",".join(out or []), _study_options(context))
+    warn(response.warnings)
+    if response.clearings[0].failed:
+        raise StudyError("no solver could clear this state")
+    print_clearing(response.clearings[0], json)
+
+
+def powerflow(
+    case: p.CaseName,
+    out: p.Out = None,
+    load_scale: Annotated[float, option("Multiply every load.", "X")] = 1,
+    ignore_reactive_limits: Annotated[
+        bool, typer.Option("--ignore-reactive-limits", help="Hold every voltage set point.")
+    ] = False,
+    json: p.Json = False,
+) -> None:
+    """Solve the AC power flow at the case's operating point."""
+    from adequa.cli.states import print_power_flow
+
+    flow = adequa.power_flow(
+        case, ",".join(out or []), load_scale=load_scale, reactive_limits=not ignore_reactive_limits
+    )
+    print_power_flow(flow, json)
+    warn(flow.warnings)
+    if not flow.converged:
+        raise typer.Exit(1)
 
 
 def inspect(case: p.CaseName, outage_data: p.OutageData = None, json: p.Json = False) -> None:

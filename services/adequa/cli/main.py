@@ -44,6 +44,8 @@ app = typer.Typer(
 for command in (
     analysis.run,
     analysis.evaluate,
+    analysis.market,
+    analysis.powerflow,
     analysis.inspect,
     platform.up,
     platform.serve,

@@ -5,11 +5,10 @@ from collections.abc import Iterable, Sequence
 from rich import box
 from rich.table import Table
 
-from adequa.cli.figures import bound, number, with_error
+from adequa.cli.figures import bound, with_error
 from adequa.cli.terminal import printable, show, warn
 from adequa.v1.case_pb2 import CaseSummary
 from adequa.v1.result_pb2 import Result
-from adequa.v1.state_pb2 import Outcome
 from adequa.wire.options import is_sampled, word
 from adequa.wire.printing import to_json
 
@@ -41,7 +40,7 @@ def print_result(result: Result, as_json: bool) -> None:
     if as_json:
         print(to_json(result))
     else:
-        show(_heading(result), "", _system_table(result), "", *_bus_table(result))
+        show(_heading(result), "", _system_table(result), "", *_bus_table(result), *_market_tables(result))
     warn(result.warnings)
 
 
@@ -86,25 +85,23 @@ def _bus_table(result: Result) -> list[Table | str]:
     return [table(("Bus", *headings), rows), *notes]
 
 
-def print_outcome(outcome: Outcome, as_json: bool) -> None:
-    if as_json:
-        print(to_json(outcome))
-        return
-    if outcome.shed_mw == 0:
-        show("No load is shed.")
-        return
-    causes = outcome.causes
-    shares = {
-        "short of generation": causes.generation_mw,
-        "islanded": causes.islanding_mw,
-        "network limits": causes.network_mw,
-    }
-    why = ", ".join(f"{mw:,.3f} MW {cause}" for cause, mw in shares.items() if mw)
-    buses = [(bus.bus, f"{bus.shed_mw:,.3f}") for bus in outcome.buses if bus.shed_mw]
-    show(f"{outcome.shed_mw:,.3f} MW is shed: {why}.", "", table(("Bus", "Shed MW"), buses))
-    if outcome.binding_limits:
-        limits = [(limit.branch, f"{limit.flow_mw:,.1f}", number(limit.multiplier)) for limit in outcome.binding_limits]
-        show("", table(("Binding branch", "Flow MW", "Multiplier"), limits))
+def _market_tables(result: Result) -> list[Table | str]:
+    if not result.HasField("market"):
+        return []
+    market, unit = result.market, _unit(result, "interruption_cost")
+    totals = [
+        ("Generation cost", unit, with_error(market.cost)),
+        ("Congestion rent", unit, with_error(market.congestion_rent)),
+    ]
+    dearest = sorted(market.buses, key=lambda bus: -bus.price_per_mwh.value)[:_MOST_BUSES]
+    prices = [(bus.bus, with_error(bus.price_per_mwh)) for bus in dearest]
+    heading = f"Market, from {market.clearings:,} clearings"
+    return [
+        "",
+        table((heading, "Unit", "Expected"), totals, 2),
+        "",
+        table(("Bus, dearest first", "Mean $/MWh"), prices),
+    ]
 
 
 def print_summary(summary: CaseSummary, as_json: bool) -> None:

@@ -2,12 +2,14 @@
 
 from adequa.evaluation.shedding import Balance, Rule, unconstrained_shedding
 from adequa.model.case import Case
-from adequa.model.outcome import Outcome
+from adequa.model.outcome import Outcome, Traits
 from adequa.model.states import StateBatch
 from adequa.network.islands import Islands
 
 
 class CopperPlate:
+    traits = Traits(sees_branches=False)
+
     def __init__(self, case: Case, rule: Rule) -> None:
         self._case, self._rule = case, rule
 

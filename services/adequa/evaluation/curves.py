@@ -5,6 +5,8 @@ piecewise linear in the factor at every bus. So each state is evaluated at the l
 level, and a gap between two evaluated levels is probed until it holds no further level, or sheds
 nothing at either end, or continues its neighbour's straight line with the same buses losing load.
 Probes go where the lines on the two sides of a gap meet, which is the bend if there is only one.
+
+AC shedding is curved, and less precise. There gaps are halved until they are narrow enough to interpolate.
 """
 
 from dataclasses import dataclass
@@ -21,6 +23,9 @@ from adequa.model.states import StateBatch
 
 # Bounds the matrices of one evaluation, as entries.
 _CELLS = 2**21
+_COLUMNS = ("key", "shed_mw", "failed", "de_energised")
+# The widest gap in a curve, where the same buses lose load at both ends and where they do not.
+_SMOOTH_GAP, _ROUGH_GAP = 0.02, 0.002
 
 
 def trace(case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels) -> Spans:
@@ -35,10 +40,10 @@ def trace(case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels) 
         for key in np.split(probes, range(step, len(probes), step)):
             state, level = np.divmod(key, len(levels))
             outcome = evaluator.evaluate(states.take(state).at_scale(states.load_scale[state] * levels.scale[level]))
-            going.append(_Points(levels, key, outcome.shed_mw, outcome.failed))
+            going.append(_Points(levels, key, outcome.shed_mw, outcome.failed, outcome.de_energised))
             solves += int(outcome.solved.sum())
         points = _Points.merged(going)
-        probes = points.probes(points.open_gaps(case))
+        probes = points.halvings(case) if evaluator.traits.curved else points.probes(points.open_gaps(case))
         unfinished = np.zeros(len(states), dtype=bool)
         unfinished[probes // len(levels)] = True
         finished.append(points.take(~unfinished[points.state]))
@@ -54,15 +59,15 @@ class _Points:
     key: Ints  # state · len(levels) + level
     shed_mw: Floats
     failed: Flags
+    de_energised: Flags
 
     @classmethod
     def merged(cls, parts: list[Self]) -> Self:
-        arrays = (np.concatenate([getattr(part, name) for part in parts]) for name in ("key", "shed_mw", "failed"))
-        joined = cls(parts[0].levels, *arrays)
+        joined = cls(parts[0].levels, *(np.concatenate([getattr(part, name) for part in parts]) for name in _COLUMNS))
         return joined.take(np.argsort(joined.key, kind="stable"))
 
     def take(self, rows: Ints | Flags) -> Self:
-        return type(self)(self.levels, self.key[rows], self.shed_mw[rows], self.failed[rows])
+        return type(self)(self.levels, *(getattr(self, name)[rows] for name in _COLUMNS))
 
     @cached_property
     def state(self) -> Ints:
@@ -87,11 +92,24 @@ class _Points:
     def _loses(self, case: Case, point: Ints) -> Flags:
         return np.column_stack([self._total_mw[point], self.shed_mw[point] @ case.load_shares]) > LOSS_MW
 
-    def open_gaps(self, case: Case) -> Ints:
-        """The gaps whose levels are still unknown. Those between two failures count as failed."""
+    def _unknown(self) -> Flags:
+        """By gap: it holds levels, and may shed. Those between two failures count as failed."""
         quiet = self._solid[:-1] & (self._total_mw[1:] == 0) & (self._total_mw[:-1] == 0)
         hopeless = self.failed[1:] & self.failed[:-1]
-        is_open = (np.diff(self.state) == 0) & (np.diff(self.key) > 1) & ~quiet & ~hopeless
+        return (np.diff(self.state) == 0) & (np.diff(self.key) > 1) & ~quiet & ~hopeless
+
+    def halvings(self, case: Case) -> Ints:
+        """The keys to evaluate next on a curve. The level at which the system first loses load is found exactly."""
+        gap = np.flatnonzero(self._unknown())
+        differs = self._loses(case, gap) != self._loses(case, gap + 1)
+        widest = np.where(differs[:, 0] | ~self._solid[gap], 0, np.where(differs.any(axis=1), _ROUGH_GAP, _SMOOTH_GAP))
+        gap = gap[self.scale[gap + 1] - self.scale[gap] > widest]
+        middle = np.searchsorted(self.levels.scale, (self.scale[gap] + self.scale[gap + 1]) / 2)
+        return np.clip(self.state[gap] * len(self.levels) + middle, self.key[gap] + 1, self.key[gap + 1] - 1)
+
+    def open_gaps(self, case: Case) -> Ints:
+        """The gaps whose levels are still unknown."""
+        is_open = self._unknown()
         gap = np.flatnonzero(is_open & self._solid[:-1])
         gap = gap[(self._loses(case, gap) == self._loses(case, gap + 1)).all(axis=1)]
         for side in (-1, 1):
@@ -132,4 +150,4 @@ class _Points:
         wide = np.flatnonzero(stop - start > 1)
         above = levels.mean_scale(start[wide], stop[wide]) - self.scale[wide]
         shed_mw[wide] += above[:, None] * self._slope(wide)
-        return Spans(levels, self.state, start, shed_mw, self.failed, solves)
+        return Spans(levels, self.state, start, shed_mw, self.failed, self.de_energised, solves)

@@ -1,76 +1,83 @@
-"""The evaluation service's work, in terms of messages."""
+"""State evaluation, in terms of messages."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import asdict
 
 import numpy as np
 
-from adequa.evaluation.copperplate import CopperPlate
-from adequa.evaluation.dc.fast import FastDc
-from adequa.evaluation.shedding import Rule
+from adequa.evaluation import models
+from adequa.evaluation.opf.controls import controls_for
+from adequa.evaluation.opf.explanation import cheapest_moves
+from adequa.evaluation.opf.programme import Physics
+from adequa.evaluation.opf.violations import violations
+from adequa.evaluation.solvers import SolverError
+from adequa.model.arrays import Floats
 from adequa.model.case import Case
-from adequa.model.outcome import NOISE_MW, Evaluator, Outcome
+from adequa.model.outcome import NOISE_MW, Outcome
+from adequa.model.states import StateBatch
 from adequa.network.messages import as_studied, warnings_for
-from adequa.v1 import options_pb2, state_pb2
+from adequa.v1 import state_pb2 as pb
 from adequa.v1.evaluation_service_pb2 import EvaluateStatesResponse
 from adequa.v1.options_pb2 import StudyOptions
+from adequa.wire.columns import rows
 from adequa.wire.options import resolve
 from adequa.wire.states import states_from_messages
 
-_MODELS: dict[int, Callable[[Case, Rule], Evaluator]] = {
-    options_pb2.MODEL_COPPERPLATE: CopperPlate,
-    options_pb2.MODEL_DC: FastDc,
-}
-_RULES = {options_pb2.SHEDDING_PRO_RATA: Rule.pro_rata, options_pb2.SHEDDING_PRIORITY: Rule.priority}
-
-
-def rule_for(case: Case, options: StudyOptions) -> Rule:
-    return _RULES[options.shedding](case)
-
-
-def new_evaluator(case: Case, options: StudyOptions) -> Evaluator:
-    return _MODELS[options.model](case, rule_for(case, options))
+_UNEXPLAINED = "No solver found the settings for some state's answer, so its actions list the shedding alone."
 
 
 def evaluate_states(
-    case: Case, options: StudyOptions, messages: Sequence[state_pb2.State], path: str = "states"
+    given: Case, options: StudyOptions, messages: Sequence[pb.State], path: str = "states[{}]", *, explain: bool = False
 ) -> EvaluateStatesResponse:
-    options = resolve(options, case)
-    studied = as_studied(case, options)
-    states = states_from_messages(studied, messages, path)
+    options = resolve(options, given)
+    case = as_studied(given, options)
+    states = states_from_messages(case, messages, path)
     first, repeat_of = states.distinct()
-    outcome = new_evaluator(studied, options).evaluate(states.take(first))
-    answers = [_outcome_message(studied, outcome, row) for row in range(len(first))]
-    return EvaluateStatesResponse(outcomes=[answers[row] for row in repeat_of], warnings=warnings_for(case, options))
+    outcome = models.new_evaluator(case, options).evaluate(states.take(first))
+    answers = [_outcome_message(case, outcome, row) for row in range(len(first))]
+    warnings = [*warnings_for(given, options), *models.model_warnings(case, options)]
+    for row in np.flatnonzero(~outcome.failed) if explain else ():
+        try:
+            _explain(case, options, states.take(first[[row]]), outcome.take(np.array([row])), answers[row])
+        except SolverError:
+            warnings += [_UNEXPLAINED] * (_UNEXPLAINED not in warnings)
+    return EvaluateStatesResponse(outcomes=[answers[row] for row in repeat_of], warnings=warnings)
 
 
-def _outcome_message(case: Case, outcome: Outcome, row: int) -> state_pb2.Outcome:
+def _outcome_message(case: Case, outcome: Outcome, row: int) -> pb.Outcome:
     if outcome.failed[row]:
-        return state_pb2.Outcome(failed=True)
-    shed_mw, multiplier = outcome.shed_mw[row], outcome.multiplier[row]
+        return pb.Outcome(failed=True)
+    shed_mw = outcome.shed_mw[row]
     causes = np.diff([0, outcome.shortage_mw[row], outcome.island_shortage_mw[row], shed_mw.sum()])
     generation_mw, islanding_mw, network_mw = np.where(causes > NOISE_MW, causes, 0)
-    return state_pb2.Outcome(
+    return pb.Outcome(
         shed_mw=shed_mw.sum(),
-        buses=[
-            state_pb2.BusShedding(bus=bus, shed_mw=mw)
-            for bus, mw in zip(case.buses.id, (shed_mw @ case.load_shares).tolist(), strict=True)
-        ],
+        buses=rows(pb.BusShedding, bus=case.buses.id, shed_mw=shed_mw @ case.load_shares),
         actions=[
-            state_pb2.Action(
-                kind=state_pb2.ACTION_KIND_SHED_LOAD,
-                element=case.loads.id[load],
-                amount=shed_mw[load],
-                unit="MW",
-            )
+            pb.Action(kind=pb.ACTION_KIND_SHED_LOAD, element=case.loads.id[load], amount=shed_mw[load], unit="MW")
             for load in np.flatnonzero(shed_mw)
         ],
-        causes=state_pb2.Causes(generation_mw=generation_mw, islanding_mw=islanding_mw, network_mw=network_mw),
-        binding_limits=[
-            state_pb2.BindingLimit(
-                branch=case.branches.id[branch],
-                flow_mw=np.copysign(case.branches.limit_mw[branch], multiplier[branch]),
-                multiplier=abs(multiplier[branch]),
-            )
-            for branch in np.flatnonzero(multiplier)
-        ],
+        causes=pb.Causes(generation_mw=generation_mw, islanding_mw=islanding_mw, network_mw=network_mw),
+        binding_limits=binding_limits(case, outcome.multiplier[row]),
+        de_energised=bool(outcome.de_energised[row]),
     )
+
+
+def binding_limits(case: Case, multiplier: Floats) -> list[pb.BindingLimit]:
+    binds = multiplier != 0
+    flow_mw = np.copysign(case.branches.limit_mw, multiplier)[binds]
+    return rows(pb.BindingLimit, branch=case.branches.id[binds], flow_mw=flow_mw, multiplier=np.abs(multiplier[binds]))
+
+
+def _explain(case: Case, options: StudyOptions, state: StateBatch, found: Outcome, message: pb.Outcome) -> None:
+    model, remedies = models.model_for(options), models.remedies_for(options)
+    wrong, unit_mw = violations(case, controls_for(case, remedies), model.physics, state)
+    message.violations.extend(pb.Violation(**asdict(one) | {"kind": f"VIOLATION_KIND_{one.kind}"}) for one in wrong)
+    if not (wrong or found.shed_mw.any()) or model.physics is Physics.ONE_NODE:
+        return
+    moves = cheapest_moves(case, models.rule_for(case, options), model, remedies, state, found, unit_mw)
+    for place, move in enumerate(moves):
+        action = pb.Action(kind=f"ACTION_KIND_{move.kind}", element=move.element)
+        if move.unit:
+            action.amount, action.setting, action.unit = move.after - move.before, move.after, move.unit
+        message.actions.insert(place, action)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from adequa.evaluation.market.messages import clear_market
 from adequa.evaluation.messages import evaluate_states
 from adequa.network.library import CaseLibrary
 from adequa.v1 import evaluation_service_pb2 as pb
@@ -14,4 +15,8 @@ class EvaluationService:
         self._cases = cases
 
     def EvaluateStates(self, request: pb.EvaluateStatesRequest, context: Any) -> pb.EvaluateStatesResponse:
-        return evaluate_states(self._cases.resolve(request.case), request.options, request.states)
+        case = self._cases.resolve(request.case)
+        return evaluate_states(case, request.options, request.states, explain=request.explain)
+
+    def ClearMarket(self, request: pb.ClearMarketRequest, context: Any) -> pb.ClearMarketResponse:
+        return clear_market(self._cases.resolve(request.case), request.options, request.intervals)

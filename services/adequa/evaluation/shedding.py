@@ -9,11 +9,26 @@ from typing import Self
 
 import numpy as np
 
-from adequa.model.arrays import Floats
+from adequa.evaluation.remedies import EVERY_REMEDY, Remedies, Remedy
+from adequa.model.arrays import Floats, Ints
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, some
 from adequa.model.states import StateBatch
+from adequa.model.tables import LOAD_CLASSES
 from adequa.network.islands import Islands
+
+# A MW of one class of load costs this many of the class before.
+_CLASS_STEP = 100.0
+_CLASS_REMEDIES = (Remedy.INTERRUPTIBLE_LOAD, Remedy.FIRM_LOAD, Remedy.CRITICAL_LOAD)
+
+
+def _class_rank(case: Case, remedies: Remedies) -> Ints:
+    """By load, from 0. A class that may not be shed comes after the others, since there must be an answer."""
+    place = {
+        name: index + len(LOAD_CLASSES) * (remedy not in remedies)
+        for index, (name, remedy) in enumerate(zip(LOAD_CLASSES, _CLASS_REMEDIES, strict=True))
+    }
+    return np.unique([place[name] for name in case.loads.load_class], return_inverse=True)[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,18 +37,19 @@ class Rule:
     cost_unit: float  # What a cost of 1 stands for.
 
     @classmethod
-    def pro_rata(cls, case: Case) -> Self:
-        return cls(np.ones(len(case.loads)), 1.0)
+    def pro_rata(cls, case: Case, remedies: Remedies = EVERY_REMEDY) -> Self:
+        return cls(_CLASS_STEP ** _class_rank(case, remedies), 1.0)
 
     @classmethod
-    def priority(cls, case: Case) -> Self:
+    def priority(cls, case: Case, remedies: Remedies = EVERY_REMEDY) -> Self:
         voll = case.loads.voll_per_mwh
         if (lacking := np.isnan(voll) & (case.loads.pd_mw > 0)).any():
             message = f"priority needs a voll_per_mwh for every load; it is missing for {some(case.loads.id[lacking])}"
             raise InputError(Problem("", "shedding", message))
         given = voll[~np.isnan(voll)]
         unit = float(given.min()) if len(given) else 1.0
-        return cls(np.nan_to_num(voll / unit, nan=1.0), unit)
+        cost = np.nan_to_num(voll / unit, nan=1.0)
+        return cls(cost * max(_CLASS_STEP, 2 * cost.max(initial=1)) ** _class_rank(case, remedies), unit)
 
     def split(self, shortage_mw: Floats, load_mw: Floats) -> Floats:
         """Each state's shortage shared among its loads with no network in the way: cheapest loads

@@ -14,7 +14,7 @@ from adequa.model.tables import HOURS_PER_YEAR
 from adequa.model.tally import COST, CROSSINGS, LOSS, SHED, Tally
 
 _TAIL = 0.025
-_NORMAL_QUANTILE = 1.959964
+NORMAL_QUANTILE = 1.959964
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,5 +135,5 @@ def _duration(tally: Tally, sampled: bool) -> Estimates:
     spread = tally.squares[LOSS] - 2 * ratio * tally.loss_crossings + ratio**2 * tally.squares[CROSSINGS]
     error = np.sqrt(np.maximum(spread, 0)) / divisor
     # A ratio of positive sums is closer to normal in its logarithm.
-    factor = np.exp(np.minimum(_NORMAL_QUANTILE * error / ratio, 50)) + (unset if tally.failed_weight else 0)
+    factor = np.exp(np.minimum(NORMAL_QUANTILE * error / ratio, 50)) + (unset if tally.failed_weight else 0)
     return Estimates(value, np.where(loss == 0, 0, error), ratio / factor, ratio * factor)

@@ -18,6 +18,7 @@ import numpy as np
 from adequa.indices.tallies import loses_load, sum_by
 from adequa.model.arrays import Flags, Floats, Ints, ragged_range, sorted_set
 from adequa.model.case import Case
+from adequa.model.outcome import Traits
 from adequa.model.spans import Spans, span_stops
 from adequa.model.states import StateBatch
 
@@ -31,17 +32,17 @@ class Repairs:
     rate: Floats
 
 
-def repairs_that_matter(case: Case, states: StateBatch, spans: Spans, *, branches: bool) -> tuple[Ints, Ints]:
+def repairs_that_matter(case: Case, states: StateBatch, spans: Spans, traits: Traits) -> tuple[Ints, Ints]:
     """The state and the component of each repair that could start or end shedding somewhere.
 
-    A unit can be left idle, so its repair never makes a sound state shed. A branch's repair can.
+    A unit that can be left idle never makes a sound state shed by its repair. A branch can.
     """
     sheds: Flags = np.zeros(len(states), dtype=bool)
     sheds[spans.state[spans.shed_mw.any(axis=1)]] = True
     matters = states.out() & (case.components.repair_rate > 0)
     units = len(case.generators)
-    matters[:, :units] &= sheds[:, None]
-    matters[:, units:] &= branches
+    matters[:, :units] &= sheds[:, None] | traits.units_can_harm
+    matters[:, units:] &= traits.sees_branches
     state, component = np.nonzero(matters)
     return state, component
 

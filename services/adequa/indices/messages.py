@@ -3,16 +3,16 @@
 import math
 from collections.abc import Iterator
 
-from adequa.indices import estimates
+from adequa.indices import estimates, market
 from adequa.indices.estimates import Estimates, Period
 from adequa.model.case import Case
 from adequa.model.errors import some
 from adequa.model.tally import CROSSINGS, LOSS, Tally
 from adequa.v1.options_pb2 import StudyOptions
-from adequa.v1.result_pb2 import Estimate, Indices, Result, Work
+from adequa.v1.result_pb2 import Estimate, Indices, MarketFigures, MeanPrice, Result, Work
 from adequa.version import __version__
 from adequa.wire.formats import FORMAT_VERSION
-from adequa.wire.options import is_sampled, over_profile
+from adequa.wire.options import MARKET_LEVELS, is_ac, is_sampled, over_profile, sums_over_levels
 from adequa.wire.states import states_to_messages
 
 # Below this many samples with loss of load, a standard error is itself too rough to lean on.
@@ -42,6 +42,19 @@ def to_result(case: Case, options: StudyOptions, tally: Tally, case_hash: str, w
         case_title=case.title,
         case_hash=case_hash,
         product_version=__version__,
+        market=_market_figures(case, tally, period, sampled),
+    )
+
+
+def _market_figures(case: Case, tally: Tally, period: Period, sampled: bool) -> MarketFigures | None:
+    if not (count := market.clearings(tally)):
+        return None
+    means = market.means(tally, sampled=sampled)
+    return MarketFigures(
+        cost=_estimate(means * period.hours, 0),
+        congestion_rent=_estimate(means * period.hours, 1),
+        buses=[MeanPrice(bus=bus, price_per_mwh=_estimate(means, 2 + at)) for at, bus in enumerate(case.buses.id)],
+        clearings=count,
     )
 
 
@@ -55,6 +68,14 @@ def _cautions(case: Case, options: StudyOptions, tally: Tally) -> Iterator[str]:
     if tally.failed_weight > 0:
         probability = estimates.failed_probability(tally, sampled=sampled)
         yield f"No solver settled states of probability {probability:.3g}; the upper bounds count them as blackouts."
+    if probability := float(tally.extras["de_energised"]) / (tally.states if sampled else 1):
+        yield f"In states of probability {probability:.3g}, no shedding sufficed and some buses were de-energised."
+    if failures := market.failures(tally):
+        yield f"The market could not be cleared in {failures:,} states, which its means leave out."
+    if options.market and over_profile(options) and not sampled and len(set(case.profile)) > MARKET_LEVELS:
+        yield f"The market is cleared at {MARKET_LEVELS} mean load levels, which smooths the peak's prices."
+    if is_ac(options) and sums_over_levels(options):
+        yield "AC shedding is interpolated between load levels up to 2 % of the peak apart."
     if sampled:
         yield from _sampling_cautions(case, options, tally)
     elif (unseen := 1 - tally.weight) > 0.01 * tally.sums[LOSS, 0] + 1e-12:

@@ -10,7 +10,7 @@ from adequa.indices.messages import to_result
 from adequa.model.arrays import Floats
 from adequa.model.case import Case
 from adequa.model.errors import Problem, refuse
-from adequa.model.outcome import LOSS_MW, Outcome
+from adequa.model.outcome import LOSS_MW, Outcome, Traits
 from adequa.model.spans import Spans
 from adequa.model.states import StateBatch
 from adequa.network.library import CaseLibrary
@@ -81,7 +81,7 @@ def _faults(request: pb.AggregateOutcomesRequest, states: StateBatch, sampled: b
 
 
 def _repairs_among(case: Case, states: StateBatch, spans: Spans) -> frequency.Repairs:
-    state, component = frequency.repairs_that_matter(case, states, spans, branches=True)
+    state, component = frequency.repairs_that_matter(case, states, spans, Traits(units_can_harm=True))
     repaired = states.followed_by(states.repaired(state, component)).distinct()[1][len(states) :]
     known = repaired < len(states)
     return frequency.Repairs(state[known], repaired[known], case.components.repair_rate[component[known]])
@@ -91,7 +91,7 @@ def _outcome(case: Case, states: StateBatch, messages: Sequence[state_pb2.Outcom
     outcome, problems = Outcome.empty(case, len(states)), []
     load_mw = np.maximum(states.demand_mw(case), 0)
     for row, message in enumerate(messages):
-        outcome.failed[row] = message.failed
+        outcome.failed[row], outcome.de_energised[row] = message.failed, message.de_energised
         if not message.failed:
             faults = _read_shedding(case, message, load_mw[row], outcome.shed_mw[row])
             problems += [Problem(f"outcomes[{row}]", field, fault) for field, fault in faults]

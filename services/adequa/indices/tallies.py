@@ -53,7 +53,7 @@ def tally(
 
     total_weight = np.bincount(drawn, weight, count)
     square_weight = np.bincount(drawn, weight**2, count)[active]
-    failed = own & spans.failed
+    failed, dark = own & spans.failed, own & spans.de_energised
     return Tally(
         states=len(drawn),
         weight=float(weight.sum()),
@@ -64,4 +64,5 @@ def tally(
         failed_weight=float(total_weight[spans.state[failed]] @ spans.share[failed]),
         failed_states=first_failures(states, np.unique(spans.state[failed])),
         solves=spans.solves,
+        extras={"de_energised": total_weight[spans.state[dark]] @ spans.share[dark]},
     )

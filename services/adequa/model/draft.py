@@ -1,7 +1,7 @@
 """Rows as they arrive, from a file, a message or an edit, and the one check that makes them a case."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, Self
@@ -72,14 +72,19 @@ class Draft:
             if buses and "id" in row.cells and row.cells["id"] not in areas:
                 yield Problem(row.where, "id", f"no bus is in area {row.cells['id']}")
         for name, rows in self.tables.items():
-            first_seen: dict[str, str] = {}
-            for row in rows:
-                faults = [*_cell_faults(row, TABLES[name].columns(), ids), *_row_faults(name, row)]
-                if (row_id := row.cells.get("id")) in first_seen:
-                    faults.append(("id", f"{row_id} is already used at {first_seen[row_id]}"))
-                elif row_id:
-                    first_seen[row_id] = row.where
-                yield from (Problem(row.where, column, fault) for column, fault in faults)
+            yield from table_problems(name, rows, ids)
+
+
+def table_problems(name: str, rows: list[Row], ids: Mapping[str, Collection]) -> Iterator[Problem]:
+    """`ids` holds the ids of the tables that rows may refer to."""
+    first_seen: dict[str, str] = {}
+    for row in rows:
+        faults = [*_cell_faults(row, TABLES[name].columns(), ids), *_row_faults(name, row)]
+        if (row_id := row.cells.get("id")) in first_seen:
+            faults.append(("id", f"{row_id} is already used at {first_seen[row_id]}"))
+        elif row_id:
+            first_seen[row_id] = row.where
+        yield from (Problem(row.where, column, fault) for column, fault in faults)
 
 
 PROFILE_COLUMN = Column(float, low=0)
@@ -102,7 +107,7 @@ def cell_fault(value: Any, column: Column) -> str:
     return ""
 
 
-def _cell_faults(row: Row, columns: dict[str, Column], ids: dict[str, set]) -> Iterator[tuple[str, str]]:
+def _cell_faults(row: Row, columns: dict[str, Column], ids: Mapping[str, Collection]) -> Iterator[tuple[str, str]]:
     for name, column in columns.items():
         value = row.cells.get(name)
         if value is None:
@@ -117,7 +122,7 @@ def _cell_faults(row: Row, columns: dict[str, Column], ids: dict[str, set]) -> I
 
 _SINGULAR = {"buses": "bus", "generators": "generator"}
 # By table, columns that must not fall from left to right.
-_ORDERED = {
+_ORDERED: dict[str, list[tuple[str, ...]]] = {
     "buses": [("vmin", "vmax")],
     "shunts": [("bs_min_mvar", "bs_mvar", "bs_max_mvar")],
     "generators": [("pmin_mw", "pmax_mw"), ("qmin_mvar", "qmax_mvar")],

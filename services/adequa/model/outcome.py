@@ -49,8 +49,19 @@ class Outcome:
             part[rows] = getattr(other, name)
 
 
+@dataclass(frozen=True)
+class Traits:
+    """What may be assumed of a network model."""
+
+    sees_branches: bool = True
+    curved: bool = False  # Shedding is not piecewise linear in the load.
+    units_can_harm: bool = False  # A unit's repair can make a sound state shed.
+
+
 class Evaluator(Protocol):
     """A network model with a shedding rule. It may learn from what it sees, so a study makes a new
     one for each chunk: no figure can then depend on which worker ran what."""
+
+    traits: Traits
 
     def evaluate(self, states: StateBatch) -> Outcome: ...

@@ -1,6 +1,6 @@
 """Shedding over the load levels of a period, in stretches where it is linear."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.outcome import Outcome
+from adequa.model.states import StateBatch
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,22 @@ class Levels:
 
     def __len__(self) -> int:
         return len(self.scale)
+
+    def coarse(self, most: int) -> Self:
+        """With neighbouring levels merged at their mean, in groups of about equal share."""
+        if len(self) <= most:
+            return self
+        start = np.unique(np.searchsorted(self._running[0, 1:], np.arange(most) / most))
+        stop = np.append(start[1:], len(self))
+        return type(self)(self.mean_scale(start, stop), self.share_of(start, stop))
+
+    def spread(self, states: StateBatch) -> StateBatch:
+        """Every state at every level."""
+        state, level = np.divmod(np.arange(len(states) * len(self)), len(self))
+        states = states.take(state)
+        return replace(
+            states, load_scale=states.load_scale * self.scale[level], weight=states.weight * self.share[level]
+        )
 
     def share_of(self, start: Ints, stop: Ints) -> Floats:
         return self._running[0, stop] - self._running[0, start]
@@ -50,13 +67,14 @@ class Spans:
     start: Ints
     shed_mw: Floats  # Spans by loads.
     failed: Flags
+    de_energised: Flags
     solves: int
 
     @classmethod
     def at_own_load(cls, outcome: Outcome) -> Self:
         state = np.arange(len(outcome.failed))
         solves = int(outcome.solved.sum())
-        return cls(OWN_LOAD, state, np.zeros_like(state), outcome.shed_mw, outcome.failed, solves)
+        return cls(OWN_LOAD, state, np.zeros_like(state), outcome.shed_mw, outcome.failed, outcome.de_energised, solves)
 
     @property
     def state_count(self) -> int:
@@ -73,6 +91,7 @@ class Spans:
             np.concatenate([self.start, other.start]),
             np.concatenate([self.shed_mw, other.shed_mw]),
             np.concatenate([self.failed, other.failed]),
+            np.concatenate([self.de_energised, other.de_energised]),
             self.solves + other.solves,
         )
 

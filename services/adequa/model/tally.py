@@ -1,6 +1,6 @@
 """Mergeable sums, from which every index and its error follows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -29,11 +29,18 @@ class Tally:
     failed_states: StateBatch
     solves: int
     seconds: float = 0.0
+    # Further sums by name, which only some studies keep.
+    extras: dict[str, Floats] = field(default_factory=dict)
 
     def __add__(self, other: Self) -> Self:
         failed = self.failed_states.followed_by(other.failed_states)
-        totals = {name: part + vars(other)[name] for name, part in vars(self).items() if name != "failed_states"}
-        return type(self)(**totals, failed_states=first_failures(failed, np.arange(len(failed))))
+        extras = self.extras | {name: self.extras.get(name, 0) + part for name, part in other.extras.items()}
+        merged = {"failed_states": first_failures(failed, np.arange(len(failed))), "extras": extras}
+        totals = {name: part + vars(other)[name] for name, part in vars(self).items() if name not in merged}
+        return type(self)(**totals, **merged)  # type: ignore[arg-type]
+
+    def with_extras(self, **extras: Floats) -> Self:
+        return replace(self, extras=self.extras | extras)
 
 
 def first_failures(states: StateBatch, failed_rows: Ints) -> StateBatch:

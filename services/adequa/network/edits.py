@@ -32,6 +32,19 @@ def with_rating(case: Case, rating: str) -> Case:
     return replace(case, branches=replace(branches, rate_mw=chosen))
 
 
+def with_voltage_limits(case: Case, vmin: float | None, vmax: float | None) -> Case:
+    if vmin is None and vmax is None:
+        return case
+    low, high = (
+        own if limit is None else np.full(len(own), limit)
+        for own, limit in zip(case.buses.voltage_range, (vmin, vmax), strict=True)
+    )
+    if (crossed := low > high).any():
+        message = f"leaves no voltage to choose at buses {some(case.buses.id[crossed])}"
+        raise InputError(Problem("", "vmax" if vmin is None else "vmin", message))
+    return replace(case, buses=replace(case.buses, vmin=low, vmax=high))
+
+
 def edited(case: Case, changes: Draft, removals: Mapping[str, Sequence[str]]) -> Case:
     """Remove rows by id, then add the rows of `changes` or, for known ids, set the cells they give."""
     draft = Draft.of(case)

@@ -20,9 +20,7 @@ class Islands:
 
     @classmethod
     def find(cls, case: Case, branch_out: Flags | None = None) -> Self:
-        of_bus = island_labels(
-            case, np.zeros((1, len(case.branches)), bool) if branch_out is None else branch_out[None]
-        )[0]
+        of_bus = labels_without(case, np.zeros(len(case.branches), bool) if branch_out is None else branch_out)
         candidates = np.argsort(case.buses.type != REFERENCE_BUS, kind="stable")
         _, first = np.unique(of_bus[candidates], return_index=True)
         return cls(of_bus, candidates[first])
@@ -47,6 +45,19 @@ def island_labels(case: Case, branch_out: Flags) -> Ints:
     ends = state * buses + case.from_bus[branch], state * buses + case.to_bus[branch]
     graph = sparse.csr_array((np.ones(len(state)), ends), shape=(count * buses,) * 2)
     return connected_components(graph, directed=False)[1].astype(np.int64).reshape(count, buses)
+
+
+def labels_without(case: Case, branch_out: Flags) -> Ints:
+    """The same, for one state, and numbered in order of each island's first bus."""
+    if len(case.branches) > 300:
+        return island_labels(case, branch_out[None])[0]
+    # On a small network, passing the least label along the branches beats the sparse library's overhead.
+    label, f, t = np.arange(len(case.buses)), case.from_bus[~branch_out], case.to_bus[~branch_out]
+    while (label[f] != label[t]).any():
+        np.minimum.at(label, np.append(label[f], label[t]), np.append(label[t], label[f]))
+        while ((onward := label[label]) != label).any():
+            label = onward
+    return (np.cumsum(label == np.arange(len(label))) - 1)[label]
 
 
 def island_sums(labels: Ints, bus: Ints | slice, values: Floats) -> Floats:

@@ -1,12 +1,24 @@
 """The network service's work, in terms of messages."""
 
+from functools import lru_cache
+
+import numpy as np
+
 from adequa.model.case import Case
 from adequa.network import edits
+from adequa.network.ac import branch_powers
 from adequa.network.islands import Islands
-from adequa.network.review import review
+from adequa.network.powerflow import power_flow
+from adequa.network.review import power_flow_cautions, review
+from adequa.v1 import network_service_pb2 as pb
 from adequa.v1.case_pb2 import CaseSummary
 from adequa.v1.options_pb2 import StudyOptions
-from adequa.wire.options import word
+from adequa.v1.state_pb2 import State
+from adequa.wire.columns import rows
+from adequa.wire.options import is_ac, word
+from adequa.wire.states import state_from_message
+
+_NETWORK_OPTIONS = ("model", "load_scale", "rating_scale", "rating", "vmin", "vmax")
 
 
 def summarise(case: Case) -> CaseSummary:
@@ -27,9 +39,51 @@ def summarise(case: Case) -> CaseSummary:
 
 def as_studied(case: Case, options: StudyOptions) -> Case:
     """The case that the numerical modules see, for resolved options."""
-    rated = edits.with_rating(case.in_service().sorted(), word(options, "rating"))
-    return edits.scaled(rated, options.load_scale, options.rating_scale)
+    return _prepared(case, _network_options(options))[0]
 
 
 def warnings_for(case: Case, options: StudyOptions) -> list[str]:
-    return review(edits.scaled(case, options.load_scale, options.rating_scale))
+    return list(_prepared(case, _network_options(options))[1])
+
+
+def _network_options(options: StudyOptions) -> bytes:
+    kept = {field.name: value for field, value in options.ListFields() if field.name in _NETWORK_OPTIONS}
+    return StudyOptions(**kept).SerializeToString()
+
+
+@lru_cache(maxsize=8)
+def _prepared(case: Case, encoded_options: bytes) -> tuple[Case, list[str]]:
+    """Cached, so that a caller who comes every interval finds the case's factors ready."""
+    options = StudyOptions.FromString(encoded_options)
+    vmin, vmax = (getattr(options, name) if options.HasField(name) else None for name in ("vmin", "vmax"))
+    case = edits.with_voltage_limits(edits.scaled(case, options.load_scale, options.rating_scale), vmin, vmax)
+    studied = edits.with_rating(case.in_service().sorted(), word(options, "rating"))
+    return studied, review(case, ac=is_ac(options))
+
+
+def solve_power_flow(
+    given: Case, state: State, *, reactive_limits: bool = True, path: str = "state"
+) -> pb.SolvePowerFlowResponse:
+    case = given.in_service().sorted()
+    states = state_from_message(case, state, path)
+    point = power_flow(case, states, reactive_limits=reactive_limits)
+    warnings = [*given.notes, *power_flow_cautions(case, states, point)]
+    if not point.converged:
+        return pb.SolvePowerFlowResponse(warnings=warnings)
+    voltage = point.flow.voltage[0]
+    at_from, at_to = (end[0] * case.base_mva for end in branch_powers(case, voltage[None], point.schedule.branch_out))
+    return pb.SolvePowerFlowResponse(
+        converged=True,
+        buses=rows(pb.BusVoltage, bus=case.buses.id, vm_pu=np.abs(voltage), va_deg=np.degrees(np.angle(voltage + 0))),
+        generators=rows(pb.GeneratorOutput, generator=case.generators.id, p_mw=point.unit_mw, q_mvar=point.unit_mvar),
+        branches=rows(
+            pb.BranchFlow,
+            branch=case.branches.id,
+            from_mw=at_from.real,
+            from_mvar=at_from.imag,
+            to_mw=at_to.real,
+            to_mvar=at_to.imag,
+        ),
+        losses_mw=(at_from + at_to).real.sum(),
+        warnings=warnings,
+    )

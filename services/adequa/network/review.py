@@ -8,14 +8,37 @@ from adequa.model.arrays import Flags
 from adequa.model.case import Case
 from adequa.model.errors import some
 from adequa.model.outcome import LOSS_MW
-from adequa.model.tables import HOURS_PER_YEAR, ISOLATED_BUS, Table
+from adequa.model.states import StateBatch
+from adequa.model.tables import DEFAULT_VMAX, DEFAULT_VMIN, HOURS_PER_YEAR, ISOLATED_BUS, Table
 from adequa.network.dc import LEAST_REACTANCE_PU
+from adequa.network.dispatch import has_dispatch
 from adequa.network.islands import Islands
+from adequa.network.powerflow import OperatingPoint
 
 
-def review(case: Case) -> list[str]:
+def review(case: Case, *, ac: bool = False) -> list[str]:
     live = case.in_service().sorted()
-    return [*_balance(live), *case.notes, *_left_out(case, live), *_assumed(live), *_profile(live)]
+    physics = _assumed_in_ac(live) if ac else _unseen_in_dc(live)
+    return [*_balance(live), *case.notes, *_left_out(case, live), *_assumed(live), *physics, *_profile(live)]
+
+
+def power_flow_cautions(case: Case, state: StateBatch, point: OperatingPoint) -> Iterator[str]:
+    if not point.converged:
+        yield "The power flow did not converge: the load may be more than the network can carry."
+        return
+    units, voltage = case.generators, np.abs(point.flow.voltage[0])
+    if not has_dispatch(case):
+        yield "The case has no pg_mw, so its units are dispatched economically."
+    elif point.shares_slack:
+        yield "The reference bus could not take up the balance alone, so all units share it."
+    yield from _named(case.buses, voltage == 0, "Buses that nothing energises")
+    yield from _named(units, point.unit_mw > state.available[0] * units.pmax_mw + LOSS_MW, "Units above their capacity")
+    low, high = units.range_mvar
+    beyond = (np.maximum(low - point.unit_mvar, point.unit_mvar - high) > LOSS_MW) & (point.unit_mvar != 0)
+    yield from _named(units, beyond, "Units outside their reactive range")
+    low, high = case.buses.voltage_range
+    outside = (np.maximum(low - voltage, voltage - high) > 1e-6) & (voltage > 0)
+    yield from _named(case.buses, outside, "Buses outside their voltage limits")
 
 
 def _named(table: Table, rows: Flags, what: str) -> Iterator[str]:
@@ -58,7 +81,18 @@ def _assumed(case: Case) -> Iterator[str]:
     yield from _named(loads, loads.pd_mw < 0, "Negative loads, taken as injections that can be turned down")
     unpriced = (loads.pd_mw > 0) & np.isnan(loads.voll_per_mwh)
     yield from _named(loads, unpriced, "Loads with no voll_per_mwh, and so no interruption cost")
+
+
+def _unseen_in_dc(case: Case) -> Iterator[str]:
     yield from _named(case.shunts, case.shunts.gs_mw != 0, "Shunt conductances, which only AC models see")
+
+
+def _assumed_in_ac(case: Case) -> Iterator[str]:
+    buses, units = case.buses, case.generators
+    defaults = f"Buses with a voltage limit missing, given {DEFAULT_VMIN} or {DEFAULT_VMAX} pu"
+    yield from _named(buses, np.isnan(buses.vmin) | ~(buses.vmax > 0), defaults)
+    unlimited = np.isnan(units.qmin_mvar) | np.isnan(units.qmax_mvar)
+    yield from _named(units, unlimited, "Generators with a reactive limit missing, taken as unlimited")
 
 
 def _profile(case: Case) -> Iterator[str]:

@@ -12,7 +12,7 @@ from adequa.model.errors import InputError, NotFoundError, Problem, refuse
 from adequa.model.tables import TABLES
 from adequa.network import dc, edits
 from adequa.network.library import CaseLibrary
-from adequa.network.messages import summarise
+from adequa.network.messages import solve_power_flow, summarise
 from adequa.network.readers import read_case
 from adequa.network.readers.text import File
 from adequa.runtime import paging
@@ -93,6 +93,10 @@ class NetworkService:
             rows=_rows(case, watched, factors),
             islanding_outages=case.branches.id[outages[splits]],
         )
+
+    def SolvePowerFlow(self, request: pb.SolvePowerFlowRequest, context: Any) -> pb.SolvePowerFlowResponse:
+        case = self._cases.resolve(request.case)
+        return solve_power_flow(case, request.state, reactive_limits=not request.ignore_reactive_limits)
 
 
 def _uploaded(request: pb.ImportCaseRequest | pb.CheckCaseRequest, title: str) -> Case:

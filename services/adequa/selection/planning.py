@@ -11,11 +11,13 @@ LEAST_EVENTS = 100
 _LARGEST_GROWTH = 8
 
 
-def chunk_size(case: Case, *, over_levels: bool) -> int:
+def chunk_size(case: Case, *, over_levels: bool, ac: bool) -> int:
     """A power of two that takes some tenths of a second. A state's cost grows faster than the network,
     since each has more outages and each outage a neighbour to evaluate."""
     elements = max(len(case.components.id) + len(case.buses), 100)
     size = 2**17 * (100 / elements) ** 1.5 / (2 if over_levels else 1)
+    if ac:
+        size /= 64 if over_levels else 16
     return 2 ** max(4, math.floor(math.log2(size)))
 
 

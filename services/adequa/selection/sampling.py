@@ -9,6 +9,7 @@ streams in one array operation.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 from hashlib import blake2b
 
@@ -25,14 +26,20 @@ _STEP = np.uint64(0x9E3779B97F4A7C15)
 Words = Ints  # Unsigned, of 64 bits.
 
 
-def sample(case: Case, seed: int, start: int, stop: int, *, with_hours: bool) -> StateBatch:
-    """Samples start to stop − 1. With hours, each also draws an hour of the case's profile."""
+def sample(case: Case, seed: int, start: int, stop: int, *, with_hours: bool, heavy_hours: bool = False) -> StateBatch:
+    """Samples start to stop − 1. With hours, each also draws an hour of the case's profile; with heavy
+    hours, it favours those near the peak and has a weight that makes up for it."""
     number, component = _outages(case, seed, start, stop)
     states = StateBatch.with_outages(case, stop - start, number - start, component)
     if not with_hours:
         return states
-    draw = _uniform(_streams(_keys(seed, ["hour"]), np.arange(start, stop))[0])
-    return states.at_scale(case.profile[(draw * len(case.profile)).astype(np.int64)])
+    draw, profile = _uniform(_streams(_keys(seed, ["hour"]), np.arange(start, stop))[0]), case.profile
+    if not heavy_hours:
+        return states.at_scale(profile[(draw * len(profile)).astype(np.int64)])
+    tilt = np.exp((profile / max(profile.max(), 1e-9) - 1) / 0.06)
+    chance = 0.25 / len(profile) + 0.75 * tilt / tilt.sum()
+    hour = np.minimum(np.searchsorted(np.cumsum(chance), draw), len(profile) - 1)
+    return replace(states, load_scale=profile[hour], weight=1 / (len(profile) * chance[hour]))
 
 
 def _outages(case: Case, seed: int, start: int, stop: int) -> tuple[Ints, Ints]:

@@ -9,14 +9,13 @@ from adequa.model.states import StateBatch
 from adequa.model.tally import Tally
 
 
-def assess(case: Case, evaluator: Evaluator, selected: StateBatch, levels: Levels, *, branches: bool) -> Tally:
-    """`branches` says whether the evaluator takes any notice of them."""
+def assess(case: Case, evaluator: Evaluator, selected: StateBatch, levels: Levels) -> Tally:
     first, drawn = selected.distinct()
     states = selected.take(first)
     spans = trace(case, evaluator, states, levels)
 
     # Frequency compares states with their repairs, many of which have just been evaluated.
-    state, component = frequency.repairs_that_matter(case, states, spans, branches=branches)
+    state, component = frequency.repairs_that_matter(case, states, spans, evaluator.traits)
     both = states.followed_by(states.repaired(state, component))
     first, number = both.distinct()
     if len(unseen := first[len(states) :]):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from adequa.evaluation.messages import rule_for
+from adequa.evaluation.models import check_model, model_warnings
 from adequa.indices.messages import to_result
 from adequa.indices.tasks import MERGE
 from adequa.model.case import Case
@@ -41,7 +41,8 @@ class Progress:
 
     def result(self) -> Result:
         tally = tally_from_message(self.case, self.checkpoint.merged.tally)
-        return to_result(self.case, self.options, tally, self.prepared.case_hash, list(self.prepared.warnings))
+        warnings = [*self.prepared.warnings, *model_warnings(self.case, self.options)]
+        return to_result(self.case, self.options, tally, self.prepared.case_hash, warnings)
 
 
 def admit(case: Case, options: StudyOptions) -> StudyOptions:
@@ -49,7 +50,7 @@ def admit(case: Case, options: StudyOptions) -> StudyOptions:
     options = resolve(options, case)
     studied = as_studied(case, options)
     check_selectable(studied)
-    rule_for(studied, options)
+    check_model(studied, options)
     return options
 
 

@@ -31,7 +31,11 @@ class CeleryExecutor:
         reports: list[bytes] = []
         while True:
             for job in islice(waiting, board.store.settings.window - len(window)):
-                window.append(board.post_job(self._owner, stage.queue, self._case_id(case), job.SerializeToString()))
+                window.append(
+                    board.post_job(
+                        self._owner, stage.queue, self._case_id(case), job.SerializeToString(deterministic=True)
+                    )
+                )
             statuses = self._send_what_is_due(stage.queue, window) if window else []
             # Replies go out only now that the window is full again, so that no worker waits on a merge.
             if reports:

@@ -40,6 +40,11 @@ class EvaluationServiceStub:
                 request_serializer=adequa_dot_v1_dot_evaluation__service__pb2.EvaluateStatesRequest.SerializeToString,
                 response_deserializer=adequa_dot_v1_dot_evaluation__service__pb2.EvaluateStatesResponse.FromString,
                 _registered_method=True)
+        self.ClearMarket = channel.unary_unary(
+                '/adequa.v1.EvaluationService/ClearMarket',
+                request_serializer=adequa_dot_v1_dot_evaluation__service__pb2.ClearMarketRequest.SerializeToString,
+                response_deserializer=adequa_dot_v1_dot_evaluation__service__pb2.ClearMarketResponse.FromString,
+                _registered_method=True)
 
 
 class EvaluationServiceServicer:
@@ -52,6 +57,13 @@ class EvaluationServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ClearMarket(self, request, context):
+        """Clears offers and bids at the least cost, for each of some intervals.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_EvaluationServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -59,6 +71,11 @@ def add_EvaluationServiceServicer_to_server(servicer, server):
                     servicer.EvaluateStates,
                     request_deserializer=adequa_dot_v1_dot_evaluation__service__pb2.EvaluateStatesRequest.FromString,
                     response_serializer=adequa_dot_v1_dot_evaluation__service__pb2.EvaluateStatesResponse.SerializeToString,
+            ),
+            'ClearMarket': grpc.unary_unary_rpc_method_handler(
+                    servicer.ClearMarket,
+                    request_deserializer=adequa_dot_v1_dot_evaluation__service__pb2.ClearMarketRequest.FromString,
+                    response_serializer=adequa_dot_v1_dot_evaluation__service__pb2.ClearMarketResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -89,6 +106,33 @@ class EvaluationService:
             '/adequa.v1.EvaluationService/EvaluateStates',
             adequa_dot_v1_dot_evaluation__service__pb2.EvaluateStatesRequest.SerializeToString,
             adequa_dot_v1_dot_evaluation__service__pb2.EvaluateStatesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ClearMarket(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/adequa.v1.EvaluationService/ClearMarket',
+            adequa_dot_v1_dot_evaluation__service__pb2.ClearMarketRequest.SerializeToString,
+            adequa_dot_v1_dot_evaluation__service__pb2.ClearMarketResponse.FromString,
             options,
             channel_credentials,
             insecure,

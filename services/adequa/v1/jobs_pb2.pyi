@@ -86,7 +86,14 @@ class Precision(_message.Message):
     def __init__(self, cov: _Optional[float] = ..., events: _Optional[int] = ...) -> None: ...
 
 class Tally(_message.Message):
-    __slots__ = ("states", "weight", "sums", "squares", "loss_crossings", "events", "failed_weight", "failed_states", "seconds", "solves")
+    __slots__ = ("states", "weight", "sums", "squares", "loss_crossings", "events", "failed_weight", "failed_states", "seconds", "solves", "extras")
+    class ExtrasEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Array
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
     STATES_FIELD_NUMBER: _ClassVar[int]
     WEIGHT_FIELD_NUMBER: _ClassVar[int]
     SUMS_FIELD_NUMBER: _ClassVar[int]
@@ -97,6 +104,7 @@ class Tally(_message.Message):
     FAILED_STATES_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
     SOLVES_FIELD_NUMBER: _ClassVar[int]
+    EXTRAS_FIELD_NUMBER: _ClassVar[int]
     states: int
     weight: float
     sums: bytes
@@ -107,7 +115,16 @@ class Tally(_message.Message):
     failed_states: _containers.RepeatedCompositeFieldContainer[_state_pb2.State]
     seconds: float
     solves: int
-    def __init__(self, states: _Optional[int] = ..., weight: _Optional[float] = ..., sums: _Optional[bytes] = ..., squares: _Optional[bytes] = ..., loss_crossings: _Optional[bytes] = ..., events: _Optional[bytes] = ..., failed_weight: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., seconds: _Optional[float] = ..., solves: _Optional[int] = ...) -> None: ...
+    extras: _containers.MessageMap[str, Array]
+    def __init__(self, states: _Optional[int] = ..., weight: _Optional[float] = ..., sums: _Optional[bytes] = ..., squares: _Optional[bytes] = ..., loss_crossings: _Optional[bytes] = ..., events: _Optional[bytes] = ..., failed_weight: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., seconds: _Optional[float] = ..., solves: _Optional[int] = ..., extras: _Optional[_Mapping[str, Array]] = ...) -> None: ...
+
+class Array(_message.Message):
+    __slots__ = ("shape", "values")
+    SHAPE_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    shape: _containers.RepeatedScalarFieldContainer[int]
+    values: bytes
+    def __init__(self, shape: _Optional[_Iterable[int]] = ..., values: _Optional[bytes] = ...) -> None: ...
 
 class JobReport(_message.Message):
     __slots__ = ("reply", "error", "problems")

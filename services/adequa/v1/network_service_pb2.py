@@ -23,51 +23,62 @@ _sym_db = _symbol_database.Default()
 
 
 from adequa.v1 import case_pb2 as adequa_dot_v1_dot_case__pb2
+from adequa.v1 import state_pb2 as adequa_dot_v1_dot_state__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x61\x64\x65qua/v1/network_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\"e\n\nStoredCase\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\'\n\x07summary\x18\x02 \x01(\x0b\x32\x16.adequa.v1.CaseSummary\x12 \n\x07\x63ontent\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.Case\"\"\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\"Q\n\tCaseFiles\x12\x1e\n\x05\x66iles\x18\x01 \x03(\x0b\x32\x0f.adequa.v1.File\x12$\n\x0boutage_data\x18\x02 \x01(\x0b\x32\x0f.adequa.v1.File\"y\n\x11ImportCaseRequest\x12\x0f\n\x07\x63\x61se_id\x18\x01 \x01(\t\x12%\n\x05\x66iles\x18\x02 \x01(\x0b\x32\x14.adequa.v1.CaseFilesH\x00\x12\"\n\x07\x63ontent\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.CaseH\x00\x42\x08\n\x06source\"w\n\x10\x43heckCaseRequest\x12%\n\x05\x66iles\x18\x01 \x01(\x0b\x32\x14.adequa.v1.CaseFilesH\x00\x12\"\n\x07\x63ontent\x18\x02 \x01(\x0b\x32\x0f.adequa.v1.CaseH\x00\x12\x0e\n\x04name\x18\x03 \x01(\tH\x00\x42\x08\n\x06source\"b\n\x11\x43heckCaseResponse\x12$\n\x08problems\x18\x01 \x03(\x0b\x32\x12.adequa.v1.Problem\x12\'\n\x07summary\x18\x02 \x01(\x0b\x32\x16.adequa.v1.CaseSummary\"\x1e\n\x0eGetCaseRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"9\n\x10ListCasesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"R\n\x11ListCasesResponse\x12$\n\x05\x63\x61ses\x18\x01 \x03(\x0b\x32\x15.adequa.v1.StoredCase\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xe4\x01\n\x11\x44\x65riveCaseRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x0f\n\x07\x63\x61se_id\x18\x02 \x01(\t\x12 \n\x07\x63hanges\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.Case\x12#\n\x06remove\x18\x04 \x01(\x0b\x32\x13.adequa.v1.Removals\x12\x17\n\nload_scale\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x0crating_scale\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_load_scaleB\x0f\n\r_rating_scale\"\x8b\x01\n\x08Removals\x12\r\n\x05\x62uses\x18\x01 \x03(\t\x12\r\n\x05loads\x18\x02 \x03(\t\x12\x0e\n\x06shunts\x18\x03 \x03(\t\x12\x12\n\ngenerators\x18\x04 \x03(\t\x12\x10\n\x08\x62ranches\x18\x05 \x03(\t\x12\r\n\x05\x61reas\x18\x06 \x03(\t\x12\x0e\n\x06offers\x18\x07 \x03(\t\x12\x0c\n\x04\x62ids\x18\x08 \x03(\t\"!\n\x11\x44\x65leteCaseRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x14\n\x12\x44\x65leteCaseResponse\"X\n\x12\x43omputePtdfRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x10\n\x08\x62ranches\x18\x02 \x03(\t\x12\x0b\n\x03out\x18\x03 \x03(\t\"a\n\x13\x43omputePtdfResponse\x12\r\n\x05\x62uses\x18\x01 \x03(\t\x12\"\n\x04rows\x18\x02 \x03(\x0b\x32\x14.adequa.v1.FactorRow\x12\x17\n\x0freference_buses\x18\x03 \x03(\t\"\\\n\x12\x43omputeLodfRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x10\n\x08\x62ranches\x18\x02 \x03(\t\x12\x0f\n\x07outages\x18\x03 \x03(\t\"e\n\x13\x43omputeLodfResponse\x12\x0f\n\x07outages\x18\x01 \x03(\t\x12\"\n\x04rows\x18\x02 \x03(\x0b\x32\x14.adequa.v1.FactorRow\x12\x19\n\x11islanding_outages\x18\x03 \x03(\t\",\n\tFactorRow\x12\x0e\n\x06\x62ranch\x18\x01 \x01(\t\x12\x0f\n\x07\x66\x61\x63tors\x18\x02 \x03(\x01\x32\xca\x04\n\x0eNetworkService\x12\x41\n\nImportCase\x12\x1c.adequa.v1.ImportCaseRequest\x1a\x15.adequa.v1.StoredCase\x12\x46\n\tCheckCase\x12\x1b.adequa.v1.CheckCaseRequest\x1a\x1c.adequa.v1.CheckCaseResponse\x12;\n\x07GetCase\x12\x19.adequa.v1.GetCaseRequest\x1a\x15.adequa.v1.StoredCase\x12\x46\n\tListCases\x12\x1b.adequa.v1.ListCasesRequest\x1a\x1c.adequa.v1.ListCasesResponse\x12\x41\n\nDeriveCase\x12\x1c.adequa.v1.DeriveCaseRequest\x1a\x15.adequa.v1.StoredCase\x12I\n\nDeleteCase\x12\x1c.adequa.v1.DeleteCaseRequest\x1a\x1d.adequa.v1.DeleteCaseResponse\x12L\n\x0b\x43omputePtdf\x12\x1d.adequa.v1.ComputePtdfRequest\x1a\x1e.adequa.v1.ComputePtdfResponse\x12L\n\x0b\x43omputeLodf\x12\x1d.adequa.v1.ComputeLodfRequest\x1a\x1e.adequa.v1.ComputeLodfResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x61\x64\x65qua/v1/network_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x15\x61\x64\x65qua/v1/state.proto\"e\n\nStoredCase\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\'\n\x07summary\x18\x02 \x01(\x0b\x32\x16.adequa.v1.CaseSummary\x12 \n\x07\x63ontent\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.Case\"\"\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\"Q\n\tCaseFiles\x12\x1e\n\x05\x66iles\x18\x01 \x03(\x0b\x32\x0f.adequa.v1.File\x12$\n\x0boutage_data\x18\x02 \x01(\x0b\x32\x0f.adequa.v1.File\"y\n\x11ImportCaseRequest\x12\x0f\n\x07\x63\x61se_id\x18\x01 \x01(\t\x12%\n\x05\x66iles\x18\x02 \x01(\x0b\x32\x14.adequa.v1.CaseFilesH\x00\x12\"\n\x07\x63ontent\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.CaseH\x00\x42\x08\n\x06source\"w\n\x10\x43heckCaseRequest\x12%\n\x05\x66iles\x18\x01 \x01(\x0b\x32\x14.adequa.v1.CaseFilesH\x00\x12\"\n\x07\x63ontent\x18\x02 \x01(\x0b\x32\x0f.adequa.v1.CaseH\x00\x12\x0e\n\x04name\x18\x03 \x01(\tH\x00\x42\x08\n\x06source\"b\n\x11\x43heckCaseResponse\x12$\n\x08problems\x18\x01 \x03(\x0b\x32\x12.adequa.v1.Problem\x12\'\n\x07summary\x18\x02 \x01(\x0b\x32\x16.adequa.v1.CaseSummary\"\x1e\n\x0eGetCaseRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"9\n\x10ListCasesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"R\n\x11ListCasesResponse\x12$\n\x05\x63\x61ses\x18\x01 \x03(\x0b\x32\x15.adequa.v1.StoredCase\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xe4\x01\n\x11\x44\x65riveCaseRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x0f\n\x07\x63\x61se_id\x18\x02 \x01(\t\x12 \n\x07\x63hanges\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.Case\x12#\n\x06remove\x18\x04 \x01(\x0b\x32\x13.adequa.v1.Removals\x12\x17\n\nload_scale\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x0crating_scale\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_load_scaleB\x0f\n\r_rating_scale\"\x8b\x01\n\x08Removals\x12\r\n\x05\x62uses\x18\x01 \x03(\t\x12\r\n\x05loads\x18\x02 \x03(\t\x12\x0e\n\x06shunts\x18\x03 \x03(\t\x12\x12\n\ngenerators\x18\x04 \x03(\t\x12\x10\n\x08\x62ranches\x18\x05 \x03(\t\x12\r\n\x05\x61reas\x18\x06 \x03(\t\x12\x0e\n\x06offers\x18\x07 \x03(\t\x12\x0c\n\x04\x62ids\x18\x08 \x03(\t\"!\n\x11\x44\x65leteCaseRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x14\n\x12\x44\x65leteCaseResponse\"X\n\x12\x43omputePtdfRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x10\n\x08\x62ranches\x18\x02 \x03(\t\x12\x0b\n\x03out\x18\x03 \x03(\t\"a\n\x13\x43omputePtdfResponse\x12\r\n\x05\x62uses\x18\x01 \x03(\t\x12\"\n\x04rows\x18\x02 \x03(\x0b\x32\x14.adequa.v1.FactorRow\x12\x17\n\x0freference_buses\x18\x03 \x03(\t\"\\\n\x12\x43omputeLodfRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x10\n\x08\x62ranches\x18\x02 \x03(\t\x12\x0f\n\x07outages\x18\x03 \x03(\t\"e\n\x13\x43omputeLodfResponse\x12\x0f\n\x07outages\x18\x01 \x03(\t\x12\"\n\x04rows\x18\x02 \x03(\x0b\x32\x14.adequa.v1.FactorRow\x12\x19\n\x11islanding_outages\x18\x03 \x03(\t\",\n\tFactorRow\x12\x0e\n\x06\x62ranch\x18\x01 \x01(\t\x12\x0f\n\x07\x66\x61\x63tors\x18\x02 \x03(\x01\"}\n\x15SolvePowerFlowRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x1f\n\x05state\x18\x02 \x01(\x0b\x32\x10.adequa.v1.State\x12\x1e\n\x16ignore_reactive_limits\x18\x03 \x01(\x08\"\xcf\x01\n\x16SolvePowerFlowResponse\x12\x11\n\tconverged\x18\x01 \x01(\x08\x12$\n\x05\x62uses\x18\x02 \x03(\x0b\x32\x15.adequa.v1.BusVoltage\x12.\n\ngenerators\x18\x03 \x03(\x0b\x32\x1a.adequa.v1.GeneratorOutput\x12\'\n\x08\x62ranches\x18\x04 \x03(\x0b\x32\x15.adequa.v1.BranchFlow\x12\x11\n\tlosses_mw\x18\x05 \x01(\x01\x12\x10\n\x08warnings\x18\x06 \x03(\t\"8\n\nBusVoltage\x12\x0b\n\x03\x62us\x18\x01 \x01(\t\x12\r\n\x05vm_pu\x18\x02 \x01(\x01\x12\x0e\n\x06va_deg\x18\x03 \x01(\x01\"B\n\x0fGeneratorOutput\x12\x11\n\tgenerator\x18\x01 \x01(\t\x12\x0c\n\x04p_mw\x18\x02 \x01(\x01\x12\x0e\n\x06q_mvar\x18\x03 \x01(\x01\"`\n\nBranchFlow\x12\x0e\n\x06\x62ranch\x18\x01 \x01(\t\x12\x0f\n\x07\x66rom_mw\x18\x02 \x01(\x01\x12\x11\n\tfrom_mvar\x18\x03 \x01(\x01\x12\r\n\x05to_mw\x18\x04 \x01(\x01\x12\x0f\n\x07to_mvar\x18\x05 \x01(\x01\x32\xa1\x05\n\x0eNetworkService\x12\x41\n\nImportCase\x12\x1c.adequa.v1.ImportCaseRequest\x1a\x15.adequa.v1.StoredCase\x12\x46\n\tCheckCase\x12\x1b.adequa.v1.CheckCaseRequest\x1a\x1c.adequa.v1.CheckCaseResponse\x12;\n\x07GetCase\x12\x19.adequa.v1.GetCaseRequest\x1a\x15.adequa.v1.StoredCase\x12\x46\n\tListCases\x12\x1b.adequa.v1.ListCasesRequest\x1a\x1c.adequa.v1.ListCasesResponse\x12\x41\n\nDeriveCase\x12\x1c.adequa.v1.DeriveCaseRequest\x1a\x15.adequa.v1.StoredCase\x12I\n\nDeleteCase\x12\x1c.adequa.v1.DeleteCaseRequest\x1a\x1d.adequa.v1.DeleteCaseResponse\x12L\n\x0b\x43omputePtdf\x12\x1d.adequa.v1.ComputePtdfRequest\x1a\x1e.adequa.v1.ComputePtdfResponse\x12L\n\x0b\x43omputeLodf\x12\x1d.adequa.v1.ComputeLodfRequest\x1a\x1e.adequa.v1.ComputeLodfResponse\x12U\n\x0eSolvePowerFlow\x12 .adequa.v1.SolvePowerFlowRequest\x1a!.adequa.v1.SolvePowerFlowResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'adequa.v1.network_service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STOREDCASE']._serialized_start=68
-  _globals['_STOREDCASE']._serialized_end=169
-  _globals['_FILE']._serialized_start=171
-  _globals['_FILE']._serialized_end=205
-  _globals['_CASEFILES']._serialized_start=207
-  _globals['_CASEFILES']._serialized_end=288
-  _globals['_IMPORTCASEREQUEST']._serialized_start=290
-  _globals['_IMPORTCASEREQUEST']._serialized_end=411
-  _globals['_CHECKCASEREQUEST']._serialized_start=413
-  _globals['_CHECKCASEREQUEST']._serialized_end=532
-  _globals['_CHECKCASERESPONSE']._serialized_start=534
-  _globals['_CHECKCASERESPONSE']._serialized_end=632
-  _globals['_GETCASEREQUEST']._serialized_start=634
-  _globals['_GETCASEREQUEST']._serialized_end=664
-  _globals['_LISTCASESREQUEST']._serialized_start=666
-  _globals['_LISTCASESREQUEST']._serialized_end=723
-  _globals['_LISTCASESRESPONSE']._serialized_start=725
-  _globals['_LISTCASESRESPONSE']._serialized_end=807
-  _globals['_DERIVECASEREQUEST']._serialized_start=810
-  _globals['_DERIVECASEREQUEST']._serialized_end=1038
-  _globals['_REMOVALS']._serialized_start=1041
-  _globals['_REMOVALS']._serialized_end=1180
-  _globals['_DELETECASEREQUEST']._serialized_start=1182
-  _globals['_DELETECASEREQUEST']._serialized_end=1215
-  _globals['_DELETECASERESPONSE']._serialized_start=1217
-  _globals['_DELETECASERESPONSE']._serialized_end=1237
-  _globals['_COMPUTEPTDFREQUEST']._serialized_start=1239
-  _globals['_COMPUTEPTDFREQUEST']._serialized_end=1327
-  _globals['_COMPUTEPTDFRESPONSE']._serialized_start=1329
-  _globals['_COMPUTEPTDFRESPONSE']._serialized_end=1426
-  _globals['_COMPUTELODFREQUEST']._serialized_start=1428
-  _globals['_COMPUTELODFREQUEST']._serialized_end=1520
-  _globals['_COMPUTELODFRESPONSE']._serialized_start=1522
-  _globals['_COMPUTELODFRESPONSE']._serialized_end=1623
-  _globals['_FACTORROW']._serialized_start=1625
-  _globals['_FACTORROW']._serialized_end=1669
-  _globals['_NETWORKSERVICE']._serialized_start=1672
-  _globals['_NETWORKSERVICE']._serialized_end=2258
+  _globals['_STOREDCASE']._serialized_start=91
+  _globals['_STOREDCASE']._serialized_end=192
+  _globals['_FILE']._serialized_start=194
+  _globals['_FILE']._serialized_end=228
+  _globals['_CASEFILES']._serialized_start=230
+  _globals['_CASEFILES']._serialized_end=311
+  _globals['_IMPORTCASEREQUEST']._serialized_start=313
+  _globals['_IMPORTCASEREQUEST']._serialized_end=434
+  _globals['_CHECKCASEREQUEST']._serialized_start=436
+  _globals['_CHECKCASEREQUEST']._serialized_end=555
+  _globals['_CHECKCASERESPONSE']._serialized_start=557
+  _globals['_CHECKCASERESPONSE']._serialized_end=655
+  _globals['_GETCASEREQUEST']._serialized_start=657
+  _globals['_GETCASEREQUEST']._serialized_end=687
+  _globals['_LISTCASESREQUEST']._serialized_start=689
+  _globals['_LISTCASESREQUEST']._serialized_end=746
+  _globals['_LISTCASESRESPONSE']._serialized_start=748
+  _globals['_LISTCASESRESPONSE']._serialized_end=830
+  _globals['_DERIVECASEREQUEST']._serialized_start=833
+  _globals['_DERIVECASEREQUEST']._serialized_end=1061
+  _globals['_REMOVALS']._serialized_start=1064
+  _globals['_REMOVALS']._serialized_end=1203
+  _globals['_DELETECASEREQUEST']._serialized_start=1205
+  _globals['_DELETECASEREQUEST']._serialized_end=1238
+  _globals['_DELETECASERESPONSE']._serialized_start=1240
+  _globals['_DELETECASERESPONSE']._serialized_end=1260
+  _globals['_COMPUTEPTDFREQUEST']._serialized_start=1262
+  _globals['_COMPUTEPTDFREQUEST']._serialized_end=1350
+  _globals['_COMPUTEPTDFRESPONSE']._serialized_start=1352
+  _globals['_COMPUTEPTDFRESPONSE']._serialized_end=1449
+  _globals['_COMPUTELODFREQUEST']._serialized_start=1451
+  _globals['_COMPUTELODFREQUEST']._serialized_end=1543
+  _globals['_COMPUTELODFRESPONSE']._serialized_start=1545
+  _globals['_COMPUTELODFRESPONSE']._serialized_end=1646
+  _globals['_FACTORROW']._serialized_start=1648
+  _globals['_FACTORROW']._serialized_end=1692
+  _globals['_SOLVEPOWERFLOWREQUEST']._serialized_start=1694
+  _globals['_SOLVEPOWERFLOWREQUEST']._serialized_end=1819
+  _globals['_SOLVEPOWERFLOWRESPONSE']._serialized_start=1822
+  _globals['_SOLVEPOWERFLOWRESPONSE']._serialized_end=2029
+  _globals['_BUSVOLTAGE']._serialized_start=2031
+  _globals['_BUSVOLTAGE']._serialized_end=2087
+  _globals['_GENERATOROUTPUT']._serialized_start=2089
+  _globals['_GENERATOROUTPUT']._serialized_end=2155
+  _globals['_BRANCHFLOW']._serialized_start=2157
+  _globals['_BRANCHFLOW']._serialized_end=2253
+  _globals['_NETWORKSERVICE']._serialized_start=2256
+  _globals['_NETWORKSERVICE']._serialized_end=2929
 # @@protoc_insertion_point(module_scope)

@@ -1,4 +1,5 @@
 from adequa.v1 import case_pb2 as _case_pb2
+from adequa.v1 import state_pb2 as _state_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -176,3 +177,63 @@ class FactorRow(_message.Message):
     branch: str
     factors: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, branch: _Optional[str] = ..., factors: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class SolvePowerFlowRequest(_message.Message):
+    __slots__ = ("case", "state", "ignore_reactive_limits")
+    CASE_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    IGNORE_REACTIVE_LIMITS_FIELD_NUMBER: _ClassVar[int]
+    case: _case_pb2.CaseSource
+    state: _state_pb2.State
+    ignore_reactive_limits: bool
+    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., state: _Optional[_Union[_state_pb2.State, _Mapping]] = ..., ignore_reactive_limits: _Optional[bool] = ...) -> None: ...
+
+class SolvePowerFlowResponse(_message.Message):
+    __slots__ = ("converged", "buses", "generators", "branches", "losses_mw", "warnings")
+    CONVERGED_FIELD_NUMBER: _ClassVar[int]
+    BUSES_FIELD_NUMBER: _ClassVar[int]
+    GENERATORS_FIELD_NUMBER: _ClassVar[int]
+    BRANCHES_FIELD_NUMBER: _ClassVar[int]
+    LOSSES_MW_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    converged: bool
+    buses: _containers.RepeatedCompositeFieldContainer[BusVoltage]
+    generators: _containers.RepeatedCompositeFieldContainer[GeneratorOutput]
+    branches: _containers.RepeatedCompositeFieldContainer[BranchFlow]
+    losses_mw: float
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, converged: _Optional[bool] = ..., buses: _Optional[_Iterable[_Union[BusVoltage, _Mapping]]] = ..., generators: _Optional[_Iterable[_Union[GeneratorOutput, _Mapping]]] = ..., branches: _Optional[_Iterable[_Union[BranchFlow, _Mapping]]] = ..., losses_mw: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class BusVoltage(_message.Message):
+    __slots__ = ("bus", "vm_pu", "va_deg")
+    BUS_FIELD_NUMBER: _ClassVar[int]
+    VM_PU_FIELD_NUMBER: _ClassVar[int]
+    VA_DEG_FIELD_NUMBER: _ClassVar[int]
+    bus: str
+    vm_pu: float
+    va_deg: float
+    def __init__(self, bus: _Optional[str] = ..., vm_pu: _Optional[float] = ..., va_deg: _Optional[float] = ...) -> None: ...
+
+class GeneratorOutput(_message.Message):
+    __slots__ = ("generator", "p_mw", "q_mvar")
+    GENERATOR_FIELD_NUMBER: _ClassVar[int]
+    P_MW_FIELD_NUMBER: _ClassVar[int]
+    Q_MVAR_FIELD_NUMBER: _ClassVar[int]
+    generator: str
+    p_mw: float
+    q_mvar: float
+    def __init__(self, generator: _Optional[str] = ..., p_mw: _Optional[float] = ..., q_mvar: _Optional[float] = ...) -> None: ...
+
+class BranchFlow(_message.Message):
+    __slots__ = ("branch", "from_mw", "from_mvar", "to_mw", "to_mvar")
+    BRANCH_FIELD_NUMBER: _ClassVar[int]
+    FROM_MW_FIELD_NUMBER: _ClassVar[int]
+    FROM_MVAR_FIELD_NUMBER: _ClassVar[int]
+    TO_MW_FIELD_NUMBER: _ClassVar[int]
+    TO_MVAR_FIELD_NUMBER: _ClassVar[int]
+    branch: str
+    from_mw: float
+    from_mvar: float
+    to_mw: float
+    to_mvar: float
+    def __init__(self, branch: _Optional[str] = ..., from_mw: _Optional[float] = ..., from_mvar: _Optional[float] = ..., to_mw: _Optional[float] = ..., to_mvar: _Optional[float] = ...) -> None: ...

@@ -75,6 +75,11 @@ class NetworkServiceStub:
                 request_serializer=adequa_dot_v1_dot_network__service__pb2.ComputeLodfRequest.SerializeToString,
                 response_deserializer=adequa_dot_v1_dot_network__service__pb2.ComputeLodfResponse.FromString,
                 _registered_method=True)
+        self.SolvePowerFlow = channel.unary_unary(
+                '/adequa.v1.NetworkService/SolvePowerFlow',
+                request_serializer=adequa_dot_v1_dot_network__service__pb2.SolvePowerFlowRequest.SerializeToString,
+                response_deserializer=adequa_dot_v1_dot_network__service__pb2.SolvePowerFlowResponse.FromString,
+                _registered_method=True)
 
 
 class NetworkServiceServicer:
@@ -136,6 +141,13 @@ class NetworkServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SolvePowerFlow(self, request, context):
+        """The AC power flow at the case's operating point, with no remedial action.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_NetworkServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -178,6 +190,11 @@ def add_NetworkServiceServicer_to_server(servicer, server):
                     servicer.ComputeLodf,
                     request_deserializer=adequa_dot_v1_dot_network__service__pb2.ComputeLodfRequest.FromString,
                     response_serializer=adequa_dot_v1_dot_network__service__pb2.ComputeLodfResponse.SerializeToString,
+            ),
+            'SolvePowerFlow': grpc.unary_unary_rpc_method_handler(
+                    servicer.SolvePowerFlow,
+                    request_deserializer=adequa_dot_v1_dot_network__service__pb2.SolvePowerFlowRequest.FromString,
+                    response_serializer=adequa_dot_v1_dot_network__service__pb2.SolvePowerFlowResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -397,6 +414,33 @@ class NetworkService:
             '/adequa.v1.NetworkService/ComputeLodf',
             adequa_dot_v1_dot_network__service__pb2.ComputeLodfRequest.SerializeToString,
             adequa_dot_v1_dot_network__service__pb2.ComputeLodfResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SolvePowerFlow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/adequa.v1.NetworkService/SolvePowerFlow',
+            adequa_dot_v1_dot_network__service__pb2.SolvePowerFlowRequest.SerializeToString,
+            adequa_dot_v1_dot_network__service__pb2.SolvePowerFlowResponse.FromString,
             options,
             channel_credentials,
             insecure,

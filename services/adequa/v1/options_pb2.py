@@ -24,25 +24,27 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x61\x64\x65qua/v1/options.proto\x12\tadequa.v1\"\xe8\x03\n\x0cStudyOptions\x12\x1f\n\x05model\x18\x01 \x01(\x0e\x32\x10.adequa.v1.Model\x12!\n\x06method\x18\x02 \x01(\x0e\x32\x11.adequa.v1.Method\x12\x12\n\x05order\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x1c\n\x0fmin_probability\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07samples\x18\x05 \x01(\x03H\x02\x88\x01\x01\x12\x10\n\x03\x63ov\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x0c\n\x04seed\x18\x07 \x01(\x04\x12\"\n\x04load\x18\x08 \x01(\x0e\x32\x14.adequa.v1.LoadModel\x12\x17\n\nload_scale\x18\t \x01(\x01H\x04\x88\x01\x01\x12\x19\n\x0crating_scale\x18\n \x01(\x01H\x05\x88\x01\x01\x12!\n\x06rating\x18\x0b \x01(\x0e\x32\x11.adequa.v1.Rating\x12%\n\x08shedding\x18\x0c \x01(\x0e\x32\x13.adequa.v1.Shedding\x12\x38\n\x12variance_reduction\x18\r \x01(\x0e\x32\x1c.adequa.v1.VarianceReductionB\x08\n\x06_orderB\x12\n\x10_min_probabilityB\n\n\x08_samplesB\x06\n\x04_covB\r\n\x0b_load_scaleB\x0f\n\r_rating_scale*C\n\x05Model\x12\x15\n\x11MODEL_UNSPECIFIED\x10\x00\x12\x15\n\x11MODEL_COPPERPLATE\x10\x01\x12\x0c\n\x08MODEL_DC\x10\x02*I\n\x06Method\x12\x16\n\x12METHOD_UNSPECIFIED\x10\x00\x12\x11\n\rMETHOD_SAMPLE\x10\x01\x12\x14\n\x10METHOD_ENUMERATE\x10\x02*T\n\tLoadModel\x12\x1a\n\x16LOAD_MODEL_UNSPECIFIED\x10\x00\x12\x13\n\x0fLOAD_MODEL_PEAK\x10\x01\x12\x16\n\x12LOAD_MODEL_PROFILE\x10\x02*Z\n\x06Rating\x12\x16\n\x12RATING_UNSPECIFIED\x10\x00\x12\x15\n\x11RATING_CONTINUOUS\x10\x01\x12\x0f\n\x0bRATING_LONG\x10\x02\x12\x10\n\x0cRATING_SHORT\x10\x03*R\n\x08Shedding\x12\x18\n\x14SHEDDING_UNSPECIFIED\x10\x00\x12\x15\n\x11SHEDDING_PRO_RATA\x10\x01\x12\x15\n\x11SHEDDING_PRIORITY\x10\x02*q\n\x11VarianceReduction\x12\"\n\x1eVARIANCE_REDUCTION_UNSPECIFIED\x10\x00\x12\x1b\n\x17VARIANCE_REDUCTION_AUTO\x10\x01\x12\x1b\n\x17VARIANCE_REDUCTION_NONE\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x61\x64\x65qua/v1/options.proto\x12\tadequa.v1\"\xc2\x05\n\x0cStudyOptions\x12\x1f\n\x05model\x18\x01 \x01(\x0e\x32\x10.adequa.v1.Model\x12!\n\x06method\x18\x02 \x01(\x0e\x32\x11.adequa.v1.Method\x12\x12\n\x05order\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x1c\n\x0fmin_probability\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07samples\x18\x05 \x01(\x03H\x02\x88\x01\x01\x12\x10\n\x03\x63ov\x18\x06 \x01(\x01H\x03\x88\x01\x01\x12\x0c\n\x04seed\x18\x07 \x01(\x04\x12\"\n\x04load\x18\x08 \x01(\x0e\x32\x14.adequa.v1.LoadModel\x12\x17\n\nload_scale\x18\t \x01(\x01H\x04\x88\x01\x01\x12\x19\n\x0crating_scale\x18\n \x01(\x01H\x05\x88\x01\x01\x12!\n\x06rating\x18\x0b \x01(\x0e\x32\x11.adequa.v1.Rating\x12%\n\x08shedding\x18\x0c \x01(\x0e\x32\x13.adequa.v1.Shedding\x12\x38\n\x12variance_reduction\x18\r \x01(\x0e\x32\x1c.adequa.v1.VarianceReduction\x12\x11\n\x04vmin\x18\x0e \x01(\x01H\x06\x88\x01\x01\x12\x11\n\x04vmax\x18\x0f \x01(\x01H\x07\x88\x01\x01\x12\"\n\x07without\x18\x10 \x03(\x0e\x32\x11.adequa.v1.Remedy\x12\x1c\n\x14single_linearisation\x18\x11 \x01(\x08\x12\x0e\n\x06market\x18\x12 \x01(\x08\x12\x1b\n\x0emarket_samples\x18\x13 \x01(\x03H\x08\x88\x01\x01\x12\x1e\n\x16ignore_minimum_outputs\x18\x14 \x01(\x08\x42\x08\n\x06_orderB\x12\n\x10_min_probabilityB\n\n\x08_samplesB\x06\n\x04_covB\r\n\x0b_load_scaleB\x0f\n\r_rating_scaleB\x07\n\x05_vminB\x07\n\x05_vmaxB\x11\n\x0f_market_samples*f\n\x05Model\x12\x15\n\x11MODEL_UNSPECIFIED\x10\x00\x12\x15\n\x11MODEL_COPPERPLATE\x10\x01\x12\x0c\n\x08MODEL_DC\x10\x02\x12\x13\n\x0fMODEL_LINEAR_AC\x10\x03\x12\x0c\n\x08MODEL_AC\x10\x04*\xe6\x02\n\x06Remedy\x12\x16\n\x12REMEDY_UNSPECIFIED\x10\x00\x12\x15\n\x11REMEDY_CAPACITORS\x10\x01\x12\x13\n\x0fREMEDY_REACTORS\x10\x02\x12\x19\n\x15REMEDY_PHASE_SHIFTERS\x10\x03\x12\x1d\n\x19REMEDY_VOLTAGE_SET_POINTS\x10\x04\x12\x0f\n\x0bREMEDY_TAPS\x10\x05\x12\x15\n\x11REMEDY_STATIC_VAR\x10\x06\x12\x1e\n\x1aREMEDY_SERIES_COMPENSATION\x10\x07\x12\x18\n\x14REMEDY_LOAD_TRANSFER\x10\x08\x12\x15\n\x11REMEDY_REDISPATCH\x10\t\x12\x16\n\x12REMEDY_INTERCHANGE\x10\n\x12\x1d\n\x19REMEDY_INTERRUPTIBLE_LOAD\x10\x0b\x12\x14\n\x10REMEDY_FIRM_LOAD\x10\x0c\x12\x18\n\x14REMEDY_CRITICAL_LOAD\x10\r*I\n\x06Method\x12\x16\n\x12METHOD_UNSPECIFIED\x10\x00\x12\x11\n\rMETHOD_SAMPLE\x10\x01\x12\x14\n\x10METHOD_ENUMERATE\x10\x02*T\n\tLoadModel\x12\x1a\n\x16LOAD_MODEL_UNSPECIFIED\x10\x00\x12\x13\n\x0fLOAD_MODEL_PEAK\x10\x01\x12\x16\n\x12LOAD_MODEL_PROFILE\x10\x02*Z\n\x06Rating\x12\x16\n\x12RATING_UNSPECIFIED\x10\x00\x12\x15\n\x11RATING_CONTINUOUS\x10\x01\x12\x0f\n\x0bRATING_LONG\x10\x02\x12\x10\n\x0cRATING_SHORT\x10\x03*R\n\x08Shedding\x12\x18\n\x14SHEDDING_UNSPECIFIED\x10\x00\x12\x15\n\x11SHEDDING_PRO_RATA\x10\x01\x12\x15\n\x11SHEDDING_PRIORITY\x10\x02*q\n\x11VarianceReduction\x12\"\n\x1eVARIANCE_REDUCTION_UNSPECIFIED\x10\x00\x12\x1b\n\x17VARIANCE_REDUCTION_AUTO\x10\x01\x12\x1b\n\x17VARIANCE_REDUCTION_NONE\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'adequa.v1.options_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_MODEL']._serialized_start=529
-  _globals['_MODEL']._serialized_end=596
-  _globals['_METHOD']._serialized_start=598
-  _globals['_METHOD']._serialized_end=671
-  _globals['_LOADMODEL']._serialized_start=673
-  _globals['_LOADMODEL']._serialized_end=757
-  _globals['_RATING']._serialized_start=759
-  _globals['_RATING']._serialized_end=849
-  _globals['_SHEDDING']._serialized_start=851
-  _globals['_SHEDDING']._serialized_end=933
-  _globals['_VARIANCEREDUCTION']._serialized_start=935
-  _globals['_VARIANCEREDUCTION']._serialized_end=1048
+  _globals['_MODEL']._serialized_start=747
+  _globals['_MODEL']._serialized_end=849
+  _globals['_REMEDY']._serialized_start=852
+  _globals['_REMEDY']._serialized_end=1210
+  _globals['_METHOD']._serialized_start=1212
+  _globals['_METHOD']._serialized_end=1285
+  _globals['_LOADMODEL']._serialized_start=1287
+  _globals['_LOADMODEL']._serialized_end=1371
+  _globals['_RATING']._serialized_start=1373
+  _globals['_RATING']._serialized_end=1463
+  _globals['_SHEDDING']._serialized_start=1465
+  _globals['_SHEDDING']._serialized_end=1547
+  _globals['_VARIANCEREDUCTION']._serialized_start=1549
+  _globals['_VARIANCEREDUCTION']._serialized_end=1662
   _globals['_STUDYOPTIONS']._serialized_start=39
-  _globals['_STUDYOPTIONS']._serialized_end=527
+  _globals['_STUDYOPTIONS']._serialized_end=745
 # @@protoc_insertion_point(module_scope)

@@ -9,7 +9,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Result(_message.Message):
-    __slots__ = ("format_version", "system", "buses", "covered_probability", "work", "warnings", "failed_probability", "failed_states", "hours", "options", "case_title", "case_hash", "product_version")
+    __slots__ = ("format_version", "system", "buses", "covered_probability", "work", "warnings", "failed_probability", "failed_states", "hours", "options", "case_title", "case_hash", "product_version", "market")
     FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
     SYSTEM_FIELD_NUMBER: _ClassVar[int]
     BUSES_FIELD_NUMBER: _ClassVar[int]
@@ -23,6 +23,7 @@ class Result(_message.Message):
     CASE_TITLE_FIELD_NUMBER: _ClassVar[int]
     CASE_HASH_FIELD_NUMBER: _ClassVar[int]
     PRODUCT_VERSION_FIELD_NUMBER: _ClassVar[int]
+    MARKET_FIELD_NUMBER: _ClassVar[int]
     format_version: int
     system: Indices
     buses: _containers.RepeatedCompositeFieldContainer[Indices]
@@ -36,7 +37,28 @@ class Result(_message.Message):
     case_title: str
     case_hash: str
     product_version: str
-    def __init__(self, format_version: _Optional[int] = ..., system: _Optional[_Union[Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., covered_probability: _Optional[float] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_probability: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., hours: _Optional[float] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ...) -> None: ...
+    market: MarketFigures
+    def __init__(self, format_version: _Optional[int] = ..., system: _Optional[_Union[Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., covered_probability: _Optional[float] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_probability: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., hours: _Optional[float] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ...) -> None: ...
+
+class MarketFigures(_message.Message):
+    __slots__ = ("cost", "congestion_rent", "buses", "clearings")
+    COST_FIELD_NUMBER: _ClassVar[int]
+    CONGESTION_RENT_FIELD_NUMBER: _ClassVar[int]
+    BUSES_FIELD_NUMBER: _ClassVar[int]
+    CLEARINGS_FIELD_NUMBER: _ClassVar[int]
+    cost: Estimate
+    congestion_rent: Estimate
+    buses: _containers.RepeatedCompositeFieldContainer[MeanPrice]
+    clearings: int
+    def __init__(self, cost: _Optional[_Union[Estimate, _Mapping]] = ..., congestion_rent: _Optional[_Union[Estimate, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[MeanPrice, _Mapping]]] = ..., clearings: _Optional[int] = ...) -> None: ...
+
+class MeanPrice(_message.Message):
+    __slots__ = ("bus", "price_per_mwh")
+    BUS_FIELD_NUMBER: _ClassVar[int]
+    PRICE_PER_MWH_FIELD_NUMBER: _ClassVar[int]
+    bus: str
+    price_per_mwh: Estimate
+    def __init__(self, bus: _Optional[str] = ..., price_per_mwh: _Optional[_Union[Estimate, _Mapping]] = ...) -> None: ...
 
 class Indices(_message.Message):
     __slots__ = ("bus", "lolp", "lole_h", "edns_mw", "eens_mwh", "lolf", "duration_h", "bpec_min", "interruption_cost")

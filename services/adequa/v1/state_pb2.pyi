@@ -11,8 +11,47 @@ class ActionKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     ACTION_KIND_UNSPECIFIED: _ClassVar[ActionKind]
     ACTION_KIND_SHED_LOAD: _ClassVar[ActionKind]
+    ACTION_KIND_CAPACITORS: _ClassVar[ActionKind]
+    ACTION_KIND_REACTORS: _ClassVar[ActionKind]
+    ACTION_KIND_PHASE_SHIFTERS: _ClassVar[ActionKind]
+    ACTION_KIND_VOLTAGE_SET_POINTS: _ClassVar[ActionKind]
+    ACTION_KIND_TAPS: _ClassVar[ActionKind]
+    ACTION_KIND_STATIC_VAR: _ClassVar[ActionKind]
+    ACTION_KIND_SERIES_COMPENSATION: _ClassVar[ActionKind]
+    ACTION_KIND_LOAD_TRANSFER: _ClassVar[ActionKind]
+    ACTION_KIND_REDISPATCH: _ClassVar[ActionKind]
+    ACTION_KIND_INTERCHANGE: _ClassVar[ActionKind]
+    ACTION_KIND_DE_ENERGISE: _ClassVar[ActionKind]
+
+class ViolationKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    VIOLATION_KIND_UNSPECIFIED: _ClassVar[ViolationKind]
+    VIOLATION_KIND_OVERLOAD: _ClassVar[ViolationKind]
+    VIOLATION_KIND_LOW_VOLTAGE: _ClassVar[ViolationKind]
+    VIOLATION_KIND_HIGH_VOLTAGE: _ClassVar[ViolationKind]
+    VIOLATION_KIND_SHORTAGE: _ClassVar[ViolationKind]
+    VIOLATION_KIND_IMPORT: _ClassVar[ViolationKind]
+    VIOLATION_KIND_NO_POWER_FLOW: _ClassVar[ViolationKind]
 ACTION_KIND_UNSPECIFIED: ActionKind
 ACTION_KIND_SHED_LOAD: ActionKind
+ACTION_KIND_CAPACITORS: ActionKind
+ACTION_KIND_REACTORS: ActionKind
+ACTION_KIND_PHASE_SHIFTERS: ActionKind
+ACTION_KIND_VOLTAGE_SET_POINTS: ActionKind
+ACTION_KIND_TAPS: ActionKind
+ACTION_KIND_STATIC_VAR: ActionKind
+ACTION_KIND_SERIES_COMPENSATION: ActionKind
+ACTION_KIND_LOAD_TRANSFER: ActionKind
+ACTION_KIND_REDISPATCH: ActionKind
+ACTION_KIND_INTERCHANGE: ActionKind
+ACTION_KIND_DE_ENERGISE: ActionKind
+VIOLATION_KIND_UNSPECIFIED: ViolationKind
+VIOLATION_KIND_OVERLOAD: ViolationKind
+VIOLATION_KIND_LOW_VOLTAGE: ViolationKind
+VIOLATION_KIND_HIGH_VOLTAGE: ViolationKind
+VIOLATION_KIND_SHORTAGE: ViolationKind
+VIOLATION_KIND_IMPORT: ViolationKind
+VIOLATION_KIND_NO_POWER_FLOW: ViolationKind
 
 class State(_message.Message):
     __slots__ = ("out", "available", "load_scale", "load_mw", "weight")
@@ -43,20 +82,24 @@ class State(_message.Message):
     def __init__(self, out: _Optional[_Iterable[str]] = ..., available: _Optional[_Mapping[str, float]] = ..., load_scale: _Optional[float] = ..., load_mw: _Optional[_Mapping[str, float]] = ..., weight: _Optional[float] = ...) -> None: ...
 
 class Outcome(_message.Message):
-    __slots__ = ("shed_mw", "buses", "actions", "causes", "binding_limits", "failed")
+    __slots__ = ("shed_mw", "buses", "actions", "causes", "binding_limits", "failed", "de_energised", "violations")
     SHED_MW_FIELD_NUMBER: _ClassVar[int]
     BUSES_FIELD_NUMBER: _ClassVar[int]
     ACTIONS_FIELD_NUMBER: _ClassVar[int]
     CAUSES_FIELD_NUMBER: _ClassVar[int]
     BINDING_LIMITS_FIELD_NUMBER: _ClassVar[int]
     FAILED_FIELD_NUMBER: _ClassVar[int]
+    DE_ENERGISED_FIELD_NUMBER: _ClassVar[int]
+    VIOLATIONS_FIELD_NUMBER: _ClassVar[int]
     shed_mw: float
     buses: _containers.RepeatedCompositeFieldContainer[BusShedding]
     actions: _containers.RepeatedCompositeFieldContainer[Action]
     causes: Causes
     binding_limits: _containers.RepeatedCompositeFieldContainer[BindingLimit]
     failed: bool
-    def __init__(self, shed_mw: _Optional[float] = ..., buses: _Optional[_Iterable[_Union[BusShedding, _Mapping]]] = ..., actions: _Optional[_Iterable[_Union[Action, _Mapping]]] = ..., causes: _Optional[_Union[Causes, _Mapping]] = ..., binding_limits: _Optional[_Iterable[_Union[BindingLimit, _Mapping]]] = ..., failed: _Optional[bool] = ...) -> None: ...
+    de_energised: bool
+    violations: _containers.RepeatedCompositeFieldContainer[Violation]
+    def __init__(self, shed_mw: _Optional[float] = ..., buses: _Optional[_Iterable[_Union[BusShedding, _Mapping]]] = ..., actions: _Optional[_Iterable[_Union[Action, _Mapping]]] = ..., causes: _Optional[_Union[Causes, _Mapping]] = ..., binding_limits: _Optional[_Iterable[_Union[BindingLimit, _Mapping]]] = ..., failed: _Optional[bool] = ..., de_energised: _Optional[bool] = ..., violations: _Optional[_Iterable[_Union[Violation, _Mapping]]] = ...) -> None: ...
 
 class BusShedding(_message.Message):
     __slots__ = ("bus", "shed_mw")
@@ -67,16 +110,32 @@ class BusShedding(_message.Message):
     def __init__(self, bus: _Optional[str] = ..., shed_mw: _Optional[float] = ...) -> None: ...
 
 class Action(_message.Message):
-    __slots__ = ("kind", "element", "amount", "unit")
+    __slots__ = ("kind", "element", "amount", "unit", "setting")
     KIND_FIELD_NUMBER: _ClassVar[int]
     ELEMENT_FIELD_NUMBER: _ClassVar[int]
     AMOUNT_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
+    SETTING_FIELD_NUMBER: _ClassVar[int]
     kind: ActionKind
     element: str
     amount: float
     unit: str
-    def __init__(self, kind: _Optional[_Union[ActionKind, str]] = ..., element: _Optional[str] = ..., amount: _Optional[float] = ..., unit: _Optional[str] = ...) -> None: ...
+    setting: float
+    def __init__(self, kind: _Optional[_Union[ActionKind, str]] = ..., element: _Optional[str] = ..., amount: _Optional[float] = ..., unit: _Optional[str] = ..., setting: _Optional[float] = ...) -> None: ...
+
+class Violation(_message.Message):
+    __slots__ = ("kind", "element", "value", "limit", "unit")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    ELEMENT_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
+    kind: ViolationKind
+    element: str
+    value: float
+    limit: float
+    unit: str
+    def __init__(self, kind: _Optional[_Union[ViolationKind, str]] = ..., element: _Optional[str] = ..., value: _Optional[float] = ..., limit: _Optional[float] = ..., unit: _Optional[str] = ...) -> None: ...
 
 class Causes(_message.Message):
     __slots__ = ("generation_mw", "islanding_mw", "network_mw")

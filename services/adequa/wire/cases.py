@@ -1,5 +1,9 @@
 """Cases as messages. Fields and columns share their names, so one loop serves every table."""
 
+from collections.abc import Iterable
+
+from google.protobuf.message import Message
+
 from adequa.model.case import Case
 from adequa.model.draft import DEFAULT_BASE_MVA, Draft, Row
 from adequa.model.tables import TABLES
@@ -20,16 +24,17 @@ def case_to_message(case: Case) -> case_pb2.Case:
     )
 
 
+def rows_from_messages(messages: Iterable[Message], path: str) -> list[Row]:
+    return [
+        Row(f"{path}[{index}]", {field.name: value for field, value in row.ListFields()})
+        for index, row in enumerate(messages)
+    ]
+
+
 def draft_from_message(message: case_pb2.Case, path: str = "") -> Draft:
     """`path` is the message's place in its request, as a prefix for the places of its rows."""
     check_version(message.format_version, path + "format_version")
-    tables = {
-        name: [
-            Row(f"{path}{name}[{index}]", {field.name: value for field, value in row.ListFields()})
-            for index, row in enumerate(getattr(message, name))
-        ]
-        for name in TABLES
-    }
+    tables = {name: rows_from_messages(getattr(message, name), path + name) for name in TABLES}
     base_mva = message.base_mva if message.HasField("base_mva") else DEFAULT_BASE_MVA
     return Draft(message.title, base_mva, tables, list(message.profile), list(message.notes), message.lacks_outage_data)
 

@@ -32,13 +32,16 @@ def states_to_messages(case: Case, states: StateBatch) -> list[State]:
     return messages
 
 
-def states_from_messages(case: Case, messages: Sequence[State], path: str = "states") -> StateBatch:
-    """Raises InputError naming each faulty state as path[i]; with no path, by its field alone."""
+def state_from_message(case: Case, message: State, path: str) -> StateBatch:
+    return states_from_messages(case, [message], path)
+
+
+def states_from_messages(case: Case, messages: Sequence[State], path: str = "states[{}]") -> StateBatch:
+    """Raises InputError naming each faulty state by the path, with its number for the braces."""
     problems: list[Problem] = []
     for row, message in enumerate(messages):
         if len(problems) < _MOST_PROBLEMS:
-            where = f"{path}[{row}]" if path else ""
-            problems += [Problem(where, field, fault) for field, fault in _faults(case, message) if fault]
+            problems += [Problem(path.format(row), field, fault) for field, fault in _faults(case, message) if fault]
     refuse(problems)
     position = case.components.position
     outages = [(row, position[name]) for row, message in enumerate(messages) for name in message.out]

@@ -18,7 +18,7 @@ from adequa.evaluation.dc.plain import PlainDc
 from adequa.evaluation.shedding import Balance, Rule, unconstrained_shedding
 from adequa.model.arrays import Flags, Floats, Ints, distinct_rows
 from adequa.model.case import Case
-from adequa.model.outcome import NOISE_MW, Outcome
+from adequa.model.outcome import NOISE_MW, Outcome, Traits
 from adequa.model.states import StateBatch
 from adequa.network import dc
 from adequa.network.islands import Islands
@@ -31,6 +31,8 @@ _NONE = np.zeros(0, dtype=np.int64)
 
 
 class FastDc:
+    traits = Traits()
+
     def __init__(self, case: Case, rule: Rule) -> None:
         self._case, self._rule = case, rule
         self._active_sets: list[ActiveSet] = []  # The last one to fit comes first.

@@ -7,12 +7,14 @@ from adequa.evaluation.shedding import Balance, Rule
 from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Flags
 from adequa.model.case import Case
-from adequa.model.outcome import NOISE_MW, Outcome
+from adequa.model.outcome import NOISE_MW, Outcome, Traits
 from adequa.model.states import StateBatch
 from adequa.network.islands import Islands
 
 
 class PlainDc:
+    traits = Traits()
+
     def __init__(self, case: Case, rule: Rule) -> None:
         self._case, self._rule = case, rule
         self._programme = Programme(case, rule)

@@ -2,6 +2,7 @@
 nothing sheds nothing, and needs no LP."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -16,7 +17,7 @@ from adequa.network.powerflow import Settings, following_load, operating_point
 
 _TOLERANCE_PU, _MISMATCH_PU = 1e-7, 1e-5
 # A flow that needs more steps than this is near collapse, and would hardly pass.
-_MOST_STEPS = 7
+_MOST_STEPS = 5
 # Bounds the Jacobians of one batch, as entries.
 _CELLS = 2**19
 
@@ -35,9 +36,8 @@ class Checked:
     @classmethod
     def of(cls, case: Case, controls: Controls, states: StateBatch, settings: Settings, most_steps: int) -> Self:
         schedule, unit_mw = following_load(case, states, settings)
-        point, bus, buses = operating_point(case), case.generator_bus, len(case.buses)
-        usual = point.flow.voltage[0] * point.converged
-        start = np.tile(settings.v_set * np.exp(1j * np.angle(usual)), (len(states), 1))
+        bus, buses = case.generator_bus, len(case.buses)
+        start = np.tile(_usual_voltage(case, settings), (len(states), 1))
         flow = newton.solve(case, schedule, start, most_steps, _MISMATCH_PU)
         at_from, at_to = ac.branch_powers(case, flow.voltage, schedule.branch_out)
         output_mw, capacity_mw = flow.output.real * case.base_mva, states.available * case.generators.pmax_mw
@@ -61,6 +61,15 @@ class Checked:
         )
         within = (np.maximum(low - v, v - high) * (v > 0) < _TOLERANCE_PU) & ~self.stranded
         return self.flow.converged & within.all(axis=1) & (excess_mw < _TOLERANCE_PU * case.base_mva).all(axis=1)
+
+
+@lru_cache(maxsize=8)
+def _usual_voltage(case: Case, settings: Settings) -> Floats:
+    """With nothing out, where that has a solution."""
+    point = operating_point(case)
+    start = settings.v_set * np.exp(1j * np.angle(point.flow.voltage[0] * point.converged))
+    flow = newton.solve(case, following_load(case, StateBatch.intact(case), settings)[0], start[None])
+    return np.where(flow.converged[0] & (flow.voltage[0] != 0), flow.voltage[0], start)
 
 
 def passes(case: Case, controls: Controls, states: StateBatch, settings: Settings) -> Flags:

@@ -1,6 +1,7 @@
 """The settings that remedial actions can move, and how far."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -67,6 +68,7 @@ class Controls:
             case.areas.max_import_mw[known],
         ]
         self.scheduled_import_mw = given(stated[0], np.fmin(self._usual_import_mw(case), stated[1]))
+        self.stated_import_mw = given(np.fmin(*stated), np.inf)
         self.import_limit_mw = given(stated[1], np.inf) if Remedy.INTERCHANGE in remedies else self.scheduled_import_mw
 
     def _usual_import_mw(self, case: Case) -> Floats:
@@ -84,3 +86,8 @@ class Controls:
     @property
     def helps_dc(self) -> bool:
         return bool(len(self.shifts) or len(self.reactances) or len(self.transfers))
+
+
+@lru_cache(maxsize=8)
+def controls_for(case: Case, remedies: Remedies) -> Controls:
+    return Controls(case, remedies)

@@ -81,6 +81,6 @@ class DcNetwork:
 def phase_shifts(case: Case, controls: Controls, statement: Statement) -> tuple[Linear, Linear]:
     """The columns of the shifts that can move, and every branch's shift, in radians."""
     shifts, fixed = controls.shifts, np.radians(case.branches.shift_deg)
-    columns = statement.columns(len(shifts), *np.radians([shifts.low, shifts.high]), start=fixed[shifts.rows])
+    columns = statement.columns(len(shifts), np.radians(shifts.low), np.radians(shifts.high), start=fixed[shifts.rows])
     fixed[shifts.rows] = 0
     return columns, columns.into(shifts.rows, len(fixed)) + fixed

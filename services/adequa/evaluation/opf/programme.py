@@ -15,7 +15,7 @@ import numpy as np
 
 from adequa.evaluation.opf.ac_network import AcNetwork
 from adequa.evaluation.opf.algebra import Cones, Kind, Linear, Problem, Statement
-from adequa.evaluation.opf.controls import Controls
+from adequa.evaluation.opf.controls import controls_for
 from adequa.evaluation.opf.dc_network import DcNetwork, OneNode
 from adequa.evaluation.opf.situation import Situation
 from adequa.evaluation.remedies import Remedies
@@ -34,6 +34,13 @@ class Physics(Enum):
     AC = auto()
 
 
+_NETWORKS: dict[Physics, type[OneNode | DcNetwork | AcNetwork]] = {
+    Physics.ONE_NODE: OneNode,
+    Physics.DC: DcNetwork,
+    Physics.AC: AcNetwork,
+}
+
+
 @dataclass(frozen=True)
 class Sources:
     """The buses of the columns that inject MW, and which of them have a quadratic cost."""
@@ -44,7 +51,7 @@ class Sources:
 
 class Programme:
     def __init__(self, case: Case, physics: Physics, remedies: Remedies, sources: Sources) -> None:
-        self.case, self.controls = case, (controls := Controls(case, remedies))
+        self.case, self.controls = case, (controls := controls_for(case, remedies))
         self.statement = statement = Statement()
         buses, loads, transfers = len(case.buses), len(case.loads), controls.transfers
         self.source_bus = np.array(sources.bus, dtype=np.int64)
@@ -66,16 +73,17 @@ class Programme:
         served_bus = np.append(case.load_bus, controls.transfer_bus)
 
         self.imports = (served.into(served_bus, buses) - generation).into(controls.area_of_bus, len(controls.area_ids))
-        limited = np.isfinite(controls.import_limit_mw)
-        statement.rows(self.imports[limited], -np.inf, controls.import_limit_mw[limited] / case.base_mva)
+        self._limited = limited = np.isfinite(controls.import_limit_mw) & (physics is not Physics.ONE_NODE)
+        self._import_rows = statement.rows(
+            self.imports[limited], -np.inf, controls.import_limit_mw[limited] / case.base_mva
+        )
 
-        model = {Physics.ONE_NODE: OneNode, Physics.DC: DcNetwork, Physics.AC: AcNetwork}[physics]
-        self.network = network = model(case, controls, statement, generation, served, served_bus, owner)
+        self.network = network = _NETWORKS[physics](case, controls, statement, generation, served, served_bus, owner)
         if self.pickup.size:
             statement.rows(_total(self.pickup) - _total(network.losses), -np.inf, 0)
 
         sloped = np.array(sources.sloped, dtype=np.int64)
-        self.square, gauge = statement.columns(len(sloped), 0), statement.columns(len(sloped), 0, 0)
+        self.square, gauge = statement.columns(len(sloped)), statement.columns(len(sloped), 0, 0)
         zero, one = Linear.constant(0, len(sloped)), Linear.constant(1, len(sloped))
         statement.cones.append(
             Cones(Kind.COST, gauge.column, one.value, self.square - gauge, self.output[sloped], zero, one)
@@ -105,6 +113,12 @@ class Programme:
 
     def outputs(self, x: Floats) -> Floats:
         return x[self.output.column] + (x[self.pickup.column] if self.pickup.size else 0)
+
+    def prices(self, row_dual: Floats) -> Floats:
+        """By bus: the objective's rate of change with demand."""
+        by_area = np.zeros(len(self.controls.area_ids))
+        by_area[self._limited] = row_dual[self._import_rows]
+        return row_dual[self.network.balance_rows] - by_area[self.controls.area_of_bus]
 
     def blame(self, problem: Problem, x: Floats) -> Floats:
         """By bus: the fictitious injections at it, or on its branches."""

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from adequa.evaluation.opf.algebra import Problem
-from adequa.evaluation.opf.relaxation import Structure
+from adequa.evaluation.opf.structure import Structure
 from adequa.model.arrays import Flags, Floats
 
 _MOST_STEPS = 7

@@ -4,7 +4,6 @@ is on, and which buses must be de-energised."""
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from adequa.evaluation.opf.situation import Situation
 from adequa.evaluation.opf.successive import Optimum, Precision, SuccessiveLp
 from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Flags, Floats
-from adequa.network.islands import island_labels
+from adequa.network.islands import labels_without
 from adequa.network.powerflow import Settings
 
 _MOST_NODES = 60
@@ -60,12 +59,8 @@ class Search:
         buses, cut_off = len(removed), state.branch_out | removed[case.from_bus] | removed[case.to_bus]
         supply = np.bincount(self.programme.source_bus, state.most_output + state.headroom, buses)
         supply = supply + np.bincount(case.load_bus, np.maximum(-state.demand, 0), buses)
-        labels = island_labels(case, cut_off[None])[0] if cut_off.any() else self._intact_labels
+        labels = labels_without(case, cut_off)
         return removed | (np.bincount(labels, supply * ~removed)[labels] == 0)
-
-    @cached_property
-    def _intact_labels(self) -> np.ndarray:
-        return island_labels(self.programme.case, np.zeros((1, len(self.programme.case.branches)), dtype=bool))[0]
 
     def _de_energised(self, found: Answer, without: Callable[[Flags], Answer]) -> Answer:
         """Remove the best of the buses most to blame until a solution exists, then restore what can be."""
@@ -132,7 +127,8 @@ class Search:
         buses = np.unique(case.generator_bus)[regulates := problem.lower[q] < problem.upper[q]]
         q, w = q[regulates], network.w.column[buses]
         w_set = np.clip(Settings.of(case).v_set[buses] ** 2, problem.lower[w], problem.upper[w])
-        side, seen, tried = np.zeros(len(buses), dtype=np.int64), set(), []
+        side, tried = np.zeros(len(buses), dtype=np.int64), []
+        seen: set[bytes] = set()
         while side.tobytes() not in seen and len(seen) < 20:
             seen.add(side.tobytes())
             held = problem.copy()

@@ -1,7 +1,6 @@
 """Least shedding by optimal power flow: the AC models, and DC where a case has controls."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 
@@ -22,7 +21,7 @@ from adequa.evaluation.shedding import Balance, Rule
 from adequa.evaluation.solvers import SolverError, fairest
 from adequa.model.arrays import Flags, Floats, sum_into
 from adequa.model.case import Case
-from adequa.model.outcome import Outcome
+from adequa.model.outcome import Outcome, Traits
 from adequa.model.states import StateBatch
 from adequa.network.dispatch import Participation
 from adequa.network.islands import Islands, island_labels, island_sums
@@ -37,7 +36,7 @@ class Model:
 
 
 EXACT = Precision(gap=2e-5, relative_gap=1e-5, mismatch=1e-6, slope=1e-2, planes_per_loss=4)
-_CLOSE = Precision(gap=1e-2, relative_gap=4e-3, mismatch=2e-2, slope=0.9, planes_per_loss=5)
+_CLOSE = Precision(gap=1e-2, relative_gap=4e-3, mismatch=4e-2, slope=0.9, planes_per_loss=5)
 ONE_NODE = Model(Physics.ONE_NODE, replace(EXACT, gap=1e-9, relative_gap=1e-10))
 DC = Model(Physics.DC, replace(EXACT, gap=1e-9, relative_gap=1e-10, mismatch=1e-8, slope=1e-6))
 AC = Model(Physics.AC, EXACT, verified=True)
@@ -63,7 +62,13 @@ class OptimalShedding:
         self._case, self._rule, self._model, self._shortcuts = case, rule, model, shortcuts
         buses, self._source_of_unit = np.unique(case.generator_bus, return_inverse=True)
         self.programme = programme_for(case, model.physics, remedies, Sources(tuple(buses.tolist())))
-        self._controls = self.programme.controls
+        self._controls = controls = self.programme.controls
+        is_ac, (low, high) = model.physics is Physics.AC, case.generators.range_mvar
+        self.traits = Traits(
+            curved=is_ac or not controls.redispatch or len(controls.reactances) > 0,
+            units_can_harm=not controls.redispatch
+            or (is_ac and (not controls.voltage or bool(((low > 0) | (high < 0)).any()))),
+        )
 
     @cached_property
     def _search(self) -> Search:
@@ -131,8 +136,12 @@ class OptimalShedding:
     def answer(self, state: Situation) -> Answer:
         found = settle(self._search, self._model, state, partial(self.programme.problem, state, self._rule.cost))
         if self._can_tie and self.shed_mw(found).any():
-            with suppress(SolverError) if self._model.physics is Physics.AC else suppress():
+            try:
                 return self._shared_fairly(state, found)
+            except SolverError:
+                # In AC the total stands, and is verified; only the split among tied loads is then arbitrary.
+                if self._model.physics is not Physics.AC:
+                    raise
         return found
 
     @cached_property
@@ -159,6 +168,8 @@ class OptimalShedding:
             return found
         if found.forced or len(programme.controls.shunts) or not programme.controls.voltage:
             optimum = search.solve(found.problem)
+        if not optimum.vertex:
+            return found
         weight = np.zeros(len(optimum.x))
         weight[cut] = (state.demand > 0) / np.maximum(state.demand, 1e-8)
         shed = fairest(*search.solver.relaxation.last_programme(), optimum, weight, tie).x

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
 from adequa.model.arrays import Flags, Floats, Ints, distinct_rows, sum_into
 from adequa.model.case import Case
 from adequa.model.states import StateBatch

@@ -11,16 +11,22 @@ with fictitious injections of that size. The next LP takes them away. Two things
 A loss that the LP lifts above its planes is absorbing reactive power that is not there. It is then
 charged for its height above its tangent at the last point, at a rate that grows until it comes down: the
 penalty convex-concave procedure. The charge vanishes as the points converge, and it also damps them.
+Where that is slow, `interior` takes over.
 """
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Self
 
 import numpy as np
 
+from adequa.evaluation.opf import interior
 from adequa.evaluation.opf.algebra import Problem, Statement
 from adequa.evaluation.opf.projection import project
 from adequa.evaluation.opf.relaxation import Relaxation
+from adequa.evaluation.opf.structure import structure_of
 from adequa.evaluation.solvers import Solution, SolverError
 from adequa.model.arrays import Flags, Floats, Ints
 
@@ -30,6 +36,8 @@ _FREE_SOLVES = 12
 _FIRST_CHARGE = 1e-2
 # A mismatch of about this size is within reach of Newton's method.
 _NEAR = 1e-2
+# A plane that cuts off less than this changes nothing.
+_LP_TOLERANCE = 2e-8
 
 
 @dataclass(frozen=True)
@@ -42,15 +50,21 @@ class Precision:
     slope: float  # How stale a term's slope may be.
     planes_per_loss: int
     follows_losses: bool = True  # Otherwise each loss is its tangent at the start.
+    ceiling: float = np.inf  # An objective above this is of no interest.
+
+
+class AboveCeilingError(ArithmeticError):
+    """The LPs give up, since their objective is above the ceiling."""
 
 
 @dataclass(frozen=True, eq=False)
 class Optimum(Solution):
     objective: float
+    vertex: bool  # It has the multipliers of the last LP.
 
     @classmethod
-    def of(cls, problem: Problem, solution: Solution) -> Self:
-        return cls(**vars(solution), objective=float(problem.cost @ solution.x))
+    def of(cls, problem: Problem, solution: Solution, *, vertex: bool = True) -> Self:
+        return cls(**vars(solution), objective=float(problem.cost @ solution.x), vertex=vertex)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,35 +84,62 @@ class _Misses:
     @property
     def worth(self) -> Floats:
         """By cone: the most that further planes could gain."""
-        return self.price * np.maximum(self.gap, 0)
+        return self.price * np.maximum(self.gap - _LP_TOLERANCE, 0)
 
 
 class SuccessiveLp:
     """Each solve starts from the last one's point, basis and planes."""
 
     def __init__(self, statement: Statement, precision: Precision) -> None:
-        self._precision, self._x, self._settings = precision, statement.start, statement.settings
-        self.relaxation = relaxation = Relaxation(statement)
-        self._structure = structure = relaxation.structure
+        self._statement, self._precision, self._structure = statement, precision, (structure := structure_of(statement))
         self._losses = losses = np.flatnonzero(structure.is_loss)
-        self._offset_columns, self._offset = structure.gauge[losses], np.zeros(len(losses))
-        _, alpha, beta = structure.cones_at(statement.start)
-        for factor in (0.5, 1, 1.5) if precision.follows_losses else (1,):
-            relaxation.add_planes(
-                losses, factor * alpha[losses], factor * beta[losses], exact=not precision.follows_losses
-            )
+        self._costs, self._offset_columns = (
+            np.flatnonzero(~structure.is_loss & ~structure.is_limit),
+            structure.gauge[losses],
+        )
+        curved = len(losses) + 2 * len(self._costs)
+        self._most_planes = precision.planes_per_loss * curved + 2 * structure.is_limit.sum() // 3 + 30
+        # After this many solves with a loss lifted, or with no end in sight, the interior-point method is
+        # tried. On a small network its overhead is that of many LPs.
+        self.patience = 4 + 800 // (len(losses) + 10)
+        self._restart()
+
+    def _restart(self) -> None:
+        statement, losses, costs, follows = self._statement, self._losses, self._costs, self._precision.follows_losses
+        self._x, self._offset, self.relaxation = statement.start, np.zeros(len(losses)), Relaxation(statement)
+        _, alpha, beta = self._structure.cones_at(statement.start)
+        for factor in (0.5, 1, 1.5) if follows else (1,):
+            self.relaxation.add_planes(losses, factor * alpha[losses], factor * beta[losses], exact=not follows)
+        self.relaxation.add_planes(costs, alpha[costs], beta[costs])
 
     def solve(self, given: Problem) -> Optimum:
-        """Raises SolverError where the LPs do not settle."""
+        """Raises SolverError where neither the LPs nor the interior-point method settle."""
+        # A branch that is out has its offset left free.
+        live = (given.lower == given.upper)[self._offset_columns] & self._precision.follows_losses
+        steps, can_switch = self._steps(given, live), len(live) > 0 and self._precision.follows_losses
+        try:
+            if answer := next(filter(None, islice(steps, self.patience if can_switch else None)), None):
+                return answer
+        except SolverError:
+            if not can_switch:
+                raise
+            self._restart()
+        if can_switch:
+            with suppress(SolverError):
+                return Optimum.of(
+                    given, interior.solve(self._structure, given, self._statement.start, live), vertex=False
+                )
+        if answer := next(filter(None, steps), None):
+            return answer
+        raise SolverError("the successive LPs did not settle")
+
+    def _steps(self, given: Problem, live: Flags) -> Iterator[Optimum | None]:
+        """Yields the answer, and before that None for each solve that shows signs of trouble."""
         relaxation, structure, precision, losses = self.relaxation, self._structure, self._precision, self._losses
         if precision.follows_losses:
-            relaxation.thin(
-                precision.planes_per_loss * len(losses) + 2 * (len(structure.gauge) - len(losses)) // 3 + 30
-            )
-        # A branch that is out has its offset left free.
-        live = (given.lower == given.upper)[self._offset_columns] & precision.follows_losses
+            relaxation.thin(self._most_planes)
         x, offset, charge = np.clip(self._x, given.lower, given.upper), self._offset, np.zeros(len(losses))
-        limits, (added, slopes) = _MoveLimits(self._settings), structure.terms_at(x)
+        limits, (added, slopes) = _MoveLimits(self._statement.settings), structure.terms_at(x)
         stale, charges, last_largest = max(precision.slope, 0.3) * (relaxation.solves > 0), 0 * x, np.inf
         for count in range(_MOST_SOLVES):
             relaxation.refresh(slopes, relaxation.drift(slopes, given) > stale)
@@ -143,14 +184,17 @@ class SuccessiveLp:
                     answer = Optimum.of(given, replace(solution, x=exact))
             if answer:
                 self._x, self._offset = x, np.maximum(misses.gap[losses], 0)
-                return answer
-
+                yield answer
+            if count > 1 and optimum.objective > precision.ceiling:
+                raise AboveCeilingError
+            if lifted.any() or count > 2 * _FREE_SOLVES:
+                yield None
             wanted[losses[lifted]] = True
             relaxation.add_planes(np.flatnonzero(wanted), misses.alpha[wanted], misses.beta[wanted])
             offset = np.where(wanted[losses], 0, np.maximum(misses.gap[losses], 0))
             if lifted.any() or charge.any():
                 pull = np.maximum(charge - misses.price[losses], 0)
-                least = _FIRST_CHARGE * max(1, size / 10) * lifted
+                least = max(_FIRST_CHARGE, 5 * precision.mismatch) * max(1, size / 10) * lifted
                 charge = live * np.maximum(np.maximum((4 if lifted.any() else 1.5) * pull, charge / 2), least)
             if stalls and count > 3 * _FREE_SOLVES and count % 8 == 0:
                 charge = live * np.maximum(4 * charge, _FIRST_CHARGE * 2.0 ** (count // 8 - 4))
@@ -162,7 +206,6 @@ class SuccessiveLp:
             # New planes make HiGHS factorise again anyway, and then fresh slopes are nearly free.
             stale, last_largest = precision.slope * (0 if stalls else 0.3 if wanted.any() else 1), misses.largest
             limits.follow(step, damp=count >= _FREE_SOLVES and stalls, grow=count < _MOST_SOLVES // 2)
-        raise SolverError("the successive LPs did not settle")
 
     def _misses(self, problem: Problem, solution: Solution, row_miss: Floats, live: Flags) -> _Misses:
         structure, losses = self._structure, self._losses

@@ -1,0 +1,1 @@
+"""Market clearing: offers and bids at the least cost, on any network model."""

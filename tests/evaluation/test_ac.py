@@ -1,0 +1,135 @@
+"""The AC models against published figures and a general nonlinear solver."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import adequa
+from adequa.evaluation.curves import trace
+from adequa.evaluation.opf import interior
+from adequa.evaluation.opf.shedding import AC, LINEAR_AC, OptimalShedding
+from adequa.evaluation.opf.structure import structure_of
+from adequa.evaluation.remedies import EVERY_REMEDY
+from adequa.evaluation.shedding import Rule
+from adequa.model.spans import Levels
+from adequa.model.states import StateBatch
+from adequa.v1.state_pb2 import State
+from adequa.wire.states import states_from_messages
+from tests.support.networks import build, line, load, random_ac_network, unit
+from tests.support.oracles import ac_shedding
+from tests.support.reference import rts79_states
+
+THIRD_ORDER = {"method": "enumerate", "order": 3, "min_probability": 1e-6, "load": "peak", "workers": 1}
+
+
+def evaluator(case, model=AC, **how):
+    return OptimalShedding(case, Rule.pro_rata(case), model, EVERY_REMEDY, **how)
+
+
+def with_out(case, outages):
+    state, component = np.array([(row, one) for row, out in enumerate(outages) for one in out]).T
+    return StateBatch.with_outages(case, len(outages), state, component)
+
+
+@pytest.mark.parametrize(("model", "tolerance_mw"), [(AC, 0.05), (LINEAR_AC, 2)])
+def test_the_reference_states(rts79, model, tolerance_mw):
+    rows = list(rts79_states())
+    states = states_from_messages(rts79, [State(out=row.out, load_scale=row.load_scale) for row in rows])
+    shed_mw = evaluator(rts79, model).evaluate(states).shed_mw.sum(axis=1)
+    assert shed_mw == approx([row.ac_shed_mw for row in rows], abs=tolerance_mw)
+
+
+def test_third_order_enumeration(rts79):
+    exact, linear = (adequa.run(rts79, model=model, **THIRD_ORDER) for model in ("ac", "linear-ac"))
+    assert exact.failed_probability == linear.failed_probability == 0
+    assert (exact.system.lolp.value, exact.system.edns_mw.value) == approx((0.076227, 10.021), rel=5e-4)
+    assert linear.system.edns_mw.value == approx(exact.system.edns_mw.value, rel=2e-3)
+    assert linear.system.lolp.value == approx(exact.system.lolp.value, rel=5e-3)
+
+
+def test_a_single_linearisation_understates_and_says_so(rts79):
+    once = adequa.run(rts79, model="linear-ac", single_linearisation=True, **THIRD_ORDER | {"order": 2})
+    assert 0.6 < once.system.edns_mw.value / 3.5581 < 0.97
+    assert any("linearised once" in warning for warning in once.warnings)
+
+
+def test_hard_states_all_end_with_a_verified_answer(rts79):
+    rng, units, count = np.random.default_rng(0), len(rts79.generators), len(rts79.components.id)
+    outages = [*combinations(range(units, count), 2)]
+    outages += [rng.choice(count, rng.integers(1, 9), replace=False) for _ in range(1000)]
+    assert len(outages) == 1703
+    outcome = evaluator(rts79).evaluate(with_out(rts79, outages))
+    assert not outcome.failed.any()
+    assert (outcome.shed_mw.sum(axis=1) >= outcome.island_shortage_mw).all()
+
+
+def test_the_least_part_is_de_energised_where_shedding_cannot_help(rts79):
+    outcome = adequa.evaluate(rts79, "L10", model="ac", without="reactors")
+    assert (outcome.de_energised, outcome.shed_mw) == (True, approx(136))
+    assert [act.element for act in outcome.actions if act.kind == adequa.v1.state_pb2.ACTION_KIND_DE_ENERGISE] == ["6"]
+    result = adequa.run(rts79, model="ac", without="reactors", **THIRD_ORDER | {"order": 1})
+    assert any("de-energised" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_random_networks_against_a_general_solver(seed):
+    case = random_ac_network(seed)
+    least_mw = ac_shedding(case)
+    assert adequa.evaluate(case, model="ac").shed_mw == approx(least_mw, abs=0.02)
+    assert adequa.evaluate(case, model="linear-ac").shed_mw == approx(least_mw, abs=1.5)
+
+
+def test_the_cheap_check_changes_no_answer(rts79):
+    rng = np.random.default_rng(1)
+    states = with_out(rts79, [rng.choice(len(rts79.components.id), 2, replace=False) for _ in range(150)])
+    quick, plain = (evaluator(rts79, shortcuts=shortcuts).evaluate(states) for shortcuts in (True, False))
+    assert quick.solved.sum() < plain.solved.sum() / 2
+    assert quick.shed_mw.sum(axis=1) == approx(plain.shed_mw.sum(axis=1), abs=0.02)
+
+
+def test_loads_that_the_network_cannot_tell_apart_share_in_proportion():
+    case = build(
+        generators=[unit("G", 1, 60)],
+        loads=[load(2, 30), load(2, 60) | {"id": "other"}],
+        branches=[line("L", 1, 2, r_pu=0.01)],
+    )
+    shed = {act.element: act.amount for act in adequa.evaluate(case, model="ac").actions if act.unit == "MW"}
+    assert shed["other"] == approx(2 * shed["2"], rel=1e-3)
+
+
+def test_a_curve_over_the_load_is_close_to_every_level_solved(rbts):
+    levels = Levels.of(np.linspace(0.4, 1, 150))
+    states = states_from_messages(rbts, [State(out=out) for out in (["G1_1", "G1_2"], ["L1"], ["L9"], ["L1", "G2_3"])])
+    spans = trace(rbts, evaluator(rbts), states, levels)
+    every_mw = evaluator(rbts).evaluate(levels.spread(states)).shed_mw.sum(axis=1).reshape(len(states), -1)
+    total_mw = spans.shed_mw.sum(axis=1)
+    assert np.bincount(spans.state, spans.share * total_mw) == approx(every_mw.mean(axis=1), rel=5e-3)
+    assert np.bincount(spans.state, spans.share * (total_mw > 1e-3)) == approx((every_mw > 1e-3).mean(axis=1))
+
+
+def test_sampling_over_the_profile_agrees_with_enumeration(rbts):
+    listed = adequa.run(rbts, model="linear-ac", method="enumerate", order=3, min_probability=1e-6).system.eens_mwh
+    sampled = adequa.run(rbts, model="linear-ac", samples=30_000).system.eens_mwh
+    assert sampled.value == approx(listed.value, abs=3.5 * sampled.standard_error)
+
+
+def test_voltage_limits_are_checked_and_count(rts79):
+    shed_mw = [adequa.evaluate(rts79, "L27", model="ac", vmin=vmin).shed_mw for vmin in (0.9, 0.95, 0.96)]
+    assert 0 == shed_mw[0] < shed_mw[1] < shed_mw[2]
+    with pytest.raises(adequa.InputError, match="vmin: applies only to the model"):
+        adequa.evaluate(rts79, vmin=0.9)
+    with pytest.raises(adequa.InputError, match="vmin: leaves no voltage"):
+        adequa.evaluate(rts79, model="ac", vmin=1.2)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_second_solver_finds_the_same_optimum(seed):
+    case = random_ac_network(seed)
+    models = evaluator(case, shortcuts=False)
+    state, programme = models.situations(StateBatch.intact(case)).take(0), models.programme
+    problem = programme.problem(state, np.ones(len(case.loads)), np.zeros(len(case.buses), dtype=bool))
+    live = np.ones(len(case.branches), dtype=bool)
+    found = interior.solve(structure_of(programme.statement), problem, programme.statement.start, live)
+    assert found.x[programme.cut.column].sum() * 100 == approx(ac_shedding(case), abs=0.02)
