@@ -33,7 +33,7 @@ def run(case: CaseLike, *, workers: int | None = None, progress: OnProgress | No
 
     def report(step: Progress) -> None:
         if progress:
-            progress(Result(step.result()), step.checkpoint.round.expected_states)
+            progress(Result(step.result(whole=False)), step.checkpoint.round.expected_states)
 
     with LocalExecutor(workers or usable_cores()) as executor:
         return Result(now_and_then(run_study(case, resolved, executor), report).result())

@@ -9,7 +9,8 @@ Probes go where the lines on the two sides of a gap meet, which is the bend if t
 AC shedding is curved, and less precise. There gaps are halved until they are narrow enough to interpolate.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -17,38 +18,72 @@ import numpy as np
 
 from adequa.model.arrays import Flags, Floats, Ints, sorted_set
 from adequa.model.case import Case
-from adequa.model.outcome import LOSS_MW, NOISE_MW, Evaluator
-from adequa.model.spans import OWN_LOAD, Levels, Spans, span_stops
+from adequa.model.outcome import LOSS_MW, NOISE_MW, Evaluator, Outcome
+from adequa.model.period import Period
+from adequa.model.picks import Picks
+from adequa.model.spans import FINDINGS, Levels, Spans, span_stops
 from adequa.model.states import StateBatch
 
 # Bounds the matrices of one evaluation, as entries.
-_CELLS = 2**21
-_COLUMNS = ("key", "shed_mw", "failed", "de_energised")
+_CELLS = 2**22
 # The widest gap in a curve, where the same buses lose load at both ends and where they do not.
 _SMOOTH_GAP, _ROUGH_GAP = 0.02, 0.002
 
 
+def shedding_over(period: Period, evaluator: Evaluator, picks: Picks) -> Spans:
+    """Each state's shedding in its own row of the period, or else over all of them."""
+    case, parts = period.case, []
+    step = max(1, _CELLS // (len(case.components.id) + len(case.buses)))
+    for rows in np.split(np.arange(len(picks)), range(step, len(picks), step)):
+        part = picks if len(rows) == len(picks) else picks.take(rows)
+        if part.row is not None or len(period.levels) == 1:
+            row = np.zeros(len(part), dtype=np.int64) if part.row is None else part.row
+            parts.append(Spans.at_own_load(evaluator.evaluate(period.at(part.states(), row))))
+        elif period.is_uniform:
+            parts.append(trace(case, evaluator, period.steady(part.states()), period.levels))
+        else:
+            parts.append(_sweep(period, evaluator, part.states(), step))
+    return Spans.joined(parts)
+
+
+def _sweep(period: Period, evaluator: Evaluator, states: StateBatch, step: int) -> Spans:
+    """Every state in every row. A run of rows that shed nothing is one span."""
+    found, solves = [], 0
+    for first in range(0, len(states) * len(period), step):
+        key = np.arange(first, min(first + step, len(states) * len(period)))
+        state, row = np.divmod(key, len(period))
+        outcome = evaluator.evaluate(period.at(states.take(state), row))
+        notable = outcome.shed_mw.any(axis=1) | outcome.failed | outcome.de_energised
+        found.append(_Points.of(period.levels, key, outcome).take(notable | np.append(True, notable[:-1]) | (row == 0)))
+        solves += int(outcome.solved.sum())
+    points = _Points.merged(found)
+    return Spans(period.levels, points.state, points.key % len(period), solves=solves, **points.findings)
+
+
 def trace(case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels) -> Spans:
     """Each state's shedding over `levels`, which multiply its own load."""
-    if levels is OWN_LOAD:
-        return Spans.at_own_load(evaluator.evaluate(states))
-    step = max(1, _CELLS // (len(case.components.id) + len(case.buses)))
-    probes = sorted_set(np.arange(len(states))[:, None] * len(levels) + [0, len(levels) - 1])
-    going: list[_Points] = []
-    finished, solves = [], 0
-    while len(probes):
-        for key in np.split(probes, range(step, len(probes), step)):
+    step, solves = max(1, _CELLS // (len(case.components.id) + len(case.buses))), 0
+
+    def probed(keys: Ints) -> Iterator[_Points]:
+        nonlocal solves
+        for key in np.split(keys, range(step, len(keys), step)):
             state, level = np.divmod(key, len(levels))
             outcome = evaluator.evaluate(states.take(state).at_scale(states.load_scale[state] * levels.scale[level]))
-            going.append(_Points(levels, key, outcome.shed_mw, outcome.failed, outcome.de_energised))
             solves += int(outcome.solved.sum())
-        points = _Points.merged(going)
+            yield _Points.of(levels, key, outcome)
+
+    top = _Points.merged(list(probed(np.arange(1, len(states) + 1) * len(levels) - 1)))
+    sound = ~(top.shed_mw.any(axis=1) | top.failed | evaluator.traits.light_load_can_harm)
+    finished, going = [replace(top.take(sound), key=top.state[sound] * len(levels))], [top.take(~sound)]
+    probes = top.state[~sound] * len(levels) if len(levels) > 1 else top.key[:0]
+    while len(probes):
+        points = _Points.merged([*going, *probed(probes)])
         probes = points.halvings(case) if evaluator.traits.curved else points.probes(points.open_gaps(case))
         unfinished = np.zeros(len(states), dtype=bool)
         unfinished[probes // len(levels)] = True
         finished.append(points.take(~unfinished[points.state]))
         going = [points.take(unfinished[points.state])]
-    return _Points.merged(finished).spans(solves)
+    return _Points.merged(finished + going).spans(solves)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,16 +93,31 @@ class _Points:
     levels: Levels
     key: Ints  # state · len(levels) + level
     shed_mw: Floats
+    causes_mw: Floats
     failed: Flags
     de_energised: Flags
 
     @classmethod
+    def of(cls, levels: Levels, key: Ints, outcome: Outcome) -> Self:
+        return cls(levels, key, *(getattr(outcome, name) for name in FINDINGS))
+
+    @classmethod
     def merged(cls, parts: list[Self]) -> Self:
-        joined = cls(parts[0].levels, *(np.concatenate([getattr(part, name) for part in parts]) for name in _COLUMNS))
+        joined = cls(
+            parts[0].levels, *(np.concatenate([getattr(part, name) for part in parts]) for name in ("key", *FINDINGS))
+        )
         return joined.take(np.argsort(joined.key, kind="stable"))
 
+    @property
+    def findings(self) -> dict[str, np.ndarray]:
+        return {name: getattr(self, name) for name in FINDINGS}
+
     def take(self, rows: Ints | Flags) -> Self:
-        return type(self)(self.levels, *(getattr(self, name)[rows] for name in _COLUMNS))
+        return type(self)(self.levels, self.key[rows], *(part[rows] for part in self.findings.values()))
+
+    @cached_property
+    def _values_mw(self) -> Floats:
+        return np.hstack([self.shed_mw, self.causes_mw])
 
     @cached_property
     def state(self) -> Ints:
@@ -87,7 +137,7 @@ class _Points:
         return np.append((np.diff(self.state) == 0) & ~self.failed[1:] & ~self.failed[:-1], False)
 
     def _slope(self, gap: Ints) -> Floats:
-        return (self.shed_mw[gap + 1] - self.shed_mw[gap]) / (self.scale[gap + 1] - self.scale[gap])[:, None]
+        return (self._values_mw[gap + 1] - self._values_mw[gap]) / (self.scale[gap + 1] - self.scale[gap])[:, None]
 
     def _loses(self, case: Case, point: Ints) -> Flags:
         return np.column_stack([self._total_mw[point], self.shed_mw[point] @ case.load_shares]) > LOSS_MW
@@ -131,7 +181,7 @@ class _Points:
 
     def _likely_bend(self, gap: Ints) -> Ints:
         """The first key above where the two sides' lines meet; the middle where they meet elsewhere."""
-        left, right = np.zeros((2, len(gap), self.shed_mw.shape[1]))
+        left, right = np.zeros((2, len(gap), self._values_mw.shape[1]))
         for slope, side in [(left, -1), (right, 1)]:
             known = self._solid[gap + side]
             slope[known] = self._slope(gap[known] + side)
@@ -145,9 +195,10 @@ class _Points:
 
     def spans(self, solves: int) -> Spans:
         """Each point stands for the levels up to the next point, at their mean."""
-        levels, start, shed_mw = self.levels, self.key % len(self.levels), self.shed_mw.copy()
+        levels, start, values_mw = self.levels, self.key % len(self.levels), self._values_mw.copy()
         stop = span_stops(self.state, start, len(levels))
-        wide = np.flatnonzero(stop - start > 1)
+        wide = np.flatnonzero((stop - start > 1) & (stop < len(levels)))
         above = levels.mean_scale(start[wide], stop[wide]) - self.scale[wide]
-        shed_mw[wide] += above[:, None] * self._slope(wide)
-        return Spans(levels, self.state, start, shed_mw, self.failed, self.de_energised, solves)
+        values_mw[wide] += above[:, None] * self._slope(wide)
+        shed_mw, causes_mw = np.hsplit(values_mw, [self.shed_mw.shape[1]])
+        return Spans(levels, self.state, start, shed_mw, causes_mw, self.failed, self.de_energised, solves)

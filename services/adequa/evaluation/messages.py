@@ -6,6 +6,7 @@ from dataclasses import asdict
 import numpy as np
 
 from adequa.evaluation import models
+from adequa.evaluation.cut_off import without_cut_loads
 from adequa.evaluation.opf.controls import controls_for
 from adequa.evaluation.opf.explanation import cheapest_moves
 from adequa.evaluation.opf.programme import Physics
@@ -13,7 +14,7 @@ from adequa.evaluation.opf.violations import violations
 from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Floats
 from adequa.model.case import Case
-from adequa.model.outcome import NOISE_MW, Outcome
+from adequa.model.outcome import Outcome, split_by_cause
 from adequa.model.states import StateBatch
 from adequa.network.messages import as_studied, warnings_for
 from adequa.v1 import state_pb2 as pb
@@ -48,8 +49,9 @@ def _outcome_message(case: Case, outcome: Outcome, row: int) -> pb.Outcome:
     if outcome.failed[row]:
         return pb.Outcome(failed=True)
     shed_mw = outcome.shed_mw[row]
-    causes = np.diff([0, outcome.shortage_mw[row], outcome.island_shortage_mw[row], shed_mw.sum()])
-    generation_mw, islanding_mw, network_mw = np.where(causes > NOISE_MW, causes, 0)
+    generation_mw, islanding_mw, congestion_mw, voltage_mw = split_by_cause(
+        shed_mw.sum(keepdims=True), outcome.causes_mw[[row]]
+    )[0]
     return pb.Outcome(
         shed_mw=shed_mw.sum(),
         buses=rows(pb.BusShedding, bus=case.buses.id, shed_mw=shed_mw @ case.load_shares),
@@ -57,7 +59,12 @@ def _outcome_message(case: Case, outcome: Outcome, row: int) -> pb.Outcome:
             pb.Action(kind=pb.ACTION_KIND_SHED_LOAD, element=case.loads.id[load], amount=shed_mw[load], unit="MW")
             for load in np.flatnonzero(shed_mw)
         ],
-        causes=pb.Causes(generation_mw=generation_mw, islanding_mw=islanding_mw, network_mw=network_mw),
+        causes=pb.Causes(
+            generation_mw=generation_mw,
+            islanding_mw=islanding_mw,
+            network_mw=congestion_mw + voltage_mw,
+            voltage_mw=voltage_mw,
+        ),
         binding_limits=binding_limits(case, outcome.multiplier[row]),
         de_energised=bool(outcome.de_energised[row]),
     )
@@ -71,6 +78,8 @@ def binding_limits(case: Case, multiplier: Floats) -> list[pb.BindingLimit]:
 
 def _explain(case: Case, options: StudyOptions, state: StateBatch, found: Outcome, message: pb.Outcome) -> None:
     model, remedies = models.model_for(options), models.remedies_for(options)
+    state, lost_mw = without_cut_loads(case, state)
+    found.shed_mw[:] -= lost_mw
     wrong, unit_mw = violations(case, controls_for(case, remedies), model.physics, state)
     message.violations.extend(pb.Violation(**asdict(one) | {"kind": f"VIOLATION_KIND_{one.kind}"}) for one in wrong)
     if not (wrong or found.shed_mw.any()) or model.physics is Physics.ONE_NODE:

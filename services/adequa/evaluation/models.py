@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from adequa.evaluation.copperplate import CopperPlate
+from adequa.evaluation.cut_off import WithCutLoads
 from adequa.evaluation.dc.fast import FastDc
 from adequa.evaluation.market.blocks import unpriced_units
 from adequa.evaluation.market.clearing import DEFAULT_VOLL, Market
@@ -15,6 +16,8 @@ from adequa.evaluation.shedding import Rule
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, some
 from adequa.model.outcome import Evaluator
+from adequa.network.failures import outages_of
+from adequa.network.islands import Islands
 from adequa.v1 import options_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
 
@@ -39,7 +42,11 @@ def model_for(options: StudyOptions) -> shedding.Model:
     return shedding.LINEAR_AC_ONCE if options.single_linearisation else _MODELS[options.model]
 
 
-def new_evaluator(case: Case, options: StudyOptions) -> Evaluator:
+def new_evaluator(case: Case, options: StudyOptions) -> WithCutLoads:
+    return WithCutLoads(case, _network_model(case, options))
+
+
+def _network_model(case: Case, options: StudyOptions) -> Evaluator:
     rule, remedies = rule_for(case, options), remedies_for(options)
     if options.model == pb.MODEL_COPPERPLATE:
         return CopperPlate(case, rule)
@@ -47,6 +54,18 @@ def new_evaluator(case: Case, options: StudyOptions) -> Evaluator:
     if options.model == pb.MODEL_DC and not (controls.helps_dc or controls.restricts_dc):
         return FastDc(case, rule)
     return shedding.OptimalShedding(case, rule, model_for(options), remedies)
+
+
+def network_matters(case: Case, options: StudyOptions) -> bool:
+    """False where a DC study must give the copper plate's figures."""
+    if options.model == pb.MODEL_COPPERPLATE:
+        return False
+    can_bind = (
+        np.isfinite(case.branches.limit_mw).any()
+        or len(case.limits)
+        or controls_for(case, remedies_for(options)).restricts_dc
+    )
+    return bool(can_bind or outages_of(case).in_network.any() or len(Islands.find(case)) > 1)
 
 
 def new_market(case: Case, options: StudyOptions) -> Market:

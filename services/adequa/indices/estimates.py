@@ -1,139 +1,172 @@
 """From a tally to indices, each with how sure it is."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from scipy.special import gammaincinv
 
-from adequa.indices.tallies import by_column
+from adequa.indices.columns import by_column
 from adequa.model.arrays import Floats
-from adequa.model.case import Case
-from adequa.model.tables import HOURS_PER_YEAR
-from adequa.model.tally import COST, CROSSINGS, LOSS, SHED, Tally
+from adequa.model.columns import HOURS_PER_YEAR
+from adequa.model.period import Period
+from adequa.model.tally import COST, CROSSINGS, LOSS, SHED, SPLIT_COLUMNS, SYSTEM, Tally
 
 _TAIL = 0.025
 NORMAL_QUANTILE = 1.959964
+# The sums whose means add up to the indices, beside what is known exactly: in AC, what it adds to DC, and DC.
+LEVELS = ("main", "lower")
 
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """One index for each of a tally's columns. NaN marks what cannot be given."""
+    """NaN marks what cannot be given."""
 
     value: Floats
     standard_error: Floats
     lower: Floats
     upper: Floats
 
+    @classmethod
+    def normal(cls, value: Floats, error: Floats) -> Self:
+        return cls(value, error, value - NORMAL_QUANTILE * error, value + NORMAL_QUANTILE * error)
+
     def __mul__(self, factor: float | Floats) -> Self:
         return type(self)(**{name: part * factor for name, part in vars(self).items()})
 
-
-@dataclass(frozen=True)
-class Period:
-    hours: float
-    mean_scale: float
-    peak_scale: float
-
-    @classmethod
-    def at_peak(cls) -> Self:
-        return cls(HOURS_PER_YEAR, 1.0, 1.0)
-
-    @classmethod
-    def of(cls, profile: Floats) -> Self:
-        return cls(len(profile), float(profile.mean()), float(profile.max()))
+    def __getitem__(self, place: int) -> Self:
+        return type(self)(**{name: part[place] for name, part in vars(self).items()})
 
 
-def indices(case: Case, tally: Tally, period: Period, *, sampled: bool) -> dict[str, Estimates]:
-    """Every index, by its name in a result."""
-    load_mw = np.maximum(case.loads.pd_mw, 0)
-    voll = case.loads.voll_per_mwh
-    # The most that one state can add, which is what the unseen and the failed states are charged.
-    worst = np.full(tally.sums.shape, np.nan)
-    worst[SHED] = by_column(case, load_mw[None])[0]
-    worst[LOSS] = (worst[SHED] > 0) | (tally.events > 0)
-    worst[COST] = by_column(case, (load_mw * np.nan_to_num(voll))[None])[0]
-    worst[[SHED, COST]] *= period.peak_scale if sampled else period.mean_scale
-    lolp, edns, crossings, cost = (_sampled if sampled else _enumerated)(tally, worst)
-    lolp = Estimates(lolp.value, lolp.standard_error, lolp.lower, np.minimum(lolp.upper, np.maximum(lolp.value, 1)))
-    unpriced = by_column(case, (np.isnan(voll) & (load_mw > 0))[None].astype(float))[0] > 0
-    peak_mw = load_mw.sum() * period.peak_scale
+def indices(period: Period, tally: Tally, *, sampled: bool) -> dict[str, Estimates]:
+    """Every index by the tally's columns, under its name in a result."""
+    loads = period.case.loads
+    found = quantities(period, tally, LEVELS, sampled=sampled)
+    lolp, edns, crossings, cost = (found[one] for one in (LOSS, SHED, CROSSINGS, COST))
+    lolp = replace(lolp, upper=np.minimum(lolp.upper, np.maximum(lolp.value, 1)))
+    unpriced = (
+        _with_splits(by_column(period.case, (np.isnan(loads.voll_per_mwh) & (loads.pd_mw > 0))[None] * 1.0)[0]) > 0
+    )
     return {
         "lolp": lolp,
         "lole_h": lolp * period.hours,
         "edns_mw": edns,
         "eens_mwh": edns * period.hours,
         "lolf": crossings * (period.hours / HOURS_PER_YEAR),
-        "duration_h": _duration(tally, sampled) * HOURS_PER_YEAR,
-        "bpec_min": edns * (period.hours * 60 / peak_mw if peak_mw > 0 else 0),
+        "duration_h": _duration(tally, lolp, crossings, sampled) * HOURS_PER_YEAR,
+        "bpec_min": edns * (period.hours * 60 / period.peak_mw if period.peak_mw > 0 else 0),
         "interruption_cost": cost * np.where(unpriced, np.nan, period.hours),
     }
 
 
-def covered_probability(tally: Tally, *, sampled: bool) -> float:
-    return 1.0 if sampled else min(tally.weight, 1.0)
+def _with_splits(values: Floats) -> Floats:
+    return np.append(values, np.full(SPLIT_COLUMNS, values[SYSTEM]))
 
 
-def failed_probability(tally: Tally, *, sampled: bool) -> float:
-    return tally.failed_weight / tally.states if sampled else tally.failed_weight
+def quantities(period: Period, tally: Tally, levels: tuple[str, ...], *, sampled: bool) -> Estimates:
+    """Quantities by columns."""
+    case, sums = period.case, tally.sums[levels[0]][0]
+    load_mw = period.most_load_mw(mean=not sampled)
+    # The most that one state can add, which is what the unseen and the failed states are charged.
+    worst = np.full(sums.shape, np.nan)
+    worst[SHED] = _with_splits(by_column(case, load_mw[None])[0])
+    worst[LOSS] = (worst[SHED] > 0) | (tally.sums["events"] > 0)
+    worst[COST] = _with_splits(by_column(case, (load_mw * np.nan_to_num(case.loads.voll_per_mwh))[None])[0])
+    if not sampled:
+        unknown = max(1 - tally.total("weight"), 0) + tally.total("failed")
+        return Estimates(sums, 0 * sums, sums, sums + unknown * worst)
+    worst[CROSSINGS, worst[LOSS] == 0] = 0
+    unseen = np.zeros(sums.shape) if is_exact(tally) else worst
+    parts = [
+        sample_mean(*tally.sums[name], tally.total(f"{name}_count"), unseen) for name in levels if name in tally.sums
+    ]
+    value = sum(part.value for part in parts) + tally.known.get("control", 0.0)
+    error = np.sqrt(sum(part.standard_error**2 for part in parts))
+    below, above = (
+        np.sqrt(sum((getattr(part, side) - part.value) ** 2 for part in parts)) for side in ("lower", "upper")
+    )
+    if tally.total("failed") > 0:
+        above += share_of_time(tally, "failed", sampled=True) * worst
+    return Estimates(np.maximum(value, 0), error, np.maximum(value - below, 0), np.maximum(value, 0) + above)
 
 
-def coefficient_of_variation(tally: Tally) -> float:
-    """The larger of system LOLP's and EDNS's."""
-    mean, variance = _moments(tally)
-    if tally.states < 2 or mean[LOSS, 0] == 0:
-        return math.inf
-    return float((np.sqrt(variance[[LOSS, SHED], 0]) / mean[[LOSS, SHED], 0]).max())
+def is_exact(tally: Tally) -> bool:
+    """The control is the model itself."""
+    return "exact" in tally.known
 
 
-def _moments(tally: Tally) -> tuple[Floats, Floats]:
+def share_of_time(tally: Tally, name: str, *, sampled: bool) -> float:
+    return tally.total(name) / (tally.states if sampled else 1)
+
+
+def _moments(sums: Floats, squares: Floats, count: float) -> tuple[Floats, Floats]:
     """The sample means, and the variances of those means."""
-    mean = tally.sums / tally.states
-    if tally.states < 2:
-        return mean, np.full(mean.shape, np.nan)
-    return mean, np.maximum(tally.squares / tally.states - mean**2, 0) / (tally.states - 1)
+    mean = sums / count
+    return mean, np.maximum(squares / count - mean**2, 0) / (count - 1 if count > 1 else np.nan)
 
 
-def _enumerated(tally: Tally, worst: Floats) -> list[Estimates]:
-    unknown = max(1 - tally.weight, 0) + tally.failed_weight
-    upper = tally.sums + unknown * worst
-    return [Estimates(seen, np.zeros(len(seen)), seen, top) for seen, top in zip(tally.sums, upper, strict=True)]
-
-
-def _sampled(tally: Tally, worst: Floats) -> list[Estimates]:
+def sample_mean(sums: Floats, squares: Floats, sizes: Floats, count: float, worst: Floats) -> Estimates:
     """Gamma intervals (Fay and Feuer, Statistics in Medicine 16, 1997). With many events they are the
     usual ± 1.96 standard errors. With few they are skewed as a sum of rare events is, and allow for
-    one more event than was seen: a typical one, or the worst possible where there was none."""
-    mean, variance = _moments(tally)
-    seen = tally.sums > 0
-    one_more = np.where(seen, tally.squares / np.where(seen, tally.sums, 1), worst) / tally.states
-    one_more[CROSSINGS, worst[LOSS] == 0] = 0
-    lower = _gamma_quantile(mean, np.maximum(variance, one_more**2), _TAIL)
-    upper = _gamma_quantile(mean + one_more, variance + one_more**2, 1 - _TAIL)
-    if tally.failed_weight > 0:
-        upper += failed_probability(tally, sampled=True) * worst
-    return [Estimates(*parts) for parts in zip(mean, np.sqrt(variance), lower, upper, strict=True)]
+    one more event than was seen: a typical one, or the worst possible where there was none. Where
+    values have either sign, the wider side holds for both."""
+    (mean, variance), size = _moments(sums, squares, count), sizes / count
+    one_more = np.where(sizes > 0, squares / np.where(sizes > 0, sizes, 1), worst) / count
+    below = size - _gamma_quantile(size, np.maximum(variance, one_more**2), _TAIL)
+    above = _gamma_quantile(size + one_more, variance + one_more**2, 1 - _TAIL) - size
+    return Estimates(mean, np.sqrt(variance), mean - np.where(sizes > sums * (1 + 1e-9), above, below), mean + above)
 
 
 def _gamma_quantile(mean: Floats, variance: Floats, probability: float) -> Floats:
+    quantile, some = mean * 0, mean > 0
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(mean == 0, 0, gammaincinv(mean**2 / variance, probability) * variance / mean)
+        quantile[some] = gammaincinv(mean[some] ** 2 / variance[some], probability) * variance[some] / mean[some]
+    return quantile
 
 
-def _duration(tally: Tally, sampled: bool) -> Estimates:
+def precision(tally: Tally) -> tuple[float, float]:
+    """The larger coefficient of variation of system LOLP and EDNS, and the fewest samples of equal effect
+    that their variances rest on. Those are infinitely many where nothing is left to sample."""
+    if is_exact(tally):
+        return 0.0, math.inf
+    pair = [LOSS, SHED]
+    value, variance, effective = tally.known.get("control", np.zeros((2, 1)))[pair, SYSTEM], np.zeros(2), []
+    for name in (name for name in LEVELS if name in tally.sums):
+        sums, squares, sizes = tally.sums[name][:, pair, SYSTEM]
+        mean, own = _moments(sums, squares, tally.total(f"{name}_count"))
+        value, variance = value + mean, variance + own
+        effective.append(sizes[SHED] ** 2 / max(squares[SHED], 1e-300))
+    if tally.states < 2 or value.min() <= 0:
+        return math.inf, 0.0
+    return float((np.sqrt(variance) / value).max()), float(effective[0])
+
+
+def _duration(tally: Tally, loss: Estimates, crossings: Estimates, sampled: bool) -> Estimates:
     """Probability over frequency, in years; under sampling with the delta method's error. It is 0
     where no load was lost, and cannot be given where load was lost but no crossing was seen."""
-    loss, crossings = tally.sums[LOSS], tally.sums[CROSSINGS]
-    unset = np.full(len(loss), np.nan)
-    defined = (loss > 0) & (crossings > 0)
-    divisor = np.where(defined, crossings, np.nan)
-    ratio = loss / divisor
-    value = np.where(loss == 0, 0, ratio)
+    unset = np.full(len(loss.value), np.nan)
+    divisor = np.where((loss.value > 0) & (crossings.value > 0), crossings.value, np.nan)
+    ratio = loss.value / divisor
+    value = np.where(loss.value == 0, 0, ratio)
     if not sampled:
         return Estimates(value, value * 0, unset, unset)
-    spread = tally.squares[LOSS] - 2 * ratio * tally.loss_crossings + ratio**2 * tally.squares[CROSSINGS]
+    covariance = np.zeros(len(value))
+    for name in (name for name in LEVELS if name in tally.sums):
+        count, sums = tally.total(f"{name}_count"), tally.sums[name][0]
+        covariance += (tally.sums[f"{name}_product"] - sums[LOSS] * sums[CROSSINGS] / count) / (
+            count * max(count - 1, 1)
+        )
+    spread = loss.standard_error**2 - 2 * ratio * covariance + (ratio * crossings.standard_error) ** 2
     error = np.sqrt(np.maximum(spread, 0)) / divisor
     # A ratio of positive sums is closer to normal in its logarithm.
-    factor = np.exp(np.minimum(NORMAL_QUANTILE * error / ratio, 50)) + (unset if tally.failed_weight else 0)
-    return Estimates(value, np.where(loss == 0, 0, error), ratio / factor, ratio * factor)
+    factor = np.exp(np.minimum(NORMAL_QUANTILE * error / ratio, 50)) + (unset if tally.total("failed") else 0)
+    return Estimates(value, np.where(loss.value == 0, 0, error), ratio / factor, ratio * factor)
+
+
+def batch_values(tally: Tally) -> Floats:
+    """Batches by quantities: the system's estimates from each batch that has samples at every level."""
+    tables = [tally.sums[f"{name}_batches"] for name in LEVELS if f"{name}_batches" in tally.sums]
+    filled = np.all([table[-1] > 0 for table in tables], axis=0)
+    known = tally.known["control"][:, SYSTEM] if "control" in tally.known else 0
+    return np.sum([(table[:-1, filled] / table[-1, filled]).T for table in tables], axis=0) + known

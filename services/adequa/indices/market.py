@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from adequa.indices.estimates import NORMAL_QUANTILE, Estimates
+from adequa.indices.estimates import Estimates
 from adequa.model.arrays import Flags, Floats
 from adequa.model.tally import Tally
 
@@ -10,25 +10,25 @@ from adequa.model.tally import Tally
 def with_market(tally: Tally, weight: Floats, figures: Floats, failed: Flags) -> Tally:
     """`figures` has a row for each cleared state: its cost, its congestion rent, and the prices."""
     weight = weight * ~failed
-    return tally.with_extras(
+    return tally.with_sums(
         market_counts=np.array([(~failed).sum(), failed.sum(), weight.sum()]),
         market=np.array([weight @ figures, weight @ figures**2]),
     )
 
 
 def clearings(tally: Tally) -> int:
-    return int(tally.extras.get("market_counts", [0])[0])
+    return int(tally.sums.get("market_counts", [0])[0])
 
 
 def failures(tally: Tally) -> int:
-    return int(tally.extras.get("market_counts", [0, 0])[1])
+    return int(tally.sums.get("market_counts", [0, 0])[1])
 
 
 def means(tally: Tally, *, sampled: bool) -> Estimates:
     """A price has no bound in the states that an enumeration leaves out, so none is given."""
-    count, _, weight = tally.extras["market_counts"]
-    mean, square = tally.extras["market"] / weight
+    count, _, weight = tally.sums["market_counts"]
+    mean, square = tally.sums["market"] / weight
     if not sampled:
         return Estimates(mean, 0 * mean, mean * np.nan, mean * np.nan)
     error = np.sqrt(np.maximum(square - mean**2, 0) / (count - 1 if count > 1 else np.nan))
-    return Estimates(mean, error, mean - NORMAL_QUANTILE * error, mean + NORMAL_QUANTILE * error)
+    return Estimates.normal(mean, error)

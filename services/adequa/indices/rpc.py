@@ -6,21 +6,23 @@ from typing import Any
 import numpy as np
 
 from adequa.indices import frequency, tallies
-from adequa.indices.messages import to_result
-from adequa.model.arrays import Floats
+from adequa.indices.results import to_result
+from adequa.model.arrays import Floats, Ints, distinct_rows
 from adequa.model.case import Case
-from adequa.model.errors import Problem, refuse
-from adequa.model.outcome import LOSS_MW, Outcome, Traits
+from adequa.model.errors import InputError, Problem, refuse
+from adequa.model.outages import NORMAL
+from adequa.model.outcome import LOSS_MW, Outcome
 from adequa.model.spans import Spans
 from adequa.model.states import StateBatch
+from adequa.model.tally import FAILURES_KEPT, Tally
 from adequa.network.library import CaseLibrary
 from adequa.network.messages import as_studied
 from adequa.v1 import indices_service_pb2 as pb
 from adequa.v1 import options_pb2, state_pb2
 from adequa.v1.options_pb2 import StudyOptions
 from adequa.v1.result_pb2 import Result
-from adequa.wire.options import is_sampled, resolve
-from adequa.wire.states import states_from_messages
+from adequa.wire.options import is_sampled, is_sequential, resolve
+from adequa.wire.states import states_from_messages, states_to_messages
 
 _NO_FREQUENCY = "Frequency and duration need distinct enumerated states, and are left unset."
 
@@ -38,15 +40,21 @@ class IndicesService:
         states = states_from_messages(case, request.states or [state_pb2.State()] * len(request.outcomes))
         refuse(Problem("", field, fault) for field, fault in _faults(request, states, is_sampled(options)))
         spans = Spans.at_own_load(_outcome(case, states, request.outcomes))
-        every = np.arange(len(states))
         has_frequency = not is_sampled(options) and len(states.distinct()[0]) == len(states)
-        repairs = (
-            _repairs_among(case, states, spans)
-            if has_frequency
-            else frequency.Repairs(every[:0], every[:0], np.zeros(0))
+        moves, neighbour = _repairs_among(case, states, has_frequency)
+        every = np.arange(len(states))
+        values = tallies.Values.of(case, 0 * every, spans, frequency.crossings(case, spans, moves, neighbour))
+        tally = Tally(len(states), sums=tallies.moments("main", values, every, states.weight)).with_sums(
+            events=tallies.events(values, every),
+            weight=states.weight.sum(),
+            failed=states.weight @ spans.failed,
+            de_energised=states.weight @ spans.de_energised,
         )
-        tally = tallies.tally(case, states, every, states.weight, spans, frequency.crossings(case, spans, repairs))
         result = to_result(case, options, tally, given.hash, [] if has_frequency else [_NO_FREQUENCY])
+        # The caller's outcomes do not say what caused them.
+        result.ClearField("outage_causes")
+        result.ClearField("diagnosis")
+        result.failed_states.extend(states_to_messages(case, states.take(np.flatnonzero(spans.failed)[:FAILURES_KEPT])))
         if not has_frequency:
             for indices in (result.system, *result.buses):
                 indices.ClearField("lolf")
@@ -56,6 +64,8 @@ class IndicesService:
 
 def _options(request: pb.AggregateOutcomesRequest, case: Case) -> StudyOptions:
     options = resolve(request.options, case)
+    if is_sequential(options):
+        raise InputError(Problem("", "options.method", "outcomes are samples or enumerated states, not histories"))
     # The caller chose the states, so a default that says how to choose them would be untrue.
     for name in ("cov", "order"):
         if not request.options.HasField(name):
@@ -80,11 +90,18 @@ def _faults(request: pb.AggregateOutcomesRequest, states: StateBatch, sampled: b
         )
 
 
-def _repairs_among(case: Case, states: StateBatch, spans: Spans) -> frequency.Repairs:
-    state, component = frequency.repairs_that_matter(case, states, spans, Traits(units_can_harm=True))
-    repaired = states.followed_by(states.repaired(state, component)).distinct()[1][len(states) :]
-    known = repaired < len(states)
-    return frequency.Repairs(state[known], repaired[known], case.components.repair_rate[component[known]])
+def _repairs_among(case: Case, states: StateBatch, wanted: bool) -> tuple[frequency.Moves, Ints]:
+    """The repairs of two-state components that lead from one of the states to another."""
+    count, components = len(states), len(case.components.id)
+    out = states.out(case)[:, :components]
+    state, component = np.nonzero(out & (case.components.repair_rate > 0) & wanted)
+    repaired = out[state]
+    repaired[np.arange(len(state)), component] = False
+    rest = np.column_stack([np.where(states.available > 0, states.available, 1), states.demand_mw(case)])
+    neighbour = distinct_rows(np.vstack([out, repaired]), np.vstack([rest, rest[state]]))[1][count:]
+    rate = case.components.repair_rate[component]
+    moves = frequency.Moves(state, component, 0 * component + NORMAL, rate, rate, np.ones(len(state)))
+    return moves.take(neighbour < count), neighbour[neighbour < count]
 
 
 def _outcome(case: Case, states: StateBatch, messages: Sequence[state_pb2.Outcome]) -> Outcome:

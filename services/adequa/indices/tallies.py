@@ -1,68 +1,101 @@
-"""From evaluated states to a tally."""
+"""From evaluated states to the sums of a tally."""
+
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
-from scipy import sparse
 
-from adequa.model.arrays import Flags, Floats, Ints
+from adequa.indices.columns import by_column, loses_load, sum_by
+from adequa.model.arrays import Floats, Ints
 from adequa.model.case import Case
-from adequa.model.outcome import LOSS_MW
+from adequa.model.outcome import split_by_cause
 from adequa.model.spans import Spans
-from adequa.model.states import StateBatch
-from adequa.model.tally import COST, CROSSINGS, LOSS, QUANTITIES, SHED, Tally, first_failures
+from adequa.model.tally import (
+    BATCHES,
+    COST,
+    CROSSINGS,
+    LOSS,
+    OUTAGE_CAUSES,
+    QUANTITIES,
+    SHED,
+    SHORTFALL_CAUSES,
+    SPLIT_COLUMNS,
+    SYSTEM,
+)
 
 
-def by_column(case: Case, by_load: Floats) -> Floats:
-    """Rows by loads into rows by a tally's columns: the system, then the buses."""
-    return np.column_stack([by_load.sum(axis=1), by_load @ case.load_shares])
+@dataclass(frozen=True, eq=False)
+class Values:
+    """What some states are worth. Most are worth nothing, and have no row."""
+
+    states: Ints  # Ascending.
+    table: Floats  # Quantities by those states by columns.
+
+    @classmethod
+    def empty(cls, case: Case, states: Ints) -> Self:
+        return cls(states, np.zeros((QUANTITIES, len(states), 1 + len(case.buses) + SPLIT_COLUMNS)))
+
+    @classmethod
+    def of(cls, case: Case, cause: Ints, spans: Spans, crossings: tuple[Ints, Floats]) -> Self:
+        """For the states that `cause` describes; `spans` may run on past them. `crossings` is what
+        `frequency.crossings` returns."""
+        shedding = np.flatnonzero((spans.state < len(cause)) & (spans.total_mw > 0))
+        values = cls.empty(case, np.union1d(spans.state[shedding], crossings[0]))
+        table, count, own = values.table, len(values.states), slice(-SPLIT_COLUMNS)
+        row, share, shed_mw = (
+            np.searchsorted(values.states, spans.state[shedding]),
+            spans.share[shedding],
+            spans.shed_mw[shedding],
+        )
+        mean_shed_mw = sum_by(row, share, shed_mw, count)
+        table[LOSS, :, own] = sum_by(row, share, loses_load(case, shed_mw), count)
+        table[SHED, :, own] = by_column(case, mean_shed_mw)
+        table[COST, :, own] = by_column(case, mean_shed_mw * np.nan_to_num(case.loads.voll_per_mwh))
+        table[CROSSINGS, np.searchsorted(values.states, crossings[0]), own] = crossings[1]
+        table[:, np.arange(count), OUTAGE_CAUSES.start + cause[values.states]] = table[:, :, SYSTEM]
+        table[SHED, :, SHORTFALL_CAUSES] = sum_by(
+            row, share, split_by_cause(spans.total_mw[shedding], spans.causes_mw[shedding]), count
+        )
+        return values
+
+    def less(self, other: Self) -> Self:
+        """What is left of two values that agree but for rounding is 0, and not an event."""
+        states = np.union1d(self.states, other.states)
+        table = np.zeros((QUANTITIES, len(states), self.table.shape[2]))
+        table[:, np.searchsorted(states, self.states)] = self.table
+        theirs = np.searchsorted(states, other.states)
+        left = table[:, theirs] - other.table
+        table[:, theirs] = left * (np.abs(left) > 1e-6 * np.abs(other.table))
+        return type(self)(states, table)
+
+    def of_states(self, count: int, quantity: int, column: int = SYSTEM) -> Floats:
+        return np.bincount(self.states, self.table[quantity, :, column], count)
 
 
-def loses_load(case: Case, shed_mw: Floats) -> Flags:
-    return by_column(case, shed_mw) > LOSS_MW
+def moments(name: str, values: Values, drawn: Ints, weight: Floats) -> dict[str, Floats]:
+    """Sample i was state drawn[i], with weight[i]. Under `name` come Σ weight · value, Σ of its square
+    and Σ of its size, and Σ weight² · loss · crossings for the error of their ratio."""
+    count, table = max(drawn.max(initial=0), values.states.max(initial=0)) + 1, values.table
+    total, square = (np.bincount(drawn, part, count)[values.states] for part in (weight, weight * weight))
+    sums = total @ table
+    sizes = sums if table.min(initial=0) >= 0 else total @ np.abs(table)
+    return {
+        name: np.array([sums, square @ (table * table), sizes]),
+        f"{name}_product": square @ (table[LOSS] * table[CROSSINGS]),
+        f"{name}_count": np.array(float(len(drawn))),
+    }
 
 
-def sum_by(owner: Ints, weight: Floats, rows: np.ndarray, count: int) -> Floats:
-    """Weighted sums of the rows, one for each owner."""
-    return sparse.csr_array((weight, (owner, np.arange(len(owner)))), shape=(count, len(owner))) @ rows
+def events(values: Values, drawn: Ints) -> Floats:
+    """By column: how many samples lost load."""
+    repeats = np.bincount(drawn, minlength=values.states.max(initial=0) + 1)[values.states]
+    return repeats.astype(float) @ (values.table[LOSS] > 0)
 
 
-def tally(
-    case: Case, states: StateBatch, drawn: Ints, weight: Floats, spans: Spans, crossings: tuple[Ints, Floats]
-) -> Tally:
-    """Sum up. `states` are distinct; selection's row i was states[drawn[i]], with weight[i].
-
-    `spans` may run on past these states. `crossings` is what `frequency.crossings` returns.
-    """
-    count = len(states)
-    own = spans.state < count
-    shedding = np.flatnonzero(own & spans.shed_mw.any(axis=1))
-    crossing_states, crossing_rates = crossings
-    # Most states add nothing, so only the others get a row.
-    active = np.union1d(spans.state[shedding], crossing_states)
-    row, share, shed_mw = (
-        np.searchsorted(active, spans.state[shedding]),
-        spans.share[shedding],
-        spans.shed_mw[shedding],
-    )
-    mean_shed_mw = sum_by(row, share, shed_mw, len(active))
-
-    values = np.zeros((QUANTITIES, len(active), len(case.buses) + 1))
-    values[LOSS] = sum_by(row, share, loses_load(case, shed_mw), len(active))
-    values[SHED] = by_column(case, mean_shed_mw)
-    values[COST] = by_column(case, mean_shed_mw * np.nan_to_num(case.loads.voll_per_mwh))
-    values[CROSSINGS, np.searchsorted(active, crossing_states)] = crossing_rates
-
-    total_weight = np.bincount(drawn, weight, count)
-    square_weight = np.bincount(drawn, weight**2, count)[active]
-    failed, dark = own & spans.failed, own & spans.de_energised
-    return Tally(
-        states=len(drawn),
-        weight=float(weight.sum()),
-        sums=total_weight[active] @ values,
-        squares=square_weight @ values**2,
-        loss_crossings=square_weight @ (values[LOSS] * values[CROSSINGS]),
-        events=np.bincount(drawn, minlength=count)[active].astype(float) @ (values[LOSS] > 0),
-        failed_weight=float(total_weight[spans.state[failed]] @ spans.share[failed]),
-        failed_states=first_failures(states, np.unique(spans.state[failed])),
-        solves=spans.solves,
-        extras={"de_energised": total_weight[spans.state[dark]] @ spans.share[dark]},
-    )
+def batches(name: str, values: Values, drawn: Ints, weight: Floats, batch: Ints) -> dict[str, Floats]:
+    """The system's sums in each batch of samples, and then the batch's count."""
+    count = max(drawn.max(initial=0), values.states.max(initial=0)) + 1
+    sums = [
+        np.bincount(batch % BATCHES, weight * values.of_states(count, one)[drawn], BATCHES) for one in range(QUANTITIES)
+    ]
+    return {f"{name}_batches": np.array([*sums, np.bincount(batch % BATCHES, minlength=BATCHES)])}

@@ -3,8 +3,9 @@
 from functools import reduce
 from operator import add
 
-from adequa.indices.estimates import coefficient_of_variation
+from adequa.indices import estimates
 from adequa.model.case import Case
+from adequa.model.tally import SYSTEM
 from adequa.v1.jobs_pb2 import MergedTally, MergeJob, Precision
 from adequa.wire.stage import Stage
 from adequa.wire.tallies import tally_from_message, tally_to_message
@@ -12,9 +13,10 @@ from adequa.wire.tallies import tally_from_message, tally_to_message
 
 def merge(case: Case, job: MergeJob) -> MergedTally:
     # Strictly left to right, so that how chunks were grouped into jobs cannot change a digit.
-    tally = reduce(add, (tally_from_message(case, part) for part in job.tallies))
-    precision = Precision(cov=coefficient_of_variation(tally), events=int(tally.events[0]))
-    return MergedTally(tally=tally_to_message(case, tally), precision=precision)
+    tally = reduce(add, map(tally_from_message, job.tallies))
+    cov, effective = estimates.precision(tally)
+    precision = Precision(cov=cov, events=int(tally.sums["events"][SYSTEM]), effective_events=effective)
+    return MergedTally(tally=tally_to_message(tally), precision=precision)
 
 
 MERGE = Stage("indices", MergeJob, MergedTally, merge)

@@ -12,6 +12,7 @@ Floats = NDArray[Any]
 Ints = NDArray[Any]
 Flags = NDArray[Any]
 Texts = NDArray[Any]
+Words = NDArray[Any]  # Unsigned, of 64 bits.
 
 
 def ragged_range(counts: Ints) -> tuple[Ints, Ints]:
@@ -26,6 +27,31 @@ def sorted_set(values: Ints) -> Ints:
     return ordered[np.diff(ordered, prepend=ordered[:1] - 1) > 0]
 
 
+def mixed(word: Words) -> Words:
+    """The output function of SplitMix64 (Steele, Lea and Flood, 2014)."""
+    word = word ^ (word >> 30)
+    word *= np.uint64(0xBF58476D1CE4E5B9)
+    word ^= word >> 27
+    word *= np.uint64(0x94D049BB133111EB)
+    word ^= word >> 31
+    return word
+
+
+def distinct_keys(keys: Words) -> tuple[Ints, Ints]:
+    """For random keys: each distinct one's first position, and for every key which of those it equals.
+    The position rides in the low bits of one plain sort, which is several times faster than an argsort."""
+    low = np.uint64(2 ** len(keys).bit_length() - 1)
+    packed = (keys & ~low) | np.arange(len(keys), dtype=np.uint64)
+    packed.sort()
+    position, begins = (packed & low).view(np.int64), np.ones(len(keys), dtype=bool)
+    np.greater(packed[1:] ^ packed[:-1], low, out=begins[1:])
+    first, group = position[begins], np.empty(len(keys), dtype=np.int64)
+    group[position] = np.cumsum(begins, dtype=np.int32) - 1
+    if (keys[first][group] != keys).any():
+        _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    return first, group
+
+
 def distinct_rows(*blocks: np.ndarray) -> tuple[Ints, Ints]:
     """Each distinct row's first position, ascending, and for every row which of those it equals.
 
@@ -35,9 +61,7 @@ def distinct_rows(*blocks: np.ndarray) -> tuple[Ints, Ints]:
     blocks = tuple(np.packbits(block, axis=1) if block.dtype == bool else block for block in blocks)
     position = np.arange(len(blocks[0]))
     key = sum(_hash(block, salt) for salt, block in enumerate(blocks))
-    keys, group = np.unique(key, return_inverse=True)
-    first = np.empty(len(keys), dtype=np.int64)
-    first[group[::-1]] = position[::-1]
+    first, group = distinct_keys(mixed(np.asarray(key)))
     twin = first[group]
     if any((block != block.take(twin, axis=0)).any() for block in blocks):
         _, first, group = np.unique(np.hstack(blocks), axis=0, return_index=True, return_inverse=True)

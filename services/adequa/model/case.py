@@ -2,36 +2,26 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 
+from adequa.model import outage_tables, time_tables
+from adequa.model import tables as network_tables
 from adequa.model.arrays import Floats, Ints, Texts
-from adequa.model.tables import (
-    HOURS_PER_YEAR,
-    ISOLATED_BUS,
-    TABLES,
-    Areas,
-    Bids,
-    Branches,
-    Buses,
-    Generators,
-    Loads,
-    Offers,
-    Shunts,
-    Table,
-)
+from adequa.model.columns import HOURS_PER_YEAR, Table
 
 
 @dataclass(frozen=True, eq=False)
 class Components:
-    """Everything that can be out: the generators, then the branches. Rates are per year."""
+    """Everything that can be out: the generators, the branches, then the links. Rates are per year."""
 
     id: Texts
-    label: Texts  # "generator:ID" or "branch:ID", which is unique where the id alone may not be.
+    label: Texts  # Such as "generator:ID", which is unique where the id alone may not be.
     failure_rate: Floats
     repair_rate: Floats
 
@@ -55,25 +45,43 @@ class Components:
 class Case:
     title: str
     base_mva: float
-    buses: Buses
-    loads: Loads
-    shunts: Shunts
-    generators: Generators
-    branches: Branches
-    areas: Areas
-    offers: Offers
-    bids: Bids
-    profile: Floats  # Each hour's fraction of the loads; empty where there is no profile.
+    buses: network_tables.Buses
+    loads: network_tables.Loads
+    shunts: network_tables.Shunts
+    winds: outage_tables.Winds
+    generators: network_tables.Generators
+    branches: network_tables.Branches
+    links: network_tables.Links
+    shares: network_tables.Shares
+    limits: network_tables.Limits
+    limit_terms: network_tables.LimitTerms
+    areas: network_tables.Areas
+    offers: network_tables.Offers
+    bids: network_tables.Bids
+    contracts: network_tables.Contracts
+    unit_states: outage_tables.UnitStates
+    unit_transitions: outage_tables.UnitTransitions
+    contingencies: outage_tables.Contingencies
+    substations: outage_tables.Substations
+    nodes: outage_tables.Nodes
+    trip_groups: outage_tables.TripGroups
+    breakers: outage_tables.Breakers
+    wind_speeds: outage_tables.WindSpeeds
+    power_curves: outage_tables.PowerCurves
+    years: time_tables.Years
+    load_levels: time_tables.LoadLevels
+    maintenance: time_tables.Maintenance
+    profile: Floats  # Each hour's fraction of the loads that have no series; empty where there is none.
+    series: Mapping[str, Floats] = field(default_factory=dict)  # Hourly too, by name.
     notes: tuple[str, ...] = ()
     lacks_outage_data: bool = False
 
     def __post_init__(self) -> None:
-        profile = np.array(self.profile, dtype=float)
-        profile.flags.writeable = False
-        object.__setattr__(self, "profile", profile)
+        object.__setattr__(self, "profile", _read_only(self.profile))
+        object.__setattr__(self, "series", {name: _read_only(self.series[name]) for name in sorted(self.series)})
 
     def __repr__(self) -> str:
-        sizes = ", ".join(f"{len(table)} {name}" for name, table in self.tables().items())
+        sizes = ", ".join(f"{len(table)} {name}" for name, table in self.tables().items() if len(table))
         return f"<Case {self.title}: {sizes}>"
 
     def tables(self) -> dict[str, Table]:
@@ -82,30 +90,41 @@ class Case:
     def in_service(self) -> Self:
         """Without isolated buses, whatever is switched off, and whatever depends on either. A reference
         that is optional is dropped instead of its row."""
-        kept: dict = {"buses": self.buses.take(self.buses.type != ISOLATED_BUS)}
+        kept: dict = {"buses": self.buses.take(self.buses.type != network_tables.ISOLATED_BUS)}
         for name, table in list(self.tables().items())[1:]:
             live = np.array(getattr(table, "in_service", np.ones(len(table))), dtype=bool)
-            for column, spec in table.columns().items():
-                if spec.refers_to:
-                    ids = getattr(table, column)
-                    known = np.array([row in kept[spec.refers_to].position for row in ids], dtype=bool)
-                    if spec.default is None:
-                        live &= known
-                    else:
-                        table = replace(table, **{column: np.where(known, ids, "")})
+            references = [(column, spec) for column, spec in table.columns().items() if spec.refers_to in TABLES]
+            for column, spec in sorted(references, key=lambda pair: pair[1].refers_to == name):
+                ids, there = (
+                    getattr(table, column),
+                    (table.take(live) if spec.refers_to == name else kept[spec.refers_to]).position,
+                )
+                known = np.array([row in there or not row for row in ids], dtype=bool)
+                if spec.default is None or column in table.KEY:
+                    live &= known
+                elif not known.all():
+                    table = replace(table, **{column: np.where(known, ids, "")})
             kept[name] = table.take(live)
         return replace(self, **kept)
 
+    @cached_property
+    def hours(self) -> int:
+        """The length of the profile and of every series."""
+        return max(map(len, (self.profile, *self.series.values())))
+
     def sorted(self) -> Self:
         """With every table in order of id, so that the order of a file's rows cannot reach a result."""
-        tables: dict = {name: table.sorted() for name, table in self.tables().items()}
-        return replace(self, **tables)
+        ordered: dict = {name: table.sorted() for name, table in self.tables().items()}
+        return replace(self, **ordered)
 
     @cached_property
     def hash(self) -> str:
         """Of all that a result depends on. Cells at their default are left out, so that a column
         added in a later version leaves the hash as it was."""
         content: dict[str, object] = {"base_mva": self.base_mva, "profile": self.profile.tolist()}
+        content |= {
+            f"series {name}": hashlib.sha256(values.tobytes()).hexdigest() for name, values in self.series.items()
+        }
         for name, table in self.tables().items():
             columns = table.columns()
             if rows := table.sorted().rows():
@@ -114,16 +133,48 @@ class Case:
 
     @cached_property
     def components(self) -> Components:
-        units, branches = self.generators, self.branches
-        failure_rate = np.concatenate([HOURS_PER_YEAR / units.mttf_h, branches.failure_rate_per_yr])
-        repair_h = np.concatenate([units.mttr_h, branches.repair_h])
+        units, branches, links = self.generators, self.branches, self.links
+        failure_rate = np.concatenate(
+            [HOURS_PER_YEAR / units.mttf_h, branches.failure_rate_per_yr, links.failure_rate_per_yr]
+        )
+        repair_h = np.concatenate([units.mttr_h, branches.repair_h, links.repair_h])
         fails = (failure_rate > 0) & (repair_h > 0)
+        fails[self.followers[0]] = False
         return Components(
-            id=np.concatenate([units.id, branches.id]),
-            label=np.concatenate(["generator:" + units.id, "branch:" + branches.id]),
+            id=np.concatenate([units.id, branches.id, links.id]),
+            label=np.concatenate(["generator:" + units.id, "branch:" + branches.id, "link:" + links.id]),
             failure_rate=np.where(fails, failure_rate, 0),
             repair_rate=HOURS_PER_YEAR / np.where(fails, repair_h, np.inf),
         )
+
+    @cached_property
+    def followers(self) -> tuple[Ints, Ints]:
+        """The components that are out whenever another is, and those others."""
+        units, branches = self.generators, self.branches
+        pairs = [
+            (first + row, first + table.position[table.follows[row]])
+            for first, table in [(0, units), (len(units), branches)]
+            for row in np.flatnonzero(table.follows != "")
+        ]
+        follower, leader = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+        return follower, leader
+
+    @cached_property
+    def element_names(self) -> Texts:
+        """The elements are all that can be cut off: the components, then the loads."""
+        return np.append(self.components.name, "load:" + self.loads.id)
+
+    @cached_property
+    def element_position(self) -> dict[str, int]:
+        loads = enumerate(self.element_names[len(self.components.id) :], start=len(self.components.id))
+        return {name: index for index, name in loads} | self.components.position
+
+    @cached_property
+    def element_buses(self) -> Ints:
+        """Elements by 2: the buses at their ends, which for most are the same."""
+        ends = [self.buses.positions(end) for end in (self.links.from_bus, self.links.to_bus)]
+        parts = [[self.generator_bus] * 2, [self.from_bus, self.to_bus], ends, [self.load_bus] * 2]
+        return np.hstack(parts).T
 
     @cached_property
     def load_bus(self) -> Ints:
@@ -160,3 +211,15 @@ class Case:
         shares = sparse.csr_array((np.ones(len(bus)), (np.arange(len(bus)), bus)), shape=shape)
         # On a small network the overhead of a sparse product is most of its cost.
         return shares.toarray() if len(self.buses) <= 150 else shares
+
+
+def _read_only(values: Any) -> Floats:
+    array = np.array(values, dtype=float)
+    array.flags.writeable = False
+    return array
+
+
+# Each table comes after those that it refers to.
+TABLES: dict[str, type[Table]] = {
+    entry.name: entry.type for entry in fields(Case) if isinstance(entry.type, type) and issubclass(entry.type, Table)
+}

@@ -1,6 +1,7 @@
 """Rows as they arrive, from a file, a message or an edit, and the one check that makes them a case."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -8,9 +9,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from adequa.model.case import Case
+from adequa.model.case import TABLES, Case
+from adequa.model.columns import LARGEST, Column, members
+from adequa.model.conflicts import conflicts
 from adequa.model.errors import Problem, refuse
-from adequa.model.tables import ISOLATED_BUS, LARGEST, TABLES, Buses, Column
+from adequa.model.tables import ISOLATED_BUS, Buses
 
 DEFAULT_BASE_MVA = 100.0
 
@@ -29,6 +32,7 @@ class Draft:
     base_mva: float = DEFAULT_BASE_MVA
     tables: dict[str, list[Row]] = field(default_factory=lambda: {name: [] for name in TABLES})
     profile: list[float] = field(default_factory=list)
+    series: dict[str, list[float]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     lacks_outage_data: bool = False
     problems: list[Problem] = field(default_factory=list)
@@ -39,40 +43,75 @@ class Draft:
             name: [Row(f"{name} {cells['id']}", cells) for cells in table.rows()]
             for name, table in case.tables().items()
         }
-        profile = case.profile.tolist()
-        return cls(case.title, case.base_mva, tables, profile, list(case.notes), case.lacks_outage_data)
+        series = {name: values.tolist() for name, values in case.series.items()}
+        return cls(
+            case.title, case.base_mva, tables, case.profile.tolist(), series, list(case.notes), case.lacks_outage_data
+        )
 
     def build(self) -> Case:
-        """The case, or an InputError with all of its problems."""
+        """The case, or an InputError with all of its problems. Tables are checked against each other
+        once their own cells are sound."""
+        for name, rows in self.tables.items():
+            for row in rows if TABLES[name].KEY else ():
+                row.cells.setdefault("id", key_of(name, row.cells))
         refuse(dict.fromkeys([*self.problems, *self._check()]))
         tables: dict[str, Any] = {
             name: TABLES[name].from_rows([row.cells for row in rows]) for name, rows in self.tables.items()
         }
-        return Case(
+        case = Case(
             title=self.title,
             base_mva=float(self.base_mva),
             profile=np.array(self.profile),
+            series={name: np.array(values) for name, values in self.series.items()},
             notes=tuple(self.notes),
             lacks_outage_data=self.lacks_outage_data,
             **tables,
         )
+        refuse(Problem(self.tables[name][row].where, column, fault) for name, row, column, fault in conflicts(case))
+        return case
 
     def _check(self) -> Iterator[Problem]:
         if not 0 < self.base_mva <= LARGEST:
             yield Problem(self.title, "base_mva", f"must be above 0, not {self.base_mva:g}")
-        for hour, fraction in enumerate(self.profile):
-            if fault := cell_fault(fraction, PROFILE_COLUMN):
-                yield Problem(f"profile[{hour}]", "", fault)
+        hourly = {"profile": self.profile} | {f"series[{name}]": values for name, values in self.series.items()}
+        hours = max(map(len, hourly.values()))
+        for name, values in hourly.items():
+            # A price may be negative; whatever uses a series as a fraction checks it again.
+            column = PROFILE_COLUMN if name == "profile" else SERIES_COLUMN
+            array = np.array(values, dtype=float)
+            for hour in np.flatnonzero(~((array >= column.low) & (array <= column.high)))[:20]:
+                yield Problem(f"{name}[{hour}]", "", cell_fault(values[hour], column))
+            if len(values) != hours and (len(values) or name != "profile"):
+                yield Problem(name, "", f"has {len(values):,} hours, where another series has {hours:,}")
         buses = self.tables["buses"]
         if not self.problems and all(row.cells.get("type") == ISOLATED_BUS for row in buses):
             yield Problem(self.title, "buses", "the case has no bus in service")
-        ids = {name: {row.cells.get("id") for row in rows} for name, rows in self.tables.items()}
+        ids = self._ids()
         areas = {row.cells.get("area", Buses.columns()["area"].default) for row in buses}
         for row in self.tables["areas"]:
             if buses and "id" in row.cells and row.cells["id"] not in areas:
                 yield Problem(row.where, "id", f"no bus is in area {row.cells['id']}")
         for name, rows in self.tables.items():
             yield from table_problems(name, rows, ids)
+
+    def _ids(self) -> dict[str, set]:
+        """What each kind of reference may hold."""
+        ids: dict[str, set] = {name: {row.cells.get("id") for row in rows} for name, rows in self.tables.items()}
+        kinds = [(_SINGULAR[name], row_id) for name in ("generators", "branches", "links") for row_id in ids[name]]
+        alone = {row_id for row_id, count in Counter(row_id for _, row_id in kinds).items() if count == 1}
+        components = alone | {f"{kind}:{row_id}" for kind, row_id in kinds}
+        return ids | {
+            "components": components,
+            "elements": components | {f"load:{row_id}" for row_id in ids["loads"]},
+            "series": set(self.series),
+            "curves": {row.cells.get("curve") for row in self.tables["power_curves"]},
+        }
+
+
+def key_of(table: str, cells: Mapping[str, Any]) -> str:
+    """The id of a row that needs none."""
+    parts = (cells.get(name, TABLES[table].columns()[name].default) for name in TABLES[table].KEY)
+    return "/".join(f"{part:.12g}" if isinstance(part, float | int) else str(part or "") for part in parts) or "?"
 
 
 def table_problems(name: str, rows: list[Row], ids: Mapping[str, Collection]) -> Iterator[Problem]:
@@ -81,13 +120,13 @@ def table_problems(name: str, rows: list[Row], ids: Mapping[str, Collection]) ->
     for row in rows:
         faults = [*_cell_faults(row, TABLES[name].columns(), ids), *_row_faults(name, row)]
         if (row_id := row.cells.get("id")) in first_seen:
-            faults.append(("id", f"{row_id} is already used at {first_seen[row_id]}"))
+            faults.append((", ".join(TABLES[name].KEY) or "id", f"{row_id} is already used at {first_seen[row_id]}"))
         elif row_id:
             first_seen[row_id] = row.where
         yield from (Problem(row.where, column, fault) for column, fault in faults)
 
 
-PROFILE_COLUMN = Column(float, low=0)
+PROFILE_COLUMN, SERIES_COLUMN = Column(float, low=0), Column(float)
 
 
 def cell_fault(value: Any, column: Column) -> str:
@@ -116,16 +155,32 @@ def _cell_faults(row: Row, columns: dict[str, Column], ids: Mapping[str, Collect
         elif fault := cell_fault(value, column):
             yield name, fault
         # With no buses at all, that is the problem to report.
-        elif column.refers_to and ids["buses"] and value not in ids[column.refers_to]:
-            yield name, f"there is no {_SINGULAR[column.refers_to]} {value}"
+        elif column.refers_to and ids["buses"]:
+            for one in members(value) if column.many else [value]:
+                if one not in ids[column.refers_to]:
+                    yield name, _unknown(column.refers_to, one, ids)
 
 
-_SINGULAR = {"buses": "bus", "generators": "generator"}
+def _unknown(table: str, name: str, ids: Mapping[str, Collection]) -> str:
+    if table in ("components", "elements"):
+        if labels := [
+            label for kind in ("generator", "branch", "link", "load") if (label := f"{kind}:{name}") in ids[table]
+        ]:
+            return f"write {' or '.join(labels)}, not just {name}"
+    return f"there is no {_SINGULAR.get(table, table.removesuffix('s').replace('_', ' '))} {name}"
+
+
+_SINGULAR = {"buses": "bus", "generators": "generator", "branches": "branch", "links": "link", "series": "series"}
 # By table, columns that must not fall from left to right.
 _ORDERED: dict[str, list[tuple[str, ...]]] = {
     "buses": [("vmin", "vmax")],
     "shunts": [("bs_min_mvar", "bs_mvar", "bs_max_mvar")],
-    "generators": [("pmin_mw", "pmax_mw"), ("qmin_mvar", "qmax_mvar")],
+    "generators": [
+        ("pmin_mw", "pmax_mw"),
+        ("qmin_mvar", "qmax_mvar"),
+        ("cut_in_ms", "rated_ms", "cut_out_ms"),
+        ("initial_mwh", "energy_mwh"),
+    ],
     "branches": [
         ("tap_min", "tap", "tap_max"),
         ("shift_min_deg", "shift_deg", "shift_max_deg"),
@@ -151,12 +206,17 @@ def _row_faults(table: str, row: Row) -> Iterator[tuple[str, str]]:
         yield "impedance_share", "and current_share add up to more than 1"
     if cells.get("transfer_mw") and "transfer_bus" not in cells:
         yield "transfer_bus", "is needed where transfer_mw is given"
-    if "from_bus" in cells and cells["from_bus"] == cells.get("to_bus"):
-        yield "to_bus", f"the branch starts and ends at bus {cells['to_bus']}"
+    for start, end in [("from_bus", "to_bus"), ("from_node", "to_node"), ("from_mw", "to_mw")]:
+        if start in cells and cells[start] == cells.get(end):
+            yield end, f"the {_SINGULAR.get(table, 'row')} starts and ends at {'bus ' * (end == 'to_bus')}{cells[end]}"
+    if "stuck_probability" in cells and "failure_rate_per_yr" in cells:
+        yield "stuck_probability", "give this or failure_rate_per_yr, not both"
     fails = {
         "mttf_h": 0 < cells.get("mttf_h", math.inf) < math.inf,
-        "failure_rate_per_yr": cells.get("failure_rate_per_yr", 0) > 0,
+        # The members of a common-mode outage may be repaired one by one.
+        "failure_rate_per_yr": cells.get("failure_rate_per_yr", 0) > 0 and table != "contingencies",
+        "busbar_rate_per_yr": cells.get("busbar_rate_per_yr", 0) > 0,
     }
-    for failure, repair in [("mttf_h", "mttr_h"), ("failure_rate_per_yr", "repair_h")]:
+    for failure, repair in zip(fails, ("mttr_h", "repair_h", "busbar_repair_h"), strict=True):
         if fails[failure] and cells.get(repair, 0) == 0 and repair not in row.unreadable:
             yield repair, f"must be above 0 where {failure} is given"

@@ -18,13 +18,13 @@ NOISE_MW = 1e-6
 @dataclass(frozen=True, eq=False)
 class Outcome:
     shed_mw: Floats  # States by loads.
-    # The causes: what one node would shed, what the islands would shed if nothing limited their
-    # flows, and so, by difference, what the network's limits add.
-    shortage_mw: Floats
-    island_shortage_mw: Floats
+    # States by 3: what one node would shed, what the islands would shed if nothing limited their flows,
+    # and what AC sheds beyond DC. The rest is congestion.
+    causes_mw: Floats
     # States by branches: what one more MW of rating saves in the shedding rule's objective, with the
     # sign of the flow. 0 where the rating does not bind.
     multiplier: Floats
+    price: Floats  # States by buses: the same for one more MW of capacity.
     solved: Flags  # The state reached a solver.
     de_energised: Flags  # No shedding gave a feasible point, so part of the network was switched off.
     failed: Flags  # No solver settled it; the state's other entries are 0.
@@ -33,13 +33,21 @@ class Outcome:
     def empty(cls, case: Case, count: int) -> Self:
         return cls(
             shed_mw=np.zeros((count, len(case.loads))),
-            shortage_mw=np.zeros(count),
-            island_shortage_mw=np.zeros(count),
+            causes_mw=np.zeros((count, 3)),
             multiplier=np.zeros((count, len(case.branches))),
+            price=np.zeros((count, len(case.buses))),
             solved=np.zeros(count, dtype=bool),
             de_energised=np.zeros(count, dtype=bool),
             failed=np.zeros(count, dtype=bool),
         )
+
+    @property
+    def shortage_mw(self) -> Floats:
+        return self.causes_mw[:, 0]
+
+    @property
+    def island_shortage_mw(self) -> Floats:
+        return self.causes_mw[:, 1]
 
     def take(self, rows: Ints) -> Self:
         return type(self)(**{name: part[rows] for name, part in vars(self).items()})
@@ -49,6 +57,13 @@ class Outcome:
             part[rows] = getattr(other, name)
 
 
+def split_by_cause(total_mw: Floats, causes_mw: Floats) -> Floats:
+    """Rows by generation, islanding, congestion and voltage."""
+    shortage_mw, island_mw, voltage_mw = causes_mw.T
+    parts = np.column_stack([shortage_mw, island_mw - shortage_mw, total_mw - island_mw - voltage_mw, voltage_mw])
+    return np.where(parts > NOISE_MW, parts, 0)
+
+
 @dataclass(frozen=True)
 class Traits:
     """What may be assumed of a network model."""
@@ -56,6 +71,7 @@ class Traits:
     sees_branches: bool = True
     curved: bool = False  # Shedding is not piecewise linear in the load.
     units_can_harm: bool = False  # A unit's repair can make a sound state shed.
+    light_load_can_harm: bool = False  # A state can shed at some load and not at a higher one.
 
 
 class Evaluator(Protocol):

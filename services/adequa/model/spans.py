@@ -1,6 +1,6 @@
 """Shedding over the load levels of a period, in stretches where it is linear."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -8,53 +8,50 @@ import numpy as np
 
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.outcome import Outcome
-from adequa.model.states import StateBatch
 
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """The distinct load levels of a period, ascending, with the share of its hours at each."""
+    """The distinct load levels of a period, ascending, with the share of its time at each."""
 
     scale: Floats
     share: Floats
 
     @classmethod
-    def of(cls, profile: Floats) -> Self:
-        scale, hours = np.unique(profile, return_counts=True)
-        return cls(scale, hours / len(profile))
+    def of(cls, scale: Floats, share: Floats | None = None) -> Self:
+        distinct, level = np.unique(scale, return_inverse=True)
+        total = np.bincount(level, share)
+        return cls(distinct[total > 0], total[total > 0] / total.sum())
 
     def __len__(self) -> int:
         return len(self.scale)
 
-    def coarse(self, most: int) -> Self:
-        """With neighbouring levels merged at their mean, in groups of about equal share."""
-        if len(self) <= most:
-            return self
-        start = np.unique(np.searchsorted(self._running[0, 1:], np.arange(most) / most))
-        stop = np.append(start[1:], len(self))
-        return type(self)(self.mean_scale(start, stop), self.share_of(start, stop))
-
-    def spread(self, states: StateBatch) -> StateBatch:
-        """Every state at every level."""
-        state, level = np.divmod(np.arange(len(states) * len(self)), len(self))
-        states = states.take(state)
-        return replace(
-            states, load_scale=states.load_scale * self.scale[level], weight=states.weight * self.share[level]
-        )
-
-    def share_of(self, start: Ints, stop: Ints) -> Floats:
-        return self._running[0, stop] - self._running[0, start]
+    def share_of(self, start: Ints, stop: Ints | int) -> Floats:
+        return self._above[0, start] - self._above[0, stop]
 
     def mean_scale(self, start: Ints, stop: Ints) -> Floats:
-        return (self._running[1, stop] - self._running[1, start]) / self.share_of(start, stop)
+        mean = (self._above[1, start] - self._above[1, stop]) / np.maximum(self.share_of(start, stop), 1e-300)
+        return np.clip(mean, self.scale[start], self.scale[stop - 1])
+
+    def excess(self, load_mw: Floats, supply_mw: Floats, threshold_mw: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        """For a load at level 1: the share of time it is above the supply by more than the threshold, and
+        the mean amount by which it is above."""
+        size_mw = np.maximum(load_mw, 1e-12)
+        over, past = (
+            np.searchsorted(self.scale, (supply_mw + more) / size_mw, "right") for more in (0.0, threshold_mw)
+        )
+        return self._above[0, past], np.maximum(self._above[1, over] * load_mw - self._above[0, over] * supply_mw, 0)
 
     @cached_property
-    def _running(self) -> Floats:
-        return np.pad(np.cumsum([self.share, self.share * self.scale], axis=1), ((0, 0), (1, 0)))
+    def _above(self) -> Floats:
+        """Summed from the top, where the shares are smallest and matter most."""
+        return np.pad(np.cumsum([self.share[::-1], (self.share * self.scale)[::-1]], axis=1)[:, ::-1], ((0, 0), (0, 1)))
 
 
 # For states that are evaluated at their own load alone.
 OWN_LOAD = Levels(np.ones(1), np.ones(1))
+# What a span, or a point of a curve, keeps of an outcome.
+FINDINGS = ("shed_mw", "causes_mw", "failed", "de_energised")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,34 +63,46 @@ class Spans:
     state: Ints
     start: Ints
     shed_mw: Floats  # Spans by loads.
+    causes_mw: Floats
     failed: Flags
     de_energised: Flags
     solves: int
 
     @classmethod
     def at_own_load(cls, outcome: Outcome) -> Self:
-        state = np.arange(len(outcome.failed))
-        solves = int(outcome.solved.sum())
-        return cls(OWN_LOAD, state, np.zeros_like(state), outcome.shed_mw, outcome.failed, outcome.de_energised, solves)
+        state, findings = np.arange(len(outcome.failed)), {name: getattr(outcome, name) for name in FINDINGS}
+        return cls(OWN_LOAD, state, np.zeros_like(state), solves=int(outcome.solved.sum()), **findings)
+
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        """With each part's states numbered after the last one's."""
+        if len(parts) == 1:
+            return parts[0]
+        firsts = np.cumsum([0, *(part.state_count for part in parts)])
+        state = np.concatenate([part.state + first for part, first in zip(parts, firsts, strict=False)])
+        columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in ("start", *FINDINGS)}
+        return cls(parts[0].levels, state, solves=sum(part.solves for part in parts), **columns)
 
     @property
     def state_count(self) -> int:
         return int(self.state[-1]) + 1 if len(self.state) else 0
 
     @cached_property
-    def share(self) -> Floats:
-        return self.levels.share_of(self.start, span_stops(self.state, self.start, len(self.levels)))
+    def stop(self) -> Ints:
+        return span_stops(self.state, self.start, len(self.levels))
 
-    def followed_by(self, other: Self) -> Self:
-        return type(self)(
-            self.levels,
-            np.concatenate([self.state, other.state + self.state_count]),
-            np.concatenate([self.start, other.start]),
-            np.concatenate([self.shed_mw, other.shed_mw]),
-            np.concatenate([self.failed, other.failed]),
-            np.concatenate([self.de_energised, other.de_energised]),
-            self.solves + other.solves,
-        )
+    @cached_property
+    def share(self) -> Floats:
+        return self.levels.share_of(self.start, self.stop)
+
+    @cached_property
+    def total_mw(self) -> Floats:
+        return self.shed_mw @ np.ones(self.shed_mw.shape[1])
+
+    @cached_property
+    def mean_mw(self) -> Floats:
+        """By state."""
+        return np.bincount(self.state, self.share * self.total_mw, self.state_count)
 
 
 def span_stops(owner: Ints, start: Ints, level_count: int) -> Ints:

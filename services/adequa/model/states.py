@@ -16,31 +16,51 @@ class StateBatch:
     load_scale: Floats
     weight: Floats  # A probability, or a sample's likelihood ratio.
     load_mw: Floats | None = None  # States by loads, where the states bring their own in place of the case's.
+    # States by links, and by loads: those that are cut off. None where there are none.
+    link_out: Flags | None = None
+    load_out: Flags | None = None
 
     @classmethod
-    def with_outages(cls, case: Case, count: int, state: Ints, component: Ints) -> Self:
-        """`count` states of weight 1 at the case's load, with component[i] out in state[i]."""
-        units = len(case.generators)
-        available = np.ones((count, units))
-        branch_out = np.zeros((count, len(case.branches)), dtype=bool)
-        is_unit = component < units
-        available[state[is_unit], component[is_unit]] = 0
-        branch_out[state[~is_unit], component[~is_unit] - units] = True
-        return cls(available, branch_out, np.ones(count), np.ones(count))
+    def with_outages(cls, case: Case, count: int, state: Ints, element: Ints, fraction: Floats | None = None) -> Self:
+        """`count` states of weight 1 at the case's load, with element[i] out in state[i]. A generator
+        keeps fraction[i] of what it had."""
+        sizes = [len(table) for table in (case.generators, case.branches, case.links, case.loads)]
+        first, available, is_unit = np.cumsum(sizes), np.ones((count, sizes[0])), element < sizes[0]
+        cells = state[is_unit] * sizes[0] + element[is_unit]
+        if fraction is None:
+            available.ravel()[cells] = 0
+        else:
+            np.multiply.at(available.ravel(), cells, fraction[is_unit])
+        state, element = state[~is_unit], element[~is_unit]
+        flags: list = []
+        for start, size in zip(first, sizes[1:], strict=False):
+            inside = (element >= start) & (element < start + size)
+            flags.append(np.zeros((count, size), dtype=bool) if inside.any() or not flags else None)
+            if inside.any():
+                flags[-1][state[inside], element[inside] - start] = True
+        return cls(available, flags[0], np.ones(count), np.ones(count), None, *flags[1:]).with_followers(case)
 
     @classmethod
     def intact(cls, case: Case, count: int = 1) -> Self:
-        return cls.with_outages(case, count, *np.zeros((2, 0), dtype=np.int64))
+        nothing = np.zeros(0, dtype=np.int64)
+        return cls.with_outages(case, count, nothing, nothing)
+
+    def with_followers(self, case: Case) -> Self:
+        """In place: what follows another component is as far out as that is."""
+        (follower, leader), units = case.followers, len(case.generators)
+        if len(follower):
+            own, others = follower[follower < units], leader[follower < units]
+            self.available[:, own] = np.minimum(self.available[:, own], self.available[:, others])
+            self.branch_out[:, follower[follower >= units] - units] |= self.branch_out[
+                :, leader[follower >= units] - units
+            ]
+        return self
 
     def __len__(self) -> int:
         return len(self.weight)
 
     def take(self, rows: Ints) -> Self:
         return type(self)(**{name: part.take(rows, axis=0) for name, part in self._parts().items()})
-
-    def followed_by(self, other: Self) -> Self:
-        theirs = other._parts()
-        return type(self)(**{name: np.concatenate([part, theirs[name]]) for name, part in self._parts().items()})
 
     def _parts(self) -> dict[str, np.ndarray]:
         return {name: part for name, part in vars(self).items() if part is not None}
@@ -50,22 +70,16 @@ class StateBatch:
 
     def distinct(self) -> tuple[Ints, Ints]:
         """The first row of each distinct state, and for every row which of those it repeats."""
-        own_loads = [] if self.load_mw is None else [self.load_mw]
-        return distinct_rows(self.available, self.branch_out, self.load_scale[:, None], *own_loads)
+        return distinct_rows(self.load_scale[:, None], *(part for part in self._parts().values() if part.ndim == 2))
 
     def demand_mw(self, case: Case) -> Floats:
-        """States by loads. A negative entry is an injection."""
+        """States by loads, whether or not they are cut off. A negative entry is an injection."""
         return self.load_scale[:, None] * (case.loads.pd_mw if self.load_mw is None else self.load_mw)
 
-    def out(self) -> Flags:
-        """States by components: which are wholly out."""
-        return np.hstack([self.available == 0, self.branch_out])
+    def links_out(self, case: Case) -> Flags:
+        return np.zeros((len(self), len(case.links)), dtype=bool) if self.link_out is None else self.link_out
 
-    def repaired(self, state: Ints, component: Ints) -> Self:
-        """For each i, state[i] with component[i] back in service."""
-        result = self.take(state)
-        units = self.available.shape[1]
-        is_unit = component < units
-        result.available[is_unit, component[is_unit]] = 1
-        result.branch_out[~is_unit, component[~is_unit] - units] = False
-        return result
+    def out(self, case: Case) -> Flags:
+        """States by elements: which are wholly out."""
+        loads = np.zeros((len(self), len(case.loads)), dtype=bool) if self.load_out is None else self.load_out
+        return np.hstack([self.available == 0, self.branch_out, self.links_out(case), loads])

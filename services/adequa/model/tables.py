@@ -1,99 +1,19 @@
-"""The tables of a case. Each column's type, default and range is declared here and nowhere else."""
+"""The tables of a case's network and market. Each column's type, default and range is declared here and nowhere else."""
 
 import math
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
-from functools import cache, cached_property
-from typing import Any, Self
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from adequa.model.arrays import Flags, Floats, Ints, Texts
+from adequa.model.columns import NOT_GIVEN, Table, column, given
 
-HOURS_PER_YEAR = 8760
-NOT_GIVEN = math.nan
-# No real quantity comes near this, and solvers read 1e20 as infinity.
-LARGEST = 1e12
 ISOLATED_BUS = 4
 REFERENCE_BUS = 3
 PQ_BUS = 1
 LOAD_CLASSES = ("interruptible", "firm", "critical")
 DEFAULT_VMIN, DEFAULT_VMAX = 0.95, 1.05
-
-
-@dataclass(frozen=True)
-class Column:
-    kind: type
-    default: Any = None  # None makes the column required.
-    low: float = -LARGEST
-    high: float = LARGEST
-    positive: bool = False
-    refers_to: str = ""  # The table whose ids it holds.
-    choices: tuple[str, ...] = ()
-
-
-def column(kind: type, default: Any = None, **rules: Any) -> Any:
-    return field(metadata={"column": Column(kind, default, **rules)})
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    """Read-only columns of equal length."""
-
-    id: Texts = column(str)
-
-    def __post_init__(self) -> None:
-        for name, spec in self.columns().items():
-            values: np.ndarray = np.array(getattr(self, name), dtype=object if spec.kind is str else spec.kind)
-            values.flags.writeable = False
-            object.__setattr__(self, name, values)
-
-    @classmethod
-    @cache
-    def columns(cls) -> dict[str, Column]:
-        return {entry.name: entry.metadata["column"] for entry in fields(cls)}
-
-    @classmethod
-    def from_rows(cls, rows: Sequence[Mapping[str, Any]]) -> Self:
-        columns: dict[str, Any] = {
-            name: [row.get(name, spec.default) for row in rows] for name, spec in cls.columns().items()
-        }
-        return cls(**columns)
-
-    def rows(self) -> list[dict[str, Any]]:
-        """Plain rows, without the cells that were not given."""
-        names = list(self.columns())
-        return [
-            {name: cell for name, cell in zip(names, cells, strict=True) if cell == cell != ""}
-            for cells in zip(*(getattr(self, name).tolist() for name in names), strict=True)
-        ]
-
-    def __len__(self) -> int:
-        return len(self.id)
-
-    @cached_property
-    def position(self) -> dict[str, int]:
-        return {name: index for index, name in enumerate(self.id)}
-
-    def positions(self, ids: Sequence[str] | Texts) -> Ints:
-        return np.array([self.position[name] for name in ids], dtype=np.int64)
-
-    def take(self, rows: Ints | Flags) -> Self:
-        return replace(self, **{name: getattr(self, name)[rows] for name in self.columns()})
-
-    def sorted(self) -> Self:
-        """In the order a person would list the ids: L2 before L10."""
-        order = sorted(range(len(self)), key=lambda row: natural_order(str(self.id[row])))
-        return self.take(np.array(order, dtype=np.int64))
-
-
-def given(values: Floats, otherwise: Floats | float) -> Floats:
-    return np.where(np.isnan(values), otherwise, values)
-
-
-def natural_order(name: str) -> str:
-    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(24), name) + "\0" + name
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +25,8 @@ class Buses(Table):
     vmax: Floats = column(float, NOT_GIVEN, low=0)
     vm_pu: Floats = column(float, NOT_GIVEN, low=0)
     va_deg: Floats = column(float, NOT_GIVEN)
+    longitude: Floats = column(float, NOT_GIVEN)
+    latitude: Floats = column(float, NOT_GIVEN)
 
     @cached_property
     def voltage_range(self) -> tuple[Floats, Floats]:
@@ -124,6 +46,9 @@ class Loads(Table):
     impedance_share: Floats = column(float, 0.0, low=0, high=1)
     transfer_bus: Texts = column(str, "", refers_to="buses")
     transfer_mw: Floats = column(float, 0.0, low=0)
+    series: Texts = column(str, "", refers_to="series")
+    v1_mw: Floats = column(float, 0.0)
+    v2_mw: Floats = column(float, 0.0)
 
     @cached_property
     def mvar_per_mw(self) -> Floats:
@@ -175,6 +100,29 @@ class Generators(Table):
     cost_c1: Floats = column(float, NOT_GIVEN)
     cost_c0: Floats = column(float, NOT_GIVEN)
     in_service: Flags = column(bool, True)
+    fuel: Texts = column(str, "")
+    company: Texts = column(str, "")
+    units: Ints = column(int, 1, low=1, high=2000)
+    follows: Texts = column(str, "", refers_to="generators")
+    series: Texts = column(str, "", refers_to="series")
+    hazard_series: Texts = column(str, "", refers_to="series")
+    wind: Texts = column(str, "", refers_to="winds")
+    power_curve: Texts = column(str, "", refers_to="curves")
+    cut_in_ms: Floats = column(float, NOT_GIVEN, low=0)
+    rated_ms: Floats = column(float, NOT_GIVEN, positive=True)
+    cut_out_ms: Floats = column(float, NOT_GIVEN, positive=True)
+    energy_mwh: Floats = column(float, NOT_GIVEN, low=0)
+    initial_mwh: Floats = column(float, NOT_GIVEN, low=0)
+    charge_mw: Floats = column(float, 0.0, low=0)
+    efficiency: Floats = column(float, 1.0, positive=True, high=1)
+    inflow_mw: Floats = column(float, 0.0, low=0)
+    inflow_series: Texts = column(str, "", refers_to="series")
+    refill_h: Floats = column(float, NOT_GIVEN, low=1)
+
+    @cached_property
+    def stores(self) -> Flags:
+        """Which are limited in energy: storage, reservoirs and demand response."""
+        return ~np.isnan(self.energy_mwh)
 
     @cached_property
     def range_mvar(self) -> tuple[Floats, Floats]:
@@ -204,6 +152,8 @@ class Branches(Table):
     shift_max_deg: Floats = column(float, NOT_GIVEN, low=-360, high=360)
     x_min_pu: Floats = column(float, NOT_GIVEN, positive=True)
     x_max_pu: Floats = column(float, NOT_GIVEN, positive=True)
+    follows: Texts = column(str, "", refers_to="branches")
+    hazard_series: Texts = column(str, "", refers_to="series")
 
     @cached_property
     def limit_mw(self) -> Floats:
@@ -217,9 +167,53 @@ class Branches(Table):
 
 
 @dataclass(frozen=True, eq=False)
+class Links(Table):
+    """DC links, whose flow is chosen. Limits apply at the sending end."""
+
+    from_bus: Texts = column(str, refers_to="buses")
+    to_bus: Texts = column(str, refers_to="buses")
+    max_mw: Floats = column(float, low=0)
+    reverse_mw: Floats = column(float, NOT_GIVEN, low=0)
+    loss_share: Floats = column(float, 0.0, low=0, high=0.5)
+    p_mw: Floats = column(float, 0.0)
+    loss_mw: Floats = column(float, 0.0, low=0)
+    failure_rate_per_yr: Floats = column(float, NOT_GIVEN, low=0)
+    repair_h: Floats = column(float, NOT_GIVEN, low=0)
+    in_service: Flags = column(bool, True)
+
+
+@dataclass(frozen=True, eq=False)
+class Shares(Table):
+    """A zone is a bus with no branches, whose net injection enters at other buses in fixed shares."""
+
+    KEY = ("zone", "bus")
+    zone: Texts = column(str, refers_to="buses")
+    bus: Texts = column(str, refers_to="buses")
+    share: Floats = column(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Limits(Table):
+    """Limits on weighted sums of flows and injections, such as an interface's."""
+
+    max_mw: Floats = column(float, low=0)
+    min_mw: Floats = column(float, NOT_GIVEN, high=0)
+
+
+@dataclass(frozen=True, eq=False)
+class LimitTerms(Table):
+    KEY = ("limit", "branch", "bus")
+    limit: Texts = column(str, refers_to="limits")
+    branch: Texts = column(str, "", refers_to="branches")
+    bus: Texts = column(str, "", refers_to="buses")
+    weight: Floats = column(float, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
 class Areas(Table):
     import_mw: Floats = column(float, NOT_GIVEN, low=0)
     max_import_mw: Floats = column(float, NOT_GIVEN, low=0)
+    series: Texts = column(str, "", refers_to="series")
 
 
 @dataclass(frozen=True, eq=False)
@@ -242,13 +236,11 @@ class Bids(Table):
     end_price_per_mwh: Floats = column(float, NOT_GIVEN, low=-1e6, high=1e6)
 
 
-TABLES: dict[str, type[Table]] = {
-    "buses": Buses,
-    "loads": Loads,
-    "shunts": Shunts,
-    "generators": Generators,
-    "branches": Branches,
-    "areas": Areas,
-    "offers": Offers,
-    "bids": Bids,
-}
+@dataclass(frozen=True, eq=False)
+class Contracts(Table):
+    """A company's promise to supply a share of a load, or a flat amount."""
+
+    company: Texts = column(str)
+    load: Texts = column(str, "", refers_to="loads")
+    share: Floats = column(float, 1.0, low=0, high=1)
+    mw: Floats = column(float, 0.0, low=0)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from adequa.model.case import Case
-from adequa.model.draft import Draft, Row
+from adequa.model.draft import Draft, Row, key_of
 from adequa.model.errors import InputError, Problem, some
 
 RATING_COLUMNS = {"continuous": "rate_mw", "long": "rate_long_mw", "short": "rate_short_mw"}
@@ -17,7 +17,13 @@ def scaled(case: Case, load_scale: float, rating_scale: float) -> Case:
     ratings = {column: getattr(branches, column) * rating_scale for column in RATING_COLUMNS.values()}
     return replace(
         case,
-        loads=replace(loads, pd_mw=loads.pd_mw * load_scale, qd_mvar=loads.qd_mvar * load_scale),
+        loads=replace(
+            loads,
+            pd_mw=loads.pd_mw * load_scale,
+            qd_mvar=loads.qd_mvar * load_scale,
+            v1_mw=loads.v1_mw * load_scale,
+            v2_mw=loads.v2_mw * load_scale,
+        ),
         branches=replace(branches, **ratings),
     )
 
@@ -45,11 +51,22 @@ def with_voltage_limits(case: Case, vmin: float | None, vmax: float | None) -> C
     return replace(case, buses=replace(case.buses, vmin=low, vmax=high))
 
 
+def with_dependence(case: Case, *, common_mode: bool, hidden_failures: bool, hours_since_test: float | None) -> Case:
+    changes: dict = {}
+    if not common_mode:
+        changes["contingencies"] = replace(case.contingencies, failure_rate_per_yr=np.zeros(len(case.contingencies)))
+    for name in ("breakers", "trip_groups", "substations"):
+        table, cells = getattr(case, name), {} if hours_since_test is None else {"hours_since_test": hours_since_test}
+        cells |= {} if hidden_failures else {"stuck_probability": 0.0, "failure_rate_per_yr": np.nan}
+        changes[name] = replace(table, **{column: np.full(len(table), value) for column, value in cells.items()})
+    return replace(case, **changes)
+
+
 def edited(case: Case, changes: Draft, removals: Mapping[str, Sequence[str]]) -> Case:
     """Remove rows by id, then add the rows of `changes` or, for known ids, set the cells they give."""
     draft = Draft.of(case)
     draft.title = changes.title or case.title
-    draft.profile = changes.profile or draft.profile
+    draft.profile, draft.series = changes.profile or draft.profile, draft.series | changes.series
     for name, rows in draft.tables.items():
         by_id = {row.cells["id"]: row for row in rows}
         for row_id in dict.fromkeys(removals.get(name, ())):
@@ -57,7 +74,7 @@ def edited(case: Case, changes: Draft, removals: Mapping[str, Sequence[str]]) ->
                 draft.problems.append(Problem("remove", name, f"there is no {row_id}"))
         added: list[Row] = []
         for change in changes.tables[name]:
-            if known := by_id.get(change.cells.get("id")):
+            if known := by_id.get(change.cells.get("id") or key_of(name, change.cells)):
                 known.where, known.cells = change.where, known.cells | change.cells
             else:
                 added.append(change)

@@ -12,17 +12,17 @@ from adequa.network.powerflow import power_flow
 from adequa.network.review import power_flow_cautions, review
 from adequa.v1 import network_service_pb2 as pb
 from adequa.v1.case_pb2 import CaseSummary
-from adequa.v1.options_pb2 import StudyOptions
+from adequa.v1.options_pb2 import OUTAGE_CAUSE_COMMON_MODE, OUTAGE_CAUSE_HIDDEN_FAILURE, StudyOptions
 from adequa.v1.state_pb2 import State
 from adequa.wire.columns import rows
-from adequa.wire.options import is_ac, word
+from adequa.wire.options import is_ac, only, word
 from adequa.wire.states import state_from_message
 
-_NETWORK_OPTIONS = ("model", "load_scale", "rating_scale", "rating", "vmin", "vmax")
+_NETWORK_OPTIONS = ("model", "load_scale", "rating_scale", "rating", "vmin", "vmax", "ignore", "hours_since_test")
 
 
 def summarise(case: Case) -> CaseSummary:
-    live = case.in_service()
+    live = case.in_service().sorted()
     return CaseSummary(
         title=case.title,
         buses=len(live.buses),
@@ -31,34 +31,37 @@ def summarise(case: Case) -> CaseSummary:
         load_mw=live.loads.pd_mw.sum(),
         capacity_mw=live.generators.pmax_mw.sum(),
         islands=len(Islands.find(live)),
-        profile_hours=len(case.profile),
+        profile_hours=case.hours,
         case_hash=case.hash,
-        warnings=review(case),
+        warnings=review(case, live),
     )
 
 
 def as_studied(case: Case, options: StudyOptions) -> Case:
     """The case that the numerical modules see, for resolved options."""
-    return _prepared(case, _network_options(options))[0]
+    return _prepared(case, only(options, *_NETWORK_OPTIONS))[0]
 
 
 def warnings_for(case: Case, options: StudyOptions) -> list[str]:
-    return list(_prepared(case, _network_options(options))[1])
-
-
-def _network_options(options: StudyOptions) -> bytes:
-    kept = {field.name: value for field, value in options.ListFields() if field.name in _NETWORK_OPTIONS}
-    return StudyOptions(**kept).SerializeToString()
+    return list(_prepared(case, only(options, *_NETWORK_OPTIONS))[1])
 
 
 @lru_cache(maxsize=8)
 def _prepared(case: Case, encoded_options: bytes) -> tuple[Case, list[str]]:
     """Cached, so that a caller who comes every interval finds the case's factors ready."""
     options = StudyOptions.FromString(encoded_options)
-    vmin, vmax = (getattr(options, name) if options.HasField(name) else None for name in ("vmin", "vmax"))
+    vmin, vmax, hours = (
+        getattr(options, name) if options.HasField(name) else None for name in ("vmin", "vmax", "hours_since_test")
+    )
     case = edits.with_voltage_limits(edits.scaled(case, options.load_scale, options.rating_scale), vmin, vmax)
+    case = edits.with_dependence(
+        case,
+        common_mode=OUTAGE_CAUSE_COMMON_MODE not in options.ignore,
+        hidden_failures=OUTAGE_CAUSE_HIDDEN_FAILURE not in options.ignore,
+        hours_since_test=hours,
+    )
     studied = edits.with_rating(case.in_service().sorted(), word(options, "rating"))
-    return studied, review(case, ac=is_ac(options))
+    return studied, review(case, studied, ac=is_ac(options))
 
 
 def solve_power_flow(

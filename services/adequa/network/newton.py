@@ -36,6 +36,8 @@ _NEARLY_PU = 3e-2
 _MOST_SWITCHES = 5
 _LONGEST_STEP = 0.7
 
+Step = Callable[[Phasors], tuple[Phasors, Floats]]
+
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
@@ -122,9 +124,7 @@ def _sides(schedule: Schedule, side: Ints, switches: Ints, q: Floats, v: Floats)
     return np.where(side == 0, beyond, np.where(returns, 0, side))
 
 
-def linearised(
-    case: Case, schedule: Schedule, voltage: Phasors, admittance: Phasors, holds_voltage: Flags
-) -> Callable[[Phasors], tuple[Phasors, Floats]]:
+def linearised(case: Case, schedule: Schedule, voltage: Phasors, admittance: Phasors, holds_voltage: Flags) -> Step:
     """The Jacobian, as a function from mismatches to α + jβ and the slack generation at each bus. For a
     single state it is factorised once, and takes any number of mismatches."""
     buses, y = len(case.buses), ac.admittances(case)

@@ -9,8 +9,9 @@ import numpy as np
 
 from adequa.model.arrays import Flags, Floats, Ints, sum_into
 from adequa.model.case import Case
+from adequa.model.columns import given
 from adequa.model.states import StateBatch
-from adequa.model.tables import PQ_BUS, REFERENCE_BUS, given
+from adequa.model.tables import PQ_BUS, REFERENCE_BUS
 from adequa.network import ac, dc, newton
 from adequa.network.ac import Phasors
 from adequa.network.dispatch import Participation, has_dispatch

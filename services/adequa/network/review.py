@@ -6,20 +6,31 @@ import numpy as np
 
 from adequa.model.arrays import Flags
 from adequa.model.case import Case
+from adequa.model.columns import HOURS_PER_YEAR, Table
 from adequa.model.errors import some
 from adequa.model.outcome import LOSS_MW
+from adequa.model.period import weather_years
 from adequa.model.states import StateBatch
-from adequa.model.tables import DEFAULT_VMAX, DEFAULT_VMIN, HOURS_PER_YEAR, ISOLATED_BUS, Table
+from adequa.model.tables import DEFAULT_VMAX, DEFAULT_VMIN, ISOLATED_BUS
+from adequa.network import failures
 from adequa.network.dc import LEAST_REACTANCE_PU
 from adequa.network.dispatch import has_dispatch
 from adequa.network.islands import Islands
 from adequa.network.powerflow import OperatingPoint
 
 
-def review(case: Case, *, ac: bool = False) -> list[str]:
-    live = case.in_service().sorted()
+def review(case: Case, live: Case, *, ac: bool = False) -> list[str]:
+    """`live` is the part of the case that is in service."""
     physics = _assumed_in_ac(live) if ac else _unseen_in_dc(live)
-    return [*_balance(live), *case.notes, *_left_out(case, live), *_assumed(live), *physics, *_profile(live)]
+    return [
+        *_balance(live),
+        *case.notes,
+        *_left_out(case, live),
+        *_assumed(live),
+        *failures.assumptions(live),
+        *physics,
+        *_profile(live),
+    ]
 
 
 def power_flow_cautions(case: Case, state: StateBatch, point: OperatingPoint) -> Iterator[str]:
@@ -69,11 +80,21 @@ def _left_out(case: Case, live: Case) -> Iterator[str]:
 
 def _assumed(case: Case) -> Iterator[str]:
     units, branches, loads = case.generators, case.branches, case.loads
-    never_unit, never_branch = np.split(case.components.failure_rate == 0, [len(units)])
+    outages = failures.outages_of(case)
+    never = (
+        np.bincount(outages.effect_element[~outages.always[outages.effect_event]], minlength=len(case.element_names))
+        == 0
+    )
+    never[case.followers[0]] = False
+    never_unit, never_branch, _ = np.split(never, np.cumsum([len(units), len(branches)]))
     if case.lacks_outage_data and never_unit.all() and never_branch.all():
         yield "The case has no outage data."
     else:
-        yield from _named(units, never_unit & (units.pmax_mw > 0), "Generators that never fail")
+        yield from _named(
+            units,
+            never_unit & (units.pmax_mw > 0) & (units.series == "") & (units.wind == ""),
+            "Generators that never fail",
+        )
         yield from _named(branches, never_branch, "Branches that never fail")
     yield from _named(branches, np.isinf(branches.limit_mw), "Branches with no rating, taken as unlimited")
     tie = np.abs(branches.x_pu * branches.ratio) < LEAST_REACTANCE_PU
@@ -96,8 +117,9 @@ def _assumed_in_ac(case: Case) -> Iterator[str]:
 
 
 def _profile(case: Case) -> Iterator[str]:
-    if hours := len(case.profile):
-        if abs(hours - HOURS_PER_YEAR) > 24:
-            yield f"The load profile has {hours:,} hours; indices over it are for that period, not for a year."
+    hours = weather_years(case)[1]
+    if (odd := np.abs(hours - HOURS_PER_YEAR) > 24).any():
+        yield f"The load profile has {hours[odd][0]:,} hours; indices over it are for that period, not for a year."
+    if len(case.profile):
         if abs(case.profile.max() - 1) > 0.005:
             yield f"The load profile peaks at {case.profile.max():g} times the case's load, not at 1."

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from adequa.model.arrays import Floats, Ints
-from adequa.model.case import Case
+from adequa.model.case import TABLES, Case
 from adequa.model.errors import InputError, NotFoundError, Problem, refuse
-from adequa.model.tables import TABLES
 from adequa.network import dc, edits
 from adequa.network.library import CaseLibrary
 from adequa.network.messages import solve_power_flow, summarise

@@ -1,83 +1,177 @@
-"""State enumeration, by order and by probability.
+"""State enumeration: by order, by probability, and best first to a coverage.
 
-The states form a tree: a state's children add one outage from later in a list sorted by the odds of
-being out. A branch of the tree is cut where nothing below it can reach the least probability.
+The states form a tree: a state's children add one event from later in a list sorted by the odds of
+holding. A branch of the tree is cut where nothing below it can reach the least probability. Chains that
+are seldom or never normal are multiplied out first, so that every later event makes a state less likely.
 """
 
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Self
 
 import numpy as np
 
-from adequa.model.arrays import Floats, Ints, ragged_range
-from adequa.model.case import Case
+from adequa.model.arrays import Flags, Floats, Ints, ragged_range
 from adequa.model.errors import InputError, Problem
-from adequa.model.states import StateBatch
+from adequa.model.outages import NORMAL, Outages
+from adequa.model.picks import Picks
 
-# The tree is held by every worker, at about 60 bytes a state while it is built.
+# The tree is held by every worker, at about 80 bytes a state while it is built.
 MOST_STATES = 20_000_000
+_NO_LIMIT = 10**6
+
+
+@dataclass(frozen=True)
+class Depth:
+    """The most events in a state: in all, among circuits and among units."""
+
+    order: int = _NO_LIMIT
+    branch_order: int = _NO_LIMIT
+    unit_order: int = _NO_LIMIT
 
 
 @dataclass(frozen=True, eq=False)
 class Enumeration:
-    case: Case
-    parent: Ints  # By node; the root, with everything in service, is node 0.
-    component: Ints  # The outage that a node adds to its parent's.
+    outages: Outages
+    parent: Ints  # By node; the root is node 0.
+    event: Ints  # What a node adds to its parent's events, or NORMAL.
     probability: Floats
+    order: Ints
     nodes: Ints  # Those that qualify, with equal topologies side by side for the evaluator's sake.
 
     def __len__(self) -> int:
         return len(self.nodes)
 
-    def states(self, start: int, stop: int) -> StateBatch:
-        nodes = self.nodes[start:stop]
+    def take(self, positions: Ints) -> Picks:
+        nodes = self.nodes[positions]
         state, node = np.arange(len(nodes)), nodes
-        states, components = [state[:0]], [state[:0]]
+        states, events = [state[:0]], [state[:0]]
         while (below_root := node > 0).any():
             state, node = state[below_root], node[below_root]
             states.append(state)
-            components.append(self.component[node])
+            events.append(self.event[node])
             node = self.parent[node]
-        batch = StateBatch.with_outages(self.case, len(nodes), np.concatenate(states), np.concatenate(components))
-        return replace(batch, weight=self.probability[nodes])
+        state, event = np.concatenate(states), np.concatenate(events)
+        return Picks(self.outages, state[event != NORMAL], event[event != NORMAL], self.probability[nodes])
+
+
+@dataclass(frozen=True, eq=False)
+class _Layer:
+    parent: Ints
+    event: Ints
+    log_p: Floats
+    topology: Ints
+    circuits: Ints
+    units: Ints
+
+    def take(self, rows: Flags) -> Self:
+        return type(self)(**{name: part[rows] for name, part in vars(self).items()})
+
+
+class _Tree:
+    def __init__(self, outages: Outages, depth: Depth, log_p: float) -> None:
+        self._depth, root = depth, np.zeros(1, dtype=np.int64)
+        self.layers, self.first = [_Layer(root, root + NORMAL, np.array([log_p]), root, root, root)], 0
+        counts, of_units = ~outages.always, outages.of_units[outages.chain]
+        # Each has an entry at the end for NORMAL.
+        self._log_odds = np.append(outages.log_odds, 0)
+        self._circuits, self._units = (np.append(counts & kind, 0).astype(np.int32) for kind in (~of_units, of_units))
+        self._topology = np.append(np.random.default_rng(0).integers(1, 2**40, len(outages)) * outages.in_network, 0)
+
+    def check_room(self, more: int) -> None:
+        if self.first + len(self.layers[-1].parent) + more > MOST_STATES:
+            message = f"more than {MOST_STATES:,} states; lower the order, raise min_probability, or sample"
+            raise InputError(Problem("", "min_probability" if self._depth == Depth() else "order", message))
+
+    def grow(self, parent: Ints, event: Ints, least: float, allowed: Flags | bool = True) -> Flags:
+        """Add a layer of children, and say which of them were kept."""
+        last, depth = self.layers[-1], self._depth
+        steps = (self._log_odds, self._topology, self._circuits, self._units)
+        totals = (
+            total[parent] + step[event]
+            for total, step in zip((last.log_p, last.topology, last.circuits, last.units), steps, strict=True)
+        )
+        layer = _Layer(self.first + parent, event, *totals)
+        shallow = (layer.circuits <= depth.branch_order) & (layer.units <= depth.unit_order)
+        kept = allowed & shallow & (layer.circuits + layer.units <= depth.order) & (layer.log_p >= least)
+        self.first += len(last.parent)
+        self.layers.append(layer.take(kept))
+        return kept
+
+
+def counted_chains(outages: Outages, branches: bool) -> Flags:
+    """Without `branches`, only the chains that can take out a unit or a load."""
+    case, element = outages.case, outages.effect_element
+    matters = (element < len(case.generators)) | (element >= len(case.components.id))
+    return (np.bincount(outages.chain[outages.effect_event], matters, len(outages.label)) > 0) | branches
 
 
 @lru_cache(maxsize=2)
-def enumerate_states(case: Case, order: int | None, min_probability: float, branches: bool) -> Enumeration:
-    """The states with at most `order` outages and at least `min_probability`. Without `branches`, the
-    states of the generators alone."""
-    units = len(case.generators)
-    chance = np.minimum(case.components.unavailability, 1 - 1e-16)[: None if branches else units]
-    failing = np.flatnonzero(chance > 0)
-    failing = failing[np.argsort(-chance[failing], kind="stable")]
-    log_odds = np.log(chance[failing]) - np.log1p(-chance[failing])
-    # A component that is out more often than not makes a state likelier, so a child may qualify
-    # where its parent does not. `reach` is the most that a child and its descendants can add.
-    gain = np.maximum(log_odds, 0)
-    reach = log_odds + gain.sum() - np.cumsum(gain)
+def enumerate_states(outages: Outages, depth: Depth, min_probability: float, branches: bool) -> Enumeration:
+    """The states within `depth` that have at least `min_probability`."""
+    counted, first_event = counted_chains(outages, branches), outages.first_event
     least = math.log(min_probability) - 1e-12 if min_probability > 0 else -math.inf
-    topology_step = np.random.default_rng(0).integers(1, 2**40, len(chance))[failing] * (failing >= units)
+    tree = _Tree(outages, depth, float(np.log(outages.normal[counted & (outages.normal > 0)]).sum()))
+    unusual = np.flatnonzero(counted & (outages.normal < 0.5))
+    choices = [
+        np.array([*[NORMAL] * bool(outages.normal[one]), *range(first_event[one], first_event[one + 1])])
+        for one in unusual
+    ]
+    best = [np.append(outages.log_odds, 0)[events].max() for events in choices]
+    for place, events in enumerate(choices):
+        tree.check_room(count := len(tree.layers[-1].parent) * len(events))
+        parent, choice = np.divmod(np.arange(count), len(events))
+        tree.grow(parent, events[choice], least - sum(best[place + 1 :]))
+    first_state = tree.first
 
-    root = np.zeros(1, dtype=np.int64)
-    last, log_p, topology, first = root - 1, np.log1p(-chance).sum(keepdims=True), root, 0
-    layers = [(root, root, log_p, topology)]
-    for _ in range(len(failing) if order is None else min(order, len(failing))):
-        children = np.maximum(np.searchsorted(-reach, log_p - least, side="right") - last - 1, 0)
-        if first + len(last) + children.sum() > MOST_STATES:
-            message = f"more than {MOST_STATES:,} states; lower the order, raise min_probability, or sample"
-            raise InputError(Problem("", "min_probability" if order is None else "order", message))
-        if not children.any():
-            break
+    listed = np.flatnonzero((counted & (outages.normal >= 0.5))[outages.chain])
+    listed = listed[np.argsort(-outages.log_odds[listed], kind="stable")]
+    last, has_rivals = np.full(len(tree.layers[-1].parent), -1), (np.diff(first_event) > 1).any()
+    chains = np.zeros((len(last), 0), dtype=np.int32)
+    while len(last):
+        layer = tree.layers[-1]
+        children = np.maximum(
+            np.searchsorted(-outages.log_odds[listed], layer.log_p - least, side="right") - last - 1, 0
+        )
+        children *= layer.circuits + layer.units < depth.order
+        tree.check_room(children.sum())
         parent, offset = ragged_range(children)
-        layer_size, last = len(last), last[parent] + 1 + offset
-        log_p, topology = log_p[parent] + log_odds[last], topology[parent] + topology_step[last]
-        layers.append((first + parent, failing[last], log_p, topology))
-        first += layer_size
-
-    parent, component, log_p, topology = map(np.concatenate, zip(*layers, strict=True))
-    nodes = np.flatnonzero(log_p >= least)
+        last = last[parent] + 1 + offset
+        chain = outages.chain[listed[last]]
+        kept = tree.grow(parent, listed[last], least, (chains[parent] != chain[:, None]).all(axis=1))
+        last = last[kept]
+        chains = np.column_stack([chains[parent[kept]], chain[kept]]) if has_rivals else chains[parent[kept]]
+    whole = _Layer(*map(np.concatenate, zip(*(vars(layer).values() for layer in tree.layers), strict=True)))
+    nodes = first_state + np.flatnonzero(whole.log_p[first_state:] >= least)
     if not len(nodes):
-        message = f"no state is as likely as {min_probability:g}; the likeliest has {math.exp(log_p.max()):.3g}"
-        raise InputError(Problem("", "min_probability", message))
-    return Enumeration(case, parent, component, np.exp(log_p), nodes[np.argsort(topology[nodes], kind="stable")])
+        likeliest = math.exp(whole.log_p[0] + sum(best))
+        raise InputError(
+            Problem(
+                "",
+                "min_probability",
+                f"no state is as likely as {min_probability:g}; the likeliest has {likeliest:.3g}",
+            )
+        )
+    nodes = nodes[np.argsort(whole.topology[nodes], kind="stable")]
+    return Enumeration(outages, whole.parent, whole.event, np.exp(whole.log_p), whole.circuits + whole.units, nodes)
+
+
+@lru_cache(maxsize=2)
+def best_first(outages: Outages, coverage: float, branches: bool) -> Enumeration:
+    """The fewest states that cover the probability: the least probability falls until enough qualify."""
+    largest = outages.normal.copy()
+    np.maximum.at(largest, outages.chain, outages.probability)
+    least = float(np.prod(largest[counted_chains(outages, branches)])) / 2
+    while True:
+        try:
+            found = enumerate_states(outages, Depth(), max(least, 1e-300), branches)
+        except InputError:
+            raise InputError(
+                Problem("", "coverage", f"takes more than {MOST_STATES:,} states; lower it, or sample")
+            ) from None
+        ranked = np.argsort(-found.probability[found.nodes], kind="stable")
+        covered = np.cumsum(found.probability[found.nodes[ranked]])
+        if covered[-1] >= coverage - 1e-12:
+            return replace(found, nodes=found.nodes[np.sort(ranked[: np.searchsorted(covered, coverage - 1e-12) + 1])])
+        least /= 3

@@ -1,39 +1,89 @@
 """The selection service's work, in terms of messages."""
 
+from dataclasses import replace
+
+import numpy as np
+
+from adequa.model.arrays import Ints
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
-from adequa.model.spans import Levels
+from adequa.model.period import Period
+from adequa.model.picks import Picks
 from adequa.model.states import StateBatch
-from adequa.selection.enumeration import Enumeration, enumerate_states
-from adequa.selection.sampling import sample
+from adequa.network.failures import outages_of
+from adequa.selection import importance, sampling
+from adequa.selection.enumeration import Depth, Enumeration, best_first, enumerate_states
+from adequa.selection.listed import listed_states
+from adequa.selection.search import search
+from adequa.selection.streams import choose, draws
+from adequa.v1 import options_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
-from adequa.wire.options import MARKET_LEVELS, draws_hours, is_sampled, over_profile, reduces_variance, sees_branches
+from adequa.wire.options import MARKET_LEVELS, changed, is_sampled, sees_branches
+from adequa.wire.periods import draws_rows, period_for
 
 
-def check_selectable(case: Case) -> None:
-    if case.lacks_outage_data and not case.components.failure_rate.any():
+def check_selectable(case: Case, options: StudyOptions) -> None:
+    if case.lacks_outage_data and not len(outages_of(case)):
         message = "the case has no outage rates, so nothing would ever fail; give a table of them"
         raise InputError(Problem("", "outage_data", message))
+    if options.method == pb.METHOD_LIST:
+        listed_states(outages_of(case))
 
 
 def enumeration(case: Case, options: StudyOptions) -> Enumeration:
-    order = options.order if options.HasField("order") else None
-    return enumerate_states(case, order, options.min_probability, sees_branches(options))
+    if options.HasField("coverage"):
+        return best_first(outages_of(case), options.coverage, sees_branches(options))
+    depth = Depth(**{name: getattr(options, name) for name in vars(Depth()) if options.HasField(name)})  # type: ignore[arg-type]
+    return enumerate_states(outages_of(case), depth, options.min_probability, sees_branches(options))
 
 
-def select(case: Case, options: StudyOptions, start: int, stop: int) -> StateBatch:
-    """A range of the study's states."""
-    if is_sampled(options):
-        return sample(
-            case, options.seed, start, stop, with_hours=draws_hours(options), heavy_hours=reduces_variance(options)
+def listing(case: Case, options: StudyOptions) -> Enumeration | Picks:
+    """All the states that a method without sampling may evaluate."""
+    if options.method == pb.METHOD_LIST:
+        return listed_states(outages_of(case))
+    if options.method != pb.METHOD_SEARCH:
+        return enumeration(case, options)
+    settings = options.seed, options.generations, options.population, options.min_probability
+    if not len(found := search(outages_of(case), *settings, sees_branches(options))):
+        raise InputError(
+            Problem("", "min_probability", f"the search found no state as likely as {options.min_probability:g}")
         )
-    return enumeration(case, options).states(start, stop)
+    return found
 
 
-def select_for_market(case: Case, options: StudyOptions, start: int, stop: int) -> StateBatch:
-    """The states of a range that are cleared: the first samples, or every enumerated state at some load levels."""
+def tilts_from(sampler: pb.Sampler) -> list[importance.Tilt]:
+    return [
+        importance.Tilt(one.eighths, one.per_mw, one.network_factor or 1, dict(one.factors)) for one in sampler.tilts
+    ]
+
+
+def select(case: Case, options: StudyOptions, positions: Ints, stream: str = "") -> Picks:
+    """Some of the study's states. Samples' positions must follow each other; another `stream` gives others."""
+    if not is_sampled(options):
+        return listing(case, options).take(positions)
+    seed, period, tilts = f"{options.seed}{stream}", period_for(case, options), tilts_from(options.sampler)
+    span = (int(positions[0]), int(positions[-1]) + 1) if len(positions) else (0, 0)
+    outages = outages_of(case)
+    picks = importance.sample(outages, tilts, seed, *span) if tilts else sampling.sample(outages, seed, *span)
+    if not draws_rows(period, options):
+        return picks
+    chance = importance.row_chances(period, list(options.sampler.net_of)) if tilts else period.share
+    row = choose(chance, draws(seed, "hour", positions))
+    return replace(picks, row=row, weight=picks.weight * (period.share / chance.clip(1e-300))[row])
+
+
+def in_rows(period: Period, picks: Picks) -> StateBatch:
+    """Each state in its own row, or else in the period's only one."""
+    return period.at(picks.states(), np.zeros(len(picks), dtype=np.int64) if picks.row is None else picks.row)
+
+
+def select_for_market(case: Case, options: StudyOptions, positions: Ints) -> StateBatch:
+    """The states that are cleared: the first plain samples, or every listed state in some of the period's rows."""
+    period = period_for(case, options)
     if is_sampled(options):
-        stop = max(start, min(stop, options.market_samples))
-        return sample(case, options.seed, start, stop, with_hours=over_profile(options))
-    states = enumeration(case, options).states(start, stop)
-    return Levels.of(case.profile).coarse(MARKET_LEVELS).spread(states) if over_profile(options) else states
+        plain = changed(options, sampler=None, variance_reduction=pb.VARIANCE_REDUCTION_NONE)
+        return in_rows(period, select(case, plain, positions[positions < options.market_samples]))
+    rows, share = period.typical_rows(MARKET_LEVELS)
+    state, place = np.divmod(np.arange(len(positions) * len(rows)), len(rows))
+    picks = select(case, options, positions).take(state)
+    return in_rows(period, replace(picks, row=rows[place], weight=picks.weight * share[place]))

@@ -1,92 +1,59 @@
 """State sampling (Billinton and Li, Reliability Assessment of Electric Power Systems Using Monte Carlo
-Methods, 1994): each component is out, independently, with its unavailability.
+Methods, 1994): each chain is in each of its states with that state's probability.
 
-Every draw is a function of the seed, the component's id and a block of samples, so no other
-component, no order of rows and no size of chunk can change it. Within a block a component draws the
-geometric gaps between its outages, which costs one draw per outage and not one per sample. The
-generator is SplitMix64 (Steele, Lea and Flood, 2014), since NumPy's cannot run thousands of keyed
-streams in one array operation.
+Within a block of samples a chain draws the geometric gaps between its outages, which costs one draw per
+outage and not one per sample.
 """
-
-from collections.abc import Iterable
-from dataclasses import replace
-from functools import lru_cache
-from hashlib import blake2b
 
 import numpy as np
 
 from adequa.model.arrays import Floats, Ints
-from adequa.model.case import Case
-from adequa.model.states import StateBatch
+from adequa.model.outages import Outages
+from adequa.model.picks import Picks
+from adequa.selection.streams import STEP, chain_keys, choose_within, streams, uniform
 
 # Part of what a seed means: changing it changes every seeded result.
-_BLOCK = 128
-_STEP = np.uint64(0x9E3779B97F4A7C15)
-
-Words = Ints  # Unsigned, of 64 bits.
-
-
-def sample(case: Case, seed: int, start: int, stop: int, *, with_hours: bool, heavy_hours: bool = False) -> StateBatch:
-    """Samples start to stop − 1. With hours, each also draws an hour of the case's profile; with heavy
-    hours, it favours those near the peak and has a weight that makes up for it."""
-    number, component = _outages(case, seed, start, stop)
-    states = StateBatch.with_outages(case, stop - start, number - start, component)
-    if not with_hours:
-        return states
-    draw, profile = _uniform(_streams(_keys(seed, ["hour"]), np.arange(start, stop))[0]), case.profile
-    if not heavy_hours:
-        return states.at_scale(profile[(draw * len(profile)).astype(np.int64)])
-    tilt = np.exp((profile / max(profile.max(), 1e-9) - 1) / 0.06)
-    chance = 0.25 / len(profile) + 0.75 * tilt / tilt.sum()
-    hour = np.minimum(np.searchsorted(np.cumsum(chance), draw), len(profile) - 1)
-    return replace(states, load_scale=profile[hour], weight=1 / (len(profile) * chance[hour]))
+_BLOCK = 1024
+# Streams at a time, so that the arrays stay in the processor's cache.
+_SLICE = 2**14
 
 
-def _outages(case: Case, seed: int, start: int, stop: int) -> tuple[Ints, Ints]:
-    """The sample and the component of every outage in the range."""
-    failing = np.flatnonzero(case.components.unavailability > 0)
-    blocks = np.arange(start // _BLOCK, -(-stop // _BLOCK))
-    stream = _streams(_component_keys(case, seed)[failing], blocks).ravel()
-    component: Ints = np.repeat(failing, len(blocks))
-    gap_scale: Floats = 1 / np.log1p(-np.minimum(case.components.unavailability, 1 - 1e-16)[component])
-    number: Floats = np.tile(blocks * _BLOCK, len(failing)) - 1.0
-    end = np.minimum(number + 1 + _BLOCK, stop)
-    numbers, components = [number[:0]], [component[:0]]
-    while len(stream):
-        stream = stream + _STEP
-        number = number + 1 + np.floor(np.log1p(-_uniform(stream)) * gap_scale)
-        going = np.flatnonzero(number < end)
-        stream, component, gap_scale, number, end = (
-            part[going] for part in (stream, component, gap_scale, number, end)
-        )
-        numbers.append(number)
-        components.append(component)
-    number, component = np.concatenate(numbers), np.concatenate(components)
-    wanted = number >= start
-    return number[wanted].astype(np.int64), component[wanted]
+def sample(outages: Outages, seed: int | str, start: int, stop: int) -> Picks:
+    """Samples start to stop − 1."""
+    key, first = chain_keys(outages, seed), outages.first_event
+    failing, blocks = np.flatnonzero(np.diff(first)), np.arange(start // _BLOCK, -(-stop // _BLOCK))
+    found = [(blocks[:0], blocks[:0])]
+    gap_scale: Floats = 1 / np.log(np.clip(outages.normal, 1e-300, 1 - 1e-16))
+    # Chains that are out about as often draw about as many gaps, and are taken together.
+    likely = np.ceil(_BLOCK * (1 - outages.normal[failing]) + 1.5 * np.sqrt(_BLOCK * (1 - outages.normal[failing])))
+    steps = np.ceil(1.3 ** np.ceil(np.log(likely + 1) / np.log(1.3)))
+    for count in np.unique(steps).astype(np.int64):
+        chain, block = (part.ravel() for part in np.meshgrid(failing[steps == count], blocks, indexing="ij"))
+        for rows in np.array_split(np.arange(len(chain)), len(chain) * count // (4 * _SLICE) + 1):
+            number, row = _outages(streams(key[chain[rows]], block[rows]), gap_scale[chain[rows]], count)
+            found.append((number + block[rows][row] * _BLOCK - start, chain[rows][row]))
+    state, chain = map(np.concatenate, zip(*found, strict=True))
+    if start % _BLOCK or stop % _BLOCK:
+        wanted = (state >= 0) & (state < stop - start)
+        state, chain = state[wanted], chain[wanted]
+    event = first[chain]
+    if len(several := np.flatnonzero((np.diff(first) > 1)[chain])):
+        draw = uniform(streams(~key[chain[several]], state[several] + start))
+        event[several] = choose_within(outages.probability, first, chain[several], draw)
+    return Picks(outages, state, event, np.ones(stop - start), merges_like=True)
 
 
-@lru_cache(maxsize=4)
-def _component_keys(case: Case, seed: int) -> Words:
-    return _keys(seed, case.components.label)
-
-
-def _keys(seed: int, labels: Iterable[str]) -> Words:
-    digests = (blake2b(f"{seed}/{label}".encode(), digest_size=8).digest() for label in labels)
-    return np.frombuffer(b"".join(digests), dtype="<u8")
-
-
-def _streams(keys: Words, blocks: Ints) -> Words:
-    """Keys by blocks: unrelated starting points."""
-    return _mix(keys[:, None] ^ _mix(blocks.astype(np.uint64) * _STEP + _STEP))
-
-
-def _mix(word: Words) -> Words:
-    word = (word ^ (word >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
-    word = (word ^ (word >> 27)) * np.uint64(0x94D049BB133111EB)
-    return word ^ (word >> 31)
-
-
-def _uniform(stream: Words) -> Floats:
-    """In [0, 1)."""
-    return (_mix(stream) >> 11).astype(np.int64) * 2.0**-53
+def _outages(stream: Ints, gap_scale: Floats, count: int) -> tuple[Ints, Ints]:
+    """The place in its block of every outage of some streams, and its stream. Gaps are drawn `count` at a time."""
+    row, reached = np.arange(len(stream)), np.full(len(stream), -1.0)
+    places, rows, steps = [row[:0]], [row[:0]], np.arange(1, count + 1, dtype=np.uint64) * STEP
+    while len(row):
+        gaps = np.floor(np.log(1 - uniform(stream[:, None] + steps)) * gap_scale[:, None]) + 1
+        gaps[:, 0] += reached
+        place = np.cumsum(gaps, axis=1)
+        inside = place < _BLOCK
+        places.append(place[inside].astype(np.int64))
+        rows.append(np.repeat(row, inside.sum(axis=1)))
+        going = inside[:, -1]
+        row, reached, stream, gap_scale = row[going], place[going, -1], stream[going] + steps[-1], gap_scale[going]
+    return np.concatenate(places), np.concatenate(rows)

@@ -1,25 +1,104 @@
-"""The chunk runner: evaluate some states, and sum them into a tally."""
+"""The chunk runner: evaluate some states and their neighbours, and say what they are worth."""
 
-from adequa.evaluation.curves import trace
-from adequa.indices import frequency, tallies
-from adequa.model.case import Case
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from adequa.evaluation.curves import shedding_over
+from adequa.indices import frequency
+from adequa.indices.frequency import Moves
+from adequa.indices.tallies import Values
+from adequa.model.arrays import Floats, Ints, distinct_keys
+from adequa.model.outages import NORMAL
 from adequa.model.outcome import Evaluator
-from adequa.model.spans import Levels
-from adequa.model.states import StateBatch
-from adequa.model.tally import Tally
+from adequa.model.period import Period
+from adequa.model.picks import Picks
+from adequa.model.spans import Spans
+from adequa.model.tally import FAILURES_KEPT, WORST_KEPT, Suspect, Tally, worst_of
+
+# On a large network a sample has a hundred neighbours, and they would be nearly all of the work. So
+# about this many are looked at, for a state that sheds and for one that does not.
+_NEIGHBOURS, _SOUND_NEIGHBOURS, _LARGE_CHAINS = 1.0, 0.05, 400
 
 
-def assess(case: Case, evaluator: Evaluator, selected: StateBatch, levels: Levels) -> Tally:
-    first, drawn = selected.distinct()
-    states = selected.take(first)
-    spans = trace(case, evaluator, states, levels)
+@dataclass(frozen=True, eq=False)
+class Assessed:
+    """Distinct states. The spans run on past them, to their neighbours."""
 
-    # Frequency compares states with their repairs, many of which have just been evaluated.
-    state, component = frequency.repairs_that_matter(case, states, spans, evaluator.traits)
-    both = states.followed_by(states.repaired(state, component))
-    first, number = both.distinct()
-    if len(unseen := first[len(states) :]):
-        spans = spans.followed_by(trace(case, evaluator, both.take(unseen), levels))
-    repairs = frequency.Repairs(state, number[len(states) :], case.components.repair_rate[component])
+    picks: Picks
+    spans: Spans
+    moves: Moves
+    neighbour: Ints  # By move: its state in the spans.
+    values: Values
 
-    return tallies.tally(case, states, drawn, selected.weight, spans, frequency.crossings(case, spans, repairs))
+    def weighted_time(self, flags: np.ndarray) -> float:
+        own = np.flatnonzero(flags & (self.spans.state < len(self.picks)))
+        return float(self.picks.weight[self.spans.state[own]] @ self.spans.share[own])
+
+
+def assess(period: Period, evaluator: Evaluator, picks: Picks, salt: int | None) -> Assessed:
+    """With a `salt` the states are samples, and it makes the choice among their neighbours differ by chunk."""
+    spans = shedding_over(period, evaluator, picks)
+    sheds = spans.mean_mw > 0
+    moves = Moves.of(picks).that_matter(picks, sheds, evaluator.traits)
+    if salt is not None and len(picks.outages.label) > _LARGE_CHAINS:
+        moves = moves.thinned(picks, np.where(sheds, _NEIGHBOURS, _SOUND_NEIGHBOURS), salt)
+    # Many of the neighbours have just been evaluated.
+    keys = picks.keys[moves.state] - picks.words[moves.event] + picks.words[moves.other]
+    first, repeat_of = distinct_keys(np.append(picks.keys, keys))
+    unseen = first >= len(picks)
+    if unseen.any():
+        new = moves.take(first[unseen] - len(picks))
+        spans = Spans.joined([spans, shedding_over(period, evaluator, picks.moved(new.state, new.event, new.other))])
+    neighbour = np.where(unseen, len(picks) + np.cumsum(unseen) - 1, first)[repeat_of[len(picks) :]]
+    crossings = frequency.crossings(period.case, spans, moves, neighbour)
+    return Assessed(picks, spans, moves, neighbour, Values.of(period.case, picks.cause, spans, crossings))
+
+
+def findings(found: Assessed, square_weight: Floats, count: int) -> Tally:
+    """What a tally keeps beside the indices' sums. `square_weight` is Σ weight² for each distinct state."""
+    picks, spans = found.picks, found.spans
+    failed = np.unique(spans.state[spans.failed & (spans.state < len(picks))])[:FAILURES_KEPT]
+    failures = [
+        Suspect(0, picks.events_of(one), row=None if picks.row is None else int(picks.row[one])) for one in failed
+    ]
+    return Tally(count, worst=_worst(found), failures=tuple(failures)).with_sums(
+        weight=picks.weight.sum(),
+        failed=found.weighted_time(spans.failed),
+        de_energised=found.weighted_time(spans.de_energised),
+        solves=spans.solves,
+        saved=_saved(found, square_weight),
+    )
+
+
+def _worst(found: Assessed) -> tuple[Suspect, ...]:
+    sheds = np.flatnonzero(found.spans.mean_mw[: len(found.picks)] > 0)
+    picks, shed_mw = found.picks.take(sheds), found.spans.mean_mw[sheds]
+    if picks.row is None:
+        # On a large network a state's probability underflows, and any order will do.
+        return suspects(picks, shed_mw * (picks.probability() if picks.merges_like else picks.weight), exact=True)
+    return suspects(picks, shed_mw * picks.weight, exact=False)
+
+
+def suspects(picks: Picks, shed_mw: Floats, *, exact: bool) -> tuple[Suspect, ...]:
+    """The worst of some states, with those that differ only in their row taken together."""
+    merged = replace(picks, row=None, weight=shed_mw).distinct()[0]
+    top = np.argsort(-merged.weight, kind="stable")[:WORST_KEPT]
+    return worst_of(
+        tuple(Suspect(int(merged.keys[one]), merged.events_of(one), float(merged.weight[one]), exact) for one in top)
+    )
+
+
+def _saved(found: Assessed, square_weight: Floats) -> Floats:
+    """By chain: Σ weight · (the MW shed, less those with the chain normal), and Σ of its square."""
+    picks, spans, outages = found.picks, found.spans, found.picks.outages
+    failed = np.bincount(spans.state, spans.failed, spans.state_count) > 0
+    counts = (found.moves.other == NORMAL) & ~failed[found.moves.state] & ~failed[found.neighbour]
+    moves = found.moves.take(counts)
+    saved_mw = (spans.mean_mw[moves.state] - spans.mean_mw[found.neighbour[counts]]) * moves.stands_for
+    saved_mw *= np.abs(saved_mw) > 1e-6 * spans.mean_mw[moves.state]
+    like = outages.like if picks.merges_like else np.arange(len(outages))
+    size = np.maximum(np.bincount(like, minlength=len(outages))[like], 1)
+    parts = [(picks.weight[moves.state] * saved_mw, size), (square_weight[moves.state] * saved_mw**2, size**2)]
+    by_event = (np.bincount(like[moves.event], part, len(outages))[like] / shared for part, shared in parts)
+    return np.array([np.bincount(outages.chain, part, len(outages.label)) for part in by_event])

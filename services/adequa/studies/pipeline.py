@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from adequa.evaluation.models import check_model, model_warnings
-from adequa.indices.messages import to_result
+from adequa.indices.results import to_result
 from adequa.indices.tasks import MERGE
 from adequa.model.case import Case
 from adequa.network.messages import as_studied
@@ -19,7 +19,7 @@ from adequa.v1.options_pb2 import StudyOptions
 from adequa.v1.result_pb2 import Result
 from adequa.wire.cases import case_from_message
 from adequa.wire.formats import FORMAT_VERSION
-from adequa.wire.options import resolve
+from adequa.wire.options import changed, resolve
 from adequa.wire.stage import Job, Reply, Stage
 from adequa.wire.tallies import tally_from_message
 
@@ -39,17 +39,19 @@ class Progress:
     prepared: jobs.PreparedStudy
     options: StudyOptions
 
-    def result(self) -> Result:
-        tally = tally_from_message(self.case, self.checkpoint.merged.tally)
+    def result(self, *, whole: bool = True) -> Result:
+        tally, current = tally_from_message(self.checkpoint.merged.tally), self.checkpoint.round
         warnings = [*self.prepared.warnings, *model_warnings(self.case, self.options)]
-        return to_result(self.case, self.options, tally, self.prepared.case_hash, warnings)
+        return to_result(
+            self.case, _with_sampler(self.options, current), tally, self.prepared.case_hash, warnings, whole=whole
+        )
 
 
 def admit(case: Case, options: StudyOptions) -> StudyOptions:
     """The options with their defaults, or an InputError before any work is done."""
     options = resolve(options, case)
     studied = as_studied(case, options)
-    check_selectable(studied)
+    check_selectable(studied, options)
     check_model(studied, options)
     return options
 
@@ -64,17 +66,19 @@ def run_study(
     if resume:
         yield Progress(at, case, prepared, options)
     while True:
-        current, done = at.round, at.merged.tally.states
-        if done >= current.stop:
-            plan = jobs.PlanJob(options=options, states_done=done, precision=at.merged.precision)
-            current = executor.call(PLAN, case, plan)
-            if done >= current.stop:
+        current, merged = at.round, at.merged
+        if merged.tally.states >= current.stop:
+            last = current if at.HasField("round") else None
+            current = executor.call(PLAN, case, jobs.PlanJob(options=options, last=last, merged=merged))
+            if current.start >= current.stop:
                 return
-        for tallies in executor.map(RUN_CHUNK, case, _chunks(options, current, done)):
-            so_far = [at.merged.tally] if at.HasField("merged") else []
-            merged = executor.call(MERGE, case, jobs.MergeJob(tallies=[*so_far, *tallies]))
+            if at.round.pilot:
+                merged = jobs.MergedTally(tally=jobs.Tally(seconds=merged.tally.seconds))
+        for tallies in executor.map(RUN_CHUNK, case, _chunks(options, current, merged.tally.states)):
+            merged = executor.call(MERGE, case, jobs.MergeJob(tallies=[merged.tally, *tallies]))
             at = jobs.Checkpoint(format_version=FORMAT_VERSION, round=current, merged=merged)
-            yield Progress(at, case, prepared, options)
+            if not current.pilot:
+                yield Progress(at, case, prepared, options)
 
 
 def now_and_then(steps: Iterable[Progress], report: Callable[[Progress], None]) -> Progress:
@@ -87,7 +91,13 @@ def now_and_then(steps: Iterable[Progress], report: Callable[[Progress], None]) 
     return step
 
 
+def _with_sampler(options: StudyOptions, current: jobs.Round) -> StudyOptions:
+    return changed(options, sampler=current.sampler) if current.HasField("sampler") else options
+
+
 def _chunks(options: StudyOptions, current: jobs.Round, done: int) -> Iterator[jobs.ChunkJob]:
+    options = _with_sampler(options, current)
     for start in range(done, current.stop, current.chunk_size):
-        chunk = jobs.Chunk(start=start, stop=min(start + current.chunk_size, current.stop))
-        yield jobs.ChunkJob(options=options, chunk=chunk)
+        stop = min(start + current.chunk_size, current.stop)
+        positions = current.positions[start - current.start : stop - current.start]
+        yield jobs.ChunkJob(options=options, start=start, stop=stop, pilot=current.pilot, positions=positions)

@@ -1,4 +1,5 @@
 from adequa.v1 import case_pb2 as _case_pb2
+from adequa.v1 import network_tables_pb2 as _network_tables_pb2
 from adequa.v1 import options_pb2 as _options_pb2
 from adequa.v1 import state_pb2 as _state_pb2
 from google.protobuf.internal import containers as _containers
@@ -45,9 +46,9 @@ class Interval(_message.Message):
     OFFERS_FIELD_NUMBER: _ClassVar[int]
     BIDS_FIELD_NUMBER: _ClassVar[int]
     state: _state_pb2.State
-    offers: _containers.RepeatedCompositeFieldContainer[_case_pb2.Offer]
-    bids: _containers.RepeatedCompositeFieldContainer[_case_pb2.Bid]
-    def __init__(self, state: _Optional[_Union[_state_pb2.State, _Mapping]] = ..., offers: _Optional[_Iterable[_Union[_case_pb2.Offer, _Mapping]]] = ..., bids: _Optional[_Iterable[_Union[_case_pb2.Bid, _Mapping]]] = ...) -> None: ...
+    offers: _containers.RepeatedCompositeFieldContainer[_network_tables_pb2.Offer]
+    bids: _containers.RepeatedCompositeFieldContainer[_network_tables_pb2.Bid]
+    def __init__(self, state: _Optional[_Union[_state_pb2.State, _Mapping]] = ..., offers: _Optional[_Iterable[_Union[_network_tables_pb2.Offer, _Mapping]]] = ..., bids: _Optional[_Iterable[_Union[_network_tables_pb2.Bid, _Mapping]]] = ...) -> None: ...
 
 class ClearMarketResponse(_message.Message):
     __slots__ = ("clearings", "warnings")

@@ -1,6 +1,5 @@
 from adequa.v1 import case_pb2 as _case_pb2
 from adequa.v1 import options_pb2 as _options_pb2
-from adequa.v1 import state_pb2 as _state_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -25,43 +24,51 @@ class PreparedStudy(_message.Message):
     warnings: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, case: _Optional[_Union[_case_pb2.Case, _Mapping]] = ..., case_hash: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
-class Chunk(_message.Message):
-    __slots__ = ("start", "stop")
-    START_FIELD_NUMBER: _ClassVar[int]
-    STOP_FIELD_NUMBER: _ClassVar[int]
-    start: int
-    stop: int
-    def __init__(self, start: _Optional[int] = ..., stop: _Optional[int] = ...) -> None: ...
-
 class PlanJob(_message.Message):
-    __slots__ = ("options", "states_done", "precision")
+    __slots__ = ("options", "last", "merged")
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
-    STATES_DONE_FIELD_NUMBER: _ClassVar[int]
-    PRECISION_FIELD_NUMBER: _ClassVar[int]
+    LAST_FIELD_NUMBER: _ClassVar[int]
+    MERGED_FIELD_NUMBER: _ClassVar[int]
     options: _options_pb2.StudyOptions
-    states_done: int
-    precision: Precision
-    def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., states_done: _Optional[int] = ..., precision: _Optional[_Union[Precision, _Mapping]] = ...) -> None: ...
+    last: Round
+    merged: MergedTally
+    def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., last: _Optional[_Union[Round, _Mapping]] = ..., merged: _Optional[_Union[MergedTally, _Mapping]] = ...) -> None: ...
 
 class Round(_message.Message):
-    __slots__ = ("start", "stop", "chunk_size", "expected_states")
+    __slots__ = ("start", "stop", "chunk_size", "expected_states", "sampler", "pilot", "positions", "list", "list_start")
     START_FIELD_NUMBER: _ClassVar[int]
     STOP_FIELD_NUMBER: _ClassVar[int]
     CHUNK_SIZE_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_STATES_FIELD_NUMBER: _ClassVar[int]
+    SAMPLER_FIELD_NUMBER: _ClassVar[int]
+    PILOT_FIELD_NUMBER: _ClassVar[int]
+    POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    LIST_FIELD_NUMBER: _ClassVar[int]
+    LIST_START_FIELD_NUMBER: _ClassVar[int]
     start: int
     stop: int
     chunk_size: int
     expected_states: int
-    def __init__(self, start: _Optional[int] = ..., stop: _Optional[int] = ..., chunk_size: _Optional[int] = ..., expected_states: _Optional[int] = ...) -> None: ...
+    sampler: _options_pb2.Sampler
+    pilot: bool
+    positions: _containers.RepeatedScalarFieldContainer[int]
+    list: int
+    list_start: int
+    def __init__(self, start: _Optional[int] = ..., stop: _Optional[int] = ..., chunk_size: _Optional[int] = ..., expected_states: _Optional[int] = ..., sampler: _Optional[_Union[_options_pb2.Sampler, _Mapping]] = ..., pilot: _Optional[bool] = ..., positions: _Optional[_Iterable[int]] = ..., list: _Optional[int] = ..., list_start: _Optional[int] = ...) -> None: ...
 
 class ChunkJob(_message.Message):
-    __slots__ = ("options", "chunk")
+    __slots__ = ("options", "start", "stop", "pilot", "positions")
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
-    CHUNK_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    STOP_FIELD_NUMBER: _ClassVar[int]
+    PILOT_FIELD_NUMBER: _ClassVar[int]
+    POSITIONS_FIELD_NUMBER: _ClassVar[int]
     options: _options_pb2.StudyOptions
-    chunk: Chunk
-    def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., chunk: _Optional[_Union[Chunk, _Mapping]] = ...) -> None: ...
+    start: int
+    stop: int
+    pilot: bool
+    positions: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., start: _Optional[int] = ..., stop: _Optional[int] = ..., pilot: _Optional[bool] = ..., positions: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class MergeJob(_message.Message):
     __slots__ = ("tallies",)
@@ -78,16 +85,32 @@ class MergedTally(_message.Message):
     def __init__(self, tally: _Optional[_Union[Tally, _Mapping]] = ..., precision: _Optional[_Union[Precision, _Mapping]] = ...) -> None: ...
 
 class Precision(_message.Message):
-    __slots__ = ("cov", "events")
+    __slots__ = ("cov", "events", "effective_events")
     COV_FIELD_NUMBER: _ClassVar[int]
     EVENTS_FIELD_NUMBER: _ClassVar[int]
+    EFFECTIVE_EVENTS_FIELD_NUMBER: _ClassVar[int]
     cov: float
     events: int
-    def __init__(self, cov: _Optional[float] = ..., events: _Optional[int] = ...) -> None: ...
+    effective_events: float
+    def __init__(self, cov: _Optional[float] = ..., events: _Optional[int] = ..., effective_events: _Optional[float] = ...) -> None: ...
 
 class Tally(_message.Message):
-    __slots__ = ("states", "weight", "sums", "squares", "loss_crossings", "events", "failed_weight", "failed_states", "seconds", "solves", "extras")
-    class ExtrasEntry(_message.Message):
+    __slots__ = ("states", "seconds", "sums", "known", "logs", "worst", "failures")
+    class SumsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Array
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
+    class KnownEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Array
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
+    class LogsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
         VALUE_FIELD_NUMBER: _ClassVar[int]
@@ -95,28 +118,20 @@ class Tally(_message.Message):
         value: Array
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
     STATES_FIELD_NUMBER: _ClassVar[int]
-    WEIGHT_FIELD_NUMBER: _ClassVar[int]
-    SUMS_FIELD_NUMBER: _ClassVar[int]
-    SQUARES_FIELD_NUMBER: _ClassVar[int]
-    LOSS_CROSSINGS_FIELD_NUMBER: _ClassVar[int]
-    EVENTS_FIELD_NUMBER: _ClassVar[int]
-    FAILED_WEIGHT_FIELD_NUMBER: _ClassVar[int]
-    FAILED_STATES_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
-    SOLVES_FIELD_NUMBER: _ClassVar[int]
-    EXTRAS_FIELD_NUMBER: _ClassVar[int]
+    SUMS_FIELD_NUMBER: _ClassVar[int]
+    KNOWN_FIELD_NUMBER: _ClassVar[int]
+    LOGS_FIELD_NUMBER: _ClassVar[int]
+    WORST_FIELD_NUMBER: _ClassVar[int]
+    FAILURES_FIELD_NUMBER: _ClassVar[int]
     states: int
-    weight: float
-    sums: bytes
-    squares: bytes
-    loss_crossings: bytes
-    events: bytes
-    failed_weight: float
-    failed_states: _containers.RepeatedCompositeFieldContainer[_state_pb2.State]
     seconds: float
-    solves: int
-    extras: _containers.MessageMap[str, Array]
-    def __init__(self, states: _Optional[int] = ..., weight: _Optional[float] = ..., sums: _Optional[bytes] = ..., squares: _Optional[bytes] = ..., loss_crossings: _Optional[bytes] = ..., events: _Optional[bytes] = ..., failed_weight: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., seconds: _Optional[float] = ..., solves: _Optional[int] = ..., extras: _Optional[_Mapping[str, Array]] = ...) -> None: ...
+    sums: _containers.MessageMap[str, Array]
+    known: _containers.MessageMap[str, Array]
+    logs: _containers.MessageMap[str, Array]
+    worst: _containers.RepeatedCompositeFieldContainer[Suspect]
+    failures: _containers.RepeatedCompositeFieldContainer[Suspect]
+    def __init__(self, states: _Optional[int] = ..., seconds: _Optional[float] = ..., sums: _Optional[_Mapping[str, Array]] = ..., known: _Optional[_Mapping[str, Array]] = ..., logs: _Optional[_Mapping[str, Array]] = ..., worst: _Optional[_Iterable[_Union[Suspect, _Mapping]]] = ..., failures: _Optional[_Iterable[_Union[Suspect, _Mapping]]] = ...) -> None: ...
 
 class Array(_message.Message):
     __slots__ = ("shape", "values")
@@ -125,6 +140,20 @@ class Array(_message.Message):
     shape: _containers.RepeatedScalarFieldContainer[int]
     values: bytes
     def __init__(self, shape: _Optional[_Iterable[int]] = ..., values: _Optional[bytes] = ...) -> None: ...
+
+class Suspect(_message.Message):
+    __slots__ = ("key", "events", "shed_mw", "exact", "row")
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
+    SHED_MW_FIELD_NUMBER: _ClassVar[int]
+    EXACT_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
+    key: int
+    events: _containers.RepeatedScalarFieldContainer[int]
+    shed_mw: float
+    exact: bool
+    row: int
+    def __init__(self, key: _Optional[int] = ..., events: _Optional[_Iterable[int]] = ..., shed_mw: _Optional[float] = ..., exact: _Optional[bool] = ..., row: _Optional[int] = ...) -> None: ...
 
 class JobReport(_message.Message):
     __slots__ = ("reply", "error", "problems")

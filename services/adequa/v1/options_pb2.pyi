@@ -2,10 +2,17 @@ from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
-from collections.abc import Iterable as _Iterable
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
 from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class OutageCause(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    OUTAGE_CAUSE_UNSPECIFIED: _ClassVar[OutageCause]
+    OUTAGE_CAUSE_INDEPENDENT: _ClassVar[OutageCause]
+    OUTAGE_CAUSE_COMMON_MODE: _ClassVar[OutageCause]
+    OUTAGE_CAUSE_HIDDEN_FAILURE: _ClassVar[OutageCause]
 
 class Model(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -37,12 +44,19 @@ class Method(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     METHOD_UNSPECIFIED: _ClassVar[Method]
     METHOD_SAMPLE: _ClassVar[Method]
     METHOD_ENUMERATE: _ClassVar[Method]
+    METHOD_WIND_CHIME: _ClassVar[Method]
+    METHOD_SEARCH: _ClassVar[Method]
+    METHOD_SEQUENTIAL: _ClassVar[Method]
+    METHOD_LIST: _ClassVar[Method]
 
 class LoadModel(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     LOAD_MODEL_UNSPECIFIED: _ClassVar[LoadModel]
     LOAD_MODEL_PEAK: _ClassVar[LoadModel]
     LOAD_MODEL_PROFILE: _ClassVar[LoadModel]
+    LOAD_MODEL_LEVELS: _ClassVar[LoadModel]
+    LOAD_MODEL_DAILY_PEAK: _ClassVar[LoadModel]
+    LOAD_MODEL_CURVE: _ClassVar[LoadModel]
 
 class Rating(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -62,6 +76,10 @@ class VarianceReduction(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     VARIANCE_REDUCTION_UNSPECIFIED: _ClassVar[VarianceReduction]
     VARIANCE_REDUCTION_AUTO: _ClassVar[VarianceReduction]
     VARIANCE_REDUCTION_NONE: _ClassVar[VarianceReduction]
+OUTAGE_CAUSE_UNSPECIFIED: OutageCause
+OUTAGE_CAUSE_INDEPENDENT: OutageCause
+OUTAGE_CAUSE_COMMON_MODE: OutageCause
+OUTAGE_CAUSE_HIDDEN_FAILURE: OutageCause
 MODEL_UNSPECIFIED: Model
 MODEL_COPPERPLATE: Model
 MODEL_DC: Model
@@ -84,9 +102,16 @@ REMEDY_CRITICAL_LOAD: Remedy
 METHOD_UNSPECIFIED: Method
 METHOD_SAMPLE: Method
 METHOD_ENUMERATE: Method
+METHOD_WIND_CHIME: Method
+METHOD_SEARCH: Method
+METHOD_SEQUENTIAL: Method
+METHOD_LIST: Method
 LOAD_MODEL_UNSPECIFIED: LoadModel
 LOAD_MODEL_PEAK: LoadModel
 LOAD_MODEL_PROFILE: LoadModel
+LOAD_MODEL_LEVELS: LoadModel
+LOAD_MODEL_DAILY_PEAK: LoadModel
+LOAD_MODEL_CURVE: LoadModel
 RATING_UNSPECIFIED: Rating
 RATING_CONTINUOUS: Rating
 RATING_LONG: Rating
@@ -99,7 +124,7 @@ VARIANCE_REDUCTION_AUTO: VarianceReduction
 VARIANCE_REDUCTION_NONE: VarianceReduction
 
 class StudyOptions(_message.Message):
-    __slots__ = ("model", "method", "order", "min_probability", "samples", "cov", "seed", "load", "load_scale", "rating_scale", "rating", "shedding", "variance_reduction", "vmin", "vmax", "without", "single_linearisation", "market", "market_samples", "ignore_minimum_outputs")
+    __slots__ = ("model", "method", "order", "min_probability", "samples", "cov", "seed", "load", "load_scale", "rating_scale", "rating", "shedding", "variance_reduction", "vmin", "vmax", "without", "single_linearisation", "market", "market_samples", "ignore_minimum_outputs", "branch_order", "unit_order", "coverage", "harmless_run", "generations", "population", "ignore", "hours_since_test", "years", "load_add_mw", "load_uncertainty", "base_load", "load_factor", "curves", "standard_days", "sampler", "batches", "study_area")
     MODEL_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     ORDER_FIELD_NUMBER: _ClassVar[int]
@@ -120,6 +145,24 @@ class StudyOptions(_message.Message):
     MARKET_FIELD_NUMBER: _ClassVar[int]
     MARKET_SAMPLES_FIELD_NUMBER: _ClassVar[int]
     IGNORE_MINIMUM_OUTPUTS_FIELD_NUMBER: _ClassVar[int]
+    BRANCH_ORDER_FIELD_NUMBER: _ClassVar[int]
+    UNIT_ORDER_FIELD_NUMBER: _ClassVar[int]
+    COVERAGE_FIELD_NUMBER: _ClassVar[int]
+    HARMLESS_RUN_FIELD_NUMBER: _ClassVar[int]
+    GENERATIONS_FIELD_NUMBER: _ClassVar[int]
+    POPULATION_FIELD_NUMBER: _ClassVar[int]
+    IGNORE_FIELD_NUMBER: _ClassVar[int]
+    HOURS_SINCE_TEST_FIELD_NUMBER: _ClassVar[int]
+    YEARS_FIELD_NUMBER: _ClassVar[int]
+    LOAD_ADD_MW_FIELD_NUMBER: _ClassVar[int]
+    LOAD_UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
+    BASE_LOAD_FIELD_NUMBER: _ClassVar[int]
+    LOAD_FACTOR_FIELD_NUMBER: _ClassVar[int]
+    CURVES_FIELD_NUMBER: _ClassVar[int]
+    STANDARD_DAYS_FIELD_NUMBER: _ClassVar[int]
+    SAMPLER_FIELD_NUMBER: _ClassVar[int]
+    BATCHES_FIELD_NUMBER: _ClassVar[int]
+    STUDY_AREA_FIELD_NUMBER: _ClassVar[int]
     model: Model
     method: Method
     order: int
@@ -140,4 +183,49 @@ class StudyOptions(_message.Message):
     market: bool
     market_samples: int
     ignore_minimum_outputs: bool
-    def __init__(self, model: _Optional[_Union[Model, str]] = ..., method: _Optional[_Union[Method, str]] = ..., order: _Optional[int] = ..., min_probability: _Optional[float] = ..., samples: _Optional[int] = ..., cov: _Optional[float] = ..., seed: _Optional[int] = ..., load: _Optional[_Union[LoadModel, str]] = ..., load_scale: _Optional[float] = ..., rating_scale: _Optional[float] = ..., rating: _Optional[_Union[Rating, str]] = ..., shedding: _Optional[_Union[Shedding, str]] = ..., variance_reduction: _Optional[_Union[VarianceReduction, str]] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ..., without: _Optional[_Iterable[_Union[Remedy, str]]] = ..., single_linearisation: _Optional[bool] = ..., market: _Optional[bool] = ..., market_samples: _Optional[int] = ..., ignore_minimum_outputs: _Optional[bool] = ...) -> None: ...
+    branch_order: int
+    unit_order: int
+    coverage: float
+    harmless_run: int
+    generations: int
+    population: int
+    ignore: _containers.RepeatedScalarFieldContainer[OutageCause]
+    hours_since_test: float
+    years: int
+    load_add_mw: float
+    load_uncertainty: float
+    base_load: float
+    load_factor: float
+    curves: bool
+    standard_days: float
+    sampler: Sampler
+    batches: bool
+    study_area: str
+    def __init__(self, model: _Optional[_Union[Model, str]] = ..., method: _Optional[_Union[Method, str]] = ..., order: _Optional[int] = ..., min_probability: _Optional[float] = ..., samples: _Optional[int] = ..., cov: _Optional[float] = ..., seed: _Optional[int] = ..., load: _Optional[_Union[LoadModel, str]] = ..., load_scale: _Optional[float] = ..., rating_scale: _Optional[float] = ..., rating: _Optional[_Union[Rating, str]] = ..., shedding: _Optional[_Union[Shedding, str]] = ..., variance_reduction: _Optional[_Union[VarianceReduction, str]] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ..., without: _Optional[_Iterable[_Union[Remedy, str]]] = ..., single_linearisation: _Optional[bool] = ..., market: _Optional[bool] = ..., market_samples: _Optional[int] = ..., ignore_minimum_outputs: _Optional[bool] = ..., branch_order: _Optional[int] = ..., unit_order: _Optional[int] = ..., coverage: _Optional[float] = ..., harmless_run: _Optional[int] = ..., generations: _Optional[int] = ..., population: _Optional[int] = ..., ignore: _Optional[_Iterable[_Union[OutageCause, str]]] = ..., hours_since_test: _Optional[float] = ..., years: _Optional[int] = ..., load_add_mw: _Optional[float] = ..., load_uncertainty: _Optional[float] = ..., base_load: _Optional[float] = ..., load_factor: _Optional[float] = ..., curves: _Optional[bool] = ..., standard_days: _Optional[float] = ..., sampler: _Optional[_Union[Sampler, _Mapping]] = ..., batches: _Optional[bool] = ..., study_area: _Optional[str] = ...) -> None: ...
+
+class Sampler(_message.Message):
+    __slots__ = ("tilts", "net_of")
+    TILTS_FIELD_NUMBER: _ClassVar[int]
+    NET_OF_FIELD_NUMBER: _ClassVar[int]
+    tilts: _containers.RepeatedCompositeFieldContainer[Tilt]
+    net_of: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, tilts: _Optional[_Iterable[_Union[Tilt, _Mapping]]] = ..., net_of: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Tilt(_message.Message):
+    __slots__ = ("eighths", "per_mw", "network_factor", "factors")
+    class FactorsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    EIGHTHS_FIELD_NUMBER: _ClassVar[int]
+    PER_MW_FIELD_NUMBER: _ClassVar[int]
+    NETWORK_FACTOR_FIELD_NUMBER: _ClassVar[int]
+    FACTORS_FIELD_NUMBER: _ClassVar[int]
+    eighths: int
+    per_mw: float
+    network_factor: float
+    factors: _containers.ScalarMap[str, float]
+    def __init__(self, eighths: _Optional[int] = ..., per_mw: _Optional[float] = ..., network_factor: _Optional[float] = ..., factors: _Optional[_Mapping[str, float]] = ...) -> None: ...

@@ -1,6 +1,7 @@
 from adequa.v1 import options_pb2 as _options_pb2
 from adequa.v1 import state_pb2 as _state_pb2
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from collections.abc import Iterable as _Iterable, Mapping as _Mapping
@@ -8,8 +9,19 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class Verdict(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    VERDICT_UNSPECIFIED: _ClassVar[Verdict]
+    VERDICT_MEETS: _ClassVar[Verdict]
+    VERDICT_FAILS: _ClassVar[Verdict]
+    VERDICT_TOO_CLOSE_TO_TELL: _ClassVar[Verdict]
+VERDICT_UNSPECIFIED: Verdict
+VERDICT_MEETS: Verdict
+VERDICT_FAILS: Verdict
+VERDICT_TOO_CLOSE_TO_TELL: Verdict
+
 class Result(_message.Message):
-    __slots__ = ("format_version", "system", "buses", "covered_probability", "work", "warnings", "failed_probability", "failed_states", "hours", "options", "case_title", "case_hash", "product_version", "market")
+    __slots__ = ("format_version", "system", "buses", "covered_probability", "work", "warnings", "failed_probability", "failed_states", "hours", "options", "case_title", "case_hash", "product_version", "market", "outage_causes", "worst_states", "diagnosis", "chronology", "curves", "batches", "reduction")
     FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
     SYSTEM_FIELD_NUMBER: _ClassVar[int]
     BUSES_FIELD_NUMBER: _ClassVar[int]
@@ -24,6 +36,13 @@ class Result(_message.Message):
     CASE_HASH_FIELD_NUMBER: _ClassVar[int]
     PRODUCT_VERSION_FIELD_NUMBER: _ClassVar[int]
     MARKET_FIELD_NUMBER: _ClassVar[int]
+    OUTAGE_CAUSES_FIELD_NUMBER: _ClassVar[int]
+    WORST_STATES_FIELD_NUMBER: _ClassVar[int]
+    DIAGNOSIS_FIELD_NUMBER: _ClassVar[int]
+    CHRONOLOGY_FIELD_NUMBER: _ClassVar[int]
+    CURVES_FIELD_NUMBER: _ClassVar[int]
+    BATCHES_FIELD_NUMBER: _ClassVar[int]
+    REDUCTION_FIELD_NUMBER: _ClassVar[int]
     format_version: int
     system: Indices
     buses: _containers.RepeatedCompositeFieldContainer[Indices]
@@ -38,7 +57,162 @@ class Result(_message.Message):
     case_hash: str
     product_version: str
     market: MarketFigures
-    def __init__(self, format_version: _Optional[int] = ..., system: _Optional[_Union[Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., covered_probability: _Optional[float] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_probability: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., hours: _Optional[float] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ...) -> None: ...
+    outage_causes: _containers.RepeatedCompositeFieldContainer[Indices]
+    worst_states: _containers.RepeatedCompositeFieldContainer[WorstState]
+    diagnosis: Diagnosis
+    chronology: Chronology
+    curves: _containers.RepeatedCompositeFieldContainer[EffectiveLoadCurve]
+    batches: _containers.RepeatedCompositeFieldContainer[Batch]
+    reduction: Reduction
+    def __init__(self, format_version: _Optional[int] = ..., system: _Optional[_Union[Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., covered_probability: _Optional[float] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_probability: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., hours: _Optional[float] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ..., outage_causes: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., worst_states: _Optional[_Iterable[_Union[WorstState, _Mapping]]] = ..., diagnosis: _Optional[_Union[Diagnosis, _Mapping]] = ..., chronology: _Optional[_Union[Chronology, _Mapping]] = ..., curves: _Optional[_Iterable[_Union[EffectiveLoadCurve, _Mapping]]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., reduction: _Optional[_Union[Reduction, _Mapping]] = ...) -> None: ...
+
+class WorstState(_message.Message):
+    __slots__ = ("events", "out", "cause", "probability", "eens_mwh", "like_states")
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
+    OUT_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    EENS_MWH_FIELD_NUMBER: _ClassVar[int]
+    LIKE_STATES_FIELD_NUMBER: _ClassVar[int]
+    events: _containers.RepeatedScalarFieldContainer[str]
+    out: _containers.RepeatedScalarFieldContainer[str]
+    cause: _options_pb2.OutageCause
+    probability: float
+    eens_mwh: float
+    like_states: float
+    def __init__(self, events: _Optional[_Iterable[str]] = ..., out: _Optional[_Iterable[str]] = ..., cause: _Optional[_Union[_options_pb2.OutageCause, str]] = ..., probability: _Optional[float] = ..., eens_mwh: _Optional[float] = ..., like_states: _Optional[float] = ...) -> None: ...
+
+class Diagnosis(_message.Message):
+    __slots__ = ("generation_mwh", "islanding_mwh", "congestion_mwh", "voltage_mwh", "outages", "branch_ratings", "bus_capacities")
+    GENERATION_MWH_FIELD_NUMBER: _ClassVar[int]
+    ISLANDING_MWH_FIELD_NUMBER: _ClassVar[int]
+    CONGESTION_MWH_FIELD_NUMBER: _ClassVar[int]
+    VOLTAGE_MWH_FIELD_NUMBER: _ClassVar[int]
+    OUTAGES_FIELD_NUMBER: _ClassVar[int]
+    BRANCH_RATINGS_FIELD_NUMBER: _ClassVar[int]
+    BUS_CAPACITIES_FIELD_NUMBER: _ClassVar[int]
+    generation_mwh: Estimate
+    islanding_mwh: Estimate
+    congestion_mwh: Estimate
+    voltage_mwh: Estimate
+    outages: _containers.RepeatedCompositeFieldContainer[Saving]
+    branch_ratings: _containers.RepeatedCompositeFieldContainer[Saving]
+    bus_capacities: _containers.RepeatedCompositeFieldContainer[Saving]
+    def __init__(self, generation_mwh: _Optional[_Union[Estimate, _Mapping]] = ..., islanding_mwh: _Optional[_Union[Estimate, _Mapping]] = ..., congestion_mwh: _Optional[_Union[Estimate, _Mapping]] = ..., voltage_mwh: _Optional[_Union[Estimate, _Mapping]] = ..., outages: _Optional[_Iterable[_Union[Saving, _Mapping]]] = ..., branch_ratings: _Optional[_Iterable[_Union[Saving, _Mapping]]] = ..., bus_capacities: _Optional[_Iterable[_Union[Saving, _Mapping]]] = ...) -> None: ...
+
+class Saving(_message.Message):
+    __slots__ = ("id", "eens_mwh", "interruption_cost")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    EENS_MWH_FIELD_NUMBER: _ClassVar[int]
+    INTERRUPTION_COST_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    eens_mwh: Estimate
+    interruption_cost: Estimate
+    def __init__(self, id: _Optional[str] = ..., eens_mwh: _Optional[_Union[Estimate, _Mapping]] = ..., interruption_cost: _Optional[_Union[Estimate, _Mapping]] = ...) -> None: ...
+
+class Chronology(_message.Message):
+    __slots__ = ("loss_hours", "loss_days", "loss_events", "normalised_ens_ppm", "event_duration_h", "event_depth_mw", "event_energy_mwh", "yearly_loss_hours", "yearly_ens_mwh", "lole_h_by_month_and_hour", "eens_mwh_by_month_and_hour", "verdict")
+    LOSS_HOURS_FIELD_NUMBER: _ClassVar[int]
+    LOSS_DAYS_FIELD_NUMBER: _ClassVar[int]
+    LOSS_EVENTS_FIELD_NUMBER: _ClassVar[int]
+    NORMALISED_ENS_PPM_FIELD_NUMBER: _ClassVar[int]
+    EVENT_DURATION_H_FIELD_NUMBER: _ClassVar[int]
+    EVENT_DEPTH_MW_FIELD_NUMBER: _ClassVar[int]
+    EVENT_ENERGY_MWH_FIELD_NUMBER: _ClassVar[int]
+    YEARLY_LOSS_HOURS_FIELD_NUMBER: _ClassVar[int]
+    YEARLY_ENS_MWH_FIELD_NUMBER: _ClassVar[int]
+    LOLE_H_BY_MONTH_AND_HOUR_FIELD_NUMBER: _ClassVar[int]
+    EENS_MWH_BY_MONTH_AND_HOUR_FIELD_NUMBER: _ClassVar[int]
+    VERDICT_FIELD_NUMBER: _ClassVar[int]
+    loss_hours: Estimate
+    loss_days: Estimate
+    loss_events: Estimate
+    normalised_ens_ppm: Estimate
+    event_duration_h: Distribution
+    event_depth_mw: Distribution
+    event_energy_mwh: Distribution
+    yearly_loss_hours: Distribution
+    yearly_ens_mwh: Distribution
+    lole_h_by_month_and_hour: _containers.RepeatedScalarFieldContainer[float]
+    eens_mwh_by_month_and_hour: _containers.RepeatedScalarFieldContainer[float]
+    verdict: Verdict
+    def __init__(self, loss_hours: _Optional[_Union[Estimate, _Mapping]] = ..., loss_days: _Optional[_Union[Estimate, _Mapping]] = ..., loss_events: _Optional[_Union[Estimate, _Mapping]] = ..., normalised_ens_ppm: _Optional[_Union[Estimate, _Mapping]] = ..., event_duration_h: _Optional[_Union[Distribution, _Mapping]] = ..., event_depth_mw: _Optional[_Union[Distribution, _Mapping]] = ..., event_energy_mwh: _Optional[_Union[Distribution, _Mapping]] = ..., yearly_loss_hours: _Optional[_Union[Distribution, _Mapping]] = ..., yearly_ens_mwh: _Optional[_Union[Distribution, _Mapping]] = ..., lole_h_by_month_and_hour: _Optional[_Iterable[float]] = ..., eens_mwh_by_month_and_hour: _Optional[_Iterable[float]] = ..., verdict: _Optional[_Union[Verdict, str]] = ...) -> None: ...
+
+class Distribution(_message.Message):
+    __slots__ = ("mean", "largest", "tails")
+    MEAN_FIELD_NUMBER: _ClassVar[int]
+    LARGEST_FIELD_NUMBER: _ClassVar[int]
+    TAILS_FIELD_NUMBER: _ClassVar[int]
+    mean: float
+    largest: float
+    tails: _containers.RepeatedCompositeFieldContainer[Tail]
+    def __init__(self, mean: _Optional[float] = ..., largest: _Optional[float] = ..., tails: _Optional[_Iterable[_Union[Tail, _Mapping]]] = ...) -> None: ...
+
+class Tail(_message.Message):
+    __slots__ = ("level", "var", "cvar")
+    LEVEL_FIELD_NUMBER: _ClassVar[int]
+    VAR_FIELD_NUMBER: _ClassVar[int]
+    CVAR_FIELD_NUMBER: _ClassVar[int]
+    level: float
+    var: Estimate
+    cvar: Estimate
+    def __init__(self, level: _Optional[float] = ..., var: _Optional[_Union[Estimate, _Mapping]] = ..., cvar: _Optional[_Union[Estimate, _Mapping]] = ...) -> None: ...
+
+class EffectiveLoadCurve(_message.Message):
+    __slots__ = ("bus", "peak_mw", "load_mw", "hours", "lole_h", "eens_mwh", "direct_lole_h", "direct_eens_mwh")
+    BUS_FIELD_NUMBER: _ClassVar[int]
+    PEAK_MW_FIELD_NUMBER: _ClassVar[int]
+    LOAD_MW_FIELD_NUMBER: _ClassVar[int]
+    HOURS_FIELD_NUMBER: _ClassVar[int]
+    LOLE_H_FIELD_NUMBER: _ClassVar[int]
+    EENS_MWH_FIELD_NUMBER: _ClassVar[int]
+    DIRECT_LOLE_H_FIELD_NUMBER: _ClassVar[int]
+    DIRECT_EENS_MWH_FIELD_NUMBER: _ClassVar[int]
+    bus: str
+    peak_mw: float
+    load_mw: _containers.RepeatedScalarFieldContainer[float]
+    hours: _containers.RepeatedScalarFieldContainer[float]
+    lole_h: Estimate
+    eens_mwh: Estimate
+    direct_lole_h: Estimate
+    direct_eens_mwh: Estimate
+    def __init__(self, bus: _Optional[str] = ..., peak_mw: _Optional[float] = ..., load_mw: _Optional[_Iterable[float]] = ..., hours: _Optional[_Iterable[float]] = ..., lole_h: _Optional[_Union[Estimate, _Mapping]] = ..., eens_mwh: _Optional[_Union[Estimate, _Mapping]] = ..., direct_lole_h: _Optional[_Union[Estimate, _Mapping]] = ..., direct_eens_mwh: _Optional[_Union[Estimate, _Mapping]] = ...) -> None: ...
+
+class Batch(_message.Message):
+    __slots__ = ("lole_h", "eens_mwh", "lolf", "interruption_cost")
+    LOLE_H_FIELD_NUMBER: _ClassVar[int]
+    EENS_MWH_FIELD_NUMBER: _ClassVar[int]
+    LOLF_FIELD_NUMBER: _ClassVar[int]
+    INTERRUPTION_COST_FIELD_NUMBER: _ClassVar[int]
+    lole_h: float
+    eens_mwh: float
+    lolf: float
+    interruption_cost: float
+    def __init__(self, lole_h: _Optional[float] = ..., eens_mwh: _Optional[float] = ..., lolf: _Optional[float] = ..., interruption_cost: _Optional[float] = ...) -> None: ...
+
+class Reduction(_message.Message):
+    __slots__ = ("study_buses", "buses_before", "buses_removed", "zones", "limits", "mean_error", "weighted_error", "samples", "rounds", "speed_up")
+    STUDY_BUSES_FIELD_NUMBER: _ClassVar[int]
+    BUSES_BEFORE_FIELD_NUMBER: _ClassVar[int]
+    BUSES_REMOVED_FIELD_NUMBER: _ClassVar[int]
+    ZONES_FIELD_NUMBER: _ClassVar[int]
+    LIMITS_FIELD_NUMBER: _ClassVar[int]
+    MEAN_ERROR_FIELD_NUMBER: _ClassVar[int]
+    WEIGHTED_ERROR_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    ROUNDS_FIELD_NUMBER: _ClassVar[int]
+    SPEED_UP_FIELD_NUMBER: _ClassVar[int]
+    study_buses: _containers.RepeatedScalarFieldContainer[str]
+    buses_before: int
+    buses_removed: int
+    zones: int
+    limits: int
+    mean_error: Estimate
+    weighted_error: Estimate
+    samples: int
+    rounds: int
+    speed_up: float
+    def __init__(self, study_buses: _Optional[_Iterable[str]] = ..., buses_before: _Optional[int] = ..., buses_removed: _Optional[int] = ..., zones: _Optional[int] = ..., limits: _Optional[int] = ..., mean_error: _Optional[_Union[Estimate, _Mapping]] = ..., weighted_error: _Optional[_Union[Estimate, _Mapping]] = ..., samples: _Optional[int] = ..., rounds: _Optional[int] = ..., speed_up: _Optional[float] = ...) -> None: ...
 
 class MarketFigures(_message.Message):
     __slots__ = ("cost", "congestion_rent", "buses", "clearings")
@@ -61,7 +235,7 @@ class MeanPrice(_message.Message):
     def __init__(self, bus: _Optional[str] = ..., price_per_mwh: _Optional[_Union[Estimate, _Mapping]] = ...) -> None: ...
 
 class Indices(_message.Message):
-    __slots__ = ("bus", "lolp", "lole_h", "edns_mw", "eens_mwh", "lolf", "duration_h", "bpec_min", "interruption_cost")
+    __slots__ = ("bus", "lolp", "lole_h", "edns_mw", "eens_mwh", "lolf", "duration_h", "bpec_min", "interruption_cost", "lole_d", "cause")
     BUS_FIELD_NUMBER: _ClassVar[int]
     LOLP_FIELD_NUMBER: _ClassVar[int]
     LOLE_H_FIELD_NUMBER: _ClassVar[int]
@@ -71,6 +245,8 @@ class Indices(_message.Message):
     DURATION_H_FIELD_NUMBER: _ClassVar[int]
     BPEC_MIN_FIELD_NUMBER: _ClassVar[int]
     INTERRUPTION_COST_FIELD_NUMBER: _ClassVar[int]
+    LOLE_D_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
     bus: str
     lolp: Estimate
     lole_h: Estimate
@@ -80,7 +256,9 @@ class Indices(_message.Message):
     duration_h: Estimate
     bpec_min: Estimate
     interruption_cost: Estimate
-    def __init__(self, bus: _Optional[str] = ..., lolp: _Optional[_Union[Estimate, _Mapping]] = ..., lole_h: _Optional[_Union[Estimate, _Mapping]] = ..., edns_mw: _Optional[_Union[Estimate, _Mapping]] = ..., eens_mwh: _Optional[_Union[Estimate, _Mapping]] = ..., lolf: _Optional[_Union[Estimate, _Mapping]] = ..., duration_h: _Optional[_Union[Estimate, _Mapping]] = ..., bpec_min: _Optional[_Union[Estimate, _Mapping]] = ..., interruption_cost: _Optional[_Union[Estimate, _Mapping]] = ...) -> None: ...
+    lole_d: Estimate
+    cause: _options_pb2.OutageCause
+    def __init__(self, bus: _Optional[str] = ..., lolp: _Optional[_Union[Estimate, _Mapping]] = ..., lole_h: _Optional[_Union[Estimate, _Mapping]] = ..., edns_mw: _Optional[_Union[Estimate, _Mapping]] = ..., eens_mwh: _Optional[_Union[Estimate, _Mapping]] = ..., lolf: _Optional[_Union[Estimate, _Mapping]] = ..., duration_h: _Optional[_Union[Estimate, _Mapping]] = ..., bpec_min: _Optional[_Union[Estimate, _Mapping]] = ..., interruption_cost: _Optional[_Union[Estimate, _Mapping]] = ..., lole_d: _Optional[_Union[Estimate, _Mapping]] = ..., cause: _Optional[_Union[_options_pb2.OutageCause, str]] = ...) -> None: ...
 
 class Estimate(_message.Message):
     __slots__ = ("value", "standard_error", "lower", "upper")

@@ -40,6 +40,16 @@ class SelectionServiceStub:
                 request_serializer=adequa_dot_v1_dot_selection__service__pb2.StreamStatesRequest.SerializeToString,
                 response_deserializer=adequa_dot_v1_dot_selection__service__pb2.StreamStatesResponse.FromString,
                 _registered_method=True)
+        self.ListOutages = channel.unary_unary(
+                '/adequa.v1.SelectionService/ListOutages',
+                request_serializer=adequa_dot_v1_dot_selection__service__pb2.ListOutagesRequest.SerializeToString,
+                response_deserializer=adequa_dot_v1_dot_selection__service__pb2.ListOutagesResponse.FromString,
+                _registered_method=True)
+        self.RankOutages = channel.unary_unary(
+                '/adequa.v1.SelectionService/RankOutages',
+                request_serializer=adequa_dot_v1_dot_selection__service__pb2.RankOutagesRequest.SerializeToString,
+                response_deserializer=adequa_dot_v1_dot_selection__service__pb2.RankOutagesResponse.FromString,
+                _registered_method=True)
 
 
 class SelectionServiceServicer:
@@ -50,7 +60,22 @@ class SelectionServiceServicer:
         """Streams the states that a study with these options would select, in batches.
         Sampling needs options.samples, since nothing is evaluated here; over the load profile each
         sample carries its own hour's load_scale. Enumeration is at peak unless the profile is asked
-        for, and then gives every state at every distinct load level.
+        for, and then gives every state at every distinct load level. Wind-chime and the sequential method
+        depend on evaluation, and are refused.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListOutages(self, request, context):
+        """Every outage event of a case, with its probability and all that it takes out.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RankOutages(self, request, context):
+        """Ranks each single outage and each listed contingency at the operating point.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -63,6 +88,16 @@ def add_SelectionServiceServicer_to_server(servicer, server):
                     servicer.StreamStates,
                     request_deserializer=adequa_dot_v1_dot_selection__service__pb2.StreamStatesRequest.FromString,
                     response_serializer=adequa_dot_v1_dot_selection__service__pb2.StreamStatesResponse.SerializeToString,
+            ),
+            'ListOutages': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListOutages,
+                    request_deserializer=adequa_dot_v1_dot_selection__service__pb2.ListOutagesRequest.FromString,
+                    response_serializer=adequa_dot_v1_dot_selection__service__pb2.ListOutagesResponse.SerializeToString,
+            ),
+            'RankOutages': grpc.unary_unary_rpc_method_handler(
+                    servicer.RankOutages,
+                    request_deserializer=adequa_dot_v1_dot_selection__service__pb2.RankOutagesRequest.FromString,
+                    response_serializer=adequa_dot_v1_dot_selection__service__pb2.RankOutagesResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -93,6 +128,60 @@ class SelectionService:
             '/adequa.v1.SelectionService/StreamStates',
             adequa_dot_v1_dot_selection__service__pb2.StreamStatesRequest.SerializeToString,
             adequa_dot_v1_dot_selection__service__pb2.StreamStatesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListOutages(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/adequa.v1.SelectionService/ListOutages',
+            adequa_dot_v1_dot_selection__service__pb2.ListOutagesRequest.SerializeToString,
+            adequa_dot_v1_dot_selection__service__pb2.ListOutagesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RankOutages(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/adequa.v1.SelectionService/RankOutages',
+            adequa_dot_v1_dot_selection__service__pb2.RankOutagesRequest.SerializeToString,
+            adequa_dot_v1_dot_selection__service__pb2.RankOutagesResponse.FromString,
             options,
             channel_credentials,
             insecure,

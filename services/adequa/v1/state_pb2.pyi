@@ -138,14 +138,16 @@ class Violation(_message.Message):
     def __init__(self, kind: _Optional[_Union[ViolationKind, str]] = ..., element: _Optional[str] = ..., value: _Optional[float] = ..., limit: _Optional[float] = ..., unit: _Optional[str] = ...) -> None: ...
 
 class Causes(_message.Message):
-    __slots__ = ("generation_mw", "islanding_mw", "network_mw")
+    __slots__ = ("generation_mw", "islanding_mw", "network_mw", "voltage_mw")
     GENERATION_MW_FIELD_NUMBER: _ClassVar[int]
     ISLANDING_MW_FIELD_NUMBER: _ClassVar[int]
     NETWORK_MW_FIELD_NUMBER: _ClassVar[int]
+    VOLTAGE_MW_FIELD_NUMBER: _ClassVar[int]
     generation_mw: float
     islanding_mw: float
     network_mw: float
-    def __init__(self, generation_mw: _Optional[float] = ..., islanding_mw: _Optional[float] = ..., network_mw: _Optional[float] = ...) -> None: ...
+    voltage_mw: float
+    def __init__(self, generation_mw: _Optional[float] = ..., islanding_mw: _Optional[float] = ..., network_mw: _Optional[float] = ..., voltage_mw: _Optional[float] = ...) -> None: ...
 
 class BindingLimit(_message.Message):
     __slots__ = ("branch", "flow_mw", "multiplier")

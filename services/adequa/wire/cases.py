@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from google.protobuf.message import Message
 
-from adequa.model.case import Case
+from adequa.model.case import TABLES, Case
 from adequa.model.draft import DEFAULT_BASE_MVA, Draft, Row
-from adequa.model.tables import TABLES
+from adequa.model.errors import Problem
 from adequa.v1 import case_pb2
 from adequa.wire.formats import FORMAT_VERSION, check_version
 
@@ -18,6 +18,7 @@ def case_to_message(case: Case) -> case_pb2.Case:
         title=case.title,
         base_mva=case.base_mva,
         profile=case.profile.tolist(),
+        series=[case_pb2.Series(name=name, values=values.tolist()) for name, values in case.series.items()],
         notes=case.notes,
         lacks_outage_data=case.lacks_outage_data,
         **tables,
@@ -36,7 +37,13 @@ def draft_from_message(message: case_pb2.Case, path: str = "") -> Draft:
     check_version(message.format_version, path + "format_version")
     tables = {name: rows_from_messages(getattr(message, name), path + name) for name in TABLES}
     base_mva = message.base_mva if message.HasField("base_mva") else DEFAULT_BASE_MVA
-    return Draft(message.title, base_mva, tables, list(message.profile), list(message.notes), message.lacks_outage_data)
+    series = {one.name: list(one.values) for one in message.series}
+    draft = Draft(
+        message.title, base_mva, tables, list(message.profile), series, list(message.notes), message.lacks_outage_data
+    )
+    if len(series) < len(message.series):
+        draft.problems.append(Problem("", path + "series", "two have the same name"))
+    return draft
 
 
 def case_from_message(message: case_pb2.Case, path: str = "") -> Case:

@@ -10,34 +10,44 @@ from adequa.model.errors import Problem, refuse, suggestion
 from adequa.v1 import options_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
 
-DEFAULT_COV, DEFAULT_AC_COV = 0.01, 0.05
-DEFAULT_MARKET_SAMPLES, DEFAULT_AC_MARKET_SAMPLES = 2000, 500
 DEFAULT_ORDER = 2
 # An enumerated state is cleared at this many load levels.
 MARKET_LEVELS = 12
+
 _FIELDS = StudyOptions.DESCRIPTOR.fields_by_name
 # The lowest and highest value of each number, and whether the lowest itself is allowed.
 _RANGES = {
-    "order": (0, 1e6, True),
-    "min_probability": (0, 1, True),
-    "samples": (2, 1e15, True),
-    "cov": (0, 1, False),
+    **dict.fromkeys(("order", "branch_order", "unit_order"), (0, 1e6, True)),
+    **dict.fromkeys(("samples", "market_samples"), (2, 1e15, True)),
+    **dict.fromkeys(("min_probability", "base_load"), (0, 1, True)),
+    **dict.fromkeys(("cov", "coverage", "load_factor"), (0, 1, False)),
+    **dict.fromkeys(("vmin", "vmax"), (0, 2, False)),
     "load_scale": (0, 1e3, True),
     "rating_scale": (0, 1e6, False),
-    "vmin": (0, 2, False),
-    "vmax": (0, 2, False),
-    "market_samples": (2, 1e15, True),
+    "harmless_run": (1, 1e9, True),
+    "generations": (1, 1e5, True),
+    "population": (8, 1e3, True),
+    "hours_since_test": (0, 1e9, True),
+    "years": (2, 1e6, True),
+    "load_add_mw": (-1e9, 1e9, True),
+    "load_uncertainty": (0, 0.3, True),
+    "standard_days": (0, 366, False),
 }
 # Options that apply only where another has one of some values.
 _ONLY_WITH = {
-    "order": ("method", ["enumerate"]),
-    "min_probability": ("method", ["enumerate"]),
-    "samples": ("method", ["sample"]),
-    "cov": ("method", ["sample"]),
-    "market_samples": ("method", ["sample"]),
-    "vmin": ("model", ["linear-ac", "ac"]),
-    "vmax": ("model", ["linear-ac", "ac"]),
-    "single_linearisation": ("model", ["linear-ac"]),
+    **dict.fromkeys(("order", "branch_order", "unit_order"), ("method", ("enumerate", "wind-chime"))),
+    **dict.fromkeys(("samples", "market_samples", "sampler"), ("method", ("sample",))),
+    **dict.fromkeys(("cov", "batches"), ("method", ("sample", "sequential"))),
+    **dict.fromkeys(("generations", "population"), ("method", ("search",))),
+    **dict.fromkeys(("years", "standard_days"), ("method", ("sequential",))),
+    **dict.fromkeys(("vmin", "vmax"), ("model", ("linear-ac", "ac"))),
+    **dict.fromkeys(("base_load", "load_factor"), ("load", ("curve",))),
+    "min_probability": ("method", ("enumerate", "wind-chime", "search")),
+    "coverage": ("method", ("enumerate",)),
+    "harmless_run": ("method", ("wind-chime",)),
+    "market": ("method", ("sample", "enumerate", "search", "list")),
+    "curves": ("method", ("sample", "enumerate", "wind-chime", "search", "list")),
+    "single_linearisation": ("model", ("linear-ac",)),
 }
 
 
@@ -73,7 +83,14 @@ def _set(options: StudyOptions, name: str, value: Any) -> str:
     if name not in _FIELDS:
         return f"there is no such option{suggestion(name, _FIELDS)}"
     field = _FIELDS[name]
-    if field.enum_type is not None:
+    if field.message_type is not None:
+        if not isinstance(value, type(getattr(options, name))):
+            return f"must be a {field.message_type.name}, as in a result's options"
+        getattr(options, name).CopyFrom(value)
+        return ""
+    if field.type == field.TYPE_STRING:
+        value = ",".join(listed(value))
+    elif field.enum_type is not None:
         known = words(field.enum_type)
         chosen = listed(value) if field.is_repeated else [str(value)]
         if wrong := [name for name in chosen if name.lower().replace("_", "-") not in known]:
@@ -101,10 +118,11 @@ def _set(options: StudyOptions, name: str, value: Any) -> str:
 
 def resolve(given: StudyOptions, case: Case) -> StudyOptions:
     """A checked copy with every default filled in."""
+    has_levels = len(case.load_levels) and given.method != pb.METHOD_SEQUENTIAL
     options = StudyOptions(
         model=pb.MODEL_DC,
         method=pb.METHOD_SAMPLE,
-        load=pb.LOAD_MODEL_PROFILE if len(case.profile) else pb.LOAD_MODEL_PEAK,
+        load=pb.LOAD_MODEL_PROFILE if case.hours else pb.LOAD_MODEL_LEVELS if has_levels else pb.LOAD_MODEL_PEAK,
         load_scale=1,
         rating_scale=1,
         rating=pb.RATING_CONTINUOUS,
@@ -113,13 +131,31 @@ def resolve(given: StudyOptions, case: Case) -> StudyOptions:
     )
     options.MergeFrom(given)
     refuse(Problem("", field, fault) for field, fault in _faults(options, case))
-    if is_sampled(options) and not options.HasField("samples") and not options.HasField("cov"):
-        options.cov = DEFAULT_AC_COV if is_ac(options) else DEFAULT_COV
-    if is_sampled(options) and options.market and not options.market_samples:
-        options.market_samples = DEFAULT_AC_MARKET_SAMPLES if is_ac(options) else DEFAULT_MARKET_SAMPLES
-    if not is_sampled(options) and not options.HasField("order") and not options.min_probability:
-        options.order = DEFAULT_ORDER
+    for name, value in _defaults(options, case):
+        if not options.HasField(name):
+            setattr(options, name, value)
     return options
+
+
+def _defaults(options: StudyOptions, case: Case) -> Iterator[tuple[str, float]]:
+    method, has = word(options, "method"), options.HasField
+    if is_random(options) and not has("samples") and not has("years"):
+        yield "cov", 0.05 if is_ac(options) or is_sequential(options) else 0.01
+    if is_sampled(options) and options.market:
+        yield "market_samples", 500 if is_ac(options) else 2000
+    if method in ("enumerate", "wind-chime") and not options.min_probability and not has("coverage"):
+        both = has("branch_order") and has("unit_order")
+        deepest = max(DEFAULT_ORDER, options.branch_order, options.unit_order)
+        yield "order", options.branch_order + options.unit_order if both else deepest
+    if method == "wind-chime":
+        yield "harmless_run", 30
+    if method == "search":
+        yield from [("generations", 2000), ("population", 50), ("min_probability", 1e-10)]
+    if is_sequential(options):
+        yield "standard_days", 0.1
+    if options.load == pb.LOAD_MODEL_CURVE and len(case.profile):
+        top = max(case.profile.max(), 1e-9)
+        yield from [("base_load", case.profile.min() / top), ("load_factor", case.profile.mean() / top)]
 
 
 def _faults(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
@@ -135,23 +171,56 @@ def _faults(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
                     name,
                     f"must be {'at least' if closed else 'above'} {low:g} and at most {high:g}, not {value:g}",
                 )
-        other, allowed = _ONLY_WITH.get(name, ("", []))
+        other, allowed = _ONLY_WITH.get(name, ("", ()))
         if other and word(options, other) not in allowed:
             yield name, f"applies only to the {other} {' or '.join(allowed)}"
         if name in ("market_samples", "ignore_minimum_outputs") and not options.market:
             yield name, "applies only where the market is cleared"
-    if over_profile(options) and not len(case.profile):
+    yield from _conflicts(options, case)
+
+
+def _conflicts(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
+    method, load, has = word(options, "method"), word(options, "load"), options.HasField
+    if load in ("profile", "daily-peak") and not case.hours:
         yield "load", "the case has no load profile"
-    if options.HasField("min_probability") and not options.min_probability and not options.HasField("order"):
+    if load == "levels" and not len(case.load_levels):
+        yield "load", "the case has no load levels"
+    if load == "curve" and not len(case.profile) and not (has("base_load") and has("load_factor")):
+        yield "load", "a curve needs base_load and load_factor, where the case has no profile"
+    if has("base_load") and has("load_factor") and options.base_load > options.load_factor:
+        yield "base_load", "cannot be above the load factor, which is the mean load"
+    if method == "sequential" and load not in ("peak", "profile"):
+        yield "load", "the sequential method needs hours in order: peak or profile"
+    if method == "list" and not len(case.contingencies):
+        yield "method", "the case has no contingencies to list"
+    if has("min_probability") and not options.min_probability and not has("order") and method != "search":
         yield "min_probability", "must be above 0 unless an order is given"
+    if has("coverage") and any(map(has, ("order", "branch_order", "unit_order", "min_probability"))):
+        yield "coverage", "chooses the states alone, with no order or least probability"
+    if pb.OUTAGE_CAUSE_INDEPENDENT in options.ignore:
+        yield "ignore", "independent outages cannot be left out"
+    if has("sampler") and not reduces_variance(options):
+        yield "sampler", "applies only with variance reduction"
+    tilts = options.sampler.tilts
+    if has("sampler") and (sum(tilt.eighths for tilt in tilts) != 8 or min(tilt.eighths for tilt in tilts) < 1):
+        yield "sampler", "the tilts' eighths must each be at least 1, and add up to 8"
+    for tilt in tilts:
+        factors = [tilt.network_factor or 1, *tilt.factors.values()]
+        if not (0 <= tilt.per_mw <= 1e3 and all(1e-6 <= factor <= 1e30 for factor in factors)):
+            yield "sampler", "a tilt's per_mw must be from 0 to 1000, and its factors from 1e-6 to 1e30"
 
 
 def is_sampled(options: StudyOptions) -> bool:
     return options.method == pb.METHOD_SAMPLE
 
 
-def over_profile(options: StudyOptions) -> bool:
-    return options.load == pb.LOAD_MODEL_PROFILE
+def is_sequential(options: StudyOptions) -> bool:
+    return options.method == pb.METHOD_SEQUENTIAL
+
+
+def is_random(options: StudyOptions) -> bool:
+    """Its figures are means of random samples or years."""
+    return is_sampled(options) or is_sequential(options)
 
 
 def is_ac(options: StudyOptions) -> bool:
@@ -162,15 +231,21 @@ def reduces_variance(options: StudyOptions) -> bool:
     return is_sampled(options) and options.variance_reduction == pb.VARIANCE_REDUCTION_AUTO
 
 
-def draws_hours(options: StudyOptions) -> bool:
-    """Each sample has an hour of its own. In AC, a state's curve over the load would take many solves."""
-    return over_profile(options) and is_sampled(options) and (is_ac(options) or not reduces_variance(options))
-
-
-def sums_over_levels(options: StudyOptions) -> bool:
-    """Each state stands for every hour of the profile."""
-    return over_profile(options) and not draws_hours(options)
-
-
 def sees_branches(options: StudyOptions) -> bool:
     return options.model != pb.MODEL_COPPERPLATE
+
+
+def changed(options: StudyOptions, **values: Any) -> StudyOptions:
+    """A copy with some fields replaced; None clears one."""
+    copy = StudyOptions()
+    copy.CopyFrom(options)
+    for name in values:
+        copy.ClearField(name)  # type: ignore[arg-type]
+    copy.MergeFrom(StudyOptions(**values))
+    return copy
+
+
+def only(options: StudyOptions, *names: str) -> bytes:
+    """Some fields, as a key for a cache."""
+    kept = {field.name: value for field, value in options.ListFields() if field.name in names}
+    return StudyOptions(**kept).SerializeToString(deterministic=True)

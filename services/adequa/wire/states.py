@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from adequa.model.case import Case
+from adequa.model.columns import Column
 from adequa.model.draft import cell_fault
 from adequa.model.errors import Problem, refuse, suggestion
 from adequa.model.states import StateBatch
-from adequa.model.tables import Column
 from adequa.v1.state_pb2 import State
 
 _NUMBERS = {"load_scale": Column(float, low=0, high=1e3), "weight": Column(float, low=0)}
@@ -22,8 +22,8 @@ def states_to_messages(case: Case, states: StateBatch) -> list[State]:
         State(load_scale=scale, weight=weight)
         for scale, weight in zip(states.load_scale.tolist(), states.weight.tolist(), strict=True)
     ]
-    for row, component in np.argwhere(states.out()).tolist():
-        messages[row].out.append(case.components.name[component])
+    for row, element in np.argwhere(states.out(case)).tolist():
+        messages[row].out.append(case.element_names[element])
     for row, unit in np.argwhere((states.available > 0) & (states.available < 1)).tolist():
         messages[row].available[case.generators.id[unit]] = states.available[row, unit]
     if states.load_mw is not None:
@@ -43,7 +43,7 @@ def states_from_messages(case: Case, messages: Sequence[State], path: str = "sta
         if len(problems) < _MOST_PROBLEMS:
             problems += [Problem(path.format(row), field, fault) for field, fault in _faults(case, message) if fault]
     refuse(problems)
-    position = case.components.position
+    position = case.element_position
     outages = [(row, position[name]) for row, message in enumerate(messages) for name in message.out]
     states = StateBatch.with_outages(case, len(messages), *np.array(outages, dtype=np.int64).reshape(-1, 2).T)
     for row, message in enumerate(messages):
@@ -52,6 +52,7 @@ def states_from_messages(case: Case, messages: Sequence[State], path: str = "sta
                 getattr(states, name)[row] = getattr(message, name)
         for name, fraction in message.available.items():
             states.available[row, case.generators.position[name]] *= fraction
+    states.with_followers(case)
     if not any(message.load_mw for message in messages):
         return states
     load_mw = states.demand_mw(case)
@@ -75,9 +76,9 @@ def _faults(case: Case, message: State) -> list[tuple[str, str]]:
 
 def unknown_component(case: Case, name: str) -> str:
     """Why a name stands for no component, or nothing."""
-    known = case.components.position
+    known = case.element_position
     if name in known:
         return ""
-    if f"generator:{name}" in known:
-        return f"could be generator:{name} or branch:{name}; write which"
+    if labels := [label for kind in ("generator", "branch", "link") if (label := f"{kind}:{name}") in known]:
+        return f"could be {' or '.join(labels)}; write which"
     return f"no generator or branch in service is called {name}{suggestion(name, case.components.name)}"

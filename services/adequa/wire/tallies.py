@@ -1,34 +1,38 @@
 """Tallies as messages, bit for bit."""
 
+import zlib
+
 import numpy as np
 
 from adequa.model.arrays import Floats
-from adequa.model.case import Case
-from adequa.model.tally import QUANTITIES, Tally
+from adequa.model.tally import Suspect, Tally
 from adequa.v1 import jobs_pb2
-from adequa.wire.states import states_from_messages, states_to_messages
 
-_NUMBERS = ("states", "weight", "failed_weight", "solves", "seconds")
-_SHAPES = {"sums": (QUANTITIES, -1), "squares": (QUANTITIES, -1), "loss_crossings": (-1,), "events": (-1,)}
+_ARRAYS, _SUSPECTS = ("sums", "known", "logs"), ("worst", "failures")
 
 
-def tally_to_message(case: Case, tally: Tally) -> jobs_pb2.Tally:
-    fields = {name: getattr(tally, name) for name in _NUMBERS}
-    fields |= {name: getattr(tally, name).astype("<f8").tobytes() for name in _SHAPES}
-    extras = {name: array_to_message(part) for name, part in tally.extras.items()}
-    return jobs_pb2.Tally(**fields, failed_states=states_to_messages(case, tally.failed_states), extras=extras)
+def tally_to_message(tally: Tally) -> jobs_pb2.Tally:
+    fields: dict = {kind: {name: _packed(part) for name, part in getattr(tally, kind).items()} for kind in _ARRAYS}
+    fields |= {kind: [vars(one) for one in getattr(tally, kind)] for kind in _SUSPECTS}
+    return jobs_pb2.Tally(states=tally.states, seconds=tally.seconds, **fields)
 
 
-def tally_from_message(case: Case, message: jobs_pb2.Tally) -> Tally:
-    fields = {name: getattr(message, name) for name in _NUMBERS}
-    fields |= {name: np.frombuffer(getattr(message, name), "<f8").reshape(shape) for name, shape in _SHAPES.items()}
-    extras = {name: array_from_message(part) for name, part in message.extras.items()}
-    return Tally(**fields, failed_states=states_from_messages(case, message.failed_states), extras=extras)
+def tally_from_message(message: jobs_pb2.Tally) -> Tally:
+    fields: dict = {kind: {name: _unpacked(part) for name, part in getattr(message, kind).items()} for kind in _ARRAYS}
+    fields |= {kind: tuple(map(_suspect, getattr(message, kind))) for kind in _SUSPECTS}
+    return Tally(states=message.states, seconds=message.seconds, **fields)
 
 
-def array_to_message(values: Floats) -> jobs_pb2.Array:
-    return jobs_pb2.Array(shape=np.shape(values), values=np.asarray(values, "<f8").tobytes())
+def _suspect(one: jobs_pb2.Suspect) -> Suspect:
+    return Suspect(one.key, tuple(one.events), one.shed_mw, one.exact, one.row if one.HasField("row") else None)
 
 
-def array_from_message(message: jobs_pb2.Array) -> Floats:
-    return np.frombuffer(message.values, "<f8").reshape(message.shape)
+def _packed(values: Floats) -> jobs_pb2.Array:
+    """On a large network most buses' sums are 0. Random digits are not worth the time to compress."""
+    array = np.asarray(values, "<f8")
+    level = int(array.size > 500 and 2 * np.count_nonzero(array) < array.size)
+    return jobs_pb2.Array(shape=array.shape, values=zlib.compress(array.tobytes(), level))
+
+
+def _unpacked(message: jobs_pb2.Array) -> Floats:
+    return np.frombuffer(zlib.decompress(message.values), "<f8").reshape(message.shape)

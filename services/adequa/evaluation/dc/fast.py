@@ -31,10 +31,9 @@ _NONE = np.zeros(0, dtype=np.int64)
 
 
 class FastDc:
-    traits = Traits()
-
     def __init__(self, case: Case, rule: Rule) -> None:
         self._case, self._rule = case, rule
+        self.traits = Traits(light_load_can_harm=bool(case.branches.shift_deg.any()))
         self._active_sets: list[ActiveSet] = []  # The last one to fit comes first.
         self._credit = _MOST_CREDIT / 4
         # Neither refers to self: a cycle would keep each chunk's factors until the next full collection.

@@ -13,10 +13,9 @@ from adequa.network.islands import Islands
 
 
 class PlainDc:
-    traits = Traits()
-
     def __init__(self, case: Case, rule: Rule) -> None:
         self._case, self._rule = case, rule
+        self.traits = Traits(light_load_can_harm=bool(case.branches.shift_deg.any()))
         self._programme = Programme(case, rule)
 
     def evaluate(self, states: StateBatch) -> Outcome:

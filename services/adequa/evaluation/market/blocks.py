@@ -7,7 +7,8 @@ import numpy as np
 
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.case import Case
-from adequa.model.tables import Bids, Offers, given
+from adequa.model.columns import given
+from adequa.model.tables import Bids, Offers
 
 
 def unpriced_units(case: Case, offers: Offers) -> Flags:

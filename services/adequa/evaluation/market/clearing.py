@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from adequa.evaluation.cut_off import without_cut_loads
 from adequa.evaluation.market.blocks import Blocks
 from adequa.evaluation.opf.algebra import Problem
 from adequa.evaluation.opf.programme import Physics, Programme, Sources, programme_for
@@ -19,8 +20,8 @@ from adequa.evaluation.remedies import Remedies, Remedy
 from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Flags, Floats
 from adequa.model.case import Case
+from adequa.model.columns import given
 from adequa.model.states import StateBatch
-from adequa.model.tables import given
 from adequa.network.islands import labels_without
 
 DEFAULT_VOLL = 10_000.0
@@ -67,6 +68,7 @@ class Market:
     def clear(self, state: StateBatch, blocks: Blocks) -> Cleared:
         """For one state. Raises SolverError."""
         case, units, base = self._case, self._case.generators, self._case.base_mva
+        state, lost_mw = without_cut_loads(case, state)
         # The sources are the blocks, and then what each unit falls short of its minimum.
         sloped = np.flatnonzero(blocks.slope)
         sources = Sources((*blocks.bus.tolist(), *case.generator_bus.tolist()), tuple(sloped.tolist()))
@@ -92,7 +94,7 @@ class Market:
         unit_mw = np.bincount(blocks.unit, block_mw[:count], len(units)) + short_mw
         costs = blocks.cost(np.append(blocks.filled_mw(unit_mw), block_mw[count:]))
         running = (state.available[0] > 0) & ~answer.dead[case.generator_bus]
-        shed_mw = x[programme.cut.column] * base
+        shed_mw = x[programme.cut.column] * base + np.ravel(lost_mw)
         multiplier = programme.network.multiplier(answer.problem, answer.optimum) * price_unit
         binds = np.abs(multiplier) > 1e-6
         price = programme.prices(answer.optimum.row_dual) * price_unit

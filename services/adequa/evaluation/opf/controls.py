@@ -8,8 +8,8 @@ import numpy as np
 from adequa.evaluation.remedies import Remedies, Remedy
 from adequa.model.arrays import Floats, Ints, sum_into
 from adequa.model.case import Case
+from adequa.model.columns import given
 from adequa.model.states import StateBatch
-from adequa.model.tables import given
 from adequa.network.dispatch import Participation
 from adequa.network.islands import island_labels
 

@@ -66,6 +66,7 @@ class OptimalShedding:
         is_ac, (low, high) = model.physics is Physics.AC, case.generators.range_mvar
         self.traits = Traits(
             curved=is_ac or not controls.redispatch or len(controls.reactances) > 0,
+            light_load_can_harm=True,
             units_can_harm=not controls.redispatch
             or (is_ac and (not controls.voltage or bool(((low > 0) | (high < 0)).any()))),
         )
@@ -102,10 +103,15 @@ class OptimalShedding:
             outcome.shed_mw[row], outcome.de_energised[row] = self.shed_mw(answer), answer.forced
             multiplier = self.programme.network.multiplier(answer.problem, answer.optimum)
             outcome.multiplier[row] = multiplier * self._rule.cost_unit * outcome.shed_mw[row].any()
+            price = np.maximum(self.programme.prices(answer.optimum.row_dual), 0) * ~answer.dead
+            outcome.price[row] = price * self._rule.cost_unit * outcome.shed_mw[row].any()
         # Load transfers, and loads that fall with the voltage, can shed less than the islands lack.
         total_mw = outcome.shed_mw.sum(axis=1)
         outcome.island_shortage_mw[:] = np.minimum(outcome.island_shortage_mw, total_mw)
         outcome.shortage_mw[:] = np.minimum(outcome.shortage_mw, total_mw)
+        if self._model.physics is Physics.AC and len(rows := np.flatnonzero(total_mw)):
+            in_dc_mw = self._fixed_dc.evaluate(states.take(rows)).shed_mw.sum(axis=1)
+            outcome.causes_mw[rows, 2] = np.maximum(total_mw[rows] - in_dc_mw, 0)
         outcome = outcome.take(repeat_of)
         outcome.solved[np.setdiff1d(np.arange(len(repeat_of)), first)] = False
         return outcome

@@ -3,9 +3,10 @@
 import math
 from typing import Any
 
+from adequa.model.columns import HOURS_PER_YEAR, Column
 from adequa.model.draft import Draft, Row, cell_fault
 from adequa.model.errors import Problem, suggestion
-from adequa.model.tables import HOURS_PER_YEAR, Branches, Column, Generators
+from adequa.model.tables import Branches, Generators
 from adequa.network.readers.sheet import read_sheet
 from adequa.network.readers.text import File
 

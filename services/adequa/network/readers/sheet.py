@@ -8,9 +8,9 @@ from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from typing import Any
 
+from adequa.model.columns import Column
 from adequa.model.draft import Draft, Row
 from adequa.model.errors import Problem, some
-from adequa.model.tables import Column
 from adequa.network.readers.text import NUMBER, File
 
 _DELIMITERS = ",;\t|"

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+from adequa.model.case import TABLES
+from adequa.model.columns import Column
 from adequa.model.draft import PROFILE_COLUMN, Draft, Row, cell_fault
 from adequa.model.errors import Problem, some
-from adequa.model.tables import TABLES, Buses, Column, Loads, Shunts
+from adequa.model.tables import Buses, Loads, Shunts
 from adequa.network.readers.sheet import read_sheet
 from adequa.network.readers.text import File
 

@@ -1,0 +1,93 @@
+"""The parts of a result beyond its indices."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from adequa.indices import estimates, market
+from adequa.indices.estimates import Estimates
+from adequa.indices.results.figures import estimate
+from adequa.model.columns import HOURS_PER_YEAR
+from adequa.model.period import Period
+from adequa.model.picks import Picks
+from adequa.model.tally import COST, CROSSINGS, LOSS, SHED, SHORTFALL_CAUSES, Tally
+from adequa.network.failures import outages_of
+from adequa.v1 import result_pb2 as pb
+from adequa.v1.options_pb2 import METHOD_SEARCH
+from adequa.v1.state_pb2 import State
+from adequa.wire.options import is_random
+from adequa.wire.states import states_to_messages
+
+LISTED = 20
+
+
+def add_details(result: pb.Result, period: Period, tally: Tally, indices: dict[str, Estimates]) -> None:
+    sampled = is_random(result.options)
+    result.worst_states.extend(_worst_states(period, tally, sampled or result.options.method == METHOD_SEARCH))
+    causes = ("generation_mwh", "islanding_mwh", "congestion_mwh", "voltage_mwh")
+    split = {name: estimate(indices["eens_mwh"], SHORTFALL_CAUSES.start + at) for at, name in enumerate(causes)}
+    result.diagnosis.MergeFrom(pb.Diagnosis(**split, outages=_outages(period, tally, sampled)))  # type: ignore[arg-type]
+    if count := market.clearings(tally):
+        result.market.MergeFrom(_market(period, market.means(tally, sampled=sampled), count))
+    if result.options.batches:
+        values = estimates.batch_values(tally) * period.hours
+        result.batches.extend(
+            pb.Batch(
+                lole_h=row[LOSS], eens_mwh=row[SHED], lolf=row[CROSSINGS] / HOURS_PER_YEAR, interruption_cost=row[COST]
+            )
+            for row in values
+        )
+
+
+def failed_states(period: Period, tally: Tally) -> list[State]:
+    if not tally.failures:
+        return []
+    picks = Picks.of(outages_of(period.case), [one.events for one in tally.failures])
+    rows = np.array([period.total_mw.argmax() if one.row is None else one.row for one in tally.failures])
+    return states_to_messages(period.case, period.at(picks.states(), rows))
+
+
+def _worst_states(period: Period, tally: Tally, merges_like: bool) -> Iterator[pb.WorstState]:
+    case, worst = period.case, tally.worst[:LISTED]
+    if not worst:
+        return
+    picks = Picks.of(outages_of(case), [one.events for one in worst], merges_like=merges_like)
+    out, like_states = picks.states().out(case), picks.multiplicity()
+    for at, one in enumerate(worst):
+        yield pb.WorstState(
+            events=picks.outages.name[list(one.events)],
+            out=case.element_names[out[at]],
+            cause=picks.cause[at] + 1,
+            probability=picks.weight[at],
+            eens_mwh=one.shed_mw * period.hours / (1 if one.exact else tally.states),
+            like_states=like_states[at],
+        )
+
+
+def _outages(period: Period, tally: Tally, sampled: bool) -> Iterator[pb.Saving]:
+    if "saved" not in tally.sums:
+        return
+    outages, (sums, squares) = outages_of(period.case), tally.sums["saved"]
+    count = tally.states if sampled else 1
+    error = np.sqrt(np.maximum(squares - sums**2 / count, 0)) / count
+    found = (
+        Estimates.normal(sums / count, error) if sampled else Estimates(sums, 0 * sums, np.nan * sums, np.nan * sums)
+    )
+    for chain in np.argsort(-sums, kind="stable")[: min(LISTED, np.count_nonzero(sums > 0))]:
+        label = outages.label[chain]
+        name = (
+            period.case.components.name[period.case.components.position[label]]
+            if label in period.case.components.position
+            else label
+        )
+        yield pb.Saving(id=name, eens_mwh=estimate(found * period.hours, chain))
+
+
+def _market(period: Period, means: Estimates, count: int) -> pb.MarketFigures:
+    prices = [
+        pb.MeanPrice(bus=bus, price_per_mwh=estimate(means, 2 + at)) for at, bus in enumerate(period.case.buses.id)
+    ]
+    totals = means * period.hours
+    return pb.MarketFigures(
+        cost=estimate(totals, 0), congestion_rent=estimate(totals, 1), buses=prices, clearings=count
+    )

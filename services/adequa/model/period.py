@@ -1,0 +1,245 @@
+"""What a study's indices are summed over: rows, such as hours or load levels, each with its share of the
+time, its loads and what is available before anything fails."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import brentq
+from scipy.special import ndtr
+
+from adequa.model.arrays import Flags, Floats, Ints, Texts, distinct_rows
+from adequa.model.case import Case
+from adequa.model.columns import HOURS_PER_YEAR
+from adequa.model.spans import Levels
+from adequa.model.states import StateBatch
+
+# A normal forecast error, in seven steps of one standard deviation.
+FORECAST_STEPS = np.arange(-3.0, 4.0)
+FORECAST_CHANCES = np.diff(ndtr(np.array([-np.inf, *(FORECAST_STEPS[1:] - 0.5), np.inf])))
+_CURVE_LEVELS = 1000
+
+
+def weather_years(case: Case) -> tuple[Ints, Ints, Floats]:
+    """Each one's first hour from 0, its length, and its probability."""
+    years = case.years
+    if not len(years):
+        return np.zeros(1, dtype=np.int64), np.array([case.hours or HOURS_PER_YEAR]), np.ones(1)
+    return years.first_hour - 1, years.hours, years.weight / years.weight.sum()
+
+
+def series_table(case: Case, names: Texts, otherwise: Floats) -> tuple[Floats, Ints]:
+    """Hours by the distinct series among `names`, and each name's column. The first is for those with none."""
+    distinct, column = np.unique(np.append("", names), return_inverse=True)
+    return np.column_stack([otherwise, *(case.series[name] for name in distinct[1:])]), column[1:]
+
+
+def _load_series(case: Case) -> tuple[Floats, Ints]:
+    """A load follows its own series, or else its area's, or else the profile."""
+    of_area = dict(zip(case.areas.id, case.areas.series, strict=True))
+    areas = np.array([of_area.get(area, "") for area in case.buses.area[case.load_bus]], dtype=object)
+    profile = case.profile if len(case.profile) else np.ones(case.hours or HOURS_PER_YEAR)
+    table, column = series_table(case, np.where(case.loads.series != "", case.loads.series, areas), profile)
+    used, column = np.unique(column, return_inverse=True)
+    return table[:, used if len(used) else [0]], column
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    """A row's loads are factor[row] @ basis."""
+
+    case: Case
+    hours: float
+    share: Floats
+    factor: Floats
+    basis: sparse.csr_array
+    hour: Ints  # By row: the hour of the series that sets what is available.
+    hour_of_year: Ints | None = None  # By row, where maintenance counts.
+    uses_inflow: bool = True  # A unit that is limited in energy gives its inflow; otherwise nothing.
+
+    @classmethod
+    def of_levels(cls, case: Case, scale: Floats, share: Floats) -> Self:
+        """A year in which series stay as they are in the hour of the highest load."""
+        table, column = _load_series(case)
+        peak = (table @ np.bincount(column, case.loads.pd_mw, table.shape[1])).argmax()
+        basis = sparse.csr_array(case.loads.pd_mw[None])
+        return cls(case, HOURS_PER_YEAR, share / share.sum(), scale[:, None], basis, np.full(len(scale), peak))
+
+    @classmethod
+    def at_peak(cls, case: Case) -> Self:
+        return cls.of_levels(case, np.ones(1), np.ones(1))
+
+    @classmethod
+    def of_load_levels(cls, case: Case) -> Self:
+        levels, loads = case.load_levels, case.loads
+        period = cls.of_levels(case, levels.fraction_of_peak, levels.probability)
+        if not (loads.v1_mw.any() or loads.v2_mw.any()):
+            return period
+        factor = np.column_stack([levels.fraction_of_peak, levels.v1, levels.v2])
+        return replace(period, factor=factor, basis=sparse.csr_array(np.array([loads.pd_mw, loads.v1_mw, loads.v2_mw])))
+
+    @classmethod
+    def of_curve(cls, case: Case, base: float, load_factor: float) -> Self:
+        """The share of time above s of the way from base to peak is (1 − s) exp(λ s), as in equation 18 of
+        Gholami, Sharifi and Radmanesh. λ is solved for, so that the curve holds the energy."""
+        s = np.linspace(0, 1, _CURVE_LEVELS + 1)
+
+        def shares(exponent: float) -> Floats:
+            return -np.diff(np.minimum((1 - s) * np.exp(exponent * s), 1))
+
+        scale = base + (1 - base) * (s[1:] + s[:-1]) / 2
+        wanted = np.clip(load_factor, shares(-600) @ scale, shares(600) @ scale)
+        share = shares(brentq(lambda exponent: shares(exponent) @ scale - wanted, -600, 600))
+        return cls.of_levels(case, scale[share > 0], share[share > 0])
+
+    @classmethod
+    def of_hours(cls, case: Case) -> Self:
+        """Every hour of every weather year, in order."""
+        first, length, chance = weather_years(case)
+        of_year = np.concatenate([np.arange(hours) for hours in length])
+        hour, hours = np.repeat(first, length) + of_year, float(length @ chance)
+        table, column = _load_series(case)
+        entries = case.loads.pd_mw, (column, np.arange(len(column)))
+        basis = sparse.csr_array(entries, shape=(table.shape[1], len(column)))
+        return cls(case, hours, np.repeat(chance, length) / hours, table[hour], basis, hour, of_year)
+
+    def daily_peaks(self) -> Self:
+        """Each day at its hour of highest load. `hours` then counts days."""
+        assert self.hour_of_year is not None
+        day = np.cumsum(self.hour_of_year % 24 == 0)
+        order = np.lexsort((-self.total_mw, day))
+        peaks = self._take(order[np.flatnonzero(np.diff(day[order], prepend=0))])
+        return replace(peaks, hours=self.hours * peaks.share.sum(), share=peaks.share / peaks.share.sum())
+
+    def with_uncertainty(self, deviation: float) -> Self:
+        """Every row at each step of the forecast's error, one step after another."""
+        if not deviation:
+            return self
+        steps = self._take(np.tile(np.arange(len(self)), len(FORECAST_STEPS)))
+        error = np.repeat(1 + deviation * FORECAST_STEPS, len(self))
+        return replace(
+            steps, share=steps.share * np.repeat(FORECAST_CHANCES, len(self)), factor=steps.factor * error[:, None]
+        )
+
+    def with_added(self, added_mw: float) -> Self:
+        """The same MW more in every row, shared among the loads by their size."""
+        pd_mw = self.case.loads.pd_mw
+        size_mw = np.maximum(pd_mw, 0)
+        if not added_mw or not size_mw.any():
+            return self
+        if self.factor.shape[1] == 1 and (pd_mw >= 0).all():
+            return replace(self, factor=np.maximum(self.factor + added_mw / size_mw.sum(), 0))
+        factor = np.column_stack([self.factor, np.full(len(self), added_mw / size_mw.sum())])
+        return replace(
+            self, factor=factor, basis=sparse.vstack([self.basis, sparse.csr_array(size_mw[None])], format="csr")
+        )
+
+    def _take(self, rows: Ints) -> Self:
+        of_year = None if self.hour_of_year is None else self.hour_of_year[rows]
+        return replace(
+            self, share=self.share[rows], factor=self.factor[rows], hour=self.hour[rows], hour_of_year=of_year
+        )
+
+    def __len__(self) -> int:
+        return len(self.share)
+
+    @cached_property
+    def total_mw(self) -> Floats:
+        return self.factor @ self.basis.sum(axis=1)
+
+    @cached_property
+    def peak_mw(self) -> float:
+        """Of the loads that can be shed."""
+        return float((self.factor @ (self.basis @ (self.case.loads.pd_mw >= 0))).max())
+
+    def most_load_mw(self, *, mean: bool) -> Floats:
+        """By load: a bound on its mean, or on its highest."""
+        size = np.abs(self.factor)
+        bound_mw = (self.share @ size if mean else size.max(axis=0)) @ abs(self.basis)
+        return bound_mw * ((self.case.loads.pd_mw > 0) | (self.factor.shape[1] > 1))
+
+    @cached_property
+    def _unit_tables(self) -> list[tuple[Ints, Floats]]:
+        """Some units, and by hours what is available of each."""
+        case, units = self.case, self.case.generators
+        every_hour, varies, stores = (
+            np.ones(case.hours or HOURS_PER_YEAR),
+            np.flatnonzero(units.series != ""),
+            np.flatnonzero(units.stores),
+        )
+        table, column = series_table(case, units.series[varies], every_hour)
+        inflow, inflow_column = series_table(case, units.inflow_series[stores], every_hour)
+        inflow = inflow[:, inflow_column] * units.inflow_mw[stores] / np.maximum(units.pmax_mw[stores], 1e-9)
+        parts = [(varies, np.minimum(table[:, column], 1)), (stores, np.minimum(inflow, 1) * self.uses_inflow)]
+        return [part for part in parts if len(part[0])]
+
+    def available(self, rows: Ints) -> Floats:
+        """Rows by generators, before maintenance."""
+        available = np.ones((len(rows), len(self.case.generators)))
+        for units, table in self._unit_tables:
+            available[:, units] *= table[self.hour[rows]]
+        return available
+
+    @cached_property
+    def _planned(self) -> tuple[Ints, Flags]:
+        """The components that have maintenance, and by hours of the year which are out. It wraps round."""
+        planned, position = self.case.maintenance, self.case.components.position
+        length = int(weather_years(self.case)[1].max())
+        rows = [row for row, name in enumerate(planned.component) if name in position and self.hour_of_year is not None]
+        components, column = np.unique([position[name] for name in planned.component[rows]], return_inverse=True)
+        out = np.zeros((length, len(components)), dtype=bool)
+        for row, at in zip(rows, column, strict=True):
+            out[(planned.first_hour[row] - 1 + np.arange(min(planned.hours[row], length))) % length, at] = True
+        return components.astype(np.int64), out
+
+    @cached_property
+    def is_uniform(self) -> bool:
+        """Rows differ only by one factor on all the loads."""
+        steady = all((table[self.hour] == table[self.hour[0]]).all() for _, table in self._unit_tables)
+        return self.factor.shape[1] == 1 and self.factor.min() >= 0 and steady and not len(self._planned[0])
+
+    @cached_property
+    def levels(self) -> Levels:
+        """The distinct levels of a uniform period, or else every row."""
+        return Levels.of(self.factor[:, 0], self.share) if self.is_uniform else Levels(self.total_mw, self.share)
+
+    def steady(self, states: StateBatch) -> StateBatch:
+        """In a uniform period, the states at a level of 1."""
+        return (
+            replace(states, available=states.available * self.available(np.zeros(1, np.int64)))
+            if self._unit_tables
+            else states
+        )
+
+    def at(self, states: StateBatch, rows: Ints) -> StateBatch:
+        """Each state in a row of its own."""
+        if self.is_uniform:
+            return self.steady(states).at_scale(self.factor[rows, 0])
+        states = replace(states, available=states.available * self.available(rows))
+        if self.factor.shape[1] == 1:
+            states = states.at_scale(self.factor[rows, 0])
+        else:
+            states = replace(states, load_mw=self.factor[rows] @ self.basis)
+        components, out = self._planned
+        if len(components):
+            assert self.hour_of_year is not None
+            state, at = np.nonzero(out[self.hour_of_year[rows]])
+            planned = StateBatch.with_outages(self.case, len(states), state, components[at])
+            link_out = states.links_out(self.case) | planned.links_out(self.case)
+            available, branch_out = states.available * planned.available, states.branch_out | planned.branch_out
+            states = replace(states, available=available, branch_out=branch_out, link_out=link_out)
+        return states
+
+    def typical_rows(self, most: int) -> tuple[Ints, Floats]:
+        """Up to `most` rows that stand for the period, with their shares. Past that many distinct ones,
+        each is the nearest to the mean load of a band of about equal share."""
+        first, repeat_of = distinct_rows(self.factor, (self.hour * (not self.is_uniform))[:, None] * 1.0)
+        if len(first) <= most:
+            return first, np.bincount(repeat_of, self.share)
+        order = np.argsort(self.total_mw, kind="stable")
+        share, load_mw = self.share[order], self.total_mw[order]
+        band = np.unique(((np.cumsum(share) - share) * most).astype(np.int64), return_inverse=True)[1]
+        mean_mw = np.bincount(band, share * load_mw) / np.maximum(np.bincount(band, share), 1e-300)
+        return order[np.minimum(np.searchsorted(load_mw, mean_mw), len(order) - 1)], np.bincount(band, share)

@@ -1,0 +1,114 @@
+"""Selected states, as the events that hold in each. Most chains are in their normal state, so this is far
+smaller than a StateBatch, and only the distinct picks are ever made into one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.special import gammaln
+
+from adequa.model.arrays import Floats, Ints, Words, distinct_keys, mixed, ragged_range
+from adequa.model.outages import NORMAL, Outages
+from adequa.model.states import StateBatch
+
+
+@dataclass(frozen=True, eq=False)
+class Picks:
+    """In state[i], event[i] holds."""
+
+    outages: Outages
+    state: Ints
+    event: Ints
+    weight: Floats  # By state: a probability, or a sample's likelihood ratio.
+    row: Ints | None = None  # By state: its row of the period, where it does not stand for all of them.
+    merges_like: bool = False  # States that differ only in which of some like units are out count as one.
+
+    @classmethod
+    def of(cls, outages: Outages, states: Sequence[Sequence[int]], *, merges_like: bool = False) -> Self:
+        """From each state's events, with its probability for its weight."""
+        state = np.repeat(np.arange(len(states)), [len(events) for events in states])
+        event = np.array([one for events in states for one in events], dtype=np.int64)
+        picks = cls(outages, state, event, np.ones(len(states)), merges_like=merges_like)
+        return replace(picks, weight=picks.probability())
+
+    def __len__(self) -> int:
+        return len(self.weight)
+
+    @cached_property
+    def words(self) -> Words:
+        """A random word for each event, and 0 for NORMAL. A state's key is their sum, so that a neighbour's
+        follows from it. Two of a chunk's states share a key about once in 10¹⁰ chunks."""
+        number = self.outages.like if self.merges_like else np.arange(len(self.outages))
+        return np.append(mixed(number.astype(np.uint64) + np.uint64(1)), np.uint64(0))
+
+    @cached_property
+    def keys(self) -> Words:
+        keys = np.zeros(len(self), dtype=np.uint64) if self.row is None else mixed(~self.row.astype(np.uint64))
+        np.add.at(keys, self.state, self.words[self.event])
+        return keys
+
+    def distinct(self) -> tuple[Self, Ints]:
+        """The distinct states, each with its total weight, and for every state which of them it is."""
+        first, repeat_of = distinct_keys(self.keys)
+        place = np.full(len(self), -1, dtype=np.int32)
+        place[first] = np.arange(len(first))
+        kept = np.flatnonzero((state := place[self.state]) >= 0)
+        weight, row = np.bincount(repeat_of, self.weight, len(first)), None if self.row is None else self.row[first]
+        return replace(
+            self, state=state[kept].astype(np.int64), event=self.event[kept], weight=weight, row=row
+        ), repeat_of
+
+    @cached_property
+    def _by_state(self) -> tuple[Ints, Ints]:
+        order = np.argsort(self.state, kind="stable")
+        return np.searchsorted(self.state[order], np.arange(len(self) + 1)), self.event[order]
+
+    def take(self, rows: Ints) -> Self:
+        starts, events = self._by_state
+        state, offset = ragged_range(starts[rows + 1] - starts[rows])
+        row = None if self.row is None else self.row[rows]
+        return replace(self, state=state, event=events[starts[rows][state] + offset], weight=self.weight[rows], row=row)
+
+    def events_of(self, state: int) -> tuple[int, ...]:
+        starts, events = self._by_state
+        return tuple(sorted(events[starts[state] : starts[state + 1]].tolist()))
+
+    def moved(self, rows: Ints, event: Ints, other: Ints) -> Self:
+        """For each i, state rows[i] with other[i] in place of event[i]."""
+        taken = self.take(rows)
+        events = np.where(taken.event == event[taken.state], other[taken.state], taken.event)
+        return replace(taken, state=taken.state[events != NORMAL], event=events[events != NORMAL])
+
+    def total(self, by_event: Floats) -> Floats:
+        """By state."""
+        return np.bincount(self.state, by_event[self.event], len(self)).astype(float)
+
+    def multiplicity(self) -> Floats:
+        """By state: how many it stands for."""
+        if not self.merges_like:
+            return np.ones(len(self))
+        like, count = self.outages.like, len(self.outages)
+        cells, out = np.unique(self.state * count + like[self.event], return_counts=True)
+        size = np.bincount(like)[cells % count] if count else out
+        ways = gammaln(size + 1) - gammaln(out + 1) - gammaln(size - out + 1)
+        return np.round(np.exp(np.minimum(np.bincount(cells // max(count, 1), ways, len(self)), 700)))
+
+    def probability(self) -> Floats:
+        return np.exp(self.outages.log_normal + self.total(self.outages.log_odds)) * self.multiplicity()
+
+    @cached_property
+    def cause(self) -> Ints:
+        """By state: a hidden failure if it has one, or else a common-mode outage, or else independent ones."""
+        cause = np.zeros(len(self), dtype=np.int64)
+        if self.outages.cause.any():
+            np.maximum.at(cause, self.state, self.outages.cause[self.event])
+        return cause
+
+    def states(self) -> StateBatch:
+        """At the case's own loads."""
+        outages = self.outages
+        place, effect = outages.effects_of(self.event)
+        parts = self.state[place], outages.effect_element[effect], outages.effect_fraction[effect]
+        return replace(StateBatch.with_outages(outages.case, len(self), *parts), weight=self.weight)

@@ -1,0 +1,32 @@
+"""A case's outage data as Markov chains."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from adequa.model.case import Case
+from adequa.model.errors import some
+from adequa.model.outages import Outages
+from adequa.network.failures import common_mode, hidden, units, wind
+from adequa.network.failures.substations import Switchgear
+
+
+@lru_cache(maxsize=4)
+def outages_of(case: Case) -> Outages:
+    """For a case with only what is in service."""
+    plain = case.components.failure_rate > 0
+    # Each kind of chain takes over the components that it stands for.
+    chains = [*units.chains(case, plain), *common_mode.chains(case, plain), *wind.chains(case)]
+    chains += hidden.chains(case, plain)
+    return Outages.of(case, np.flatnonzero(plain), chains)
+
+
+def assumptions(case: Case) -> Iterator[str]:
+    states, winds = case.unit_states, case.winds
+    if (untimed := np.isnan(states.duration_h)).any():
+        yield f"Derated states with no duration_h last the unit's mttr_h: {some(dict.fromkeys(states.generator[untimed]))}."
+    if (untimed := np.isnan(winds.duration_h)).any():
+        yield f"Winds with no duration_h, whose states are taken to last {wind.DURATION_H:g} h: {some(winds.id[untimed])}."
+    if unplaced := Switchgear.of(case).unplaced():
+        yield f"Elements at none of their substation's nodes, which its faults never trip: {some(unplaced)}."

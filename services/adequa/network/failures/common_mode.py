@@ -1,0 +1,57 @@
+"""Common-mode outages: one cause takes out several components at once."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from adequa.model.arrays import Flags
+from adequa.model.case import Case
+from adequa.model.columns import HOURS_PER_YEAR, members
+from adequa.model.outages import COMMON_MODE, INDEPENDENT, Chain, Event
+
+
+def members_in_service(case: Case, row: int) -> list[int]:
+    position = case.components.position
+    return [position[name] for name in members(case.contingencies.members[row]) if name in position]
+
+
+def label_of(name: str) -> str:
+    return f"common-mode:{name}"
+
+
+def chains(case: Case, plain: Flags) -> Iterator[Chain]:
+    groups = case.contingencies
+    for row in np.flatnonzero(groups.failure_rate_per_yr > 0):
+        inside, rate = members_in_service(case, int(row)), groups.failure_rate_per_yr[row]
+        if not inside:
+            continue
+        label, of_units = label_of(groups.id[row]), max(inside) < len(case.generators)
+        if np.isnan(groups.repair_h[row]):
+            plain[inside] = False
+            yield _repaired_apart(case, label, inside, rate, of_units)
+        else:
+            # The common cause comes and goes whatever the members do by themselves.
+            event = Event(label, dict.fromkeys(inside, 0.0), COMMON_MODE)
+            yield Chain(label, [event], np.array([[0, rate], [HOURS_PER_YEAR / groups.repair_h[row], 0]]), of_units)
+
+
+def _repaired_apart(case: Case, label: str, inside: list[int], rate: float, of_units: bool) -> Chain:
+    """Figure 1.4 of F. Yang, A Comprehensive Approach for Bulk Power System Reliability Assessment, Georgia
+    Tech, 2007: a state for each set of members out, and a jump from none to all."""
+    components, states = case.components, np.arange(2 ** len(inside))
+    rates = np.zeros((len(states),) * 2)
+    for bit, component in enumerate(inside):
+        is_out = states >> bit & 1
+        rates[states, states ^ 1 << bit] = np.where(
+            is_out, components.repair_rate[component], components.failure_rate[component]
+        )
+    rates[0, -1] += rate
+    events = []
+    for state in states[1:]:
+        out = [component for bit, component in enumerate(inside) if state >> bit & 1]
+        events.append(
+            Event(
+                " + ".join(components.name[out]), dict.fromkeys(out, 0.0), COMMON_MODE if len(out) > 1 else INDEPENDENT
+            )
+        )
+    return Chain(label, events, rates, of_units)

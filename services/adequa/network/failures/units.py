@@ -1,0 +1,77 @@
+"""Units with derated states, and plants of like units (F. Yang, A Comprehensive Approach for Bulk Power
+System Reliability Assessment, Georgia Tech, 2007, section 1.3.1)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import gammaln
+
+from adequa.model.arrays import Flags, Floats
+from adequa.model.case import Case
+from adequa.model.columns import HOURS_PER_YEAR, given
+from adequa.model.outages import Chain, Event
+
+
+def chains(case: Case, plain: Flags) -> Iterator[Chain]:
+    units = case.generators
+    for names, make in [
+        (case.unit_states.generator, _from_states),
+        (case.unit_transitions.generator, _from_transitions),
+    ]:
+        for name in dict.fromkeys(names):
+            plain[unit := units.position[name]] = False
+            if units.pmax_mw[unit] > 0:
+                yield make(case, unit)
+    for unit in np.flatnonzero((units.units > 1) & plain[: len(units)]):
+        plain[unit] = False
+        yield _of_like_units(case, int(unit))
+
+
+def _chain(case: Case, unit: int, capacity_mw: Floats, rates: Floats, probability: Floats) -> Chain:
+    name, size_mw = case.components.name[unit], max(case.generators.pmax_mw[unit], 1e-300)
+    events = [Event(f"{name} at {mw:.6g} MW" if mw else name, {unit: mw / size_mw}) for mw in capacity_mw]
+    return Chain(case.components.label[unit], events, rates, True, probability, case.generators.hazard_series[unit])
+
+
+def _from_states(case: Case, unit: int) -> Chain:
+    """Each state is entered from full capacity, and left to it; or from the highest, if it is never full."""
+    units, states = case.generators, case.unit_states
+    own = states.generator == units.id[unit]
+    rows = np.flatnonzero(own & (states.capacity_mw < units.pmax_mw[unit]) & (states.probability > 0))
+    rows = rows[np.argsort(-states.capacity_mw[rows])]
+    chance = states.probability[rows]
+    listed_full = states.probability[own & (states.capacity_mw == units.pmax_mw[unit])]
+    full = listed_full.sum() if len(listed_full) else 1 - chance.sum()
+    probability = np.append(full * (full > 1e-12), chance)
+    probability /= probability.sum()
+    rates, hub = np.zeros((len(probability),) * 2), int(probability[0] == 0)
+    rates[1:, hub] = HOURS_PER_YEAR / given(states.duration_h[rows], units.mttr_h[unit])
+    rates[hub, hub] = 0
+    rates[hub] = rates[:, hub] * probability / probability[hub]
+    return _chain(case, unit, states.capacity_mw[rows], rates, probability)
+
+
+def _from_transitions(case: Case, unit: int) -> Chain:
+    steps, size_mw = case.unit_transitions, case.generators.pmax_mw[unit]
+    own = steps.generator == case.generators.id[unit]
+    levels_mw = np.unique([size_mw, *steps.from_mw[own], *steps.to_mw[own]])[::-1]
+    rates = np.zeros((len(levels_mw),) * 2)
+    rates[tuple(np.searchsorted(-levels_mw, -end[own]) for end in (steps.from_mw, steps.to_mw))] = steps.rate_per_yr[
+        own
+    ]
+    never_full = not rates[0].any()
+    probability = np.append(0, Chain("", [], rates[1:, 1:], True).stationary()) if never_full else np.zeros(0)
+    return _chain(case, unit, levels_mw[1:], rates, probability)
+
+
+def _of_like_units(case: Case, unit: int) -> Chain:
+    """The number out rises and falls by one."""
+    components, count = case.components, int(case.generators.units[unit])
+    out, chance = np.arange(count + 1), components.unavailability[unit]
+    ways = gammaln(count + 1) - gammaln(out + 1) - gammaln(count - out + 1)
+    probability = np.exp(ways + out * np.log(chance) + (count - out) * np.log1p(-chance))
+    rates = np.diag((count - out[:-1]) * components.failure_rate[unit], 1) + np.diag(
+        out[1:] * components.repair_rate[unit], -1
+    )
+    capacity_mw = case.generators.pmax_mw[unit] * (1 - out[1:] / count)
+    return _chain(case, unit, capacity_mw, rates, probability * (probability > 1e-30))

@@ -1,0 +1,183 @@
+"""Importance sampling from a mixture of distributions, each with the odds of some events raised.
+
+One eighth of the samples are always plain, so no weight passes 8. The pilot's mixture raises the odds of
+large outages of capacity, of outages in the network, and of both. The cross-entropy method (Rubinstein and
+Kroese, 2004) then fits two more to where the pilot found the most that is not known exactly: one to the
+states with a whole network, and one to the rest.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import logsumexp
+
+from adequa.model.arrays import Floats
+from adequa.model.outages import Outages
+from adequa.model.period import Period
+from adequa.model.picks import Picks
+from adequa.selection.streams import chain_keys, choose_within, draws, streams, uniform
+
+SLOTS = 8
+# A shortage that is further off than this, in nats, is too rare to look for.
+_FURTHEST = 14.0
+# Draws at a time, so that the arrays stay in the processor's cache.
+_SLICE = 2**16
+
+
+@dataclass(frozen=True)
+class Tilt:
+    """As the message of this name describes it."""
+
+    eighths: int
+    per_mw: float = 0.0
+    network_factor: float = 1.0
+    factors: dict[str, float] = field(default_factory=dict)
+
+    def log_factors(self, outages: Outages) -> Floats:
+        case = outages.case
+        lost_mw = outages.lost_mw(case.generators.pmax_mw * ~case.generators.stores * (case.generators.series == ""))
+        # A dependent outage is rare even among outages, and takes out more.
+        boost = np.log(self.network_factor or 1) + np.log(8) * (outages.cause > 0) * (self.network_factor > 1)
+        logs = np.minimum(self.per_mw * lost_mw, 60) + boost * outages.in_network
+        if self.factors:
+            own = np.array([self.factors.get(name, np.nan) for name in outages.name])
+            logs = np.where(np.isnan(own), logs, np.log(own))
+        return logs
+
+
+def _tilted(outages: Outages, log_factors: Floats) -> tuple[Floats, Floats]:
+    """Each event's probability, and the logarithm of each chain's normaliser."""
+    raised = outages.probability * np.exp(log_factors)
+    total = outages.normal + np.bincount(outages.chain, raised, len(outages.label))
+    return raised / total[outages.chain], np.log(total)
+
+
+def sample(outages: Outages, tilts: list[Tilt], seed: int | str, start: int, stop: int) -> Picks:
+    """Samples start to stop − 1, each with its likelihood ratio. They take the slots in turn."""
+    number, first, key = np.arange(start, stop), outages.first_event, chain_keys(outages, seed)
+    slot = (number + int(draws(seed, "slot", np.zeros(1))[0] * SLOTS)) % SLOTS
+    eighths = np.array([tilt.eighths for tilt in tilts])
+    own_tilt = np.repeat(np.arange(len(tilts)), eighths)[slot]
+    log_factors = [tilt.log_factors(outages) for tilt in tilts]
+    found, log_totals = [(number[:0], number[:0])], []
+    for which, logs in enumerate(log_factors):
+        chance, log_total = _tilted(outages, logs)
+        log_totals.append(log_total.sum())
+        out_chance, own = (
+            np.bincount(outages.chain, chance, len(key)) + (outages.normal == 0),
+            np.flatnonzero(own_tilt == which),
+        )
+        for rows in np.array_split(own, len(own) * len(key) // _SLICE + 1):
+            draw = uniform(streams(key, number[rows, None]))
+            row, chain = np.nonzero(draw < out_chance)
+            within = draw[row, chain] / np.minimum(out_chance[chain], 1)
+            found.append((rows[row], choose_within(chance, first, chain, within)))
+    state, event = map(np.concatenate, zip(*found, strict=True))
+    ratios = [
+        np.bincount(state, logs[event], len(number)) - total
+        for logs, total in zip(log_factors, log_totals, strict=True)
+    ]
+    weight = np.exp(-logsumexp(np.array(ratios) + np.log(eighths / SLOTS)[:, None], axis=0))
+    return Picks(outages, state, event, weight, merges_like=True)
+
+
+def row_chances(period: Period, net_of: list[str]) -> Floats:
+    """A quarter of the draws are plain, and the rest favour the rows near the highest net load."""
+    units, net_mw = period.case.generators, period.total_mw
+    if len(named := np.flatnonzero(np.isin(units.id, net_of))):
+        net_mw = net_mw - period.available(np.arange(len(period)))[:, named] @ units.pmax_mw[named]
+    tilt = period.share * np.exp((net_mw - net_mw.max()) / max(0.06 * period.peak_mw, 1e-9))
+    return 0.25 * period.share + 0.75 * tilt / tilt.sum()
+
+
+def _shortage_tilt(outages: Outages, period: Period) -> float:
+    """The per_mw at which the mean outage uses up the margin in the tightest row; 0 if that is too far off."""
+    units, unit_tilt = outages.case.generators, Tilt(1, 1e-9).log_factors(outages) / 1e-9
+    rows = np.arange(1 if period.is_uniform else len(period))
+    margin_mw = float(
+        (
+            period.available(rows) @ units.pmax_mw - (period.total_mw.max() if period.is_uniform else period.total_mw)
+        ).min()
+    )
+
+    def excess_mw(per_mw: float) -> float:
+        return float(_tilted(outages, np.minimum(per_mw * unit_tilt, 60))[0] @ unit_tilt - margin_mw)
+
+    steepest = 40 / max(unit_tilt.max(initial=0), 0.04)
+    if excess_mw(0) >= 0 or excess_mw(steepest) <= 0:
+        return 0.0
+    per_mw = brentq(excess_mw, 0, steepest, rtol=1e-6)
+    return per_mw if per_mw * margin_mw - _tilted(outages, per_mw * unit_tilt)[1].sum() < _FURTHEST else 0.0
+
+
+def pilot_tilts(outages: Outages, period: Period, *, branches: bool) -> list[Tilt]:
+    per_mw, expected = _shortage_tilt(outages, period), outages.probability @ outages.in_network
+    factor = max(1.3 / expected, 1) if expected > 0 and branches else 1
+    return _merged([Tilt(1), Tilt(2, per_mw), Tilt(2, 0, factor), Tilt(3, 0.7 * per_mw, factor)])
+
+
+def evidence(picks: Picks, sizes: Floats) -> Floats:
+    """What a pilot's chunk tells. `sizes` is measures by states: how much of each is not known exactly.
+    Returns measures by (whole network, or not) by: Σ size over the states with each event, Σ size, Σ size²."""
+    outages = picks.outages
+    broken = picks.total(outages.in_network * 1.0) > 0
+    sums = np.zeros((len(sizes), 2, len(outages) + 2))
+    for measure, size in enumerate(sizes * picks.weight):
+        for kind, part in enumerate([size * ~broken, size * broken]):
+            sums[measure, kind] = [*np.bincount(picks.event, part[picks.state], len(outages)), part.sum(), part @ part]
+    return sums
+
+
+def fitted_tilts(outages: Outages, pilot: list[Tilt], sums: Floats, scales: Floats) -> list[Tilt]:
+    """`sums` is the pilot's evidence, and `scales` what each measure is to be taken against."""
+    shares = sums[:, :, :-1] / np.maximum(scales, 1e-300)[:, None, None]
+    mass, spread = (
+        shares[:, :, -1].sum(axis=0),
+        (np.sqrt(sums[:, :, -1]) / np.maximum(scales, 1e-300)[:, None]).sum(axis=0),
+    )
+    if not mass.any():
+        return pilot
+    per_mw, factor = max(tilt.per_mw for tilt in pilot), max(tilt.network_factor for tilt in pilot)
+    whole = int(
+        np.clip(np.round(5 * mass[0] / mass.sum()), mass[0] > 0.02 * mass.sum(), 5 - (mass[1] > 0.02 * mass.sum()))
+    )
+    tilts = [Tilt(1), Tilt(1, per_mw), Tilt(1, 0.5 * per_mw, factor)]
+    for kind, eighths in enumerate([whole, 5 - whole]):
+        if eighths:
+            tilts.append(
+                _fit(outages, eighths, shares[:, kind, :-1].sum(axis=0) / mass[kind], (mass[kind] / spread[kind]) ** 2)
+            )
+    return _merged(tilts)
+
+
+def _fit(outages: Outages, eighths: int, seen: Floats, count: float) -> Tilt:
+    """Only an event that `count` samples show beyond doubt gets odds of its own: noise in thousands of
+    others would ruin the weights. The rest of the network's share one factor."""
+    like, chance = outages.like, outages.probability
+    size = np.bincount(like, minlength=len(like))[like]
+    seen, trials = np.bincount(like, seen, len(like))[like] / size, count * size
+    sure = (seen - chance > (2 + 0.15 * np.log(len(like))) * np.sqrt(chance * (1 - chance) / trials)) & (
+        seen * trials > 2.5
+    )
+    others = outages.in_network & ~sure
+    factor = max(seen @ others / max(chance @ others, 1e-300), 1)
+    wanted = np.where(sure, np.minimum(seen, 0.9), 0)
+    wanted *= np.minimum(1, 0.9 / np.maximum(np.bincount(outages.chain, wanted), 1e-300))[outages.chain]
+    rest, rest_wanted = (1 - np.bincount(outages.chain, part * sure)[outages.chain] for part in (chance, wanted))
+    factors = np.clip(wanted / chance * np.maximum(rest, 1e-3) / rest_wanted, 1, 1e30)
+    rounded = {name: float(f"{one:.4g}") for name, one in zip(outages.name[sure], factors[sure], strict=True)}
+    return Tilt(eighths, 0.0, factor if factor > 1.5 else 1.0, rounded)
+
+
+def _merged(tilts: list[Tilt]) -> list[Tilt]:
+    kinds = {(tilt.per_mw, tilt.network_factor, *tilt.factors.items()): tilt for tilt in tilts}
+    return [
+        Tilt(
+            sum(one.eighths for one in tilts if (one.per_mw, one.network_factor, *one.factors.items()) == kind),
+            tilt.per_mw,
+            tilt.network_factor,
+            tilt.factors,
+        )
+        for kind, tilt in kinds.items()
+    ]

@@ -1,0 +1,111 @@
+"""Contingency ranking by performance indices (F. Yang, A Comprehensive Approach for Bulk Power System
+Reliability Assessment, Georgia Tech, 2007, section 3.4), and by capacity margin, which they cannot see.
+
+    current index = Σ (I / rating)^2n        voltage index = Σ ((V − middle) / half the range)^2n
+
+An outage is a control u that goes from 1 to 0. Index linearisation follows the index's slope in u. State
+linearisation follows the voltages' slope, on one factorised Jacobian, and works the index out from them.
+"""
+
+from dataclasses import replace
+from enum import Enum
+from functools import cached_property
+
+import numpy as np
+
+from adequa.model.arrays import Flags, Floats, distinct_rows, sum_into
+from adequa.model.case import Case
+from adequa.model.states import StateBatch
+from adequa.network import ac, newton
+from adequa.network.ac import Phasors
+from adequa.network.islands import Islands, island_labels, island_sums
+from adequa.network.powerflow import Settings, operating_point
+
+# Bounds the matrices of one batch, as entries.
+CELLS = 2**20
+
+
+class Method(Enum):
+    STATE_LINEARISATION = 1
+    INDEX_LINEARISATION = 2
+    POWER_FLOW = 3
+
+
+def margins(case: Case, states: StateBatch) -> tuple[Floats, Flags]:
+    """By state: capacity less load in the island where that is least, and whether the network has split."""
+    first, group = distinct_rows(states.branch_out)
+    within = island_labels(case, states.branch_out[first])
+    within = (within - within.min(axis=1, keepdims=True))[group]
+    count = within.max(axis=1) + 1
+    labels, demand_mw = within + (np.cumsum(count) - count)[:, None], states.demand_mw(case)
+    load_mw = island_sums(labels, case.load_bus, demand_mw)
+    spare_mw = island_sums(labels, case.generator_bus, states.available * case.generators.pmax_mw) - load_mw
+    margin_mw = np.minimum.reduceat(np.where(load_mw > 0, spare_mw, np.inf), np.cumsum(count) - count)
+    if states.load_out is not None:
+        cut_mw = (np.maximum(demand_mw, 0) * states.load_out).sum(axis=1)
+        margin_mw = np.where(cut_mw > 0, np.minimum(margin_mw, -cut_mw), margin_mw)
+    return margin_mw, count > len(Islands.find(case))
+
+
+class Ranker:
+    """For a case whose operating point has converged."""
+
+    def __init__(self, case: Case, exponent: int = 1) -> None:
+        self._case, self._power, self._point = case, 2 * exponent, operating_point(case)
+        self._voltage = np.where(self._point.flow.voltage == 0, 1, self._point.flow.voltage)
+        self._in_service = ~self._point.schedule.branch_out
+        self._ends = ac.branch_powers(case, self._voltage, ~self._in_service)
+        self._before = self._indices(self._voltage, self._in_service * 1.0)
+
+    def _indices(self, voltage: Phasors, control: Floats) -> Floats:
+        """States by 2. `control` is u, by branch."""
+        case, (low, high) = self._case, self._case.buses.voltage_range
+        currents = ac.branch_currents(case, voltage, ~self._in_service)
+        loading = np.maximum(*map(np.abs, currents)) * control * case.base_mva / case.branches.limit_mw
+        deviation = (2 * np.abs(voltage) - high - low) / np.maximum(high - low, 0.02) * (self._point.flow.voltage != 0)
+        return np.column_stack([(loading**self._power).sum(axis=1), (deviation**self._power).sum(axis=1)])
+
+    def _generation_change(self, states: StateBatch) -> Floats:
+        """States by buses. The units that are left make up for those that are out, by their size."""
+        case = self._case
+        lost_mw, size_mw = (1 - states.available) * self._point.unit_mw, states.available * case.generators.pmax_mw
+        picked_mw = size_mw * (lost_mw.sum(axis=1) / np.maximum(size_mw.sum(axis=1), 1e-9))[:, None]
+        return sum_into(picked_mw - lost_mw, case.generator_bus, len(case.buses)) / case.base_mva
+
+    @cached_property
+    def _step(self) -> newton.Step:
+        admittance = ac.at_buses(self._case, *self._ends) / np.abs(self._voltage) ** 2
+        return newton.linearised(
+            self._case, self._point.schedule, self._voltage, admittance, self._point.flow.holds_voltage
+        )
+
+    def rises(self, states: StateBatch, method: Method = Method.STATE_LINEARISATION) -> Floats:
+        """States by 2: the rise in the current and in the voltage index. NaN where the power flow diverges."""
+        case, point, out = self._case, self._point, states.branch_out & self._in_service
+        if method is Method.POWER_FLOW:
+            return self._by_power_flow(states)
+        mismatch = ac.at_buses(case, *(end * out for end in self._ends)) + self._generation_change(states)
+        mismatch -= (
+            1j
+            * sum_into((states.available == 0) * point.unit_mvar, case.generator_bus, len(case.buses))
+            / case.base_mva
+        )
+        mismatch.imag *= ~point.flow.holds_voltage
+        change, way = self._step(mismatch)[0], 1 if method is Method.STATE_LINEARISATION else 1e-6
+        voltage = self._voltage * (1 + way * change.real) * np.exp(1j * way * change.imag)
+        return (self._indices(voltage, self._in_service - way * out) - self._before) / way
+
+    def _by_power_flow(self, states: StateBatch) -> Floats:
+        case, before = self._case, self._point.schedule.take(np.zeros(len(states), dtype=np.int64))
+        low, high = (limit / case.base_mva for limit in Settings.of(case).reactive_range_mvar(case, states.available))
+        holds = before.reference == np.arange(len(case.buses))
+        schedule = replace(
+            before,
+            branch_out=before.branch_out | states.branch_out,
+            generation=before.generation + self._generation_change(states),
+            q_min=np.where(holds, -np.inf, low),
+            q_max=np.where(holds, np.inf, high),
+        )
+        flow = newton.solve(case, schedule, np.repeat(self._voltage, len(states), axis=0))
+        rises = self._indices(flow.voltage, ~schedule.branch_out * 1.0) - self._before
+        return np.where(flow.converged[:, None], rises, np.nan)
