@@ -5,13 +5,26 @@ import pytest
 from pytest import approx
 
 import adequa
+from adequa.evaluation.dc import fast
 from adequa.evaluation.dc.fast import FastDc
 from adequa.evaluation.dc.plain import PlainDc
+from adequa.evaluation.opf.shedding import DC, OptimalShedding
+from adequa.evaluation.remedies import EVERY_REMEDY
 from adequa.evaluation.shedding import Rule
 from adequa.network.edits import scaled
-from adequa.selection.sampling import sample
-from tests.support.networks import build, line, load, random_network, random_states, shuffled, triangle, unit
+from tests.support.networks import (
+    build,
+    line,
+    load,
+    random_network,
+    random_states,
+    shuffled,
+    triangle,
+    unit,
+    with_links_zones_and_limits,
+)
 from tests.support.oracles import dc_shedding
+from tests.support.sampling import sampled_states
 
 RULES = pytest.mark.parametrize("rule", [Rule.pro_rata, Rule.priority])
 
@@ -20,11 +33,11 @@ def by_bus(outcome):
     return {bus.bus: bus.shed_mw for bus in outcome.buses if bus.shed_mw}
 
 
-def assert_same(fast, plain):
+def assert_same(quick, plain):
     assert not plain.failed.any()
-    assert not fast.failed.any()
+    assert not quick.failed.any()
     for name in ("shed_mw", "shortage_mw", "island_shortage_mw"):
-        np.testing.assert_allclose(getattr(fast, name), getattr(plain, name), atol=1e-5, err_msg=name)
+        np.testing.assert_allclose(getattr(quick, name), getattr(plain, name), atol=1e-5, err_msg=name)
 
 
 @RULES
@@ -35,21 +48,60 @@ def test_the_fast_path_agrees_with_the_plain_one(seed, rule):
     assert_same(FastDc(case, rule(case)).evaluate(states), PlainDc(case, rule(case)).evaluate(states))
 
 
-def test_the_fast_path_agrees_on_a_network_too_large_for_dense_factors():
-    case = scaled(random_network(2, buses=420), 0.6, 4)
-    states, rule = random_states(case, 2, 6, topologies=3), Rule.priority(case)
-    assert_same(FastDc(case, rule).evaluate(states), PlainDc(case, rule).evaluate(states))
+@RULES
+@pytest.mark.parametrize(
+    ("seed", "buses", "load_scale", "rating_scale"),
+    [(2, 420, 0.6, 4), (3, 160, 1, 3), (4, 160, 1.6, 8), (5, 170, 0.5, 1)],
+)
+def test_the_fast_path_agrees_on_large_networks(rule, seed, buses, load_scale, rating_scale):
+    case = scaled(random_network(seed, buses, shifts=seed == 2), load_scale, rating_scale)
+    states = random_states(case, seed, 6, topologies=3)
+    assert_same(FastDc(case, rule(case)).evaluate(states), PlainDc(case, rule(case)).evaluate(states))
+
+
+@RULES
+@pytest.mark.parametrize("seed", range(24))
+def test_links_zones_and_limits_agree_on_every_path(rule, seed, monkeypatch):
+    case = with_links_zones_and_limits(random_network(seed, 8, shifts=False), seed)
+    states = replace(random_states(case, seed, 12), link_out=np.random.default_rng(seed).random((12, 2)) < 0.2)
+    plain = PlainDc(case, rule(case)).evaluate(states)
+    assert_same(FastDc(case, rule(case)).evaluate(states), plain)
+    general = OptimalShedding(case, rule(case), DC, EVERY_REMEDY, shortcuts=False).evaluate(states)
+    assert general.shed_mw == approx(plain.shed_mw, abs=1e-3)
+    monkeypatch.setattr(fast, "LARGE_BUSES", 0)
+    assert_same(FastDc(case, rule(case)).evaluate(states), plain)
+
+
+def test_a_link_a_zone_and_a_limit_by_hand():
+    link = {"id": "D", "from_bus": "2", "to_bus": "1", "max_mw": 10, "reverse_mw": 50, "loss_share": 0.04}
+    linked = build(generators=[unit("G", 1, 100)], loads=[load(2, 80)], links=[link])
+    assert [adequa.evaluate(linked, out).shed_mw for out in ("", "D")] == approx([32, 80])
+    rows = {name: table.rows() for name, table in triangle(rate_mw=0).tables().items()}
+    cut = rows | {
+        "limits": [{"id": "I", "max_mw": 70}],
+        "limit_terms": [{"limit": "I", "branch": one} for one in ("13", "23")],
+    }
+    (limit,) = (outcome := adequa.evaluate(build(**cut))).binding_limits
+    assert (outcome.shed_mw, limit.branch, limit.flow_mw, limit.multiplier) == (approx(20), "limit:I", 70, approx(1))
+    # A quarter of the zone's output enters behind the line of 15 MW.
+    zoned = build(
+        generators=[unit("G", "Z", 100)],
+        loads=[load(2, 80)],
+        branches=[line("L", 1, 2, rate_mw=15)],
+        shares=[{"zone": "Z", "bus": "1", "share": 0.25}, {"zone": "Z", "bus": "2", "share": 0.75}],
+    )
+    assert adequa.evaluate(zoned).shed_mw == approx(20)
 
 
 @RULES
 @pytest.mark.parametrize(("rating_scale", "most_solved"), [(1, 0.01), (0.6, 0.15)])
 def test_the_fast_path_spares_the_solver_on_rts79(rts79, rule, rating_scale, most_solved):
     case = scaled(rts79, 1.05, rating_scale)
-    states = sample(case, 3, 0, 1500, with_hours=False)
+    states = sampled_states(case, 3, 0, 1500)
     states = states.take(states.distinct()[0])
-    fast = FastDc(case, rule(case)).evaluate(states)
-    assert_same(fast, PlainDc(case, rule(case)).evaluate(states))
-    assert fast.solved.mean() < most_solved
+    quick = FastDc(case, rule(case)).evaluate(states)
+    assert_same(quick, PlainDc(case, rule(case)).evaluate(states))
+    assert quick.solved.mean() < most_solved
 
 
 @RULES

@@ -4,6 +4,7 @@ from pytest import approx
 
 from adequa.network import dc
 from adequa.network.islands import Islands
+from adequa.network.topologies import Topologies
 from tests.support.networks import random_network, random_states, triangle
 
 
@@ -19,14 +20,18 @@ def test_factors_of_a_triangle_by_hand():
 def test_outage_updates_equal_a_direct_solve(seed, buses):
     case = random_network(seed, buses)
     ends, every = dc.incidence(case).toarray(), np.arange(len(case.branches))
-    for branch_out in random_states(case, seed, 4).branch_out:
-        topology = dc.topology(case, branch_out)
-        members = Islands.find(case, branch_out).members
+    outages = random_states(case, seed, 4).branch_out
+    topologies = Topologies(dc.intact(case), outages)
+    for which, branch_out in zip(np.arange(4)[:, None], outages, strict=True):
+        members = topologies.parts(which).members[0]
+        assert (members.argmax(axis=0) == Islands.find(case, branch_out).of_bus).all()
         injection = np.random.default_rng(seed).normal(0, 50, len(case.buses))
         injection -= (members @ injection / members.sum(axis=1)) @ members
         b = ~branch_out * 100 / (case.branches.x_pu * case.branches.tap)
         shift = np.radians(case.branches.shift_deg)
         angle = np.linalg.lstsq(ends.T @ (b[:, None] * ends), injection + ends.T @ (b * shift))[0]
-        assert topology.flows_mw(injection[None])[0] == approx(b * (ends @ angle - shift), abs=1e-6)
-        loop_mw = topology.flows_mw(0 * injection[None])[0]
-        assert topology.ptdf(every) @ injection + loop_mw == approx(b * (ends @ angle - shift), abs=1e-6)
+        expected = approx(b * (ends @ angle - shift), abs=1e-6)
+        assert topologies.flows_mw(which, injection[None])[0] == expected
+        assert dc.topology(case, branch_out).flows_mw(injection[None])[0] == expected
+        loop_mw = topologies.flows_mw(which, 0 * injection[None])[0]
+        assert topologies.ptdf(which, every[None])[0] @ injection + loop_mw == expected

@@ -160,3 +160,24 @@ def random_ac_network(seed):
     ]
     shunts = [{"id": "S", "bus": "1", "gs_mw": 1, "bs_mvar": rng.uniform(-5, 15)}]
     return build(generators=units, loads=loads, branches=branches, shunts=shunts)
+
+
+def with_links_zones_and_limits(case, seed):
+    rng, rows = np.random.default_rng(seed), {name: table.rows() for name, table in case.tables().items()}
+    ends = [rng.choice(case.buses.id, 2, replace=False) for _ in range(2)]
+    rows["links"] = [
+        {"id": f"D{n}", "from_bus": a, "to_bus": b, "max_mw": 30, "reverse_mw": 15, "loss_share": 0.03 * n}
+        for n, (a, b) in enumerate(ends)
+    ]
+    first = rows["branches"][0]
+    rows["shares"] = [
+        {"zone": "Z", "bus": first[end], "share": share} for end, share in [("from_bus", 0.3), ("to_bus", 0.7)]
+    ]
+    rows["generators"].append(unit("GZ", "Z", 60))
+    rows["loads"].append(load("Z", 35, voll_per_mwh=2000))
+    rows["limits"] = [{"id": "I", "max_mw": 25, "min_mw": -10}]
+    rows["limit_terms"] = [
+        {"limit": "I", "bus": "Z", "weight": 0.6},
+        {"limit": "I", "branch": rows["branches"][1]["id"], "weight": -0.5},
+    ]
+    return build(**rows)

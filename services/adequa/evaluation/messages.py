@@ -72,8 +72,8 @@ def _outcome_message(case: Case, outcome: Outcome, row: int) -> pb.Outcome:
 
 def binding_limits(case: Case, multiplier: Floats) -> list[pb.BindingLimit]:
     binds = multiplier != 0
-    flow_mw = np.copysign(case.branches.limit_mw, multiplier)[binds]
-    return rows(pb.BindingLimit, branch=case.branches.id[binds], flow_mw=flow_mw, multiplier=np.abs(multiplier[binds]))
+    flow_mw = (case.watched.middle_mw + np.copysign(case.watched.limit_mw, multiplier))[binds]
+    return rows(pb.BindingLimit, branch=case.watched.id[binds], flow_mw=flow_mw, multiplier=np.abs(multiplier[binds]))
 
 
 def _explain(case: Case, options: StudyOptions, state: StateBatch, found: Outcome, message: pb.Outcome) -> None:

@@ -5,6 +5,7 @@ A rule gives each load a cost per MW. The answer is the one of least cost and, a
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -13,9 +14,11 @@ from adequa.evaluation.remedies import EVERY_REMEDY, Remedies, Remedy
 from adequa.model.arrays import Floats, Ints
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, some
+from adequa.model.outcome import NOISE_MW
 from adequa.model.states import StateBatch
 from adequa.model.tables import LOAD_CLASSES
-from adequa.network.islands import Islands
+from adequa.network.dc import link_limits_mw
+from adequa.network.islands import Parts
 
 # A MW of one class of load costs this many of the class before.
 _CLASS_STEP = 100.0
@@ -51,9 +54,15 @@ class Rule:
         cost = np.nan_to_num(voll / unit, nan=1.0)
         return cls(cost * max(_CLASS_STEP, 2 * cost.max(initial=1)) ** _class_rank(case, remedies), unit)
 
+    @cached_property
+    def is_flat(self) -> bool:
+        return bool((self.cost == 1).all())
+
     def split(self, shortage_mw: Floats, load_mw: Floats) -> Floats:
         """Each state's shortage shared among its loads with no network in the way: cheapest loads
         first, and loads of equal cost in proportion."""
+        if self.is_flat:
+            return load_mw * np.minimum(shortage_mw / np.maximum(load_mw @ self.cost, 1e-300), 1)[:, None]
         costs, tier = np.unique(self.cost, return_inverse=True)
         order = np.argsort(tier, kind="stable")
         tier_mw = np.add.reduceat(load_mw[:, order], np.searchsorted(tier[order], np.arange(len(costs))), axis=1)
@@ -68,38 +77,47 @@ class Balance:
 
     supply_mw: Floats  # By bus. A negative load counts here, and like a unit it can be turned down.
     load_mw: Floats  # By load; never negative.
+    link_mw: Floats  # What each link can send forward, and then what each can send back.
 
     @classmethod
     def of(cls, case: Case, states: StateBatch) -> Self:
         demand_mw = states.demand_mw(case)
-        supply_mw = (states.available * case.generators.pmax_mw) @ case.generator_shares
+        supply_mw = np.ascontiguousarray((states.available * case.generators.pmax_mw) @ case.generator_shares)
         if demand_mw.min(initial=0) < 0:
             supply_mw += np.maximum(-demand_mw, 0) @ case.load_shares
             demand_mw = np.maximum(demand_mw, 0)
-        return cls(supply_mw, demand_mw)
+        return cls(supply_mw, demand_mw, np.tile(~states.links_out(case), 2) * link_limits_mw(case))
 
     def __len__(self) -> int:
         return len(self.supply_mw)
 
-    def take(self, rows: np.ndarray) -> Self:
-        return type(self)(self.supply_mw[rows], self.load_mw[rows])
+    def take(self, rows: np.ndarray | int) -> Self:
+        return type(self)(self.supply_mw[rows], self.load_mw[rows], self.link_mw[rows])
 
-    def by_island(self, case: Case, islands: Islands) -> tuple[Floats, Floats]:
-        """Supply and load, states by islands."""
-        return self.supply_mw @ islands.members.T, self.load_mw @ islands.members.T[case.load_bus]
-
-    def shortage_mw(self, case: Case, islands: Islands) -> Floats:
-        """States by islands. No dispatch sheds less."""
-        supply_mw, load_mw = self.by_island(case, islands)
-        return np.maximum(load_mw - supply_mw, 0)
+    def shortage_mw(self, case: Case, parts: Parts | None = None) -> Floats:
+        """States by islands, or with all buses as one. No dispatch sheds less."""
+        parts = parts or one_node(case)
+        return np.maximum(parts.sums(self.load_mw, case.load_bus) - parts.sums(self.supply_mw), 0)
 
 
-def unconstrained_shedding(case: Case, rule: Rule, islands: Islands, balance: Balance) -> Floats:
-    """States by loads: the rule's answer if each island were a copper plate."""
-    shortage_mw = balance.shortage_mw(case, islands)
-    shed_mw = np.zeros_like(balance.load_mw)
+def one_node(case: Case) -> Parts:
+    return Parts(np.zeros((1, len(case.buses)), dtype=np.int64), 1)
+
+
+def unconstrained_shedding(
+    case: Case, rule: Rule, parts: Parts, load_mw: Floats, shortage_mw: Floats
+) -> tuple[Floats, Floats]:
+    """The rule's answer if each island were a copper plate, as states by loads; and as states by islands, what
+    one more MW would save."""
+    shed_mw, price = np.zeros_like(load_mw), np.zeros_like(shortage_mw)
     for island in np.flatnonzero(shortage_mw.any(axis=0)):
-        short = np.flatnonzero(shortage_mw[:, island])
-        inside = islands.of_bus[case.load_bus] == island
-        shed_mw[short] += rule.split(shortage_mw[short, island], balance.load_mw[short] * inside)
-    return shed_mw
+        short = np.flatnonzero(shortage_mw[:, island] > NOISE_MW / 100)
+        inside_mw = (
+            load_mw[short]
+            if parts.count == 1
+            else load_mw[short] * (parts.take(short).labels[:, case.load_bus] == island)
+        )
+        own_mw = rule.split(shortage_mw[short, island], inside_mw)
+        shed_mw[short] += own_mw
+        price[short, island] = rule.cost_unit * (1 if rule.is_flat else ((own_mw > NOISE_MW) * rule.cost).max(axis=1))
+    return shed_mw, price

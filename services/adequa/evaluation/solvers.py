@@ -122,7 +122,7 @@ def fairest(matrix: sparse.csc_array, bounds: Bounds, cheapest: Solution, weight
 def least_squares(matrix: sparse.csc_array, weight: Floats, bounds: Bounds) -> Solution:
     """Minimise ½ Σ weight · x² within the bounds. No answer is taken on a solver's word."""
     for solution in _quadratic_attempts(matrix, weight, bounds):
-        if _is_optimal(matrix, weight, bounds, solution):
+        if is_optimal(matrix, weight, bounds, solution):
             return solution
     raise SolverError("no solver settled the quadratic programme")
 
@@ -175,7 +175,7 @@ def _interior_point(matrix: sparse.csc_array, weight: Floats, bounds: Bounds, sl
     return Solution(np.array(found.x), *np.split(dual, [matrix.shape[0]]))
 
 
-def _is_optimal(matrix: sparse.csc_array, weight: Floats, bounds: Bounds, solution: Solution) -> bool:
+def is_optimal(matrix: sparse.csc_array | Floats, weight: Floats, bounds: Bounds, solution: Solution) -> bool:
     """The Karush-Kuhn-Tucker conditions."""
     value = np.concatenate([matrix @ solution.x, solution.x])
     if not np.isfinite(value).all():

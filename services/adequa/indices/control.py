@@ -98,19 +98,18 @@ class Control:
         )
         return values
 
-    def values(self, picks: Picks, *, crossings: bool = True) -> Values:
-        moves, lost = Moves.of(picks), np.append(self._lost, 0)
+    def values(self, picks: Picks, moves: Moves) -> Values:
+        lost = np.append(self._lost, 0)
         steps = picks.total(self._lost).astype(np.int64)
         after = np.minimum(steps[moves.state] - lost[moves.event] + lost[moves.other], self._last)
         steps = np.minimum(steps, self._last)
-        counts = (np.maximum(steps[moves.state], after) >= self._least) & crossings
+        counts = np.maximum(steps[moves.state], after) >= self._least
         moves, after = moves.take(counts), after[counts]
         states = np.union1d(np.flatnonzero(steps >= self._least), moves.state)
         distinct, place = np.unique(np.append(steps[states], after), return_inverse=True)
         worth, row = self._worth(distinct).table, np.searchsorted(states, moves.state)
         table = worth[:, place[: len(states)]]
         fall = table[LOSS, row] - worth[LOSS, place[len(states) :]]
-        table[CROSSINGS] = sum_by(
-            row, np.where(steps[moves.state] > after, moves.rate_out, -moves.rate_in), fall, len(states)
-        )
+        rate = np.where(steps[moves.state] > after, moves.rate_out, -moves.rate_in) * moves.stands_for
+        table[CROSSINGS] = sum_by(row, rate, fall, len(states))
         return Values(states, table)

@@ -13,7 +13,7 @@ from scipy import sparse
 from adequa.model import outage_tables, time_tables
 from adequa.model import tables as network_tables
 from adequa.model.arrays import Floats, Ints, Texts
-from adequa.model.columns import HOURS_PER_YEAR, Table
+from adequa.model.columns import HOURS_PER_YEAR, Table, given
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,17 @@ class Components:
     @cached_property
     def position(self) -> dict[str, int]:
         return {name: index for names in (self.name, self.label) for index, name in enumerate(names)}
+
+
+@dataclass(frozen=True, eq=False)
+class Watched:
+    """All that has a rating: the branches, then the limits. Each must stay within `limit_mw` of its middle."""
+
+    id: Texts
+    limit_mw: Floats
+    middle_mw: Floats
+    on_flows: sparse.csr_array  # Branches by limits.
+    on_injections: sparse.csr_array  # Buses by limits.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -195,6 +206,32 @@ class Case:
     @cached_property
     def to_bus(self) -> Ints:
         return self.buses.positions(self.branches.to_bus)
+
+    @cached_property
+    def zones(self) -> tuple[Ints, Ints]:
+        """The zones, and for each the bus that takes its largest share."""
+        order = np.argsort(-self.shares.share, kind="stable")
+        zone, first = np.unique(self.buses.positions(self.shares.zone[order]), return_index=True)
+        return zone, self.buses.positions(self.shares.bus[order[first]])
+
+    @cached_property
+    def entry(self) -> sparse.csr_array:
+        """Buses by buses: where an injection enters the network. That is its own bus, but for a zone's."""
+        own, shares = np.setdiff1d(np.arange(len(self.buses)), self.zones[0]), self.shares
+        ends = (np.append(own, self.buses.positions(end)) for end in (shares.zone, shares.bus))
+        return sparse.csr_array((np.append(np.ones(len(own)), shares.share), tuple(ends)), shape=(len(self.buses),) * 2)
+
+    @cached_property
+    def watched(self) -> "Watched":
+        limits, terms, buses, branches = self.limits, self.limit_terms, self.buses, self.branches
+        low_mw = given(limits.min_mw, -limits.max_mw)
+        weights = []
+        for table, named in [(branches, terms.branch), (buses, terms.bus)]:
+            cells = table.positions(named[named != ""]), limits.positions(terms.limit[named != ""])
+            weights.append(sparse.csr_array((terms.weight[named != ""], cells), shape=(len(table), len(limits))))
+        limit_mw = np.append(branches.limit_mw, (limits.max_mw - low_mw) / 2)
+        middle_mw = np.append(np.zeros(len(branches)), (limits.max_mw + low_mw) / 2)
+        return Watched(np.append(branches.id, "limit:" + limits.id), limit_mw, middle_mw, *weights)
 
     @cached_property
     def load_shares(self) -> sparse.csr_array | Floats:

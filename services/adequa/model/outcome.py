@@ -21,7 +21,7 @@ class Outcome:
     # States by 3: what one node would shed, what the islands would shed if nothing limited their flows,
     # and what AC sheds beyond DC. The rest is congestion.
     causes_mw: Floats
-    # States by branches: what one more MW of rating saves in the shedding rule's objective, with the
+    # States by branches and limits: what one more MW of rating saves in the shedding rule's objective, with the
     # sign of the flow. 0 where the rating does not bind.
     multiplier: Floats
     price: Floats  # States by buses: the same for one more MW of capacity.
@@ -34,7 +34,7 @@ class Outcome:
         return cls(
             shed_mw=np.zeros((count, len(case.loads))),
             causes_mw=np.zeros((count, 3)),
-            multiplier=np.zeros((count, len(case.branches))),
+            multiplier=np.zeros((count, len(case.watched.id))),
             price=np.zeros((count, len(case.buses))),
             solved=np.zeros(count, dtype=bool),
             de_energised=np.zeros(count, dtype=bool),

@@ -1,13 +1,11 @@
 """DC power flow by distribution factors (Wood, Wollenberg and Sheblé, Power Generation, Operation and
 Control, chapter 7).
 
-A branch carries b · (θ_from − θ_to − shift) with b = 1 / (x · tap). The intact network is factorised
-once. Outages update that factorisation by the Woodbury identity; those that split the network, or
-nearly do, get a factorisation of their own.
+A branch carries b · (θ_from − θ_to − shift) with b = 1 / (x · tap). Flows run over all that is watched:
+the branches, and then the limits' sums, less their middles.
 """
 
 from functools import cached_property, lru_cache
-from typing import Protocol
 
 import numpy as np
 from scipy import sparse
@@ -15,14 +13,17 @@ from scipy.sparse.linalg import splu
 
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.case import Case
+from adequa.model.columns import given
 from adequa.network.islands import Islands
 
 # A bus tie of zero impedance is given this reactance, which is far below any real line's.
 LEAST_REACTANCE_PU = 1e-6
-# Below this many buses, dense factors are faster than a sparse solve.
-_DENSE_BUSES = 400
-# A Woodbury update loses as many digits as its matrix's inverse has.
-_LARGEST_UPDATE = 1e4
+# Up to this many buses times branches, dense factors are faster than a sparse solve.
+_DENSE_CELLS = 250_000
+# Right-hand sides at a time, so that they stay in the processor's cache.
+_SOLVED_TOGETHER = 16
+# Bounds the angle responses that are kept, as entries.
+_KEPT_CELLS = 12_000_000
 
 
 class SingularNetworkError(ArithmeticError):
@@ -46,46 +47,44 @@ def incidence(case: Case) -> sparse.csr_array:
     return sparse.csr_array((np.repeat([1.0, -1.0], count), entries), shape=(count, len(case.buses)))
 
 
-class Topology(Protocol):
-    """The network with some branches out. Those carry nothing."""
+def link_limits_mw(case: Case) -> Floats:
+    """Forward, and then back."""
+    return np.append(case.links.max_mw, given(case.links.reverse_mw, case.links.max_mw))
 
-    islands: Islands
-    branch_out: Flags
 
-    def __hash__(self) -> int: ...
-
-    def flows_mw(self, injection_mw: Floats) -> Floats:
-        """States by branches, from states by buses. Each reference bus takes its island's imbalance."""
-
-    def ptdf(self, branches: Ints) -> Floats:
-        """Branches by buses: flow per MW injected, and withdrawn at the island's reference bus."""
+def link_injections(case: Case) -> sparse.csr_array:
+    """The links, forward and then back, by buses: what is injected for each MW sent."""
+    links = case.links
+    start, end = case.buses.positions(links.from_bus), case.buses.positions(links.to_bus)
+    cells = np.tile(np.arange(2 * len(links)), 2), np.concatenate([start, end, end, start])
+    values = np.append(-np.ones(2 * len(links)), np.tile(1 - links.loss_share, 2))
+    return sparse.csr_array((values, cells), shape=(2 * len(links), len(case.buses)))
 
 
 class Factorised:
-    """A topology with its own factorisation."""
+    """The network with some branches out. Each reference bus takes its island's imbalance."""
 
     def __init__(self, case: Case, branch_out: Flags) -> None:
-        self.branch_out = branch_out
-        self.islands = Islands.find(case, branch_out)
+        self.case, self.islands = case, Islands.find(case, branch_out)
         self._from, self._to = case.from_bus, case.to_bus
         self._susceptance = np.where(branch_out, 0, 1 / reactance_pu(case))
         self._moves = np.ones(len(case.buses), dtype=bool)
-        self._moves[self.islands.reference] = False
+        self._moves[self.islands.reference] = self._moves[case.zones[0]] = False
         try:
-            self._lu = splu(self._grounded_laplacian())
+            self._lu = splu(self._grounded_laplacian(), "MMD_AT_PLUS_A", 1e-3, 1, 1, {"SymmetricMode": True})
         except RuntimeError as error:
             raise SingularNetworkError from error
         if np.abs(self._lu.U.diagonal()).min() < 1e-9:
             raise SingularNetworkError
+        self._kept: dict[int, Floats] = {}
         forced_mw = self._susceptance * shift_mw(case)
-        self._loop_mw, self._shift_injection_mw = np.zeros(len(forced_mw)), np.zeros(len(case.buses))
-        if forced_mw.any():
-            self._shift_injection_mw = incidence(case).T @ forced_mw
-            self._loop_mw = self.transfers(self._shift_injection_mw[None])[0] - forced_mw
+        self._shift_injection_mw = incidence(case).T @ forced_mw
+        loop_mw = self._from_angles(self._solve(self._shift_injection_mw[None])) - forced_mw
+        self._loop_mw = self._with_limits(loop_mw)[0] - case.watched.middle_mw
 
     def _grounded_laplacian(self) -> sparse.csc_array:
         """The susceptance matrix, with the identity's rows and columns at the reference buses."""
-        f, t, b, reference = self._from, self._to, self._susceptance, self.islands.reference
+        f, t, b, reference = self._from, self._to, self._susceptance, np.flatnonzero(~self._moves)
         row, column = np.concatenate([f, t, f, t]), np.concatenate([f, t, t, f])
         value = np.concatenate([b, b, -b, -b]) * (self._moves[row] & self._moves[column])
         entries = np.append(row, reference), np.append(column, reference)
@@ -93,55 +92,89 @@ class Factorised:
         return sparse.csc_array((np.append(value, np.ones(len(reference))), entries), shape=shape)
 
     def _solve(self, injection_mw: Floats) -> Floats:
-        return self._lu.solve((injection_mw * self._moves).T).T
+        angle = np.multiply(injection_mw, self._moves, order="C")
+        for start in range(0, len(angle), _SOLVED_TOGETHER):
+            angle[start : start + _SOLVED_TOGETHER] = self._lu.solve(angle[start : start + _SOLVED_TOGETHER].T).T
+        return angle
 
     def angles(self, injection_mw: Floats) -> Floats:
         """States by buses, in radians times the base MVA, and 0 at each reference bus."""
         return self._solve(injection_mw + self._shift_injection_mw)
 
+    def _from_angles(self, angle: Floats) -> Floats:
+        flows = angle.take(self._from, axis=1)
+        flows -= angle.take(self._to, axis=1)
+        flows *= self._susceptance
+        return flows
+
+    def _with_limits(self, flows_mw: Floats) -> Floats:
+        return np.hstack([flows_mw, flows_mw @ self.case.watched.on_flows]) if len(self.case.limits) else flows_mw
+
     def _sparse_transfers(self, injection_mw: Floats) -> Floats:
-        angle = self._solve(injection_mw)
-        return (angle[:, self._from] - angle[:, self._to]) * self._susceptance
+        case = self.case
+        flows_mw = self._with_limits(
+            self._from_angles(self._solve(injection_mw @ case.entry if len(case.shares) else injection_mw))
+        )
+        if len(case.limits):
+            flows_mw[:, len(self._from) :] += injection_mw @ case.watched.on_injections
+        return flows_mw
 
     @cached_property
     def _dense(self) -> Floats | None:
         buses = len(self._moves)
-        return np.ascontiguousarray(self._sparse_transfers(np.eye(buses))) if buses < _DENSE_BUSES else None
-
-    def transfers(self, injection_mw: Floats) -> Floats:
-        """Like `flows_mw`, without what phase shifters drive round the loops."""
-        return self._sparse_transfers(injection_mw) if self._dense is None else injection_mw @ self._dense
+        return self._sparse_transfers(np.eye(buses)) if buses * len(self._loop_mw) <= _DENSE_CELLS else None
 
     def flows_mw(self, injection_mw: Floats) -> Floats:
-        return self.transfers(injection_mw) + self._loop_mw
+        """From states by buses."""
+        flows_mw = self._sparse_transfers(injection_mw) if self._dense is None else injection_mw @ self._dense
+        if self._loop_mw.any():
+            flows_mw += self._loop_mw
+        return flows_mw
 
-    def across(self, branches: Ints) -> Floats:
-        """For each branch, 1 MW in at its from-bus and out at its to-bus."""
-        injection = np.zeros((len(branches), len(self._moves)))
-        injection[np.arange(len(branches)), self._from[branches]] = 1
-        injection[np.arange(len(branches)), self._to[branches]] = -1
-        return injection
+    def _across(self, branches: Ints) -> Floats:
+        """For each branch, the angles for 1 MW in at its from-bus and out at its to-bus."""
+        # Another thread may start the cache afresh, so this call holds on to the one that it began with.
+        kept = self._kept if len(self._kept) * len(self._moves) < _KEPT_CELLS else {}
+        if len(new := np.array([one for one in dict.fromkeys(branches.tolist()) if one not in kept], dtype=np.int64)):
+            injection = np.zeros((len(new), len(self._moves)))
+            injection[np.arange(len(new)), self._from[new]], injection[np.arange(len(new)), self._to[new]] = 1, -1
+            kept.update(zip(new.tolist(), self._solve(injection), strict=True))
+        self._kept = kept
+        return np.array([kept[one] for one in branches.tolist()]).reshape(len(branches), len(self._moves))
 
-    def ptdf(self, branches: Ints) -> Floats:
+    def responses(self, branches: Ints) -> Floats:
+        """For each branch: the flows that 1 MW from end to end adds, with that MW taken off the branch itself."""
+        flows = self._from_angles(self._across(branches))
+        flows[np.arange(len(branches)), branches] -= 1
+        return self._with_limits(flows)
+
+    @cached_property
+    def _limit_factors(self) -> Floats:
+        case, watched = self.case, self.case.watched
+        pulls = (incidence(case).T @ (sparse.diags_array(self._susceptance) @ watched.on_flows)).T.toarray()
+        return self._solve(pulls) @ case.entry.T + watched.on_injections.T.toarray()
+
+    def pull(self, weight: Floats) -> Floats:
+        """weight @ ptdf(everything), by one solve."""
+        case, (on_branches, on_limits) = self.case, np.split(weight, [len(self._from)])
+        along = (on_branches + case.watched.on_flows @ on_limits) * self._susceptance
+        injection = np.bincount(self._from, along, len(self._moves)) - np.bincount(self._to, along, len(self._moves))
+        return case.entry @ self._solve(injection[None])[0] + case.watched.on_injections @ on_limits
+
+    def ptdf(self, watched: Ints) -> Floats:
+        """Flow per MW injected at each bus, and withdrawn at the island's reference bus."""
         if self._dense is not None:
-            return self._dense.T[branches]
-        return self._solve(self.across(branches)) * self._susceptance[branches, None]
-
-
-class _Updated:
-    """A topology that keeps the intact network's islands, as a low-rank update of it."""
-
-    def __init__(self, intact: Factorised, branch_out: Flags, lodf: Floats) -> None:
-        self.islands = intact.islands
-        self.branch_out = branch_out
-        self._intact, self._out, self._lodf = intact, np.flatnonzero(branch_out), lodf
-
-    def flows_mw(self, injection_mw: Floats) -> Floats:
-        before = self._intact.flows_mw(injection_mw)
-        return before + before[:, self._out] @ self._lodf
-
-    def ptdf(self, branches: Ints) -> Floats:
-        return self._intact.ptdf(branches) + self._lodf[:, branches].T @ self._intact.ptdf(self._out)
+            return self._dense.T[watched]
+        is_branch = watched < len(self._from)
+        factors = self._across(watched[is_branch]) * self._susceptance[watched[is_branch], None]
+        if not len(self.case.shares) and is_branch.all():
+            return factors
+        every = np.zeros((len(watched), len(self._moves)))
+        every[is_branch], every[~is_branch] = (
+            factors @ self.case.entry.T,
+            self._limit_factors[watched[~is_branch] - len(self._from)],
+        )
+        return every
 
 
 @lru_cache(maxsize=4)
@@ -149,18 +182,8 @@ def intact(case: Case) -> Factorised:
     return Factorised(case, np.zeros(len(case.branches), dtype=bool))
 
 
-def topology(case: Case, branch_out: Flags) -> Topology:
-    """The case with these branches out."""
-    base, out = intact(case), np.flatnonzero(branch_out)
-    if not len(out):
-        return base
-    response = base.transfers(base.across(out))
-    left, strength, right = np.linalg.svd(np.eye(len(out)) - response[:, out])
-    if strength[-1] * _LARGEST_UPDATE < 1:
-        return Factorised(case, branch_out)
-    lodf = (right.T / strength) @ left.T @ response
-    lodf[:, out] = -np.eye(len(out))
-    return _Updated(base, branch_out, lodf)
+def topology(case: Case, branch_out: Flags) -> Factorised:
+    return Factorised(case, branch_out) if branch_out.any() else intact(case)
 
 
 def lodf(case: Case, watched: Ints, outages: Ints) -> tuple[Floats, Flags]:
@@ -170,8 +193,8 @@ def lodf(case: Case, watched: Ints, outages: Ints) -> tuple[Floats, Flags]:
     response, detour = np.zeros((len(watched), len(outages))), np.zeros(len(outages))
     # In slices, since a response spans every branch of the network.
     for part in np.array_split(np.arange(len(outages)), len(outages) // 256 + 1):
-        flows = base.transfers(base.across(outages[part]))
-        response[:, part], detour[part] = flows[:, watched].T, 1 - flows[np.arange(len(part)), outages[part]]
+        flows = base.responses(outages[part])
+        response[:, part], detour[part] = flows[:, watched].T, -flows[np.arange(len(part)), outages[part]]
     splits = np.abs(detour) < 1e-9
     factors = np.where(watched[:, None] == outages[~splits], -1, response[:, ~splits] / detour[~splits])
     return factors, splits

@@ -1,7 +1,7 @@
 """The connected parts of a network."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -21,7 +21,7 @@ class Islands:
     @classmethod
     def find(cls, case: Case, branch_out: Flags | None = None) -> Self:
         of_bus = labels_without(case, np.zeros(len(case.branches), bool) if branch_out is None else branch_out)
-        candidates = np.argsort(case.buses.type != REFERENCE_BUS, kind="stable")
+        candidates = np.lexsort((case.buses.type != REFERENCE_BUS, np.isin(np.arange(len(of_bus)), case.zones[0])))
         _, first = np.unique(of_bus[candidates], return_index=True)
         return cls(of_bus, candidates[first])
 
@@ -32,24 +32,72 @@ class Islands:
     def __len__(self) -> int:
         return len(self.reference)
 
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """The islands of a batch of states, numbered from 0 in each. One row serves states that are all alike."""
+
+    labels: Ints
+    count: int  # The most in any state.
+
+    @classmethod
+    def of(cls, labels: Ints) -> Self:
+        return cls(labels, int(labels.max(initial=0)) + 1)
+
+    def take(self, rows: Ints | Flags) -> Self:
+        return self if len(self.labels) == 1 else type(self)(self.labels[rows], self.count)
+
     @cached_property
     def members(self) -> Floats:
-        """Islands by buses: 1 where the bus belongs."""
-        return (self.of_bus == np.arange(len(self))[:, None]).astype(float)
+        """States by islands by buses: 1 where the bus belongs."""
+        return (self.labels[:, None] == np.arange(self.count)[:, None]).astype(float)
+
+    def sums(self, values: Floats, bus: Ints | slice = slice(None)) -> Floats:
+        """States by islands, from states by things at the buses `bus`."""
+        if len(self.labels) == 1:
+            return values @ self.members[0][:, bus].T
+        cell = self.labels[:, bus] + self.count * np.arange(len(values))[:, None]
+        return (
+            np.bincount(cell.ravel(), values.ravel(), len(values) * self.count)
+            .astype(float)
+            .reshape(len(values), self.count)
+        )
+
+    def spread(self, by_island: Floats, bus: Ints | slice = slice(None)) -> Floats:
+        """The other way, in a shape that broadcasts."""
+        return by_island if self.count == 1 else np.take_along_axis(by_island, self.labels[:, bus], axis=1)
+
+
+@lru_cache(maxsize=4)
+def _neighbours(case: Case) -> tuple[Ints, Ints, Ints]:
+    """Each bus's edges, both ways and in order of bus: where they start, lead and which branch they are.
+    A zone hangs on a bus by a branch that is never out."""
+    zone, anchor = case.zones
+    start, end = np.concatenate([case.from_bus, zone]), np.concatenate([case.to_bus, anchor])
+    branch = np.append(np.arange(len(case.branches)), np.full(len(zone), len(case.branches)))
+    order = np.argsort(np.append(start, end), kind="stable")
+    return np.append(start, end)[order], np.append(end, start)[order].astype(np.int32), np.tile(branch, 2)[order]
 
 
 def island_labels(case: Case, branch_out: Flags) -> Ints:
-    """States by buses, from states by branches: a number for each island, unique across the states."""
-    count, buses = len(branch_out), len(case.buses)
-    state, branch = np.nonzero(~branch_out)
-    ends = state * buses + case.from_bus[branch], state * buses + case.to_bus[branch]
-    graph = sparse.csr_array((np.ones(len(state)), ends), shape=(count * buses,) * 2)
+    """States by buses, from states by branches: a number for each island, unique across the states, and
+    rising in the order of the islands' first buses."""
+    count, buses, (start, end, branch) = len(branch_out), len(case.buses), _neighbours(case)
+    if not count:
+        return np.zeros((0, buses), dtype=np.int64)
+    offset = np.arange(count, dtype=np.int32)[:, None]
+    target = end + offset * buses
+    # A branch that is out becomes a loop, so that every state has the same pattern.
+    state, edge = np.nonzero(np.pad(branch_out, ((0, 0), (0, 1))).take(branch, axis=1))
+    target[state, edge] = start[edge] + state * buses
+    first = np.append(np.searchsorted(start, np.arange(buses)) + offset * len(start), target.size).astype(np.int32)
+    graph = sparse.csr_array((np.ones(target.size), target.ravel(), first), shape=(count * buses,) * 2)
     return connected_components(graph, directed=False)[1].astype(np.int64).reshape(count, buses)
 
 
 def labels_without(case: Case, branch_out: Flags) -> Ints:
     """The same, for one state, and numbered in order of each island's first bus."""
-    if len(case.branches) > 300:
+    if len(case.branches) > 300 or len(case.shares):
         return island_labels(case, branch_out[None])[0]
     # On a small network, passing the least label along the branches beats the sparse library's overhead.
     label, f, t = np.arange(len(case.buses)), case.from_bus[~branch_out], case.to_bus[~branch_out]

@@ -16,9 +16,9 @@ from adequa.model.picks import Picks
 from adequa.model.spans import Spans
 from adequa.model.tally import FAILURES_KEPT, WORST_KEPT, Suspect, Tally, worst_of
 
-# On a large network a sample has a hundred neighbours, and they would be nearly all of the work. So
-# about this many are looked at, for a state that sheds and for one that does not.
-_NEIGHBOURS, _SOUND_NEIGHBOURS, _LARGE_CHAINS = 1.0, 0.05, 400
+# A sample on a large network has a hundred neighbours, and a tilted one has many that shed. They would be
+# nearly all of the work, so about this many are looked at: for a state that sheds, and for one that does not.
+FEW_NEIGHBOURS, FEWEST_NEIGHBOURS, NO_NEIGHBOURS = (1.5, 1.5), (0.6, 0.03), (0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,8 @@ class Assessed:
 
     picks: Picks
     spans: Spans
-    moves: Moves
+    looked_at: Moves
+    moves: Moves  # Those of them that could matter.
     neighbour: Ints  # By move: its state in the spans.
     values: Values
 
@@ -36,13 +37,14 @@ class Assessed:
         return float(self.picks.weight[self.spans.state[own]] @ self.spans.share[own])
 
 
-def assess(period: Period, evaluator: Evaluator, picks: Picks, salt: int | None) -> Assessed:
-    """With a `salt` the states are samples, and it makes the choice among their neighbours differ by chunk."""
+def assess(
+    period: Period, evaluator: Evaluator, picks: Picks, neighbours: tuple[float, float] | None, salt: int
+) -> Assessed:
+    """With `neighbours`, only about so many are looked at. The salt makes that choice differ by chunk."""
     spans = shedding_over(period, evaluator, picks)
     sheds = spans.mean_mw > 0
-    moves = Moves.of(picks).that_matter(picks, sheds, evaluator.traits)
-    if salt is not None and len(picks.outages.label) > _LARGE_CHAINS:
-        moves = moves.thinned(picks, np.where(sheds, _NEIGHBOURS, _SOUND_NEIGHBOURS), salt)
+    looked_at = Moves.of(picks).thinned(picks, np.where(sheds, *neighbours), salt) if neighbours else Moves.of(picks)
+    moves = looked_at.that_matter(picks, sheds, evaluator.traits)
     # Many of the neighbours have just been evaluated.
     keys = picks.keys[moves.state] - picks.words[moves.event] + picks.words[moves.other]
     first, repeat_of = distinct_keys(np.append(picks.keys, keys))
@@ -52,7 +54,7 @@ def assess(period: Period, evaluator: Evaluator, picks: Picks, salt: int | None)
         spans = Spans.joined([spans, shedding_over(period, evaluator, picks.moved(new.state, new.event, new.other))])
     neighbour = np.where(unseen, len(picks) + np.cumsum(unseen) - 1, first)[repeat_of[len(picks) :]]
     crossings = frequency.crossings(period.case, spans, moves, neighbour)
-    return Assessed(picks, spans, moves, neighbour, Values.of(period.case, picks.cause, spans, crossings))
+    return Assessed(picks, spans, looked_at, moves, neighbour, Values.of(period.case, picks.cause, spans, crossings))
 
 
 def findings(found: Assessed, square_weight: Floats, count: int) -> Tally:

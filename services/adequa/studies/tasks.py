@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from adequa.evaluation.dc.fast import LARGE_BUSES
 from adequa.evaluation.models import network_matters, new_evaluator, new_market, rule_for
 from adequa.indices import tallies
 from adequa.indices.control import Control
@@ -48,18 +49,29 @@ def _in_dc(options: StudyOptions) -> StudyOptions:
     return changed(options, model=MODEL_DC, single_linearisation=None, curves=None)
 
 
+def _neighbours(case: Case, options: StudyOptions, stream: str) -> tuple[float, float] | None:
+    if stream == "/pilot":
+        return chunks.NO_NEIGHBOURS
+    if is_sampled(options) and len(case.buses) > LARGE_BUSES:
+        return chunks.FEWEST_NEIGHBOURS
+    return chunks.FEW_NEIGHBOURS if reduces_variance(options) else None
+
+
 def _states_tally(case: Case, options: StudyOptions, positions: Ints, stream: str) -> Tally:
-    period, salt = period_for(case, options), int(positions[0]) % 2**31 if is_sampled(options) else None
+    period, thinning = (
+        period_for(case, options),
+        (_neighbours(case, options, stream), (int(positions[0]) + options.seed * 7919) % 2**31),
+    )
     selected = select(case, options, positions, stream)
     picks, drawn = selected.distinct()
-    found = chunks.assess(period, new_evaluator(case, options), picks, salt)
+    found = chunks.assess(period, new_evaluator(case, options), picks, *thinning)
     unknown, known = found.values, {}
     if reduces_variance(options) and is_ac(options):
-        unknown = unknown.less(chunks.assess(period, new_evaluator(case, _in_dc(options)), picks, salt).values)
+        unknown = unknown.less(chunks.assess(period, new_evaluator(case, _in_dc(options)), picks, *thinning).values)
     elif reduces_variance(options) and (
         control := Control.of(outages_of(case), period, tuple(rule_for(case, options).cost))
     ):
-        unknown, known = unknown.less(control.values(picks)), {"control": control.known}
+        unknown, known = unknown.less(control.values(picks, found.looked_at)), {"control": control.known}
         known |= {"exact": np.ones(())} if control.is_exact and not network_matters(case, options) else {}
     square_weight = np.bincount(drawn, selected.weight**2, len(picks))
     tally = replace(chunks.findings(found, square_weight, len(selected)), known=known)

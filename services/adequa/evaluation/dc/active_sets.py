@@ -20,127 +20,131 @@ from typing import Self
 
 import numpy as np
 
-from adequa.evaluation.dc.dispatch import TOLERANCE_MW, find_dispatch, least_change
-from adequa.evaluation.dc.programme import TIE, Answer
+from adequa.evaluation.dc.dispatch import TOLERANCE_MW, Grid, find_dispatch, least_change
+from adequa.evaluation.dc.programme import TIE, Answer, Prices
 from adequa.evaluation.shedding import Balance, Rule
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.case import Case
-from adequa.network.dc import Topology
 
 _NEWTON_STEPS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Proven:
+    """The states that an active set settles, with their shedding and the cost stage's prices."""
+
+    rows: Ints
+    shed_mw: Floats
+    bus_price: Floats
+    flow_price: Floats  # On the active set's flows.
 
 
 @dataclass(frozen=True, eq=False)
 class ActiveSet:
     """What a solved state bound, in terms that carry over to other topologies."""
 
-    answer: Answer
-    branches: Ints
+    cost: Prices
+    share: Prices
+    flows: Ints
     direction: Floats  # 1 where the flow is at its rating from-bus to to-bus, −1 the other way.
 
     @classmethod
-    def learn(cls, answer: Answer, branch_out: Flags) -> Self | None:
+    def learn(cls, answer: Answer) -> Self | None:
         if answer.share_prices is None:
             return None
-        cost_price = answer.cost_prices.branch
-        price = np.where(np.abs(cost_price) > TIE, cost_price, answer.share_prices.branch)
-        branches = np.flatnonzero((np.abs(price) > TIE) & ~branch_out)
-        return cls(answer, branches, -np.sign(price[branches]))
+        cost, share = answer.cost_prices, answer.share_prices
+        price = np.where(np.abs(cost.flow) > TIE, cost.flow, share.flow)
+        flows = np.flatnonzero(np.abs(price) > TIE)
+        return cls(cost, share, flows, -np.sign(price[flows]))
 
+    def prove(self, case: Case, rule: Rule, grid: Grid, balance: Balance) -> Proven:
+        """What depends on the topology alone is worked out once for each."""
+        sources, islands, flows = grid.sources, grid.parts.count, self.flows
+        _, first, which = np.unique(grid.which, return_index=True, return_inverse=True)
+        distinct = grid.take(first)
+        members = np.broadcast_to(distinct.parts.members, (len(first), islands, len(case.buses)))
+        matrix = np.concatenate(
+            [members, grid.topologies.ptdf(distinct.which, np.tile(flows, (len(first), 1)))], axis=1
+        )
+        columns, loads = sources.onto(matrix), matrix[:, :, case.load_bus]
 
-@dataclass(frozen=True, eq=False)
-class Proof:
-    """An active set with its prices worked out for one topology."""
-
-    case: Case
-    topology: Topology
-    active: ActiveSet
-    rows: Floats  # A, by buses.
-    cost_price: Floats  # y on the binding flows; 0 where only the sharing stage binds them.
-    load_side: Floats  # 1 where the cost stage sheds a load whole, −1 where it spares it, else 0.
-    supply_side: Floats  # 1 where supply is full, −1 where it is off, 0 where it is free.
-    supply_checked: Flags  # Where that side is the sharing stage's, and so depends on the state.
-    basis: Floats  # Spans the z that leave ρ = 0 at every free supply.
-    start: Floats  # The solved state's z in that basis.
-
-    @classmethod
-    def adapt(cls, case: Case, rule: Rule, topology: Topology, active: ActiveSet) -> Self | None:
-        """None where the active set has no valid prices in this topology."""
-        cost, share = active.answer.cost_prices, active.answer.share_prices
-        if share is None or topology.branch_out[active.branches].any():
-            return None
-        islands, branches = topology.islands, active.branches
-        rows = np.vstack([islands.members, topology.ptdf(branches)])
-        priced = np.concatenate([np.ones(len(islands), dtype=bool), np.abs(cost.branch[branches]) > TIE])
         # The variables that were undecided in the solved state must be so here: that fixes y.
-        variable_bus = np.concatenate([np.arange(len(case.buses)), case.load_bus])
-        variable_cost = np.concatenate([np.zeros(len(case.buses)), rule.cost])
-        tied = np.abs(variable_cost - cost.bus[variable_bus]) <= TIE
-        y = np.concatenate([cost.bus[islands.reference], cost.branch[branches]]) * priced
-        system = rows[priced][:, variable_bus[tied]].T
-        y[priced] += np.linalg.lstsq(system, variable_cost[tied] - system @ y[priced], rcond=1e-9)[0]
-        reduced = variable_cost - (y @ rows)[variable_bus]
-        cost_price = y[len(islands) :]
-        if (np.abs(reduced[tied]) > TIE).any() or (cost_price * active.direction > TIE).any():
-            return None
-        supply_side, load_side = np.split(_side(-reduced), [len(case.buses)])
-        checked = (supply_side == 0) & (np.abs(share.bus) > TIE)
-        supply_side = np.where(checked, np.sign(share.bus), supply_side)
-        basis = _null_space(rows[:, supply_side == 0])
-        start = np.concatenate([share.bus[islands.reference], share.branch[branches]]) @ basis
-        cost_price = np.where(np.abs(cost_price) > TIE, cost_price, 0)
-        return cls(case, topology, active, rows, cost_price, load_side, supply_side, checked, basis, start)
+        variables = np.concatenate([columns, loads], axis=2)
+        variable_cost = np.append(np.zeros(columns.shape[2]), rule.cost)
+        tied = np.abs(variable_cost - np.append(sources.onto(self.cost.bus), self.cost.bus[case.load_bus])) <= TIE
+        priced = np.append(np.ones(islands, dtype=bool), np.abs(self.cost.flow[flows]) > TIE)
+        y = self._row_prices(self.cost, matrix, islands) * priced
+        system = variables[:, :, tied] * priced[:, None]
+        y += ((variable_cost[tied] - y[:, None] @ system) @ np.linalg.pinv(system, 1e-9))[:, 0]
+        reduced = variable_cost - (y[:, None] @ variables)[:, 0]
+        flow_price = np.where(np.abs(y[:, islands:]) > TIE, y[:, islands:], 0)
+        valid = (np.abs(reduced[:, tied]) <= TIE).all(axis=1) & (flow_price * self.direction <= 0).all(axis=1)
 
-    def apply(self, balance: Balance) -> tuple[Ints, Floats]:
-        """The states for which this is a proof, and their shedding."""
-        case, active, islands = self.case, self.active, len(self.topology.islands)
-        limit_mw = case.branches.limit_mw
-        pinned_mw = active.direction * limit_mw[active.branches]
-        loop_mw = self.topology.flows_mw(np.zeros((1, len(case.buses))))[0, active.branches]
-        decided_mw = balance.supply_mw * (self.supply_side > 0)
-        decided_mw -= (balance.load_mw * (self.load_side <= 0)) @ case.load_shares
+        # 1 where a source is full or a load is shed whole, −1 where it is at 0, and 0 where it is undecided.
+        source_side, load_side = np.hsplit(-np.sign(reduced) * (np.abs(reduced) > TIE), [columns.shape[2]])
+        share_price = sources.onto(self.share.bus)
+        checked = (source_side == 0) & (np.abs(share_price) > TIE)
+        source_side = np.where(checked, np.sign(share_price), source_side)
+        basis = _null_space(columns * (source_side == 0)[:, None])
+        start = (self._row_prices(self.share, matrix, islands)[:, None] @ basis)[:, 0]
+        pinned_mw = self.direction * grid.limit_mw[flows]
+        target_mw = np.pad(
+            pinned_mw - distinct.flows_mw(np.zeros(matrix[:, 0].shape))[:, flows], ((0, 0), (islands, 0))
+        )
+
+        rows = np.flatnonzero(valid[which])
+        own, most_mw, load_mw = which[rows], sources.most_mw(balance)[rows], balance.load_mw[rows]
+        full_mw, served_mw = most_mw * (source_side[own] > 0), load_mw * (load_side[own] <= 0)
         # What the undecided variables have to add to each row.
-        owed_mw = np.concatenate([np.zeros(islands), pinned_mw - loop_mw]) - decided_mw @ self.rows.T
-        undecided_mw = balance.load_mw * (self.load_side == 0)
-        z, shared_mw, fits = self._share(undecided_mw, owed_mw @ self.basis)
+        owed_mw = target_mw[own] - _times(columns, own, full_mw) + _times(loads, own, served_mw)
+        u, shared_mw, fits = _share(
+            basis.mT @ loads, own, start[own], load_mw * (load_side[own] == 0), _times(basis.mT, own, owed_mw)
+        )
+        z = _times(basis, own, u)
+        fits &= ~((_times(columns.mT, own, z) * (source_side * checked)[own] < -1e-9) & (most_mw > 0)).any(axis=1)
+        fits &= ((z[:, islands:] * self.direction <= 1e-9) | (flow_price[own] != 0)).all(axis=1)
+        fitting = np.flatnonzero(fits)
+        if len(fitting):
+            fixed_mw = sources.added_to((shared_mw - served_mw)[fitting] @ case.load_shares, full_mw[fitting])
+            free_mw = most_mw[fitting] * (source_side[own[fitting]] == 0)
+            fitting = fitting[
+                find_dispatch(grid.take(rows[fitting]), fixed_mw, free_mw, free_mw / 2, flows, pinned_mw)[0]
+            ]
+        shed_mw = (shared_mw + load_mw - served_mw)[fitting]
+        return Proven(rows[fitting], shed_mw, (y[:, None] @ matrix)[own[fitting], 0], flow_price[own[fitting]])
 
-        checked = self.supply_checked
-        wrong_side = (z @ self.rows[:, checked]) * self.supply_side[checked] < -1e-9
-        fits &= ~(wrong_side & (balance.supply_mw[:, checked] > 0)).any(axis=1)
-        fits &= ((z[:, islands:] * active.direction)[:, self.cost_price == 0] <= 1e-9).all(axis=1)
-        rows = np.flatnonzero(fits)
-        if len(rows):
-            fixed_mw = decided_mw[rows] + shared_mw[rows] @ case.load_shares
-            free_mw = balance.supply_mw[rows] * (self.supply_side == 0)
-            search = (fixed_mw, free_mw, free_mw / 2, active.branches, pinned_mw)
-            rows = rows[find_dispatch(self.topology, limit_mw, *search)]
-        return rows, shared_mw[rows] + balance.load_mw[rows] * (self.load_side > 0)
-
-    def _share(self, load_mw: Floats, owed_mw: Floats) -> tuple[Floats, Floats, Flags]:
-        """z, the shedding that it gives, and where that meets the rows."""
-        matrix = self.basis.T @ self.rows[:, self.case.load_bus]
-        u = np.tile(self.start, (len(load_mw), 1))
-        fits = np.zeros(len(u), dtype=bool)
-        for step in range(_NEWTON_STEPS + 1):
-            fraction = u @ matrix
-            shed_mw = load_mw * np.clip(fraction, 0, 1)
-            miss_mw = owed_mw - shed_mw @ matrix.T
-            error_mw = np.abs(miss_mw).max(axis=1, initial=0)
-            fits = error_mw < TOLERANCE_MW / 10
-            # Prices that run away belong to a state that these rows cannot satisfy.
-            going = ~fits & (np.abs(u).max(axis=1, initial=0) < 1e6)
-            if step == _NEWTON_STEPS or not going.any():
-                break
-            slope = load_mw[going] * ((fraction[going] > -1e-9) & (fraction[going] < 1 + 1e-9))
-            u[going] += least_change(matrix, slope, miss_mw[going])
-        return u @ self.basis.T, shed_mw, fits & (np.abs(u).max(axis=1, initial=0) < 1e6)
+    def _row_prices(self, prices: Prices, matrix: Floats, islands: int) -> Floats:
+        """By topology: the solved state's prices on the flows, and on each island what is left of its bus prices."""
+        members, on_flows = matrix[:, :islands], prices.flow[self.flows]
+        left = prices.bus - on_flows @ matrix[:, islands:]
+        on_islands = (members @ left[:, :, None])[:, :, 0] / np.maximum(members.sum(axis=2), 1)
+        return np.hstack([on_islands, np.tile(on_flows, (len(matrix), 1))])
 
 
-def _side(gain: Floats) -> Floats:
-    return np.sign(gain) * (np.abs(gain) > TIE)
+def _times(matrices: Floats, which: Ints, vectors: Floats) -> Floats:
+    """Each state's vector through its topology's matrix."""
+    return vectors @ matrices[0].T if len(matrices) == 1 else np.einsum("nij,nj->ni", matrices[which], vectors)
+
+
+def _share(matrices: Floats, which: Ints, u: Floats, load_mw: Floats, owed_mw: Floats) -> tuple[Floats, Floats, Flags]:
+    """The prices, the shedding that they give, and where that meets the rows."""
+    shed_mw, fits, rows = np.zeros(load_mw.shape), np.zeros(len(u), dtype=bool), np.arange(len(u))
+    for step in range(_NEWTON_STEPS + 1):
+        fraction = _times(matrices.mT, which[rows], u[rows])
+        shed_mw[rows] = tried_mw = load_mw[rows] * np.clip(fraction, 0, 1)
+        miss_mw = owed_mw[rows] - _times(matrices, which[rows], tried_mw)
+        # Prices that run away belong to a state that these rows cannot satisfy.
+        close, tame = np.abs(miss_mw).max(axis=1) < TOLERANCE_MW / 10, np.abs(u[rows]).max(axis=1) < 1e6
+        fits[rows], going = close & tame, ~close & tame
+        if step == _NEWTON_STEPS or not going.any():
+            break
+        rows, fraction = rows[going], fraction[going]
+        slope = load_mw[rows] * ((fraction > -1e-9) & (fraction < 1 + 1e-9))
+        u[rows] += least_change(matrices if len(matrices) == 1 else matrices[which[rows]], slope, miss_mw[going])
+    return u, shed_mw, fits
 
 
 def _null_space(columns: Floats) -> Floats:
-    """An orthonormal basis of the vectors at right angles to all the columns."""
-    left, strength, _ = np.linalg.svd(np.hstack([columns, np.zeros((len(columns),) * 2)]), full_matrices=False)
-    return left[:, strength < 1e-9]
+    """For each matrix, an orthonormal basis of the vectors at right angles to all its columns, padded with zeros."""
+    left, strength, _ = np.linalg.svd(np.pad(columns, ((0, 0), (0, 0), (0, columns.shape[1]))), full_matrices=False)
+    return left * (strength < 1e-9)[:, None]

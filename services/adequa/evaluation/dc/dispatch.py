@@ -4,83 +4,119 @@ Units cost nothing in this problem, so any such dispatch will do. The search may
 costs a solve; what it accepts it has checked.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
+from adequa.evaluation.dc.sources import Sources
 from adequa.model.arrays import Flags, Floats, Ints
-from adequa.network.dc import Topology
+from adequa.network.islands import Parts
+from adequa.network.topologies import Topologies
 
 TOLERANCE_MW = 1e-7
-_STEPS = 12
 # For the first steps, overloads are pulled this far inside their rating, which keeps the branches from
 # passing an overload back and forth. Later steps aim at the rating, for states with no room to spare.
-_MARGIN, _STEPS_WITH_MARGIN = 2e-3, 2
+_MARGINS = (2e-2, 1e-2, 2e-3, 2e-3, 0, 0, 0, 0, 0, 0)
 # More overloads than this in one state is an LP's work.
 _MOST_ROWS = 24
 
 
-def within_ratings(flows_mw: Floats, limit_mw: Floats) -> Flags:
-    return (np.abs(flows_mw) - limit_mw).max(axis=1, initial=0) <= TOLERANCE_MW
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The networks of some states."""
+
+    topologies: Topologies
+    which: Ints
+    parts: Parts
+    sources: Sources
+    limit_mw: Floats
+
+    def take(self, rows: Ints | Flags) -> "Grid":
+        return Grid(self.topologies, self.which[rows], self.parts.take(rows), self.sources, self.limit_mw)
+
+    def flows_mw(self, injection_mw: Floats) -> Floats:
+        return self.topologies.flows_mw(self.which, injection_mw)
 
 
 def find_dispatch(
-    topology: Topology,
-    limit_mw: Floats,
-    fixed_mw: Floats,
-    free_mw: Floats,
-    start_mw: Floats,
-    pinned: Ints,
-    pinned_mw: Floats,
-) -> Flags:
-    """Which states can add between 0 and free_mw to their injections fixed_mw (both states by buses)
-    so that every island balances, no rating is exceeded and the pinned branches carry pinned_mw.
+    grid: Grid, fixed_mw: Floats, free_mw: Floats, start_mw: Floats, pinned: Ints, pinned_mw: Floats
+) -> tuple[Flags, Floats]:
+    """Which states can add between 0 and free_mw of each source to their injections fixed_mw, so that every
+    island balances, no rating is exceeded and the pinned flows are pinned_mw; and the last dispatch tried.
 
-    Each step is the smallest change, weighted by each bus's room to move, that would meet the
+    Each step is the smallest change, weighted by each source's room to move, that would meet the
     equalities and relieve the overloads.
     """
-    found = np.zeros(len(fixed_mw), dtype=bool)
-    rows = np.arange(len(fixed_mw))
-    equalities = np.vstack([topology.islands.members, topology.ptdf(pinned)])
+    found, tried_mw = np.zeros(len(fixed_mw), dtype=bool), start_mw.copy()
+    rows, limit_mw, sources = np.arange(len(fixed_mw)), grid.limit_mw.copy(), grid.sources
+    limit_mw[pinned] = np.inf
     output_mw, last_error_mw = start_mw, np.full(len(rows), np.inf)
-    for step in range(_STEPS):
-        injection_mw = fixed_mw + output_mw
-        flows_mw = topology.flows_mw(injection_mw)
-        miss_mw = np.hstack([-injection_mw @ topology.islands.members.T, pinned_mw - flows_mw[:, pinned]])
-        excess_mw = np.abs(flows_mw) - limit_mw
-        excess_mw[:, pinned] = -np.inf
-        error_mw = np.maximum(np.abs(miss_mw).max(axis=1), excess_mw.max(axis=1, initial=0))
+    for step, margin in enumerate([*_MARGINS, None]):
+        injection_mw = sources.added_to(fixed_mw, output_mw)
+        flows_mw = grid.flows_mw(injection_mw)
+        miss_mw = np.hstack([-grid.parts.sums(injection_mw), pinned_mw - flows_mw[:, pinned]])
+        size_mw, error_mw = np.abs(flows_mw), np.abs(miss_mw).max(axis=1)
+        state, branch = np.nonzero(size_mw > limit_mw * (1 - (margin or 0) - 1e-6))
+        np.maximum.at(error_mw, state, size_mw[state, branch] - limit_mw[branch])
         found[rows[error_mw <= TOLERANCE_MW]] = True
-        stalled = (np.abs(error_mw - last_error_mw) < 1e-3 * error_mw) & (step > _STEPS_WITH_MARGIN)
+        stalled = np.abs(error_mw - last_error_mw) < (1e-3 if step > 3 else 1e-9) * error_mw
         going = (error_mw > TOLERANCE_MW) & ~stalled
-        if step == _STEPS - 1 or not going.any():
+        if not step:
+            # With every source at its maximum there is no other dispatch to look for.
+            going &= (output_mw < free_mw - TOLERANCE_MW).any(axis=1)
+        if margin is None or not going.any():
             break
-        rows, fixed_mw, free_mw, output_mw, flows_mw, miss_mw, excess_mw, last_error_mw = (
-            part[going] for part in (rows, fixed_mw, free_mw, output_mw, flows_mw, miss_mw, excess_mw, error_mw)
+        kept = going[state]
+        overloads = (np.cumsum(going) - 1)[state[kept]], branch[kept], flows_mw[state[kept], branch[kept]]
+        grid, (rows, fixed_mw, free_mw, output_mw, miss_mw, last_error_mw) = (
+            grid.take(going),
+            (part[going] for part in (rows, fixed_mw, free_mw, output_mw, miss_mw, error_mw)),
         )
-        watched, near, pull_mw = _overloads(flows_mw, excess_mw, limit_mw, _MARGIN * (step < _STEPS_WITH_MARGIN))
-        branches, slot = np.unique(watched, return_inverse=True)
-        overload_rows = topology.ptdf(branches)[slot.reshape(watched.shape)] * near[:, :, None]
-        matrix = np.concatenate([np.broadcast_to(equalities, (len(rows), *equalities.shape)), overload_rows], 1)
+        watched, near, pull_mw = _worst(len(rows), *overloads, limit_mw * (1 - margin))
+        factors = grid.topologies.ptdf(grid.which, np.hstack([np.tile(pinned, (len(rows), 1)), watched]), sources.onto)
+        factors[:, len(pinned) :] *= near[:, :, None]
+        members = np.broadcast_to(sources.onto(grid.parts.members), (len(rows), grid.parts.count, factors.shape[2]))
+        matrix = np.concatenate([members, factors], axis=1)
         room_mw = output_mw * (free_mw - output_mw) / np.maximum(free_mw, 1e-12) + 1e-6 * free_mw
-        change_mw = least_change(matrix, room_mw, np.hstack([miss_mw, pull_mw]))
-        output_mw = np.clip(output_mw + room_mw * np.einsum("nk,nkb->nb", change_mw, matrix), 0, free_mw)
-    return found
+        wanted_mw = np.hstack([miss_mw, pull_mw])
+        # A source that meets a bound stays there, and the others make up for it.
+        for _ in range(3):
+            moved_mw = output_mw + room_mw * (least_change(matrix, room_mw, wanted_mw)[:, None] @ matrix)[:, 0]
+            within_mw = np.clip(moved_mw, 0, free_mw)
+            wanted_mw = wanted_mw - (matrix @ (within_mw - output_mw)[:, :, None])[:, :, 0]
+            output_mw, room_mw = within_mw, room_mw * (moved_mw == within_mw)
+            if np.abs(wanted_mw).max() < TOLERANCE_MW / 10:
+                break
+        tried_mw[rows] = output_mw
+    return found, tried_mw
 
 
-def _overloads(flows_mw: Floats, excess_mw: Floats, limit_mw: Floats, margin: float) -> tuple[Ints, Flags, Floats]:
-    """Each state's most loaded branches, which of them are at or over their rating, and the change of
-    flow wanted on those."""
-    over_mw = excess_mw + (margin + 1e-6) * np.where(np.isfinite(limit_mw), limit_mw, 0)
-    count = min(int((over_mw > 0).sum(axis=1).max()), _MOST_ROWS)
-    watched = np.argsort(-over_mw, axis=1)[:, :count]
-    state = np.arange(len(flows_mw))[:, None]
-    near = over_mw[state, watched] > 0
-    aim_mw = np.copysign(limit_mw[watched] * (1 - margin), flows_mw[state, watched])
-    return watched, near, np.where(near, aim_mw - flows_mw[state, watched], 0)
+def _worst(count: int, state: Ints, branch: Ints, flow_mw: Floats, aim_mw: Floats) -> tuple[Ints, Flags, Floats]:
+    """From a list of overloads, each state's worst as a padded row: the branch, whether there is one, and the
+    change of flow wanted."""
+    pull_mw = np.copysign(aim_mw[branch], flow_mw) - flow_mw
+    order = np.lexsort((pull_mw * np.sign(flow_mw), state))
+    rank = np.arange(len(state)) - np.searchsorted(state, state)
+    order, rank = order[rank < _MOST_ROWS], rank[rank < _MOST_ROWS]
+    shape = count, rank.max(initial=-1) + 1
+    watched, near, pulls_mw = (
+        np.full(shape, branch[0] if len(branch) else 0),
+        np.zeros(shape, dtype=bool),
+        np.zeros(shape),
+    )
+    watched[state[order], rank], near[state[order], rank], pulls_mw[state[order], rank] = (
+        branch[order],
+        True,
+        pull_mw[order],
+    )
+    return watched, near, pulls_mw
 
 
 def least_change(matrix: Floats, weight: Floats, miss: Floats) -> Floats:
     """For each state, the multipliers u such that the change weight · (matrixᵀ u) removes the miss.
     A ridge keeps dependent rows harmless; the caller's next step removes its bias."""
-    normal = (matrix * weight[:, None, :]) @ np.swapaxes(matrix, -1, -2)
-    ridge = 1e-11 * (1 + weight.sum(axis=1))[:, None, None] * np.eye(normal.shape[-1])
-    return np.linalg.solve(normal + ridge, miss[:, :, None])[:, :, 0]
+    normal = (matrix * weight[:, None, :]) @ matrix.mT
+    ridge = 1e-11 * (1 + weight.sum(axis=1))[:, None, None]
+    if normal.shape[-1] == 1:
+        return miss / (normal + ridge)[:, 0]
+    return np.linalg.solve(normal + ridge * np.eye(normal.shape[-1]), miss[:, :, None])[:, :, 0]

@@ -1,127 +1,180 @@
-"""The fast path: settle a batch with proofs, and solve only what none of them fits.
-
-For each topology in the batch, in order of cost:
+"""The fast path: settle a batch with proofs, and solve only what none of them fits. In order of cost:
 
 1. Certificate. No dispatch sheds less than each island's shortage. If the rule's own split of it can
    be delivered within the ratings, that is the answer.
-2. Active sets that earlier solves found (see `active_sets`).
-3. The plain LP and QP, whose active set joins the others.
+2. On a small network, the active sets that earlier solves found (see `active_sets`), and then the plain LP
+   and QP, whose active set joins the others.
+3. On a large one, where states seldom bind alike, an LP with only the rows that matter (see `reduced`).
 """
 
-from functools import cached_property, lru_cache, partial
+from functools import cached_property
 
 import numpy as np
 
-from adequa.evaluation.dc.active_sets import ActiveSet, Proof
-from adequa.evaluation.dc.dispatch import find_dispatch, within_ratings
-from adequa.evaluation.dc.plain import PlainDc
+from adequa.evaluation.dc.active_sets import ActiveSet
+from adequa.evaluation.dc.dispatch import Grid, find_dispatch
+from adequa.evaluation.dc.plain import PlainDc, record, traits_in_dc
+from adequa.evaluation.dc.reduced import ReducedProgramme
+from adequa.evaluation.dc.sources import Sources
 from adequa.evaluation.shedding import Balance, Rule, unconstrained_shedding
+from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Flags, Floats, Ints, distinct_rows
 from adequa.model.case import Case
-from adequa.model.outcome import NOISE_MW, Outcome, Traits
+from adequa.model.outcome import NOISE_MW, Outcome
 from adequa.model.states import StateBatch
 from adequa.network import dc
-from adequa.network.islands import Islands
+from adequa.network.topologies import Topologies
 
+LARGE_BUSES = 150
 _ACTIVE_SETS_KEPT = 64
 # Trying an active set costs a fraction of a solve, and where every state binds differently all tries
 # fail. So tries are paid from a credit, which states that are settled without a solve top up.
 _MOST_CREDIT, _CREDIT_PER_PROOF, _CREDIT_PER_SOLVE = 64.0, 4.0, 0.25
+# Bounds the matrices of one step, as entries, so that they stay in the processor's cache.
+_CELLS = 2**18
 _NONE = np.zeros(0, dtype=np.int64)
 
 
 class FastDc:
     def __init__(self, case: Case, rule: Rule) -> None:
-        self._case, self._rule = case, rule
-        self.traits = Traits(light_load_can_harm=bool(case.branches.shift_deg.any()))
+        self._case, self._rule, self.traits = case, rule, traits_in_dc(case)
         self._active_sets: list[ActiveSet] = []  # The last one to fit comes first.
-        self._credit = _MOST_CREDIT / 4
-        # Neither refers to self: a cycle would keep each chunk's factors until the next full collection.
-        remembered = lru_cache(maxsize=max(4, 50_000 // len(case.buses)))
-        self._topology = remembered(lambda branch_out: dc.topology(case, np.frombuffer(branch_out, dtype=bool)))
-        self._proof = remembered(partial(Proof.adapt, case, rule))
+        self._credit, self._is_large = _MOST_CREDIT / 4, len(case.buses) > LARGE_BUSES
 
     @cached_property
     def _plain(self) -> PlainDc:
         return PlainDc(self._case, self._rule)
 
+    @cached_property
+    def _reduced(self) -> ReducedProgramme:
+        return ReducedProgramme(self._case, self._rule)
+
     def evaluate(self, states: StateBatch) -> Outcome:
-        case = self._case
-        outcome = Outcome.empty(case, len(states))
-        balance = Balance.of(case, states)
-        outcome.shortage_mw[:] = balance.shortage_mw(case, Islands.one_node(case))[:, 0]
-        first, group = distinct_rows(states.branch_out)
-        order = np.argsort(group, kind="stable")
-        members = np.split(order, np.searchsorted(group[order], np.arange(1, len(first))))
-        for example, rows in zip(first, members, strict=False):
-            try:
-                topology = self._topology(states.branch_out[example].tobytes())
-            except dc.SingularNetworkError:
-                outcome.put(rows, self._plain.evaluate(states.take(rows)))
-                continue
-            pending, overloaded = self._certify(topology, balance, rows, outcome)
-            if len(pending):
-                self._settle(topology, balance, pending, overloaded, outcome)
-        outcome.shed_mw[outcome.shed_mw <= NOISE_MW] = 0
+        return self.shedding(Balance.of(self._case, states), states.branch_out, self._case.watched.limit_mw)
+
+    def shedding(self, balance: Balance, branch_out: Flags, limit_mw: Floats) -> Outcome:
+        case, outcome = self._case, Outcome.empty(self._case, len(balance))
+        outcome.shortage_mw[:] = balance.shortage_mw(case)[:, 0]
+        sources = Sources.of(case, False)
+        if balance.supply_mw.any(axis=0)[sources.other_buses].any():
+            sources = Sources.of(case, True)
+        step = max(8, _CELLS // (len(limit_mw) + len(case.buses)))
+        batches = (
+            np.split(np.arange(len(balance)), range(step, len(balance), step))
+            if self._is_large
+            else [np.arange(len(balance))]
+        )
+        for rows in batches if len(balance) else ():
+            for row in self._without_plain_solves(balance, branch_out, rows, sources, limit_mw, outcome):
+                self._solve_plainly(balance, branch_out[row], row, limit_mw, outcome)
         return outcome
 
-    def _certify(self, topology: dc.Topology, batch: Balance, rows: Ints, outcome: Outcome) -> tuple[Ints, Flags]:
-        """Step 1. Returns the rows that it leaves, and the branches that stood in its way."""
-        case, islands, limit_mw = self._case, topology.islands, self._case.branches.limit_mw
-        balance = batch.take(rows)
-        supply_mw, load_mw = balance.by_island(case, islands)
-        served_mw = balance.load_mw
-        if (load_mw > supply_mw).any():
-            shed_mw = unconstrained_shedding(case, self._rule, islands, balance)
-            outcome.shed_mw[rows], outcome.island_shortage_mw[rows] = shed_mw, shed_mw.sum(axis=1)
-            served_mw = served_mw - shed_mw
-        loading = np.minimum(load_mw / np.maximum(supply_mw, 1e-12), 1)
-        output_mw = balance.supply_mw * (loading if len(islands) == 1 else loading[:, islands.of_bus])
-        drawn_mw = served_mw @ case.load_shares
-        flows_mw = topology.flows_mw(output_mw - drawn_mw)
-        left = np.flatnonzero(~within_ratings(flows_mw, limit_mw))
-        # With every unit at its maximum there is no other dispatch to look for.
-        movable = left[((loading[left] < 1) & (loading[left] > 0)).any(axis=1)] if len(left) else left
-        if len(movable):
-            search = (-drawn_mw[movable], balance.supply_mw[movable], output_mw[movable])
-            found = find_dispatch(topology, limit_mw, *search, _NONE, np.zeros(0))
-            left = np.setdiff1d(left, movable[found], assume_unique=True)
-        outcome.shed_mw[rows[left]] = 0
-        return rows[left], np.abs(flows_mw[left]).max(axis=0, initial=0) > limit_mw
+    def _without_plain_solves(
+        self, balance: Balance, branch_out: Flags, rows: Ints, sources: Sources, limit_mw: Floats, outcome: Outcome
+    ) -> Ints:
+        """Returns the rows that the updates of one factorisation cannot serve."""
+        first, which = distinct_rows(branch_out if len(rows) == len(balance) else branch_out[rows])
+        try:
+            topologies = Topologies(dc.intact(self._case), branch_out[rows[first]])
+        except dc.SingularNetworkError:
+            return rows
+        regular, step = ~topologies.is_irregular[which], max(8, _CELLS // (len(limit_mw) + len(self._case.buses)))
+        for alike in (regular & ~topologies.is_split[which], regular & topologies.is_split[which]):
+            members, left = np.flatnonzero(alike), []
+            for part in np.split(members, range(step, len(members), step)) if len(members) else ():
+                grid = Grid(topologies, which[part], topologies.parts(which[part]), sources, limit_mw)
+                pending, output_mw = self._certify(grid, balance.take(rows[part]), rows[part], outcome)
+                left.append(part[pending])
+                for place in pending if self._is_large else ():
+                    own = Grid(
+                        topologies, which[part[[place]]], topologies.parts(which[part[[place]]]), sources, limit_mw
+                    )
+                    self._solve_reduced(own, balance, rows[part[place]], output_mw[place], outcome)
+            if not self._is_large and len(pending := np.concatenate([_NONE, *left])):
+                self._settle(
+                    Grid(topologies, which[pending], topologies.parts(which[pending]), sources, limit_mw),
+                    balance,
+                    rows[pending],
+                    outcome,
+                )
+        return rows[~regular]
 
-    def _settle(
-        self, topology: dc.Topology, batch: Balance, pending: Ints, overloaded: Flags, outcome: Outcome
-    ) -> None:
-        """Steps 2 and 3."""
-        for active in [known for known in self._active_sets if overloaded[known.branches].any()]:
+    def _certify(self, grid: Grid, balance: Balance, rows: Ints, outcome: Outcome) -> tuple[Ints, Floats]:
+        """Step 1. Returns the places that it leaves, and the last dispatch that it tried."""
+        case, parts, served_mw, most_mw = self._case, grid.parts, balance.load_mw, grid.sources.most_mw(balance)
+        wanted_mw = parts.sums(served_mw, case.load_bus)
+        shortage_mw = np.maximum(wanted_mw - parts.sums(most_mw[:, : len(grid.sources.bus)], grid.sources.bus), 0)
+        if len(short := np.flatnonzero(shortage_mw.any(axis=1))):
+            shed_mw, price = unconstrained_shedding(
+                case, self._rule, parts.take(short), served_mw[short], shortage_mw[short]
+            )
+            outcome.shed_mw[rows[short]], outcome.island_shortage_mw[rows[short]] = shed_mw, shed_mw.sum(axis=1)
+            outcome.price[rows[short]] = parts.take(short).spread(price)
+            served_mw[short] -= shed_mw
+        start_mw = grid.sources.start_mw(parts, most_mw, wanted_mw - shortage_mw)
+        found, output_mw = find_dispatch(grid, -(served_mw @ case.load_shares), most_mw, start_mw, _NONE, np.zeros(0))
+        if len(case.links) and len(short):
+            # A link between islands makes their shortages no bound.
+            ends = (
+                parts.take(short).labels[:, case.buses.positions(end)]
+                for end in (case.links.from_bus, case.links.to_bus)
+            )
+            found[short] &= ~(np.tile(np.not_equal(*ends), 2) & (balance.link_mw[short] > 0)).any(axis=1)
+        left = np.flatnonzero(~found)
+        outcome.shed_mw[rows[left]] = outcome.price[rows[left]] = 0
+        return left, output_mw
+
+    def _solve_reduced(self, grid: Grid, balance: Balance, row: int, output_mw: Floats, outcome: Outcome) -> None:
+        outcome.solved[row] = True
+        try:
+            record(outcome, row, self._reduced.solve(grid, balance.take(np.array([row])), output_mw), self._rule)
+        except SolverError:
+            self._solve_plainly(balance, grid.topologies.branch_out[grid.which[0]], row, grid.limit_mw, outcome)
+
+    def _solve_plainly(
+        self, balance: Balance, branch_out: Flags, row: int, limit_mw: Floats, outcome: Outcome
+    ) -> ActiveSet | None:
+        self._plain.programme.limit_mw = limit_mw
+        answer = self._plain.settle(outcome, row, balance, branch_out)
+        return ActiveSet.learn(answer) if answer else None
+
+    def _settle(self, grid: Grid, balance: Balance, rows: Ints, outcome: Outcome) -> None:
+        """Step 2."""
+        pending = np.arange(len(rows))
+        for active in list(self._active_sets):
             if not len(pending) or self._credit + len(pending) <= 2:
                 break
-            proven = self._prove(topology, active, batch, pending, outcome)
+            proven = self._prove(active, grid.take(pending), balance, rows[pending], outcome)
             self._earn(_CREDIT_PER_PROOF * len(proven) - 1)
             pending = np.delete(pending, proven)
         while len(pending):
-            answer = self._plain.settle(outcome, pending[0], batch, topology.branch_out, topology.islands)
+            branch_out = grid.topologies.branch_out[grid.which[pending[0]]]
+            learned = self._solve_plainly(balance, branch_out, rows[pending[0]], grid.limit_mw, outcome)
             self._earn(_CREDIT_PER_SOLVE)
-            learned = answer and ActiveSet.learn(answer, topology.branch_out)
-            if learned:
+            # The solved state is tried too: a proof's shedding has more digits than a solver's.
+            proven = self._prove(learned, grid.take(pending), balance, rows[pending], outcome) if learned else _NONE
+            if learned and len(proven):
                 self._active_sets = [learned, *self._active_sets[: _ACTIVE_SETS_KEPT - 1]]
-                # The solved state is tried too: a proof's shedding has more digits than a solver's.
-                pending = np.delete(pending, np.append(self._prove(topology, learned, batch, pending, outcome), 0))
-            else:
-                pending = pending[1:]
+            pending = np.delete(pending, np.append(proven, 0))
 
     def _earn(self, credit: float) -> None:
         self._credit = min(self._credit + credit, _MOST_CREDIT)
 
-    def _prove(self, topology: dc.Topology, active: ActiveSet, batch: Balance, pending: Ints, outcome: Outcome) -> Ints:
-        """Settle the pending rows that an active set fits, and return their places in `pending`."""
-        proof = self._proof(topology, active)
-        if proof is None:
+    def _prove(self, active: ActiveSet, grid: Grid, balance: Balance, rows: Ints, outcome: Outcome) -> Ints:
+        """Settle the rows that an active set fits, and return their places."""
+        branches = active.flows[active.flows < len(self._case.branches)]
+        able = np.flatnonzero(~grid.topologies.branch_out[:, branches].any(axis=1)[grid.which])
+        if not len(able):
             return _NONE
-        proven, shed_mw = proof.apply(batch.take(pending))
-        if len(proven):
-            multiplier: Floats = np.zeros(len(self._case.branches))
-            multiplier[active.branches] = -proof.cost_price * self._rule.cost_unit
-            outcome.shed_mw[pending[proven]], outcome.multiplier[pending[proven]] = shed_mw, multiplier
+        proven = active.prove(self._case, self._rule, grid.take(able), balance.take(rows[able]))
+        if len(own := rows[able[proven.rows]]):
+            outcome.shed_mw[own] = shed_mw = np.where(proven.shed_mw > NOISE_MW, proven.shed_mw, 0)
+            unit = self._rule.cost_unit * shed_mw.any(axis=1, keepdims=True)
+            outcome.multiplier[own] = 0
+            outcome.multiplier[own[:, None], active.flows], outcome.price[own] = (
+                -proven.flow_price * unit,
+                np.maximum(proven.bus_price, 0) * unit,
+            )
+            outcome.island_shortage_mw[own] = np.minimum(outcome.island_shortage_mw[own], shed_mw.sum(axis=1))
             self._active_sets.sort(key=lambda known: known is not active)
-        return proven
+        return able[proven.rows]

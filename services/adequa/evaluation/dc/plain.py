@@ -9,38 +9,48 @@ from adequa.model.arrays import Flags
 from adequa.model.case import Case
 from adequa.model.outcome import NOISE_MW, Outcome, Traits
 from adequa.model.states import StateBatch
-from adequa.network.islands import Islands
+from adequa.network.islands import Islands, Parts
+
+
+def traits_in_dc(case: Case) -> Traits:
+    return Traits(light_load_can_harm=bool(case.branches.shift_deg.any()))
+
+
+def record(outcome: Outcome, row: int, answer: Answer, rule: Rule) -> None:
+    prices = answer.cost_prices
+    outcome.de_energised[row], outcome.shed_mw[row] = (
+        answer.blacked_out,
+        np.where(answer.shed_mw > NOISE_MW, answer.shed_mw, 0),
+    )
+    if outcome.shed_mw[row].any():
+        outcome.multiplier[row] = np.where(np.abs(prices.flow) > TIE, -prices.flow * rule.cost_unit, 0)
+        outcome.price[row] = np.maximum(prices.bus, 0) * rule.cost_unit
+    # A link can bring an island more than its own units give.
+    outcome.island_shortage_mw[row] = min(outcome.island_shortage_mw[row], outcome.shed_mw[row].sum())
 
 
 class PlainDc:
     def __init__(self, case: Case, rule: Rule) -> None:
-        self._case, self._rule = case, rule
-        self.traits = Traits(light_load_can_harm=bool(case.branches.shift_deg.any()))
-        self._programme = Programme(case, rule)
+        self._case, self._rule, self.traits = case, rule, traits_in_dc(case)
+        self.programme = Programme(case, rule)
 
     def evaluate(self, states: StateBatch) -> Outcome:
-        case = self._case
-        outcome = Outcome.empty(case, len(states))
-        balance = Balance.of(case, states)
-        outcome.shortage_mw[:] = balance.shortage_mw(case, Islands.one_node(case))[:, 0]
+        outcome, balance = Outcome.empty(self._case, len(states)), Balance.of(self._case, states)
+        outcome.shortage_mw[:] = balance.shortage_mw(self._case)[:, 0]
         for row, branch_out in enumerate(states.branch_out):
-            islands = Islands.find(case, branch_out)
-            outcome.island_shortage_mw[row] = balance.take(np.array([row])).shortage_mw(case, islands).sum()
-            self.settle(outcome, row, balance, branch_out, islands)
+            self.settle(outcome, row, balance, branch_out)
         return outcome
 
-    def settle(
-        self, outcome: Outcome, row: int, balance: Balance, branch_out: Flags, islands: Islands
-    ) -> Answer | None:
+    def settle(self, outcome: Outcome, row: int, balance: Balance, branch_out: Flags) -> Answer | None:
         """Solve one row of `balance` into the same row of `outcome`."""
-        outcome.solved[row] = True
+        islands, outcome.solved[row] = Islands.find(self._case, branch_out), True
+        outcome.island_shortage_mw[row] = (
+            balance.take(np.array([row])).shortage_mw(self._case, Parts.of(islands.of_bus[None])).sum()
+        )
         try:
-            answer = self._programme.solve(balance.supply_mw[row], balance.load_mw[row], branch_out, islands)
+            answer = self.programme.solve(balance.take(row), branch_out, islands)
         except SolverError:
-            outcome.failed[row] = True
+            outcome.failed[row], outcome.causes_mw[row] = True, 0
             return None
-        outcome.de_energised[row] = answer.blacked_out
-        price = answer.cost_prices.branch
-        outcome.shed_mw[row] = np.where(answer.shed_mw > NOISE_MW, answer.shed_mw, 0)
-        outcome.multiplier[row] = np.where(~branch_out & (np.abs(price) > TIE), -price * self._rule.cost_unit, 0)
+        record(outcome, row, answer, self._rule)
         return answer

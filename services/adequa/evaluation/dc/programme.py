@@ -3,6 +3,7 @@
     minimise    Σ cost · shed,  then  Σ shed² / load
     subject to  supply + shed − net flow out = load           at each bus
                 x · flow − (θ_from − θ_to) = −shift           on each branch in service
+                each limit's sum of flows and injections within its range
                 0 ≤ supply ≤ available,  0 ≤ shed ≤ load,  |flow| ≤ rating
 
 An outage changes bounds only, so each LP starts from the last one's basis.
@@ -14,7 +15,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from adequa.evaluation.shedding import Rule
+from adequa.evaluation.shedding import Balance, Rule
 from adequa.evaluation.solvers import Bounds, InfeasibleError, LinearProgramme, Solution, fairest
 from adequa.model.arrays import Flags, Floats
 from adequa.model.case import Case
@@ -31,7 +32,7 @@ class Prices:
     """A stage's multipliers: its objective's rate of change with each bus's load and each flow."""
 
     bus: Floats
-    branch: Floats
+    flow: Floats  # Of all that is watched; 0 for a branch that is out.
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,73 +45,97 @@ class Answer:
 
 
 @lru_cache(maxsize=4)
+def _by_injection(case: Case) -> sparse.csr_array:
+    """The programme's rows by buses: what an injection adds to each."""
+    nothing = sparse.csr_array((len(case.branches), len(case.buses)))
+    return sparse.vstack([case.entry.T, nothing, case.watched.on_injections.T], format="csr")
+
+
+@lru_cache(maxsize=4)
 def _matrix(case: Case) -> sparse.csc_array:
-    """Columns: supply by bus, shed by load, flows, angles. Rows: buses, branches."""
-    ends = dc.incidence(case)
-    blocks = [
-        [sparse.eye_array(len(case.buses)), sparse.csr_array(case.load_shares).T, -ends.T, None],
-        [None, None, sparse.diags_array(dc.reactance_pu(case)), -ends],
+    """Columns: supply by bus, links, shed by load, flows, limits' sums, angles. Rows: buses, branches, limits."""
+    ends, injected = (
+        dc.incidence(case),
+        [sparse.eye_array(len(case.buses)), dc.link_injections(case), sparse.csr_array(case.load_shares)],
+    )
+    network = [
+        [-ends.T, None, None],
+        [sparse.diags_array(dc.reactance_pu(case)), None, -ends],
+        [case.watched.on_flows.T, -sparse.eye_array(len(case.limits)), None],
     ]
-    return sparse.block_array(blocks, format="csc")
+    return sparse.hstack([_by_injection(case) @ sparse.vstack(injected).T, sparse.block_array(network)], format="csc")
 
 
 class Programme:
     def __init__(self, case: Case, rule: Rule) -> None:
-        self._case = case
-        buses, loads, branches = len(case.buses), len(case.loads), len(case.branches)
-        self._shed = slice(buses, buses + loads)
-        self._flow = slice(buses + loads, buses + loads + branches)
+        self._case, self.limit_mw = case, case.watched.limit_mw
+        sources = len(case.buses) + 2 * len(case.links)
+        self._shed = slice(sources, sources + len(case.loads))
+        self._flow = slice(self._shed.stop, self._shed.stop + len(self.limit_mw))
         self._shift_mw = dc.shift_mw(case)
-        cost = np.concatenate([np.zeros(buses), rule.cost, np.zeros(branches + buses)])
+        cost = np.concatenate([np.zeros(sources), rule.cost, np.zeros(len(self.limit_mw) + len(case.buses))])
         self._lp = LinearProgramme(_matrix(case), cost)
 
-    def bounds(self, supply_mw: Floats, load_mw: Floats, branch_out: Flags) -> Bounds:
-        limit_mw = np.where(branch_out, 0, self._case.branches.limit_mw)
-        any_angle = np.full(len(supply_mw), np.inf)
-        wanted_mw = load_mw @ self._case.load_shares
-        ohm_slack = np.where(branch_out, np.inf, 0)
+    def bounds(self, state: Balance, branch_out: Flags) -> Bounds:
+        """`state` holds one state, as vectors."""
+        case, any_angle = self._case, np.full(len(state.supply_mw), np.inf)
+        limit_mw = np.where(np.append(branch_out, np.zeros(len(case.limits), dtype=bool)), 0, self.limit_mw)
+        wanted_mw = _by_injection(case) @ (state.load_mw @ case.load_shares)
+        wanted_mw[len(case.buses) :] += case.watched.middle_mw - np.append(self._shift_mw, np.zeros(len(case.limits)))
+        slack = np.concatenate([np.zeros(len(case.buses)), np.where(branch_out, np.inf, 0), np.zeros(len(case.limits))])
         return Bounds(
             lower=np.concatenate([np.zeros(self._flow.start), -limit_mw, -any_angle]),
-            upper=np.concatenate([supply_mw, load_mw, limit_mw, any_angle]),
-            row_lower=np.concatenate([wanted_mw, -self._shift_mw - ohm_slack]),
-            row_upper=np.concatenate([wanted_mw, -self._shift_mw + ohm_slack]),
+            upper=np.concatenate([state.supply_mw, state.link_mw, state.load_mw, limit_mw, any_angle]),
+            row_lower=wanted_mw - slack,
+            row_upper=wanted_mw + slack,
         )
 
     def least_cost(self, bounds: Bounds) -> Solution:
         """The LP alone: the right total, shared among the buses as the solver happens to."""
         return self._lp.solve(bounds)
 
-    def solve(self, supply_mw: Floats, load_mw: Floats, branch_out: Flags, islands: Islands) -> Answer:
+    def solve(self, state: Balance, branch_out: Flags, islands: Islands) -> Answer:
         """The one answer for a state. Raises SolverError where there is none to be had."""
         try:
-            return self._solve(self.bounds(supply_mw, load_mw, branch_out), islands)
+            return self._solve(self.bounds(state, branch_out), islands)
         except InfeasibleError:
-            return self._solve_with_blackouts(supply_mw, load_mw, branch_out, islands)
+            return self._solve_with_blackouts(state, branch_out, islands)
 
     def _solve(self, bounds: Bounds, islands: Islands) -> Answer:
         cheapest = self.least_cost(bounds)
         load_mw = bounds.upper[self._shed]
         if cheapest.x[self._shed].sum() < NOISE_MW:
-            return Answer(np.zeros(len(load_mw)), self._prices(cheapest))
+            return Answer(np.zeros(len(load_mw)), self._prices(cheapest, bounds))
         # One angle in each island is held, or the QP would have a direction with nothing to stop it.
-        lower, upper, anchors = bounds.lower.copy(), bounds.upper.copy(), self._flow.stop + islands.reference
+        lower, upper, anchors = (
+            bounds.lower.copy(),
+            bounds.upper.copy(),
+            self._flow.stop + np.append(islands.reference, self._case.zones[0]),
+        )
         lower[anchors] = upper[anchors] = cheapest.x[anchors]
         weight = np.zeros(len(lower))
         weight[self._shed] = 1 / np.maximum(load_mw, NOISE_MW)
         fair = fairest(_matrix(self._case), replace(bounds, lower=lower, upper=upper), cheapest, weight, TIE)
-        return Answer(np.clip(fair.x[self._shed], 0, load_mw), self._prices(cheapest), self._prices(fair))
+        return Answer(
+            np.clip(fair.x[self._shed], 0, load_mw), self._prices(cheapest, bounds), self._prices(fair, bounds)
+        )
 
-    def _prices(self, solution: Solution) -> Prices:
-        return Prices(solution.row_dual[: self._shed.start], solution.reduced_cost[self._flow])
+    def _prices(self, solution: Solution, bounds: Bounds) -> Prices:
+        in_service = (bounds.row_lower == bounds.row_upper)[len(self._case.buses) :]
+        return Prices(solution.row_dual @ _by_injection(self._case), solution.reduced_cost[self._flow] * in_service)
 
-    def _solve_with_blackouts(self, supply_mw: Floats, load_mw: Floats, branch_out: Flags, islands: Islands) -> Answer:
+    def _solve_with_blackouts(self, state: Balance, branch_out: Flags, islands: Islands) -> Answer:
         """A phase shifter can drive more round a loop than any dispatch relieves. Such an island is
         de-energised; the others are solved as usual."""
         case = self._case
 
         def lit_only(lit: Flags) -> tuple[Bounds, Islands]:
             out = branch_out | ~lit[case.from_bus]
-            return self.bounds(supply_mw * lit, load_mw * lit[case.load_bus], out), Islands.find(case, out)
+            link_lit = np.tile(
+                lit[case.buses.positions(case.links.from_bus)] & lit[case.buses.positions(case.links.to_bus)], 2
+            )
+            within = Balance(state.supply_mw * lit, state.load_mw * lit[case.load_bus], state.link_mw * link_lit)
+            return self.bounds(within, out), Islands.find(case, out)
 
         lit = np.ones(len(case.buses), dtype=bool)
         for island in np.unique(islands.of_bus[case.from_bus[(self._shift_mw != 0) & ~branch_out]]):
@@ -119,4 +144,4 @@ class Programme:
             except InfeasibleError:
                 lit &= islands.of_bus != island
         rest = self._solve(*lit_only(lit))
-        return Answer(np.where(lit[case.load_bus], rest.shed_mw, load_mw), rest.cost_prices, blacked_out=True)
+        return Answer(np.where(lit[case.load_bus], rest.shed_mw, state.load_mw), rest.cost_prices, blacked_out=True)

@@ -95,7 +95,7 @@ class Market:
         costs = blocks.cost(np.append(blocks.filled_mw(unit_mw), block_mw[count:]))
         running = (state.available[0] > 0) & ~answer.dead[case.generator_bus]
         shed_mw = x[programme.cut.column] * base + np.ravel(lost_mw)
-        multiplier = programme.network.multiplier(answer.problem, answer.optimum) * price_unit
+        multiplier = programme.multiplier(answer.problem, answer.optimum) * price_unit
         binds = np.abs(multiplier) > 1e-6
         price = programme.prices(answer.optimum.row_dual) * price_unit
         return Cleared(
@@ -106,7 +106,9 @@ class Market:
             multiplier=multiplier * binds,
             cost=float(costs[:count].sum() + blocks.fixed_cost @ running),
             bid_value=float(0 - costs[count:].sum()),
-            congestion_rent=float(np.abs(multiplier[binds]) @ case.branches.limit_mw[binds]),
+            congestion_rent=float(
+                np.abs(multiplier[binds]) @ case.watched.limit_mw[binds] + multiplier @ case.watched.middle_mw
+            ),
             de_energised=answer.forced,
         )
 

@@ -53,6 +53,11 @@ class Linear:
         """Summed by owner."""
         return Linear(size, owner[self.row], self.column, self.value)
 
+    def through(self, weights: sparse.csr_array) -> "Linear":
+        """forms @ weights."""
+        mixed = (weights.T @ self.matrix(self.column.max(initial=0) + 1)).tocoo()
+        return Linear(weights.shape[1], mixed.row, mixed.col, mixed.data)
+
     def matrix(self, width: int) -> sparse.csr_array:
         matrix = sparse.csr_array((self.value, (self.row, self.column)), shape=(self.size, width))
         matrix.eliminate_zeros()

@@ -29,6 +29,7 @@ class Checked:
     flow: Flow
     unit_mw: Floats
     branch_mva: Floats  # The larger end.
+    limit_excess_mw: Floats  # By limit.
     import_mw: Floats  # By area.
     stranded: Flags  # By bus: it has load and no supply.
     short_mw: Floats  # By bus: generation beyond its capacity, or below 0.
@@ -45,8 +46,11 @@ class Checked:
         added = (output_mw - schedule.generation * case.base_mva) / np.maximum(sum_into(room_mw, bus, buses), 1e-300)
         demand_mw = states.demand_mw(case)
         net_mw = sum_into(demand_mw, case.load_bus, buses) - output_mw
+        watched, limits = case.watched, slice(len(case.branches), None)
+        sums_mw = at_from.real @ watched.on_flows * case.base_mva - net_mw @ watched.on_injections
         return cls(
             flow=flow,
+            limit_excess_mw=np.abs(sums_mw - watched.middle_mw[limits]) - watched.limit_mw[limits],
             unit_mw=np.clip(unit_mw + room_mw * np.clip(added[:, bus], -1, 1), 0, capacity_mw),
             branch_mva=np.maximum(np.abs(at_from), np.abs(at_to)) * case.base_mva,
             import_mw=sum_into(net_mw, controls.area_of_bus, len(controls.area_ids)),
@@ -57,7 +61,12 @@ class Checked:
     def sound(self, case: Case, controls: Controls) -> Flags:
         v, (low, high) = np.abs(self.flow.voltage), case.buses.voltage_range
         excess_mw = np.hstack(
-            [self.branch_mva - case.branches.limit_mw, self.import_mw - controls.import_limit_mw, self.short_mw]
+            [
+                self.branch_mva - case.branches.limit_mw,
+                self.limit_excess_mw,
+                self.import_mw - controls.import_limit_mw,
+                self.short_mw,
+            ]
         )
         within = (np.maximum(low - v, v - high) * (v > 0) < _TOLERANCE_PU) & ~self.stranded
         return self.flow.converged & within.all(axis=1) & (excess_mw < _TOLERANCE_PU * case.base_mva).all(axis=1)

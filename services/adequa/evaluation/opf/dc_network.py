@@ -47,10 +47,12 @@ class DcNetwork:
     ) -> None:
         buses, count, branches = len(case.buses), len(case.branches), case.branches
         limit = branches.limit_mw / case.base_mva
-        self._flow = flow = statement.columns(count, -limit, limit)
+        self.p = flow = statement.columns(count, -limit, limit)
         angle = statement.columns(buses)
         self.balance_rows = statement.rows(
-            generation - served.into(bus, buses) - flow.into(case.from_bus, buses) + flow.into(case.to_bus, buses)
+            (generation - served.into(bus, buses)).through(case.entry)
+            - flow.into(case.from_bus, buses)
+            + flow.into(case.to_bus, buses)
         )
         self.shift, shift = phase_shifts(case, controls, statement)
         series = controls.reactances
@@ -66,15 +68,15 @@ class DcNetwork:
         self.fictitious, self.fictitious_bus = relief.column, case.from_bus[shifted]
 
     def restrict(self, problem: Problem, state: Situation, branch_out: Flags, dead: Flags) -> None:
-        problem.bound(self._flow.column[branch_out], 0)
+        problem.bound(self.p.column[branch_out], 0)
         problem.drop(self._ohm_rows[branch_out])
 
     def flow(self, x: Floats) -> Floats:
-        return x[self._flow.column]
+        return x[self.p.column]
 
     def multiplier(self, problem: Problem, optimum: Optimum) -> Floats:
         """By branch, with the sign of the flow."""
-        at = self._flow.column
+        at = self.p.column
         return -optimum.reduced_cost[at] * (np.abs(optimum.x[at]) > problem.upper[at] - 1e-9) * (problem.upper[at] > 0)
 
 

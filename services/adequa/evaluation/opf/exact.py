@@ -12,7 +12,7 @@ from adequa.evaluation.opf.search import Answer
 from adequa.evaluation.opf.situation import Situation
 from adequa.model.arrays import Flags, Floats, Ints, sum_into
 from adequa.model.case import Case
-from adequa.network import ac
+from adequa.network import ac, dc
 from adequa.network.ac import Phasors
 
 TOLERANCE_PU = 1e-5
@@ -52,6 +52,7 @@ class AcPoint:
             branch_out=state.branch_out | answer.dead[case.from_bus] | answer.dead[case.to_bus],
             voltage=np.sqrt(np.maximum(x[network.w.column], 0)) * np.exp(1j * x[network.angle.column]),
             generation=np.bincount(programme.source_bus, programme.outputs(x), len(case.buses))
+            + x[programme.links.column] @ dc.link_injections(case)
             + 1j * network.bus_reactive(x),
             series_flow=x[network.p.column] + 1j * x[network.q.column],
             impedance=impedance,

@@ -18,9 +18,11 @@ from adequa.evaluation.opf.algebra import Cones, Kind, Linear, Problem, Statemen
 from adequa.evaluation.opf.controls import controls_for
 from adequa.evaluation.opf.dc_network import DcNetwork, OneNode
 from adequa.evaluation.opf.situation import Situation
+from adequa.evaluation.opf.successive import Optimum
 from adequa.evaluation.remedies import Remedies
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.case import Case
+from adequa.network import dc
 
 # A fictitious MW or MVAr costs as much as this many MW of the dearest load.
 PENALTY = 1e3
@@ -61,6 +63,8 @@ class Programme:
         generation = (self.output + self.pickup.into(np.arange(self.pickup.size), self.output.size)).into(
             self.source_bus, buses
         )
+        self.links = statement.columns(2 * len(case.links), 0, dc.link_limits_mw(case) / case.base_mva)
+        generation += self.links.through(dc.link_injections(case))
         self.demand, self.cut = statement.columns(loads), statement.columns(loads)
         self.moved = statement.columns(len(transfers), 0, transfers.high / case.base_mva)
         at_home = self.demand - self.cut - self.moved.into(transfers.rows, loads)
@@ -79,6 +83,15 @@ class Programme:
         )
 
         self.network = network = _NETWORKS[physics](case, controls, statement, generation, served, served_bus, owner)
+        watched, self._limit_rows = case.watched, np.zeros(0, dtype=np.int64)
+        if not isinstance(network, OneNode):
+            sums = network.p.through(watched.on_flows) + (generation - served.into(served_bus, buses)).through(
+                watched.on_injections
+            )
+            ends = (
+                (watched.middle_mw + side * watched.limit_mw)[len(case.branches) :] / case.base_mva for side in (-1, 1)
+            )
+            self._limit_rows = statement.rows(sums, *ends)
         if self.pickup.size:
             statement.rows(_total(self.pickup) - _total(network.losses), -np.inf, 0)
 
@@ -96,6 +109,8 @@ class Programme:
         problem.bound(self.output.column, state.least_output * lit, state.most_output * lit)
         if self.pickup.size:
             problem.bound(self.pickup.column, 0, state.headroom * lit)
+        ends = case.element_buses[len(case.generators) + len(case.branches) : len(case.components.id)]
+        problem.bound(self.links.column[np.tile(state.link_out | dead[ends].any(axis=1), 2)], 0)
         problem.bound(self.demand.column, state.demand)
         problem.bound(self.cut.column, np.minimum(state.demand, 0), np.maximum(state.demand, 0))
         problem.cost[self.cut.column] = load_cost * (state.demand > 0)
@@ -118,7 +133,13 @@ class Programme:
         """By bus: the objective's rate of change with demand."""
         by_area = np.zeros(len(self.controls.area_ids))
         by_area[self._limited] = row_dual[self._import_rows]
-        return row_dual[self.network.balance_rows] - by_area[self.controls.area_of_bus]
+        by_limits = self.case.watched.on_injections @ row_dual[self._limit_rows] if len(self._limit_rows) else 0
+        return self.case.entry @ row_dual[self.network.balance_rows] - by_area[self.controls.area_of_bus] + by_limits
+
+    def multiplier(self, problem: Problem, optimum: Optimum) -> Floats:
+        """For all that is watched, with the sign of the flow."""
+        on_limits = -optimum.row_dual[self._limit_rows] if len(self._limit_rows) else np.zeros(len(self.case.limits))
+        return np.append(self.network.multiplier(problem, optimum), on_limits * (np.abs(on_limits) > 1e-6))
 
     def blame(self, problem: Problem, x: Floats) -> Floats:
         """By bus: the fictitious injections at it, or on its branches."""

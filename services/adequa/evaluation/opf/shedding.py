@@ -24,7 +24,7 @@ from adequa.model.case import Case
 from adequa.model.outcome import Outcome, Traits
 from adequa.model.states import StateBatch
 from adequa.network.dispatch import Participation
-from adequa.network.islands import Islands, island_labels, island_sums
+from adequa.network.islands import island_labels, island_sums
 from adequa.network.powerflow import Settings
 
 
@@ -101,7 +101,7 @@ class OptimalShedding:
                 outcome.failed[row] = True
                 continue
             outcome.shed_mw[row], outcome.de_energised[row] = self.shed_mw(answer), answer.forced
-            multiplier = self.programme.network.multiplier(answer.problem, answer.optimum)
+            multiplier = self.programme.multiplier(answer.problem, answer.optimum)
             outcome.multiplier[row] = multiplier * self._rule.cost_unit * outcome.shed_mw[row].any()
             price = np.maximum(self.programme.prices(answer.optimum.row_dual), 0) * ~answer.dead
             outcome.price[row] = price * self._rule.cost_unit * outcome.shed_mw[row].any()
@@ -129,7 +129,7 @@ class OptimalShedding:
             outcome.failed[:] = outcome.de_energised[:] = False
             return outcome, pending
         outcome, balance = Outcome.empty(case, len(states)), Balance.of(case, states)
-        outcome.shortage_mw[:] = balance.shortage_mw(case, Islands.one_node(case))[:, 0]
+        outcome.shortage_mw[:] = balance.shortage_mw(case)[:, 0]
         labels = island_labels(case, states.branch_out)
         short_mw = island_sums(labels, slice(None), balance.load_mw @ case.load_shares - balance.supply_mw)
         outcome.island_shortage_mw[:] = (np.maximum(short_mw, 0) / np.bincount(labels.ravel()))[labels].sum(axis=1)

@@ -24,6 +24,7 @@ class Situation:
     demand: Floats  # By load.
     only_reactive: Floats  # By bus: the loads that have no MW to shed.
     branch_out: Flags
+    link_out: Flags
 
     @classmethod
     def of(
@@ -39,7 +40,7 @@ class Situation:
         reactive = (reactive_range_mvar if voltage else Settings.of(case).reactive_range_mvar)(case, states.available)
         only_reactive = sum_into(states.load_scale[:, None] * case.loads.only_mvar, case.load_bus, len(case.buses))
         parts = (0 * most, most, headroom, *reactive, demand_mw, only_reactive)
-        return cls(*(part / case.base_mva for part in parts), states.branch_out)  # type: ignore[call-arg]
+        return cls(*(part / case.base_mva for part in parts), states.branch_out, states.links_out(case))  # type: ignore[call-arg]
 
     def take(self, rows: Ints | int) -> Self:
         return type(self)(**{name: part[rows] for name, part in vars(self).items()})

@@ -14,7 +14,7 @@ from adequa.model.case import Case
 from adequa.model.outcome import LOSS_MW
 from adequa.model.states import StateBatch
 from adequa.network import dc
-from adequa.network.islands import Islands
+from adequa.network.islands import Islands, Parts
 from adequa.network.powerflow import Settings
 
 
@@ -30,7 +30,8 @@ class Violation:
 def violations(case: Case, controls: Controls, physics: Physics, state: StateBatch) -> tuple[list[Violation], Floats]:
     """For one state. Also returns each unit's output."""
     islands = Islands.one_node(case) if physics is Physics.ONE_NODE else Islands.find(case, state.branch_out[0])
-    supply_mw, load_mw = (part[0] for part in Balance.of(case, state).by_island(case, islands))
+    balance, parts = Balance.of(case, state), Parts.of(islands.of_bus[None])
+    supply_mw, load_mw = parts.sums(balance.supply_mw)[0], parts.sums(balance.load_mw, case.load_bus)[0]
     names = case.buses.id[islands.reference] if len(islands) > 1 else np.array([""], dtype=object)
     settings, capacity_mw, demand_mw = (
         Settings.of(case),
@@ -63,7 +64,7 @@ def violations(case: Case, controls: Controls, physics: Physics, state: StateBat
         )
         try:
             flows_mw = dc.topology(case, state.branch_out[0]).flows_mw(net_mw[None])[0]
-            found += _beyond("OVERLOAD", case.branches.id, np.abs(flows_mw), case.branches.limit_mw, "MW")
+            found += _beyond("OVERLOAD", case.watched.id, np.abs(flows_mw), case.watched.limit_mw, "MW")
         except dc.SingularNetworkError:
             found.append(Violation("NO_POWER_FLOW"))
         import_mw = np.bincount(controls.area_of_bus, -net_mw)
