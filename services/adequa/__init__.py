@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from adequa.model.case import Case
     from adequa.model.errors import InputError, ServerError, StudyError
     from adequa.network.readers import load_case
+    from adequa.network.writers import write_case
     from adequa.result import Result
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "load_case",
     "power_flow",
     "run",
+    "write_case",
 ]
 
 # Imported on first use, so that `adequa --help` does not wait for SciPy and gRPC.
@@ -49,6 +51,7 @@ _HOMES = {
     "inspect": "api",
     "load_case": "network.readers",
     "run": "api",
+    "write_case": "network.writers",
 }
 
 

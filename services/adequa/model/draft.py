@@ -126,6 +126,11 @@ def table_problems(name: str, rows: list[Row], ids: Mapping[str, Collection]) ->
         yield from (Problem(row.where, column, fault) for column, fault in faults)
 
 
+def table_cell_problems(row: Row, columns: dict[str, Column]) -> Iterator[Problem]:
+    """For a table that refers to no other."""
+    return (Problem(row.where, column, fault) for column, fault in _cell_faults(row, columns, {}))
+
+
 PROFILE_COLUMN, SERIES_COLUMN = Column(float, low=0), Column(float)
 
 

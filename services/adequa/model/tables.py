@@ -152,6 +152,7 @@ class Branches(Table):
     shift_max_deg: Floats = column(float, NOT_GIVEN, low=-360, high=360)
     x_min_pu: Floats = column(float, NOT_GIVEN, positive=True)
     x_max_pu: Floats = column(float, NOT_GIVEN, positive=True)
+    kind: Texts = column(str, "")  # Such as line, transformer or switch: its class, for outage rates.
     follows: Texts = column(str, "", refers_to="branches")
     hazard_series: Texts = column(str, "", refers_to="series")
 

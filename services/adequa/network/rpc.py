@@ -103,11 +103,17 @@ def _uploaded(request: pb.ImportCaseRequest | pb.CheckCaseRequest, title: str) -
         return case_from_message(request.content, "content.")
     if not request.files.files:
         raise InputError(Problem("", "files", "give the case's files, or its content"))
-    outage_data = request.files.outage_data
-    outages = (
-        File(outage_data.name or "outage_data", outage_data.data) if request.files.HasField("outage_data") else None
+    given = request.files
+    outage_data = _file(given.outage_data, "outage_data") if given.HasField("outage_data") else None
+    contingencies = _file(given.contingencies, "contingencies") if given.HasField("contingencies") else None
+    files = [_file(file, f"files[{index}]") for index, file in enumerate(given.files)]
+    return read_case(
+        title or "imported", files, outage_data, contingencies=contingencies, typical_outages=given.typical_outages
     )
-    return read_case(title or "imported", [File(file.name, file.data) for file in request.files.files], outages)
+
+
+def _file(message: pb.File, field: str) -> File:
+    return File(message.name or field, message.data)
 
 
 def _branches(case: Case, field: str, ids: Sequence[str] | Any) -> Ints:

@@ -27,12 +27,16 @@ class File(_message.Message):
     def __init__(self, name: _Optional[str] = ..., data: _Optional[bytes] = ...) -> None: ...
 
 class CaseFiles(_message.Message):
-    __slots__ = ("files", "outage_data")
+    __slots__ = ("files", "outage_data", "contingencies", "typical_outages")
     FILES_FIELD_NUMBER: _ClassVar[int]
     OUTAGE_DATA_FIELD_NUMBER: _ClassVar[int]
+    CONTINGENCIES_FIELD_NUMBER: _ClassVar[int]
+    TYPICAL_OUTAGES_FIELD_NUMBER: _ClassVar[int]
     files: _containers.RepeatedCompositeFieldContainer[File]
     outage_data: File
-    def __init__(self, files: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., outage_data: _Optional[_Union[File, _Mapping]] = ...) -> None: ...
+    contingencies: File
+    typical_outages: bool
+    def __init__(self, files: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., outage_data: _Optional[_Union[File, _Mapping]] = ..., contingencies: _Optional[_Union[File, _Mapping]] = ..., typical_outages: _Optional[bool] = ...) -> None: ...
 
 class ImportCaseRequest(_message.Message):
     __slots__ = ("case_id", "files", "content")

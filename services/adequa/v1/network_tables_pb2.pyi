@@ -151,7 +151,7 @@ class Generator(_message.Message):
     def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., pmax_mw: _Optional[float] = ..., pmin_mw: _Optional[float] = ..., qmax_mvar: _Optional[float] = ..., qmin_mvar: _Optional[float] = ..., vset_pu: _Optional[float] = ..., pg_mw: _Optional[float] = ..., qg_mvar: _Optional[float] = ..., mttf_h: _Optional[float] = ..., mttr_h: _Optional[float] = ..., cost_c2: _Optional[float] = ..., cost_c1: _Optional[float] = ..., cost_c0: _Optional[float] = ..., in_service: _Optional[bool] = ..., fuel: _Optional[str] = ..., company: _Optional[str] = ..., units: _Optional[int] = ..., follows: _Optional[str] = ..., series: _Optional[str] = ..., hazard_series: _Optional[str] = ..., wind: _Optional[str] = ..., power_curve: _Optional[str] = ..., cut_in_ms: _Optional[float] = ..., rated_ms: _Optional[float] = ..., cut_out_ms: _Optional[float] = ..., energy_mwh: _Optional[float] = ..., initial_mwh: _Optional[float] = ..., charge_mw: _Optional[float] = ..., efficiency: _Optional[float] = ..., inflow_mw: _Optional[float] = ..., inflow_series: _Optional[str] = ..., refill_h: _Optional[float] = ...) -> None: ...
 
 class Branch(_message.Message):
-    __slots__ = ("id", "from_bus", "to_bus", "r_pu", "x_pu", "b_pu", "rate_mw", "rate_long_mw", "rate_short_mw", "tap", "shift_deg", "failure_rate_per_yr", "repair_h", "length_mi", "in_service", "tap_min", "tap_max", "shift_min_deg", "shift_max_deg", "x_min_pu", "x_max_pu", "follows", "hazard_series")
+    __slots__ = ("id", "from_bus", "to_bus", "r_pu", "x_pu", "b_pu", "rate_mw", "rate_long_mw", "rate_short_mw", "tap", "shift_deg", "failure_rate_per_yr", "repair_h", "length_mi", "in_service", "tap_min", "tap_max", "shift_min_deg", "shift_max_deg", "x_min_pu", "x_max_pu", "follows", "hazard_series", "kind")
     ID_FIELD_NUMBER: _ClassVar[int]
     FROM_BUS_FIELD_NUMBER: _ClassVar[int]
     TO_BUS_FIELD_NUMBER: _ClassVar[int]
@@ -175,6 +175,7 @@ class Branch(_message.Message):
     X_MAX_PU_FIELD_NUMBER: _ClassVar[int]
     FOLLOWS_FIELD_NUMBER: _ClassVar[int]
     HAZARD_SERIES_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
     id: str
     from_bus: str
     to_bus: str
@@ -198,7 +199,8 @@ class Branch(_message.Message):
     x_max_pu: float
     follows: str
     hazard_series: str
-    def __init__(self, id: _Optional[str] = ..., from_bus: _Optional[str] = ..., to_bus: _Optional[str] = ..., r_pu: _Optional[float] = ..., x_pu: _Optional[float] = ..., b_pu: _Optional[float] = ..., rate_mw: _Optional[float] = ..., rate_long_mw: _Optional[float] = ..., rate_short_mw: _Optional[float] = ..., tap: _Optional[float] = ..., shift_deg: _Optional[float] = ..., failure_rate_per_yr: _Optional[float] = ..., repair_h: _Optional[float] = ..., length_mi: _Optional[float] = ..., in_service: _Optional[bool] = ..., tap_min: _Optional[float] = ..., tap_max: _Optional[float] = ..., shift_min_deg: _Optional[float] = ..., shift_max_deg: _Optional[float] = ..., x_min_pu: _Optional[float] = ..., x_max_pu: _Optional[float] = ..., follows: _Optional[str] = ..., hazard_series: _Optional[str] = ...) -> None: ...
+    kind: str
+    def __init__(self, id: _Optional[str] = ..., from_bus: _Optional[str] = ..., to_bus: _Optional[str] = ..., r_pu: _Optional[float] = ..., x_pu: _Optional[float] = ..., b_pu: _Optional[float] = ..., rate_mw: _Optional[float] = ..., rate_long_mw: _Optional[float] = ..., rate_short_mw: _Optional[float] = ..., tap: _Optional[float] = ..., shift_deg: _Optional[float] = ..., failure_rate_per_yr: _Optional[float] = ..., repair_h: _Optional[float] = ..., length_mi: _Optional[float] = ..., in_service: _Optional[bool] = ..., tap_min: _Optional[float] = ..., tap_max: _Optional[float] = ..., shift_min_deg: _Optional[float] = ..., shift_max_deg: _Optional[float] = ..., x_min_pu: _Optional[float] = ..., x_max_pu: _Optional[float] = ..., follows: _Optional[str] = ..., hazard_series: _Optional[str] = ..., kind: _Optional[str] = ...) -> None: ...
 
 class Area(_message.Message):
     __slots__ = ("id", "import_mw", "max_import_mw", "series")

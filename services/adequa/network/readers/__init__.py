@@ -1,81 +1,66 @@
 """Readers turn files into a draft, which then meets the same checks whatever its source."""
 
 from collections.abc import Sequence
-from importlib.resources import files as package_files
-from os import PathLike
 from pathlib import Path
 
 from adequa.model.case import Case
 from adequa.model.draft import Draft
-from adequa.model.errors import InputError, Problem, suggestion
-from adequa.network.readers import matpower, outages, tables
+from adequa.model.errors import refuse
+from adequa.network.readers import contingencies as contingency_lists
+from adequa.network.readers import disk, formats, outages
+from adequa.network.readers.disk import BUNDLED, PathName, bundled_folder
 from adequa.network.readers.text import File
 
-BUNDLED = ("rbts", "rts79", "rts96")
-CaseLike = Case | str | PathLike[str]
+__all__ = ["BUNDLED", "CaseLike", "as_case", "bundled_folder", "load_case", "read_case"]
+
+CaseLike = Case | PathName
 
 
-def read_case(title: str, files: Sequence[File], outage_data: File | None = None) -> Case:
-    """A case from the contents of its CSV tables, or of one MATPOWER file."""
-    if len(files) == 1 and matpower.recognises(files[0]):
-        draft = matpower.read(title, files[0])
-    elif len(files) == 1:
-        message = "is not a MATPOWER case. A case in CSV is a folder with buses.csv, generators.csv and branches.csv"
-        raise InputError(Problem(files[0].name, "", message))
-    else:
-        draft = tables.read(title, files)
-    if outage_data is not None:
-        outages.apply(draft, outage_data)
+def read_case(
+    title: str,
+    files: Sequence[File],
+    outage_data: File | None = None,
+    *,
+    contingencies: File | None = None,
+    typical_outages: bool = False,
+) -> Case:
+    """A case from the contents of its files, in any format that `load_case` reads."""
+    draft = formats.read(title, files)
+    if outage_data is not None or contingencies is not None or typical_outages:
+        if draft.problems:
+            # With the network's own faults, whatever refers to it would be reported too.
+            draft.build()
+        outages.apply(draft, [] if outage_data is None else formats.sheets(outage_data), typical=typical_outages)
+    if contingencies is not None:
+        contingency_lists.apply(draft, formats.sheets(contingencies))
+        refuse(draft.problems)
     return draft.build()
 
 
-def load_case(source: str | PathLike[str], outage_data: str | PathLike[str] | None = None) -> Case:
-    """Read and check a case.
+def load_case(
+    source: PathName,
+    outage_data: PathName | None = None,
+    *,
+    contingencies: PathName | None = None,
+    typical_outages: bool = False,
+) -> Case:
+    """Read and check a case. Raises InputError with every problem found.
 
-    `source` is a bundled name, a folder of CSV tables or a MATPOWER file. `outage_data` is a CSV table
-    of outage rates by component id. Raises InputError with every problem found.
+    `source` is a bundled name, a folder of tables, or a file in a format that its content shows.
+    `outage_data` is a table of outage rates by component or by class, and `contingencies` a .con file or a
+    table. `typical_outages` gives generic rates to the components that are left with none.
     """
-    path = _locate(source)
-    paths = sorted(p for p in _listing(path) if p.suffix.lower() == ".csv") if path.is_dir() else [path]
-    outage_file = None
-    if outage_data is not None:
-        outage_file = _read_file(Path(outage_data))
-        paths = [p for p in paths if p == path or p.resolve() != Path(outage_data).resolve()]
+    path = disk.locate(source)
+    extras = [None if name is None else Path(name) for name in (outage_data, contingencies)]
+    outage_file, list_file = (None if extra is None else disk.read_files([extra])[0] for extra in extras)
+    apart = {extra.resolve() for extra in extras if extra is not None}
+    paths = [one for one in disk.case_paths(path) if one == path or one.resolve() not in apart]
     title = path.resolve().name if path.is_dir() else path.stem
-    return read_case(title, [_read_file(p) for p in paths], outage_file)
+    return read_case(
+        title, disk.read_files(paths), outage_file, contingencies=list_file, typical_outages=typical_outages
+    )
 
 
 def as_case(case: CaseLike) -> Case:
     """Read it, or check it again: a Case may have been altered by hand since it was read."""
     return Draft.of(case).build() if isinstance(case, Case) else load_case(case)
-
-
-def bundled_folder(name: str) -> Path:
-    package = Path(str(package_files("adequa")))
-    # A wheel holds the cases inside the package; a checkout has them at its top.
-    return (package if (package / "cases").is_dir() else package.parents[1]) / "cases" / name
-
-
-def _locate(source: str | PathLike[str]) -> Path:
-    path = Path(source)
-    if source in BUNDLED:
-        # A user's own folder of that name wins, as it would with any other name.
-        return path if (path / "buses.csv").exists() else bundled_folder(str(source))
-    if not str(source) or not path.exists():
-        message = f"no such file, folder or bundled case ({', '.join(BUNDLED)}){suggestion(str(source), BUNDLED)}"
-        raise InputError(Problem(str(source), "", message))
-    return path
-
-
-def _listing(folder: Path) -> list[Path]:
-    try:
-        return [path for path in folder.iterdir() if not path.name.startswith((".", "~$"))]
-    except OSError as error:
-        raise InputError(Problem(str(folder), "", f"cannot be read: {error.strerror}")) from error
-
-
-def _read_file(path: Path) -> File:
-    try:
-        return File(str(path), path.read_bytes())
-    except OSError as error:
-        raise InputError(Problem(str(path), "", f"cannot be read: {error.strerror}")) from error

@@ -37,7 +37,7 @@ class Literal:
 
 def assignments(file: File) -> dict[str, Literal]:
     """What each field of the case's structure is set to."""
-    text = _NOISE.sub(_without_noise, file.text())
+    text = _NOISE.sub(_without_noise, file.text)
     fields: dict[str, Literal] = {}
     problems, structure = [], None
     at, line = 0, 1

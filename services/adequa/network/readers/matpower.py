@@ -23,7 +23,7 @@ _POLYNOMIAL = 2
 
 
 def recognises(file: File) -> bool:
-    return file.name.lower().endswith(".m") or bool(re.search(r"^\s*\w+\.bus\s*=", file.text(), re.M))
+    return file.name.lower().endswith(".m") or bool(re.search(r"^\s*\w+\.bus\s*=", file.text, re.M))
 
 
 def read(title: str, file: File) -> Draft:

@@ -4,37 +4,28 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
 from adequa.model.columns import Column
 from adequa.model.draft import Draft, Row
-from adequa.model.errors import Problem, some
+from adequa.model.errors import InputError, Problem, some
+from adequa.network.readers.limits import MOST_COLUMNS, MOST_PROBLEMS
 from adequa.network.readers.text import NUMBER, File
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_LINES = 30
-_TRUTH = {
-    "1": True,
-    "1.0": True,
-    "true": True,
-    "yes": True,
-    "0": False,
-    "0.0": False,
-    "false": False,
-    "no": False,
-}
+_TRUTH = dict.fromkeys(["1", "1.0", "true", "yes", "y"], True) | dict.fromkeys(["0", "0.0", "false", "no", "n"], False)
 # Optional columns that change a result, so that a misspelling must not pass as an extra column.
-_DECISIVE = {
-    "rate_mw",
-    "tap",
-    "shift_deg",
-    "mttf_h",
-    "mttr_h",
-    "failure_rate_per_yr",
-    "repair_h",
-    "in_service",
+_DECISIVE = {"rate_mw", "tap", "shift_deg", "mttf_h", "mttr_h", "failure_rate_per_yr", "repair_h", "in_service"}
+_DECISIVE |= {"energy_mwh", "reverse_mw", "forced_outage_rate", "forced_outage_percent"}
+_SYNONYMS = {
+    "status": "in_service",
+    "for": "forced_outage_rate",
+    "for_percent": "forced_outage_percent",
+    "forced_outage_rate_percent": "forced_outage_percent",
 }
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _SWAP_MARKS = str.maketrans(",.", ".,")
@@ -42,73 +33,137 @@ _SWAP_MARKS = str.maketrans(",.", ".,")
 Record = tuple[int, list[str]]
 
 
+@dataclass
+class Sheet:
+    file: File
+    header_line: int
+    header: list[str]  # As written.
+    names: list[str]  # In our spelling.
+    records: list[Record]
+    delimiter: str
+
+    def decimal_mark(self, numeric: Iterable[int], draft: Draft) -> str:
+        """A point or a comma, by the numbers that can only be read one way."""
+        if self.delimiter == ",":
+            return "."
+        indices, doubtful = list(numeric), None
+        for line, row in self.records:
+            for cell in (row[index] for index in indices if index < len(row)):
+                if _THOUSANDS.fullmatch(cell):
+                    doubtful = doubtful or (line, cell)
+                elif "," in cell or "." in cell:
+                    return "," if cell.rfind(",") > cell.rfind(".") else "."
+        if doubtful is None:
+            return "."
+        message = f"{doubtful[1]!r} could be a decimal or thousands; save the file with commas between the cells"
+        draft.problems.append(Problem(self.file.at(doubtful[0]), "", message))
+        return "," if "," in doubtful[1] else "."
+
+    def fits(self, line: int, cells: list[str], draft: Draft) -> bool:
+        width = len(self.names)
+        if len(cells) < width or any(cells[width:]):
+            draft.problems.append(Problem(self.file.at(line), "", f"has {len(cells)} cells, and the header {width}"))
+            return False
+        return True
+
+    def rows(self, columns: Mapping[str, Column], required: Collection[str], draft: Draft) -> list[Row]:
+        names = self.names
+        self.check_header(columns, required, draft)
+        used = [(index, name, columns[name]) for index, name in enumerate(names) if name in columns]
+        decimal = self.decimal_mark((index for index, _, column in used if column.kind is not str), draft)
+        absent, rows = frozenset(required) - set(names), []
+        for line, cells in self.records:
+            if len(draft.problems) > MOST_PROBLEMS:
+                raise InputError(*draft.problems)
+            row = Row(self.file.at(line), {}, absent)
+            if not self.fits(line, cells, draft):
+                # Its id still counts, or everything that refers to it would be reported too.
+                cells = [
+                    cell * (name in ("id", "bus")) for name, cell in zip(names, cells + [""] * len(names), strict=False)
+                ]
+                row.unreadable = frozenset(columns)
+            for index, name, column in used:
+                if cell := cells[index]:
+                    try:
+                        row.cells[name] = cell_value(cell, column, decimal)
+                    except ValueError as error:
+                        draft.problems.append(Problem(row.where, name, f"{cell[:60]!r} is not {error}"))
+                        row.unreadable |= {name}
+            rows.append(row)
+        return rows
+
+    def check_header(self, columns: Collection[str], required: Collection[str], draft: Draft) -> None:
+        where, strangers = self.file.at(self.header_line), [name for name in self.names if name not in columns]
+        for name in columns:
+            if self.names.count(name) > 1:
+                draft.problems.append(Problem(where, name, "the column is there twice"))
+            elif name not in self.names and (name in required or name in _DECISIVE):
+                near = get_close_matches(name, [stranger[:60] for stranger in strangers], n=1, cutoff=0.78)
+                if near or name in required:
+                    hint = f"; if {near[0]} is meant, rename it" if near else ""
+                    draft.problems.append(Problem(where, name, f"the column is missing{hint}"))
+
+    def note_unused(self, columns: Collection[str], draft: Draft) -> None:
+        if ignored := [name for name in self.names if name and name not in columns]:
+            draft.notes.append(f"{self.file.base_name}: columns not used: {some(ignored)}.")
+
+
 def read_sheet(file: File, columns: Mapping[str, Column], required: Collection[str], draft: Draft) -> list[Row]:
     """The rows of a table. Its problems and notes go to the draft."""
-    text = file.text()
-    delimiter, header_line = _find_header(text, columns)
+    if (sheet := open_sheet(file, columns, required, draft)) is None:
+        return []
+    sheet.note_unused(columns, draft)
+    return sheet.rows(columns, required, draft)
+
+
+def open_sheet(file: File, known: Collection[str], required: Collection[str], draft: Draft) -> Sheet | None:
+    """The cells below the line that names the most of `known`."""
+    text = file.text if file.text.isascii() else unicodedata.normalize("NFC", file.text).replace("\u200b", "")
+    _, delimiter, header_line = find_header(text, known)
     if not header_line:
         draft.problems.append(Problem(file.name, "", f"has no header line naming {', '.join(required)}"))
-        return []
+        return None
     try:
         (_, header), *records = _records(text, delimiter, header_line)
     except ValueError as error:
         draft.problems.append(Problem(file.at(error.args[0]), "", error.args[1]))
-        return []
-    names = [_column_name(cell) for cell in header]
-    while not names[-1]:
-        names.pop()
-    _check_header(file.at(header_line), names, columns, required, draft)
-    if ignored := [name for name in names if name and name not in columns]:
-        draft.notes.append(f"{file.base_name}: columns not used: {some(ignored)}.")
-    numeric = [index for index, name in enumerate(names) if name in columns and columns[name].kind is not str]
-    decimal = _decimal_mark(file, records, numeric, delimiter, draft)
-    absent = frozenset(required) - set(names)
-    rows = []
-    for line, cells in records:
-        if len(cells) < len(names) or any(cells[len(names) :]):
-            draft.problems.append(Problem(file.at(line), "", f"has {len(cells)} cells, and the header {len(names)}"))
-            # Its id still counts, or everything that refers to it would be reported too.
-            cells = [cell if name in ("id", "bus") else "" for name, cell in zip(names, cells, strict=False)]
-            row = Row(file.at(line), {}, frozenset(columns))
-        else:
-            row = Row(file.at(line), {}, absent)
-        for name, cell in zip(names, cells, strict=False):
-            if cell and name in columns:
-                try:
-                    row.cells[name] = _value(
-                        cell.lower() if columns[name].choices else cell, columns[name].kind, decimal
-                    )
-                except ValueError as error:
-                    draft.problems.append(Problem(row.where, name, f"{cell!r} is not {error}"))
-                    row.unreadable |= {name}
-        rows.append(row)
-    return rows
+        return None
+    while not header[-1]:
+        header.pop()
+    if len(header) > MOST_COLUMNS:
+        draft.problems.append(Problem(file.at(header_line), "", f"has more than {MOST_COLUMNS:,} columns"))
+        return None
+    return Sheet(file, header_line, header, [column_name(cell) for cell in header], records, delimiter)
 
 
-def _column_name(cell: str) -> str:
-    name = re.sub(r"[\s-]+", "_", cell.strip().strip('"').strip().lower())
-    return "in_service" if name == "status" else name
+def column_name(cell: str) -> str:
+    """`MTTF (h)` is mttf_h."""
+    name = re.sub(r"[\W_]+", "_", cell.lower().replace("%", " percent")).strip("_")
+    return _SYNONYMS.get(name, name)
 
 
-def _find_header(text: str, columns: Mapping[str, Column]) -> tuple[str, int]:
-    """The delimiter and the line that name the most columns; line 0 where none names any."""
-    best = (0, ",", 0)
-    for number, line in enumerate(text.split("\n", _HEADER_WITHIN_LINES)[:_HEADER_WITHIN_LINES], start=1):
+def find_header(text: str, known: Collection[str]) -> tuple[int, str, int]:
+    """The most columns that any line names, its delimiter, and its number; 0 where none names any."""
+    best = (0, 0, ",", 0)
+    for number, line in enumerate(text[:2_000_000].split("\n")[:_HEADER_WITHIN_LINES], start=1):
         for delimiter in _DELIMITERS:
-            known = len({_column_name(cell) for cell in line.split(delimiter)} & columns.keys())
-            if known > best[0]:
-                best = (known, delimiter, number)
-    return best[1:]
+            cells = {column_name(cell) for cell in line.split(delimiter, MOST_COLUMNS)} - {""}
+            if (count := len(cells.intersection(known))) and (count, len(cells)) > best[:2]:
+                best = (count, len(cells), delimiter, number)
+    return best[0], best[2], best[3]
 
 
 def _records(text: str, delimiter: str, first_line: int) -> list[Record]:
     """Non-empty records with their line numbers. Raises ValueError(line, message)."""
     body = text.split("\n", first_line - 1)[-1]
+    if '" ' in body:
+        # Padding after a closing quote is not an error.
+        body = re.sub(rf'("[^"]*+") *+(?=[{delimiter}\n]|\Z)|("[^"]*+")', r"\1\2", body)
     reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
     records, line = [], first_line
     try:
         for cells in reader:
-            cells = [unicodedata.normalize("NFC", cell).replace("\u200b", "").strip() for cell in cells]
+            cells = list(map(str.strip, cells))
             if any(cells):
                 records.append((line, cells))
             line = first_line + reader.line_num
@@ -117,43 +172,20 @@ def _records(text: str, delimiter: str, first_line: int) -> list[Record]:
     return records
 
 
-def _check_header(
-    where: str, names: list[str], columns: Mapping[str, Column], required: Collection[str], draft: Draft
-) -> None:
-    strangers = [name for name in names if name not in columns]
-    for name in columns:
-        near = get_close_matches(name, strangers, n=1, cutoff=0.78)
-        if names.count(name) > 1:
-            draft.problems.append(Problem(where, name, "the column is there twice"))
-        elif name not in names and (name in required or (near and name in _DECISIVE)):
-            hint = f"; if {near[0]} is meant, rename it" if near else ""
-            draft.problems.append(Problem(where, name, f"the column is missing{hint}"))
-
-
-def _decimal_mark(file: File, records: list[Record], numeric: list[int], delimiter: str, draft: Draft) -> str:
-    """A point or a comma, by the numbers that can only be read one way."""
-    if delimiter == ",":
-        return "."
-    cells = [(line, row[index]) for line, row in records for index in numeric if index < len(row)]
-    marked = [(line, cell) for line, cell in cells if "," in cell or "." in cell]
-    certain = next((cell for _, cell in marked if not _THOUSANDS.fullmatch(cell)), None)
-    if certain is None and marked:
-        line, certain = marked[0]
-        message = f"{certain!r} could be a decimal or thousands; save the file with commas between the cells"
-        draft.problems.append(Problem(file.at(line), "", message))
-    return "," if certain and certain.rfind(",") > certain.rfind(".") else "."
-
-
-def _value(cell: str, kind: type, decimal: str) -> Any:
+def cell_value(cell: str, column: Column, decimal: str) -> Any:
     """Raises ValueError with what was expected."""
+    kind = column.kind
     if kind is str:
-        return cell
+        return cell.lower() if column.choices else cell
     plain = (cell.translate(_SWAP_MARKS) if decimal == "," else cell).replace("−", "-")
     if kind is bool:
         if plain.lower() not in _TRUTH:
             raise ValueError("1 or 0")
         return _TRUTH[plain.lower()]
     if not NUMBER.fullmatch(plain):
+        if plain.endswith("%") and NUMBER.fullmatch(percent := plain[:-1].rstrip()) and column.high in (0.5, 1, 100):
+            # Only a share, or a percentage, can be written so.
+            return float(percent) if column.high == 100 else float(f"{float(percent) / 100:.15g}")
         mark = "comma" if decimal == "," else "point"
         raise ValueError(f"a number with a decimal {mark} and no thousands mark" if "," in plain else "a number")
     if kind is int and not float(plain).is_integer():

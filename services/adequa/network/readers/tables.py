@@ -1,42 +1,91 @@
-"""A folder of CSV tables, as docs/cases.md describes it."""
+"""Our own tables, as CSV files or the sheets of a workbook. docs/cases.md describes them."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from difflib import get_close_matches
 
 from adequa.model.case import TABLES
 from adequa.model.columns import Column
-from adequa.model.draft import PROFILE_COLUMN, Draft, Row, cell_fault
+from adequa.model.draft import Draft, Row
 from adequa.model.errors import Problem, some
 from adequa.model.tables import Buses, Loads, Shunts
+from adequa.network.readers import hourly, shorthands
+from adequa.network.readers.outages import rates
 from adequa.network.readers.sheet import read_sheet
 from adequa.network.readers.text import File
 
-_PROFILE_FILE = "load.csv"
+_SHORTHANDS = {"derated_states": shorthands.read_derated_states, "common_mode": shorthands.read_common_mode}
+SETTINGS = {
+    "title": Column(str),
+    "base_mva": Column(float),
+    "lacks_outage_data": Column(bool),
+    "note": Column(str),
+}
+NAMES = (*TABLES, *_SHORTHANDS, "load", "series", "case")
+
+
+def name_of(file: File) -> str:
+    """Which table a file holds. A shorthand's name may have the system's before it."""
+    return next((name for name in _SHORTHANDS if file.stem.endswith(f"_{name}")), file.stem)
 
 
 def read(title: str, files: Sequence[File]) -> Draft:
     draft = Draft(title)
     by_name: dict[str, File] = {}
     for file in files:
-        if by_name.setdefault(file.base_name.lower(), file) is not file:
-            draft.problems.append(Problem(file.name, "", "there are two files of this name"))
-    has_loads = "loads.csv" in by_name
+        if (first := by_name.setdefault(name_of(file), file)) is not file and name_of(file) in NAMES:
+            draft.problems.append(Problem(file.name, "", f"holds the same table as {first.base_name}"))
+    absent = [name for name in NAMES if name not in by_name]
+    if source := by_name.pop("case", None):
+        _read_settings(source, draft)
     for name, table in TABLES.items():
-        columns = table.columns()
-        if (source := by_name.pop(f"{name}.csv", None)) is None:
+        if (source := by_name.pop(name, None)) is None:
             needed = name in ("buses", "generators") or (name == "branches" and len(draft.tables["buses"]) > 1)
             if needed:
-                draft.problems.append(Problem(title, f"{name}.csv", "the file is missing"))
+                in_book = any(file.sheet for file in files)
+                what = (name, "the sheet is missing") if in_book else (f"{name}.csv", "the file is missing")
+                draft.problems.append(Problem(title, *what))
         elif table is Buses:
-            _read_buses(source, draft, has_loads)
+            _read_buses(source, draft, has_loads="loads" in by_name)
         else:
-            required = [column for column, spec in columns.items() if spec.default is None]
-            draft.tables[name] += read_sheet(source, columns, required, draft)
-    if source := by_name.pop(_PROFILE_FILE, None):
-        _read_profile(source, draft)
+            draft.tables[name] += read_table(name, source, draft)
+    for name, reader in _SHORTHANDS.items():
+        if source := by_name.pop(name, None):
+            reader(source, draft)
+    hourly.read(by_name.pop("load", None), by_name.pop("series", None), draft)
     if by_name:
-        draft.notes.append(f"Files not used: {some(by_name)}.")
+        unused = (_with_hint(file, absent) for file in by_name.values())
+        draft.notes.append(f"{'Sheets' if files[0].sheet else 'Files'} not used: {some(unused)}.")
     return draft
+
+
+def read_table(name: str, file: File, draft: Draft) -> list[Row]:
+    table = TABLES[name]
+    # The hourly files can place the years.
+    optional = ("first_hour", "hours") if name == "years" else ("id",) if table.KEY else ()
+    required = [column for column, spec in table.columns().items() if spec.default is None and column not in optional]
+    if name not in rates.OWN_PAIR:
+        return read_sheet(file, table.columns(), required, draft)
+    rows = read_sheet(file, table.columns() | rates.COLUMNS, required, draft)
+    rates.convert(name, rows, draft)
+    return rows
+
+
+def _with_hint(file: File, absent: list[str]) -> str:
+    near = get_close_matches(file.stem, absent, n=1, cutoff=0.8)
+    return file.base_name + (f" (rename it if it is the table {near[0]})" if near else "")
+
+
+def _read_settings(file: File, draft: Draft) -> None:
+    given: set[str] = set()
+    for row in read_sheet(file, SETTINGS, [], draft):
+        for name, value in row.cells.items():
+            if name == "note":
+                draft.notes.append(value)
+            elif name in given:
+                draft.problems.append(Problem(row.where, name, "is given twice"))
+            else:
+                setattr(draft, name, value)
+                given.add(name)
 
 
 def _read_buses(file: File, draft: Draft, has_loads: bool) -> None:
@@ -65,23 +114,3 @@ def _read_buses(file: File, draft: Draft, has_loads: bool) -> None:
             draft.tables["shunts"].append(Row(row.where, {"bus": bus} | shunt_cells))
     if blank:
         draft.notes.append(f"pd_mw is empty, and taken as 0, at buses {some(blank)}.")
-
-
-def _read_profile(file: File, draft: Draft) -> None:
-    columns = {"hour": Column(int, low=0), "fraction_of_peak": PROFILE_COLUMN}
-    before = len(draft.problems)
-    rows = read_sheet(file, columns, columns, draft)
-    for row in rows:
-        for name in columns.keys() - row.unreadable:
-            if fault := cell_fault(row.cells[name], columns[name]) if name in row.cells else "is missing":
-                draft.problems.append(Problem(row.where, name, fault))
-    if len(draft.problems) > before:
-        return
-    if not rows:
-        draft.problems.append(Problem(file.name, "", "has no hours"))
-    rows.sort(key=lambda row: row.cells["hour"])
-    for earlier, row in pairwise(rows):
-        if row.cells["hour"] != earlier.cells["hour"] + 1:
-            message = f"{row.cells['hour']} follows {earlier.cells['hour']}; each hour must be there once"
-            draft.problems.append(Problem(row.where, "hour", message))
-    draft.profile = [row.cells["fraction_of_peak"] for row in rows]
