@@ -16,7 +16,7 @@ from typing import Self
 import numpy as np
 
 from adequa.indices.columns import loses_load, sum_by
-from adequa.model.arrays import Flags, Floats, Ints, mixed, ragged_range, sorted_set
+from adequa.model.arrays import Flags, Floats, Ints, mixed, ragged_range, random_words, sorted_set
 from adequa.model.case import Case
 from adequa.model.outcome import Traits
 from adequa.model.picks import Picks
@@ -57,9 +57,7 @@ class Moves:
         for those left out, so the sums keep their mean."""
         size = (self.rate_out + self.rate_in + 1) * np.where(picks.outages.in_network[self.event], 4, 1)
         chance = np.minimum(size * (wanted / np.maximum(np.bincount(self.state, size, len(picks)), 1))[self.state], 1)
-        key = picks.keys[self.state] ^ mixed(
-            (self.event * len(picks.outages) + self.other + 2 + (salt << 32)).astype(np.uint64)
-        )
+        key = picks.keys[self.state] ^ random_words(self.event * len(picks.outages) + self.other + 1, salt + 2)
         kept = (mixed(key) >> 11) * 2.0**-53 < chance
         return replace(self.take(kept), stands_for=1 / chance[kept])
 

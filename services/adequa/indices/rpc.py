@@ -44,8 +44,9 @@ class IndicesService:
         moves, neighbour = _repairs_among(case, states, has_frequency)
         every = np.arange(len(states))
         values = tallies.Values.of(case, 0 * every, spans, frequency.crossings(case, spans, moves, neighbour))
-        tally = Tally(len(states), sums=tallies.moments("main", values, every, states.weight)).with_sums(
-            events=tallies.events(values, every),
+        draws = tallies.Draws(every, states.weight, len(states))
+        tally = Tally(len(states), sums=draws.moments("main", values)).with_sums(
+            events=draws.events(values),
             weight=states.weight.sum(),
             failed=states.weight @ spans.failed,
             de_energised=states.weight @ spans.de_energised,

@@ -1,6 +1,7 @@
 """From evaluated states to the sums of a tally."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -72,30 +73,41 @@ class Values:
         return np.bincount(self.states, self.table[quantity, :, column], count)
 
 
-def moments(name: str, values: Values, drawn: Ints, weight: Floats) -> dict[str, Floats]:
-    """Sample i was state drawn[i], with weight[i]. Under `name` come Σ weight · value, Σ of its square
-    and Σ of its size, and Σ weight² · loss · crossings for the error of their ratio."""
-    count, table = max(drawn.max(initial=0), values.states.max(initial=0)) + 1, values.table
-    total, square = (np.bincount(drawn, part, count)[values.states] for part in (weight, weight * weight))
-    sums = total @ table
-    sizes = sums if table.min(initial=0) >= 0 else total @ np.abs(table)
-    return {
-        name: np.array([sums, square @ (table * table), sizes]),
-        f"{name}_product": square @ (table[LOSS] * table[CROSSINGS]),
-        f"{name}_count": np.array(float(len(drawn))),
-    }
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Sample i was state drawn[i], with weight[i]."""
 
+    drawn: Ints
+    weight: Floats
+    states: int
 
-def events(values: Values, drawn: Ints) -> Floats:
-    """By column: how many samples lost load."""
-    repeats = np.bincount(drawn, minlength=values.states.max(initial=0) + 1)[values.states]
-    return repeats.astype(float) @ (values.table[LOSS] > 0)
+    @cached_property
+    def by_state(self) -> Floats:
+        """How many samples each state was, and the sums of their weights and of their squares."""
+        repeats = np.bincount(self.drawn, minlength=self.states).astype(float)
+        if (self.weight == 1).all():
+            return np.array([repeats] * 3)
+        return np.array([repeats, *(np.bincount(self.drawn, self.weight**power, self.states) for power in (1, 2))])
 
+    def moments(self, name: str, values: Values) -> dict[str, Floats]:
+        """Under `name` come Σ weight · value, Σ of its square and Σ of its size; and then Σ weight² · loss ·
+        crossings, for the error of their ratio."""
+        (_, total, square), table = self.by_state[:, values.states], values.table
+        sums = total @ table
+        sizes = sums if table.min(initial=0) >= 0 else total @ np.abs(table)
+        return {
+            name: np.array([sums, square @ (table * table), sizes]),
+            f"{name}_product": square @ (table[LOSS] * table[CROSSINGS]),
+            f"{name}_count": np.array(float(len(self.drawn))),
+        }
 
-def batches(name: str, values: Values, drawn: Ints, weight: Floats, batch: Ints) -> dict[str, Floats]:
-    """The system's sums in each batch of samples, and then the batch's count."""
-    count = max(drawn.max(initial=0), values.states.max(initial=0)) + 1
-    sums = [
-        np.bincount(batch % BATCHES, weight * values.of_states(count, one)[drawn], BATCHES) for one in range(QUANTITIES)
-    ]
-    return {f"{name}_batches": np.array([*sums, np.bincount(batch % BATCHES, minlength=BATCHES)])}
+    def events(self, values: Values) -> Floats:
+        """By column: how many samples lost load."""
+        return self.by_state[0, values.states] @ (values.table[LOSS] > 0)
+
+    def batches(self, name: str, values: Values, batch: Ints) -> dict[str, Floats]:
+        """The system's sums in each batch of samples, and then the batch's count."""
+        parts = [*(self.weight * values.of_states(self.states, one)[self.drawn] for one in range(QUANTITIES)), None]
+        return {
+            f"{name}_batches": np.array([np.bincount(batch % BATCHES, part, BATCHES) for part in parts], dtype=float)
+        }

@@ -37,6 +37,12 @@ def mixed(word: Words) -> Words:
     return word
 
 
+def random_words(numbers: Ints, salt: int = 0) -> Words:
+    """A word for each number, with no pattern that sums of them could show. One mixing is not enough for
+    that: it nearly doubles the word of a small number that is doubled."""
+    return mixed(mixed((numbers.astype(np.uint64) + np.uint64(1 + (salt << 32))) * np.uint64(0x9E3779B97F4A7C15)))
+
+
 def distinct_keys(keys: Words) -> tuple[Ints, Ints]:
     """For random keys: each distinct one's first position, and for every key which of those it equals.
     The position rides in the low bits of one plain sort, which is several times faster than an argsort."""
@@ -46,7 +52,7 @@ def distinct_keys(keys: Words) -> tuple[Ints, Ints]:
     position, begins = (packed & low).view(np.int64), np.ones(len(keys), dtype=bool)
     np.greater(packed[1:] ^ packed[:-1], low, out=begins[1:])
     first, group = position[begins], np.empty(len(keys), dtype=np.int64)
-    group[position] = np.cumsum(begins, dtype=np.int32) - 1
+    group[position] = np.repeat(np.arange(len(first)), np.diff(np.flatnonzero(begins), append=len(keys)))
     if (keys[first][group] != keys).any():
         _, first, group = np.unique(keys, return_index=True, return_inverse=True)
     return first, group
@@ -87,3 +93,9 @@ def sum_into(values: np.ndarray, owner: Ints, count: int) -> np.ndarray:
         return sum_into(values.real, owner, count) + 1j * sum_into(values.imag, owner, count)
     cell = (np.arange(len(values))[:, None] * count + owner).ravel()
     return np.bincount(cell, values.ravel(), len(values) * count).astype(float).reshape(len(values), count)
+
+
+def keep_freed_memory() -> None:
+    """glibc hands each large array back to the system, and pays page faults for the next, until it has once
+    freed a larger one. In a virtual machine those faults can be a third of a study's time."""
+    np.empty(31 * 2**20, dtype=np.uint8)

@@ -55,10 +55,16 @@ class Draft:
             for row in rows if TABLES[name].KEY else ():
                 row.cells.setdefault("id", key_of(name, row.cells))
         refuse(dict.fromkeys([*self.problems, *self._check()]))
+        case = self.unchecked()
+        refuse(Problem(self.tables[name][row].where, column, fault) for name, row, column, fault in conflicts(case))
+        return case
+
+    def unchecked(self) -> Case:
+        """For rows that come from a case that was built before."""
         tables: dict[str, Any] = {
             name: TABLES[name].from_rows([row.cells for row in rows]) for name, rows in self.tables.items()
         }
-        case = Case(
+        return Case(
             title=self.title,
             base_mva=float(self.base_mva),
             profile=np.array(self.profile),
@@ -67,8 +73,6 @@ class Draft:
             lacks_outage_data=self.lacks_outage_data,
             **tables,
         )
-        refuse(Problem(self.tables[name][row].where, column, fault) for name, row, column, fault in conflicts(case))
-        return case
 
     def _check(self) -> Iterator[Problem]:
         if not 0 < self.base_mva <= LARGEST:
@@ -168,10 +172,10 @@ def _cell_faults(row: Row, columns: dict[str, Column], ids: Mapping[str, Collect
 
 def _unknown(table: str, name: str, ids: Mapping[str, Collection]) -> str:
     if table in ("components", "elements"):
-        if labels := [
+        labels = [
             label for kind in ("generator", "branch", "link", "load") if (label := f"{kind}:{name}") in ids[table]
-        ]:
-            return f"write {' or '.join(labels)}, not just {name}"
+        ]
+        return f"write {' or '.join(labels)}, not just {name}" if labels else f"there is no {table[:-1]} {name}"
     return f"there is no {_SINGULAR.get(table, table.removesuffix('s').replace('_', ' '))} {name}"
 
 

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from scipy.special import gammaln
 
-from adequa.model.arrays import Floats, Ints, Words, distinct_keys, mixed, ragged_range
+from adequa.model.arrays import Floats, Ints, Words, distinct_keys, ragged_range, random_words
 from adequa.model.outages import NORMAL, Outages
 from adequa.model.states import StateBatch
 
@@ -41,11 +41,11 @@ class Picks:
         """A random word for each event, and 0 for NORMAL. A state's key is their sum, so that a neighbour's
         follows from it. Two of a chunk's states share a key about once in 10¹⁰ chunks."""
         number = self.outages.like if self.merges_like else np.arange(len(self.outages))
-        return np.append(mixed(number.astype(np.uint64) + np.uint64(1)), np.uint64(0))
+        return np.append(random_words(number), np.uint64(0))
 
     @cached_property
     def keys(self) -> Words:
-        keys = np.zeros(len(self), dtype=np.uint64) if self.row is None else mixed(~self.row.astype(np.uint64))
+        keys = np.zeros(len(self), dtype=np.uint64) if self.row is None else random_words(self.row, salt=1)
         np.add.at(keys, self.state, self.words[self.event])
         return keys
 

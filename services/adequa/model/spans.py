@@ -33,15 +33,6 @@ class Levels:
         mean = (self._above[1, start] - self._above[1, stop]) / np.maximum(self.share_of(start, stop), 1e-300)
         return np.clip(mean, self.scale[start], self.scale[stop - 1])
 
-    def excess(self, load_mw: Floats, supply_mw: Floats, threshold_mw: Floats | float = 0.0) -> tuple[Floats, Floats]:
-        """For a load at level 1: the share of time it is above the supply by more than the threshold, and
-        the mean amount by which it is above."""
-        size_mw = np.maximum(load_mw, 1e-12)
-        over, past = (
-            np.searchsorted(self.scale, (supply_mw + more) / size_mw, "right") for more in (0.0, threshold_mw)
-        )
-        return self._above[0, past], np.maximum(self._above[1, over] * load_mw - self._above[0, over] * supply_mw, 0)
-
     @cached_property
     def _above(self) -> Floats:
         """Summed from the top, where the shares are smallest and matter most."""

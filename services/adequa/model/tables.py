@@ -1,4 +1,6 @@
-"""The tables of a case's network and market. Each column's type, default and range is declared here and nowhere else."""
+"""The tables of a case's network and market.
+
+Each column's type, default and range is declared here and nowhere else."""
 
 import math
 from dataclasses import dataclass

@@ -74,10 +74,13 @@ class Topologies:
         if len(rows := np.flatnonzero(self._size[which])):
             own = which[rows]
             transfer_mw = np.einsum("ni,nij->nj", flows_mw[rows[:, None], self._out[own]], self._inverse[own])
-            real, starts = self._real[own], np.append(0, np.cumsum(self._size[own]))
-            transfers = sparse.csr_array(
-                (transfer_mw[real], self._place[own][real], starts), shape=(len(own), len(self._branches))
-            )
+            real = self._real[own]
+            if self._responses.size < 20_000:
+                transfers = np.zeros((len(own), len(self._branches)))
+                transfers[np.nonzero(real)[0], self._place[own][real]] = transfer_mw[real]
+            else:
+                entries = transfer_mw[real], self._place[own][real], np.append(0, np.cumsum(self._size[own]))
+                transfers = sparse.csr_array(entries, shape=(len(own), len(self._branches)))
             flows_mw[rows if len(rows) < len(which) else slice(None)] += transfers @ self._responses
         return flows_mw
 

@@ -1,22 +1,22 @@
 """Importance sampling from a mixture of distributions, each with the odds of some events raised.
 
 One eighth of the samples are always plain, so no weight passes 8. The pilot's mixture raises the odds of
-large outages of capacity, of outages in the network, and of both. The cross-entropy method (Rubinstein and
+large outages of capacity in heavy hours, of outages in the network, and of both. The cross-entropy method (Rubinstein and
 Kroese, 2004) then fits two more to where the pilot found the most that is not known exactly: one to the
 states with a whole network, and one to the rest.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import logsumexp
 
 from adequa.model.arrays import Floats
 from adequa.model.outages import Outages
 from adequa.model.period import Period
 from adequa.model.picks import Picks
-from adequa.selection.streams import chain_keys, choose_within, draws, streams, uniform
+from adequa.selection.streams import chain_keys, choose, choose_within, draws, streams, uniform
 
 SLOTS = 8
 # A shortage that is further off than this, in nats, is too rare to look for.
@@ -33,6 +33,7 @@ class Tilt:
     per_mw: float = 0.0
     network_factor: float = 1.0
     factors: dict[str, float] = field(default_factory=dict)
+    per_load_mw: float = 0.0
 
     def log_factors(self, outages: Outages) -> Floats:
         case = outages.case
@@ -53,7 +54,23 @@ def _tilted(outages: Outages, log_factors: Floats) -> tuple[Floats, Floats]:
     return raised / total[outages.chain], np.log(total)
 
 
-def sample(outages: Outages, tilts: list[Tilt], seed: int | str, start: int, stop: int) -> Picks:
+@lru_cache(maxsize=4)
+def net_load_mw(period: Period, net_of: tuple[str, ...]) -> Floats:
+    """By row, from the highest."""
+    units, net_mw = period.case.generators, period.total_mw
+    if len(named := np.flatnonzero(np.isin(units.id, net_of))):
+        net_mw = net_mw - period.available(np.arange(len(period)))[:, named] @ units.pmax_mw[named]
+    return net_mw - net_mw.max()
+
+
+def _row_chances(period: Period, net_mw: Floats, per_load_mw: float) -> Floats:
+    raised = period.share * np.exp(np.maximum(per_load_mw * net_mw, -200))
+    return raised / raised.sum()
+
+
+def sample(
+    outages: Outages, period: Period, net_mw: Floats, tilts: list[Tilt], seed: int | str, start: int, stop: int
+) -> Picks:
     """Samples start to stop − 1, each with its likelihood ratio. They take the slots in turn."""
     number, first, key = np.arange(start, stop), outages.first_event, chain_keys(outages, seed)
     slot = (number + int(draws(seed, "slot", np.zeros(1))[0] * SLOTS)) % SLOTS
@@ -74,62 +91,80 @@ def sample(outages: Outages, tilts: list[Tilt], seed: int | str, start: int, sto
             within = draw[row, chain] / np.minimum(out_chance[chain], 1)
             found.append((rows[row], choose_within(chance, first, chain, within)))
     state, event = map(np.concatenate, zip(*found, strict=True))
-    ratios = [
-        np.bincount(state, logs[event], len(number)) - total
-        for logs, total in zip(log_factors, log_totals, strict=True)
-    ]
-    weight = np.exp(-logsumexp(np.array(ratios) + np.log(eighths / SLOTS)[:, None], axis=0))
-    return Picks(outages, state, event, weight, merges_like=True)
-
-
-def row_chances(period: Period, net_of: list[str]) -> Floats:
-    """A quarter of the draws are plain, and the rest favour the rows near the highest net load."""
-    units, net_mw = period.case.generators, period.total_mw
-    if len(named := np.flatnonzero(np.isin(units.id, net_of))):
-        net_mw = net_mw - period.available(np.arange(len(period)))[:, named] @ units.pmax_mw[named]
-    tilt = period.share * np.exp((net_mw - net_mw.max()) / max(0.06 * period.peak_mw, 1e-9))
-    return 0.25 * period.share + 0.75 * tilt / tilt.sum()
-
-
-def _shortage_tilt(outages: Outages, period: Period) -> float:
-    """The per_mw at which the mean outage uses up the margin in the tightest row; 0 if that is too far off."""
-    units, unit_tilt = outages.case.generators, Tilt(1, 1e-9).log_factors(outages) / 1e-9
-    rows = np.arange(1 if period.is_uniform else len(period))
-    margin_mw = float(
-        (
-            period.available(rows) @ units.pmax_mw - (period.total_mw.max() if period.is_uniform else period.total_mw)
-        ).min()
+    ratios = np.array(
+        [
+            np.bincount(state, logs[event], len(number)) - total
+            for logs, total in zip(log_factors, log_totals, strict=True)
+        ]
     )
+    rows = None
+    if len(period) > 1:
+        # In order of load, so that like draws give like hours whatever the tilt.
+        order, draw, rows = np.argsort(net_mw, kind="stable"), draws(seed, "hour", number), 0 * number
+        chances = np.array([_row_chances(period, net_mw, tilt.per_load_mw) for tilt in tilts])
+        for which, chance in enumerate(chances):
+            rows[own_tilt == which] = order[choose(chance[order], draw[own_tilt == which])]
+        ratios += np.log(chances[:, rows] / period.share[rows])
+    weight = 1 / (eighths / SLOTS @ np.exp(np.minimum(ratios, 600)))
+    return Picks(outages, state, event, weight, rows, merges_like=True)
+
+
+def _shortage_tilt(outages: Outages, period: Period, net_mw: Floats) -> float:
+    """The rate per MW at which the mean outage and load use up the margin; 0 if that is too far off."""
+    units, lost_mw, top = (
+        outages.case.generators,
+        Tilt(1, 1e-9).log_factors(outages) / 1e-9,
+        net_mw.argmax(keepdims=True),
+    )
+    margin_mw = float((period.available(top) @ units.pmax_mw - period.total_mw[top])[0])
 
     def excess_mw(per_mw: float) -> float:
-        return float(_tilted(outages, np.minimum(per_mw * unit_tilt, 60))[0] @ unit_tilt - margin_mw)
+        mean_mw = (
+            _tilted(outages, np.minimum(per_mw * lost_mw, 60))[0] @ lost_mw
+            + _row_chances(period, net_mw, per_mw) @ net_mw
+        )
+        return float(mean_mw - margin_mw)
 
-    steepest = 40 / max(unit_tilt.max(initial=0), 0.04)
+    steepest = 40 / max(lost_mw.max(initial=0), 0.04)
     if excess_mw(0) >= 0 or excess_mw(steepest) <= 0:
         return 0.0
-    per_mw = brentq(excess_mw, 0, steepest, rtol=1e-6)
-    return per_mw if per_mw * margin_mw - _tilted(outages, per_mw * unit_tilt)[1].sum() < _FURTHEST else 0.0
+    per_mw = brentq(excess_mw, 0, steepest, rtol=1e-4)
+    distance = (
+        per_mw * margin_mw
+        - _tilted(outages, per_mw * lost_mw)[1].sum()
+        - np.log(period.share @ np.exp(per_mw * net_mw))
+    )
+    return per_mw if distance < _FURTHEST else 0.0
 
 
-def pilot_tilts(outages: Outages, period: Period, *, branches: bool) -> list[Tilt]:
-    per_mw, expected = _shortage_tilt(outages, period), outages.probability @ outages.in_network
-    factor = max(1.3 / expected, 1) if expected > 0 and branches else 1
-    return _merged([Tilt(1), Tilt(2, per_mw), Tilt(2, 0, factor), Tilt(3, 0.7 * per_mw, factor)])
+def pilot_tilts(outages: Outages, period: Period, net_mw: Floats, *, branches: bool) -> list[Tilt]:
+    per_mw, expected = _shortage_tilt(outages, period, net_mw), outages.probability @ outages.in_network
+    factor = max(1 / expected, 1) if expected > 0 and branches else 1
+    heavy = (per_mw or 15 / max(period.peak_mw, 1)) * (len(period) > 1)
+    both = Tilt(3, 0.6 * per_mw, factor, per_load_mw=0.6 * heavy)
+    return _merged([Tilt(1), Tilt(2, per_mw, per_load_mw=heavy), Tilt(2, 0, factor), both])
 
 
-def evidence(picks: Picks, sizes: Floats) -> Floats:
-    """What a pilot's chunk tells. `sizes` is measures by states: how much of each is not known exactly.
-    Returns measures by (whole network, or not) by: Σ size over the states with each event, Σ size, Σ size²."""
-    outages = picks.outages
+def evidence(picks: Picks, net_mw: Floats, sizes: Floats) -> Floats:
+    """What a pilot's chunk tells. `sizes` is measures by states: how much of each is not known exactly. Returns
+    measures by (whole network, or not) by: Σ size over the states with each event, Σ size · net load, Σ size, Σ size²."""
+    outages, own_mw = picks.outages, np.zeros(len(picks)) if picks.row is None else net_mw[picks.row]
     broken = picks.total(outages.in_network * 1.0) > 0
-    sums = np.zeros((len(sizes), 2, len(outages) + 2))
+    sums = np.zeros((len(sizes), 2, len(outages) + 3))
     for measure, size in enumerate(sizes * picks.weight):
         for kind, part in enumerate([size * ~broken, size * broken]):
-            sums[measure, kind] = [*np.bincount(picks.event, part[picks.state], len(outages)), part.sum(), part @ part]
+            sums[measure, kind] = [
+                *np.bincount(picks.event, part[picks.state], len(outages)),
+                part @ own_mw,
+                part.sum(),
+                part @ part,
+            ]
     return sums
 
 
-def fitted_tilts(outages: Outages, pilot: list[Tilt], sums: Floats, scales: Floats) -> list[Tilt]:
+def fitted_tilts(
+    outages: Outages, period: Period, net_mw: Floats, pilot: list[Tilt], sums: Floats, scales: Floats
+) -> list[Tilt]:
     """`sums` is the pilot's evidence, and `scales` what each measure is to be taken against."""
     shares = sums[:, :, :-1] / np.maximum(scales, 1e-300)[:, None, None]
     mass, spread = (
@@ -138,17 +173,33 @@ def fitted_tilts(outages: Outages, pilot: list[Tilt], sums: Floats, scales: Floa
     )
     if not mass.any():
         return pilot
-    per_mw, factor = max(tilt.per_mw for tilt in pilot), max(tilt.network_factor for tilt in pilot)
-    whole = int(
-        np.clip(np.round(5 * mass[0] / mass.sum()), mass[0] > 0.02 * mass.sum(), 5 - (mass[1] > 0.02 * mass.sum()))
+    per_mw, factor, heavy = (
+        max(getattr(tilt, name) for tilt in pilot) for name in ("per_mw", "network_factor", "per_load_mw")
     )
-    tilts = [Tilt(1), Tilt(1, per_mw), Tilt(1, 0.5 * per_mw, factor)]
+    whole = int(
+        np.clip(np.round(5 * mass[0] / mass.sum()), mass[0] > 0.01 * mass.sum(), 5 - (mass[1] > 0.01 * mass.sum()))
+    )
+    tilts = [Tilt(1), Tilt(1, per_mw, per_load_mw=heavy), Tilt(1, 0.4 * per_mw, factor, per_load_mw=0.4 * heavy)]
     for kind, eighths in enumerate([whole, 5 - whole]):
         if eighths:
-            tilts.append(
-                _fit(outages, eighths, shares[:, kind, :-1].sum(axis=0) / mass[kind], (mass[kind] / spread[kind]) ** 2)
-            )
+            *seen, mean_mw = shares[:, kind, :-1].sum(axis=0) / mass[kind]
+            fitted = _fit(outages, eighths, np.array(seen), (mass[kind] / spread[kind]) ** 2)
+            tilts.append(replace(fitted, per_load_mw=_load_tilt(period, net_mw, mean_mw)))
     return _merged(tilts)
+
+
+def _load_tilt(period: Period, net_mw: Floats, mean_mw: float) -> float:
+    """Somewhat short of the one with this mean, since too light a tail costs more than too heavy a one."""
+
+    def excess_mw(per_load_mw: float) -> float:
+        return float(_row_chances(period, net_mw, per_load_mw) @ net_mw - mean_mw)
+
+    steepest = 60 / max(period.peak_mw, 1)
+    return (
+        0.0
+        if excess_mw(0) >= 0
+        else 0.9 * (steepest if excess_mw(steepest) <= 0 else brentq(excess_mw, 0, steepest, rtol=1e-4))
+    )
 
 
 def _fit(outages: Outages, eighths: int, seen: Floats, count: float) -> Tilt:
@@ -171,13 +222,9 @@ def _fit(outages: Outages, eighths: int, seen: Floats, count: float) -> Tilt:
 
 
 def _merged(tilts: list[Tilt]) -> list[Tilt]:
-    kinds = {(tilt.per_mw, tilt.network_factor, *tilt.factors.items()): tilt for tilt in tilts}
+    kinds = [replace(tilt, eighths=0) for tilt in tilts]
     return [
-        Tilt(
-            sum(one.eighths for one in tilts if (one.per_mw, one.network_factor, *one.factors.items()) == kind),
-            tilt.per_mw,
-            tilt.network_factor,
-            tilt.factors,
-        )
-        for kind, tilt in kinds.items()
+        replace(kind, eighths=sum(tilt.eighths for tilt, other in zip(tilts, kinds, strict=True) if other == kind))
+        for place, kind in enumerate(kinds)
+        if kinds.index(kind) == place
     ]

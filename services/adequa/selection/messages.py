@@ -19,7 +19,7 @@ from adequa.selection.streams import choose, draws
 from adequa.v1 import options_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
 from adequa.wire.options import MARKET_LEVELS, changed, is_sampled, sees_branches
-from adequa.wire.periods import draws_rows, period_for
+from adequa.wire.periods import period_for
 
 
 def check_selectable(case: Case, options: StudyOptions) -> None:
@@ -53,7 +53,8 @@ def listing(case: Case, options: StudyOptions) -> Enumeration | Picks:
 
 def tilts_from(sampler: pb.Sampler) -> list[importance.Tilt]:
     return [
-        importance.Tilt(one.eighths, one.per_mw, one.network_factor or 1, dict(one.factors)) for one in sampler.tilts
+        importance.Tilt(one.eighths, one.per_mw, one.network_factor or 1, dict(one.factors), one.per_load_mw)
+        for one in sampler.tilts
     ]
 
 
@@ -64,12 +65,12 @@ def select(case: Case, options: StudyOptions, positions: Ints, stream: str = "")
     seed, period, tilts = f"{options.seed}{stream}", period_for(case, options), tilts_from(options.sampler)
     span = (int(positions[0]), int(positions[-1]) + 1) if len(positions) else (0, 0)
     outages = outages_of(case)
-    picks = importance.sample(outages, tilts, seed, *span) if tilts else sampling.sample(outages, seed, *span)
-    if not draws_rows(period, options):
-        return picks
-    chance = importance.row_chances(period, list(options.sampler.net_of)) if tilts else period.share
-    row = choose(chance, draws(seed, "hour", positions))
-    return replace(picks, row=row, weight=picks.weight * (period.share / chance.clip(1e-300))[row])
+    if tilts:
+        return importance.sample(
+            outages, period, importance.net_load_mw(period, tuple(options.sampler.net_of)), tilts, seed, *span
+        )
+    picks = sampling.sample(outages, seed, *span)
+    return replace(picks, row=choose(period.share, draws(seed, "hour", positions))) if len(period) > 1 else picks
 
 
 def in_rows(period: Period, picks: Picks) -> StateBatch:

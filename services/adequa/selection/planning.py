@@ -9,7 +9,7 @@ from adequa.model.case import Case
 MOST_SAMPLES, MOST_YEARS = 100_000_000, 200_000
 # A variance that rests on fewer samples than this does not stop a study,
 LEAST_EVENTS, LEAST_EFFECTIVE_EVENTS = 100, 50
-# unless so many have been taken that what is not known exactly can hardly matter.
+# unless so many have been taken that it could be far larger, and the target still be met.
 _PLENTY = 100_000
 _LARGEST_GROWTH = 8
 
@@ -38,7 +38,10 @@ class Precision:
         for_cov = self.samples * (self.cov / target_cov) ** 2
         for_events = self.samples * LEAST_EVENTS / self.events
         for_trust = self.samples * LEAST_EFFECTIVE_EVENTS / max(self.effective_events, 1e-9)
-        return max(for_cov, for_events, min(for_trust, max(_PLENTY, 9 * for_cov)))
+        with_room_to_spare = (
+            max(_PLENTY, 9 * for_cov) if self.effective_events < 3 else max(_PLENTY / 25, 100 * for_cov)
+        )
+        return max(for_cov, for_events, min(for_trust, with_room_to_spare))
 
 
 def next_total(done: int, needed: float) -> int:

@@ -37,7 +37,7 @@ def sample(outages: Outages, seed: int | str, start: int, stop: int) -> Picks:
         wanted = (state >= 0) & (state < stop - start)
         state, chain = state[wanted], chain[wanted]
     event = first[chain]
-    if len(several := np.flatnonzero((np.diff(first) > 1)[chain])):
+    if len(outages) > len(failing) and len(several := np.flatnonzero((np.diff(first) > 1)[chain])):
         draw = uniform(streams(~key[chain[several]], state[several] + start))
         event[several] = choose_within(outages.probability, first, chain[several], draw)
     return Picks(outages, state, event, np.ones(stop - start), merges_like=True)

@@ -12,11 +12,11 @@ from adequa.selection.wind_chime import Turn, WindChime
 from adequa.v1.jobs_pb2 import PlanJob, Round
 from adequa.v1.options_pb2 import METHOD_WIND_CHIME, Sampler, StudyOptions
 from adequa.wire.options import is_ac, is_random, is_sampled, is_sequential, reduces_variance, sees_branches
-from adequa.wire.periods import draws_rows, period_for
+from adequa.wire.periods import period_for
 from adequa.wire.stage import Stage
 from adequa.wire.tallies import tally_from_message
 
-_PILOT_SAMPLES = 1024
+_PILOT_SAMPLES = 2048
 
 
 def plan(case: Case, job: PlanJob) -> Round:
@@ -36,12 +36,12 @@ def _chunk_size(case: Case, options: StudyOptions) -> int:
             case, (2**9 if period.is_uniform else 2**10 if small else 2**8) * 64 ** is_ac(options)
         )
     # Listed and tilted states are mostly distinct, and many of them shed.
-    effort = 1.0 if is_sampled(options) and not reduces_variance(options) else 64 if small else 2
-    if draws_rows(period, options):
+    effort = 1.0 if is_sampled(options) and not reduces_variance(options) else 32 if small else 2
+    if is_sampled(options) and len(period) > 1:
         effort = max(effort, 8 if small else 1)
     elif len(period.levels) > 1:
-        effort *= 4 if period.is_uniform else len(period) / 64
-    return planning.chunk_size(case, max(effort, 64 if small else 2) * 8 if is_ac(options) else effort)
+        effort *= 8 if period.is_uniform else max(len(period) / 64, 1)
+    return planning.chunk_size(case, max(effort, 64 if small else 2) * 16 if is_ac(options) else effort)
 
 
 def _wind_chime_round(case: Case, job: PlanJob, size: int) -> Round:
@@ -67,7 +67,7 @@ def _random_round(case: Case, job: PlanJob, size: int) -> Round:
         return Round(stop=first, chunk_size=size, expected_states=options.samples or first, sampler=sampler, pilot=True)
     stop = needed = most
     if options.HasField("cov") and not done:
-        stop = needed = min(first if sampler or is_sequential(options) else max(first, size // 64), most)
+        stop = needed = min(first if is_sequential(options) else max(first, size // (8 if sampler else 64)), most)
     elif options.HasField("cov"):
         wanted = planning.Precision(done, precision.cov, precision.events, precision.effective_events).samples_needed(
             options.cov
@@ -82,14 +82,16 @@ def _sampler(case: Case, job: PlanJob) -> Sampler | None:
         return options.sampler if options.HasField("sampler") else None
     if job.HasField("last") and not job.last.pilot:
         return job.last.sampler
+    period, net_of = period_for(case, options), tuple(case.generators.id[case.generators.series != ""])
+    setting = outages, period, importance.net_load_mw(period, net_of)
     if job.last.pilot:
         sums = tally_from_message(job.merged.tally).sums
         tilts = importance.fitted_tilts(
-            outages, tilts_from(job.last.sampler), sums["evidence"], sums["evidence_scales"]
+            *setting, tilts_from(job.last.sampler), sums["evidence"], sums["evidence_scales"]
         )
     else:
-        tilts = importance.pilot_tilts(outages, period_for(case, options), branches=sees_branches(options))
-    return Sampler(tilts=map(asdict, tilts), net_of=case.generators.id[case.generators.series != ""])  # type: ignore[arg-type]
+        tilts = importance.pilot_tilts(*setting, branches=sees_branches(options))
+    return Sampler(tilts=map(asdict, tilts), net_of=net_of)  # type: ignore[arg-type]
 
 
 PLAN = Stage("selection", PlanJob, Round, plan)

@@ -24,7 +24,7 @@ from adequa.model.errors import StudyError
 from adequa.runtime.processes import ONE_THREAD, exit_with_parent
 from adequa.studies.tasks import STAGES
 from adequa.v1 import case_pb2
-from adequa.wire.cases import case_from_message, case_to_message
+from adequa.wire.cases import case_to_message, draft_from_message
 from adequa.wire.stage import Job, Reply, Stage
 
 # A worker takes about a second to start, so a study that has less than this left is finished here.
@@ -146,6 +146,6 @@ def serve_parent() -> None:
         while True:
             encoded_case, queue, job = (_receive(sys.stdin.buffer) for _ in range(3))
             if encoded_case:
-                case = case_from_message(case_pb2.Case.FromString(encoded_case))
+                case = draft_from_message(case_pb2.Case.FromString(encoded_case)).unchecked()
             _send(reports, STAGES[queue.decode()].report(case, job))
     os._exit(0)

@@ -12,7 +12,7 @@ from adequa.indices.control import Control
 from adequa.indices.market import with_market
 from adequa.indices.tallies import Values
 from adequa.indices.tasks import MERGE
-from adequa.model.arrays import Ints
+from adequa.model.arrays import Floats, Ints, keep_freed_memory
 from adequa.model.case import Case
 from adequa.model.picks import Picks
 from adequa.model.tally import BUSES, LOSS, SHED, SYSTEM, Tally
@@ -30,10 +30,11 @@ from adequa.wire.stage import Stage
 from adequa.wire.tallies import tally_to_message
 
 # With each AC sample go this many of DC, which costs far less.
-_LOWER_SAMPLES = 8
+_LOWER_SAMPLES = 16
 
 
 def run_chunk(case: Case, job: jobs_pb2.ChunkJob) -> jobs_pb2.Tally:
+    keep_freed_memory()
     began, options = time.perf_counter(), job.options
     positions = np.array(job.positions) if job.positions else np.arange(job.start, job.stop)
     tally = _states_tally(case, options, positions, "/pilot" * job.pilot)
@@ -73,19 +74,19 @@ def _states_tally(case: Case, options: StudyOptions, positions: Ints, stream: st
     ):
         unknown, known = unknown.less(control.values(picks, found.looked_at)), {"control": control.known}
         known |= {"exact": np.ones(())} if control.is_exact and not network_matters(case, options) else {}
-    square_weight = np.bincount(drawn, selected.weight**2, len(picks))
-    tally = replace(chunks.findings(found, square_weight, len(selected)), known=known)
-    tally = tally.with_sums(
-        events=tallies.events(found.values, drawn), **tallies.moments("main", unknown, drawn, selected.weight)
-    )
+    draws = tallies.Draws(drawn, selected.weight, len(picks))
+    tally = replace(chunks.findings(found, draws.by_state[2], len(selected)), known=known)
+    tally = tally.with_sums(events=draws.events(found.values), **draws.moments("main", unknown))
     if options.batches:
-        tally = tally.with_sums(
-            **tallies.batches("main", unknown, drawn, selected.weight, positions // importance.SLOTS)
-        )
+        tally = tally.with_sums(**draws.batches("main", unknown, positions // importance.SLOTS))
     if options.method == METHOD_WIND_CHIME:
         harmful = found.values.of_states(len(picks), LOSS)[drawn] > 0
         tally = replace(tally, logs={"verdicts": np.column_stack([positions, harmful]).astype(float)})
-    return _with_evidence(tally, selected, drawn, found.values, unknown) if stream == "/pilot" else tally
+    if stream == "/pilot":
+        tally = _with_evidence(
+            tally, selected, importance.net_load_mw(period, tuple(options.sampler.net_of)), drawn, found.values, unknown
+        )
+    return tally
 
 
 def _with_lower_level(tally: Tally, lower: Tally) -> Tally:
@@ -94,7 +95,9 @@ def _with_lower_level(tally: Tally, lower: Tally) -> Tally:
     return replace(tally.with_sums(**sums), known=known)
 
 
-def _with_evidence(tally: Tally, selected: Picks, drawn: Ints, values: Values, unknown: Values) -> Tally:
+def _with_evidence(
+    tally: Tally, selected: Picks, net_mw: Floats, drawn: Ints, values: Values, unknown: Values
+) -> Tally:
     """The sampler is fitted to the system's loss and shedding and, with less weight, to the buses' shedding."""
     count = drawn.max() + 1
     by_bus = np.bincount(unknown.states, np.abs(unknown.table[SHED, :, BUSES]).sum(axis=1), count)
@@ -102,7 +105,7 @@ def _with_evidence(tally: Tally, selected: Picks, drawn: Ints, values: Values, u
         :, drawn
     ]
     scales = [selected.weight @ values.of_states(count, one)[drawn] for one in (LOSS, SHED, SHED)]
-    return tally.with_sums(evidence=importance.evidence(selected, sizes), evidence_scales=np.array(scales))
+    return tally.with_sums(evidence=importance.evidence(selected, net_mw, sizes), evidence_scales=np.array(scales))
 
 
 RUN_CHUNK = Stage("evaluation", jobs_pb2.ChunkJob, jobs_pb2.Tally, run_chunk)

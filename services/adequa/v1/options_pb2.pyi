@@ -212,7 +212,7 @@ class Sampler(_message.Message):
     def __init__(self, tilts: _Optional[_Iterable[_Union[Tilt, _Mapping]]] = ..., net_of: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Tilt(_message.Message):
-    __slots__ = ("eighths", "per_mw", "network_factor", "factors")
+    __slots__ = ("eighths", "per_mw", "network_factor", "factors", "per_load_mw")
     class FactorsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -224,8 +224,10 @@ class Tilt(_message.Message):
     PER_MW_FIELD_NUMBER: _ClassVar[int]
     NETWORK_FACTOR_FIELD_NUMBER: _ClassVar[int]
     FACTORS_FIELD_NUMBER: _ClassVar[int]
+    PER_LOAD_MW_FIELD_NUMBER: _ClassVar[int]
     eighths: int
     per_mw: float
     network_factor: float
     factors: _containers.ScalarMap[str, float]
-    def __init__(self, eighths: _Optional[int] = ..., per_mw: _Optional[float] = ..., network_factor: _Optional[float] = ..., factors: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    per_load_mw: float
+    def __init__(self, eighths: _Optional[int] = ..., per_mw: _Optional[float] = ..., network_factor: _Optional[float] = ..., factors: _Optional[_Mapping[str, float]] = ..., per_load_mw: _Optional[float] = ...) -> None: ...

@@ -206,8 +206,12 @@ def _conflicts(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
         yield "sampler", "the tilts' eighths must each be at least 1, and add up to 8"
     for tilt in tilts:
         factors = [tilt.network_factor or 1, *tilt.factors.values()]
-        if not (0 <= tilt.per_mw <= 1e3 and all(1e-6 <= factor <= 1e30 for factor in factors)):
-            yield "sampler", "a tilt's per_mw must be from 0 to 1000, and its factors from 1e-6 to 1e30"
+        if not (
+            0 <= tilt.per_mw <= 1e3
+            and 0 <= tilt.per_load_mw <= 1e3
+            and all(1e-6 <= factor <= 1e30 for factor in factors)
+        ):
+            yield "sampler", "a tilt's rates must be from 0 to 1000, and its factors from 1e-6 to 1e30"
 
 
 def is_sampled(options: StudyOptions) -> bool:

@@ -7,7 +7,7 @@ from adequa.model.case import Case
 from adequa.model.period import Period
 from adequa.v1 import options_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
-from adequa.wire.options import is_ac, is_sampled, is_sequential, only, reduces_variance
+from adequa.wire.options import is_sequential, only
 
 _NAMES = ("load", "method", "load_add_mw", "load_uncertainty", "base_load", "load_factor")
 
@@ -32,10 +32,3 @@ def _period(case: Case, encoded: bytes) -> Period:
             period = Period.at_peak(case)
     period = period.with_uncertainty(options.load_uncertainty).with_added(options.load_add_mw)
     return replace(period, uses_inflow=not is_sequential(options))
-
-
-def draws_rows(period: Period, options: StudyOptions) -> bool:
-    """Each sample has an hour or a level of its own. Otherwise a state stands for the whole period, which
-    takes few evaluations only in DC, and only where one factor scales all the loads."""
-    sums = reduces_variance(options) and period.is_uniform and not is_ac(options)
-    return is_sampled(options) and len(period) > 1 and not sums

@@ -80,6 +80,9 @@ class ActiveSet:
         flow_price = np.where(np.abs(y[:, islands:]) > TIE, y[:, islands:], 0)
         valid = (np.abs(reduced[:, tied]) <= TIE).all(axis=1) & (flow_price * self.direction <= 0).all(axis=1)
 
+        if not valid.any():
+            return Proven(first[:0], balance.load_mw[:0], matrix[:0, 0], flow_price[:0])
+
         # 1 where a source is full or a load is shed whole, −1 where it is at 0, and 0 where it is undecided.
         source_side, load_side = np.hsplit(-np.sign(reduced) * (np.abs(reduced) > TIE), [columns.shape[2]])
         share_price = sources.onto(self.share.bus)
@@ -88,8 +91,8 @@ class ActiveSet:
         basis = _null_space(columns * (source_side == 0)[:, None])
         start = (self._row_prices(self.share, matrix, islands)[:, None] @ basis)[:, 0]
         pinned_mw = self.direction * grid.limit_mw[flows]
-        target_mw = np.pad(
-            pinned_mw - distinct.flows_mw(np.zeros(matrix[:, 0].shape))[:, flows], ((0, 0), (islands, 0))
+        target_mw = np.hstack(
+            [0 * y[:, :islands], pinned_mw - distinct.flows_mw(np.zeros(matrix[:, 0].shape))[:, flows]]
         )
 
         rows = np.flatnonzero(valid[which])
@@ -108,7 +111,7 @@ class ActiveSet:
             fixed_mw = sources.added_to((shared_mw - served_mw)[fitting] @ case.load_shares, full_mw[fitting])
             free_mw = most_mw[fitting] * (source_side[own[fitting]] == 0)
             fitting = fitting[
-                find_dispatch(grid.take(rows[fitting]), fixed_mw, free_mw, free_mw / 2, flows, pinned_mw)[0]
+                find_dispatch(grid.take(rows[fitting]), fixed_mw, free_mw, free_mw / 2, flows, pinned_mw).found
             ]
         shed_mw = (shared_mw + load_mw - served_mw)[fitting]
         return Proven(rows[fitting], shed_mw, (y[:, None] @ matrix)[own[fitting], 0], flow_price[own[fitting]])
@@ -146,5 +149,7 @@ def _share(matrices: Floats, which: Ints, u: Floats, load_mw: Floats, owed_mw: F
 
 def _null_space(columns: Floats) -> Floats:
     """For each matrix, an orthonormal basis of the vectors at right angles to all its columns, padded with zeros."""
-    left, strength, _ = np.linalg.svd(np.pad(columns, ((0, 0), (0, 0), (0, columns.shape[1]))), full_matrices=False)
+    left, strength, _ = np.linalg.svd(
+        np.concatenate([columns, np.zeros((*columns.shape[:2], columns.shape[1]))], axis=2), full_matrices=False
+    )
     return left * (strength < 1e-9)[:, None]

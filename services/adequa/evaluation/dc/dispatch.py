@@ -16,7 +16,7 @@ from adequa.network.topologies import Topologies
 TOLERANCE_MW = 1e-7
 # For the first steps, overloads are pulled this far inside their rating, which keeps the branches from
 # passing an overload back and forth. Later steps aim at the rating, for states with no room to spare.
-_MARGINS = (2e-2, 1e-2, 2e-3, 2e-3, 0, 0, 0, 0, 0, 0)
+_MARGINS = (1e-2, 3e-3, 1e-3, 0, 0, 0, 0)
 # More overloads than this in one state is an LP's work.
 _MOST_ROWS = 24
 
@@ -38,18 +38,25 @@ class Grid:
         return self.topologies.flows_mw(self.which, injection_mw)
 
 
+@dataclass(frozen=True, eq=False)
+class Search:
+    found: Flags
+    output_mw: Floats  # The last dispatch that was tried.
+    in_the_way: Flags  # States by flows: those that some step had at or over their rating.
+
+
 def find_dispatch(
     grid: Grid, fixed_mw: Floats, free_mw: Floats, start_mw: Floats, pinned: Ints, pinned_mw: Floats
-) -> tuple[Flags, Floats]:
-    """Which states can add between 0 and free_mw of each source to their injections fixed_mw, so that every
-    island balances, no rating is exceeded and the pinned flows are pinned_mw; and the last dispatch tried.
+) -> Search:
+    """Whether states can add between 0 and free_mw of each source to their injections fixed_mw, so that every
+    island balances, no rating is exceeded and the pinned flows are pinned_mw.
 
     Each step is the smallest change, weighted by each source's room to move, that would meet the
     equalities and relieve the overloads.
     """
     found, tried_mw = np.zeros(len(fixed_mw), dtype=bool), start_mw.copy()
     rows, limit_mw, sources = np.arange(len(fixed_mw)), grid.limit_mw.copy(), grid.sources
-    limit_mw[pinned] = np.inf
+    limit_mw[pinned], in_the_way = np.inf, np.zeros((len(rows), len(limit_mw)), dtype=bool)
     output_mw, last_error_mw = start_mw, np.full(len(rows), np.inf)
     for step, margin in enumerate([*_MARGINS, None]):
         injection_mw = sources.added_to(fixed_mw, output_mw)
@@ -58,8 +65,8 @@ def find_dispatch(
         size_mw, error_mw = np.abs(flows_mw), np.abs(miss_mw).max(axis=1)
         state, branch = np.nonzero(size_mw > limit_mw * (1 - (margin or 0) - 1e-6))
         np.maximum.at(error_mw, state, size_mw[state, branch] - limit_mw[branch])
-        found[rows[error_mw <= TOLERANCE_MW]] = True
-        stalled = np.abs(error_mw - last_error_mw) < (1e-3 if step > 3 else 1e-9) * error_mw
+        found[rows[error_mw <= TOLERANCE_MW]] = in_the_way[rows[state], branch] = True
+        stalled = np.abs(error_mw - last_error_mw) < (0.1 if step > 3 else 1e-3) * error_mw
         going = (error_mw > TOLERANCE_MW) & ~stalled
         if not step:
             # With every source at its maximum there is no other dispatch to look for.
@@ -88,7 +95,7 @@ def find_dispatch(
             if np.abs(wanted_mw).max() < TOLERANCE_MW / 10:
                 break
         tried_mw[rows] = output_mw
-    return found, tried_mw
+    return Search(found, tried_mw, in_the_way)
 
 
 def _worst(count: int, state: Ints, branch: Ints, flow_mw: Floats, aim_mw: Floats) -> tuple[Ints, Flags, Floats]:

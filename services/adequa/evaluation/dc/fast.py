@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from adequa.evaluation.dc.active_sets import ActiveSet
-from adequa.evaluation.dc.dispatch import Grid, find_dispatch
+from adequa.evaluation.dc.dispatch import Grid, Search, find_dispatch
 from adequa.evaluation.dc.plain import PlainDc, record, traits_in_dc
 from adequa.evaluation.dc.reduced import ReducedProgramme
 from adequa.evaluation.dc.sources import Sources
@@ -80,27 +80,30 @@ class FastDc:
             return rows
         regular, step = ~topologies.is_irregular[which], max(8, _CELLS // (len(limit_mw) + len(self._case.buses)))
         for alike in (regular & ~topologies.is_split[which], regular & topologies.is_split[which]):
-            members, left = np.flatnonzero(alike), []
+            members, left, blocked = np.flatnonzero(alike), [], []
             for part in np.split(members, range(step, len(members), step)) if len(members) else ():
                 grid = Grid(topologies, which[part], topologies.parts(which[part]), sources, limit_mw)
-                pending, output_mw = self._certify(grid, balance.take(rows[part]), rows[part], outcome)
+                search = self._certify(grid, balance.take(rows[part]), rows[part], outcome)
+                pending = np.flatnonzero(~search.found)
                 left.append(part[pending])
+                blocked.append(search.in_the_way[pending])
                 for place in pending if self._is_large else ():
                     own = Grid(
                         topologies, which[part[[place]]], topologies.parts(which[part[[place]]]), sources, limit_mw
                     )
-                    self._solve_reduced(own, balance, rows[part[place]], output_mw[place], outcome)
+                    self._solve_reduced(own, balance, rows[part[place]], search.output_mw[place], outcome)
             if not self._is_large and len(pending := np.concatenate([_NONE, *left])):
                 self._settle(
                     Grid(topologies, which[pending], topologies.parts(which[pending]), sources, limit_mw),
                     balance,
                     rows[pending],
+                    np.vstack(blocked),
                     outcome,
                 )
         return rows[~regular]
 
-    def _certify(self, grid: Grid, balance: Balance, rows: Ints, outcome: Outcome) -> tuple[Ints, Floats]:
-        """Step 1. Returns the places that it leaves, and the last dispatch that it tried."""
+    def _certify(self, grid: Grid, balance: Balance, rows: Ints, outcome: Outcome) -> Search:
+        """Step 1."""
         case, parts, served_mw, most_mw = self._case, grid.parts, balance.load_mw, grid.sources.most_mw(balance)
         wanted_mw = parts.sums(served_mw, case.load_bus)
         shortage_mw = np.maximum(wanted_mw - parts.sums(most_mw[:, : len(grid.sources.bus)], grid.sources.bus), 0)
@@ -112,17 +115,16 @@ class FastDc:
             outcome.price[rows[short]] = parts.take(short).spread(price)
             served_mw[short] -= shed_mw
         start_mw = grid.sources.start_mw(parts, most_mw, wanted_mw - shortage_mw)
-        found, output_mw = find_dispatch(grid, -(served_mw @ case.load_shares), most_mw, start_mw, _NONE, np.zeros(0))
+        search = find_dispatch(grid, -(served_mw @ case.load_shares), most_mw, start_mw, _NONE, np.zeros(0))
         if len(case.links) and len(short):
             # A link between islands makes their shortages no bound.
             ends = (
                 parts.take(short).labels[:, case.buses.positions(end)]
                 for end in (case.links.from_bus, case.links.to_bus)
             )
-            found[short] &= ~(np.tile(np.not_equal(*ends), 2) & (balance.link_mw[short] > 0)).any(axis=1)
-        left = np.flatnonzero(~found)
-        outcome.shed_mw[rows[left]] = outcome.price[rows[left]] = 0
-        return left, output_mw
+            search.found[short] &= ~(np.tile(np.not_equal(*ends), 2) & (balance.link_mw[short] > 0)).any(axis=1)
+        outcome.shed_mw[rows[~search.found]] = outcome.price[rows[~search.found]] = 0
+        return search
 
     def _solve_reduced(self, grid: Grid, balance: Balance, row: int, output_mw: Floats, outcome: Outcome) -> None:
         outcome.solved[row] = True
@@ -138,24 +140,31 @@ class FastDc:
         answer = self._plain.settle(outcome, row, balance, branch_out)
         return ActiveSet.learn(answer) if answer else None
 
-    def _settle(self, grid: Grid, balance: Balance, rows: Ints, outcome: Outcome) -> None:
-        """Step 2."""
-        pending = np.arange(len(rows))
+    def _settle(self, grid: Grid, balance: Balance, rows: Ints, in_the_way: Flags, outcome: Outcome) -> None:
+        """Step 2. An active set is tried only where each of its flows was in the certificate's way."""
+        pending = np.ones(len(rows), dtype=bool)
+
+        def attempt(active: ActiveSet, places: Ints) -> int:
+            proven = places[self._prove(active, grid.take(places), balance, rows[places], outcome)]
+            pending[proven] = False
+            return len(proven)
+
         for active in list(self._active_sets):
-            if not len(pending) or self._credit + len(pending) <= 2:
-                break
-            proven = self._prove(active, grid.take(pending), balance, rows[pending], outcome)
-            self._earn(_CREDIT_PER_PROOF * len(proven) - 1)
-            pending = np.delete(pending, proven)
-        while len(pending):
-            branch_out = grid.topologies.branch_out[grid.which[pending[0]]]
-            learned = self._solve_plainly(balance, branch_out, rows[pending[0]], grid.limit_mw, outcome)
+            likely = np.flatnonzero(pending & in_the_way[:, active.flows].all(axis=1))
+            if len(likely) and self._credit + len(likely) > 2:
+                self._earn(_CREDIT_PER_PROOF * attempt(active, likely) - 1)
+        while pending.any():
+            first = pending.argmax()
+            learned = self._solve_plainly(
+                balance, grid.topologies.branch_out[grid.which[first]], rows[first], grid.limit_mw, outcome
+            )
             self._earn(_CREDIT_PER_SOLVE)
-            # The solved state is tried too: a proof's shedding has more digits than a solver's.
-            proven = self._prove(learned, grid.take(pending), balance, rows[pending], outcome) if learned else _NONE
-            if learned and len(proven):
-                self._active_sets = [learned, *self._active_sets[: _ACTIVE_SETS_KEPT - 1]]
-            pending = np.delete(pending, np.append(proven, 0))
+            if learned:
+                # The solved state is tried too: a proof's shedding has more digits than a solver's.
+                likely = pending & (in_the_way[:, learned.flows] >= in_the_way[first, learned.flows]).all(axis=1)
+                if attempt(learned, np.flatnonzero(likely)):
+                    self._active_sets = [learned, *self._active_sets[: _ACTIVE_SETS_KEPT - 1]]
+            pending[first] = False
 
     def _earn(self, credit: float) -> None:
         self._credit = min(self._credit + credit, _MOST_CREDIT)

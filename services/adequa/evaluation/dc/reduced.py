@@ -20,7 +20,7 @@ from adequa.model.arrays import Floats, Ints
 from adequa.model.case import Case
 from adequa.model.outcome import NOISE_MW
 
-_MOST_ROUNDS, _ROWS_A_ROUND = 60, 40
+_MOST_ROUNDS, _ROWS_A_ROUND = 60, 10
 # HiGHS drops entries below 1e-9 unless it is told not to, which over a thousand loads is more than the tolerance.
 _OPTIONS = {
     "presolve": "off",
@@ -73,7 +73,11 @@ class _Rows:
         if not (flows_mw > limit_mw + TOLERANCE_MW).any():
             return self.flows[:0]
         near = np.flatnonzero(flows_mw > 0.97 * limit_mw)
-        return near[np.argsort(-flows_mw[near] / np.maximum(limit_mw[near], 1e-9), kind="stable")[:_ROWS_A_ROUND]]
+        return near[
+            np.argsort(-flows_mw[near] / np.maximum(limit_mw[near], 1e-9), kind="stable")[
+                : _ROWS_A_ROUND + len(self.flows)
+            ]
+        ]
 
 
 class ReducedProgramme:
@@ -116,6 +120,8 @@ class ReducedProgramme:
         waiting = (cost > 0) & (upper > 0)
         # At first, the loads that relieve each violated row the most.
         need = (rows.lower > TOLERANCE_MW).astype(float) - (rows.upper < -TOLERANCE_MW)
+        islands = rows.grid.parts.count
+        need[:islands] = rows.lower[:islands] > np.maximum(matrix[:islands, :sources], 0) @ upper[:sources]
         gain = _best_of(matrix[need != 0] * need[need != 0, None] * waiting / np.maximum(cost, 1))
         for _ in range(_MOST_ROUNDS):
             if len(joining := np.flatnonzero(gain & waiting)):
@@ -148,7 +154,7 @@ class ReducedProgramme:
 
 def _best_of(relief: Floats) -> np.ndarray:
     """By column: it is among those that do the most for some row."""
-    return ((relief > 0.5 * relief.max(axis=1, keepdims=True, initial=0)) & (relief > 0)).any(axis=0)
+    return ((relief > 0.7 * relief.max(axis=1, keepdims=True, initial=0)) & (relief > 0)).any(axis=0)
 
 
 def _entries(matrix: Floats) -> tuple[int, Ints, Ints, Floats]:
