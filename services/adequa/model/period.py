@@ -194,6 +194,16 @@ class Period:
             out[(planned.first_hour[row] - 1 + np.arange(min(planned.hours[row], length))) % length, at] = True
         return components.astype(np.int64), out
 
+    def in_working_order(self, rows: Ints, units: Ints) -> Floats:
+        """Rows by some units: what their own series and their maintenance leave of them."""
+        left, (components, out) = np.ones((len(rows), len(units))), self._planned
+        for place, unit in enumerate(units):
+            if name := self.case.generators.series[unit]:
+                left[:, place] = np.minimum(self.case.series[name][self.hour[rows]], 1)
+            if self.hour_of_year is not None and unit in components:
+                left[:, place] *= ~out[self.hour_of_year[rows], np.searchsorted(components, unit)]
+        return left
+
     @cached_property
     def is_uniform(self) -> bool:
         """Rows differ only by one factor on all the loads."""

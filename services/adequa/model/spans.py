@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from adequa.model.arrays import Flags, Floats, Ints
-from adequa.model.outcome import Outcome
+from adequa.model.outcome import LOSS_MW, Outcome
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,12 @@ class Levels:
     def mean_scale(self, start: Ints, stop: Ints) -> Floats:
         mean = (self._above[1, start] - self._above[1, stop]) / np.maximum(self.share_of(start, stop), 1e-300)
         return np.clip(mean, self.scale[start], self.scale[stop - 1])
+
+    def excess(self, load_mw: Floats, supply_mw: Floats) -> tuple[Floats, Floats]:
+        """For a load at level 1: the share of time in which it loses load to a fixed supply, and its mean shortfall."""
+        size_mw = np.maximum(load_mw, 1e-12)
+        over, past = (np.searchsorted(self.scale, (supply_mw + more) / size_mw, "right") for more in (0.0, LOSS_MW))
+        return self._above[0, past], np.maximum(self._above[1, over] * load_mw - self._above[0, over] * supply_mw, 0)
 
     @cached_property
     def _above(self) -> Floats:
@@ -73,6 +79,11 @@ class Spans:
         state = np.concatenate([part.state + first for part, first in zip(parts, firsts, strict=False)])
         columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in ("start", *FINDINGS)}
         return cls(parts[0].levels, state, solves=sum(part.solves for part in parts), **columns)
+
+    def take(self, rows: Ints) -> Self:
+        """For spans at their own load."""
+        findings = {name: getattr(self, name)[rows] for name in FINDINGS}
+        return type(self)(self.levels, np.arange(len(rows)), self.start[rows], solves=self.solves, **findings)
 
     @property
     def state_count(self) -> int:

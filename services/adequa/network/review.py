@@ -120,6 +120,5 @@ def _profile(case: Case) -> Iterator[str]:
     hours = weather_years(case)[1]
     if (odd := np.abs(hours - HOURS_PER_YEAR) > 24).any():
         yield f"The load profile has {hours[odd][0]:,} hours; indices over it are for that period, not for a year."
-    if len(case.profile):
-        if abs(case.profile.max() - 1) > 0.005:
-            yield f"The load profile peaks at {case.profile.max():g} times the case's load, not at 1."
+    if len(case.profile) and abs(case.profile.max() - 1) > 0.005:
+        yield f"The load profile peaks at {case.profile.max():g} times the case's load, not at 1."

@@ -28,6 +28,10 @@ def check_selectable(case: Case, options: StudyOptions) -> None:
         raise InputError(Problem("", "outage_data", message))
     if options.method == pb.METHOD_LIST:
         listed_states(outages_of(case))
+    if options.curves and not period_for(case, options).is_uniform:
+        raise InputError(
+            Problem("", "curves", "need one profile for all the loads, with no other series and no maintenance")
+        )
 
 
 def enumeration(case: Case, options: StudyOptions) -> Enumeration:

@@ -33,7 +33,7 @@ def _chunk_size(case: Case, options: StudyOptions) -> int:
     period, small = period_for(case, options), len(case.components.id) + len(case.buses) < 250
     if is_sequential(options):
         return planning.chunk_size(
-            case, (2**9 if period.is_uniform else 2**10 if small else 2**8) * 64 ** is_ac(options)
+            case, (2**10 if small else 2**8) * (1 if period.is_uniform or not small else 8) * 32 ** is_ac(options)
         )
     # Listed and tilted states are mostly distinct, and many of them shed.
     effort = 1.0 if is_sampled(options) and not reduces_variance(options) else 32 if small else 2

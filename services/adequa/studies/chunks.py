@@ -1,5 +1,6 @@
 """The chunk runner: evaluate some states and their neighbours, and say what they are worth."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,10 +11,11 @@ from adequa.indices.frequency import Moves
 from adequa.indices.tallies import Values
 from adequa.model.arrays import Floats, Ints, distinct_keys
 from adequa.model.outages import NORMAL
-from adequa.model.outcome import Evaluator
+from adequa.model.outcome import LOSS_MW, Evaluator
 from adequa.model.period import Period
 from adequa.model.picks import Picks
 from adequa.model.spans import Spans
+from adequa.model.states import StateBatch
 from adequa.model.tally import FAILURES_KEPT, WORST_KEPT, Suspect, Tally, worst_of
 
 # A sample on a large network has a hundred neighbours, and a tilted one has many that shed. They would be
@@ -31,6 +33,19 @@ class Assessed:
     moves: Moves  # Those of them that could matter.
     neighbour: Ints  # By move: its state in the spans.
     values: Values
+
+    def losses(self, period: Period) -> tuple[Floats, Callable[[Ints], StateBatch]]:
+        """The weight of each span that loses load, and a function from some of those to typical states."""
+        picks, spans = self.picks, self.spans
+        losing = np.flatnonzero((spans.total_mw > LOSS_MW) & (spans.state < len(picks)))
+
+        def states(places: Ints) -> StateBatch:
+            own, span = picks.take(spans.state[losing[places]]), losing[places]
+            if own.row is not None or not period.is_uniform:
+                return period.at(own.states(), spans.start[span] if own.row is None else own.row)
+            return period.steady(own.states()).at_scale(period.levels.mean_scale(spans.start[span], spans.stop[span]))
+
+        return picks.weight[spans.state[losing]] * spans.share[losing], states
 
     def weighted_time(self, flags: np.ndarray) -> float:
         own = np.flatnonzero(flags & (self.spans.state < len(self.picks)))

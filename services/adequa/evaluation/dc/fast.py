@@ -52,6 +52,10 @@ class FastDc:
     def evaluate(self, states: StateBatch) -> Outcome:
         return self.shedding(Balance.of(self._case, states), states.branch_out, self._case.watched.limit_mw)
 
+    def flows_that_bound(self) -> Ints:
+        """In the states that have been solved so far."""
+        return np.unique(np.concatenate([_NONE, *(active.flows for active in self._active_sets)]))
+
     def shedding(self, balance: Balance, branch_out: Flags, limit_mw: Floats) -> Outcome:
         case, outcome = self._case, Outcome.empty(self._case, len(balance))
         outcome.shortage_mw[:] = balance.shortage_mw(case)[:, 0]

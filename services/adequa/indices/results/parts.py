@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from adequa.indices import estimates, market
+from adequa.indices import estimates, load_curves, market
 from adequa.indices.estimates import Estimates
+from adequa.indices.results.chronology import chronology_of
 from adequa.indices.results.figures import estimate
+from adequa.model.arrays import Texts
 from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.period import Period
 from adequa.model.picks import Picks
-from adequa.model.tally import COST, CROSSINGS, LOSS, SHED, SHORTFALL_CAUSES, Tally
+from adequa.model.tally import COST, CROSSINGS, LOSS, SHED, SHORTFALL_CAUSES, SYSTEM, Tally
 from adequa.network.failures import outages_of
 from adequa.v1 import result_pb2 as pb
 from adequa.v1.options_pb2 import METHOD_SEARCH
@@ -27,6 +29,14 @@ def add_details(result: pb.Result, period: Period, tally: Tally, indices: dict[s
     causes = ("generation_mwh", "islanding_mwh", "congestion_mwh", "voltage_mwh")
     split = {name: estimate(indices["eens_mwh"], SHORTFALL_CAUSES.start + at) for at, name in enumerate(causes)}
     result.diagnosis.MergeFrom(pb.Diagnosis(**split, outages=_outages(period, tally, sampled)))  # type: ignore[arg-type]
+    if "savings" in tally.sums:
+        watched = period.case.watched.id
+        result.diagnosis.branch_ratings.extend(_savings(tally, indices, watched, 0, sampled))
+        result.diagnosis.bus_capacities.extend(_savings(tally, indices, period.case.buses.id, len(watched), sampled))
+    if "years" in tally.logs:
+        result.chronology.MergeFrom(chronology_of(period, tally, indices, result.options.standard_days))
+    if "curve_moments" in tally.sums:
+        result.curves.extend(_curves(period, tally, indices, sampled))
     if count := market.clearings(tally):
         result.market.MergeFrom(_market(period, market.means(tally, sampled=sampled), count))
     if result.options.batches:
@@ -81,6 +91,54 @@ def _outages(period: Period, tally: Tally, sampled: bool) -> Iterator[pb.Saving]
             else label
         )
         yield pb.Saving(id=name, eens_mwh=estimate(found * period.hours, chain))
+
+
+def _savings(
+    tally: Tally, indices: dict[str, Estimates], names: Texts, first: int, sampled: bool
+) -> Iterator[pb.Saving]:
+    """The mean saving while load is lost, times the hours of that."""
+    (sums, products, squares), (weight, variance) = (
+        tally.sums["savings"][:, :, first : first + len(names)],
+        tally.sums["savings_weight"],
+    )
+    mean, hours = sums / weight, indices["lole_h"][SYSTEM]
+    spread = np.maximum(squares - 2 * mean * products + mean**2 * variance, 0) / weight**2
+    value, error = mean * hours.value, np.sqrt(spread * hours.value**2 + (mean * hours.standard_error) ** 2)
+    found = Estimates.normal(value, error) if sampled else Estimates(value, error, value * np.nan, value * np.nan)
+    priced = np.isfinite(indices["interruption_cost"].value[SYSTEM])
+    for at in np.lexsort((-value[1], -value[0].round(9))):
+        if value[:, at].any():
+            yield pb.Saving(
+                id=names[at],
+                eens_mwh=estimate(found, (0, at)),
+                interruption_cost=estimate(found, (1, at)) if priced else None,
+            )
+
+
+def _curves(
+    period: Period, tally: Tally, indices: dict[str, Estimates], sampled: bool
+) -> Iterator[pb.EffectiveLoadCurve]:
+    (sums, squares), case = tally.sums["curve_moments"], period.case
+    unset = np.full(sums.shape, np.nan)
+    read = (
+        estimates.sample_mean(sums, squares, sums, tally.states, unset)
+        if sampled
+        else Estimates(sums, 0 * sums, sums, unset)
+    ) * period.hours
+    for bus in np.unique(case.load_bus[case.loads.pd_mw > 0]):
+        peak_mw, load_mw, hours = load_curves.curve(
+            period, bus, tally.sums["curve_spread"][bus] / (tally.states if sampled else 1)
+        )
+        yield pb.EffectiveLoadCurve(
+            bus=case.buses.id[bus],
+            peak_mw=peak_mw,
+            load_mw=load_mw,
+            hours=hours,
+            lole_h=estimate(read, (0, bus)),
+            eens_mwh=estimate(read, (1, bus)),
+            direct_lole_h=estimate(indices["lole_h"], 1 + bus),
+            direct_eens_mwh=estimate(indices["eens_mwh"], 1 + bus),
+        )
 
 
 def _market(period: Period, means: Estimates, count: int) -> pb.MarketFigures:

@@ -1,0 +1,40 @@
+"""What a chunk adds to the sensitivities. They cost many evaluations a state, so only some states are looked at."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from adequa.evaluation.cut_off import WithCutLoads
+from adequa.evaluation.sensitivity import savings
+from adequa.evaluation.shedding import Rule
+from adequa.model.arrays import Floats, Ints
+from adequa.model.case import Case
+from adequa.model.states import StateBatch
+
+
+def sensitivity_sums(
+    case: Case,
+    rule: Rule,
+    evaluator: WithCutLoads,
+    weight: Floats,
+    states: Callable[[Ints], StateBatch],
+    most: int,
+    *,
+    sampled: bool,
+) -> dict[str, Floats]:
+    """For some stretches of time that lose load, each with its weight. Returns Σ w · saving, Σ v · saving and
+    Σ v · saving², where w makes up for those left out and v is its part in the variance; and Σ w and Σ v."""
+    if not len(weight) or weight.sum() <= 0:
+        return {}
+    # Systematic sampling in proportion to weight. One that is hit for certain counts as itself.
+    step = weight.sum() / most if len(weight) > most else 0.0
+    light = weight < step
+    running = np.cumsum(weight * light) / max(step, 1e-300)
+    rows = np.flatnonzero(~light & (weight > 0) | (np.diff(np.floor(running + 0.5), prepend=0) > 0))
+    own = np.maximum(weight[rows], step)
+    variance = own**2 if sampled else own * (own - weight[rows])
+    saved = savings(case, rule, evaluator, states(rows))
+    return {
+        "savings": np.array([own @ saved, variance @ saved, variance @ saved**2]),
+        "savings_weight": np.array([own.sum(), variance.sum()]),
+    }

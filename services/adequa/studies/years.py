@@ -1,0 +1,84 @@
+"""A chunk of the sequential method: simulate some years, and sum them up."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from adequa.evaluation.chronology.screening import shedding_pieces
+from adequa.evaluation.chronology.storage import Stores, with_chargers
+from adequa.evaluation.models import new_evaluator, rule_for
+from adequa.indices import chronology, tallies
+from adequa.model.arrays import Floats, Ints, sum_into
+from adequa.model.case import Case
+from adequa.model.outcome import LOSS_MW
+from adequa.model.picks import Picks
+from adequa.model.states import StateBatch
+from adequa.model.tally import FAILURES_KEPT, Suspect, Tally
+from adequa.network.failures import outages_of
+from adequa.selection.histories import simulate
+from adequa.studies.chunks import suspects
+from adequa.studies.diagnosis import sensitivity_sums
+from adequa.v1.options_pb2 import StudyOptions
+from adequa.wire.periods import period_for
+
+_with_chargers = lru_cache(maxsize=2)(with_chargers)
+
+
+def years_tally(case: Case, options: StudyOptions, years: Ints, diagnosed: int) -> Tally:
+    period, evaluator, rule = period_for(case, options), new_evaluator(case, options), rule_for(case, options)
+    timeline, has_stores = simulate(outages_of(case), period, options.seed, years), bool(case.generators.stores.any())
+    pieces, spans = shedding_pieces(timeline, evaluator, by_hour=has_stores)
+    if has_stores:
+        stores = Stores(timeline, evaluator, new_evaluator(_with_chargers(case), options), rule.cost)
+        operation = stores.operate(pieces, spans)
+        notable = np.flatnonzero((operation.spans.total_mw > 0) | operation.spans.failed)
+        pieces, spans, output_mw = (
+            operation.pieces.take(notable),
+            operation.spans.take(notable),
+            operation.output_mw[notable],
+        )
+
+    def states(rows: Ints) -> StateBatch:
+        idle = timeline.states_in(pieces.take(losing[rows]))
+        return stores.with_output(idle, output_mw[losing[rows]]) if has_stores else idle
+
+    values, draws = (
+        chronology.yearly_values(timeline, pieces, spans),
+        tallies.Draws(years - years[0], np.ones(len(years)), len(years)),
+    )
+    log, sums = chronology.history(timeline, pieces, spans.total_mw)
+    share, picks, losing = (
+        (pieces.end - pieces.start) / period.hours,
+        timeline.picks.take(pieces.state),
+        np.flatnonzero(spans.total_mw > LOSS_MW),
+    )
+    sums |= draws.moments("main", values) | (draws.batches("main", values, years) if options.batches else {})
+    sums |= sensitivity_sums(case, rule, evaluator, share[losing], states, diagnosed, sampled=True) if diagnosed else {}
+    failures = tuple(
+        Suspect(0, picks.events_of(one), row=int(pieces.row[one]))
+        for one in np.flatnonzero(spans.failed)[:FAILURES_KEPT]
+    )
+    worst = suspects(picks.take(losing), (share * spans.total_mw)[losing], exact=False)
+    return Tally(len(years), sums=sums, logs={"years": log}, worst=worst, failures=failures).with_sums(
+        events=draws.events(values),
+        failed=share @ spans.failed,
+        de_energised=share @ spans.de_energised,
+        solves=spans.solves,
+        saved=_saved(picks, timeline.year_of(pieces.start), share * spans.total_mw, len(years)),
+    )
+
+
+def _saved(picks: Picks, year: Ints, shed_mw: Floats, count: int) -> Floats:
+    """By chain: the sum over the years of the MW shed, less those while the chain is normal; and of its square."""
+    outages = picks.outages
+    like = outages.like
+    cell = year[picks.state] * len(outages) + like[picks.event]
+    by_event = (
+        np.bincount(cell, shed_mw[picks.state], count * len(outages)).reshape(count, -1)[:, like]
+        / np.bincount(like)[like]
+    )
+    while_out = sum_into(by_event, outages.chain, len(outages.label))
+    saved = (while_out - np.bincount(year, shed_mw, count)[:, None] * (1 - outages.normal)) / np.where(
+        outages.normal > 0, outages.normal, np.inf
+    )
+    return np.array([saved.sum(axis=0), (saved**2).sum(axis=0)])
