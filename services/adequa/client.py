@@ -1,53 +1,64 @@
 """Studies on a running platform, through its study service."""
 
+import math
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
 import grpc
+from google.protobuf.message import DecodeError
 from google.rpc import error_details_pb2
 from grpc_status import rpc_status
 
 from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError, Problem, ServerError
 from adequa.network.readers import CaseLike, as_case
 from adequa.result import OnProgress, Result
+from adequa.runtime.channels import FilePath, open_channel
 from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.case_pb2 import CaseSource
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
 from adequa.wire.cases import case_to_message
-from adequa.wire.formats import MESSAGE_LIMITS
-from adequa.wire.options import options_from_keywords
+from adequa.wire.options import options_from_keywords, words
 from adequa.wire.problems import reported_error
 
-_OPTIONS = [
-    *MESSAGE_LIMITS,
-    ("grpc.lb_policy_name", "round_robin"),
-    ("grpc.keepalive_time_ms", 20_000),
-    ("grpc.http2.max_pings_without_data", 0),
-    ("grpc.initial_reconnect_backoff_ms", 200),
-    ("grpc.max_reconnect_backoff_ms", 1000),
-]
 _CALLERS_FAULT = {
     grpc.StatusCode.INVALID_ARGUMENT: InputError,
+    grpc.StatusCode.FAILED_PRECONDITION: InputError,
     grpc.StatusCode.NOT_FOUND: NotFoundError,
     grpc.StatusCode.ALREADY_EXISTS: AlreadyExistsError,
 }
 # How a server that is stopping or gone ends a call.
 _PASSING = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
 _CALL_TIMEOUT_S = 120
+_HANDLING = ("labels", "priority", "timeout_s", "retention_s")
 # A server that has never answered is more likely a wrong address than a restart.
 _FIRST_CONTACT_S = 3
+# gRPC gives up on a connection after 20 s.
+_LONGEST_FAILURE_S = 25
 
 
 class Client:
-    """`Client("127.0.0.1:50051").run("rts79", cov=0.02)`. Calls ride out `patience_s` of a server's absence."""
+    """`Client("127.0.0.1:50051").run("rts79", cov=0.02)`. Calls ride out `patience_s` of a server's absence.
 
-    def __init__(self, address: str = "127.0.0.1:50051", *, patience_s: float = 60) -> None:
+    `token`, `ca`, `cert` and `key` default to ADEQUA_TOKEN, ADEQUA_CA, ADEQUA_CERT and ADEQUA_KEY. `channel`
+    carries them too, for the stubs of other services at the same address.
+    """
+
+    def __init__(
+        self,
+        address: str = "127.0.0.1:50051",
+        *,
+        patience_s: float = 60,
+        token: str | None = None,
+        ca: FilePath | None = None,
+        cert: FilePath | None = None,
+        key: FilePath | None = None,
+    ) -> None:
         self.address = address
-        self.channel = grpc.insecure_channel(address, _OPTIONS)
+        self.channel = open_channel(address, token=token, ca=ca, cert=cert, key=key)
         self._stub = StudyServiceStub(self.channel)
         self._patience_s, self._answered = patience_s, False
 
@@ -61,7 +72,7 @@ class Client:
         self.close()
 
     def run(self, case: CaseLike, *, progress: OnProgress | None = None, **options: Any) -> Result:
-        """Like `adequa.run`, and with the same figures. Ctrl-C cancels the study."""
+        """Like `adequa.run`, and with the same figures. It takes `submit`'s keywords too. Ctrl-C cancels the study."""
         study = self.submit(case, **options)
         try:
             return self.wait(study.name, progress)
@@ -71,15 +82,58 @@ class Client:
             raise
 
     def submit(self, case: CaseLike, *, request_id: str = "", **options: Any) -> pb.Study:
-        """Start a study and return at once. `case` may also be a stored case's name, "cases/ID"."""
+        """Start a study and return at once. `case` may also be a stored case's name, "cases/ID". Beside the
+        study's options go `labels`, `priority` (low, normal or high), `timeout_s` and `retention_s`."""
+        handling = _handling(**{name: options.pop(name) for name in _HANDLING if name in options})
         if isinstance(case, str) and case.startswith("cases/") and not Path(case).exists():
             source = CaseSource(name=case)
         else:
             source = CaseSource(content=case_to_message(as_case(case)))
-        request = pb.CreateStudyRequest(
-            case=source, options=options_from_keywords(**options), request_id=request_id or uuid.uuid4().hex
+        request = pb.CreateStudyRequest(case=source, options=options_from_keywords(**options), handling=handling)
+        return self._create(self._stub.CreateStudy, request, request_id)
+
+    def extend(
+        self,
+        name: str,
+        *,
+        cov: float | None = None,
+        samples: int | None = None,
+        years: int | None = None,
+        request_id: str = "",
+        **handling: Any,
+    ) -> pb.Study:
+        """Start a study that carries on from where this one ended, to a new target or else to its own."""
+        targets = options_from_keywords(cov=cov, samples=samples, years=years).ListFields()
+        request = pb.ExtendStudyRequest(
+            name=name, handling=_handling(**handling), **{field.name: value for field, value in targets}
         )
-        return self._call(self._stub.CreateStudy, request)
+        return self._create(self._stub.ExtendStudy, request, request_id)
+
+    def export_study(self, name: str, file: FilePath) -> None:
+        """Write the study, with its case and checkpoint, as a StudyArchive message."""
+        archive = self._call(self._stub.ExportStudy, pb.ExportStudyRequest(name=name))
+        # An earlier file of this name survives a write that fails.
+        part = Path(f"{file}.{uuid.uuid4().hex[:8]}.part")
+        try:
+            part.write_bytes(archive.SerializeToString())
+            part.replace(file)
+        except OSError as error:
+            with suppress(OSError):
+                part.unlink()
+            raise InputError(Problem(str(file), "", f"cannot be written: {error.strerror}")) from None
+
+    def import_study(self, file: FilePath, *, request_id: str = "", **handling: Any) -> pb.Study:
+        try:
+            archive = pb.StudyArchive.FromString(Path(file).read_bytes())
+        except OSError as error:
+            raise InputError(Problem(str(file), "", f"cannot be read: {error.strerror}")) from None
+        except DecodeError:
+            raise InputError(Problem(str(file), "", "is not an exported study, or is cut short")) from None
+        request = pb.ImportStudyRequest(archive=archive, handling=_handling(**handling))
+        return self._create(self._stub.ImportStudy, request, request_id)
+
+    def status(self) -> pb.PlatformStatus:
+        return self._call(self._stub.GetStatus, pb.GetStatusRequest())
 
     def wait(self, name: str, progress: OnProgress | None = None) -> Result:
         """A study's final result. Raises StudyError if it fails or is cancelled."""
@@ -90,19 +144,22 @@ class Client:
             raise reported_error(study.error or f"{study.name} was cancelled", study.problems)
         return Result(study.result)
 
-    def watch(self, name: str) -> Iterator[pb.Study]:
-        """The study now and whenever it changes, until it ends."""
+    def watch(self, name: str, after_revision: int = 0) -> Iterator[pb.Study]:
+        """The study now and whenever it changes, until it ends. A broken stream is resumed."""
         absent_since = None
         while True:
-            stream = self._stub.WatchStudy(pb.WatchStudyRequest(name=name))
+            opened = time.monotonic()
+            stream = self._stub.WatchStudy(pb.WatchStudyRequest(name=name, after_revision=after_revision))
             try:
                 for study in stream:
-                    self._answered, absent_since = True, None
+                    self._answered, absent_since, after_revision = True, None, study.revision
                     yield study
                     if study.state not in (pb.STUDY_STATE_QUEUED, pb.STUDY_STATE_RUNNING):
                         return
             except grpc.RpcError as error:
-                absent_since = absent_since or time.monotonic()
+                # A stream that lasted had a server, though the study may not have changed.
+                if absent_since is None or time.monotonic() - opened > _LONGEST_FAILURE_S:
+                    absent_since = time.monotonic()
                 self._pause_or_raise(error, absent_since)
             finally:
                 stream.cancel()
@@ -110,9 +167,9 @@ class Client:
     def get(self, name: str) -> pb.Study:
         return self._call(self._stub.GetStudy, pb.GetStudyRequest(name=name))
 
-    def studies(self) -> Iterator[pb.Study]:
-        """Newest first, without their bus indices."""
-        request = pb.ListStudiesRequest()
+    def studies(self, *, labels: Mapping[str, str] | None = None, state: str | None = None) -> Iterator[pb.Study]:
+        """Those with these labels and in this state, newest first, with their system indices alone."""
+        request = pb.ListStudiesRequest(labels=_texts(labels), state=_number(pb.StudyState, "state", state))
         while True:
             page = self._call(self._stub.ListStudies, request)
             yield from page.studies
@@ -124,7 +181,14 @@ class Client:
         return self._call(self._stub.CancelStudy, pb.CancelStudyRequest(name=name))
 
     def delete(self, name: str) -> None:
-        self._call(self._stub.DeleteStudy, pb.DeleteStudyRequest(name=name))
+        self.get(name)
+        # A repeat, after an answer that was lost, finds the study gone.
+        with suppress(NotFoundError):
+            self._call(self._stub.DeleteStudy, pb.DeleteStudyRequest(name=name))
+
+    def _create(self, method: Callable[..., Any], request: Any, request_id: str) -> pb.Study:
+        request.request_id = request_id or uuid.uuid4().hex
+        return self._call(method, request)
 
     def _call(self, method: Callable[..., Any], request: Any) -> Any:
         began = time.monotonic()
@@ -145,9 +209,39 @@ class Client:
         if code in _PASSING and time.monotonic() - absent_since < patience_s:
             time.sleep(0.2)
         elif code in _PASSING and rpc_status.from_call(error) is None:
-            raise ServerError(f"no server answers at {self.address}; `adequa up` starts one") from error
+            hint = "`adequa up` starts one, and one with TLS needs ADEQUA_CA and perhaps ADEQUA_CERT and ADEQUA_KEY"
+            raise ServerError(f"no server answers at {self.address}; {hint}") from error
+        elif code is grpc.StatusCode.UNAUTHENTICATED:
+            raise ServerError(f"the server at {self.address} needs valid credentials; set ADEQUA_TOKEN") from error
         else:
             raise ServerError(f"the server at {self.address} says {code.name}: {error.details()}") from error
+
+
+def _handling(
+    labels: Mapping[str, str] | None = None,
+    priority: str | None = None,
+    timeout_s: float | None = None,
+    retention_s: float | None = None,
+) -> pb.Handling:
+    handling = pb.Handling(labels=_texts(labels), priority=_number(pb.Priority, "priority", priority))
+    for name, seconds in {"timeout": timeout_s, "retention": retention_s}.items():
+        if seconds is None:
+            continue
+        if not isinstance(seconds, int | float) or not 0 < seconds < 1e10:
+            raise InputError(Problem("", f"{name}_s", f"must be a number of seconds above 0, not {seconds!r}"))
+        getattr(handling, name).FromMilliseconds(math.ceil(seconds * 1000))
+    return handling
+
+
+def _texts(labels: Mapping[str, str] | None) -> dict[str, str]:
+    return {str(key): str(value) for key, value in (labels or {}).items()}
+
+
+def _number(enum: Any, field: str, word: str | None) -> Any:
+    known = words(enum.DESCRIPTOR)
+    if word is not None and word not in known:
+        raise InputError(Problem("", field, f"must be one of {', '.join(known)}, not {word!r}"))
+    return known.get(word or "", 0)
 
 
 def _problems(error: Any) -> list[Problem]:

@@ -1,139 +1,144 @@
-"""The leases at work: processes die, and studies still end with the right figures."""
+"""Processes die, drain and run out of room, and studies still end with the right figures or with their reason."""
 
-import signal
-import subprocess
+from contextlib import suppress
 
+import grpc
+import psutil
 import pytest
+from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 import adequa
 from adequa.runtime.embedded import free_port
-from adequa.runtime.jobs import Board, OwnershipLostError, Status
-from adequa.studies.records import Records
-from adequa.v1.study_service_pb2 import STUDY_STATE_CANCELLED, Study
+from adequa.v1 import study_service_pb2 as pb
+from adequa.v1.network_service_pb2 import DeleteCaseRequest, DeriveCaseRequest
+from adequa.v1.network_service_pb2_grpc import NetworkServiceStub
+from adequa.v1.study_service_pb2_grpc import StudyServiceStub
+from tests.support.faults import CUTS, KILLS, STUDIES, FaultRun
 from tests.support.platform import (
-    ADEQUA,
+    ENDLESS,
+    QUICK,
     address_of,
     adequa_cli,
     deployment,
-    environment,
     eventually,
-    family,
     figures,
     kill,
-    survivors,
+    pool_of,
+    redis_server,
+    refused,
 )
 
-
-@pytest.fixture
-def running(tmp_path):
-    with deployment(tmp_path, lease_s=1, max_attempts=3, window=3) as started:
-        yield started
+CASE, LONG = STUDIES[0]
 
 
-def test_a_study_outlives_its_worker_its_dispatcher_and_redis(running, rts79):
-    options, port = {"samples": 2_500_000, "load": "peak", "seed": 2}, free_port()
-    server, worker = running.serve("studies", port=port), running.work("all")
-    with adequa.Client(address_of(server)) as client:
-        name = client.submit(rts79, **options).name
-
-        def advance():
-            before = client.get(name).result.work.states
-            assert before < options["samples"]
-            eventually(lambda: client.get(name).result.work.states > before)
-
-        advance()
-        kill(worker)
-        running.work("all")
-        advance()
-        kill(server)
-        running.serve("studies", port=port)
-        advance()
-        kill(running.valkey)
-        running.start_valkey()
-        advance()
-        assert figures(client.wait(name)) == figures(adequa.run(rts79, **options))
+@pytest.fixture(scope="module")
+def undisturbed():
+    return figures(adequa.run(CASE, workers=1, **LONG))
 
 
-def test_leases_send_a_job_again_only_when_it_is_lost(running):
-    records, redis = Records(running.store), running.store.redis
-    study_id = records.create(Study(), b"", "", "")
-    assert records.hold(study_id, "me")
-    assert not records.hold(study_id, "rival")
-    board = Board(running.store, study_id)
-    job = board.post_job("me", "evaluation", "case", b"body")
-
-    def status():
-        records.hold(study_id, "me")
-        return board.poll("me", "evaluation", [job])[0]
-
-    def lapse():
-        redis.hset(board.keys[0], f"expiry:{job}", 0)
-
-    assert [status(), status()] == [Status.SEND, Status.WAITING]
-    redis.lpush(running.store.key("evaluation"), "its message")
-    lapse()
-    assert status() is Status.WAITING, "the message is still on the queue"
-    redis.delete(running.store.key("evaluation"))
-    for attempt in range(3):
-        assert status() is Status.SEND
-        assert board.claim("evaluation", job, f"worker {attempt}") == ("case", b"body")
-        assert board.claim("evaluation", job, "a copy of the message") is None
-        assert status() is Status.WAITING
-        lapse()
-    assert status() is Status.EXHAUSTED
-
-    board.commit(job, b"first")
-    board.commit(job, b"second")
-    assert (status(), board.collect([job])) == (Status.DONE, [b"first"])
-    records.cancel(study_id)
-    with pytest.raises(OwnershipLostError):
-        board.post_job("me", "evaluation", "case", b"late")
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
+    with deployment(tmp_path_factory.mktemp("faults"), lease_s=1, max_attempts=2) as started:
+        started.port = free_port()
+        started.server, started.worker = started.serve("all", port=started.port), started.work("all")
+        with adequa.Client(address_of(started.server)) as started.client:
+            yield started
 
 
-def test_a_redis_that_evicts_is_refused(running):
-    running.store.redis.config_set("maxmemory-policy", "allkeys-lru")
-    ended = adequa_cli("work", "all", **running.settings)
+@pytest.mark.parametrize(("server", "seed"), [(lambda: None, 1), (redis_server, 2)], ids=["valkey", "redis"])
+def test_random_kills_and_cuts_change_no_figure(tmp_path, server, seed):
+    with deployment(tmp_path, server(), lease_s=1.5) as running:
+        report = FaultRun(running, seed).run(len(KILLS))
+    assert set(report.faults) == {*KILLS, *CUTS}
+    assert report.different == []
+    assert report.stored == report.equal >= len(STUDIES)
+
+
+def test_sigterm_drains_a_worker_and_hands_a_servers_studies_on(running, undisturbed):
+    client = running.client
+    retries, name = client.status().retries, client.submit(CASE, **LONG).name
+    watch = client.watch(name)
+    next(study for study in watch if study.HasField("result"))
+    for process in (running.worker, running.server):
+        process.terminate()
+    assert [running.worker.wait(15), running.server.wait(15)] == [0, 0]
+    assert (running.evaluation().running, running.evaluation().workers) == (0, 0)
+    assert running.evaluation().waiting > 0
+    assert running.store.redis.keys("adequa:owner:*") == []
+
+    running.server, running.worker = running.serve("all", port=running.port), running.work("all")
+    assert figures(adequa.Result(list(watch)[-1].result)) == undisturbed
+    assert client.status().retries == retries
+
+
+def test_a_chunk_that_always_kills_its_process_is_given_up_and_named(running):
+    client = running.client
+    name = client.submit("cases/rts96", model="ac", method="enumerate", order=1, load="peak").name
+    first_chunk = eventually(lambda: _leased_chunks(running, name))
+
+    def has_failed():
+        if _leased_chunks(running, name) == first_chunk:
+            for process in pool_of(running.worker):
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
+            eventually(lambda: _leased_chunks(running, name) != first_chunk)
+        return client.get(name).state == pb.STUDY_STATE_FAILED
+
+    eventually(has_failed)
+    with pytest.raises(adequa.StudyError, match=r"chunk of states 0 to \d+ .* given up: 2 workers died"):
+        client.wait(name)
+    assert client.run("cases/rbts", **QUICK).work.states == QUICK["samples"]
+
+
+def _leased_chunks(running, name):
+    leased = running.store.redis.zrange(running.store.key("leases", name.removeprefix("studies/")), 0, -1)
+    return [job for job in leased if job.startswith(b"evaluation")]
+
+
+def test_a_full_redis_refuses_new_work_and_loses_none(running, undisturbed):
+    client, redis = running.client, running.store.redis
+    network, studies = NetworkServiceStub(client.channel), StudyServiceStub(client.channel)
+    network.DeriveCase(DeriveCaseRequest(case={"name": "rbts"}, case_id="spare"))
+    spare = client.submit("cases/rbts", **ENDLESS).name
+    name = client.submit(CASE, request_id="accepted", **LONG).name
+    redis.config_set("maxmemory", 1)
+    try:
+        with refused(grpc.StatusCode.RESOURCE_EXHAUSTED):
+            studies.CreateStudy(pb.CreateStudyRequest(case={"name": "rbts"}))
+        with refused(grpc.StatusCode.RESOURCE_EXHAUSTED):
+            network.DeriveCase(DeriveCaseRequest(case={"name": "rbts"}, case_id="more"))
+        with pytest.raises(adequa.ServerError, match="Redis is full"):
+            client.submit("cases/rbts", **QUICK)
+        assert client.submit(CASE, request_id="accepted", **LONG).name == name
+        assert client.cancel(spare).state == pb.STUDY_STATE_CANCELLED
+        client.delete(spare)
+        network.DeleteCase(DeleteCaseRequest(name="spare"))
+
+        # Nearly full: there is room to finish in, and none for anything new.
+        redis.config_set("maxmemory", int(redis.info("memory")["used_memory"] * 1.2))
+        assert figures(client.wait(name)) == undisturbed
+    finally:
+        redis.config_set("maxmemory", 0)
+    assert client.run("cases/rbts", **QUICK).work.states == QUICK["samples"]
+
+
+def test_health_follows_redis(running):
+    def is_serving():
+        answer = health_pb2_grpc.HealthStub(running.client.channel).Check(health_pb2.HealthCheckRequest())
+        return answer.status == health_pb2.HealthCheckResponse.SERVING
+
+    assert is_serving()
+    kill(running.valkey)
+    eventually(lambda: not is_serving())
+    with refused(grpc.StatusCode.UNAVAILABLE):
+        StudyServiceStub(running.client.channel).ListStudies(pb.ListStudiesRequest())
+    running.start_valkey()
+    eventually(is_serving)
+    assert running.client.run("cases/rbts", **QUICK).work.states == QUICK["samples"]
+
+
+def test_a_redis_that_evicts_is_refused(tmp_path):
+    with deployment(tmp_path) as running:
+        running.store.redis.config_set("maxmemory-policy", "allkeys-lru")
+        ended = adequa_cli("work", "all", **running.settings)
     assert (ended.returncode, "noeviction" in ended.stderr) == (2, True)
-
-
-def test_ctrl_c_on_a_remote_run_cancels_its_study(platform):
-    server = platform.addresses["studies"]
-    run = platform.start("run", "rbts", "--samples", str(10**12 + 1), "--server", server)
-    with adequa.Client(server) as client:
-        (study,) = eventually(
-            lambda: [s for s in client.studies() if s.options.samples == 10**12 + 1 and s.HasField("result")]
-        )
-        run.send_signal(signal.SIGINT)
-        assert run.wait(30) == 1
-        assert client.get(study.name).state == STUDY_STATE_CANCELLED
-
-
-def start_up(*flags, **settings):
-    command = [*ADEQUA, "up", "--port", "0", "--workers", "1", *map(str, flags)]
-    return subprocess.Popen(command, env=environment(**settings), stdout=subprocess.PIPE, text=True)
-
-
-def test_up_keeps_studies_across_a_kill_and_leaves_nothing_running(tmp_path):
-    names = []
-    for stop, status in [(signal.SIGKILL, -signal.SIGKILL), (signal.SIGINT, 0)]:
-        up = start_up("--data-dir", tmp_path)
-        try:
-            with adequa.Client(address_of(up)) as client:
-                names.append(client.submit("cases/rbts", samples=1000).name)
-                assert [client.wait(name).work.states for name in names] == [1000] * len(names)
-            assert "another `adequa up`" in adequa_cli("up", "--port", 0, "--data-dir", tmp_path).stderr
-            started = family(up)
-            up.send_signal(stop)
-            assert up.wait(60) == status
-            eventually(lambda started=started: not survivors(started), within_s=15)
-        finally:
-            kill(up)
-
-
-def test_up_uses_the_redis_that_it_is_given(running, tmp_path):
-    up = start_up("--data-dir", tmp_path / "unused", **running.settings)
-    running.processes.append(up)
-    with adequa.Client(address_of(up)) as client:
-        client.run("cases/rbts", samples=100)
-    assert running.store.redis.zcard(running.store.key("studies")) == 1
-    assert not (tmp_path / "unused").exists()

@@ -72,9 +72,9 @@ def aggregate(platform):
 @pytest.mark.parametrize("name", SERVICES)
 def test_each_service_has_health_and_reflection(platform, name):
     channel = platform.channels[name]
-    (service,) = [s for s in ProtoReflectionDescriptorDatabase(channel).get_services() if s.startswith("adequa.v1.")]
-    assert name[:4] in service.lower()
-    for asked in ("", service):
+    services = [s for s in ProtoReflectionDescriptorDatabase(channel).get_services() if s.startswith("adequa.v1.")]
+    assert any(name[:4] in service.lower() for service in services)
+    for asked in ("", *services):
         answer = health_pb2_grpc.HealthStub(channel).Check(health_pb2.HealthCheckRequest(service=asked))
         assert answer.status == health_pb2.HealthCheckResponse.SERVING
 

@@ -1,6 +1,7 @@
 """Studies through gRPC, Celery and Valkey."""
 
 import json
+import signal
 from itertools import islice
 
 import grpc
@@ -10,15 +11,7 @@ import adequa
 from adequa.model.errors import AlreadyExistsError, NotFoundError
 from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
-from tests.support.platform import adequa_cli, eventually, figures, kill, refused
-
-ENDLESS = {"samples": 10**12, "load": "peak"}
-
-
-@pytest.fixture
-def client(platform):
-    with adequa.Client(platform.addresses["studies"]) as connected:
-        yield connected
+from tests.support.platform import ENDLESS, adequa_cli, eventually, figures, refused
 
 
 def test_figures_are_the_same_locally_and_on_one_or_two_workers(platform, client, rts79):
@@ -31,9 +24,10 @@ def test_figures_are_the_same_locally_and_on_one_or_two_workers(platform, client
     local = [figures(adequa.run(rts79, workers=1, **options)) for options in studies]
     assert [figures(client.run(rts79, **options)) for options in studies] == local
     second = platform.work("evaluation")
-    eventually(lambda: sum(c["cmd"] == "brpop" for c in platform.store.redis.client_list()) >= 3)
+    eventually(lambda: platform.evaluation().workers == 2)
     assert [figures(client.run("cases/rts79", **options)) for options in studies] == local
-    kill(second)
+    second.terminate()
+    assert second.wait(30) == 0
 
 
 def test_creating_is_idempotent(client):
@@ -103,3 +97,12 @@ def test_the_command_line_manages_studies(platform, client):
     assert "cancelled" in adequa_cli("study", "cancel", name, server=server).stdout
     assert adequa_cli("study", "delete", name, server=server).returncode == 0
     assert adequa_cli("study", "show", name, server=server).returncode == 2
+
+
+def test_ctrl_c_on_a_remote_run_cancels_its_study(platform, client):
+    samples = ENDLESS["samples"] + 1
+    run = platform.start("run", "rbts", "--samples", str(samples), "--server", platform.addresses["studies"])
+    (study,) = eventually(lambda: [s for s in client.studies(state="running") if s.options.samples == samples])
+    run.send_signal(signal.SIGINT)
+    assert run.wait(30) == 1
+    assert client.get(study.name).state == pb.STUDY_STATE_CANCELLED

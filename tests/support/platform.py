@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -13,11 +14,15 @@ import pytest
 from google.rpc import error_details_pb2
 from grpc_status import rpc_status
 
+from adequa.runtime.census import census
 from adequa.runtime.embedded import embedded_valkey
 from adequa.runtime.settings import Settings
 from adequa.runtime.store import Store
 
 ADEQUA = [sys.executable, "-m", "adequa"]
+# For RBTS: a study that takes no time, and one that does not end by itself.
+QUICK = {"samples": 1000, "load": "peak", "variance_reduction": "none"}
+ENDLESS = QUICK | {"samples": 10**10}
 
 
 def environment(**settings):
@@ -42,6 +47,15 @@ def eventually(condition, within_s=90):
 def family(process):
     parent = psutil.Process(process.pid)
     return [parent, *parent.children(recursive=True)]
+
+
+def pool_of(worker):
+    """The processes of a worker that run jobs."""
+    found = []
+    for process in family(worker)[1:]:
+        with suppress(psutil.NoSuchProcess):
+            found += [process] * any("spawn_main" in word for word in process.cmdline())
+    return found
 
 
 def survivors(processes):
@@ -71,41 +85,56 @@ def address_of(process):
     return found[1]
 
 
+def redis_server():
+    """The path of a real Redis, or a skip."""
+    return shutil.which("redis-server") or pytest.skip("redis-server is not installed")
+
+
 class Deployment:
-    """A Valkey server, and whichever of Adequa's processes a test starts on it."""
+    """A Valkey or Redis server, and whichever of Adequa's processes a test starts on it."""
 
     def __init__(self, valkey_command, url, **settings):
         self._valkey_command, self.processes = valkey_command, []
-        self.settings = {"redis_url": url, **settings}
+        self.settings = {"redis_url": url, "log_level": "warning", **settings}
         self.store = Store(Settings(**self.settings))
-        self.start_valkey()
+        self.stderr = None
 
     def start_valkey(self):
-        self.valkey = subprocess.Popen(self._valkey_command)
-        self.processes.append(self.valkey)
+        self.valkey = self.spawn(self._valkey_command)
         eventually(self.store.is_reachable)
 
-    def start(self, *arguments, **settings):
-        env = environment(**(self.settings | settings))
-        self.processes.append(subprocess.Popen([*ADEQUA, *arguments], env=env, stdout=subprocess.PIPE, text=True))
+    def spawn(self, command, env=None):
+        self.processes.append(subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=self.stderr, text=True))
         return self.processes[-1]
 
-    def serve(self, *services, port=0):
-        return self.start("serve", *services, "--port", str(port))
+    def start(self, *arguments, **settings):
+        return self.spawn([*ADEQUA, *arguments], environment(**(self.settings | settings)))
 
-    def work(self, *queues, workers=1):
-        return self.start("work", *queues, "--workers", str(workers))
+    def serve(self, *services, port=0, **settings):
+        return self.start("serve", *services, "--port", str(port), **settings)
+
+    def work(self, *queues, workers=1, **settings):
+        return self.start("work", *queues, "--workers", str(workers), **settings)
+
+    def evaluation(self):
+        """The status of the evaluation queue."""
+        return census(self.store, ["evaluation"]).queues[0]
+
+    def stop(self):
+        for process in reversed(self.processes):
+            kill(process)
 
 
 @contextmanager
-def deployment(folder, **settings):
+def deployment(folder, server=None, **settings):
+    """`server` is the path of a Redis to use in place of the embedded Valkey."""
     with embedded_valkey(folder) as (command, url):
-        running = Deployment(command, url, **settings)
+        running = Deployment([server or command[0], *command[1:]], url, **settings)
         try:
+            running.start_valkey()
             yield running
         finally:
-            for process in reversed(running.processes):
-                kill(process)
+            running.stop()
 
 
 @contextmanager

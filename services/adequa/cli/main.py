@@ -50,6 +50,7 @@ for command in (
     platform.up,
     platform.serve,
     platform.work,
+    platform.status,
 ):
     app.command()(command)
 app.add_typer(studies.app, name="study")

@@ -5,10 +5,14 @@ from typing import Annotated
 
 import typer
 
-from adequa.cli.parameters import Workers, option
+import adequa
+from adequa.cli.parameters import Json, Workers, option
+from adequa.cli.studies import DEFAULT_SERVER, Server
+from adequa.cli.terminal import show, warn
 
 Port = Annotated[int | None, option("The gRPC port; 0 picks a free one. Default: 50051.", "N")]
 Host = Annotated[str | None, option("The address to listen on. Default: 127.0.0.1.", "ADDRESS")]
+Insecure = Annotated[bool, typer.Option("--insecure", help="Listen beyond loopback without TLS and credentials.")]
 RedisUrl = Annotated[str | None, option("Your own Redis. Default: ADEQUA_REDIS_URL.", "URL")]
 
 
@@ -17,34 +21,41 @@ def up(
     data_dir: Annotated[Path | None, option("Where studies are kept. Default: ~/.local/share/adequa.", "D")] = None,
     workers: Workers = None,
     host: Host = None,
+    insecure: Insecure = False,
     redis_url: RedisUrl = None,
 ) -> None:
     """Start the whole platform on this machine, until Ctrl-C."""
     from adequa.launch.supervisor import supervise
     from adequa.runtime.settings import load_settings
 
-    supervise(load_settings(port=port, data_dir=data_dir, host=host, redis_url=redis_url), workers)
+    supervise(
+        load_settings(port=port, data_dir=data_dir, host=host, insecure=insecure or None, redis_url=redis_url), workers
+    )
 
 
 def serve(
     service: Annotated[
         list[str],
-        typer.Argument(metavar="SERVICE...", help="network, selection, evaluation, indices, studies or all."),
+        typer.Argument(
+            metavar="SERVICE...", help="network, equivalents, selection, evaluation, indices, studies or all."
+        ),
     ],
     port: Port = None,
     host: Host = None,
+    insecure: Insecure = False,
     redis_url: RedisUrl = None,
 ) -> None:
     """Run gRPC services in this process."""
     from adequa.launch.services import serve_services
     from adequa.runtime.settings import load_settings
 
-    serve_services(service, load_settings(port=port, host=host, redis_url=redis_url))
+    serve_services(service, load_settings(port=port, host=host, insecure=insecure or None, redis_url=redis_url))
 
 
 def work(
     queue: Annotated[
-        list[str], typer.Argument(metavar="QUEUE...", help="network, selection, evaluation, indices or all.")
+        list[str],
+        typer.Argument(metavar="QUEUE...", help="network, equivalents, selection, evaluation, indices or all."),
     ],
     workers: Workers = None,
     redis_url: RedisUrl = None,
@@ -54,3 +65,28 @@ def work(
     from adequa.runtime.settings import load_settings
 
     work_queues(queue, load_settings(redis_url=redis_url), workers)
+
+
+def status(server: Server = DEFAULT_SERVER, json: Json = False) -> None:
+    """Show a platform's queues, workers and counters."""
+    from adequa.cli.results import table
+    from adequa.wire.printing import to_json
+
+    with adequa.Client(server) as client:
+        found = client.status()
+    warn(f"no worker takes the {queue.name} queue" for queue in found.queues if not queue.workers)
+    if not found.store_is_durable:
+        warn(["Redis has appendonly off, so its restart can lose studies"])
+    if json:
+        print(to_json(found))
+        return
+    rows = [(one.name, f"{one.workers:,}", f"{one.running:,}", f"{one.waiting:,}") for one in found.queues]
+    limit = f" of {found.store_limit_bytes / 2**20:,.0f}" if found.store_limit_bytes else ""
+    show(
+        f"Adequa {found.version} at {server}",
+        table(("Queue", "Workers", "Running", "Waiting"), rows, 1),
+        f"Open studies: {found.open_studies:,}, with {found.outstanding_jobs:,} jobs outstanding",
+        f"States: {found.states:,} in all, {found.states_per_s:,.0f} a second",
+        f"Retries: {found.retries:,}. Solver failures: {found.solver_failures:,}",
+        f"Redis: {found.store_bytes / 2**20:,.0f}{limit} MiB",
+    )

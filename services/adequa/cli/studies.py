@@ -1,28 +1,55 @@
 """`adequa study`: the studies on a platform."""
 
+from contextlib import suppress
 from itertools import islice
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import adequa
 from adequa.cli.parameters import Json, option
 from adequa.cli.terminal import printable, show
+from adequa.model.errors import Problem, refuse
 
 if TYPE_CHECKING:
     from adequa.v1.study_service_pb2 import Study
 
-app = typer.Typer(help="List, show, watch, cancel and delete the studies on a platform.", no_args_is_help=True)
+app = typer.Typer(help="Manage the studies on a platform.", no_args_is_help=True)
 
 DEFAULT_SERVER = "127.0.0.1:50051"
 Name = Annotated[str, typer.Argument(metavar="STUDY", help="The study's name, or just its id.")]
 Server = Annotated[str, option(f"Default: ADEQUA_SERVER, or {DEFAULT_SERVER}.", "HOST:PORT", envvar="ADEQUA_SERVER")]
+Labels = Annotated[list[str] | None, option("A label; may be repeated.", "KEY=VALUE")]
+Priority = Annotated[str | None, option("Its share of busy workers.", "low|normal|high")]
+Timeout = Annotated[float | None, option("Fail it, and keep its result so far, after this long.", "SECONDS")]
+
+
+@app.command()
+def submit(
+    case: Annotated[str, typer.Argument(metavar="CASE", help="As for `adequa run`, or a stored case: cases/ID.")],
+    options: Annotated[
+        list[str] | None, typer.Argument(metavar="[OPTION=VALUE]...", help="Those of `adequa run`: cov=0.02.")
+    ] = None,
+    label: Labels = None,
+    priority: Priority = None,
+    timeout_s: Timeout = None,
+    request_id: Annotated[str, option("Makes the command safe to repeat.", "ID")] = "",
+    server: Server = DEFAULT_SERVER,
+) -> None:
+    """Start a study, and print its name."""
+    asked = {name.replace("-", "_"): _value(text) for name, text in _pairs(options, "OPTION").items()}
+    handling = {"labels": _pairs(label, "--label"), "priority": priority, "timeout_s": timeout_s}
+    with adequa.Client(server) as client:
+        print(client.submit(case, **asked | handling | {"request_id": request_id}).name)
 
 
 @app.command("list")
 def list_studies(
     server: Server = DEFAULT_SERVER,
     limit: Annotated[int | None, option("Show only the newest N.", "N", min=1)] = None,
+    label: Labels = None,
+    state: Annotated[str | None, option("Only those in this state, such as running.", "STATE")] = None,
     json: Json = False,
 ) -> None:
     """List the studies, newest first."""
@@ -33,7 +60,7 @@ def list_studies(
     from adequa.wire.printing import to_json
 
     with adequa.Client(server) as client:
-        studies = list(islice(client.studies(), limit))
+        studies = list(islice(client.studies(labels=_pairs(label, "--label"), state=state), limit))
     rows = [
         (
             study.name,
@@ -81,6 +108,52 @@ def delete(name: Name, server: Server = DEFAULT_SERVER) -> None:
     with adequa.Client(server) as client:
         client.delete(name)
     show(f"Deleted {printable(name)}.")
+
+
+@app.command()
+def extend(
+    name: Name,
+    cov: Annotated[float | None, option("The finer precision to reach.", "X")] = None,
+    samples: Annotated[int | None, option("The new total of samples.", "N")] = None,
+    years: Annotated[int | None, option("The new total of years.", "N")] = None,
+    label: Labels = None,
+    priority: Priority = None,
+    timeout_s: Timeout = None,
+    server: Server = DEFAULT_SERVER,
+) -> None:
+    """Carry on from where a study ended, as a new study, and print its name."""
+    with adequa.Client(server) as client:
+        labels = _pairs(label, "--label")
+        study = client.extend(
+            name, cov=cov, samples=samples, years=years, labels=labels, priority=priority, timeout_s=timeout_s
+        )
+    print(study.name)
+
+
+@app.command("export")
+def export_study(name: Name, file: Path, server: Server = DEFAULT_SERVER) -> None:
+    """Write a study, with its case, to a file."""
+    with adequa.Client(server) as client:
+        client.export_study(name, file)
+
+
+@app.command("import")
+def import_study(file: Path, server: Server = DEFAULT_SERVER) -> None:
+    """Store an exported study, and print its new name."""
+    with adequa.Client(server) as client:
+        print(client.import_study(file).name)
+
+
+def _pairs(words: list[str] | None, field: str) -> dict[str, str]:
+    refuse(Problem("", field, f"must be NAME=VALUE, not {word!r}") for word in words or () if "=" not in word)
+    return dict(word.split("=", 1) for word in words or ())
+
+
+def _value(text: str) -> Any:
+    for number in (int, float):
+        with suppress(ValueError):
+            return number(text)
+    return {"true": True, "false": False}.get(text.lower(), text)
 
 
 def _print_study(study: "Study", as_json: bool) -> None:

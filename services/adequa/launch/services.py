@@ -1,23 +1,28 @@
 """`adequa serve`: gRPC services in one process."""
 
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 
-import redis
+from prometheus_client import REGISTRY
 
 from adequa.evaluation.rpc import EvaluationService
 from adequa.indices.rpc import IndicesService
-from adequa.launch.startup import chosen, connect, start_logging
+from adequa.launch.startup import chosen, connect, is_sound
 from adequa.network.library import CaseLibrary
 from adequa.network.rpc import NetworkService
-from adequa.runtime.processes import StopRequest
+from adequa.runtime.census import census
+from adequa.runtime.limits import Limits
+from adequa.runtime.logs import start_logging
+from adequa.runtime.metrics import PlatformCollector, serve_metrics
+from adequa.runtime.processes import StopRequest, allow_many_connections, return_free_memory, share_one_heap
+from adequa.runtime.security import Security
 from adequa.runtime.server import Server, Servicer
 from adequa.runtime.settings import Settings
-from adequa.runtime.store import Store
 from adequa.selection.rpc import SelectionService
 from adequa.studies.dispatcher import Dispatcher
 from adequa.studies.records import Records
 from adequa.studies.rpc import StudyService
+from adequa.studies.tasks import STAGES
 
 # These answer by themselves, and need Redis only for stored cases.
 _STANDALONE: dict[str, Callable[[CaseLibrary], Servicer]] = {
@@ -30,31 +35,31 @@ _STANDALONE: dict[str, Callable[[CaseLibrary], Servicer]] = {
 
 def serve_services(asked: Sequence[str], settings: Settings) -> None:
     stop = StopRequest()
-    start_logging()
+    start_logging(settings)
+    allow_many_connections()
+    share_one_heap()
     names = chosen(["studies" if name == "study" else name for name in asked], [*_STANDALONE, "studies"], "SERVICE")
+    security = Security(settings)
     store = connect(settings) if settings.redis_url or "studies" in names else None
     cases = CaseLibrary(store)
     servicers: list[Servicer] = [service(cases) for name, service in _STANDALONE.items() if name in names]
     with ExitStack() as running:
+        studies = None
         if store and "studies" in names:
-            records = Records(store)
-            dispatcher = Dispatcher(records)
-            servicers.append(StudyService(cases, records, dispatcher.wake))
+            dispatcher = Dispatcher(store)
+            studies = StudyService(cases, Records(store), dispatcher.wake)
+            servicers.append(studies)
+            REGISTRY.register(PlatformCollector(lambda: census(store, list(STAGES))))
             dispatcher.start()
             running.callback(dispatcher.stop)
-        server = Server(servicers, settings.host, settings.port)
-        server.set_healthy(_is_healthy(store))
+        server = Server(servicers, security, Limits(settings, cases.resolve))
+        serve_metrics(settings, lambda: server.is_healthy)
+        server.set_healthy(is_sound(store))
         server.start()
-        running.callback(server.stop, grace_s=1)
+        running.callback(server.stop, settings.drain_s)
+        if studies:
+            running.callback(studies.end_watches)
         print(f"Serving {', '.join(names)} at {server.address}", flush=True)
         while not stop.wait(1):
-            server.set_healthy(_is_healthy(store))
-
-
-def _is_healthy(store: Store | None) -> bool:
-    """Raises InputError if Redis has become one that may evict."""
-    with suppress(redis.RedisError):
-        if store:
-            store.check_policy()
-        return True
-    return False
+            server.set_healthy(is_sound(store))
+            return_free_memory()

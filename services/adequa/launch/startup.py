@@ -2,16 +2,15 @@
 
 import logging
 from collections.abc import Collection, Sequence
+from contextlib import suppress
+
+import redis
 
 from adequa.model.errors import Problem, refuse
 from adequa.runtime.settings import Settings
-from adequa.runtime.store import OUTAGES, Store
+from adequa.runtime.store import Store
 
 _log = logging.getLogger(__name__)
-
-
-def start_logging() -> None:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
 
 
 def chosen(asked: Sequence[str], known: Collection[str], kind: str) -> list[str]:
@@ -28,7 +27,16 @@ def connect(settings: Settings) -> Store:
     """Containers start in any order, so a Redis that is not there yet is no reason to stop."""
     store = Store(settings)
     try:
-        store.check_policy()
-    except OUTAGES as error:
+        store.check()
+    except redis.RedisError as error:
         _log.warning("Redis cannot be reached yet: %s", error)
     return store
+
+
+def is_sound(store: Store | None) -> bool:
+    """Raises InputError if Redis has become one that may evict."""
+    with suppress(redis.RedisError):
+        if store:
+            store.check()
+        return True
+    return False

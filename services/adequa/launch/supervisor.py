@@ -7,14 +7,17 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 
-from adequa.launch.startup import start_logging
+import redis
+
 from adequa.runtime.embedded import embedded_valkey, free_port
+from adequa.runtime.logs import start_logging
 from adequa.runtime.processes import Child, StopRequest
+from adequa.runtime.security import Security
 from adequa.runtime.settings import Settings
-from adequa.runtime.store import OUTAGES, Store
+from adequa.runtime.store import Store
 
 _log = logging.getLogger(__name__)
-_START_WITHIN_S = 120
+_START_WITHIN_S, _SERVER = 120, "the server"
 # A process that dies this young this often in a row will not recover by being started again.
 _YOUNG_S, _MOST_YOUNG_DEATHS = 3, 5
 
@@ -25,14 +28,20 @@ class _Stopped(Exception):
 
 def supervise(settings: Settings, workers: int | None) -> None:
     stop = StopRequest()
-    start_logging()
-    settings = settings.model_copy(update={"port": free_port(settings.host, settings.port)})
+    start_logging(settings)
+    # Faults in these settings are the user's to see at once, not the server's to die of.
+    Security(settings)
+    if settings.metrics_port:
+        free_port(settings.metrics_host, settings.metrics_port)
+    quiet = {} if "log_level" in settings.model_fields_set else {"log_level": "warning"}
+    settings = settings.model_copy(update={"port": free_port(settings.host, settings.port), **quiet})
     children: list[Child] = []
 
     def start(name: str, command: list[str], is_ready: Callable[[], bool] = lambda: True, hint: str = "") -> None:
-        child = Child(name, command, settings.as_environment())
+        own = settings if name == _SERVER else settings.model_copy(update={"metrics_port": None})
+        child = Child(name, command, own.as_environment())
         children.append(child)
-        running.callback(child.stop)
+        running.callback(child.stop, settings.drain_s + 5)
         while not is_ready():
             if stop.wait(0.05):
                 raise _Stopped
@@ -49,7 +58,7 @@ def supervise(settings: Settings, workers: int | None) -> None:
             start("Valkey", command, Store(settings).is_reachable, f"; see {settings.data_dir / 'valkey.log'}")
         adequa = [sys.executable, "-P", "-m", "adequa"]
         start("the worker", [*adequa, "work", "all", *(["--workers", str(workers)] if workers else [])])
-        start("the server", [*adequa, "serve", "all"], lambda: _is_listening(settings))
+        start(_SERVER, [*adequa, "serve", "all"], lambda: _is_listening(settings))
         address = f"{settings.host}:{settings.port}"
         print(f"Adequa is ready at {address}, with its data in {kept}. Ctrl-C stops it.")
         print(f"Try: adequa run rts79 --server {address}", flush=True)
@@ -58,8 +67,8 @@ def supervise(settings: Settings, workers: int | None) -> None:
 
 def _check_redis(settings: Settings) -> None:
     try:
-        Store(settings).check_policy()
-    except OUTAGES as error:
+        Store(settings).check()
+    except redis.RedisError as error:
         raise OSError(f"the Redis in ADEQUA_REDIS_URL cannot be reached: {error}") from error
 
 

@@ -2,30 +2,44 @@
 
 import os
 import socket
+import threading
+import time
+import uuid
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 
+import redis
 from celery.exceptions import SecurityWarning
+from celery.worker import state
 
-from adequa.launch.startup import chosen, connect, start_logging
+from adequa.launch.startup import chosen, connect
+from adequa.runtime.census import announce
+from adequa.runtime.logs import start_logging
+from adequa.runtime.metrics import serve_metrics
 from adequa.runtime.processes import usable_cores
 from adequa.runtime.queues import celery_app
 from adequa.runtime.settings import Settings
-from adequa.studies.tasks import STAGES
+from adequa.runtime.store import Store
+from adequa.studies.tasks import RUN_CHUNK, STAGES
+from adequa.studies.worker import IDENTITY
 
 
 def work_queues(asked: Sequence[str], settings: Settings, workers: int | None) -> None:
-    start_logging()
+    start_logging(settings)
     queues = chosen(asked, STAGES, "QUEUE")
-    connect(settings)
+    # Only evaluation is heavy; one process keeps up with the other queues.
+    count = workers or (usable_cores() if RUN_CHUNK.queue in queues else 1)
+    presence = _Presence(connect(settings), count, queues)
+    serve_metrics(settings, lambda: presence.is_ready)
     # The pool's processes read their settings from here. Nothing is unpickled from the queues, which is
     # what Celery's refusal to run as root guards against.
     os.environ.update(settings.as_environment(), C_FORCE_ROOT="1")
+    # A study's short steps go ahead of any chunk.
+    os.environ[IDENTITY] = " ".join([presence.name, *sorted(queues, key=RUN_CHUNK.queue.__eq__)])
     warnings.filterwarnings("ignore", category=SecurityWarning)
-    # Only evaluation is heavy; one process keeps up with the other queues.
-    count = workers or (usable_cores() if "evaluation" in queues else 1)
     print(f"Working on {', '.join(queues)} with {count} process{'es' * (count > 1)}", flush=True)
-    worker = celery_app(settings, include=("adequa.studies.worker",)).Worker(
+    worker = celery_app(settings, tuple(queues), include=("adequa.studies.worker",)).Worker(
         hostname=f"{os.getpid()}@{socket.gethostname()}",
         queues=queues,
         concurrency=count,
@@ -34,6 +48,37 @@ def work_queues(asked: Sequence[str], settings: Settings, workers: int | None) -
         without_mingle=True,
         without_gossip=True,
         without_heartbeat=True,
+        ready_callback=presence.start,
     )
     worker.start()
+    presence.announce(draining=True)
     raise SystemExit(worker.exitcode)
+
+
+class _Presence:
+    """Tells Redis that this worker is there, and then that it is draining, which stops its pool's claims."""
+
+    def __init__(self, store: Store, processes: int, queues: Sequence[str]) -> None:
+        self._store, self._processes, self._queues = store, processes, queues
+        self.name, self.is_ready = uuid.uuid4().hex, False
+        self._thread = threading.Thread(target=self._keep_announcing, name="presence", daemon=True)
+
+    def start(self, _consumer: object) -> None:
+        if not self._thread.is_alive():
+            self._thread.start()
+
+    def announce(self, *, draining: bool) -> None:
+        answered = False
+        with suppress(redis.RedisError):
+            announce(self._store, self.name, self._processes, self._queues, draining=draining)
+            answered = True
+        self.is_ready = answered and not draining
+
+    def _keep_announcing(self) -> None:
+        due, was_draining = 0.0, False
+        while True:
+            draining = state.should_stop is not None or state.should_terminate is not None
+            if time.monotonic() >= due or draining != was_draining:
+                self.announce(draining=draining)
+                due, was_draining = time.monotonic() + self._store.settings.lease_s / 4, draining
+            time.sleep(0.1)

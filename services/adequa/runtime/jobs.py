@@ -1,91 +1,105 @@
-"""A study's jobs in Redis, under leases.
+"""Jobs in Redis, from the dispatcher's side. `turns` is the workers' side.
 
-Queue messages are disposable: one only says that a job may be waiting. A worker claims the job's
-lease, renews it while it works, and commits a report; the first report stands. The dispatcher sends
-again any job that has no report, no live lease and no message still on its way. All of a study's work
-is one hash, so deleting that stops everything and leaves nothing.
+A posted job is in exactly one place: its study's ready list for its queue, under a worker's lease, or
+done, with a report. A lapsed lease puts it back on the list. A job is named after its content, so a new
+dispatcher finds the old one's work, and the first report stands.
+
+Studies take turns by self-clocked fair queueing. A study's next job is stamped with the queue's clock plus
+the time that its last job took, divided by its share; the lowest stamp goes first and sets the clock.
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from enum import Enum
 from hashlib import sha256
+from itertools import chain
+from typing import Any
 
-from adequa.runtime.store import LUA_NOW_MS, Store
+from adequa.runtime.store import Store
 
-_POST = """
-if redis.call('GET', KEYS[2]) ~= ARGV[1] then return 0 end
-redis.call('HSETNX', KEYS[1], ARGV[2], ARGV[3])
-return 1
-"""
-# Each message sent takes a ticket. A queue is first in, first out, so a job's message is lost only if
-# the queue is empty or a later ticket has been claimed. Without that test, a long queue or a lack of
-# workers would fill the queue with copies.
-_POLL = (
-    LUA_NOW_MS
-    + """
-local work, owner, queue, tickets = unpack(KEYS)
-if redis.call('GET', owner) ~= ARGV[1] then return false end
-local claimed = tonumber(redis.call('HGET', tickets, 'claimed') or 0)
-local queued = redis.call('LLEN', queue) > 0
-local statuses = {}
-for i = 4, #ARGV do
-  local job, status = ARGV[i], 'waiting'
-  local lease = redis.call('HMGET', work, 'expiry:' .. job, 'ticket:' .. job, 'attempts:' .. job)
-  local expiry, ticket, attempts = unpack(lease)
-  if redis.call('HEXISTS', work, 'report:' .. job) == 1 then status = 'done'
-  elseif redis.call('HEXISTS', work, 'job:' .. job) == 0 then return false
-  elseif tonumber(expiry or 0) > now or (ticket and queued and tonumber(ticket) >= claimed) then
-  elseif tonumber(attempts or 0) >= tonumber(ARGV[3]) then status = 'exhausted'
-  else
-    status = 'send'
-    ticket = redis.call('HINCRBY', tickets, 'sent', 1)
-    redis.call('HSET', work, 'expiry:' .. job, now + ARGV[2], 'ticket:' .. job, ticket)
-    redis.call('HDEL', work, 'holder:' .. job)
+# A tenant's studies split its share, so opening more of them takes nothing from other tenants.
+LUA_JOBS = """
+local function stride(id, queue)
+  local tenant, weight = unpack(redis.call('HMGET', key('study', id), 'tenant', 'weight'))
+  local cost_ms = tonumber(redis.call('HGET', key('work', id), 'cost:' .. queue) or 10)
+  return cost_ms * redis.call('SCARD', key('tenant', tenant, 'open')) / weight
+end
+local function queue_of(job) return string.match(job, '^[^:]+') end
+local function make_ready(id, job, push)
+  local queue = queue_of(job)
+  redis.call('HINCRBY', key('backlog'), queue, 1)
+  if redis.call(push, key('ready', id, queue), job) == 1 then
+    redis.call('ZADD', key('turns', queue), number(redis.call('HGET', key('clocks'), queue)) + stride(id, queue), id)
   end
-  statuses[i - 3] = status
 end
-return statuses
+local function unwoken(queue)
+  return number(redis.call('HGET', key('backlog'), queue)) - redis.call('LLEN', key(queue))
+end
+local function drop_work(id)
+  for _, queue in ipairs(redis.call('HKEYS', key('backlog'))) do
+    redis.call('HINCRBY', key('backlog'), queue, 0 - redis.call('LLEN', key('ready', id, queue)))
+    redis.call('ZREM', key('turns', queue), id)
+    redis.call('DEL', key('ready', id, queue))
+  end
+  redis.call('DEL', key('work', id), key('owner', id), key('bell', id), key('leases', id))
+end
 """
-)
-_CLAIM = (
-    LUA_NOW_MS
+_OWNED = (
+    LUA_JOBS
     + """
-local work, tickets, job, token = KEYS[1], KEYS[2], ARGV[1], ARGV[2]
-local body, holder, ticket = unpack(redis.call('HMGET', work, 'job:' .. job, 'holder:' .. job, 'ticket:' .. job))
-if holder == token then return body end
-if not body or not ticket or redis.call('HEXISTS', work, 'report:' .. job) == 1 then return false end
-if tonumber(ticket) > tonumber(redis.call('HGET', tickets, 'claimed') or 0) then
-  redis.call('HSET', tickets, 'claimed', ticket)
-end
-redis.call('HSET', work, 'holder:' .. job, token, 'expiry:' .. job, now + ARGV[3])
-redis.call('HDEL', work, 'ticket:' .. job)
-redis.call('HINCRBY', work, 'attempts:' .. job, 1)
-return body
+local id = ARGV[1]
+local work = key('work', id)
+if redis.call('GET', key('owner', id)) ~= ARGV[2] then return false end
 """
 )
-_RENEW = (
-    LUA_NOW_MS
+_POST_CASE = _OWNED + "return redis.call('HSETNX', work, 'case:' .. ARGV[3], ARGV[4])"
+_POST = (
+    _OWNED
     + """
-if redis.call('HGET', KEYS[1], 'holder:' .. ARGV[1]) == ARGV[2] then
-  redis.call('HSET', KEYS[1], 'expiry:' .. ARGV[1], now + ARGV[3])
+local added = 0
+for i = 4, #ARGV, 2 do
+  if redis.call('HSETNX', work, 'job:' .. ARGV[i], ARGV[i + 1]) == 1 then
+    make_ready(id, ARGV[i], 'RPUSH')
+    added = added + 1
+  end
 end
+return math.min(added, unwoken(ARGV[3]))
 """
 )
-_COMMIT = """
-if redis.call('HEXISTS', KEYS[1], 'job:' .. ARGV[1]) == 0 then return end
-if redis.call('HSETNX', KEYS[1], 'report:' .. ARGV[1], ARGV[2]) == 1 then
-  redis.call('RPUSH', KEYS[2], 1)
-  redis.call('LTRIM', KEYS[2], 0, 0)
+_COLLECT = (
+    _OWNED
+    + """
+local leases, reports, size, lapsed = key('leases', id), {}, 0, 0
+for _, job in ipairs(redis.call('ZRANGEBYSCORE', leases, '-inf', now)) do
+  if number(redis.call('HGET', work, 'attempts:' .. job)) >= tonumber(ARGV[3]) then return {{}, 0, 0, job} end
+  redis.call('ZREM', leases, job)
+  redis.call('HDEL', work, 'holder:' .. job)
+  redis.call('HINCRBY', key('counters'), 'retries', 1)
+  make_ready(id, job, 'LPUSH')
+  lapsed = lapsed + 1
 end
+for i = 4, #ARGV do
+  local job = ARGV[i]
+  local report = redis.call('HGET', work, 'report:' .. job)
+  if not report then
+    if redis.call('HEXISTS', work, 'job:' .. job) == 0 then return false end
+    if #reports == 0 then redis.call('HSET', work, 'awaited', job) end
+    break
+  end
+  redis.call('HDEL', work, 'job:' .. job, 'report:' .. job, 'attempts:' .. job)
+  reports[#reports + 1], size = report, size + #report
+  if size > 16e6 then break end
+end
+return {reports, redis.call('ZCARD', leases), lapsed, ''}
 """
-_FIELDS = ("job", "report", "expiry", "ticket", "holder", "attempts")
-
-
-class Status(Enum):
-    WAITING = b"waiting"
-    SEND = b"send"  # Now marked as sent; the caller must send it.
-    DONE = b"done"
-    EXHAUSTED = b"exhausted"
+)
+_UNWOKEN = (
+    LUA_JOBS
+    + """
+local found = {}
+for _, queue in ipairs(redis.call('HKEYS', key('backlog'))) do found[#found + 1] = {queue, unwoken(queue)} end
+return found
+"""
+)
 
 
 class OwnershipLostError(Exception):
@@ -96,70 +110,51 @@ def digest(data: bytes) -> str:
     return sha256(data).hexdigest()
 
 
+def encode_job(queue: str, case_id: str, job: bytes) -> tuple[str, bytes]:
+    """Its name and its body."""
+    body = case_id.encode() + b" " + job
+    return f"{queue}:{digest(body)[:32]}", body
+
+
+def unwoken(store: Store) -> dict[str, int]:
+    """By queue: how many more jobs are ready than there are messages to wake workers for them."""
+    return {queue.decode(): count for queue, count in store.run(_UNWOKEN) if count > 0}
+
+
+@dataclass(frozen=True)
+class Collected:
+    reports: list[bytes]
+    running: int
+    lapsed: int
+    exhausted: str  # A job that has used up its attempts.
+
+
 @dataclass(frozen=True)
 class Board:
-    """One study's jobs. A job is named after its content, so a new dispatcher finds the old one's work."""
+    """One study's jobs, for the dispatcher whose lease on the study has this token."""
 
     store: Store
     study_id: str
+    token: str
 
-    @property
-    def keys(self) -> list[str]:
-        """The work, the dispatcher's lease, and the bell that workers ring."""
-        return [self.store.key(part, self.study_id) for part in ("work", "owner", "bell")]
-
-    # The dispatcher's side.
-
-    def post_case(self, owner: str, case: bytes) -> str:
-        return self._post(owner, "case", case)
-
-    def post_job(self, owner: str, queue: str, case_id: str, job: bytes) -> str:
-        return self._post(owner, "job", f"{queue} {case_id} ".encode() + job)
-
-    def _post(self, owner: str, kind: str, body: bytes) -> str:
-        name = digest(body)
-        if not self.store.run(_POST, self.keys[:2], owner, f"{kind}:{name}", body):
-            raise OwnershipLostError
+    def post_case(self, case: bytes) -> str:
+        self._run(_POST_CASE, name := digest(case), case)
         return name
 
-    def poll(self, owner: str, queue: str, job_ids: list[str]) -> list[Status]:
-        store = self.store
-        keys = [*self.keys[:2], store.key(queue), store.key("tickets", queue)]
-        statuses = store.run(_POLL, keys, owner, store.lease_ms, store.settings.max_attempts, *job_ids)
-        if not statuses:
-            raise OwnershipLostError
-        return [Status(status) for status in statuses]
+    def post(self, queue: str, jobs: Mapping[str, bytes]) -> int:
+        """Returns how many workers to wake."""
+        return int(self._run(_POST, queue, *chain.from_iterable(jobs.items())))
 
-    def collect(self, job_ids: list[str]) -> list[bytes]:
-        """The reports of finished jobs, which are then forgotten."""
-        with self.store.redis.pipeline() as transaction:
-            transaction.hmget(self.keys[0], [f"report:{job}" for job in job_ids])
-            transaction.hdel(self.keys[0], *(f"{field}:{job}" for job in job_ids for field in _FIELDS))
-            reports: list[bytes | None] = transaction.execute()[0]
-        if None in reports:
-            raise OwnershipLostError
-        return [report for report in reports if report is not None]
+    def collect(self, job_ids: Sequence[str]) -> Collected:
+        """Takes the reports of these jobs up to the first that is not done, and puts lapsed jobs back."""
+        reports, running, lapsed, exhausted = self._run(_COLLECT, self.store.settings.max_attempts, *job_ids)
+        return Collected(reports, running, lapsed, exhausted.decode())
 
     def wait(self, timeout_s: float) -> None:
-        self.store.redis.blpop([self.keys[2]], timeout_s)
+        """Until the job that `collect` found unfinished is done."""
+        self.store.redis.blpop([self.store.key("bell", self.study_id)], timeout_s)
 
-    # The worker's side.
-
-    def claim(self, queue: str, job_id: str, token: str) -> tuple[str, bytes] | None:
-        """The job's case id and body; None where there is nothing to do."""
-        keys = [self.keys[0], self.store.key("tickets", queue)]
-        if (body := self.store.run(_CLAIM, keys, job_id, token, self.store.lease_ms)) is None:
-            return None
-        _, case_id, job = body.split(b" ", 2)
-        return case_id.decode(), job
-
-    def case(self, case_id: str) -> bytes:
-        if (case := self.store.redis.hget(self.keys[0], f"case:{case_id}")) is None:
+    def _run(self, script: str, *arguments: object) -> Any:
+        if (reply := self.store.run(script, self.study_id, self.token, *arguments)) is None:
             raise OwnershipLostError
-        return bytes(case)
-
-    def renew(self, job_id: str, token: str) -> None:
-        self.store.run(_RENEW, self.keys[:1], job_id, token, self.store.lease_ms)
-
-    def commit(self, job_id: str, report: bytes) -> None:
-        self.store.run(_COMMIT, self.keys[::2], job_id, report)
+        return reply

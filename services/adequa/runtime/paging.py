@@ -25,7 +25,7 @@ def page_start(token: str, *, numeric: bool = False) -> str:
         return ""
     try:
         before, mark, last = base64.urlsafe_b64decode(token).partition(_MARK)
-        if mark and not before and (last.isdigit() or not numeric):
+        if mark and not before and len(last) < 100 and (last.isdigit() or not numeric):
             return last.decode()
     except (binascii.Error, ValueError):
         pass

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from pathlib import Path
 ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-_PR_SET_PDEATHSIG = 1
+_PR_SET_PDEATHSIG, _M_ARENA_MAX = 1, -8
 
 
 def exit_with_parent(parent: int) -> None:
@@ -37,6 +37,30 @@ def usable_cores() -> int:
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
         cores = min(cores, math.ceil(int(quota) / int(period)))
     return cores
+
+
+def allow_many_connections() -> None:
+    """A dispatcher has a connection for each study that it holds, and the usual soft limit is 1,024 files."""
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 16_384) if hard > 0 else 10_240), hard))
+
+
+def share_one_heap() -> None:
+    """glibc gives threads heaps of their own, and a burst of calls would leave each at its peak size."""
+    if mallopt := _from_libc("mallopt"):
+        mallopt(_M_ARENA_MAX, 1)
+
+
+def return_free_memory() -> None:
+    if malloc_trim := _from_libc("malloc_trim"):
+        malloc_trim(0)
+
+
+def _from_libc(name: str) -> Callable[..., int] | None:
+    return getattr(ctypes.CDLL(None), name, None) if sys.platform == "linux" else None
 
 
 class StopRequest:
@@ -72,7 +96,7 @@ class Child:
 
     def start(self) -> None:
         self.started = time.monotonic()
-        prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+        prctl = _from_libc("prctl")
         self._process = subprocess.Popen(
             self._command,
             env=self._environment,

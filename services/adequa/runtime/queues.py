@@ -1,37 +1,79 @@
-"""The Celery application. It only carries wake-up messages; `jobs` makes the work reliable."""
+"""The Celery application. Its messages only wake workers; `jobs` makes the work reliable."""
 
+import logging
+import os
+from typing import Any
+
+import redis
 from celery import Celery
+from celery.worker.consumer import Consumer
+from celery.worker.state import maybe_shutdown
+from kombu import Queue
+from kombu.exceptions import KombuError
 
+from adequa.runtime.address import RedisAddress
 from adequa.runtime.settings import Settings
-from adequa.runtime.store import SOCKET_TIMEOUT_S
 
-TASK = "adequa.run_job"
+_log = logging.getLogger(__name__)
+TASK = "adequa.take_turns"
 
 
-def celery_app(settings: Settings, include: tuple[str, ...] = ()) -> Celery:
+class PromptConsumer(Consumer):
+    """Celery's own waits up to 30 s between attempts to reconnect."""
+
+    def ensure_connected(self, conn: Any) -> Any:
+        pauses = {"interval_start": 0.2, "interval_step": 0.2, "interval_max": 1}
+        return conn.ensure_connection(max_retries=None, callback=maybe_shutdown, **pauses)
+
+
+def celery_app(settings: Settings, queues: tuple[str, ...], include: tuple[str, ...] = ()) -> Celery:
+    address = RedisAddress.parse(settings.redis_url)
+    url, transport = address.broker()
+    # These belong to some other application, but Celery would take them over its own configuration.
+    for name in ("BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND", "CONFIG_MODULE"):
+        os.environ.pop(f"CELERY_{name}", None)
     app = Celery("adequa", include=include, set_as_current=False)
     app.conf.update(
-        broker_url=settings.redis_url,
+        broker_url=url,
+        broker_use_ssl=address.tls or None,
         broker_transport_options={
+            **transport,
             "global_keyprefix": f"{settings.key_prefix}:",
             "ack_emulation": False,
-            "socket_timeout": SOCKET_TIMEOUT_S,
-            "socket_connect_timeout": SOCKET_TIMEOUT_S,
+            # How soon a connection that has gone silent is replaced.
+            "health_check_interval": 3,
+            "max_retries": 0,
         },
         broker_connection_retry_on_startup=True,
-        broker_connection_max_retries=None,
+        # A full or demoted Redis answers with errors for a while.
+        broker_channel_error_retry=True,
+        # Declaring a queue is a write, which a full Redis refuses.
+        task_queues=[Queue(name, no_declare=True) for name in queues],
         accept_content=["json"],
         task_ignore_result=True,
-        # The dispatcher sends again whatever was lost.
+        # The dispatcher makes up for whatever was lost.
         task_publish_retry=False,
         # With late acknowledgement or a prefetched message, a worker exits when Redis restarts.
         task_acks_late=False,
         worker_disable_prefetch=True,
         worker_prefetch_multiplier=1,
+        worker_enable_prefetch_count_reduction=False,
+        worker_consumer=f"{__name__}:PromptConsumer",
+        # A dead process's place stays taken for this long.
+        worker_lost_wait=0.1,
         # HiGHS does not survive a fork.
         worker_pool_start_method="spawn",
-        worker_proc_alive_timeout=30,
+        worker_proc_alive_timeout=60,
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
     )
     return app
+
+
+def wake(app: Celery, queue: str, count: int) -> None:
+    """A failure is no loss: the dispatcher's next sweep sees jobs with no message, and tries again."""
+    try:
+        for _ in range(count):
+            app.send_task(TASK, queue=queue, exchange="", routing_key=queue)
+    except (redis.RedisError, KombuError, OSError) as error:
+        _log.debug("Could not wake the %s queue: %s", queue, error)

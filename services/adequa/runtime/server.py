@@ -1,8 +1,13 @@
-"""A gRPC server for any set of the services, with health and reflection."""
+"""A gRPC server for any set of the services, with health and reflection.
+
+Handlers are made from the services' descriptors, so every RPC gets authentication, its tenant, the limits,
+metrics and AIP-193 errors with no code of its own.
+"""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any, Protocol
 
 import grpc
@@ -12,19 +17,26 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 from grpc_status import rpc_status
 
-from adequa.runtime.statuses import BusyError, status_for
+from adequa.runtime.limits import Limits
+from adequa.runtime.metrics import CALL_SECONDS, CALLS
+from adequa.runtime.refusals import BusyError, UnauthenticatedError
+from adequa.runtime.security import Security
+from adequa.runtime.statuses import status_for
+from adequa.runtime.tenants import current_tenant
 from adequa.wire.formats import MESSAGE_LIMITS
 
-# Each open stream holds a thread, so streams are capped below the pool: other calls always get one.
-_MOST_STREAMS, _THREADS = 256, 320
+# Each call holds a thread, so calls and streams are capped below the pool: a health check always gets one.
+_MOST_CALLS, _SPARE_THREADS = 256, 64
 _OPTIONS = [
     *MESSAGE_LIMITS,
     # A second server would otherwise share a taken port without a word.
     ("grpc.so_reuseport", 0),
     # Makes clients look for new replicas.
     ("grpc.max_connection_age_ms", 300_000),
+    # Ends the calls of a client that has vanished.
+    ("grpc.keepalive_time_ms", 60_000),
     ("grpc.keepalive_permit_without_calls", 1),
-    ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
+    ("grpc.http2.min_ping_interval_without_data_ms", 2_000),
 ]
 
 
@@ -35,67 +47,92 @@ class Servicer(Protocol):
 
 
 class Server:
-    def __init__(self, servicers: Sequence[Servicer], host: str, port: int) -> None:
-        self._server = grpc.server(ThreadPoolExecutor(_THREADS), options=_OPTIONS)
-        self._streams = threading.BoundedSemaphore(_MOST_STREAMS)
+    def __init__(self, servicers: Sequence[Servicer], security: Security, limits: Limits) -> None:
+        settings, self._security, self._limits = limits.settings, security, limits
+        threads = ThreadPoolExecutor(settings.max_streams + _MOST_CALLS + _SPARE_THREADS)
+        self._server = grpc.server(threads, interceptors=[_TokenCheck(security)], options=_OPTIONS)
+        self._streams, self._calls = threading.Semaphore(settings.max_streams), threading.Semaphore(_MOST_CALLS)
         self._health = health.HealthServicer()
         self._names = [servicer.DESCRIPTOR.full_name for servicer in servicers]
+        self.is_healthy = False
         self._server.add_generic_rpc_handlers([self._handlers(servicer) for servicer in servicers])
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         reflection.enable_server_reflection([*self._names, health.SERVICE_NAME, reflection.SERVICE_NAME], self._server)
-        host = f"[{host}]" if ":" in host else host
+        host = f"[{settings.host}]" if ":" in settings.host else settings.host
+        asked, server, tls = f"{host}:{settings.port}", self._server, security.credentials
         try:
-            self.address = f"{host}:{self._server.add_insecure_port(f'{host}:{port}')}"
+            self.address = f"{host}:{server.add_secure_port(asked, tls) if tls else server.add_insecure_port(asked)}"
         except RuntimeError as error:
-            raise OSError(f"cannot listen on {host}:{port}; is the port taken?") from error
+            raise OSError(f"cannot listen on {asked}; is the port taken?") from error
 
     def start(self) -> None:
         self._server.start()
 
     def set_healthy(self, healthy: bool) -> None:
-        response = health_pb2.HealthCheckResponse
+        self.is_healthy, response = healthy, health_pb2.HealthCheckResponse
         for name in ["", *self._names]:
             self._health.set(name, response.SERVING if healthy else response.NOT_SERVING)
 
     def stop(self, grace_s: float) -> None:
-        self._health.enter_graceful_shutdown()
+        """Takes no new call, and gives those in hand this long to end."""
+        self.set_healthy(False)
         self._server.stop(grace_s).wait()
 
     def _handlers(self, servicer: Servicer) -> grpc.GenericRpcHandler:
-        handlers = {}
-        for method in servicer.DESCRIPTOR.methods:
-            function = getattr(servicer, method.name)
-            codecs = (
-                GetMessageClass(method.input_type).FromString,
-                GetMessageClass(method.output_type).SerializeToString,
-            )
-            if method.server_streaming:
-                handlers[method.name] = grpc.unary_stream_rpc_method_handler(self._streaming(function), *codecs)
-            else:
-                handlers[method.name] = grpc.unary_unary_rpc_method_handler(_unary(function), *codecs)
+        handlers = {
+            method.name: self._handler(method, getattr(servicer, method.name)) for method in servicer.DESCRIPTOR.methods
+        }
         return grpc.method_handlers_generic_handler(servicer.DESCRIPTOR.full_name, handlers)
 
-    def _streaming(self, function: Callable[..., Iterator[Message]]) -> Callable[..., Iterator[Message]]:
-        def handle(request: Message, context: Any) -> Iterator[Message]:
-            try:
-                if not self._streams.acquire(blocking=False):
-                    raise BusyError(f"this server has {_MOST_STREAMS} streams open already")
-                try:
-                    yield from function(request, context)
-                finally:
-                    self._streams.release()
-            except Exception as error:
-                context.abort_with_status(rpc_status.to_status(status_for(error)))
+    def _handler(self, method: Any, function: Callable[..., Any]) -> grpc.RpcMethodHandler:
+        """Requests arrive as bytes, since gRPC would call one that cannot be decoded an INTERNAL error."""
+        asked, encode = GetMessageClass(method.input_type), GetMessageClass(method.output_type).SerializeToString
 
-        return handle
+        def unary(data: bytes, context: Any) -> Message:
+            with self._call(method.name, self._calls, context):
+                return function(self._limits.read(asked, data), context)
 
+        def streaming(data: bytes, context: Any) -> Iterator[Message]:
+            with self._call(method.name, self._streams, context):
+                yield from function(self._limits.read(asked, data), context)
 
-def _unary(function: Callable[..., Message]) -> Callable[..., Message | None]:
-    def handle(request: Message, context: Any) -> Message | None:
+        if method.server_streaming:
+            return grpc.unary_stream_rpc_method_handler(streaming, None, encode)
+        return grpc.unary_unary_rpc_method_handler(unary, None, encode)
+
+    @contextmanager
+    def _call(self, name: str, places: threading.Semaphore, context: Any) -> Iterator[None]:
+        code = "CANCELLED"
         try:
-            return function(request, context)
+            current_tenant.set(self._security.tenant(context))
+            if not places.acquire(blocking=False):
+                raise BusyError("this server has as many calls open as it allows")
+            try:
+                with CALL_SECONDS.labels(name).time():
+                    yield
+            finally:
+                places.release()
+            code = "OK"
         except Exception as error:
-            context.abort_with_status(rpc_status.to_status(status_for(error)))
-            return None
+            status = rpc_status.to_status(status_for(error))
+            code = status.code.name
+            context.abort_with_status(status)
+        finally:
+            CALLS.labels(name, code).inc()
 
-    return handle
+
+class _TokenCheck(grpc.ServerInterceptor):
+    """Turns a stranger away before its request is read. Only health checks need no token."""
+
+    def __init__(self, security: Security) -> None:
+        self._security = security
+
+    def intercept_service(self, continuation: Callable[[Any], Any], details: Any) -> Any:
+        try:
+            if not details.method.startswith(f"/{health.SERVICE_NAME}/"):
+                self._security.token_tenant(details.invocation_metadata)
+        except UnauthenticatedError as error:
+            status = rpc_status.to_status(status_for(error))
+            CALLS.labels("", status.code.name).inc()
+            return grpc.stream_unary_rpc_method_handler(lambda _, context: context.abort_with_status(status))
+        return continuation(details)

@@ -2,14 +2,15 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field, PositiveInt, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from adequa.model.errors import InputError, Problem
 
 PREFIX = "ADEQUA_"
+Port = Annotated[int, Field(ge=0, le=65535)]
 
 
 def _default_data_dir() -> Path:
@@ -17,21 +18,43 @@ def _default_data_dir() -> Path:
 
 
 class Settings(BaseSettings):
-    """docs/operations.md describes each one."""
+    """docs/settings.md describes each one."""
 
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
 
-    redis_url: Annotated[str, Field(pattern=r"^(rediss?://.+)?$", repr=False)] = ""
+    redis_url: Annotated[str, Field(pattern=r"^(rediss?(\+sentinel)?://.+)?$", repr=False)] = ""
     key_prefix: Annotated[str, Field(pattern=r"^[\w.-]+$")] = "adequa"
     host: str = "127.0.0.1"
-    port: Annotated[int, Field(ge=0, le=65535)] = 50051
+    port: Port = 50051
     data_dir: Path = Field(default_factory=_default_data_dir)
-    window: Annotated[int, Field(ge=1, le=5000)] = 16
+
+    window: Annotated[int, Field(ge=1, le=100_000)] = 8192
     lease_s: Annotated[float, Field(ge=0.5, le=3600)] = 6.0
-    max_attempts: Annotated[int, Field(ge=1)] = 5
+    max_attempts: PositiveInt = 5
+    drain_s: Annotated[float, Field(ge=0, le=3600)] = 20.0
+    retention_days: Annotated[float, Field(ge=0, le=36_500)] = 0.0
+
+    max_request_mb: Annotated[float, Field(gt=0, le=256)] = 64.0
+    max_case_rows: PositiveInt = 1_000_000
+    max_batch_cells: PositiveInt = 50_000_000
+    max_states: PositiveInt = 100_000_000_000
+    max_open_studies: PositiveInt = 200
+    max_streams: PositiveInt = 1000
+
+    tokens: Annotated[str, Field(repr=False)] = ""
+    tokens_file: Path | None = None
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+    tls_client_ca: Path | None = None
+    insecure: bool = False
+
+    metrics_host: str = "127.0.0.1"
+    metrics_port: Port | None = None
+    log_format: Literal["auto", "json", "text"] = "auto"
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     def as_environment(self) -> dict[str, str]:
-        return {PREFIX + name.upper(): str(value) for name, value in self.model_dump().items()}
+        return {PREFIX + name.upper(): "" if value is None else str(value) for name, value in self.model_dump().items()}
 
     def require_redis(self) -> None:
         if not self.redis_url:

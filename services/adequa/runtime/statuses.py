@@ -5,16 +5,12 @@ import logging
 import redis
 from google.rpc import code_pb2, error_details_pb2, status_pb2
 
-from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError
-from adequa.runtime.store import OUTAGES
+from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError, StudyError
+from adequa.runtime.refusals import RefusedError
 
 _log = logging.getLogger(__name__)
 # Clients refuse more than 8 KiB of trailers, and then report that in place of the error.
 _MESSAGE_BYTES, _DETAILS_BYTES = 700, 3500
-
-
-class BusyError(Exception):
-    """The server is at a limit; the same request may succeed later."""
 
 
 def status_for(error: Exception) -> status_pb2.Status:
@@ -28,6 +24,9 @@ def status_for(error: Exception) -> status_pb2.Status:
             if violations.ByteSize() < _DETAILS_BYTES - 700:
                 field = ".".join(part for part in (problem.where, problem.field) if part)
                 violations.field_violations.add(field=_cut(field, 200), description=_cut(problem.message, 400))
+    elif isinstance(error, RefusedError) and error.field:
+        info.metadata.update(field=error.field)
+        violations.field_violations.add(field=error.field, description=_cut(error.message, 400))
     status.details.add().Pack(info)
     if violations.field_violations:
         status.details.add().Pack(violations)
@@ -42,12 +41,18 @@ def _classify(error: Exception) -> tuple[int, str, str]:
             return code_pb2.ALREADY_EXISTS, "ALREADY_EXISTS", str(error)
         case InputError():
             return code_pb2.INVALID_ARGUMENT, "BAD_INPUT", str(error)
-        case BusyError():
-            return code_pb2.RESOURCE_EXHAUSTED, "BUSY", str(error)
+        case RefusedError():
+            return code_pb2.Code.Value(error.code), error.reason, str(error)
+        case StudyError():
+            return code_pb2.ABORTED, "STUDY_FAILED", str(error)
+        case MemoryError():
+            return code_pb2.RESOURCE_EXHAUSTED, "LIMIT", "the request needs more memory than this server has"
         case redis.OutOfMemoryError():
             return code_pb2.RESOURCE_EXHAUSTED, "STORE_FULL", "Redis is full; delete some studies or cases"
-    if isinstance(error, OUTAGES):
-        return code_pb2.UNAVAILABLE, "STORE_UNAVAILABLE", "Redis cannot be reached; try again"
+        case redis.RedisError():
+            # Stopped, loading, demoted, busy or unable to save: none is the caller's fault, and all can pass.
+            _log.warning("Redis did not serve a call: %s", error)
+            return code_pb2.UNAVAILABLE, "STORE_UNAVAILABLE", "Redis cannot be reached; try again"
     _log.error("Unexpected error in an RPC", exc_info=error)
     return (
         code_pb2.INTERNAL,
@@ -57,5 +62,5 @@ def _classify(error: Exception) -> tuple[int, str, str]:
 
 
 def _cut(text: str, size: int) -> str:
-    data = text.encode()
-    return text if len(data) <= size else data[:size].decode(errors="ignore") + "..."
+    data = text.encode(errors="replace")
+    return data.decode() if len(data) <= size else data[:size].decode(errors="ignore") + "..."

@@ -5,35 +5,32 @@ from functools import cache
 from typing import Any
 
 import redis
-from redis.backoff import NoBackoff
-from redis.retry import Retry
 
 from adequa.model.errors import InputError, Problem
+from adequa.runtime.address import RedisAddress
 from adequa.runtime.settings import Settings
+from adequa.wire.formats import FORMAT_VERSION, check_version
 
-# Redis is away for now: stopped, starting, or cut off.
-OUTAGES = (redis.ConnectionError, redis.TimeoutError, redis.ReadOnlyError)
-SOCKET_TIMEOUT_S = 5
-# For scripts. Leases use Redis's clock, so that the machines' clocks need not agree.
-LUA_NOW_MS = "local clock = redis.call('TIME'); local now = clock[1] * 1000 + math.floor(clock[2] / 1000)\n"
+# New studies and cases may fill this much of `maxmemory`. The rest is for finishing accepted work.
+_ADMITTED_SHARE = 0.8
+# Every script starts with this. A full Redis still runs them, so that accepted work goes on and things can
+# be deleted. Time is Redis's own, in ms, so that the machines' clocks need not agree.
+_PRELUDE = f"""#!lua flags=allow-oom
+local prefix = table.remove(ARGV, 1)
+local function key(...) return prefix .. ':' .. table.concat({{...}}, ':') end
+local function number(reply) return tonumber(reply or 0) end
+local function mark_format() redis.call('SETNX', key('format'), {FORMAT_VERSION}) end
+local clock = redis.call('TIME')
+local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
+"""
 
 
 class Store:
     def __init__(self, settings: Settings) -> None:
         settings.require_redis()
         self.settings = settings
-        try:
-            # The one retry replaces a pooled connection that died while idle. Every script is idempotent.
-            self.redis: Any = redis.Redis.from_url(
-                settings.redis_url,
-                socket_timeout=SOCKET_TIMEOUT_S,
-                socket_connect_timeout=SOCKET_TIMEOUT_S,
-                retry=Retry(NoBackoff(), 1),
-                max_connections=1000,
-            )
-        except ValueError as error:
-            raise InputError(Problem("", "ADEQUA_REDIS_URL", "is not a valid Redis URL")) from error
-        self._script = cache(self.redis.register_script)
+        self.redis: Any = RedisAddress.parse(settings.redis_url).client()
+        self._script = cache(lambda script: self.redis.register_script(_PRELUDE + script))
 
     @property
     def lease_ms(self) -> int:
@@ -42,17 +39,26 @@ class Store:
     def key(self, *parts: str) -> str:
         return ":".join([self.settings.key_prefix, *parts])
 
-    def run(self, script: str, keys: list[str], *arguments: Any) -> Any:
-        return self._script(script)(keys, arguments)
+    def run(self, script: str, *arguments: Any) -> Any:
+        return self._script(script)((), (self.settings.key_prefix, *arguments))
 
     def is_reachable(self) -> bool:
         with suppress(redis.RedisError):
             return bool(self.redis.ping())
         return False
 
-    def check_policy(self) -> None:
-        """Any other policy lets a full Redis delete a queue or a study without a word."""
-        policy = self.redis.info("memory").get("maxmemory_policy", "noeviction")
-        if policy != "noeviction":
+    def has_room(self, size: int) -> bool:
+        """Whether this many bytes of new work may be accepted."""
+        memory = self.redis.info("memory")
+        most = memory.get("maxmemory", 0)
+        return not most or memory["used_memory"] + size <= _ADMITTED_SHARE * most
+
+    def check(self) -> None:
+        """Raises RedisError unless Redis takes writes, and InputError if it is unfit to hold studies."""
+        info = self.redis.info()
+        if (policy := info.get("maxmemory_policy", "noeviction")) != "noeviction":
             message = f"this Redis has maxmemory-policy {policy}, which can lose studies; set it to noeviction"
             raise InputError(Problem("", "ADEQUA_REDIS_URL", message))
+        if int(str(info.get("redis_version", 7)).partition(".")[0]) < 7 or info.get("cluster_enabled"):
+            raise InputError(Problem("", "ADEQUA_REDIS_URL", "must be Redis 7 or later, or Valkey, and no cluster"))
+        check_version(self.run("return number(redis.call('GET', key('format')))"), "ADEQUA_REDIS_URL")

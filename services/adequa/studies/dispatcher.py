@@ -7,34 +7,38 @@ the study's checkpoint.
 
 import logging
 import threading
-import uuid
+import time
+from collections.abc import Iterator
 from contextlib import suppress
 
 import redis
-from kombu.exceptions import OperationalError
 
-from adequa.model.errors import InputError, NotFoundError, StudyError
-from adequa.runtime.jobs import Board, OwnershipLostError
-from adequa.runtime.queues import celery_app
+from adequa.model.errors import InputError, StudyError
+from adequa.runtime.cases import DecodedCases
+from adequa.runtime.jobs import Board, OwnershipLostError, digest, unwoken
+from adequa.runtime.limits import check_states
+from adequa.runtime.logs import current_study
+from adequa.runtime.queues import celery_app, wake
+from adequa.runtime.refusals import LimitError
+from adequa.runtime.store import Store
 from adequa.studies.pipeline import Progress, now_and_then, run_study
-from adequa.studies.records import Records
+from adequa.studies.records import Holding, sweep
 from adequa.studies.remote import CeleryExecutor
-from adequa.v1 import case_pb2
+from adequa.studies.tasks import STAGES
 from adequa.v1 import study_service_pb2 as pb
-from adequa.wire.cases import case_from_message
-from adequa.wire.problems import problem_messages
 
 _log = logging.getLogger(__name__)
 # Further studies wait their turn, or go to another replica.
-_MOST_ACTIVE = 64
-_STORE_TROUBLE = (redis.RedisError, OperationalError)
+_MOST_ACTIVE = 2000
+# Few at a time, so that replicas share the studies of one that has died.
+_TAKEN_AT_ONCE = 32
 
 
 class Dispatcher:
-    def __init__(self, records: Records) -> None:
-        self._records = records
-        self._app = celery_app(records.store.settings)
-        self._active: dict[str, tuple[str, threading.Thread]] = {}
+    def __init__(self, store: Store) -> None:
+        self._store, self._cases = store, DecodedCases()
+        self._app = celery_app(store.settings, tuple(STAGES))
+        self._active: dict[Holding, threading.Thread] = {}
         self._wake, self._stopping = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._watch, name="dispatcher", daemon=True)
 
@@ -49,59 +53,75 @@ class Dispatcher:
         self._stopping.set()
         self.wake()
         self._thread.join(5)
-        for _, thread in list(self._active.values()):
-            thread.join(1)
+        with suppress(redis.RedisError):
+            for holding in self._active:
+                holding.release()
 
     def _watch(self) -> None:
+        pause_s, woken = min(0.5, self._store.settings.lease_s / 4), 0.0
         while not self._stopping.is_set():
             self._wake.clear()
-            with suppress(redis.RedisError):
+            try:
                 self._hold_studies()
-            self._wake.wait(min(0.5, self._records.store.settings.lease_s / 4))
+                if time.monotonic() >= woken + pause_s:
+                    woken = time.monotonic()
+                    for queue, count in unwoken(self._store).items():
+                        wake(self._app, queue, min(count, 200))
+            except redis.RedisError:
+                pass
+            except Exception:
+                # If this thread ended, the replica would look healthy and run nothing.
+                _log.exception("A sweep failed")
+            self._wake.wait(pause_s)
 
     def _hold_studies(self) -> None:
-        self._active = {study_id: held for study_id, held in self._active.items() if held[1].is_alive()}
-        for study_id, (token, _) in self._active.items():
-            self._records.hold(study_id, token)
-        for study_id in self._records.open_ids():
-            if study_id in self._active or len(self._active) >= _MOST_ACTIVE:
-                continue
-            if self._records.hold(study_id, token := uuid.uuid4().hex):
-                thread = threading.Thread(target=self._drive, args=(study_id, token), name=study_id, daemon=True)
-                self._active[study_id] = token, thread
-                thread.start()
+        for holding in [holding for holding, thread in self._active.items() if not thread.is_alive()]:
+            holding.release()
+            del self._active[holding]
+        held = {holding.study_id: holding.token for holding in self._active}
+        taken, late = sweep(self._store, held, min(_MOST_ACTIVE - len(held), _TAKEN_AT_ONCE))
+        for study_id in late:
+            _log.warning("Failed: its deadline passed", extra={"study": study_id})
+        for holding in taken:
+            thread = threading.Thread(target=self._drive, args=(holding,), name=holding.study_id, daemon=True)
+            thread.start()
+            self._active[holding] = thread
+        if len(taken) == _TAKEN_AT_ONCE:
+            self.wake()
 
-    def _drive(self, study_id: str, token: str) -> None:
+    def _drive(self, holding: Holding) -> None:
+        current_study.set(holding.study_id)
         try:
-            self._run(study_id, token)
-        except (OwnershipLostError, NotFoundError):
+            self._run(holding)
+            _log.info("Succeeded")
+        except OwnershipLostError:
             pass
-        except (*_STORE_TROUBLE, InputError) as error:
-            _log.warning("Study %s is set aside for now: %s", study_id, error)
-        with suppress(redis.RedisError):
-            self._records.release(study_id, token)
+        except redis.RedisError as error:
+            _log.warning("Set aside until Redis is back: %s", error)
+        except Exception as error:
+            foreseen = isinstance(error, InputError | StudyError | LimitError)
+            _log.warning("Failed: %s", error, exc_info=not foreseen)
+            with suppress(OwnershipLostError, redis.RedisError):
+                holding.fail(error)
 
-    def _run(self, study_id: str, token: str) -> None:
-        records = self._records
-        study = records.get(study_id)
-        case, checkpoint = records.inputs(study_id)
-        executor = CeleryExecutor(self._app, Board(records.store, study_id), token, self._stopping)
+    def _run(self, holding: Holding) -> None:
+        stored = holding.stored()
+        study, case = stored.study, self._cases.get(digest(stored.case), lambda: stored.case)
+        executor = CeleryExecutor(self._app, Board(self._store, holding.study_id, holding.token), self._stopping)
+        shown: Progress | None = None
+
+        def steps() -> Iterator[Progress]:
+            for step in run_study(case, study.options, executor, stored.checkpoint):
+                check_states(self._store.settings, step.checkpoint.round.stop, "options")
+                yield step
 
         def save(step: Progress, state: pb.StudyState = pb.STUDY_STATE_RUNNING) -> None:
-            study.state = state
-            study.result.CopyFrom(step.result())
+            nonlocal shown
+            if step is not shown:
+                study.result.CopyFrom(step.result())
+            study.state, shown = state, step
             running = state == pb.STUDY_STATE_RUNNING
             study.expected_states = step.checkpoint.round.expected_states if running else study.result.work.states
-            records.save(study_id, token, study, step.checkpoint)
+            holding.save(study, step.checkpoint)
 
-        try:
-            steps = run_study(case_from_message(case_pb2.Case.FromString(case)), study.options, executor, checkpoint)
-            save(now_and_then(steps, save), pb.STUDY_STATE_SUCCEEDED)
-        except (OwnershipLostError, *_STORE_TROUBLE):
-            raise
-        except Exception as error:
-            if not isinstance(error, InputError | StudyError):
-                _log.exception("Study %s failed", study_id)
-            study.state, study.error = pb.STUDY_STATE_FAILED, str(error) or type(error).__name__
-            study.problems.extend(problem_messages(error))
-            records.save(study_id, token, study, None)
+        save(now_and_then(steps(), save), pb.STUDY_STATE_SUCCEEDED)

@@ -1,77 +1,32 @@
-"""Studies in Redis: their state, their checkpoints and the dispatchers' leases on them."""
+"""Studies in Redis. `Records` shows a tenant its own; `Holding` is a dispatcher's lease on one."""
 
 import re
-import time
 import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
 
 from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError, Problem
-from adequa.runtime.jobs import Board, OwnershipLostError
+from adequa.runtime.jobs import OwnershipLostError
+from adequa.runtime.refusals import BusyError, StoreFullError
 from adequa.runtime.store import Store
+from adequa.runtime.tenants import current_tenant
+from adequa.studies import scripts
 from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.jobs_pb2 import Checkpoint
 from adequa.v1.result_pb2 import Result
 from adequa.wire.formats import FORMAT_VERSION, check_version
+from adequa.wire.problems import problem_messages
 
 _NAME = re.compile(r"(?:studies/)?([0-9a-f]{12})")
-
-# A study's hash holds its message in parts, so that scripts can change the state without decoding it:
-# `study` has the result's system indices, and `buses` the rest. All scripts take the same keys.
-_KEYS = "local study, all, open, requests, count, work, owner, bell = unpack(KEYS); local id = ARGV[1]\n"
-_CREATE = (
-    _KEYS
-    + """
-local request_id = ARGV[2]
-local earlier = request_id ~= '' and redis.call('HGET', requests, request_id)
-if earlier then return earlier end
-if redis.call('EXISTS', study) == 1 then return id end
-redis.call('HSET', study, 'request_id', request_id, unpack(ARGV, 3))
-local number = redis.call('INCR', count)
-redis.call('ZADD', all, number, id)
-redis.call('ZADD', open, number, id)
-if request_id ~= '' then redis.call('HSET', requests, request_id, id) end
-return id
-"""
-)
-_HOLD = (
-    _KEYS
-    + """
-local holder = redis.call('GET', owner)
-if not redis.call('ZSCORE', open, id) or (holder and holder ~= ARGV[2]) then return 0 end
-redis.call('SET', owner, ARGV[2], 'PX', ARGV[3])
-return 1
-"""
-)
-_RELEASE = _KEYS + "if redis.call('GET', owner) == ARGV[2] then redis.call('DEL', owner) end"
-# Only an open study changes: by the dispatcher that holds it, or (with no token) by a cancellation.
-_UPDATE = (
-    _KEYS
-    + """
-local token, closing = ARGV[2], ARGV[3] == '1'
-if not redis.call('ZSCORE', open, id) or (token ~= '' and redis.call('GET', owner) ~= token) then return 0 end
-if closing then
-  redis.call('DEL', work, owner, bell)
-  redis.call('ZREM', open, id)
-end
-redis.call('HSET', study, unpack(ARGV, 4))
-redis.call('HINCRBY', study, 'revision', 1)
-return 1
-"""
-)
-_DELETE = (
-    _KEYS
-    + """
-local request_id = redis.call('HGET', study, 'request_id')
-if not request_id then return 0 end
-redis.call('DEL', study, work, owner, bell)
-redis.call('HDEL', requests, request_id)
-redis.call('ZREM', all, id)
-redis.call('ZREM', open, id)
-return 1
-"""
-)
+_LATE = pb.Study(error="the deadline passed before the study ended").SerializeToString()
+_TIMES = {"created": "create_time", "updated": "update_time", "deadline": "deadline", "expiry": "expire_time"}
+_HEAD = ("study", "state", "revision", "failure", *_TIMES)
+_WEIGHTS = {pb.PRIORITY_LOW: 1, pb.PRIORITY_NORMAL: 8, pb.PRIORITY_HIGH: 64}
+# What a list shows of a result, beside its plain fields.
+_SUMMARY = ("system", "work", "options")
+_LISTED_AT_ONCE = 100
 
 
 def study_id(name: str) -> str:
@@ -91,95 +46,166 @@ def is_open(study: pb.Study) -> bool:
 
 
 @dataclass(frozen=True)
+class Stored:
+    """A study with all that is needed to carry on with it."""
+
+    study: pb.Study
+    case: bytes
+    checkpoint: Checkpoint | None = None
+
+
+@dataclass(frozen=True)
 class Records:
+    """Another tenant's study is as absent as one that never was."""
+
     store: Store
 
-    def create(self, study: pb.Study, case: bytes, request_id: str, fingerprint: str) -> str:
+    def create(self, new: Stored, handling: pb.Handling, request_id: str = "", fingerprint: str = "") -> str:
         """The new study's id, or that of the earlier one with this request id."""
-        new_id = uuid.uuid4().hex[:12]
+        new_id, study, settings = uuid.uuid4().hex[:12], new.study, self.store.settings
         study.name, study.format_version = f"studies/{new_id}", FORMAT_VERSION
-        study.create_time.GetCurrentTime()
-        fields = _state(pb.STUDY_STATE_QUEUED) | {"study": study.SerializeToString(), "revision": 0}
-        found = self._run(_CREATE, new_id, request_id, case=case, fingerprint=fingerprint, **fields).decode()
-        if self._read(found, "fingerprint")[0].decode() != fingerprint:
+        keep_ms = handling.retention.ToMilliseconds() or round(settings.retention_days * 86_400_000)
+        fields = _fields(study, new.checkpoint)
+        fields |= {"case": new.case, "fingerprint": fingerprint, "weight": _WEIGHTS[study.priority], "keep_ms": keep_ms}
+        # While it runs, its case is held twice more: as given and as studied.
+        has_room = self.store.has_room(3 * sum(len(part) for part in fields.values() if isinstance(part, bytes)))
+        terms = (int(has_room), settings.max_open_studies, handling.timeout.ToMilliseconds(), int(is_open(study)))
+        found = self.store.run(
+            scripts.CREATE, new_id, current_tenant.get(), request_id, *terms, *_flat(fields)
+        ).decode()
+        if found == "full":
+            raise StoreFullError
+        if found == "busy":
+            raise BusyError(f"you have {settings.max_open_studies} studies open, which is ADEQUA_MAX_OPEN_STUDIES")
+        if found != new_id and self._read(found, "fingerprint")["fingerprint"].decode() != fingerprint:
             raise AlreadyExistsError(Problem("", "request_id", f"was used for a different request: studies/{found}"))
         return str(found)
 
-    def get(self, study_id: str, *, buses: bool = True) -> pb.Study:
-        encoded, state, updated, *rest = self._read(study_id, "study", "state", "updated", *["buses"] * buses)
-        study = pb.Study.FromString(encoded)
-        check_version(study.format_version)
-        study.state = int(state)  # type: ignore[assignment]
-        study.update_time.FromNanoseconds(int(updated))
-        if rest and rest[0]:
-            study.result.MergeFromString(rest[0])
-        return study
+    def repeated(self, request_id: str, fingerprint: str) -> str:
+        """The id of the study that this very request made before, or nothing."""
+        earlier = self.store.redis.hget(self._own("requests"), request_id) if request_id else None
+        with suppress(NotFoundError):
+            if earlier and self._read(earlier.decode(), "fingerprint")["fingerprint"].decode() == fingerprint:
+                return str(earlier.decode())
+        return ""
+
+    def get(self, study_id: str) -> pb.Study:
+        return _study(self._read(study_id, *_HEAD, "details"))
+
+    def stored(self, study_id: str) -> Stored:
+        return _stored(self._read(study_id, *_HEAD, "details", "case", "checkpoint"))
 
     def revision(self, study_id: str) -> int:
-        return int(self._read(study_id, "revision")[0])
+        return int(self._read(study_id, "revision")["revision"])
 
-    def page(self, before: str, size: int) -> list[tuple[str, pb.Study]]:
-        """Newest first, each with the number that `before` takes."""
-        top = f"({before}" if before else "+inf"
-        listed = self.store.redis.zrevrangebyscore(self.store.key("studies"), top, "-inf", 0, size, withscores=True)
-        found = []
-        for listed_id, number in listed:
-            try:
-                found.append((str(int(number)), self.get(listed_id.decode(), buses=False)))
-            except NotFoundError:
-                continue  # Deleted since it was listed.
-        return found
+    def listed(self, before: str) -> Iterator[tuple[str, pb.Study]]:
+        """Newest first, without details, each with the number that `before` takes."""
+        redis, top = self.store.redis, f"({before}" if before else "+inf"
+        while ids := redis.zrevrangebyscore(self._own("studies"), top, "-inf", 0, _LISTED_AT_ONCE, withscores=True):
+            reads = redis.pipeline(transaction=False)
+            for listed_id, _ in ids:
+                reads.hmget(self.store.key("study", listed_id.decode()), _HEAD)
+            for (_, number), values in zip(ids, reads.execute(), strict=True):
+                # It may have been deleted since it was listed.
+                if values[0] is not None:
+                    yield str(int(number)), _study(dict(zip(_HEAD, values, strict=True)))
+            top = f"({int(ids[-1][1])}"
 
     def cancel(self, study_id: str) -> None:
-        self._run(_UPDATE, study_id, "", 1, **_state(pb.STUDY_STATE_CANCELLED))
+        self._read(study_id)
+        self.store.run(scripts.UPDATE, study_id, "", 1, "state", pb.STUDY_STATE_CANCELLED)
 
     def delete(self, study_id: str) -> None:
-        if not self._run(_DELETE, study_id):
+        self._read(study_id)
+        self.store.run(scripts.DELETE, study_id)
+
+    def _own(self, name: str) -> str:
+        return self.store.key("tenant", current_tenant.get(), name)
+
+    def _read(self, study_id: str, *names: str) -> dict[str, bytes]:
+        fields = _read(self.store, study_id, "tenant", *names)
+        if fields["tenant"] != current_tenant.get().encode():
             raise _not_found(study_id)
+        return fields
 
-    # The dispatcher's side.
 
-    def open_ids(self) -> list[str]:
-        """Oldest first."""
-        return [found.decode() for found in self.store.redis.zrange(self.store.key("open"), 0, -1)]
+@dataclass(frozen=True)
+class Holding:
+    """The lease fences its holder's writes: each raises OwnershipLostError once it has passed on."""
 
-    def hold(self, study_id: str, token: str) -> bool:
-        """Take or renew the lease on an open study."""
-        return bool(self._run(_HOLD, study_id, token, self.store.lease_ms))
+    store: Store
+    study_id: str
+    token: str
 
-    def release(self, study_id: str, token: str) -> None:
-        self._run(_RELEASE, study_id, token)
+    def stored(self) -> Stored:
+        fields = _read(self.store, self.study_id, *_HEAD, "case", "checkpoint")
+        if fields["study"] is None:
+            raise OwnershipLostError
+        return _stored(fields)
 
-    def inputs(self, study_id: str) -> tuple[bytes, Checkpoint | None]:
-        case, encoded = self._read(study_id, "case", "checkpoint")
-        checkpoint = Checkpoint.FromString(encoded) if encoded else None
-        check_version(checkpoint.format_version if checkpoint else 0)
-        return case, checkpoint
+    def save(self, study: pb.Study, checkpoint: Checkpoint) -> None:
+        left = max(study.expected_states - checkpoint.merged.tally.states, 0)
+        planned = -(-left // max(checkpoint.round.chunk_size, 1))
+        self._update(_fields(study, checkpoint) | {"planned": planned}, closing=not is_open(study))
 
-    def save(self, study_id: str, token: str, study: pb.Study, checkpoint: Checkpoint | None) -> None:
-        head = pb.Study()
-        head.CopyFrom(study)
-        fields = _state(study.state)
-        if study.HasField("result"):
-            head.result.ClearField("buses")
-            fields["buses"] = Result(buses=study.result.buses).SerializeToString()
-        if checkpoint:
-            fields["checkpoint"] = checkpoint.SerializeToString()
-        if not self._run(_UPDATE, study_id, token, int(not is_open(study)), study=head.SerializeToString(), **fields):
+    def fail(self, error: Exception) -> None:
+        """The result so far stays."""
+        reason = pb.Study(error=str(error) or type(error).__name__, problems=problem_messages(error))
+        self._update({"state": pb.STUDY_STATE_FAILED, "failure": reason.SerializeToString()}, closing=True)
+
+    def release(self) -> None:
+        self.store.run(scripts.RELEASE, self.study_id, self.token)
+
+    def _update(self, fields: Mapping[str, object], *, closing: bool) -> None:
+        if not self.store.run(scripts.UPDATE, self.study_id, self.token, int(closing), *_flat(fields)):
             raise OwnershipLostError
 
-    def _run(self, script: str, study_id: str, *arguments: object, **fields: object) -> Any:
-        shared = [self.store.key(name) for name in ("studies", "open", "requests", "count")]
-        keys = [self.store.key("study", study_id), *shared, *Board(self.store, study_id).keys]
-        return self.store.run(script, keys, study_id, *arguments, *chain.from_iterable(fields.items()))
 
-    def _read(self, study_id: str, *fields: str) -> list[bytes]:
-        """The first field must be one that every study has."""
-        values: list[bytes] = self.store.redis.hmget(self.store.key("study", study_id), fields)
-        if values[0] is None:
-            raise _not_found(study_id)
-        return values
+def sweep(store: Store, held: Mapping[str, str], room: int) -> tuple[list[Holding], list[str]]:
+    """Renews the leases with these tokens. Returns those newly taken, and the studies that missed a deadline."""
+    token = uuid.uuid4().hex
+    taken, late = store.run(scripts.SWEEP, token, store.lease_ms, room, _LATE, *_flat(held))
+    return [Holding(store, one.decode(), token) for one in taken], [one.decode() for one in late]
 
 
-def _state(state: int) -> dict[str, object]:
-    return {"state": state, "updated": time.time_ns()}
+def _read(store: Store, study_id: str, *names: str) -> dict[str, bytes]:
+    return dict(zip(names, store.redis.hmget(store.key("study", study_id), names), strict=True))
+
+
+def _flat(fields: Mapping[str, object]) -> Iterator[object]:
+    return chain.from_iterable(fields.items())
+
+
+def _fields(study: pb.Study, checkpoint: Checkpoint | None) -> dict[str, object]:
+    head, details = pb.Study(), Result()
+    head.CopyFrom(study)
+    for name in _TIMES.values():
+        head.ClearField(name)
+    for field, value in study.result.ListFields():
+        if field.message_type and field.name not in _SUMMARY:
+            details.MergeFrom(Result(**{field.name: value}))
+            head.result.ClearField(field.name)
+    return {
+        "state": study.state,
+        "study": head.SerializeToString(),
+        "details": details.SerializeToString(),
+        "checkpoint": checkpoint.SerializeToString() if checkpoint else b"",
+    }
+
+
+def _study(fields: Mapping[str, bytes]) -> pb.Study:
+    study = pb.Study.FromString(fields["study"] + (fields["failure"] or b""))
+    check_version(study.format_version)
+    study.state, study.revision = int(fields["state"]), int(fields["revision"])  # type: ignore[assignment]
+    for stored, name in _TIMES.items():
+        if fields[stored]:
+            getattr(study, name).FromMilliseconds(int(fields[stored]))
+    if fields.get("details"):
+        study.result.MergeFromString(fields["details"])
+    return study
+
+
+def _stored(fields: Mapping[str, bytes]) -> Stored:
+    checkpoint = Checkpoint.FromString(fields["checkpoint"]) if fields["checkpoint"] else None
+    check_version(checkpoint.format_version if checkpoint else 0)
+    return Stored(_study(fields), fields["case"], checkpoint)

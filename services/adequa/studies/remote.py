@@ -1,61 +1,89 @@
-"""The Celery executor: a study's jobs on the queues, a bounded window at a time."""
+"""The Celery executor: a study's jobs on the queues, a window at a time that grows with the workers."""
 
+import logging
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import cache
-from itertools import islice, takewhile
+from itertools import islice
+from typing import Any, TypeVar
 
+import redis
 from celery import Celery
 
 from adequa.model.case import Case
 from adequa.model.errors import StudyError
-from adequa.runtime.jobs import Board, OwnershipLostError, Status
-from adequa.runtime.queues import TASK
-from adequa.wire.cases import case_to_message
+from adequa.runtime.cases import encoded
+from adequa.runtime.census import count_work
+from adequa.runtime.jobs import Board, OwnershipLostError, encode_job
+from adequa.runtime.queues import wake
+from adequa.v1.jobs_pb2 import ChunkJob, Tally
 from adequa.wire.stage import Job, Reply, Stage
 
-_POLL_S = 0.25
+_log = logging.getLogger(__name__)
+_POLL_S, _MOST_COLLECTED = 0.5, 512
+# Workers must not run dry while replies wait for an earlier one, or for their merge.
+_LEAST_WINDOW, _WINDOW_A_WORKER = 8, 4
+Answer = TypeVar("Answer")
 
 
 class CeleryExecutor:
-    def __init__(self, app: Celery, board: Board, owner: str, stopping: threading.Event) -> None:
-        self._app, self._board, self._owner, self._stopping = app, board, owner, stopping
-        self._case_id = cache(lambda case: board.post_case(owner, case_to_message(case).SerializeToString()))
+    def __init__(self, app: Celery, board: Board, stopping: threading.Event) -> None:
+        self._app, self._board, self._stopping = app, board, stopping
+        self._case_id = cache(lambda case: self._patiently(board.post_case, encoded(case)))
+        self._most_running = 0
 
     def call(self, stage: Stage[Job, Reply], case: Case, job: Job) -> Reply:
         return next(self.map(stage, case, [job]))[0]
 
     def map(self, stage: Stage[Job, Reply], case: Case, jobs: Iterable[Job]) -> Iterator[list[Reply]]:
-        board, waiting = self._board, iter(jobs)
-        window: list[str] = []
+        board, waiting, case_id = self._board, iter(jobs), self._case_id(case)
+        window: dict[str, Job] = {}
         reports: list[bytes] = []
         while True:
-            for job in islice(waiting, board.store.settings.window - len(window)):
-                window.append(
-                    board.post_job(
-                        self._owner, stage.queue, self._case_id(case), job.SerializeToString(deterministic=True)
-                    )
-                )
-            statuses = self._send_what_is_due(stage.queue, window) if window else []
+            size = min(_LEAST_WINDOW + _WINDOW_A_WORKER * self._most_running, board.store.settings.window)
+            bodies = {}
+            for job in islice(waiting, size - len(window)):
+                job_id, body = encode_job(stage.queue, case_id, job.SerializeToString(deterministic=True))
+                window[job_id], bodies[job_id] = job, body
+            if bodies:
+                wake(self._app, stage.queue, self._patiently(board.post, stage.queue, bodies))
             # Replies go out only now that the window is full again, so that no worker waits on a merge.
             if reports:
-                yield [stage.reply_from(report) for report in reports]
-            elif window and statuses[0] is not Status.DONE:
-                board.wait(_POLL_S)
+                yield self._counted([stage.reply_from(report) for report in reports])
             if not window:
                 return
-            ready = len(list(takewhile(lambda status: status is Status.DONE, statuses)))
-            reports = board.collect(window[:ready]) if ready else []
-            del window[:ready]
+            reports = self._collect(window)
 
-    def _send_what_is_due(self, queue: str, job_ids: list[str]) -> list[Status]:
-        if self._stopping.is_set():
-            raise OwnershipLostError
-        statuses = self._board.poll(self._owner, queue, job_ids)
-        for job_id, status in zip(job_ids, statuses, strict=True):
-            if status is Status.SEND:
-                self._app.send_task(TASK, (self._board.study_id, queue, job_id), queue=queue)
-            elif status is Status.EXHAUSTED:
-                attempts = self._board.store.settings.max_attempts
-                raise StudyError(f"a job on the {queue} queue was given up: {attempts} workers died while running it")
-        return statuses
+    def _collect(self, window: dict[str, Job]) -> list[bytes]:
+        """Takes the finished jobs at the head of the window out of it."""
+        board, head = self._board, list(islice(window, _MOST_COLLECTED))
+        found = self._patiently(board.collect, head)
+        if found.exhausted:
+            job = window.get(found.exhausted)
+            what = f"the chunk of states {job.start:,} to {job.stop:,}" if isinstance(job, ChunkJob) else "a job"
+            where, attempts = found.exhausted.partition(":")[0], board.store.settings.max_attempts
+            raise StudyError(f"{what} on the {where} queue was given up: {attempts} workers died while running it")
+        if found.lapsed:
+            _log.warning("Running %d jobs again, since their workers were lost", found.lapsed)
+        grew, self._most_running = found.running > self._most_running, max(found.running, self._most_running)
+        if not found.reports and not grew:
+            self._patiently(board.wait, _POLL_S)
+        for job_id in head[: len(found.reports)]:
+            del window[job_id]
+        return found.reports
+
+    def _counted(self, replies: list[Reply]) -> list[Reply]:
+        if tallies := [reply for reply in replies if isinstance(reply, Tally)]:
+            with suppress(redis.RedisError):
+                states, failures = sum(one.states for one in tallies), sum(len(one.failures) for one in tallies)
+                count_work(self._board.store, states, failures)
+        return replies
+
+    def _patiently(self, step: Callable[..., Answer], *arguments: Any) -> Answer:
+        """Waits out an absence of Redis. If the lease lapsed meanwhile, the step says so."""
+        while not self._stopping.is_set():
+            with suppress(redis.RedisError):
+                return step(*arguments)
+            self._stopping.wait(0.2)
+        raise OwnershipLostError

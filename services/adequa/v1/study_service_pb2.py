@@ -25,36 +25,67 @@ _sym_db = _symbol_database.Default()
 from adequa.v1 import case_pb2 as adequa_dot_v1_dot_case__pb2
 from adequa.v1 import options_pb2 as adequa_dot_v1_dot_options__pb2
 from adequa.v1 import result_pb2 as adequa_dot_v1_dot_result__pb2
+from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x61\x64\x65qua/v1/study_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x16\x61\x64\x65qua/v1/result.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xe4\x02\n\x05Study\x12\x0c\n\x04name\x18\x01 \x01(\t\x12$\n\x05state\x18\x02 \x01(\x0e\x32\x15.adequa.v1.StudyState\x12\x12\n\ncase_title\x18\x03 \x01(\t\x12(\n\x07options\x18\x04 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12/\n\x0b\x63reate_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0bupdate_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12!\n\x06result\x18\x07 \x01(\x0b\x32\x11.adequa.v1.Result\x12\x17\n\x0f\x65xpected_states\x18\x08 \x01(\x03\x12\r\n\x05\x65rror\x18\t \x01(\t\x12$\n\x08problems\x18\n \x03(\x0b\x32\x12.adequa.v1.Problem\x12\x16\n\x0e\x66ormat_version\x18\x0b \x01(\x05\"w\n\x12\x43reateStudyRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\"\x1f\n\x0fGetStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\";\n\x12ListStudiesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"Q\n\x13ListStudiesResponse\x12!\n\x07studies\x18\x01 \x03(\x0b\x32\x10.adequa.v1.Study\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"!\n\x11WatchStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\"\n\x12\x43\x61ncelStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\"\n\x12\x44\x65leteStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x15\n\x13\x44\x65leteStudyResponse*\xa8\x01\n\nStudyState\x12\x1b\n\x17STUDY_STATE_UNSPECIFIED\x10\x00\x12\x16\n\x12STUDY_STATE_QUEUED\x10\x01\x12\x17\n\x13STUDY_STATE_RUNNING\x10\x02\x12\x19\n\x15STUDY_STATE_SUCCEEDED\x10\x03\x12\x16\n\x12STUDY_STATE_FAILED\x10\x04\x12\x19\n\x15STUDY_STATE_CANCELLED\x10\x05\x32\xa4\x03\n\x0cStudyService\x12>\n\x0b\x43reateStudy\x12\x1d.adequa.v1.CreateStudyRequest\x1a\x10.adequa.v1.Study\x12\x38\n\x08GetStudy\x12\x1a.adequa.v1.GetStudyRequest\x1a\x10.adequa.v1.Study\x12L\n\x0bListStudies\x12\x1d.adequa.v1.ListStudiesRequest\x1a\x1e.adequa.v1.ListStudiesResponse\x12>\n\nWatchStudy\x12\x1c.adequa.v1.WatchStudyRequest\x1a\x10.adequa.v1.Study0\x01\x12>\n\x0b\x43\x61ncelStudy\x12\x1d.adequa.v1.CancelStudyRequest\x1a\x10.adequa.v1.Study\x12L\n\x0b\x44\x65leteStudy\x12\x1d.adequa.v1.DeleteStudyRequest\x1a\x1e.adequa.v1.DeleteStudyResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x61\x64\x65qua/v1/study_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x16\x61\x64\x65qua/v1/result.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xf0\x04\n\x05Study\x12\x0c\n\x04name\x18\x01 \x01(\t\x12$\n\x05state\x18\x02 \x01(\x0e\x32\x15.adequa.v1.StudyState\x12\x12\n\ncase_title\x18\x03 \x01(\t\x12(\n\x07options\x18\x04 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12/\n\x0b\x63reate_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0bupdate_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12!\n\x06result\x18\x07 \x01(\x0b\x32\x11.adequa.v1.Result\x12\x17\n\x0f\x65xpected_states\x18\x08 \x01(\x03\x12\r\n\x05\x65rror\x18\t \x01(\t\x12$\n\x08problems\x18\n \x03(\x0b\x32\x12.adequa.v1.Problem\x12\x16\n\x0e\x66ormat_version\x18\x0b \x01(\x05\x12\x10\n\x08revision\x18\x0c \x01(\x03\x12,\n\x06labels\x18\r \x03(\x0b\x32\x1c.adequa.v1.Study.LabelsEntry\x12%\n\x08priority\x18\x0e \x01(\x0e\x32\x13.adequa.v1.Priority\x12,\n\x08\x64\x65\x61\x64line\x18\x0f \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x65xpire_time\x18\x10 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x15\n\rextended_from\x18\x11 \x01(\t\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xeb\x01\n\x08Handling\x12/\n\x06labels\x18\x01 \x03(\x0b\x32\x1f.adequa.v1.Handling.LabelsEntry\x12%\n\x08priority\x18\x02 \x01(\x0e\x32\x13.adequa.v1.Priority\x12*\n\x07timeout\x18\x03 \x01(\x0b\x32\x19.google.protobuf.Duration\x12,\n\tretention\x18\x04 \x01(\x0b\x32\x19.google.protobuf.Duration\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x9e\x01\n\x12\x43reateStudyRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12%\n\x08handling\x18\x04 \x01(\x0b\x32\x13.adequa.v1.Handling\"\x1f\n\x0fGetStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\xcb\x01\n\x12ListStudiesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12\x39\n\x06labels\x18\x03 \x03(\x0b\x32).adequa.v1.ListStudiesRequest.LabelsEntry\x12$\n\x05state\x18\x04 \x01(\x0e\x32\x15.adequa.v1.StudyState\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"Q\n\x13ListStudiesResponse\x12!\n\x07studies\x18\x01 \x03(\x0b\x32\x10.adequa.v1.Study\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"9\n\x11WatchStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_revision\x18\x02 \x01(\x03\"\"\n\x12\x43\x61ncelStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\"\n\x12\x44\x65leteStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x15\n\x13\x44\x65leteStudyResponse\"\xb7\x01\n\x12\x45xtendStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x03\x63ov\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07samples\x18\x03 \x01(\x03H\x01\x88\x01\x01\x12\x12\n\x05years\x18\x04 \x01(\x03H\x02\x88\x01\x01\x12\x12\n\nrequest_id\x18\x05 \x01(\t\x12%\n\x08handling\x18\x06 \x01(\x0b\x32\x13.adequa.v1.HandlingB\x06\n\x04_covB\n\n\x08_samplesB\x08\n\x06_years\"\"\n\x12\x45xportStudyRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"z\n\x0cStudyArchive\x12\x16\n\x0e\x66ormat_version\x18\x01 \x01(\x05\x12\x1f\n\x05study\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Study\x12\x1d\n\x04\x63\x61se\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.Case\x12\x12\n\ncheckpoint\x18\x04 \x01(\x0c\"y\n\x12ImportStudyRequest\x12(\n\x07\x61rchive\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyArchive\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12%\n\x08handling\x18\x03 \x01(\x0b\x32\x13.adequa.v1.Handling\"\x12\n\x10GetStatusRequest\"\x93\x02\n\x0ePlatformStatus\x12\x0f\n\x07version\x18\x01 \x01(\t\x12&\n\x06queues\x18\x02 \x03(\x0b\x32\x16.adequa.v1.QueueStatus\x12\x14\n\x0copen_studies\x18\x03 \x01(\x05\x12\x18\n\x10outstanding_jobs\x18\x04 \x01(\x03\x12\x14\n\x0cstates_per_s\x18\x05 \x01(\x01\x12\x0e\n\x06states\x18\x06 \x01(\x03\x12\x0f\n\x07retries\x18\x07 \x01(\x03\x12\x17\n\x0fsolver_failures\x18\x08 \x01(\x03\x12\x13\n\x0bstore_bytes\x18\t \x01(\x03\x12\x19\n\x11store_limit_bytes\x18\n \x01(\x03\x12\x18\n\x10store_is_durable\x18\x0b \x01(\x08\"N\n\x0bQueueStatus\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07waiting\x18\x02 \x01(\x03\x12\x0f\n\x07running\x18\x03 \x01(\x03\x12\x0f\n\x07workers\x18\x04 \x01(\x03*^\n\x08Priority\x12\x18\n\x14PRIORITY_UNSPECIFIED\x10\x00\x12\x10\n\x0cPRIORITY_LOW\x10\x01\x12\x13\n\x0fPRIORITY_NORMAL\x10\x02\x12\x11\n\rPRIORITY_HIGH\x10\x03*\xa8\x01\n\nStudyState\x12\x1b\n\x17STUDY_STATE_UNSPECIFIED\x10\x00\x12\x16\n\x12STUDY_STATE_QUEUED\x10\x01\x12\x17\n\x13STUDY_STATE_RUNNING\x10\x02\x12\x19\n\x15STUDY_STATE_SUCCEEDED\x10\x03\x12\x16\n\x12STUDY_STATE_FAILED\x10\x04\x12\x19\n\x15STUDY_STATE_CANCELLED\x10\x05\x32\xb0\x05\n\x0cStudyService\x12>\n\x0b\x43reateStudy\x12\x1d.adequa.v1.CreateStudyRequest\x1a\x10.adequa.v1.Study\x12\x38\n\x08GetStudy\x12\x1a.adequa.v1.GetStudyRequest\x1a\x10.adequa.v1.Study\x12L\n\x0bListStudies\x12\x1d.adequa.v1.ListStudiesRequest\x1a\x1e.adequa.v1.ListStudiesResponse\x12>\n\nWatchStudy\x12\x1c.adequa.v1.WatchStudyRequest\x1a\x10.adequa.v1.Study0\x01\x12>\n\x0b\x43\x61ncelStudy\x12\x1d.adequa.v1.CancelStudyRequest\x1a\x10.adequa.v1.Study\x12L\n\x0b\x44\x65leteStudy\x12\x1d.adequa.v1.DeleteStudyRequest\x1a\x1e.adequa.v1.DeleteStudyResponse\x12>\n\x0b\x45xtendStudy\x12\x1d.adequa.v1.ExtendStudyRequest\x1a\x10.adequa.v1.Study\x12\x45\n\x0b\x45xportStudy\x12\x1d.adequa.v1.ExportStudyRequest\x1a\x17.adequa.v1.StudyArchive\x12>\n\x0bImportStudy\x12\x1d.adequa.v1.ImportStudyRequest\x1a\x10.adequa.v1.Study\x12\x43\n\tGetStatus\x12\x1b.adequa.v1.GetStatusRequest\x1a\x19.adequa.v1.PlatformStatusb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'adequa.v1.study_service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STUDYSTATE']._serialized_start=936
-  _globals['_STUDYSTATE']._serialized_end=1104
-  _globals['_STUDY']._serialized_start=149
-  _globals['_STUDY']._serialized_end=505
-  _globals['_CREATESTUDYREQUEST']._serialized_start=507
-  _globals['_CREATESTUDYREQUEST']._serialized_end=626
-  _globals['_GETSTUDYREQUEST']._serialized_start=628
-  _globals['_GETSTUDYREQUEST']._serialized_end=659
-  _globals['_LISTSTUDIESREQUEST']._serialized_start=661
-  _globals['_LISTSTUDIESREQUEST']._serialized_end=720
-  _globals['_LISTSTUDIESRESPONSE']._serialized_start=722
-  _globals['_LISTSTUDIESRESPONSE']._serialized_end=803
-  _globals['_WATCHSTUDYREQUEST']._serialized_start=805
-  _globals['_WATCHSTUDYREQUEST']._serialized_end=838
-  _globals['_CANCELSTUDYREQUEST']._serialized_start=840
-  _globals['_CANCELSTUDYREQUEST']._serialized_end=874
-  _globals['_DELETESTUDYREQUEST']._serialized_start=876
-  _globals['_DELETESTUDYREQUEST']._serialized_end=910
-  _globals['_DELETESTUDYRESPONSE']._serialized_start=912
-  _globals['_DELETESTUDYRESPONSE']._serialized_end=933
-  _globals['_STUDYSERVICE']._serialized_start=1107
-  _globals['_STUDYSERVICE']._serialized_end=1527
+  _globals['_STUDY_LABELSENTRY']._loaded_options = None
+  _globals['_STUDY_LABELSENTRY']._serialized_options = b'8\001'
+  _globals['_HANDLING_LABELSENTRY']._loaded_options = None
+  _globals['_HANDLING_LABELSENTRY']._serialized_options = b'8\001'
+  _globals['_LISTSTUDIESREQUEST_LABELSENTRY']._loaded_options = None
+  _globals['_LISTSTUDIESREQUEST_LABELSENTRY']._serialized_options = b'8\001'
+  _globals['_PRIORITY']._serialized_start=2529
+  _globals['_PRIORITY']._serialized_end=2623
+  _globals['_STUDYSTATE']._serialized_start=2626
+  _globals['_STUDYSTATE']._serialized_end=2794
+  _globals['_STUDY']._serialized_start=181
+  _globals['_STUDY']._serialized_end=805
+  _globals['_STUDY_LABELSENTRY']._serialized_start=760
+  _globals['_STUDY_LABELSENTRY']._serialized_end=805
+  _globals['_HANDLING']._serialized_start=808
+  _globals['_HANDLING']._serialized_end=1043
+  _globals['_HANDLING_LABELSENTRY']._serialized_start=760
+  _globals['_HANDLING_LABELSENTRY']._serialized_end=805
+  _globals['_CREATESTUDYREQUEST']._serialized_start=1046
+  _globals['_CREATESTUDYREQUEST']._serialized_end=1204
+  _globals['_GETSTUDYREQUEST']._serialized_start=1206
+  _globals['_GETSTUDYREQUEST']._serialized_end=1237
+  _globals['_LISTSTUDIESREQUEST']._serialized_start=1240
+  _globals['_LISTSTUDIESREQUEST']._serialized_end=1443
+  _globals['_LISTSTUDIESREQUEST_LABELSENTRY']._serialized_start=760
+  _globals['_LISTSTUDIESREQUEST_LABELSENTRY']._serialized_end=805
+  _globals['_LISTSTUDIESRESPONSE']._serialized_start=1445
+  _globals['_LISTSTUDIESRESPONSE']._serialized_end=1526
+  _globals['_WATCHSTUDYREQUEST']._serialized_start=1528
+  _globals['_WATCHSTUDYREQUEST']._serialized_end=1585
+  _globals['_CANCELSTUDYREQUEST']._serialized_start=1587
+  _globals['_CANCELSTUDYREQUEST']._serialized_end=1621
+  _globals['_DELETESTUDYREQUEST']._serialized_start=1623
+  _globals['_DELETESTUDYREQUEST']._serialized_end=1657
+  _globals['_DELETESTUDYRESPONSE']._serialized_start=1659
+  _globals['_DELETESTUDYRESPONSE']._serialized_end=1680
+  _globals['_EXTENDSTUDYREQUEST']._serialized_start=1683
+  _globals['_EXTENDSTUDYREQUEST']._serialized_end=1866
+  _globals['_EXPORTSTUDYREQUEST']._serialized_start=1868
+  _globals['_EXPORTSTUDYREQUEST']._serialized_end=1902
+  _globals['_STUDYARCHIVE']._serialized_start=1904
+  _globals['_STUDYARCHIVE']._serialized_end=2026
+  _globals['_IMPORTSTUDYREQUEST']._serialized_start=2028
+  _globals['_IMPORTSTUDYREQUEST']._serialized_end=2149
+  _globals['_GETSTATUSREQUEST']._serialized_start=2151
+  _globals['_GETSTATUSREQUEST']._serialized_end=2169
+  _globals['_PLATFORMSTATUS']._serialized_start=2172
+  _globals['_PLATFORMSTATUS']._serialized_end=2447
+  _globals['_QUEUESTATUS']._serialized_start=2449
+  _globals['_QUEUESTATUS']._serialized_end=2527
+  _globals['_STUDYSERVICE']._serialized_start=2797
+  _globals['_STUDYSERVICE']._serialized_end=3485
 # @@protoc_insertion_point(module_scope)

@@ -3,6 +3,7 @@ import datetime
 from adequa.v1 import case_pb2 as _case_pb2
 from adequa.v1 import options_pb2 as _options_pb2
 from adequa.v1 import result_pb2 as _result_pb2
+from google.protobuf import duration_pb2 as _duration_pb2
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
@@ -13,6 +14,13 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class Priority(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    PRIORITY_UNSPECIFIED: _ClassVar[Priority]
+    PRIORITY_LOW: _ClassVar[Priority]
+    PRIORITY_NORMAL: _ClassVar[Priority]
+    PRIORITY_HIGH: _ClassVar[Priority]
+
 class StudyState(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     STUDY_STATE_UNSPECIFIED: _ClassVar[StudyState]
@@ -21,6 +29,10 @@ class StudyState(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     STUDY_STATE_SUCCEEDED: _ClassVar[StudyState]
     STUDY_STATE_FAILED: _ClassVar[StudyState]
     STUDY_STATE_CANCELLED: _ClassVar[StudyState]
+PRIORITY_UNSPECIFIED: Priority
+PRIORITY_LOW: Priority
+PRIORITY_NORMAL: Priority
+PRIORITY_HIGH: Priority
 STUDY_STATE_UNSPECIFIED: StudyState
 STUDY_STATE_QUEUED: StudyState
 STUDY_STATE_RUNNING: StudyState
@@ -29,7 +41,14 @@ STUDY_STATE_FAILED: StudyState
 STUDY_STATE_CANCELLED: StudyState
 
 class Study(_message.Message):
-    __slots__ = ("name", "state", "case_title", "options", "create_time", "update_time", "result", "expected_states", "error", "problems", "format_version")
+    __slots__ = ("name", "state", "case_title", "options", "create_time", "update_time", "result", "expected_states", "error", "problems", "format_version", "revision", "labels", "priority", "deadline", "expire_time", "extended_from")
+    class LabelsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     NAME_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     CASE_TITLE_FIELD_NUMBER: _ClassVar[int]
@@ -41,6 +60,12 @@ class Study(_message.Message):
     ERROR_FIELD_NUMBER: _ClassVar[int]
     PROBLEMS_FIELD_NUMBER: _ClassVar[int]
     FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    LABELS_FIELD_NUMBER: _ClassVar[int]
+    PRIORITY_FIELD_NUMBER: _ClassVar[int]
+    DEADLINE_FIELD_NUMBER: _ClassVar[int]
+    EXPIRE_TIME_FIELD_NUMBER: _ClassVar[int]
+    EXTENDED_FROM_FIELD_NUMBER: _ClassVar[int]
     name: str
     state: StudyState
     case_title: str
@@ -52,17 +77,44 @@ class Study(_message.Message):
     error: str
     problems: _containers.RepeatedCompositeFieldContainer[_case_pb2.Problem]
     format_version: int
-    def __init__(self, name: _Optional[str] = ..., state: _Optional[_Union[StudyState, str]] = ..., case_title: _Optional[str] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., expected_states: _Optional[int] = ..., error: _Optional[str] = ..., problems: _Optional[_Iterable[_Union[_case_pb2.Problem, _Mapping]]] = ..., format_version: _Optional[int] = ...) -> None: ...
+    revision: int
+    labels: _containers.ScalarMap[str, str]
+    priority: Priority
+    deadline: _timestamp_pb2.Timestamp
+    expire_time: _timestamp_pb2.Timestamp
+    extended_from: str
+    def __init__(self, name: _Optional[str] = ..., state: _Optional[_Union[StudyState, str]] = ..., case_title: _Optional[str] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., expected_states: _Optional[int] = ..., error: _Optional[str] = ..., problems: _Optional[_Iterable[_Union[_case_pb2.Problem, _Mapping]]] = ..., format_version: _Optional[int] = ..., revision: _Optional[int] = ..., labels: _Optional[_Mapping[str, str]] = ..., priority: _Optional[_Union[Priority, str]] = ..., deadline: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., expire_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., extended_from: _Optional[str] = ...) -> None: ...
+
+class Handling(_message.Message):
+    __slots__ = ("labels", "priority", "timeout", "retention")
+    class LabelsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    LABELS_FIELD_NUMBER: _ClassVar[int]
+    PRIORITY_FIELD_NUMBER: _ClassVar[int]
+    TIMEOUT_FIELD_NUMBER: _ClassVar[int]
+    RETENTION_FIELD_NUMBER: _ClassVar[int]
+    labels: _containers.ScalarMap[str, str]
+    priority: Priority
+    timeout: _duration_pb2.Duration
+    retention: _duration_pb2.Duration
+    def __init__(self, labels: _Optional[_Mapping[str, str]] = ..., priority: _Optional[_Union[Priority, str]] = ..., timeout: _Optional[_Union[datetime.timedelta, _duration_pb2.Duration, _Mapping]] = ..., retention: _Optional[_Union[datetime.timedelta, _duration_pb2.Duration, _Mapping]] = ...) -> None: ...
 
 class CreateStudyRequest(_message.Message):
-    __slots__ = ("case", "options", "request_id")
+    __slots__ = ("case", "options", "request_id", "handling")
     CASE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    HANDLING_FIELD_NUMBER: _ClassVar[int]
     case: _case_pb2.CaseSource
     options: _options_pb2.StudyOptions
     request_id: str
-    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., request_id: _Optional[str] = ...) -> None: ...
+    handling: Handling
+    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., request_id: _Optional[str] = ..., handling: _Optional[_Union[Handling, _Mapping]] = ...) -> None: ...
 
 class GetStudyRequest(_message.Message):
     __slots__ = ("name",)
@@ -71,12 +123,23 @@ class GetStudyRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ...) -> None: ...
 
 class ListStudiesRequest(_message.Message):
-    __slots__ = ("page_size", "page_token")
+    __slots__ = ("page_size", "page_token", "labels", "state")
+    class LabelsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
     PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    LABELS_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
     page_size: int
     page_token: str
-    def __init__(self, page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+    labels: _containers.ScalarMap[str, str]
+    state: StudyState
+    def __init__(self, page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., labels: _Optional[_Mapping[str, str]] = ..., state: _Optional[_Union[StudyState, str]] = ...) -> None: ...
 
 class ListStudiesResponse(_message.Message):
     __slots__ = ("studies", "next_page_token")
@@ -87,10 +150,12 @@ class ListStudiesResponse(_message.Message):
     def __init__(self, studies: _Optional[_Iterable[_Union[Study, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
 class WatchStudyRequest(_message.Message):
-    __slots__ = ("name",)
+    __slots__ = ("name", "after_revision")
     NAME_FIELD_NUMBER: _ClassVar[int]
+    AFTER_REVISION_FIELD_NUMBER: _ClassVar[int]
     name: str
-    def __init__(self, name: _Optional[str] = ...) -> None: ...
+    after_revision: int
+    def __init__(self, name: _Optional[str] = ..., after_revision: _Optional[int] = ...) -> None: ...
 
 class CancelStudyRequest(_message.Message):
     __slots__ = ("name",)
@@ -107,3 +172,89 @@ class DeleteStudyRequest(_message.Message):
 class DeleteStudyResponse(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
+
+class ExtendStudyRequest(_message.Message):
+    __slots__ = ("name", "cov", "samples", "years", "request_id", "handling")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    COV_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    YEARS_FIELD_NUMBER: _ClassVar[int]
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    HANDLING_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    cov: float
+    samples: int
+    years: int
+    request_id: str
+    handling: Handling
+    def __init__(self, name: _Optional[str] = ..., cov: _Optional[float] = ..., samples: _Optional[int] = ..., years: _Optional[int] = ..., request_id: _Optional[str] = ..., handling: _Optional[_Union[Handling, _Mapping]] = ...) -> None: ...
+
+class ExportStudyRequest(_message.Message):
+    __slots__ = ("name",)
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
+
+class StudyArchive(_message.Message):
+    __slots__ = ("format_version", "study", "case", "checkpoint")
+    FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
+    STUDY_FIELD_NUMBER: _ClassVar[int]
+    CASE_FIELD_NUMBER: _ClassVar[int]
+    CHECKPOINT_FIELD_NUMBER: _ClassVar[int]
+    format_version: int
+    study: Study
+    case: _case_pb2.Case
+    checkpoint: bytes
+    def __init__(self, format_version: _Optional[int] = ..., study: _Optional[_Union[Study, _Mapping]] = ..., case: _Optional[_Union[_case_pb2.Case, _Mapping]] = ..., checkpoint: _Optional[bytes] = ...) -> None: ...
+
+class ImportStudyRequest(_message.Message):
+    __slots__ = ("archive", "request_id", "handling")
+    ARCHIVE_FIELD_NUMBER: _ClassVar[int]
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    HANDLING_FIELD_NUMBER: _ClassVar[int]
+    archive: StudyArchive
+    request_id: str
+    handling: Handling
+    def __init__(self, archive: _Optional[_Union[StudyArchive, _Mapping]] = ..., request_id: _Optional[str] = ..., handling: _Optional[_Union[Handling, _Mapping]] = ...) -> None: ...
+
+class GetStatusRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class PlatformStatus(_message.Message):
+    __slots__ = ("version", "queues", "open_studies", "outstanding_jobs", "states_per_s", "states", "retries", "solver_failures", "store_bytes", "store_limit_bytes", "store_is_durable")
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    QUEUES_FIELD_NUMBER: _ClassVar[int]
+    OPEN_STUDIES_FIELD_NUMBER: _ClassVar[int]
+    OUTSTANDING_JOBS_FIELD_NUMBER: _ClassVar[int]
+    STATES_PER_S_FIELD_NUMBER: _ClassVar[int]
+    STATES_FIELD_NUMBER: _ClassVar[int]
+    RETRIES_FIELD_NUMBER: _ClassVar[int]
+    SOLVER_FAILURES_FIELD_NUMBER: _ClassVar[int]
+    STORE_BYTES_FIELD_NUMBER: _ClassVar[int]
+    STORE_LIMIT_BYTES_FIELD_NUMBER: _ClassVar[int]
+    STORE_IS_DURABLE_FIELD_NUMBER: _ClassVar[int]
+    version: str
+    queues: _containers.RepeatedCompositeFieldContainer[QueueStatus]
+    open_studies: int
+    outstanding_jobs: int
+    states_per_s: float
+    states: int
+    retries: int
+    solver_failures: int
+    store_bytes: int
+    store_limit_bytes: int
+    store_is_durable: bool
+    def __init__(self, version: _Optional[str] = ..., queues: _Optional[_Iterable[_Union[QueueStatus, _Mapping]]] = ..., open_studies: _Optional[int] = ..., outstanding_jobs: _Optional[int] = ..., states_per_s: _Optional[float] = ..., states: _Optional[int] = ..., retries: _Optional[int] = ..., solver_failures: _Optional[int] = ..., store_bytes: _Optional[int] = ..., store_limit_bytes: _Optional[int] = ..., store_is_durable: _Optional[bool] = ...) -> None: ...
+
+class QueueStatus(_message.Message):
+    __slots__ = ("name", "waiting", "running", "workers")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    WAITING_FIELD_NUMBER: _ClassVar[int]
+    RUNNING_FIELD_NUMBER: _ClassVar[int]
+    WORKERS_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    waiting: int
+    running: int
+    workers: int
+    def __init__(self, name: _Optional[str] = ..., waiting: _Optional[int] = ..., running: _Optional[int] = ..., workers: _Optional[int] = ...) -> None: ...

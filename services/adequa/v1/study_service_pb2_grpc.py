@@ -65,6 +65,26 @@ class StudyServiceStub:
                 request_serializer=adequa_dot_v1_dot_study__service__pb2.DeleteStudyRequest.SerializeToString,
                 response_deserializer=adequa_dot_v1_dot_study__service__pb2.DeleteStudyResponse.FromString,
                 _registered_method=True)
+        self.ExtendStudy = channel.unary_unary(
+                '/adequa.v1.StudyService/ExtendStudy',
+                request_serializer=adequa_dot_v1_dot_study__service__pb2.ExtendStudyRequest.SerializeToString,
+                response_deserializer=adequa_dot_v1_dot_study__service__pb2.Study.FromString,
+                _registered_method=True)
+        self.ExportStudy = channel.unary_unary(
+                '/adequa.v1.StudyService/ExportStudy',
+                request_serializer=adequa_dot_v1_dot_study__service__pb2.ExportStudyRequest.SerializeToString,
+                response_deserializer=adequa_dot_v1_dot_study__service__pb2.StudyArchive.FromString,
+                _registered_method=True)
+        self.ImportStudy = channel.unary_unary(
+                '/adequa.v1.StudyService/ImportStudy',
+                request_serializer=adequa_dot_v1_dot_study__service__pb2.ImportStudyRequest.SerializeToString,
+                response_deserializer=adequa_dot_v1_dot_study__service__pb2.Study.FromString,
+                _registered_method=True)
+        self.GetStatus = channel.unary_unary(
+                '/adequa.v1.StudyService/GetStatus',
+                request_serializer=adequa_dot_v1_dot_study__service__pb2.GetStatusRequest.SerializeToString,
+                response_deserializer=adequa_dot_v1_dot_study__service__pb2.PlatformStatus.FromString,
+                _registered_method=True)
 
 
 class StudyServiceServicer:
@@ -112,6 +132,35 @@ class StudyServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ExtendStudy(self, request, context):
+        """Makes a new study that carries on from where one ended: to a finer precision, or to the end that a
+        cancellation or a deadline kept it from. No state is evaluated again.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ExportStudy(self, request, context):
+        """A study with its case and its checkpoint.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ImportStudy(self, request, context):
+        """Stores an exported study under a new name. One that was open arrives cancelled, and can be extended.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetStatus(self, request, context):
+        """The whole deployment's queues, workers and counters.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_StudyServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -144,6 +193,26 @@ def add_StudyServiceServicer_to_server(servicer, server):
                     servicer.DeleteStudy,
                     request_deserializer=adequa_dot_v1_dot_study__service__pb2.DeleteStudyRequest.FromString,
                     response_serializer=adequa_dot_v1_dot_study__service__pb2.DeleteStudyResponse.SerializeToString,
+            ),
+            'ExtendStudy': grpc.unary_unary_rpc_method_handler(
+                    servicer.ExtendStudy,
+                    request_deserializer=adequa_dot_v1_dot_study__service__pb2.ExtendStudyRequest.FromString,
+                    response_serializer=adequa_dot_v1_dot_study__service__pb2.Study.SerializeToString,
+            ),
+            'ExportStudy': grpc.unary_unary_rpc_method_handler(
+                    servicer.ExportStudy,
+                    request_deserializer=adequa_dot_v1_dot_study__service__pb2.ExportStudyRequest.FromString,
+                    response_serializer=adequa_dot_v1_dot_study__service__pb2.StudyArchive.SerializeToString,
+            ),
+            'ImportStudy': grpc.unary_unary_rpc_method_handler(
+                    servicer.ImportStudy,
+                    request_deserializer=adequa_dot_v1_dot_study__service__pb2.ImportStudyRequest.FromString,
+                    response_serializer=adequa_dot_v1_dot_study__service__pb2.Study.SerializeToString,
+            ),
+            'GetStatus': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetStatus,
+                    request_deserializer=adequa_dot_v1_dot_study__service__pb2.GetStatusRequest.FromString,
+                    response_serializer=adequa_dot_v1_dot_study__service__pb2.PlatformStatus.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -309,6 +378,114 @@ class StudyService:
             '/adequa.v1.StudyService/DeleteStudy',
             adequa_dot_v1_dot_study__service__pb2.DeleteStudyRequest.SerializeToString,
             adequa_dot_v1_dot_study__service__pb2.DeleteStudyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ExtendStudy(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/adequa.v1.StudyService/ExtendStudy',
+            adequa_dot_v1_dot_study__service__pb2.ExtendStudyRequest.SerializeToString,
+            adequa_dot_v1_dot_study__service__pb2.Study.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ExportStudy(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/adequa.v1.StudyService/ExportStudy',
+            adequa_dot_v1_dot_study__service__pb2.ExportStudyRequest.SerializeToString,
+            adequa_dot_v1_dot_study__service__pb2.StudyArchive.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ImportStudy(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/adequa.v1.StudyService/ImportStudy',
+            adequa_dot_v1_dot_study__service__pb2.ImportStudyRequest.SerializeToString,
+            adequa_dot_v1_dot_study__service__pb2.Study.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetStatus(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/adequa.v1.StudyService/GetStatus',
+            adequa_dot_v1_dot_study__service__pb2.GetStatusRequest.SerializeToString,
+            adequa_dot_v1_dot_study__service__pb2.PlatformStatus.FromString,
             options,
             channel_credentials,
             insecure,

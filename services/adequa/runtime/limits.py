@@ -1,0 +1,75 @@
+"""A deployment's limits on one request. They go by the types of its fields, so they cover every RPC."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from google.protobuf.message import DecodeError, Message
+
+from adequa.model.case import Case
+from adequa.model.errors import InputError, Problem
+from adequa.runtime.refusals import LimitError
+from adequa.runtime.settings import Settings
+from adequa.v1 import case_pb2
+from adequa.v1.options_pb2 import StudyOptions
+
+
+def check_case_rows(settings: Settings, rows: int, field: str = "case") -> None:
+    if rows > settings.max_case_rows:
+        raise LimitError(f"has {rows:,} rows, and ADEQUA_MAX_CASE_ROWS is {settings.max_case_rows:,}", field)
+
+
+def check_states(settings: Settings, states: int, field: str) -> None:
+    if states > settings.max_states:
+        raise LimitError(f"asks for {states:,} states, and ADEQUA_MAX_STATES is {settings.max_states:,}", field)
+
+
+def rows_of(case: Case) -> int:
+    return sum(map(len, case.tables().values()))
+
+
+@dataclass(frozen=True)
+class Limits:
+    settings: Settings
+    resolve: Callable[[case_pb2.CaseSource], Case]
+
+    def read(self, kind: type[Message], data: bytes) -> Message:
+        """The request, if it is well formed and within the limits."""
+        if len(data) > (most_mb := self.settings.max_request_mb) * 2**20:
+            raise LimitError(f"the request is {len(data) / 2**20:.3g} MiB, and ADEQUA_MAX_REQUEST_MB is {most_mb:g}")
+        try:
+            request = kind.FromString(data)
+        except DecodeError:
+            raise InputError(Problem("", "", f"the request is not a {kind.DESCRIPTOR.name} message")) from None
+        for path, part in _parts(request, ""):
+            if isinstance(part, case_pb2.Case):
+                check_case_rows(self.settings, sum(map(len, _lists(part).values())), path)
+            elif isinstance(part, StudyOptions):
+                check_states(self.settings, part.samples, f"{path}.samples")
+        self._check_batch(request)
+        return request
+
+    def _check_batch(self, request: Any) -> None:
+        """A batch becomes arrays with a cell for each of its items and each row of the case."""
+        if isinstance(getattr(request, "case", None), case_pb2.CaseSource):
+            for name, items in _lists(request).items():
+                most = max(self.settings.max_batch_cells // max(rows_of(self.resolve(request.case)), 1), 1)
+                if len(items) > most:
+                    raise LimitError(f"ADEQUA_MAX_BATCH_CELLS allows {most:,} at a time for this case", name)
+
+
+def _lists(message: Message) -> dict[str, Any]:
+    """Its repeated messages, by field."""
+    return {
+        field.name: value
+        for field, value in message.ListFields()
+        if field.is_repeated and field.message_type and not field.message_type.GetOptions().map_entry
+    }
+
+
+def _parts(message: Message, path: str) -> Iterator[tuple[str, Message]]:
+    """The messages within it, but for those in lists."""
+    for field, value in message.ListFields():
+        if isinstance(value, Message):
+            yield path + field.name, value
+            yield from _parts(value, f"{path}{field.name}.")
