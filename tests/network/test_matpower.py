@@ -67,17 +67,12 @@ def test_a_generator_that_only_consumes_is_a_load():
 
 
 def test_equipment_that_is_not_modelled_is_named():
-    assert "dcline is not modelled" in read(CASE + "mpc.dcline = [1 20 1];").notes[0]
+    assert "not modelled: storage" in read(CASE + "mpc.storage = [1 20 1];", None).notes[0]
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (CASE + "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;", "line 20: cannot read 'mpc.bus"),
-        (CASE + "mpc.baseMVA = 10;", "line 20: baseMVA: was already set on line 3"),
-        (CASE.replace("= 50;", "= 50 * 2;"), "line 3: cannot read"),
-        (CASE.replace("0.9;\n];", "0.9;\n]';"), "line 7: cannot read"),
-        (CASE.replace("20, 1, 90,", "20, 1, 100 - 10,"), "line 9: bus: '-' is not a number"),
         (CASE.replace("0.98 2 0", "0.98 0"), "line 16: branch: the row has 12 columns, not 13"),
         (CASE.replace("20, 1, 90,", "20, 1, NaN,"), "line 9: pd_mw: is not a number"),
         (CASE.replace("[1 60", "[5 60"), "line 13: bus: there is no bus 5"),

@@ -180,6 +180,9 @@ class Links(Table):
     loss_share: Floats = column(float, 0.0, low=0, high=0.5)
     p_mw: Floats = column(float, 0.0)
     loss_mw: Floats = column(float, 0.0, low=0)
+    # What the converters inject at the operating point.
+    from_mvar: Floats = column(float, 0.0)
+    to_mvar: Floats = column(float, 0.0)
     failure_rate_per_yr: Floats = column(float, NOT_GIVEN, low=0)
     repair_h: Floats = column(float, NOT_GIVEN, low=0)
     in_service: Flags = column(bool, True)

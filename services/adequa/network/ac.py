@@ -69,6 +69,13 @@ def drawn_pu(case: Case, states: StateBatch, shunt_mvar: Floats) -> Phasors:
     return drawn / case.base_mva
 
 
+def link_injections_mva(case: Case) -> tuple[Phasors, Phasors]:
+    """At the from and the to end, at the set point. The end that receives bears the loss."""
+    links = case.links
+    loss_mw, forward = links.loss_mw + links.loss_share * np.abs(links.p_mw), links.p_mw >= 0
+    return -links.p_mw - loss_mw * ~forward + 1j * links.from_mvar, links.p_mw - loss_mw * forward + 1j * links.to_mvar
+
+
 def reactive_range_mvar(case: Case, available: Floats) -> tuple[Floats, Floats]:
     """States by buses. A derated unit keeps its whole reactive range."""
     low, high = (

@@ -104,6 +104,7 @@ def power_flow(case: Case, state: StateBatch, *, reactive_limits: bool = True) -
 def _power_flow(case: Case, state: StateBatch, reactive_limits: bool, *, shares_slack: bool) -> OperatingPoint:
     settings, bus, units = Settings.of(case), case.generator_bus, case.generators
     schedule, output_mw = following_load(case, state, settings)
+    schedule, feeders = _with_links(case, state, schedule)
     is_reference = schedule.reference == np.arange(len(case.buses))
     unlimited = is_reference | ((schedule.q_min < schedule.q_max) & (not reactive_limits))
     q_min, q_max = np.where(unlimited, -np.inf, schedule.q_min), np.where(unlimited, np.inf, schedule.q_max)
@@ -113,6 +114,11 @@ def _power_flow(case: Case, state: StateBatch, reactive_limits: bool, *, shares_
         generation = sum_into(output_mw, bus, len(case.buses)) / case.base_mva
         schedule = replace(schedule, generation=generation, slack_share=is_reference * 1.0)
     flow, labels = _from_any_start(case, schedule), island_labels(case, state.branch_out)
+    if feeders and flow.converged[0]:
+        drawn = schedule.drawn.copy()
+        for fed, source, arriving in feeders:
+            drawn[0, 0, [fed, source]] += flow.output[0, fed].real * np.array([-1, 1 / arriving])
+        flow = _from_any_start(case, schedule := replace(schedule, drawn=drawn))
     # The dispatch depends on the losses, which settle in a few rounds.
     for _ in range(3 if shares_slack else 0):
         if flow.converged[0]:
@@ -128,6 +134,28 @@ def _power_flow(case: Case, state: StateBatch, reactive_limits: bool, *, shares_
     fixed_mvar = np.where(running & ~holds, units.qg_mvar, 0)
     shared_mvar = ac.share_reactive(case, holds, output.imag - np.bincount(bus, fixed_mvar, len(case.buses)))
     return OperatingPoint(schedule, flow, unit_mw, fixed_mvar + shared_mvar, shares_slack)
+
+
+def _with_links(case: Case, state: StateBatch, schedule: Schedule) -> tuple[Schedule, list[tuple[int, int, float]]]:
+    """Each link at its set point, unless it is out or no unit reaches it. An island with no units takes its
+    voltage and its balance from a link that can feed it. Also returns those links: the bus that each feeds, the
+    bus that it draws on, and the share of the power that arrives."""
+    links, out = case.links, state.links_out(case)[0]
+    if not len(links):
+        return schedule, []
+    ends = np.array([case.buses.positions(links.from_bus), case.buses.positions(links.to_bus)])
+    reference, slack_share, drawn = schedule.reference.copy(), schedule.slack_share.copy(), schedule.drawn.copy()
+    labels, can_send = island_labels(case, state.branch_out)[0], dc.link_limits_mw(case).reshape(2, -1) > 0
+    feeders = []
+    for side, link in zip(*np.nonzero(can_send & ~out & (schedule.reference[0, ends] >= 0)), strict=True):
+        if reference[0, fed := ends[1 - side, link]] < 0:
+            reference[0, labels == labels[fed]], slack_share[0, fed] = fed, 1
+            feeders.append((int(fed), int(ends[side, link]), 1 - links.loss_share[link]))
+    runs = ~out & (reference[0, ends] >= 0).all(axis=0)
+    for bus, injection in zip(ends, ac.link_injections_mva(case), strict=True):
+        drawn[:, 0] -= sum_into((runs * injection)[None], bus, len(case.buses)) / case.base_mva
+    branch_out = state.branch_out | (reference[:, case.from_bus] < 0)
+    return replace(schedule, branch_out=branch_out, reference=reference, slack_share=slack_share, drawn=drawn), feeders
 
 
 @lru_cache(maxsize=4)

@@ -243,7 +243,7 @@ class Bid(_message.Message):
     def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., mw: _Optional[float] = ..., price_per_mwh: _Optional[float] = ..., end_price_per_mwh: _Optional[float] = ...) -> None: ...
 
 class Link(_message.Message):
-    __slots__ = ("id", "from_bus", "to_bus", "max_mw", "reverse_mw", "loss_share", "p_mw", "loss_mw", "failure_rate_per_yr", "repair_h", "in_service")
+    __slots__ = ("id", "from_bus", "to_bus", "max_mw", "reverse_mw", "loss_share", "p_mw", "loss_mw", "failure_rate_per_yr", "repair_h", "in_service", "from_mvar", "to_mvar")
     ID_FIELD_NUMBER: _ClassVar[int]
     FROM_BUS_FIELD_NUMBER: _ClassVar[int]
     TO_BUS_FIELD_NUMBER: _ClassVar[int]
@@ -255,6 +255,8 @@ class Link(_message.Message):
     FAILURE_RATE_PER_YR_FIELD_NUMBER: _ClassVar[int]
     REPAIR_H_FIELD_NUMBER: _ClassVar[int]
     IN_SERVICE_FIELD_NUMBER: _ClassVar[int]
+    FROM_MVAR_FIELD_NUMBER: _ClassVar[int]
+    TO_MVAR_FIELD_NUMBER: _ClassVar[int]
     id: str
     from_bus: str
     to_bus: str
@@ -266,7 +268,9 @@ class Link(_message.Message):
     failure_rate_per_yr: float
     repair_h: float
     in_service: bool
-    def __init__(self, id: _Optional[str] = ..., from_bus: _Optional[str] = ..., to_bus: _Optional[str] = ..., max_mw: _Optional[float] = ..., reverse_mw: _Optional[float] = ..., loss_share: _Optional[float] = ..., p_mw: _Optional[float] = ..., loss_mw: _Optional[float] = ..., failure_rate_per_yr: _Optional[float] = ..., repair_h: _Optional[float] = ..., in_service: _Optional[bool] = ...) -> None: ...
+    from_mvar: float
+    to_mvar: float
+    def __init__(self, id: _Optional[str] = ..., from_bus: _Optional[str] = ..., to_bus: _Optional[str] = ..., max_mw: _Optional[float] = ..., reverse_mw: _Optional[float] = ..., loss_share: _Optional[float] = ..., p_mw: _Optional[float] = ..., loss_mw: _Optional[float] = ..., failure_rate_per_yr: _Optional[float] = ..., repair_h: _Optional[float] = ..., in_service: _Optional[bool] = ..., from_mvar: _Optional[float] = ..., to_mvar: _Optional[float] = ...) -> None: ...
 
 class Share(_message.Message):
     __slots__ = ("id", "zone", "bus", "share")

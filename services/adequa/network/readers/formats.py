@@ -3,23 +3,47 @@
 from collections.abc import Sequence
 
 from adequa.model.draft import Draft
-from adequa.model.errors import InputError, Problem
-from adequa.network.readers import archives, gmlc, matpower, tables, workbook
+from adequa.model.errors import InputError, Problem, some
+from adequa.network.readers import archives, gmlc, matpower, psse, tables, workbook
 from adequa.network.readers.text import File
+
+# Each has `recognises(file)` and `read(title, file)`, and its suffixes settle what the content does not.
+_READERS = [(matpower, (".m", ".mat")), (psse, (".raw",))]
+_KNOWN = (
+    "Adequa reads MATPOWER, PSS/E RAW, pandapower JSON, CGMES, UCTE, and its own tables as a workbook or as a folder "
+    "with buses.csv, generators.csv and branches.csv"
+)
 
 
 def read(title: str, given: Sequence[File]) -> Draft:
     files = archives.unpack(given)
     if gmlc.recognises(files):
         return gmlc.read(title, files)
-    if len(files) != 1:
-        return tables.read(title, files)
-    if workbook.recognises(files[0]):
-        return tables.read(title, workbook.sheets(files[0]))
-    if matpower.recognises(files[0]):
-        return matpower.read(title, files[0])
-    message = "is not a MATPOWER case. A case in CSV is a folder with buses.csv, generators.csv and branches.csv"
-    raise InputError(Problem(files[0].name, "", message))
+    if len(files) == 1:
+        return _read_one(title, files[0])
+    if not any(file.stem in ("buses", "generators") for file in files):
+        cases = [file for file in files if any(reader.recognises(file) for reader, _ in _READERS)]
+        if len(cases) > 1:
+            raise InputError(Problem(title, "", f"holds several cases; give one: {some(file.name for file in cases)}"))
+        if cases:
+            draft = _read_one(title, cases[0])
+            draft.notes.append(f"Files not used: {some(file.base_name for file in files if file is not cases[0])}.")
+            return draft
+    return tables.read(title, files)
+
+
+def _read_one(title: str, file: File) -> Draft:
+    if not file.data.strip():
+        raise InputError(Problem(file.name, "", "is empty"))
+    if workbook.recognises(file):
+        return tables.read(title, workbook.sheets(file))
+    for reader, _ in _READERS:
+        if reader.recognises(file):
+            return reader.read(title, file)
+    for reader, suffixes in _READERS:
+        if file.suffix in suffixes:
+            return reader.read(title, file)
+    raise InputError(Problem(file.name, "", f"is not a case in a known format. {_KNOWN}"))
 
 
 def sheets(given: File) -> list[File]:
