@@ -6,7 +6,8 @@ import shutil
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from http.client import HTTPConnection
 
 import grpc
 import psutil
@@ -83,6 +84,14 @@ def address_of(process):
     found = re.search(r" at ([\d.]+:\d+)", line)
     assert found, line
     return found[1]
+
+
+def http_get(port, path):
+    """The status and the body, from a port on loopback; 0 if nothing listens."""
+    with suppress(ConnectionError), closing(HTTPConnection("127.0.0.1", port, timeout=30)) as connection:
+        connection.request("GET", path)
+        return (answer := connection.getresponse()).status, answer.read().decode()
+    return 0, ""
 
 
 def redis_server():

@@ -58,6 +58,8 @@ class NetworkService:
         changes.title = changes.title or request.case_id
         removals = {name: getattr(request.remove, name) for name in TABLES}
         case = edits.edited(self._cases.resolve(request.case), changes, removals)
+        if request.changes.HasField("base_mva") and request.changes.base_mva != case.base_mva:
+            raise InputError(Problem("", "changes.base_mva", f"cannot differ from the case's {case.base_mva:g}"))
         scales = {name: getattr(request, name) for name in ("load_scale", "rating_scale") if request.HasField(name)}
         checked = resolve(options_from_keywords(**scales), case)
         return self._cases.add(request.case_id, edits.scaled(case, checked.load_scale, checked.rating_scale))

@@ -1,17 +1,24 @@
 """A deployment's limits on one request. They go by the types of its fields, so they cover every RPC."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from google.protobuf.message import DecodeError, Message
 
 from adequa.model.case import Case
-from adequa.model.errors import InputError, Problem
+from adequa.model.errors import InputError, Problem, refuse
 from adequa.runtime.refusals import LimitError
 from adequa.runtime.settings import Settings
 from adequa.v1 import case_pb2
 from adequa.v1.options_pb2 import StudyOptions
+
+# The last two bytes of a NaN. Most requests have no such pair, and need no search field by field.
+_MAYBE_NAN = re.compile(rb"[\xf0-\xff][\x7f\xff]")
+# These have checks of their own, which say more; a result is only kept.
+_CHECKED_ELSEWHERE = ("Case", "StudyOptions", "Result")
 
 
 def check_case_rows(settings: Settings, rows: int, field: str = "case") -> None:
@@ -47,6 +54,8 @@ class Limits:
             elif isinstance(part, StudyOptions):
                 check_states(self.settings, part.samples, f"{path}.samples")
         self._check_batch(request)
+        if _MAYBE_NAN.search(data):
+            refuse(Problem("", path, "must be a number, not nan") for path in islice(_nans(request, ""), 100))
         return request
 
     def _check_batch(self, request: Any) -> None:
@@ -73,3 +82,17 @@ def _parts(message: Message, path: str) -> Iterator[tuple[str, Message]]:
         if isinstance(value, Message):
             yield path + field.name, value
             yield from _parts(value, f"{path}{field.name}.")
+
+
+def _nans(value: Any, path: str) -> Iterator[str]:
+    """The paths of the NaNs in a message, even in fields that nothing reads."""
+    if isinstance(value, Message):
+        for field, part in value.ListFields() if value.DESCRIPTOR.name not in _CHECKED_ELSEWHERE else ():
+            name = f"{path}.{field.name}" if path else field.name
+            if not field.is_repeated:
+                yield from _nans(part, name)
+            elif field.cpp_type in (field.CPPTYPE_MESSAGE, field.CPPTYPE_DOUBLE):
+                for key, item in part.items() if hasattr(part, "items") else enumerate(part):
+                    yield from _nans(item, f"{name}[{key}]")
+    elif value != value:
+        yield path
