@@ -12,7 +12,16 @@ from typing import TYPE_CHECKING, Any
 from adequa.version import __version__
 
 if TYPE_CHECKING:
-    from adequa.api import clear_market, evaluate, inspect, power_flow, run
+    from adequa.api.equivalents import (
+        capacity_tables,
+        contract_risk,
+        delivery_indices,
+        delivery_tables,
+        equivalent,
+        screen,
+    )
+    from adequa.api.planning import compare, credit
+    from adequa.api.studies import clear_market, evaluate, inspect, outages, power_flow, rank, run
     from adequa.client import Client
     from adequa.model.case import Case
     from adequa.model.errors import InputError, ServerError, StudyError
@@ -20,39 +29,20 @@ if TYPE_CHECKING:
     from adequa.network.writers import write_case
     from adequa.result import Result
 
-__all__ = [
-    "Case",
-    "Client",
-    "InputError",
-    "Result",
-    "ServerError",
-    "StudyError",
-    "__version__",
-    "clear_market",
-    "evaluate",
-    "inspect",
-    "load_case",
-    "power_flow",
-    "run",
-    "write_case",
-]
-
 # Imported on first use, so that `adequa --help` does not wait for SciPy and gRPC.
-_HOMES = {
-    "Case": "model.case",
-    "Client": "client",
-    "InputError": "model.errors",
-    "Result": "result",
-    "ServerError": "model.errors",
-    "StudyError": "model.errors",
-    "clear_market": "api",
-    "evaluate": "api",
-    "power_flow": "api",
-    "inspect": "api",
-    "load_case": "network.readers",
-    "run": "api",
-    "write_case": "network.writers",
+_MODULES = {
+    "api.equivalents": "capacity_tables contract_risk delivery_indices delivery_tables equivalent screen",
+    "api.planning": "compare credit",
+    "api.studies": "clear_market evaluate inspect outages power_flow rank run",
+    "client": "Client",
+    "model.case": "Case",
+    "model.errors": "InputError ServerError StudyError",
+    "network.readers": "load_case",
+    "network.writers": "write_case",
+    "result": "Result",
 }
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+__all__ = ["__version__", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from adequa.cli import analysis, platform, studies
+from adequa.cli import analysis, equivalents, planning, platform, studies
 from adequa.cli.terminal import complain
 from adequa.model.errors import InputError, ServerError, StudyError
 from adequa.version import __version__
@@ -47,6 +47,15 @@ for command in (
     analysis.market,
     analysis.powerflow,
     analysis.inspect,
+    analysis.outages,
+    analysis.rank,
+    planning.compare,
+    planning.credit,
+    equivalents.screen,
+    equivalents.equivalent,
+    equivalents.capacity,
+    equivalents.delivery,
+    equivalents.contracts,
     platform.up,
     platform.serve,
     platform.work,

@@ -1,8 +1,15 @@
 """Parameters that several commands share. Their values are checked where the options are defined."""
 
-from typing import Annotated, Any
+import inspect
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+import adequa
+
+if TYPE_CHECKING:
+    from adequa.model.case import Case
 
 
 def option(text: str, metavar: str, *names: str, **settings: Any) -> Any:
@@ -11,24 +18,108 @@ def option(text: str, metavar: str, *names: str, **settings: Any) -> Any:
 
 CaseName = Annotated[
     str,
-    typer.Argument(metavar="CASE", help="rbts, rts79, rts96, a folder of CSV tables, or a MATPOWER file."),
+    typer.Argument(
+        metavar="CASE", help="A bundled case such as rbts, rts79 or rts96, a folder of tables, or a network file."
+    ),
 ]
-OutageData = Annotated[str | None, option("A CSV table of outage rates by component id.", "FILE")]
-Model = Annotated[str | None, option("The network model. Default: dc.", "copperplate|dc|linear-ac|ac", "--model")]
-Shedding = Annotated[
-    str | None,
-    option("Shed the fewest MW (the default), or at least cost.", "pro-rata|priority", "--shedding"),
-]
-Rating = Annotated[str | None, option("The branch rating. Default: continuous.", "continuous|long|short", "--rating")]
-LoadScale = Annotated[float | None, option("Multiply every load.", "X")]
-RatingScale = Annotated[float | None, option("Multiply every branch rating.", "X")]
-Out = Annotated[list[str] | None, option("The generators and branches that are out.", "ID,ID")]
-Vmin = Annotated[float | None, option("AC: every bus's lowest voltage, pu.", "X")]
-Vmax = Annotated[float | None, option("AC: every bus's highest voltage, pu.", "X")]
-Without = Annotated[list[str] | None, option("Remedial actions to do without, such as taps,redispatch.", "NAME,NAME")]
-SingleLinearisation = Annotated[bool, typer.Option("--single-linearisation", help="linear-ac as first published.")]
-IgnoreMinimumOutputs = Annotated[
-    bool, typer.Option("--ignore-minimum-outputs", help="Market: let units run below pmin_mw.")
-]
+OutageData = Annotated[str | None, option("A table of outage rates, by component or by class.", "FILE")]
+Out = Annotated[list[str] | None, option("The generators, branches and links that are out.", "ID,ID")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Workers = Annotated[int | None, option("Processes to compute with. Default: one per core.", "N", min=1)]
+Server = Annotated[str | None, option("Run on this platform, not here.", "HOST:PORT")]
+
+# Flags by group: each one's type, its placeholder and its help. They are named like the keywords that they become.
+Flags = dict[str, tuple[Any, str, str]]
+FILES: Flags = {
+    "outage_data": (str, "FILE", "A table of outage rates, by component or by class."),
+    "typical_outages": (bool, "", "Give generic outage rates to the components that have none."),
+    "contingencies": (str, "FILE", "A contingency list: a table, or a .con file."),
+}
+RATINGS: Flags = {
+    "load_scale": (float, "X", "Multiply every load."),
+    "rating_scale": (float, "X", "Multiply every rating."),
+    "rating": (str, "continuous|long|short", "The branch rating. Default: continuous."),
+    "vmin": (float, "X", "AC: every bus's lowest voltage, pu."),
+    "vmax": (float, "X", "AC: every bus's highest voltage, pu."),
+}
+NETWORK: Flags = {
+    "model": (str, "copperplate|dc|linear-ac|ac", "The network model. Default: dc."),
+    **RATINGS,
+    "without": (list[str], "NAME,NAME", "Remedial actions to do without, such as taps,redispatch."),
+}
+SHEDDING: Flags = {
+    "shedding": (str, "pro-rata|priority", "Shed the fewest MW (the default), or at least cost."),
+    "single_linearisation": (bool, "", "linear-ac as first published."),
+}
+DEPENDENCE: Flags = {
+    "ignore": (list[str], "KIND,KIND", "Leave out common-mode or hidden-failure outages."),
+    "hours_since_test": (float, "H", "The time since the trip mechanisms were last tested."),
+}
+LOAD: Flags = {
+    "load": (str, "peak|profile|levels|daily-peak|curve", "Default: the profile, where the case has one."),
+    "load_add_mw": (float, "MW", "Add this to the system's load in every hour."),
+    "load_uncertainty": (float, "X", "The standard deviation of the load forecast, as a fraction."),
+    "base_load": (float, "X", "Curve: the lowest load over the peak."),
+    "load_factor": (float, "X", "Curve: the mean load over the peak."),
+}
+DEPTH: Flags = {
+    "order": (int, "N", "List up to this many outages at once. Default: 2."),
+    "min_probability": (float, "P", "List the states that are at least this likely."),
+}
+SAMPLES: Flags = {
+    "samples": (int, "N", "Take this many samples; with --cov, at most this many."),
+    "seed": (int, "N", "The seed of the random draws. Default: 0."),
+}
+METHOD: Flags = {
+    "method": (str, "NAME", "sample (the default), enumerate, wind-chime, search, sequential or list."),
+    "cov": (float, "X", "Go on to this coefficient of variation. Default: 0.01; 0.05 in AC or in sequence."),
+    **SAMPLES,
+    "variance_reduction": (str, "auto|none", "Default: auto."),
+    "years": (int, "N", "Sequential: simulate this many years; with --cov, at most this many."),
+    **DEPTH,
+    "branch_order": (int, "N", "Within the order, at most this many circuit outages."),
+    "unit_order": (int, "N", "Within the order, at most this many unit outages."),
+    "coverage": (float, "P", "Enumerate the likeliest states, until they cover this probability."),
+    "harmless_run": (int, "N", "Wind-chime: leave a list after this many harmless states. Default: 30."),
+    "generations": (int, "N", "Search. Default: 2000."),
+    "population": (int, "N", "Search. Default: 50."),
+}
+MINIMUM_OUTPUTS: Flags = {"ignore_minimum_outputs": (bool, "", "Market: let units run below pmin_mw.")}
+STUDY: Flags = FILES | NETWORK | SHEDDING | METHOD | LOAD | DEPENDENCE
+EXTRAS: Flags = {
+    "study_area": (str, "BUSES", "First reduce the network outside these, such as 111-124 or area:1."),
+    "curves": (bool, "", "Also give each bus's effective load duration curve."),
+    "standard_days": (float, "D", "Sequential: the days a year that the verdict allows. Default: 0.1."),
+    "market": (bool, "", "Also report the expected cost and prices."),
+    "market_samples": (int, "N", "Market: clear this many samples."),
+    **MINIMUM_OUTPUTS,
+}
+
+
+def with_flags(flags: Flags) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Gives a command these flags, which arrive in its `**options`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        own = [one for one in inspect.signature(command).parameters.values() if one.kind is not one.VAR_KEYWORD]
+        for name, (kind, metavar, text) in flags.items():
+            flag = "--" + name.replace("_", "-")
+            hint = (
+                Annotated[bool, typer.Option(flag, help=text)]
+                if kind is bool
+                else Annotated[kind | None, option(text, metavar, flag)]
+            )  # type: ignore[valid-type]
+            own.append(
+                inspect.Parameter(
+                    name, inspect.Parameter.KEYWORD_ONLY, default=False if kind is bool else None, annotation=hint
+                )
+            )
+        command.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
+        command.__annotations__ = {one.name: one.annotation for one in own}
+        return command
+
+    return decorate
+
+
+def opened(name: str, options: dict[str, Any]) -> "Case":
+    """The case, with the flags that say how to read it taken out of `options`."""
+    return adequa.load_case(name, **{flag: options.pop(flag) for flag in FILES if flag in options})

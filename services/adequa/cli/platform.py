@@ -69,7 +69,7 @@ def work(
 
 def status(server: Server = DEFAULT_SERVER, json: Json = False) -> None:
     """Show a platform's queues, workers and counters."""
-    from adequa.cli.results import table
+    from adequa.cli.tables import table
     from adequa.wire.printing import to_json
 
     with adequa.Client(server) as client:

@@ -1,9 +1,9 @@
 """What happens in one state, as tables or as JSON."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from adequa.cli.figures import number
-from adequa.cli.results import table
+from adequa.cli.tables import show_table
 from adequa.cli.terminal import show
 from adequa.v1.evaluation_service_pb2 import Clearing
 from adequa.v1.network_service_pb2 import SolvePowerFlowResponse
@@ -14,14 +14,9 @@ from adequa.wire.printing import to_json
 _DARK = "No shedding gives a feasible point, so part of the network is de-energised."
 
 
-def _show_table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
-    if rows:
-        show("", table(headings, rows, text_columns))
-
-
 def _show_limits(limits: Iterable[BindingLimit], multiplier: str) -> None:
     rows = [(limit.branch, f"{limit.flow_mw:,.1f}", number(limit.multiplier)) for limit in limits]
-    _show_table(("Binding branch", "Flow", multiplier), rows)
+    show_table(("Binding branch", "Flow", multiplier), rows)
 
 
 def print_outcome(outcome: Outcome, as_json: bool) -> None:
@@ -41,15 +36,15 @@ def print_outcome(outcome: Outcome, as_json: bool) -> None:
         + ((number(one.value), number(one.limit)) if one.unit else ())
         for one in outcome.violations
     ]
-    _show_table(("Before any action", "At", "Unit", "Value", "Limit"), violations, 3)
+    show_table(("Before any action", "At", "Unit", "Value", "Limit"), violations, 3)
     actions = [
         (word(act, "kind").replace("-", " "), act.element, act.unit)
         + ((number(act.setting - act.amount), number(round(act.setting, 6))) if act.unit else ())
         for act in outcome.actions
         if act.kind != ACTION_KIND_SHED_LOAD
     ]
-    _show_table(("Action", "At", "Unit", "From", "To"), actions, 3)
-    _show_table(("Bus", "Shed MW"), [(bus.bus, f"{bus.shed_mw:,.3f}") for bus in outcome.buses if bus.shed_mw])
+    show_table(("Action", "At", "Unit", "From", "To"), actions, 3)
+    show_table(("Bus", "Shed MW"), [(bus.bus, f"{bus.shed_mw:,.3f}") for bus in outcome.buses if bus.shed_mw])
     _show_limits(outcome.binding_limits, "Multiplier")
 
 
@@ -61,9 +56,9 @@ def print_clearing(clearing: Clearing, as_json: bool) -> None:
     show(f"Cost {clearing.cost_per_h:,.2f} $/h, congestion rent {rent:,.2f} $/h, {shed_mw:,.3f} MW shed.")
     show(*[_DARK] * clearing.de_energised)
     for heading, awards in [("Generator", clearing.generators), ("Bid", clearing.bids)]:
-        _show_table((heading, "MW"), [(award.id, f"{award.mw:,.2f}") for award in awards])
+        show_table((heading, "MW"), [(award.id, f"{award.mw:,.2f}") for award in awards])
     prices = [(bus.bus, f"{bus.price_per_mwh:,.2f}", f"{bus.shed_mw:,.3f}") for bus in clearing.buses]
-    _show_table(("Bus", "$/MWh", "Shed MW"), prices)
+    show_table(("Bus", "$/MWh", "Shed MW"), prices)
     _show_limits(clearing.congestion, "$/MWh")
 
 
@@ -73,4 +68,4 @@ def print_power_flow(flow: SolvePowerFlowResponse, as_json: bool) -> None:
     elif flow.converged:
         show(f"Converged, with {flow.losses_mw:,.2f} MW of losses. --json adds the units' outputs and the flows.")
         voltages = [(bus.bus, f"{bus.vm_pu:.4f}", f"{bus.va_deg:.3f}") for bus in flow.buses]
-        _show_table(("Bus", "Voltage pu", "Angle deg"), voltages)
+        show_table(("Bus", "Voltage pu", "Angle deg"), voltages)

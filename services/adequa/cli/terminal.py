@@ -11,7 +11,21 @@ if TYPE_CHECKING:
 
 _MOST_PROBLEMS = 200
 # Fields that the command line spells as flags.
-_FLAGS = {"outage_data", "out", "workers", "port", "host", "data_dir"}
+_FLAGS = {
+    "outage_data",
+    "resource",
+    "metric",
+    "index",
+    "exponent",
+    "tolerance",
+    "step_mw",
+    "generators",
+    "out",
+    "workers",
+    "port",
+    "host",
+    "data_dir",
+}
 
 
 def printable(text: str) -> str:

@@ -54,40 +54,46 @@ def _sweep(period: Period, evaluator: Evaluator, states: StateBatch, step: int) 
         state, row = np.divmod(key, len(period))
         outcome = evaluator.evaluate(period.at(states.take(state), row))
         notable = outcome.shed_mw.any(axis=1) | outcome.failed | outcome.de_energised
-        found.append(_Points.of(period.levels, key, outcome).take(notable | np.append(True, notable[:-1]) | (row == 0)))
+        found.append(Points.of(period.levels, key, outcome).take(notable | np.append(True, notable[:-1]) | (row == 0)))
         solves += int(outcome.solved.sum())
-    points = _Points.merged(found)
+    points = Points.merged(found)
     return Spans(period.levels, points.state, points.key % len(period), solves=solves, **points.findings)
 
 
 def trace(case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels) -> Spans:
     """Each state's shedding over `levels`, which multiply its own load."""
+    points, solves = traced_points(case, evaluator, states, levels)
+    return points.spans(solves)
+
+
+def traced_points(case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels) -> "tuple[Points, int]":
+    """Between a state's points its shedding is straight. Also returns how many reached a solver."""
     step, solves = max(1, _CELLS // (len(case.components.id) + len(case.buses))), 0
 
-    def probed(keys: Ints) -> Iterator[_Points]:
+    def probed(keys: Ints) -> Iterator[Points]:
         nonlocal solves
         for key in np.split(keys, range(step, len(keys), step)):
             state, level = np.divmod(key, len(levels))
             outcome = evaluator.evaluate(states.take(state).at_scale(states.load_scale[state] * levels.scale[level]))
             solves += int(outcome.solved.sum())
-            yield _Points.of(levels, key, outcome)
+            yield Points.of(levels, key, outcome)
 
-    top = _Points.merged(list(probed(np.arange(1, len(states) + 1) * len(levels) - 1)))
+    top = Points.merged(list(probed(np.arange(1, len(states) + 1) * len(levels) - 1)))
     sound = ~(top.shed_mw.any(axis=1) | top.failed | evaluator.traits.light_load_can_harm)
     finished, going = [replace(top.take(sound), key=top.state[sound] * len(levels))], [top.take(~sound)]
     probes = top.state[~sound] * len(levels) if len(levels) > 1 else top.key[:0]
     while len(probes):
-        points = _Points.merged([*going, *probed(probes)])
+        points = Points.merged([*going, *probed(probes)])
         probes = points.halvings(case) if evaluator.traits.curved else points.probes(points.open_gaps(case))
         unfinished = np.zeros(len(states), dtype=bool)
         unfinished[probes // len(levels)] = True
         finished.append(points.take(~unfinished[points.state]))
         going = [points.take(unfinished[points.state])]
-    return _Points.merged(finished + going).spans(solves)
+    return Points.merged(finished + going), solves
 
 
 @dataclass(frozen=True, eq=False)
-class _Points:
+class Points:
     """Evaluated levels of states, in order of state and level. Gap i lies between points i and i + 1."""
 
     levels: Levels

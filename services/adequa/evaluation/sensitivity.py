@@ -42,7 +42,7 @@ def _by_differences(case: Case, network: FastDc, states: StateBatch, before: Out
         return worth @ (change_mw * (np.abs(change_mw) > 1e-7)).T / _STEP_MW
 
     # Only a flow that has bound, in either stage, can matter.
-    for flow in np.union1d(np.flatnonzero(before.multiplier.any(axis=0)), network.flows_that_bound()):
+    for flow in sorted(network.bound):
         raised_mw = limit_mw + _STEP_MW * (np.arange(len(limit_mw)) == flow)
         saved[:, :, flow] = rates(np.arange(count), network.shedding(balance, states.branch_out, raised_mw))
     state, bus = np.divmod(np.arange(count * len(case.buses)), len(case.buses))

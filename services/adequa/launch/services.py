@@ -5,6 +5,7 @@ from contextlib import ExitStack
 
 from prometheus_client import REGISTRY
 
+from adequa.equivalents.rpc import EquivalentService
 from adequa.evaluation.rpc import EvaluationService
 from adequa.indices.rpc import IndicesService
 from adequa.launch.startup import chosen, connect, is_sound
@@ -20,6 +21,7 @@ from adequa.runtime.server import Server, Servicer
 from adequa.runtime.settings import Settings
 from adequa.selection.rpc import SelectionService
 from adequa.studies.dispatcher import Dispatcher
+from adequa.studies.planning_rpc import PlanningService
 from adequa.studies.records import Records
 from adequa.studies.rpc import StudyService
 from adequa.studies.tasks import STAGES
@@ -29,6 +31,7 @@ _STANDALONE: dict[str, Callable[[CaseLibrary], Servicer]] = {
     "network": NetworkService,
     "selection": SelectionService,
     "evaluation": EvaluationService,
+    "equivalents": EquivalentService,
     "indices": IndicesService,
 }
 
@@ -48,7 +51,7 @@ def serve_services(asked: Sequence[str], settings: Settings) -> None:
         if store and "studies" in names:
             dispatcher = Dispatcher(store)
             studies = StudyService(cases, Records(store), dispatcher.wake)
-            servicers.append(studies)
+            servicers += [studies, PlanningService(cases, studies)]
             REGISTRY.register(PlatformCollector(lambda: census(store, list(STAGES))))
             dispatcher.start()
             running.callback(dispatcher.stop)

@@ -25,6 +25,7 @@ def scaled(case: Case, load_scale: float, rating_scale: float) -> Case:
             v2_mw=loads.v2_mw * load_scale,
         ),
         branches=replace(branches, **ratings),
+        limits=replace(case.limits, max_mw=case.limits.max_mw * rating_scale, min_mw=case.limits.min_mw * rating_scale),
     )
 
 

@@ -10,6 +10,7 @@ from adequa.network.ac import branch_powers
 from adequa.network.islands import Islands
 from adequa.network.powerflow import power_flow
 from adequa.network.review import power_flow_cautions, review
+from adequa.network.zones import without_zones
 from adequa.v1 import network_service_pb2 as pb
 from adequa.v1.case_pb2 import CaseSummary
 from adequa.v1.options_pb2 import OUTAGE_CAUSE_COMMON_MODE, OUTAGE_CAUSE_HIDDEN_FAILURE, StudyOptions
@@ -61,13 +62,14 @@ def _prepared(case: Case, encoded_options: bytes) -> tuple[Case, list[str]]:
         hours_since_test=hours,
     )
     studied = edits.with_rating(case.in_service().sorted(), word(options, "rating"))
-    return studied, review(case, studied, ac=is_ac(options))
+    seen = without_zones(studied) if is_ac(options) else studied
+    return seen, [*review(case, studied, ac=is_ac(options)), *seen.notes[len(studied.notes) :]]
 
 
 def solve_power_flow(
     given: Case, state: State, *, reactive_limits: bool = True, path: str = "state"
 ) -> pb.SolvePowerFlowResponse:
-    case = given.in_service().sorted()
+    case = without_zones(given.in_service().sorted())
     states = state_from_message(case, state, path)
     point = power_flow(case, states, reactive_limits=reactive_limits)
     warnings = [*given.notes, *power_flow_cautions(case, states, point)]

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
+from adequa.equivalents.screening import study_buses
+from adequa.equivalents.tasks import REDUCE
 from adequa.evaluation.models import check_model, model_warnings
 from adequa.indices.results import to_result
 from adequa.indices.tasks import MERGE
@@ -17,7 +19,7 @@ from adequa.studies.tasks import RUN_CHUNK
 from adequa.v1 import jobs_pb2 as jobs
 from adequa.v1.options_pb2 import StudyOptions
 from adequa.v1.result_pb2 import Result
-from adequa.wire.cases import case_from_message
+from adequa.wire.cases import draft_from_message
 from adequa.wire.formats import FORMAT_VERSION
 from adequa.wire.options import changed, resolve
 from adequa.wire.stage import Job, Reply, Stage
@@ -40,11 +42,19 @@ class Progress:
     options: StudyOptions
 
     def result(self, *, whole: bool = True) -> Result:
-        tally, current = tally_from_message(self.checkpoint.merged.tally), self.checkpoint.round
-        warnings = [*self.prepared.warnings, *model_warnings(self.case, self.options)]
-        return to_result(
-            self.case, _with_sampler(self.options, current), tally, self.prepared.case_hash, warnings, whole=whole
+        prepared, options = self.prepared, _with_sampler(self.options, self.checkpoint.round)
+        warnings = [*prepared.warnings, *model_warnings(self.case, options)]
+        result = to_result(
+            self.case,
+            options,
+            tally_from_message(self.checkpoint.merged.tally),
+            prepared.case_hash,
+            warnings,
+            whole=whole,
         )
+        if prepared.HasField("reduction"):
+            result.reduction.CopyFrom(prepared.reduction)
+        return result
 
 
 def admit(case: Case, options: StudyOptions) -> StudyOptions:
@@ -53,6 +63,8 @@ def admit(case: Case, options: StudyOptions) -> StudyOptions:
     studied = as_studied(case, options)
     check_selectable(studied, options)
     check_model(studied, options)
+    if options.study_area:
+        study_buses(case.in_service(), options.study_area)
     return options
 
 
@@ -60,8 +72,8 @@ def run_study(
     given: Case, options: StudyOptions, executor: Executor, resume: jobs.Checkpoint | None = None
 ) -> Iterator[Progress]:
     """Yield after every merge; the last is the answer. Resuming from any checkpoint changes nothing."""
-    prepared = executor.call(PREPARE, given, jobs.PrepareJob(options=options))
-    case = case_from_message(prepared.case)
+    prepared = _prepare(given, options, executor)
+    case = draft_from_message(prepared.case).unchecked()
     at = resume or jobs.Checkpoint()
     if resume:
         yield Progress(at, case, prepared, options)
@@ -79,6 +91,16 @@ def run_study(
             at = jobs.Checkpoint(format_version=FORMAT_VERSION, round=current, merged=merged)
             if not current.pilot:
                 yield Progress(at, case, prepared, options)
+
+
+def _prepare(given: Case, options: StudyOptions, executor: Executor) -> jobs.PreparedStudy:
+    job = jobs.PrepareJob(options=options)
+    if not options.study_area:
+        return executor.call(PREPARE, given, job)
+    reduced = executor.call(REDUCE, given, job)
+    prepared = executor.call(PREPARE, draft_from_message(reduced.case).unchecked(), job)
+    prepared.MergeFrom(jobs.PreparedStudy(case_hash=given.hash, reduction=reduced.reduction, warnings=reduced.warnings))
+    return prepared
 
 
 def now_and_then(steps: Iterable[Progress], report: Callable[[Progress], None]) -> Progress:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from adequa.equivalents.tasks import REDUCE
 from adequa.evaluation.dc.fast import LARGE_BUSES
 from adequa.indices.tasks import MERGE
 from adequa.model.arrays import keep_freed_memory
@@ -47,4 +48,4 @@ def _diagnosed(case: Case, job: jobs_pb2.ChunkJob) -> int:
 
 
 RUN_CHUNK = Stage("evaluation", jobs_pb2.ChunkJob, jobs_pb2.Tally, run_chunk)
-STAGES: dict[str, Stage] = {stage.queue: stage for stage in (PREPARE, PLAN, RUN_CHUNK, MERGE)}
+STAGES: dict[str, Stage] = {stage.queue: stage for stage in (REDUCE, PREPARE, PLAN, RUN_CHUNK, MERGE)}

@@ -1,5 +1,6 @@
 from adequa.v1 import case_pb2 as _case_pb2
 from adequa.v1 import options_pb2 as _options_pb2
+from adequa.v1 import result_pb2 as _result_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -15,14 +16,26 @@ class PrepareJob(_message.Message):
     def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ...) -> None: ...
 
 class PreparedStudy(_message.Message):
-    __slots__ = ("case", "case_hash", "warnings")
+    __slots__ = ("case", "case_hash", "warnings", "reduction")
     CASE_FIELD_NUMBER: _ClassVar[int]
     CASE_HASH_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    REDUCTION_FIELD_NUMBER: _ClassVar[int]
     case: _case_pb2.Case
     case_hash: str
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, case: _Optional[_Union[_case_pb2.Case, _Mapping]] = ..., case_hash: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    reduction: _result_pb2.Reduction
+    def __init__(self, case: _Optional[_Union[_case_pb2.Case, _Mapping]] = ..., case_hash: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., reduction: _Optional[_Union[_result_pb2.Reduction, _Mapping]] = ...) -> None: ...
+
+class ReducedStudy(_message.Message):
+    __slots__ = ("case", "reduction", "warnings")
+    CASE_FIELD_NUMBER: _ClassVar[int]
+    REDUCTION_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    case: _case_pb2.Case
+    reduction: _result_pb2.Reduction
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, case: _Optional[_Union[_case_pb2.Case, _Mapping]] = ..., reduction: _Optional[_Union[_result_pb2.Reduction, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class PlanJob(_message.Message):
     __slots__ = ("options", "last", "merged")

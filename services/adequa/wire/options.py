@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 from adequa.model.case import Case
 from adequa.model.errors import Problem, refuse, suggestion
@@ -14,7 +14,8 @@ DEFAULT_ORDER = 2
 # An enumerated state is cleared at this many load levels.
 MARKET_LEVELS = 12
 
-_FIELDS = StudyOptions.DESCRIPTOR.fields_by_name
+Filled = TypeVar("Filled")
+
 # The lowest and highest value of each number, and whether the lowest itself is allowed.
 _RANGES = {
     **dict.fromkeys(("order", "branch_order", "unit_order"), (0, 1e6, True)),
@@ -64,13 +65,19 @@ def word(message: Any, field: str) -> str:
 
 
 def options_from_keywords(**keywords: Any) -> StudyOptions:
+    return filled(StudyOptions(), **keywords)
+
+
+def filled(message: Filled, **keywords: Any) -> Filled:
     """Keywords are named like the fields; None leaves the default."""
-    options, problems = StudyOptions(), []
-    for name, value in keywords.items():
-        if value is not None and (fault := _set(options, name, value)):
-            problems.append(Problem("", name, fault))
-    refuse(problems)
-    return options
+    refuse(
+        [
+            Problem("", name, fault)
+            for name, value in keywords.items()
+            if value is not None and (fault := _set(message, name, value))
+        ]
+    )
+    return message
 
 
 def listed(names: Any) -> list[str]:
@@ -79,10 +86,11 @@ def listed(names: Any) -> list[str]:
     return [name.strip() for part in parts for name in str(part).split(",") if name.strip()]
 
 
-def _set(options: StudyOptions, name: str, value: Any) -> str:
-    if name not in _FIELDS:
-        return f"there is no such option{suggestion(name, _FIELDS)}"
-    field = _FIELDS[name]
+def _set(options: Any, name: str, value: Any) -> str:
+    fields = options.DESCRIPTOR.fields_by_name
+    if name not in fields:
+        return f"there is no such option{suggestion(name, fields)}"
+    field = fields[name]
     if field.message_type is not None:
         if not isinstance(value, type(getattr(options, name))):
             return f"must be a {field.message_type.name}, as in a result's options"
@@ -253,3 +261,12 @@ def only(options: StudyOptions, *names: str) -> bytes:
     """Some fields, as a key for a cache."""
     kept = {field.name: value for field, value in options.ListFields() if field.name in names}
     return StudyOptions(**kept).SerializeToString(deterministic=True)
+
+
+def as_keywords(options: StudyOptions) -> dict[str, Any]:
+    """What `options_from_keywords` takes."""
+    keywords = {}
+    for field, value in options.ListFields():
+        names = {number: name for name, number in words(field.enum_type).items()} if field.enum_type else {}
+        keywords[field.name] = [names[one] for one in value] if field.is_repeated else names[value] if names else value
+    return keywords

@@ -1,7 +1,7 @@
 """Storage, reservoirs and demand response along a timeline, by a rule without foresight.
 
-They rest until load would be shed. Then they give the least that brings the shedding as low as it can go,
-those that could keep it up longest first. When nothing is shed they charge as fast as the network and
+They rest until load would be shed. Then they cover the shortfall, those that could keep it up longest first;
+where the network keeps that from ending it, they give the least that brings it as low as it can go. When nothing is shed they charge as fast as the network and
 the spare generation allow, the emptiest first. The network model is the only judge of what can be delivered.
 
 Since a full store waits for the next shortage, a year falls into episodes that do not depend on each
@@ -178,14 +178,15 @@ class Stores:
         best = outcome_of(every, output_mw)
         doubtful = np.flatnonzero((_harm(best, self._cost) > _TOLERANCE_MW) & ~best.failed)
         doubtful = doubtful[np.abs(idle_mw - best.shed_mw.sum(axis=1) - most_mw.sum(axis=1))[doubtful] > _TOLERANCE_MW]
-        if len(doubtful):
-            least = np.zeros(len(states))
-            least[doubtful] = _harm(outcome_of(doubtful, most_mw[doubtful]), self._cost)
+        if len(short := doubtful[(output_mw < most_mw)[doubtful].any(axis=1)]):
+            output_mw[short] = most_mw[short]
+            best.put(short, outcome_of(short, most_mw[short]))
+        # A store at a bus where one more MW would still help has none to spare.
+        needed, least = best.price[:, self._case.generator_bus[self._own]] > 1e-6, _harm(best, self._cost)
+        if len(doubtful := doubtful[(~needed & (most_mw > 0))[doubtful].any(axis=1)]):
+            ends_mw = most_mw[doubtful], (most_mw * needed)[doubtful]
             output_mw[doubtful] = _as_far_as_harmless(
-                lambda rows, mw: harm(doubtful[rows], mw),
-                most_mw[doubtful],
-                0 * most_mw[doubtful],
-                order[doubtful, ::-1],
+                lambda rows, mw: harm(doubtful[rows], mw), *ends_mw, order[doubtful, ::-1]
             )
             best.put(doubtful, outcome_of(doubtful, output_mw[doubtful]))
         best.shed_mw[best.shed_mw.sum(axis=1) <= 10 * _TOLERANCE_MW] = 0

@@ -57,8 +57,8 @@ class ActiveSet:
         flows = np.flatnonzero(np.abs(price) > TIE)
         return cls(cost, share, flows, -np.sign(price[flows]))
 
-    def prove(self, case: Case, rule: Rule, grid: Grid, balance: Balance) -> Proven:
-        """What depends on the topology alone is worked out once for each."""
+    def prove(self, case: Case, rule: Rule, grid: Grid, balance: Balance, output_mw: Floats) -> Proven:
+        """`output_mw` is a dispatch to start from. What depends on the topology alone is worked out once for each."""
         sources, islands, flows = grid.sources, grid.parts.count, self.flows
         _, first, which = np.unique(grid.which, return_index=True, return_inverse=True)
         distinct = grid.take(first)
@@ -110,8 +110,9 @@ class ActiveSet:
         if len(fitting):
             fixed_mw = sources.added_to((shared_mw - served_mw)[fitting] @ case.load_shares, full_mw[fitting])
             free_mw = most_mw[fitting] * (source_side[own[fitting]] == 0)
+            start_mw = np.clip(output_mw[rows[fitting]], 0.03 * free_mw, 0.97 * free_mw)
             fitting = fitting[
-                find_dispatch(grid.take(rows[fitting]), fixed_mw, free_mw, free_mw / 2, flows, pinned_mw).found
+                find_dispatch(grid.take(rows[fitting]), fixed_mw, free_mw, start_mw, flows, pinned_mw).found
             ]
         shed_mw = (shared_mw + load_mw - served_mw)[fitting]
         return Proven(rows[fitting], shed_mw, (y[:, None] @ matrix)[own[fitting], 0], flow_price[own[fitting]])

@@ -44,6 +44,13 @@ class Search:
     output_mw: Floats  # The last dispatch that was tried.
     in_the_way: Flags  # States by flows: those that some step had at or over their rating.
 
+    def take(self, rows: Ints) -> "Search":
+        return Search(*(part[rows] for part in vars(self).values()))
+
+    @staticmethod
+    def joined(parts: list["Search"]) -> "Search":
+        return Search(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+
 
 def find_dispatch(
     grid: Grid, fixed_mw: Floats, free_mw: Floats, start_mw: Floats, pinned: Ints, pinned_mw: Floats

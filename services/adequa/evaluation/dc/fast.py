@@ -7,6 +7,7 @@
 3. On a large one, where states seldom bind alike, an LP with only the rows that matter (see `reduced`).
 """
 
+from collections import Counter
 from functools import cached_property
 
 import numpy as np
@@ -27,9 +28,6 @@ from adequa.network.topologies import Topologies
 
 LARGE_BUSES = 150
 _ACTIVE_SETS_KEPT = 64
-# Trying an active set costs a fraction of a solve, and where every state binds differently all tries
-# fail. So tries are paid from a credit, which states that are settled without a solve top up.
-_MOST_CREDIT, _CREDIT_PER_PROOF, _CREDIT_PER_SOLVE = 64.0, 4.0, 0.25
 # Bounds the matrices of one step, as entries, so that they stay in the processor's cache.
 _CELLS = 2**18
 _NONE = np.zeros(0, dtype=np.int64)
@@ -39,7 +37,8 @@ class FastDc:
     def __init__(self, case: Case, rule: Rule) -> None:
         self._case, self._rule, self.traits = case, rule, traits_in_dc(case)
         self._active_sets: list[ActiveSet] = []  # The last one to fit comes first.
-        self._credit, self._is_large = _MOST_CREDIT / 4, len(case.buses) > LARGE_BUSES
+        self.bound: Counter[int] = Counter()  # How many states each flow has bound in.
+        self._is_large = len(case.buses) > LARGE_BUSES
 
     @cached_property
     def _plain(self) -> PlainDc:
@@ -51,10 +50,6 @@ class FastDc:
 
     def evaluate(self, states: StateBatch) -> Outcome:
         return self.shedding(Balance.of(self._case, states), states.branch_out, self._case.watched.limit_mw)
-
-    def flows_that_bound(self) -> Ints:
-        """In the states that have been solved so far."""
-        return np.unique(np.concatenate([_NONE, *(active.flows for active in self._active_sets)]))
 
     def shedding(self, balance: Balance, branch_out: Flags, limit_mw: Floats) -> Outcome:
         case, outcome = self._case, Outcome.empty(self._case, len(balance))
@@ -84,13 +79,13 @@ class FastDc:
             return rows
         regular, step = ~topologies.is_irregular[which], max(8, _CELLS // (len(limit_mw) + len(self._case.buses)))
         for alike in (regular & ~topologies.is_split[which], regular & topologies.is_split[which]):
-            members, left, blocked = np.flatnonzero(alike), [], []
+            members, left, searches = np.flatnonzero(alike), [], []
             for part in np.split(members, range(step, len(members), step)) if len(members) else ():
                 grid = Grid(topologies, which[part], topologies.parts(which[part]), sources, limit_mw)
                 search = self._certify(grid, balance.take(rows[part]), rows[part], outcome)
                 pending = np.flatnonzero(~search.found)
                 left.append(part[pending])
-                blocked.append(search.in_the_way[pending])
+                searches.append(search.take(pending))
                 for place in pending if self._is_large else ():
                     own = Grid(
                         topologies, which[part[[place]]], topologies.parts(which[part[[place]]]), sources, limit_mw
@@ -101,7 +96,7 @@ class FastDc:
                     Grid(topologies, which[pending], topologies.parts(which[pending]), sources, limit_mw),
                     balance,
                     rows[pending],
-                    np.vstack(blocked),
+                    Search.joined(searches),
                     outcome,
                 )
         return rows[~regular]
@@ -133,7 +128,9 @@ class FastDc:
     def _solve_reduced(self, grid: Grid, balance: Balance, row: int, output_mw: Floats, outcome: Outcome) -> None:
         outcome.solved[row] = True
         try:
-            record(outcome, row, self._reduced.solve(grid, balance.take(np.array([row])), output_mw), self._rule)
+            answer = self._reduced.solve(grid, balance.take(np.array([row])), output_mw)
+            record(outcome, row, answer, self._rule)
+            self.bound.update(answer.binding())
         except SolverError:
             self._solve_plainly(balance, grid.topologies.branch_out[grid.which[0]], row, grid.limit_mw, outcome)
 
@@ -142,27 +139,31 @@ class FastDc:
     ) -> ActiveSet | None:
         self._plain.programme.limit_mw = limit_mw
         answer = self._plain.settle(outcome, row, balance, branch_out)
+        self.bound.update(answer.binding() if answer else ())
         return ActiveSet.learn(answer) if answer else None
 
-    def _settle(self, grid: Grid, balance: Balance, rows: Ints, in_the_way: Flags, outcome: Outcome) -> None:
+    def _settle(self, grid: Grid, balance: Balance, rows: Ints, search: Search, outcome: Outcome) -> None:
         """Step 2. An active set is tried only where each of its flows was in the certificate's way."""
-        pending = np.ones(len(rows), dtype=bool)
+        pending, in_the_way = np.ones(len(rows), dtype=bool), search.in_the_way
 
         def attempt(active: ActiveSet, places: Ints) -> int:
-            proven = places[self._prove(active, grid.take(places), balance, rows[places], outcome)]
+            proven = places[
+                self._prove(active, grid.take(places), balance, rows[places], search.output_mw[places], outcome)
+            ]
             pending[proven] = False
             return len(proven)
 
+        misses = 0
         for active in list(self._active_sets):
             likely = np.flatnonzero(pending & in_the_way[:, active.flows].all(axis=1))
-            if len(likely) and self._credit + len(likely) > 2:
-                self._earn(_CREDIT_PER_PROOF * attempt(active, likely) - 1)
+            # A try costs half a solve, and each that fails makes the next less promising.
+            if 2 * len(likely) > misses:
+                misses = misses // 2 if attempt(active, likely) else misses + 1
         while pending.any():
             first = pending.argmax()
             learned = self._solve_plainly(
                 balance, grid.topologies.branch_out[grid.which[first]], rows[first], grid.limit_mw, outcome
             )
-            self._earn(_CREDIT_PER_SOLVE)
             if learned:
                 # The solved state is tried too: a proof's shedding has more digits than a solver's.
                 likely = pending & (in_the_way[:, learned.flows] >= in_the_way[first, learned.flows]).all(axis=1)
@@ -170,16 +171,15 @@ class FastDc:
                     self._active_sets = [learned, *self._active_sets[: _ACTIVE_SETS_KEPT - 1]]
             pending[first] = False
 
-    def _earn(self, credit: float) -> None:
-        self._credit = min(self._credit + credit, _MOST_CREDIT)
-
-    def _prove(self, active: ActiveSet, grid: Grid, balance: Balance, rows: Ints, outcome: Outcome) -> Ints:
+    def _prove(
+        self, active: ActiveSet, grid: Grid, balance: Balance, rows: Ints, output_mw: Floats, outcome: Outcome
+    ) -> Ints:
         """Settle the rows that an active set fits, and return their places."""
         branches = active.flows[active.flows < len(self._case.branches)]
         able = np.flatnonzero(~grid.topologies.branch_out[:, branches].any(axis=1)[grid.which])
         if not len(able):
             return _NONE
-        proven = active.prove(self._case, self._rule, grid.take(able), balance.take(rows[able]))
+        proven = active.prove(self._case, self._rule, grid.take(able), balance.take(rows[able]), output_mw[able])
         if len(own := rows[able[proven.rows]]):
             outcome.shed_mw[own] = shed_mw = np.where(proven.shed_mw > NOISE_MW, proven.shed_mw, 0)
             unit = self._rule.cost_unit * shed_mw.any(axis=1, keepdims=True)
@@ -189,5 +189,6 @@ class FastDc:
                 np.maximum(proven.bus_price, 0) * unit,
             )
             outcome.island_shortage_mw[own] = np.minimum(outcome.island_shortage_mw[own], shed_mw.sum(axis=1))
+            self.bound.update(dict.fromkeys(active.flows.tolist(), len(own)))
             self._active_sets.sort(key=lambda known: known is not active)
         return able[proven.rows]

@@ -42,6 +42,15 @@ class Answer:
     # None where the QP had nothing to decide, or an island was blacked out.
     share_prices: Prices | None = None
     blacked_out: bool = False
+    # The flows that hold the sharing stage back, where its prices are not given.
+    holding: tuple[int, ...] = ()
+
+    def binding(self) -> set[int]:
+        stages = [prices for prices in (self.cost_prices, self.share_prices) if prices and self.shed_mw.any()]
+        return {
+            *self.holding,
+            *(flow for prices in stages for flow in np.flatnonzero(np.abs(prices.flow) > TIE).tolist()),
+        }
 
 
 @lru_cache(maxsize=4)

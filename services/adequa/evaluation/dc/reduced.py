@@ -100,11 +100,16 @@ class ReducedProgramme:
         x, dual = self._cheapest(rows, lower, upper)
         flow_price = np.bincount(rows.flows, dual[grid.parts.count :], len(grid.limit_mw))
         prices, shed = Prices(dual @ rows.by_bus, flow_price), slice(len(output_mw), None)
+        holding = rows.flows[:0]
         if x[shed].sum() > NOISE_MW:
             cost = np.append(0 * output_mw, self._rule.cost)
             undecided = (np.abs(cost - rows.on_x(prices.bus[None])[0]) <= TIE) & (upper > lower)
-            x = _fairest(rows, x, lower, upper, undecided, dual, load_mw)
-        return Answer(np.clip(x[shed], 0, load_mw), prices)
+            if (fair := _fairest(rows, x, lower, upper, undecided, dual, load_mw)) is not x:
+                x, activity = fair, rows.on_x(rows.by_bus) @ fair
+                holding = rows.flows[
+                    (np.minimum(activity - rows.lower, rows.upper - activity) < 1e-5)[grid.parts.count :]
+                ]
+        return Answer(np.clip(x[shed], 0, load_mw), prices, holding=tuple(holding.tolist()))
 
     def _cheapest(self, rows: _Rows, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """Loads join the LP only as they become worth shedding, since nearly all of them never do."""

@@ -9,7 +9,7 @@ from adequa.network.readers.archives import is_hidden, too_large
 from adequa.network.readers.limits import MOST_BYTES
 from adequa.network.readers.text import File
 
-BUNDLED = ("rbts", "rts79", "rts96")
+BUNDLED = ("rbts", "rts79", "rts79-gencos", "rts79-substations", "rts96", "rts96-substations")
 PathName = str | PathLike[str]
 _PACKED = (".gz", ".bz2", ".xz")
 

@@ -1,6 +1,7 @@
-"""Studies in this process, with no server."""
+"""Studies and single states."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from adequa.evaluation.market import messages as market
@@ -10,13 +11,16 @@ from adequa.network.messages import solve_power_flow, summarise
 from adequa.network.readers import CaseLike, as_case
 from adequa.result import OnProgress, Result
 from adequa.runtime.processes import usable_cores
+from adequa.selection.outage_messages import list_outages, rank_outages
 from adequa.studies.local import LocalExecutor
+from adequa.studies.pairing import Runner
 from adequa.studies.pipeline import Progress, admit, now_and_then, run_study
 from adequa.v1.case_pb2 import CaseSummary
 from adequa.v1.evaluation_service_pb2 import Clearing, ClearMarketResponse, EvaluateStatesResponse, Interval
 from adequa.v1.network_service_pb2 import SolvePowerFlowResponse
+from adequa.v1.selection_service_pb2 import ListOutagesResponse, RankOutagesRequest, RankOutagesResponse
 from adequa.v1.state_pb2 import Outcome, State
-from adequa.wire.options import listed, options_from_keywords
+from adequa.wire.options import filled, listed, options_from_keywords
 
 
 def run(case: CaseLike, *, workers: int | None = None, progress: OnProgress | None = None, **options: Any) -> Result:
@@ -25,18 +29,23 @@ def run(case: CaseLike, *, workers: int | None = None, progress: OnProgress | No
     The options are those of `adequa run`, with underscores. `workers` defaults to the machine's cores,
     and never changes the figures. Raises InputError for a bad case or option.
     """
+    asked = options_from_keywords(**options)
+    with local_runner(workers, progress) as study:
+        return Result(study(as_case(case), asked))
+
+
+@contextmanager
+def local_runner(workers: int | None, progress: OnProgress | None = None) -> Iterator[Runner]:
+    """Runs any number of studies on one pool."""
     if workers is not None and workers < 1:
         raise InputError(Problem("", "workers", f"must be at least 1, not {workers}"))
-    asked = options_from_keywords(**options)
-    case = as_case(case)
-    resolved = admit(case, asked)
 
     def report(step: Progress) -> None:
         if progress:
             progress(Result(step.result(whole=False)), step.checkpoint.round.expected_states)
 
     with LocalExecutor(workers or usable_cores()) as executor:
-        return Result(now_and_then(run_study(case, resolved, executor), report).result())
+        yield lambda case, options: now_and_then(run_study(case, admit(case, options), executor), report).result()
 
 
 def evaluate(case: CaseLike, out: str | Iterable[str] = (), **options: Any) -> Outcome:
@@ -68,6 +77,20 @@ def power_flow(
 
 def _state(out: str | Iterable[str], load_scale: float = 1) -> State:
     return State(out=listed(out) if isinstance(out, str) else map(str, out), load_scale=load_scale)
+
+
+def outages(case: CaseLike, **options: Any) -> ListOutagesResponse:
+    """Every outage event of a case, with its probability and all that it takes out."""
+    return list_outages(as_case(case), options_from_keywords(**options))
+
+
+def rank(
+    case: CaseLike, *, method: str | None = None, index: str | None = None, exponent: int = 1, **options: Any
+) -> RankOutagesResponse:
+    """Single outages and listed contingencies, worst first. `method` is state-linearisation,
+    index-linearisation or power-flow; `index` is both, current, voltage or margin."""
+    request = RankOutagesRequest(options=options_from_keywords(**options))
+    return rank_outages(as_case(case), filled(request, method=method, index=index, exponent=exponent))
 
 
 def inspect(case: CaseLike) -> CaseSummary:

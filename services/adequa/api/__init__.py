@@ -1,0 +1,1 @@
+"""The Python functions, which run in this process with no server."""

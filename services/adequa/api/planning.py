@@ -1,0 +1,77 @@
+"""Questions that take several studies."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from typing import Any
+
+from adequa.api.studies import local_runner
+from adequa.model.case import Case
+from adequa.model.errors import InputError, Problem
+from adequa.network.readers import CaseLike, as_case
+from adequa.network.readers.plans import read_plans
+from adequa.result import OnProgress
+from adequa.studies.comparison import compare_plans
+from adequa.studies.credit import capacity_credit
+from adequa.v1 import planning_service_pb2 as pb
+from adequa.wire.options import filled, listed, options_from_keywords
+
+Plans = str | PathLike[str] | Mapping[str, CaseLike]
+
+
+def credit(
+    case: CaseLike,
+    resource: str | Iterable[str],
+    *,
+    metric: str | None = None,
+    workers: int | None = None,
+    progress: OnProgress | None = None,
+    **options: Any,
+) -> pb.Credit:
+    """The ELCC and the equivalent firm capacity of some of a case's generators. `metric` is eens or lole."""
+    request = credit_request(resource, metric, options)
+    with local_runner(workers, progress) as study:
+        return capacity_credit(study, as_case(case), request.options, request.resource, request.metric)
+
+
+def credit_request(
+    resource: str | Iterable[str], metric: str | None, options: Mapping[str, Any]
+) -> pb.ComputeCreditRequest:
+    return filled(
+        pb.ComputeCreditRequest(resource=listed(resource), options=options_from_keywords(**options)), metric=metric
+    )
+
+
+def compare(
+    case: CaseLike,
+    plans: Plans | None = None,
+    *,
+    costs: Mapping[str, float] | None = None,
+    sweep: Mapping[str, Sequence[Any]] | None = None,
+    workers: int | None = None,
+    progress: OnProgress | None = None,
+    **options: Any,
+) -> pb.Comparison:
+    """What each plan saves against the case. `plans` is a table of edits, or cases by name with their `costs`.
+    `sweep` gives values of options, such as {"load_scale": [0.9, 1.1]}."""
+    base = as_case(case)
+    named, cases = candidates(base, plans, costs, sweep)
+    with local_runner(workers, progress) as study:
+        return compare_plans(study, base, options_from_keywords(**options), named, cases)
+
+
+def candidates(
+    base: Case, plans: Plans | None, costs: Mapping[str, float] | None, sweep: Mapping[str, Sequence[Any]] | None
+) -> tuple[list[pb.Plan], list[Case]]:
+    if isinstance(plans, Mapping) or plans is None:
+        cases, known = {name: as_case(one) for name, one in (plans or {}).items()}, {}
+    else:
+        cases, known = read_plans(base, plans)
+    if strangers := (costs or {}).keys() - cases.keys():
+        raise InputError(Problem("", "costs", f"no plan is called {min(strangers)}"))
+    named = [pb.Plan(name=name, cost=(known | dict(costs or {})).get(name)) for name in cases]
+    swept = [
+        pb.Plan(name=f"{option} {value}", options=options_from_keywords(**{option: value}))
+        for option, values in (sweep or {}).items()
+        for value in values
+    ]
+    return [*named, *swept], [*cases.values(), *[base] * len(swept)]

@@ -1,0 +1,119 @@
+"""The commands that make equivalents."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import adequa
+from adequa.cli import parameters as p
+from adequa.cli.parameters import opened, option, with_flags
+from adequa.model.errors import InputError, Problem
+
+StudyArea = Annotated[str, option("Buses, ranges of buses and areas, such as 111-124,130,area:3.", "BUSES")]
+_REDUCTION: p.Flags = {
+    "tolerance": (float, "X", "Retain more until the study area's mean error in EENS is this small. Default: 0.01."),
+    "reliable_outside": (bool, "", "Take low-ranked elements as fully reliable, as first published."),
+    "keep_generators": (int, "N", "Keep this many of the ranked generator buses."),
+    "keep_loads": (int, "N", "Keep this many of the ranked load buses."),
+    "keep_branches": (int, "N", "Keep this many of the ranked branches."),
+}
+
+
+@with_flags(p.FILES)
+def screen(case: p.CaseName, study_area: StudyArea, json: p.Json = False, **options: Any) -> None:
+    """Rank what lies outside a study area by its effect on the ties."""
+    from adequa.cli.equivalent_tables import print_screening
+
+    print_screening(adequa.screen(opened(case, options), study_area), json)
+
+
+@with_flags(_REDUCTION | p.FILES | p.NETWORK | {"shedding": p.SHEDDING["shedding"]} | p.LOAD | p.SAMPLES)
+def equivalent(
+    case: p.CaseName,
+    study_area: StudyArea,
+    output: Annotated[Path, option("The folder, or the workbook, to write the equivalent to.", "FOLDER", "--output")],
+    json: p.Json = False,
+    **options: Any,
+) -> None:
+    """Reduce the network outside a study area, and measure the error of that."""
+    from adequa.cli.equivalent_tables import print_reduction
+
+    reduced, response = adequa.equivalent(opened(case, options), study_area, **options)
+    adequa.write_case(reduced, output)
+    response.ClearField("equivalent")
+    print_reduction(response, str(output), json)
+
+
+@with_flags(p.FILES)
+def capacity(
+    case: p.CaseName,
+    generators: Annotated[
+        list[str] | None, option("One table for just these, such as a wind farm's.", "ID,ID", "--generators")
+    ] = None,
+    step_mw: Annotated[float, option("Round capacities to this step.", "MW")] = 0,
+    json: p.Json = False,
+    **options: Any,
+) -> None:
+    """Tabulate each company's available capacity, and the system's."""
+    from adequa.cli.equivalent_tables import print_capacity_tables
+
+    print_capacity_tables(
+        adequa.capacity_tables(opened(case, options), step_mw=step_mw, generators=generators or ()), json
+    )
+
+
+@with_flags(p.FILES | p.NETWORK | p.SHEDDING | p.DEPTH | p.DEPENDENCE)
+def delivery(
+    case: p.CaseName,
+    system_wide: Annotated[
+        bool, typer.Option("--system-wide", help="Cut all of an island's loads in proportion.")
+    ] = False,
+    output: Annotated[Path | None, option("Store the tables in this JSON file.", "FILE", "--output")] = None,
+    tables: Annotated[
+        Path | None, option("Read stored tables for CASE's load profile, with no solve.", "FILE", "--tables")
+    ] = None,
+    json: p.Json = False,
+    **options: Any,
+) -> None:
+    """Tabulate what the network can deliver to each load point."""
+    from google.protobuf import json_format
+
+    from adequa.cli.equivalent_tables import print_delivery
+    from adequa.v1.equivalent_service_pb2 import DeliveryTables
+    from adequa.wire.printing import to_json
+
+    given = opened(case, options)
+    if tables:
+        if unused := [
+            name for name, value in (options | {"system_wide": system_wide}).items() if value not in (None, False)
+        ]:
+            raise InputError(Problem("", "--" + unused[0].replace("_", "-"), "was fixed when the tables were made"))
+        try:
+            found = json_format.Parse(tables.read_bytes(), DeliveryTables(), ignore_unknown_fields=True)
+        except (OSError, UnicodeError, json_format.ParseError) as error:
+            raise InputError(Problem(str(tables), "", f"cannot be read as delivery tables: {error}")) from error
+    else:
+        found = adequa.delivery_tables(given, system_wide=system_wide, **options)
+    if output:
+        output.write_text(to_json(found))
+    indices = adequa.delivery_indices(found, given.profile if len(given.profile) else [1.0] * 8760)
+    print_delivery(None if tables else found, indices, json)
+
+
+@with_flags(p.FILES)
+def contracts(
+    case: p.CaseName,
+    company: Annotated[
+        str | None, option("Also price one more contract of this company's,", "NAME", "--company")
+    ] = None,
+    load: Annotated[str | None, option("to supply this load,", "ID", "--load")] = None,
+    mw: Annotated[float | None, option("or this much in every hour.", "MW", "--mw")] = None,
+    json: p.Json = False,
+    **options: Any,
+) -> None:
+    """Find each company's expected damage from its bilateral contracts."""
+    from adequa.cli.equivalent_tables import print_contract_risk
+
+    further = [{"company": company, "load": load, "mw": mw}] if company or load or mw else []
+    print_contract_risk(adequa.contract_risk(opened(case, options), further), json)

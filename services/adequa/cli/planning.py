@@ -1,0 +1,96 @@
+"""The commands that take several studies."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import adequa
+from adequa.cli import parameters as p
+from adequa.cli.analysis import check_place
+from adequa.cli.parameters import opened, option, with_flags
+from adequa.model.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from adequa.studies.pairing import Runner
+
+
+@contextmanager
+def _runner(server: str | None, workers: int | None) -> Iterator["Runner"]:
+    from adequa.api.studies import local_runner
+    from adequa.cli.progress import progress_bar
+    from adequa.wire.options import as_keywords
+
+    check_place(server, workers)
+    with progress_bar() as progress:
+        if server:
+            with adequa.Client(server) as client:
+                yield lambda case, options: client.run(case, progress=progress, **as_keywords(options)).message
+        else:
+            with local_runner(workers, progress) as study:
+                yield study
+
+
+@with_flags(p.STUDY)
+def credit(
+    case: p.CaseName,
+    resource: Annotated[list[str], option("The case's generators that make up the resource.", "ID,ID", "--resource")],
+    metric: Annotated[str | None, option("The risk to hold level. Default: eens.", "eens|lole", "--metric")] = None,
+    workers: p.Workers = None,
+    server: p.Server = None,
+    json: p.Json = False,
+    **options: Any,
+) -> None:
+    """Find a resource's capacity credit: its ELCC and its equivalent firm capacity."""
+    from adequa.api.planning import credit_request
+    from adequa.cli.listings import print_credit
+    from adequa.studies.credit import capacity_credit
+
+    given, request = opened(case, options), credit_request(resource, metric, options)
+    with _runner(server, workers) as study:
+        found = capacity_credit(study, given, request.options, request.resource, request.metric)
+    print_credit(found, json)
+
+
+@with_flags(p.STUDY)
+def compare(
+    case: p.CaseName,
+    plans: Annotated[
+        str | None, option("A table of plans, each a few edits of the case, with their costs.", "FILE", "--plans")
+    ] = None,
+    against: Annotated[list[str] | None, option("A whole other case to compare. It may be repeated.", "CASE")] = None,
+    sweep: Annotated[
+        list[str] | None, option("An option's values, such as load-scale=0.9,1.1.", "NAME=X,X", "--sweep")
+    ] = None,
+    workers: p.Workers = None,
+    server: p.Server = None,
+    json: p.Json = False,
+    **options: Any,
+) -> None:
+    """Find what each of some plans saves, on the same samples."""
+    from adequa.api.planning import candidates
+    from adequa.cli.listings import print_comparison
+    from adequa.studies.comparison import compare_plans
+    from adequa.wire.options import options_from_keywords
+
+    if not (plans or against or sweep):
+        raise InputError(Problem("", "", "give --plans, --against or --sweep"))
+    others = {name: opened(name, dict(options)) for name in against or ()}
+    base = opened(case, options)
+    (named, cases), (more, more_cases) = (
+        candidates(base, plans, None, None),
+        candidates(base, others, None, dict(map(_swept, sweep or ()))),
+    )
+    with _runner(server, workers) as study:
+        found = compare_plans(study, base, options_from_keywords(**options), [*named, *more], [*cases, *more_cases])
+    print_comparison(found, json)
+
+
+def _swept(words: str) -> tuple[str, list[Any]]:
+    name, _, values = words.partition("=")
+    kind = p.STUDY.get(name := name.strip().replace("-", "_"), (None,))[0]
+    try:
+        if kind in (int, float, str) and values and name not in p.FILES:
+            return name, [kind(value) for value in values.split(",")]
+    except ValueError:
+        pass
+    raise InputError(Problem("", "--sweep", f"{words!r} is not an option with its values, such as load-scale=0.9,1.1"))

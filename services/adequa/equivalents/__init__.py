@@ -1,0 +1,1 @@
+"""Equivalencing: reduced networks, and tables that stand in for generation and transmission."""

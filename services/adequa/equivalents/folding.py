@@ -1,0 +1,78 @@
+"""Outside units, folded into one multi-state unit that has their capacity's distribution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from adequa.indices.capacity import whole_step
+from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.case import Case
+from adequa.model.columns import members
+
+# Down to an outage this unlikely, there are at most this many states. Capacities are summed on a finer grid.
+_RAREST, _STATES, _STEPS = 1e-9, 60, 4000
+
+
+def foldable(case: Case) -> Flags:
+    """The two-state units that nothing but their own outages sets apart."""
+    units, position = case.generators, case.components.position
+    named = [name for cell in (*case.contingencies.members, *case.maintenance.component) for name in members(cell)]
+    tied = {*(position.get(name) for name in named), *case.followers[0], *case.followers[1]}
+    tied |= set(units.positions(np.append(case.unit_states.generator, case.unit_transitions.generator)))
+    plain = (units.series == "") & (units.wind == "") & (units.hazard_series == "") & ~units.stores & (units.units == 1)
+    return plain & (units.pmax_mw > 0) & np.array([unit not in tied for unit in range(len(units))], dtype=bool)
+
+
+def _outage_chances(steps: Ints, chance: Floats, size: int) -> Floats:
+    table = np.eye(1, size)[0]
+    for step, out in zip(steps, chance, strict=True):
+        table = (1 - out) * table + out * np.roll(table, step)
+    return table
+
+
+@dataclass(frozen=True, eq=False)
+class Folded:
+    """Its states are bands of the members' capacity on outage, each at its mean. It moves between two as often
+    as a member's failure or repair does that, so frequencies carry over too."""
+
+    name: str
+    members: Ints
+    steps: Ints  # By member.
+    band: Ints  # By steps out.
+    levels_mw: Floats
+    probability: Floats
+    flow: Floats  # Per year, from each state to each.
+
+    @classmethod
+    def of(cls, case: Case, name: str, units: Ints) -> "Folded":
+        size_mw, chance = case.generators.pmax_mw[units], case.components.unavailability[units]
+        steps = np.maximum(np.round(size_mw / max(whole_step(size_mw), size_mw.sum() / _STEPS)), 1).astype(np.int64)
+        table, out = _outage_chances(steps, chance, steps.sum() + 1), np.arange(steps.sum() + 1)
+        deepest = max(int(np.flatnonzero(np.cumsum(table[::-1])[::-1] >= _RAREST)[-1]), 1)
+        rough = np.ceil(np.minimum(out, deepest) * _STATES / deepest)
+        band = np.maximum(np.searchsorted(np.unique(rough[table > 0]), rough, side="right") - 1, 0)
+        probability, flow = np.bincount(band, table), np.zeros((band[-1] + 1,) * 2)
+        for place, unit in enumerate(units):
+            others = _outage_chances(np.delete(steps, place), np.delete(chance, place), len(out))
+            np.add.at(
+                flow, (np.roll(band, -steps[place]), band), others * chance[place] * case.components.repair_rate[unit]
+            )
+        levels_mw = size_mw.sum() * (1 - np.bincount(band, table * out) / probability / steps.sum())
+        return cls(
+            name, units, steps, band, np.maximum(levels_mw, 0), probability, (flow + flow.T) * (1 - np.eye(len(flow)))
+        )
+
+    def transitions(self) -> list[dict]:
+        return [
+            {
+                "generator": self.name,
+                "from_mw": self.levels_mw[one],
+                "to_mw": self.levels_mw[other],
+                "rate_per_yr": self.flow[one, other] / self.probability[one],
+            }
+            for one, other in zip(*np.nonzero(self.flow), strict=True)
+        ]
+
+    def available(self, by_unit: Floats) -> Floats:
+        """From the whole case's states by generators."""
+        return self.levels_mw[self.band[(by_unit[:, self.members] == 0) @ self.steps]] / self.levels_mw[0]

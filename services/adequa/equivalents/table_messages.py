@@ -1,0 +1,217 @@
+"""Capacity tables, delivery tables and contract risk, in terms of messages."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from adequa.equivalents import delivery
+from adequa.equivalents.capacity import CapacityTable, capacity_table
+from adequa.equivalents.contracts import SPOT_PRICE, Company, promised_mw
+from adequa.evaluation.models import new_evaluator
+from adequa.model.case import Case
+from adequa.model.draft import table_problems
+from adequa.model.errors import InputError, Problem, refuse, some
+from adequa.model.period import Period
+from adequa.model.tables import Contracts
+from adequa.network import failures
+from adequa.network.messages import as_studied, warnings_for
+from adequa.selection.messages import check_selectable, enumeration
+from adequa.v1 import equivalent_service_pb2 as pb
+from adequa.v1.network_tables_pb2 import Contract
+from adequa.v1.options_pb2 import METHOD_ENUMERATE, StudyOptions
+from adequa.v1.result_pb2 import Estimate, Indices
+from adequa.wire.cases import rows_from_messages
+from adequa.wire.columns import rows
+from adequa.wire.formats import FORMAT_VERSION, check_version
+from adequa.wire.options import changed, resolve
+
+_MOST_CURVES = 2e6  # States times buses.
+
+
+def capacity_tables(given: Case, step_mw: float, generators: Sequence[str]) -> pb.CapacityTables:
+    case = given.in_service().sorted()
+    units, outages = case.generators, failures.outages_of(case)
+    if not (step_mw == 0 or 1e-6 * units.pmax_mw.sum() <= step_mw <= 1e6):
+        raise InputError(Problem("", "step_mw", "must be 0, or at least a millionth of the capacity"))
+    refuse(
+        Problem("", "generators", f"no generator in service is called {name}")
+        for name in generators
+        if name not in units.position
+    )
+    check_selectable(case, StudyOptions())
+    chosen = np.isin(units.id, generators) if generators else np.ones(len(units), dtype=bool)
+    size_mw = Period.at_peak(case).available(np.zeros(1, dtype=np.int64))[0] * units.pmax_mw * chosen
+    names = sorted(set(units.company[chosen]) - {""})
+    companies = [_table(name, capacity_table(outages, size_mw * (units.company == name), step_mw)) for name in names]
+    warnings = list(failures.assumptions(case))
+    if (varies := ((units.series != "") | units.stores) & chosen).any():
+        warnings.append(
+            f"These give their output, or their inflow, in the hour of the highest load: {some(units.id[varies])}."
+        )
+    return pb.CapacityTables(
+        companies=companies, system=_table(case.title, capacity_table(outages, size_mw, step_mw)), warnings=warnings
+    )
+
+
+def _table(name: str, table: CapacityTable) -> pb.CapacityTable:
+    rises = np.append(np.cumsum(table.frequency)[:-1], 0)
+    states = rows(
+        pb.CapacityState,
+        capacity_mw=table.capacity_mw,
+        probability=table.probability,
+        cumulative_probability=np.minimum(np.cumsum(table.probability), 1),
+        cumulative_frequency=np.maximum(rises, 0),
+    )
+    return pb.CapacityTable(name=name, states=states[::-1], step_mw=table.step_mw)
+
+
+def with_sound_units(case: Case) -> Case:
+    """Only the network can fail."""
+    units, none = case.generators, np.zeros(0, dtype=np.int64)
+    sound = replace(units, mttf_h=units.mttf_h * np.nan, wind=units.wind * 0)
+    return replace(
+        case,
+        generators=sound,
+        unit_states=case.unit_states.take(none),
+        unit_transitions=case.unit_transitions.take(none),
+    )
+
+
+def delivery_tables(given: Case, asked: StudyOptions, system_wide: bool) -> pb.DeliveryTables:
+    options = resolve(changed(asked, method=METHOD_ENUMERATE), given)
+    check_selectable(as_studied(given, options), options)
+    case = with_sound_units(as_studied(given, options))
+    listed = enumeration(case, options)
+    if len(listed) * len(case.buses) > _MOST_CURVES:
+        raise InputError(
+            Problem("", "order", f"{len(listed):,} states are too many to tabulate; lower it, or raise min_probability")
+        )
+    picks = listed.take(np.arange(len(listed)))
+    states = Period.at_peak(case).steady(picks.states())
+    curves, load_mw = (
+        delivery.curves(case, new_evaluator(case, options), states, system_wide=system_wide),
+        np.maximum(case.loads.pd_mw, 0) @ case.load_shares,
+    )
+    settled = [(state, curve) for state, curve in enumerate(curves) if curve]
+    chance, points, out = picks.weight[[state for state, _ in settled]], np.flatnonzero(load_mw), states.out(case)
+    onsets = np.array([curve.onsets() for _, curve in settled]).reshape(len(settled), len(load_mw))
+    tables = pb.DeliveryTables(
+        format_version=FORMAT_VERSION,
+        case_title=case.title,
+        options=options,
+        system_wide=system_wide,
+        covered_probability=min(chance.sum(), 1),
+    )
+    tables.highest_level = delivery.highest_level(case)
+    for bus in points:
+        capacity_mw, place = np.unique(np.round(onsets[:, bus] * load_mw[bus], 1), return_inverse=True)
+        table = rows(
+            pb.DeliverableCapacity, capacity_mw=capacity_mw[::-1], probability=np.bincount(place, chance)[::-1]
+        )
+        tables.load_points.add(bus=case.buses.id[bus], load_mw=load_mw[bus], states=table)
+    for state, curve in settled:
+        tables.curves.add(
+            out=case.element_names[out[state]],
+            probability=picks.weight[state],
+            levels=curve.levels,
+            shed_mw=curve.shed_mw[:, points].ravel(),
+        )
+    tables.warnings.extend(
+        [
+            *warnings_for(given, options),
+            "Every unit is taken as available, so the tables hold the network's part of the risk alone.",
+        ]
+    )
+    tables.warnings.extend(
+        [f"No solver settled {len(curves) - len(settled):,} states, which are left out."] * (len(settled) < len(curves))
+    )
+    return tables
+
+
+def read_delivery_tables(tables: pb.DeliveryTables, hourly: Sequence[float]) -> pb.DeliveryIndices:
+    check_version(tables.format_version, "tables.format_version")
+    profile, count, curves = np.array(hourly), len(tables.load_points), []
+    if not len(profile) or not ((profile >= 0) & (profile <= tables.highest_level)).all():
+        raise InputError(
+            Problem(
+                "", "profile", f"needs hours, each from 0 to the tables' highest level of {tables.highest_level:.3g}"
+            )
+        )
+    for number, one in enumerate(tables.curves):
+        levels, shed_mw = np.array(one.levels), np.array(one.shed_mw)
+        sound = (
+            len(levels) > 1
+            and len(shed_mw) == len(levels) * count
+            and np.isfinite([*levels, *shed_mw]).all()
+            and (np.diff(levels) > 0).all()
+        )
+        if not (sound and 0 <= one.probability <= 1):
+            raise InputError(
+                Problem(
+                    "",
+                    f"tables.curves[{number}]",
+                    "needs a probability, rising levels, and a value at each for each load point",
+                )
+            )
+        curves.append(delivery.Curve(levels, shed_mw.reshape(len(levels), count)))
+    if not curves:
+        raise InputError(Problem("", "tables.curves", "there are none"))
+    chance, load_mw = (
+        np.array([one.probability for one in tables.curves]),
+        [point.load_mw for point in tables.load_points],
+    )
+    seen = delivery.indices(curves, chance, profile)
+    upper = seen + max(1 - chance.sum(), 0) * np.array(
+        [np.full(count + 1, len(profile)), np.array([sum(load_mw), *load_mw]) * profile.sum()]
+    )
+    system, *buses = (
+        Indices(
+            bus=bus,
+            **{
+                name: Estimate(value=seen[row, at], standard_error=0, lower=seen[row, at], upper=upper[row, at])
+                for row, name in enumerate(("lole_h", "eens_mwh"))
+            },
+        )  # type: ignore[arg-type]
+        for at, bus in enumerate([None, *(point.bus for point in tables.load_points)])
+    )
+    return pb.DeliveryIndices(system=system, buses=buses)
+
+
+def contract_risk(given: Case, further: Sequence[Contract]) -> pb.ContractRisk:
+    case = given.in_service().sorted()
+    units, added = case.generators, rows_from_messages(further, "further")
+    for number, row in enumerate(added):
+        row.cells.setdefault("id", f"further[{number}]")
+    refuse(table_problems("contracts", added, {"buses": case.buses.position, "loads": case.loads.position}))
+    more = Contracts.from_rows([row.cells for row in added])
+    names = sorted({*case.contracts.company, *more.company})
+    faults = [f"needs an hourly series called {SPOT_PRICE}"] * (SPOT_PRICE not in case.series) + [
+        "has no contracts"
+    ] * (not names)
+    refuse(
+        Problem("", "case", fault)
+        for fault in [*faults, *(f"no generator belongs to {name}" for name in names if name not in units.company)]
+    )
+    period, companies = Period.of_hours(case), []
+    for name in names:
+        promise_mw = promised_mw(period, case.contracts, name)
+        now, then = Company(period, name).damages(promise_mw, promise_mw + promised_mw(period, more, name))
+        weight = period.share * period.hours
+        size_mw = units.pmax_mw @ (units.company == name)
+        companies.append(
+            pb.CompanyRisk(
+                company=name,
+                contracted_peak_mw=promise_mw.max(),
+                capacity_mw=size_mw,
+                expected_damage=weight @ now,
+                hourly_damage=now,
+                added_damage=weight @ (then - now),
+            )
+        )
+    warnings = [*case.notes, *failures.assumptions(case)]
+    if (special := (units.series != "") | units.stores).any() or len(case.maintenance):
+        warnings.append(
+            f"Maintenance and stores are left out, and units with a series never fail here: {some(units.id[special])}."
+        )
+    return pb.ContractRisk(companies=companies, warnings=warnings)
