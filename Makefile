@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint validate bench protos clean
+.PHONY: demo test lint validate bench protos baseline bench-platform clean
 
 demo: .venv/.runtime  ## Start the platform, study RTS-79 through it, and stop.
 	$(BIN)/python examples/demo.py
@@ -15,6 +15,7 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
+	$(BIN)/buf breaking --against tests/data/protos.binpb
 	$(BIN)/buf format --diff --exit-code
 
 validate: .venv/.dev  ## Print the published tables beside Adequa's figures.
@@ -28,6 +29,15 @@ bench: .venv/.bench
 protos: .venv/.dev  ## Regenerate services/adequa/v1 after a change under protos/.
 	$(BIN)/python -m grpc_tools.protoc -Iprotos --python_out=services --pyi_out=services \
 		--grpc_python_out=services protos/adequa/v1/*.proto
+
+baseline: .venv/.dev  ## Take the protos as they are now for the contract that `buf breaking` holds them to.
+	$(BIN)/buf build --exclude-source-info --output tests/data/protos.binpb
+
+bench-platform: .venv/.dev
+	$(BIN)/python -m benchmarks.platform_load
+	$(BIN)/python -m benchmarks.platform_scaling
+	$(BIN)/python -m benchmarks.platform_recovery
+	$(BIN)/python -m benchmarks.platform_faults
 
 clean:
 	rm -rf .venv build dist

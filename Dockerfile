@@ -1,0 +1,17 @@
+FROM python:3.11-slim AS build
+WORKDIR /source
+COPY pyproject.toml README.md ./
+COPY cases cases
+COPY protos protos
+COPY services services
+RUN python -m venv /opt/adequa && /opt/adequa/bin/pip install --no-cache-dir .
+
+FROM python:3.11-slim
+RUN useradd --uid 10001 --create-home adequa
+COPY --from=build /opt/adequa /opt/adequa
+ENV PATH=/opt/adequa/bin:$PATH PYTHONUNBUFFERED=1
+USER 10001
+WORKDIR /home/adequa
+EXPOSE 50051 9090
+ENTRYPOINT ["adequa"]
+CMD ["--help"]
