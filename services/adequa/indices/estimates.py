@@ -125,21 +125,24 @@ def _gamma_quantile(mean: Floats, variance: Floats, probability: float) -> Float
     return quantile
 
 
+def system_moments(tally: Tally) -> tuple[Floats, Floats]:
+    """The system's LOLP and EDNS under sampling, and their standard errors."""
+    value, variance = tally.known.get("control", np.zeros((2, 1)))[[LOSS, SHED], SYSTEM], np.zeros(2)
+    for name in (name for name in LEVELS if name in tally.sums):
+        mean, own = _moments(*tally.sums[name][:2, [LOSS, SHED], SYSTEM], tally.total(f"{name}_count"))
+        value, variance = value + mean, variance + own
+    return value, np.sqrt(variance)
+
+
 def precision(tally: Tally) -> tuple[float, float]:
-    """The larger coefficient of variation of system LOLP and EDNS, and the fewest samples of equal effect
-    that their variances rest on. Those are infinitely many where nothing is left to sample."""
+    """The larger coefficient of variation of system LOLP and EDNS, and how many samples of equal effect
+    the variance rests on. Those are infinitely many where nothing is left to sample."""
     if is_exact(tally):
         return 0.0, math.inf
-    pair = [LOSS, SHED]
-    value, variance, effective = tally.known.get("control", np.zeros((2, 1)))[pair, SYSTEM], np.zeros(2), []
-    for name in (name for name in LEVELS if name in tally.sums):
-        sums, squares, sizes = tally.sums[name][:, pair, SYSTEM]
-        mean, own = _moments(sums, squares, tally.total(f"{name}_count"))
-        value, variance = value + mean, variance + own
-        effective.append(sizes[SHED] ** 2 / max(squares[SHED], 1e-300))
+    (value, error), (_, square, size) = system_moments(tally), tally.sums["main"][:, SHED, SYSTEM]
     if tally.states < 2 or value.min() <= 0:
         return math.inf, 0.0
-    return float((np.sqrt(variance) / value).max()), float(effective[0])
+    return float((error / value).max()), float(size**2 / max(square, 1e-300))
 
 
 def _duration(tally: Tally, loss: Estimates, crossings: Estimates, sampled: bool) -> Estimates:

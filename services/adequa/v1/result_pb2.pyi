@@ -21,7 +21,7 @@ VERDICT_FAILS: Verdict
 VERDICT_TOO_CLOSE_TO_TELL: Verdict
 
 class Result(_message.Message):
-    __slots__ = ("format_version", "system", "buses", "covered_probability", "work", "warnings", "failed_probability", "failed_states", "hours", "options", "case_title", "case_hash", "product_version", "market", "outage_causes", "worst_states", "diagnosis", "chronology", "curves", "batches", "reduction")
+    __slots__ = ("format_version", "system", "buses", "covered_probability", "work", "warnings", "failed_probability", "failed_states", "hours", "options", "case_title", "case_hash", "product_version", "market", "outage_causes", "worst_states", "diagnosis", "chronology", "curves", "batches", "reduction", "convergence")
     FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
     SYSTEM_FIELD_NUMBER: _ClassVar[int]
     BUSES_FIELD_NUMBER: _ClassVar[int]
@@ -43,6 +43,7 @@ class Result(_message.Message):
     CURVES_FIELD_NUMBER: _ClassVar[int]
     BATCHES_FIELD_NUMBER: _ClassVar[int]
     REDUCTION_FIELD_NUMBER: _ClassVar[int]
+    CONVERGENCE_FIELD_NUMBER: _ClassVar[int]
     format_version: int
     system: Indices
     buses: _containers.RepeatedCompositeFieldContainer[Indices]
@@ -64,7 +65,18 @@ class Result(_message.Message):
     curves: _containers.RepeatedCompositeFieldContainer[EffectiveLoadCurve]
     batches: _containers.RepeatedCompositeFieldContainer[Batch]
     reduction: Reduction
-    def __init__(self, format_version: _Optional[int] = ..., system: _Optional[_Union[Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., covered_probability: _Optional[float] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_probability: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., hours: _Optional[float] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ..., outage_causes: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., worst_states: _Optional[_Iterable[_Union[WorstState, _Mapping]]] = ..., diagnosis: _Optional[_Union[Diagnosis, _Mapping]] = ..., chronology: _Optional[_Union[Chronology, _Mapping]] = ..., curves: _Optional[_Iterable[_Union[EffectiveLoadCurve, _Mapping]]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., reduction: _Optional[_Union[Reduction, _Mapping]] = ...) -> None: ...
+    convergence: _containers.RepeatedCompositeFieldContainer[Step]
+    def __init__(self, format_version: _Optional[int] = ..., system: _Optional[_Union[Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., covered_probability: _Optional[float] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_probability: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., hours: _Optional[float] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ..., outage_causes: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., worst_states: _Optional[_Iterable[_Union[WorstState, _Mapping]]] = ..., diagnosis: _Optional[_Union[Diagnosis, _Mapping]] = ..., chronology: _Optional[_Union[Chronology, _Mapping]] = ..., curves: _Optional[_Iterable[_Union[EffectiveLoadCurve, _Mapping]]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., reduction: _Optional[_Union[Reduction, _Mapping]] = ..., convergence: _Optional[_Iterable[_Union[Step, _Mapping]]] = ...) -> None: ...
+
+class Step(_message.Message):
+    __slots__ = ("states", "lole_h", "eens_mwh")
+    STATES_FIELD_NUMBER: _ClassVar[int]
+    LOLE_H_FIELD_NUMBER: _ClassVar[int]
+    EENS_MWH_FIELD_NUMBER: _ClassVar[int]
+    states: int
+    lole_h: Estimate
+    eens_mwh: Estimate
+    def __init__(self, states: _Optional[int] = ..., lole_h: _Optional[_Union[Estimate, _Mapping]] = ..., eens_mwh: _Optional[_Union[Estimate, _Mapping]] = ...) -> None: ...
 
 class WorstState(_message.Message):
     __slots__ = ("events", "out", "cause", "probability", "eens_mwh", "like_states")

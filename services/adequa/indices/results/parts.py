@@ -33,6 +33,9 @@ def add_details(result: pb.Result, period: Period, tally: Tally, indices: dict[s
         watched = period.case.watched.id
         result.diagnosis.branch_ratings.extend(_savings(tally, indices, watched, 0, sampled))
         result.diagnosis.bus_capacities.extend(_savings(tally, indices, period.case.buses.id, len(watched), sampled))
+    if sampled and "convergence" in tally.logs:
+        result.convergence.extend(_steps(period, tally))
+        result.convergence.add(states=tally.states, lole_h=result.system.lole_h, eens_mwh=result.system.eens_mwh)
     if "years" in tally.logs:
         result.chronology.MergeFrom(chronology_of(period, tally, indices, result.options.standard_days))
     if "curve_moments" in tally.sums:
@@ -47,6 +50,14 @@ def add_details(result: pb.Result, period: Period, tally: Tally, indices: dict[s
             )
             for row in values
         )
+
+
+def _steps(period: Period, tally: Tally) -> Iterator[pb.Step]:
+    for row in tally.logs["convergence"]:
+        if row[0] < tally.states:
+            found = Estimates.normal(np.maximum(row[1:3], 0), row[3:]) * period.hours
+            found.lower[found.lower < 0] = 0
+            yield pb.Step(states=int(row[0]), lole_h=estimate(found, LOSS), eens_mwh=estimate(found, SHED))
 
 
 def failed_states(period: Period, tally: Tally) -> list[State]:
