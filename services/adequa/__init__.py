@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from adequa.model.case import Case
     from adequa.model.errors import InputError, ServerError, StudyError
     from adequa.network.readers import load_case
-    from adequa.network.writers import write_case
+    from adequa.network.writers import write_case, write_template
     from adequa.result import Result
 
 # Imported on first use, so that `adequa --help` does not wait for SciPy and gRPC.
@@ -38,7 +38,7 @@ _MODULES = {
     "model.case": "Case",
     "model.errors": "InputError ServerError StudyError",
     "network.readers": "load_case",
-    "network.writers": "write_case",
+    "network.writers": "write_case write_template",
     "result": "Result",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from adequa.cli import analysis, equivalents, planning, platform, studies
+from adequa.cli import analysis, equivalents, files, planning, platform, studies
 from adequa.cli.terminal import complain
 from adequa.model.errors import InputError, ServerError, StudyError
 from adequa.version import __version__
@@ -56,6 +56,8 @@ for command in (
     equivalents.capacity,
     equivalents.delivery,
     equivalents.contracts,
+    files.template,
+    files.convert,
     platform.up,
     platform.serve,
     platform.work,

@@ -121,13 +121,16 @@ def key_of(table: str, cells: Mapping[str, Any]) -> str:
 def table_problems(name: str, rows: list[Row], ids: Mapping[str, Collection]) -> Iterator[Problem]:
     """`ids` holds the ids of the tables that rows may refer to."""
     first_seen: dict[str, str] = {}
+    filled = set().union(*(row.cells for row in rows))
+    columns = {own: spec for own, spec in TABLES[name].columns().items() if own in filled or spec.default is None}
     for row in rows:
-        faults = [*_cell_faults(row, TABLES[name].columns(), ids), *_row_faults(name, row)]
+        faults = [*_cell_faults(row, columns, ids), *_row_faults(name, row)]
         if (row_id := row.cells.get("id")) in first_seen:
             faults.append((", ".join(TABLES[name].KEY) or "id", f"{row_id} is already used at {first_seen[row_id]}"))
         elif row_id:
             first_seen[row_id] = row.where
-        yield from (Problem(row.where, column, fault) for column, fault in faults)
+        for column, fault in faults:
+            yield Problem(row.where, column, fault)
 
 
 def table_cell_problems(row: Row, columns: dict[str, Column]) -> Iterator[Problem]:
@@ -161,6 +164,8 @@ def _cell_faults(row: Row, columns: dict[str, Column], ids: Mapping[str, Collect
         if value is None:
             if column.default is None and name not in row.unreadable:
                 yield name, "is missing"
+        elif column.kind is float and not column.positive and column.low <= value <= column.high:
+            continue
         elif fault := cell_fault(value, column):
             yield name, fault
         # With no buses at all, that is the problem to report.
@@ -220,6 +225,8 @@ def _row_faults(table: str, row: Row) -> Iterator[tuple[str, str]]:
             yield end, f"the {_SINGULAR.get(table, 'row')} starts and ends at {'bus ' * (end == 'to_bus')}{cells[end]}"
     if "stuck_probability" in cells and "failure_rate_per_yr" in cells:
         yield "stuck_probability", "give this or failure_rate_per_yr, not both"
+    if cells.keys().isdisjoint(("mttf_h", "failure_rate_per_yr", "busbar_rate_per_yr")):
+        return
     fails = {
         "mttf_h": 0 < cells.get("mttf_h", math.inf) < math.inf,
         # The members of a common-mode outage may be repaired one by one.

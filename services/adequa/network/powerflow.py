@@ -18,6 +18,10 @@ from adequa.network.dispatch import Participation, has_dispatch
 from adequa.network.islands import island_labels, island_sums
 from adequa.network.newton import Flow, Schedule
 
+# Stored voltages have too few digits to tell the flow through less than this.
+_TIE_PU = 2e-4
+_SOLVED_MVA = 1.0
+
 
 @dataclass(frozen=True, eq=False)
 class Settings:
@@ -107,7 +111,8 @@ def _power_flow(case: Case, state: StateBatch, reactive_limits: bool, *, shares_
     schedule, feeders = _with_links(case, state, schedule)
     is_reference = schedule.reference == np.arange(len(case.buses))
     unlimited = is_reference | ((schedule.q_min < schedule.q_max) & (not reactive_limits))
-    q_min, q_max = np.where(unlimited, -np.inf, schedule.q_min), np.where(unlimited, np.inf, schedule.q_max)
+    q_min, q_max = _reactive_range_as_solved(case, state, schedule)
+    q_min, q_max = np.where(unlimited, -np.inf, q_min), np.where(unlimited, np.inf, q_max)
     schedule, capacity_mw = replace(schedule, q_min=q_min, q_max=q_max), state.available * units.pmax_mw
     if not shares_slack:
         output_mw = np.nan_to_num(units.pg_mw) * state.available
@@ -134,6 +139,16 @@ def _power_flow(case: Case, state: StateBatch, reactive_limits: bool, *, shares_
     fixed_mvar = np.where(running & ~holds, units.qg_mvar, 0)
     shared_mvar = ac.share_reactive(case, holds, output.imag - np.bincount(bus, fixed_mvar, len(case.buses)))
     return OperatingPoint(schedule, flow, unit_mw, fixed_mvar + shared_mvar, shares_slack)
+
+
+def _reactive_range_as_solved(case: Case, state: StateBatch, schedule: Schedule) -> tuple[Floats, Floats]:
+    """A case that was solved past some units' reactive limits keeps the range that its solution uses."""
+    units, (low, high) = case.generators, case.generators.range_mvar
+    beyond = np.nan_to_num(units.qg_mvar - np.clip(units.qg_mvar, low, high)) * (state.available > 0)
+    if not beyond.any() or not is_solved(case):
+        return schedule.q_min, schedule.q_max
+    beyond = sum_into(beyond * Settings.of(case).holds_voltage, case.generator_bus, len(case.buses)) / case.base_mva
+    return schedule.q_min + np.minimum(beyond, 0), schedule.q_max + np.maximum(beyond, 0)
 
 
 def _with_links(case: Case, state: StateBatch, schedule: Schedule) -> tuple[Schedule, list[tuple[int, int, float]]]:
@@ -163,10 +178,34 @@ def operating_point(case: Case) -> OperatingPoint:
     return power_flow(case, StateBatch.intact(case))
 
 
+def stored_voltage(case: Case) -> Phasors:
+    buses = case.buses
+    return np.where(buses.vm_pu > 0, buses.vm_pu, 1.0) * np.exp(1j * np.radians(given(buses.va_deg, 0.0)))
+
+
+@lru_cache(maxsize=4)
+def is_solved(case: Case) -> bool:
+    """Whether the case's own voltages and outputs balance, to the digits that files keep."""
+    has_angles = np.ptp(np.nan_to_num(case.buses.va_deg)) > 0
+    return bool(has_angles) and stored_mismatch_mva(case) < min(_SOLVED_MVA, 0.01 * np.abs(case.loads.pd_mw).sum())
+
+
+def stored_mismatch_mva(case: Case) -> float:
+    """The worst bus's, at the case's own voltages and outputs. Buses that ties join count as one."""
+    state, voltage, units = StateBatch.intact(case), stored_voltage(case)[None], case.generators
+    schedule, _ = _with_links(case, state, following_load(case, state, Settings.of(case))[0])
+    needed = ac.at_buses(case, *ac.branch_powers(case, voltage, state.branch_out)) + schedule.demand(np.abs(voltage))
+    supplied = sum_into(
+        np.nan_to_num(units.pg_mw[None]) + 1j * np.nan_to_num(units.qg_mvar), case.generator_bus, len(case.buses)
+    )
+    groups = island_labels(case, np.abs(ac.impedance_pu(case))[None] > _TIE_PU)
+    return float(np.abs(sum_into(needed * case.base_mva - supplied, groups[0], len(case.buses))).max())
+
+
 def _from_any_start(case: Case, schedule: Schedule) -> Flow:
     """From the case's solved voltages; failing that, from DC angles; failing that, from flat."""
     buses = case.buses
-    stored = np.where(buses.vm_pu > 0, buses.vm_pu, 1.0) * np.exp(1j * np.radians(given(buses.va_deg, 0.0)))
+    stored = stored_voltage(case)
     flat = np.exp(1j * np.angle(stored))[schedule.reference[0]]
     starts: list[Phasors] = [stored] if np.nan_to_num(buses.va_deg).any() else []
     with suppress(dc.SingularNetworkError):

@@ -9,6 +9,7 @@ from adequa.model.errors import refuse
 from adequa.network.readers import contingencies as contingency_lists
 from adequa.network.readers import disk, formats, outages
 from adequa.network.readers.disk import BUNDLED, PathName, bundled_folder
+from adequa.network.readers.solved import with_solved_set_points
 from adequa.network.readers.text import File
 
 __all__ = ["BUNDLED", "CaseLike", "as_case", "bundled_folder", "load_case", "read_case"]
@@ -26,6 +27,7 @@ def read_case(
 ) -> Case:
     """A case from the contents of its files, in any format that `load_case` reads."""
     draft = formats.read(title, files)
+    from_power_flow = draft.lacks_outage_data
     if outage_data is not None or contingencies is not None or typical_outages:
         if draft.problems:
             # With the network's own faults, whatever refers to it would be reported too.
@@ -34,7 +36,7 @@ def read_case(
     if contingencies is not None:
         contingency_lists.apply(draft, formats.sheets(contingencies))
         refuse(draft.problems)
-    return draft.build()
+    return with_solved_set_points(draft.build()) if from_power_flow else draft.build()
 
 
 def load_case(

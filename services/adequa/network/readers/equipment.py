@@ -63,6 +63,21 @@ class Builder:
                 self.shunt(where, f"{branch['id']}_{end}", branch[f"{end}_bus"], admittance * self.draft.base_mva)
             self.name(LINE_SHUNTS, branch["id"])
 
+    def section(
+        self, where: str, cells: dict[str, Any], impedance: complex, ends: tuple[complex, complex], closed: list[bool]
+    ) -> dict[str, Any]:
+        """A π section behind its tap, with the admittance at each end, in per unit. One that is open at just one
+        end is out of service, but still draws its charging at the other."""
+        common = min(ends[0].imag, ends[1].imag, key=abs) if ends[0].imag * ends[1].imag > 0 else 0.0
+        cells |= {"r_pu": impedance.real, "x_pu": impedance.imag, "b_pu": 2 * common, "in_service": all(closed)}
+        behind = [cells.get("tap", 1.0) ** 2, 1.0]
+        self.end_shunts(where, cells, (ends[0] - 1j * common) / behind[0], ends[1] - 1j * common)
+        if closed[0] != closed[1]:
+            near, far = int(closed[1]), int(closed[0])
+            seen = (ends[near] + ends[far] / (1 + ends[far] * impedance)) / behind[near]
+            self.shunt(where, f"{cells['id']}_open", cells[("from_bus", "to_bus")[near]], seen * self.draft.base_mva)
+        return self.add("branches", where, cells)
+
     def fail_together(self, windings: list[dict[str, Any]], isolated: set[str]) -> None:
         """The first winding that is in service has the transformer's outage rates."""
         live = [one for one in windings if one["in_service"] and not {one["from_bus"], one["to_bus"]} & isolated]

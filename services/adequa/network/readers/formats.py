@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from adequa.model.draft import Draft
 from adequa.model.errors import InputError, Problem, some
-from adequa.network.readers import archives, gmlc, matpower, psse, tables, workbook
+from adequa.network.readers import archives, gmlc, matpower, pandapower, powsybl, psse, tables, workbook
 from adequa.network.readers.text import File
 
 # Each has `recognises(file)` and `read(title, file)`, and its suffixes settle what the content does not.
-_READERS = [(matpower, (".m", ".mat")), (psse, (".raw",))]
+_READERS = [(pandapower, ()), (powsybl, (".uct", ".ucte")), (matpower, (".m", ".mat")), (psse, (".raw",))]
 _KNOWN = (
     "Adequa reads MATPOWER, PSS/E RAW, pandapower JSON, CGMES, UCTE, and its own tables as a workbook or as a folder "
     "with buses.csv, generators.csv and branches.csv"
@@ -19,6 +19,8 @@ def read(title: str, given: Sequence[File]) -> Draft:
     files = archives.unpack(given)
     if gmlc.recognises(files):
         return gmlc.read(title, files)
+    if any(map(powsybl.is_cgmes, files)):
+        return powsybl.read_cgmes(title, files)
     if len(files) == 1:
         return _read_one(title, files[0])
     if not any(file.stem in ("buses", "generators") for file in files):

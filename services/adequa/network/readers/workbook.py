@@ -90,7 +90,7 @@ def _shown(cell: Any) -> str:
         return " ".join(str(value).splitlines())
     if "%" in cell.number_format and not re.search(r'"[^"]*%|\\%', cell.number_format):
         return f"{100 * value:.15g}%"
-    if abs(value) < 1e15 and value == int(value):
+    if abs(value) < 1e15 and value == int(value) and str(value) != "-0.0":
         # The number 7, shown as 007, is the id 007.
         return str(int(value)).zfill(len(cell.number_format) if re.fullmatch("0+", cell.number_format) else 0)
     return repr(value)

@@ -60,7 +60,8 @@ def write_csv(grid: Grid, path: Path) -> None:
 def plain(cell: Any) -> Any:
     if cell != cell or cell == "":
         return None
-    return int(cell) if not isinstance(cell, str) and abs(cell) < 1e15 and cell == int(cell) else cell
+    whole = not isinstance(cell, str) and abs(cell) < 1e15 and cell == int(cell) and str(cell) != "-0.0"
+    return int(cell) if whole else cell
 
 
 def _grid(name: str, table: Table) -> Grid:

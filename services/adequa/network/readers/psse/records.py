@@ -10,20 +10,20 @@ from adequa.network.readers.text import File
 
 # A quote closes where a separator follows it, so that a name may hold an apostrophe.
 _ITEM = re.compile(r"""\s*+(?:(['"])(.*?)\1(?=[\s,/]|$)|([^\s,/'"]*+))\s*+(,?)""")
-_EMPTY_ITEM = re.compile(r",\s*+,")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[ed][+-]?[0-9]++)?", re.IGNORECASE)
 
 
 class Record(dict[str, Any]):
+    __slots__ = ("where",)
     where: str
-    items_given: list[str]
 
 
 def split(line: str) -> list[str]:
     """Commas or blanks separate items, and a slash starts a comment. A quoted item keeps one quote before
     it; one that is left out is empty. Raises ValueError."""
     pieces = line.split("'")
-    if len(pieces) % 2 and '"' not in line and "/" not in line and not _EMPTY_ITEM.search("," + line):
+    has_gaps = ",," in "," + line.replace(" ", "").replace("\t", "")
+    if len(pieces) % 2 and '"' not in line and "/" not in line and not has_gaps:
         items = pieces[0].replace(",", " ").split()
         for at in range(1, len(pieces), 2):
             items.append("'" + pieces[at].strip())
@@ -71,7 +71,7 @@ class Lines:
         """`layout` names the items in order, as NAME or NAME=DEFAULT, with a dash for one that is not needed.
         #NAME is a bus, %NAME a whole number, and 'NAME a text. A default of ? is None."""
         record, count = Record(), len(items)
-        record.where, record.items_given = self.file.at(self.at), items
+        record.where = self.file.at(self.at)
         for index, kind, name, default in _fields(layout):
             if index >= count or not (item := items[index]):
                 if default is ...:
@@ -86,9 +86,12 @@ class Lines:
                     value = math.nan
                 if not -1e30 < value < 1e30 or "_" in item:
                     value = self.number(item, name, is_bus=kind == "#")
-                if kind and not value.is_integer():
+                if not kind:
+                    record[name] = value
+                elif value.is_integer():
+                    record[name] = int(value) if kind == "%" else str(abs(int(value)))
+                else:
                     raise self.refusal(f"{item!r} is not a whole number", name)
-                record[name] = value if not kind else int(value) if kind == "%" else str(abs(int(value)))
         return record
 
     def number(self, item: str, name: str, *, is_bus: bool = False) -> float:

@@ -1,0 +1,66 @@
+"""CGMES and UCTE-DEF, through pypowsybl's model of the network. Ids are the files' own."""
+
+import io
+import re
+import zipfile
+from collections.abc import Sequence
+
+from adequa.model.draft import Draft
+from adequa.model.errors import InputError, Problem, some
+from adequa.network.readers.extras import using
+from adequa.network.readers.powsybl import branches, injections
+from adequa.network.readers.powsybl.grid import Grid
+from adequa.network.readers.text import File
+
+
+def recognises(file: File) -> bool:
+    """UCTE-DEF."""
+    return bool(re.search(r"^##N\s*?$", file.text, re.MULTILINE))
+
+
+def is_cgmes(file: File) -> bool:
+    return b"RDF" in file.data[:20_000] and b"iec.ch/TC57" in file.data[:20_000]
+
+
+def read(title: str, file: File) -> Draft:
+    # Columns count characters, and trailing blanks may have been trimmed.
+    text = file.text.encode("ascii", errors="replace")
+    return _read(title, file.name, "UCTE-DEF", {"case.uct": text})
+
+
+def read_cgmes(title: str, files: Sequence[File]) -> Draft:
+    """A model's profiles, with its boundary set if it needs one."""
+    profiles = [file for file in files if is_cgmes(file)]
+    for file in profiles:
+        if b"<!DOCTYPE" in file.data:
+            raise InputError(Problem(file.name, "", "declares XML entities, which CGMES does not use"))
+    parts = {
+        f"case_{number}_{file.base_name}".removesuffix(".xml") + ".xml": file.data
+        for number, file in enumerate(profiles)
+    }
+    draft = _read(title, profiles[0].name if len(profiles) == 1 else title, "CGMES", parts)
+    if unused := [file.base_name for file in files if not is_cgmes(file)]:
+        draft.notes.append(f"Files not used: {some(unused)}.")
+    if not any(b"SteadyStateHypothesis" in file.data[:20_000] for file in profiles):
+        draft.notes.append("No SSH profile is given, so loads, outputs and switch positions may be missing.")
+    return draft
+
+
+def _read(title: str, where: str, what: str, parts: dict[str, bytes]) -> Draft:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, data in parts.items():
+            archive.writestr(name, data)
+    with using("pypowsybl", "powsybl", where, what):
+        import pypowsybl
+
+        try:
+            network = pypowsybl.network.load_from_binary_buffer(packed)
+        except pypowsybl.PyPowsyblError as error:
+            if "BaseVoltage" in str(error):
+                raise InputError(Problem(where, "", f"{error}; give the boundary set with the profiles")) from error
+            raise
+        grid = Grid(title, where, network)
+        branches.add(grid)
+        injections.add(grid)
+        return grid.case.finish()
