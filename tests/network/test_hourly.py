@@ -13,7 +13,8 @@ from tests.network.test_tables import problems, read
 from tests.support.reference import shared
 
 GMLC = {
-    "SourceData/bus.csv": "Bus ID,BaseKV,Bus Type,MW Load,MVAR Load,V Mag,V Angle,MW Shunt G,MVAR Shunt B,Area,lat,lng\n"
+    "SourceData/bus.csv": "Bus ID,BaseKV,Bus Type,MW Load,MVAR Load,V Mag,V Angle,"
+    "MW Shunt G,MVAR Shunt B,Area,lat,lng\n"
     "1,230,Ref,60,5,1,0,0,0,1,33,-113\n2,230,PQ,140,9,1,0,0,0,1,34,-114\n",
     "SourceData/branch.csv": "UID,From Bus,To Bus,R,X,B,Cont Rating,LTE Rating,STE Rating,Perm OutRate,Duration,"
     "Tr Ratio,Length\nA1,1,2,0,0.1,0,175,190,200,0.2,16,0,3\n",

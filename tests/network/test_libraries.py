@@ -89,16 +89,16 @@ def test_ucte_gives_powsybls_voltages():
 
 def test_cgmes_gives_powsybls_voltages():
     powsybl = pytest.importorskip("pypowsybl")
-    network = powsybl.network.create_ieee14()
+    network, levels = powsybl.network.create_empty(), {"V1": 135.0, "V2": 33.0, "V3": 11.0}
     network.create_substations(id="S")
-    levels = {f"V{side}": kv for side, kv in enumerate([135.0, 33.0, 11.0], start=1)}
-    network.create_voltage_levels(
-        id=[*levels], substation_id=["S"] * 3, topology_kind=["BUS_BREAKER"] * 3, nominal_v=[*levels.values()]
-    )
-    network.create_buses(id=["N1", "N2", "N3"], voltage_level_id=[*levels])
-    network.create_lines(
-        id="FEED", voltage_level1_id="VL2", bus1_id="B2", voltage_level2_id="V1", bus2_id="N1", r=1, x=9
-    )
+    for side, (level, kv) in enumerate(levels.items(), start=1):
+        network.create_voltage_levels(id=level, substation_id="S", topology_kind="BUS_BREAKER", nominal_v=kv)
+        network.create_buses(id=f"N{side}", voltage_level_id=level)
+    network.create_buses(id="N0", voltage_level_id="V1")
+    ends = {"voltage_level1_id": "V1", "bus1_id": "N0", "voltage_level2_id": "V1", "bus2_id": "N1"}
+    network.create_lines(id="FEED", r=1, x=9, b1=5e-5, b2=5e-5, **ends)
+    source = {"min_p": 0, "max_p": 50, "target_p": 13, "target_v": 140, "voltage_regulator_on": True}
+    network.create_generators(id="G", voltage_level_id="V1", bus_id="N0", **source)
     legs = {}
     for side, (level, kv) in enumerate(levels.items(), start=1):
         legs |= {f"voltage_level{side}_id": level, f"bus{side}_id": f"N{side}", f"rated_u{side}": kv * (1 + side / 100)}
@@ -112,9 +112,10 @@ def test_cgmes_gives_powsybls_voltages():
     data = network.save_to_binary_buffer("CGMES").getvalue()
     solved, case = powsybl.network.load_from_binary_buffer(io.BytesIO(data)).get_bus_breaker_view_buses(), read(data)
     ours = voltages(case)
+    assert list(case.branches.follows) == ["", "", "T3_w1", "T3_w1"]
     per_unit = solved.v_mag * np.exp(1j * np.radians(solved.v_angle)) / case.buses.base_kv[: len(solved)]
-    assert [ours[bus] for bus in solved.index] == pytest.approx(list(per_unit), abs=1e-4)
-    assert (len(solved), case.loads.pd_mw.sum()) == (17, pytest.approx(259 + 13))
+    assert [ours[bus] for bus in solved.index] == pytest.approx(list(per_unit), abs=1e-5)
+    assert (len(solved), case.loads.pd_mw.sum()) == (4, 13)
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,8 @@ def test_a_phase_shifter_moves_the_same_flow_in_the_programme_as_in_the_power_fl
     # A shift of 2 degrees drives this much round the loop, onto the line with no shifter.
     loop_mw = 100 * math.radians(2) / 0.2
     case = network({1: 0, 2: 60}, [(1, 100), (2, 0)], [(1, 2, 0.1, 0, 2), (1, 2, 0.1, 40)], types={1: 3, 2: 2})
-    assert adequa.power_flow(case).branches[1].from_mw == pytest.approx(30 + loop_mw, abs=0.05)
+    # In the power flow, the unit at bus 2 gives its 1 MW.
+    assert adequa.power_flow(case).branches[1].from_mw == pytest.approx(59 / 2 + loop_mw, abs=0.05)
     assert adequa.evaluate(case).shed_mw == pytest.approx(60 - 2 * (40 - loop_mw))
 
 

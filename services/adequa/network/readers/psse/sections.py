@@ -8,7 +8,7 @@ from adequa.network.readers.psse.layouts import VERSIONS, Layouts
 from adequa.network.readers.psse.records import Lines, Record, split
 from adequa.network.readers.text import File
 
-_HEADER = re.compile(r"(?:\s*+@![^\n]*+\n)*+\s*+[01][ \t]*+[, \t][ \t]*+[0-9.]++[0-9eE+., \t]*+(?:/[^\n]*+)?\n")
+_HEADER = re.compile(r"(?:\s*+@![^\n]*+\n)*+\s*+[01][, \t]++[0-9.]++[0-9eE+., \t]*+(?:/[^\n]*+)?\n")
 _END = re.compile(r"\s*+0\s*+(?:/(.*))?")
 _SETTING = re.compile(r"\s*+[A-Z]{2,}+\s*+[, ]", re.IGNORECASE)
 # Words in a section's closing comment that say which it is. The first to match holds.
