@@ -15,6 +15,12 @@ import adequa
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
 
+PROFILE_STUDIES: dict[str, tuple[str, dict[str, float]]] = {
+    "RTS-79": ("rts79", {}),
+    "RTS-79, ratings at 80 %": ("rts79", {"rating_scale": 0.8}),
+    "RBTS": ("rbts", {}),
+}
+
 
 def hardware() -> str:
     info = Path("/proc/cpuinfo")

@@ -7,17 +7,7 @@ from pytest import approx
 import adequa
 from tests.support.networks import build, line, load, radial_pair, random_network, triangle, unit
 from tests.support.oracles import dc_shedding, markov_indices
-
-
-def everything(case, **options):
-    return adequa.run(case, method="enumerate", order=99, **options)
-
-
-def table(result):
-    """LOLP, EDNS and frequency by column, as `markov_indices` gives them."""
-    columns = [result.system, *result.buses]
-    per_year = 8760 / result.hours
-    return np.array([[c.lolp.value, c.edns_mw.value, c.lolf.value * per_year] for c in columns]).T
+from tests.support.studies import everything, table
 
 
 def test_every_index_of_a_small_system_by_hand():
@@ -115,7 +105,7 @@ def test_sampling_errors_are_calibrated(variance_reduction):
 
 def test_no_event_is_not_reported_as_certainty():
     case = build(generators=[unit("G", 1, 50, mttf_h=1e11, mttr_h=1)], loads=[load(1, 30)])
-    result = adequa.run(case, samples=1000)
+    result = adequa.run(case, samples=1000, variance_reduction="none")
     # The exact Poisson bound for no events is −ln(0.025) of them.
     assert (result.system.lolp.value, result.system.lolp.upper) == (0, approx(3.68888 / 1000))
     assert result.system.edns_mw.upper == approx(30 * 3.68888 / 1000)
@@ -131,4 +121,11 @@ def test_what_cannot_be_given_is_unset():
     assert not result.bus(2).HasField("interruption_cost")
     assert not result.system.HasField("interruption_cost")
     assert not result.system.HasField("duration_h")
-    assert result.warnings[0].startswith("Load exceeds capacity by 10 MW")
+
+
+@pytest.mark.parametrize("options", [{"method": "enumerate"}, {"samples": 100}, {"method": "sequential", "years": 2}])
+def test_a_base_case_that_sheds_is_the_first_warning(options):
+    # The weak line lets 60 of the 90 MW through.
+    first = adequa.run(triangle(), **options).warnings[0]
+    assert first.startswith("THE BASE CASE ALREADY SHEDS LOAD: 30.000 MW")
+    assert not any("BASE CASE" in warning for warning in adequa.run(triangle(60), **options).warnings)

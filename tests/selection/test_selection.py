@@ -9,13 +9,22 @@ from pytest import approx
 
 import adequa
 from adequa.model.arrays import distinct_rows
-from adequa.selection.enumeration import enumerate_states
-from adequa.selection.sampling import sample
+from adequa.network.failures import outages_of
+from adequa.selection.enumeration import Depth, best_first, enumerate_states
+from adequa.selection.messages import in_rows, select
+from adequa.wire.options import options_from_keywords, resolve
+from adequa.wire.periods import period_for
 from tests.support.networks import build, line, random_network, shuffled, unit
+from tests.support.sampling import sampled_states
 
 
-def histories(case, seed=1, start=0, stop=3000):
-    return dict(zip(case.components.label, sample(case, seed, start, stop, with_hours=False).out().T, strict=True))
+def histories(case):
+    return dict(zip(case.components.label, sampled_states(case, 1, 0, 3000).out(case).T, strict=False))
+
+
+def plain_samples(case, seed, start, stop):
+    options = resolve(options_from_keywords(seed=seed, variance_reduction="none"), case)
+    return in_rows(period_for(case, options), select(case, options, np.arange(start, stop)))
 
 
 def units_out(*chances):
@@ -34,22 +43,22 @@ def test_other_components_and_the_order_of_rows_leave_a_history_alone(seed):
     assert (larger["generator:A"] != larger["branch:A"]).any()
 
 
-@given(st.integers(0, 700), st.integers(1, 300))
+@given(st.integers(0, 1400), st.integers(1, 300))
 def test_how_samples_are_cut_into_chunks_changes_none(rts79, start, length):
-    whole, part = sample(rts79, 9, 0, 1000, with_hours=True), sample(rts79, 9, start, start + length, with_hours=True)
-    assert (whole.out()[start : start + length] == part.out()).all()
+    whole, part = plain_samples(rts79, 9, 0, 1700), plain_samples(rts79, 9, start, start + length)
+    assert (whole.out(rts79)[start : start + length] == part.out(rts79)).all()
     assert (whole.load_scale[start : start + length] == part.load_scale).all()
 
 
 def test_draws_are_independent_and_have_the_right_rates():
     chances, count = np.array([0.001, 0.02, 0.1, 0.5, 0.9]), 400_000
     case = replace(units_out(*chances), profile=[0.25, 0.5, 0.75, 1])
-    states, other_seed = sample(case, 0, 0, count, with_hours=True), sample(case, 1, 0, count, with_hours=True)
-    out = states.out()
+    states, other_seed = plain_samples(case, 0, 0, count), plain_samples(case, 1, 0, count)
+    out = states.out(case)
     assert np.abs((out.mean(axis=0) - chances) / np.sqrt(chances * (1 - chances) / count)).max() < 4
     assert np.unique(states.load_scale, return_counts=True)[1] / count == approx([0.25] * 4, abs=0.003)
     series = np.column_stack(
-        [out, np.roll(out, 1, axis=0), np.roll(out, 128, axis=0), other_seed.out(), states.load_scale]
+        [out, np.roll(out, 1, axis=0), np.roll(out, 1024, axis=0), other_seed.out(case), states.load_scale]
     )
     assert np.abs(np.corrcoef(series.T) - np.eye(series.shape[1])).max() < 4.5 / np.sqrt(count)
 
@@ -65,14 +74,31 @@ def test_enumeration_lists_exactly_the_states_asked_for(chances, order, least):
         probability = np.where(state, chances, 1 - np.array(chances)).prod()
         if probability >= least * (1 - 1e-12) and (order is None or sum(state) <= order):
             expected[state] = probability
+    case = units_out(*chances)
+    asked = outages_of(case), Depth() if order is None else Depth(order), least, True
     if not expected:
         with pytest.raises(adequa.InputError):
-            enumerate_states(units_out(*chances), order, least, True)
+            enumerate_states(*asked)
         return
-    listed = enumerate_states(units_out(*chances), order, least, True)
-    states = listed.states(0, len(listed))
+    listed = enumerate_states(*asked)
+    states = listed.take(np.arange(len(listed))).states()
     assert len(states) == len(expected)
-    assert dict(zip(map(tuple, states.out().tolist()), states.weight, strict=True)) == approx(expected)
+    assert dict(zip(map(tuple, states.out(case).tolist()), states.weight, strict=True)) == approx(expected)
+
+
+@given(st.lists(st.floats(0.001, 0.95), min_size=1, max_size=7), st.floats(0.05, 0.999))
+def test_best_first_takes_the_fewest_states_that_reach_the_coverage(chances, coverage):
+    every = itertools.product(*([chance, 1 - chance] for chance in chances))
+    ranked = np.sort([np.prod(state) for state in every])[::-1]
+    expected = ranked[: np.searchsorted(np.cumsum(ranked), coverage - 1e-12) + 1]
+    listed = best_first(outages_of(units_out(*chances)), coverage, True)
+    assert np.sort(listed.take(np.arange(len(listed))).weight)[::-1] == approx(expected)
+
+
+@pytest.mark.parametrize(("branches", "units", "states"), [(1, 0, 1 + 9), (0, 2, 1 + 11 + 55), (2, 1, 46 * 12)])
+def test_circuits_and_units_have_depths_of_their_own(rbts, branches, units, states):
+    result = adequa.run(rbts, method="enumerate", load="peak", branch_order=branches, unit_order=units)
+    assert result.work.states == states
 
 
 def test_an_enumeration_too_large_to_finish_is_refused():

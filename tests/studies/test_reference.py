@@ -1,13 +1,13 @@
 """Published figures, and figures from an independent solver. docs/validation.md gives the sources."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from pytest import approx
 
 import adequa
+from tests.support.networks import derated_rts79
 from tests.support.reference import rts79_states
+from tests.support.studies import assert_near
 
 
 def enumerate_at_peak(case, **options):
@@ -77,9 +77,33 @@ def test_rbts_generation_alone(rbts):
     year = adequa.run(rbts, model="copperplate", method="enumerate", order=11).system
     assert year.lole_h.value == approx(1.091560, rel=1e-6)
     assert year.eens_mwh.value == approx(9.86135, rel=1e-6)
-    daily_peaks = replace(rbts, profile=rbts.profile.reshape(-1, 24).max(axis=1))
-    days = adequa.run(daily_peaks, model="copperplate", method="enumerate", order=11).system
-    assert days.lole_h.value == approx(0.146946, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "lole_h", "eens_mwh", "lole_d", "at_peak"),
+    [
+        ("rts79", {}, 9.394175, approx(1176.298, abs=1e-3), 1.368863, (0.08457806, 14.69368)),
+        ("derated", {}, 5.665943, approx(650.747, abs=1e-3), 0.882573, (0.07462055, 10.68009)),
+        ("rts79", {"load_uncertainty": 0.02}, 10.019641, approx(1271, abs=0.5), 1.451109, None),
+        ("rbts", {}, 1.091560, approx(9.86135, abs=1e-5), 0.146946, (0.008341607, 0.09397894)),
+        ("rts96", {}, 0.138914, approx(24.260, abs=1e-3), 0.037999, (0.01375654, 2.747714)),
+    ],
+)
+def test_generation_alone_is_exact(name, options, lole_h, eens_mwh, lole_d, at_peak):
+    case = derated_rts79() if name == "derated" else adequa.load_case(name)
+    year, days, peak = (
+        adequa.run(case, model="copperplate", load=load, **options).system for load in ("profile", "daily-peak", "peak")
+    )
+    assert (year.lole_h.value, days.lole_d.value) == approx((lole_h, lole_d), rel=1e-4 if options else 1e-6, abs=1e-6)
+    assert (year.eens_mwh.value, year.eens_mwh.standard_error) == (eens_mwh, 0)
+    assert not at_peak or (peak.lolp.value, peak.edns_mw.value) == approx(at_peak, rel=1e-6)
+
+
+def test_derated_states_by_enumeration_and_by_plain_sampling():
+    case, options = derated_rts79(), {"model": "copperplate", "load": "peak", "workers": 1}
+    listed = adequa.run(case, method="enumerate", min_probability=1e-8, **options).system
+    assert listed.lolp.lower <= 0.07462055 <= listed.lolp.upper < listed.lolp.lower * 1.02
+    assert_near(adequa.run(case, variance_reduction="none", **options).system.edns_mw, 10.68009)
 
 
 @pytest.mark.parametrize(
@@ -88,17 +112,20 @@ def test_rbts_generation_alone(rbts):
         ("rts79", {"load": "peak"}, {"lolp": 0.084641, "edns_mw": 14.70}),
         ("rts79", {}, {"lole_h": 10.52, "eens_mwh": 1300}),
         ("rts79", {"variance_reduction": "none"}, {"lole_h": 10.52, "eens_mwh": 1300}),
-        ("rts79", {"model": "copperplate"}, {"lole_h": 9.394175, "eens_mwh": 1176.298}),
-        ("rts79", {"model": "copperplate", "load": "peak"}, {"lolp": 0.08457806, "edns_mw": 14.69368, "lolf": 19.566}),
-        ("rts96", {"model": "copperplate", "load": "peak"}, {"lolp": 0.01375654, "edns_mw": 2.747714}),
-        ("rts96", {"model": "copperplate"}, {"lole_h": 0.138914, "eens_mwh": 24.260}),
+        ("rts79", {"model": "copperplate", "variance_reduction": "none"}, {"lole_h": 9.394175, "eens_mwh": 1176.298}),
+        ("rts79", {"model": "copperplate", "variance_reduction": "none", "load": "peak"}, {"lolf": 19.566}),
+        ("rbts", {}, {"lole_h": 11.086, "eens_mwh": 132.69}),
+        ("rbts", {"method": "sequential"}, {"lole_h": 11.086, "eens_mwh": 132.69}),
+        ("rbts", {"method": "sequential", "load": "peak"}, {"lolp": 0.0097613, "eens_mwh": 1051.27, "lolf": 4.165}),
+        ("rts79", {"method": "sequential"}, {"lole_h": 10.52, "eens_mwh": 1300}),
+        ("rts79", {"method": "sequential", "load": "peak"}, {"lolp": 0.084641, "edns_mw": 14.70}),
     ],
 )
 def test_sampling_finds_the_whole_state_space(case, options, expected):
-    system = adequa.run(case, samples=300_000, seed=1, workers=1, **options).system
+    system = adequa.run(case, cov=0.03, seed=1, workers=1, **options).system
     for name, true_value in expected.items():
-        estimate = getattr(system, name)
-        assert abs(estimate.value - true_value) < 3.5 * estimate.standard_error < 0.4 * true_value
+        # The reference has as few as four digits.
+        assert_near(getattr(system, name), true_value, rounding=1e-3)
 
 
 def test_rts79_state_by_state(rts79):

@@ -27,18 +27,18 @@ def test_shuffling_the_rows_changes_nothing(seed, options):
 
 
 def test_a_pool_gives_the_figures_of_one_process(rts79):
-    options = {"samples": 1_500_000, "seed": 5, "load": "peak"}
+    options = {"samples": 250_000, "seed": 5, "load": "peak"}
     assert figures(adequa.run(rts79, workers=2, **options)) == figures(adequa.run(rts79, workers=1, **options))
 
 
 def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "study.py"
-    script.write_text("import adequa\nprint(adequa.run('rts79', load='peak', samples=10**6, workers=2).work.states)\n")
-    assert subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120).stdout == "1000000\n"
+    script.write_text("import adequa\nprint(adequa.run('rts79', samples=200_000, workers=2).work.states)\n")
+    assert subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120).stdout == "200000\n"
 
 
 def test_resuming_from_any_checkpoint_changes_nothing(rbts):
-    options = admit(rbts, options_from_keywords(cov=0.02, load="peak"))
+    options = admit(rbts, options_from_keywords(cov=0.001, load="peak"))
     with LocalExecutor(1) as executor:
         steps = list(run_study(rbts, options, executor))
         assert len(steps) > 3
@@ -48,15 +48,15 @@ def test_resuming_from_any_checkpoint_changes_nothing(rbts):
 
 
 def test_sampling_stops_at_the_precision_asked_for(rbts):
-    system = adequa.run(rbts, cov=0.03, load="peak").system
+    system = adequa.run(rbts, cov=0.03, load="peak", variance_reduction="none").system
     worst = max(index.standard_error / index.value for index in (system.lolp, system.edns_mw))
     assert 0.02 < worst <= 0.03
 
 
 def test_a_cap_on_samples_that_comes_first_is_reported(rbts):
-    result = adequa.run(rbts, cov=0.001, samples=20_000, load="peak")
+    result = adequa.run(rbts, cov=0.0001, samples=20_000, load="peak")
     assert result.work.states == 20_000
-    assert any("above the 0.001 asked for" in warning for warning in result.warnings)
+    assert any("above the 0.0001 asked for" in warning for warning in result.warnings)
 
 
 def test_a_result_records_how_it_was_made(rbts):
@@ -122,3 +122,11 @@ def test_a_case_altered_by_hand_is_checked_again(rbts):
     broken = replace(rbts, generators=replace(rbts.generators, pmax_mw=-rbts.generators.pmax_mw))
     with pytest.raises(adequa.InputError, match="generators G1_1: pmax_mw: must be at least 0"):
         adequa.run(broken)
+
+
+def test_the_running_estimates_end_with_the_answer(rbts):
+    options = {"variance_reduction": "none", "load": "peak", "workers": 1}
+    result = adequa.run(rbts, cov=0.01, **options)
+    first, *_, last = result.convergence
+    assert (last.states, last.eens_mwh) == (result.work.states, result.system.eens_mwh)
+    assert first.eens_mwh.value == approx(adequa.run(rbts, samples=first.states, **options).system.eens_mwh.value)

@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+import adequa
 from adequa.model.draft import Draft, Row
 from adequa.model.states import StateBatch
 
 
-def build(title="test", profile=(), **tables):
+def build(title="test", profile=(), series=(), **tables):
     """A case from lists of rows. Buses that are only mentioned are added."""
     draft = Draft(title, profile=list(profile))
+    draft.series = {name: list(values) for name, values in dict(series).items()}
     listed = {row["id"] for row in tables.get("buses", [])}
     mentioned = dict.fromkeys(
         row[key] for rows in tables.values() for row in rows for key in ("bus", "from_bus", "to_bus") if key in row
@@ -19,6 +21,24 @@ def build(title="test", profile=(), **tables):
     for name, rows in tables.items():
         draft.tables[name] = [Row(name, dict(row)) for row in rows]
     return draft.build()
+
+
+def extended(case, **tables):
+    """With more rows."""
+    rows = {name: [*table.rows(), *tables.get(name, [])] for name, table in case.tables().items()}
+    return build(case.title, case.profile, case.series, **rows)
+
+
+def derated_rts79():
+    """The derated states of Allan, Billinton and Abdel-Gawad, 1986."""
+    nuclear = {200: 1 / 13, 0: 1 / 13}
+    states = {"G18_1": nuclear, "G21_1": nuclear, "G23_3": {175: 6 / 128, 0: 7 / 128}}
+    rows = [
+        {"generator": name, "capacity_mw": mw, "probability": chance}
+        for name, own in states.items()
+        for mw, chance in own.items()
+    ]
+    return extended(adequa.load_case("rts79"), unit_states=rows)
 
 
 def unit(name, bus, pmax_mw, **cells):

@@ -1,7 +1,5 @@
 """Slow, direct methods that share no code with the engine."""
 
-import itertools
-
 import clarabel
 import numpy as np
 from scipy import sparse
@@ -53,24 +51,46 @@ def dc_shedding(case, available, branch_out, demand_mw, cost):
     return np.array(fairest.x[units : units + loads]) * (demand_mw > 0)
 
 
-def markov_indices(failure_rate, repair_rate, shedding):
-    """LOLP, EDNS and yearly frequency, as (3, columns), from the whole chain of some two-state components.
+def chain_indices(first, leaving, shedding):
+    """LOLP, EDNS and yearly frequency, as (3, columns), from one whole Markov chain.
 
-    `shedding(out)` gives MW by column. The stationary distribution is solved for, and frequency is the
-    flow from every shedding state to every sound neighbour, by repair or by failure.
+    `leaving(state)` yields each next state with its yearly rate, and `shedding(state)` gives MW by column. The
+    stationary distribution is solved for, and frequency is the flow from every shedding state to every sound one.
     """
-    states = list(itertools.product([False, True], repeat=len(failure_rate)))
-    number = {state: index for index, state in enumerate(states)}
-    rates = np.zeros((len(states), len(states)))
+    states = [first]
     for state in states:
-        for component, out in enumerate(state):
-            neighbour = (*state[:component], not out, *state[component + 1 :])
-            rates[number[state], number[neighbour]] = (repair_rate if out else failure_rate)[component]
+        states += [one for one in dict(leaving(state)) if one not in states]
+    rates = np.zeros((len(states), len(states)))
+    for row, state in enumerate(states):
+        for one, rate in leaving(state):
+            rates[row, states.index(one)] += rate
     system = np.vstack([(rates - np.diag(rates.sum(axis=1))).T[1:], np.ones(len(states))])
     probability = np.linalg.solve(system, np.eye(len(states))[-1])
-    shed_mw = np.array([shedding(np.array(state)) for state in states])
+    shed_mw = np.array([shedding(state) for state in states], dtype=float).reshape(len(states), -1)
     loses = shed_mw > 1e-3
     return np.array([probability @ loses, probability @ shed_mw, probability @ (loses * (rates @ ~loses))])
+
+
+def side_by_side(*chains):
+    """The `leaving` of independent chains. Each is {state: {next state: rate}}."""
+
+    def leaving(state):
+        for place, chain in enumerate(chains):
+            for one, rate in chain[state[place]].items():
+                yield (*state[:place], one, *state[place + 1 :]), rate
+
+    return leaving
+
+
+def two_states(failure_rate, repair_rate):
+    """True is out."""
+    return {False: {True: failure_rate}, True: {False: repair_rate}}
+
+
+def markov_indices(failure_rate, repair_rate, shedding):
+    """For two-state components. `shedding` takes which are out."""
+    leaving = side_by_side(*map(two_states, failure_rate, repair_rate))
+    return chain_indices((False,) * len(failure_rate), leaving, lambda state: shedding(np.array(state)))
 
 
 def polar_mismatch(case, voltage):

@@ -1,6 +1,6 @@
 """Reduced networks, and tables that stand in for generation and transmission."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from adequa.equivalents import messages, table_messages
@@ -33,9 +33,9 @@ def delivery_tables(case: CaseLike, *, system_wide: bool = False, **options: Any
     return table_messages.delivery_tables(as_case(case), options_from_keywords(**options), system_wide)
 
 
-def delivery_indices(tables: pb.DeliveryTables, profile: Sequence[float]) -> pb.DeliveryIndices:
+def delivery_indices(tables: pb.DeliveryTables, profile: Iterable[float]) -> pb.DeliveryIndices:
     """LOLE and EENS for a load profile, from the tables alone."""
-    return table_messages.read_delivery_tables(tables, profile)
+    return table_messages.read_delivery_tables(tables, list(profile))
 
 
 def contract_risk(case: CaseLike, further: Iterable[Mapping[str, Any]] = ()) -> pb.ContractRisk:

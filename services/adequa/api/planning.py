@@ -62,8 +62,9 @@ def compare(
 def candidates(
     base: Case, plans: Plans | None, costs: Mapping[str, float] | None, sweep: Mapping[str, Sequence[Any]] | None
 ) -> tuple[list[pb.Plan], list[Case]]:
+    known: dict[str, float] = {}
     if isinstance(plans, Mapping) or plans is None:
-        cases, known = {name: as_case(one) for name, one in (plans or {}).items()}, {}
+        cases = {name: as_case(one) for name, one in (plans or {}).items()}
     else:
         cases, known = read_plans(base, plans)
     if strangers := (costs or {}).keys() - cases.keys():

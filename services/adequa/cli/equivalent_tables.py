@@ -23,7 +23,10 @@ def print_screening(found: pb.Screening, as_json: bool) -> None:
 
 
 def describe(reduction: Reduction) -> str:
-    size = f"The equivalent has {reduction.buses_removed:,} of {reduction.buses_before:,} buses fewer, with {reduction.zones} zones and {reduction.limits} limits."
+    size = (
+        f"The equivalent has {reduction.buses_before - reduction.buses_removed:,} buses in place of "
+        f"{reduction.buses_before:,}. {reduction.zones} of them are zones, and it has {reduction.limits} limits."
+    )
     if not reduction.HasField("mean_error"):
         return size
     errors = (

@@ -107,7 +107,7 @@ def with_flags(flags: Flags) -> Callable[[Callable[..., None]], Callable[..., No
                 Annotated[bool, typer.Option(flag, help=text)]
                 if kind is bool
                 else Annotated[kind | None, option(text, metavar, flag)]
-            )  # type: ignore[valid-type]
+            )
             own.append(
                 inspect.Parameter(
                     name, inspect.Parameter.KEYWORD_ONLY, default=False if kind is bool else None, annotation=hint

@@ -76,10 +76,8 @@ def compare(
         raise InputError(Problem("", "", "give --plans, --against or --sweep"))
     others = {name: opened(name, dict(options)) for name in against or ()}
     base = opened(case, options)
-    (named, cases), (more, more_cases) = (
-        candidates(base, plans, None, None),
-        candidates(base, others, None, dict(map(_swept, sweep or ()))),
-    )
+    (named, cases) = candidates(base, plans, None, None)
+    (more, more_cases) = candidates(base, others, None, dict(map(_swept, sweep or ())))
     with _runner(server, workers) as study:
         found = compare_plans(study, base, options_from_keywords(**options), [*named, *more], [*cases, *more_cases])
     print_comparison(found, json)

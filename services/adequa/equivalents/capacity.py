@@ -43,29 +43,25 @@ class CapacityTable:
         below, rest = np.divmod(np.round(distinct / step_mw, 7), 1)
         parts = np.append(1 - rest, rest)
         steps, place = np.unique(np.append(below, below + 1)[parts > 0], return_inverse=True)
-        sums = (
+        chance, rate = (
             np.bincount(place, (np.tile(column, 2) * parts)[parts > 0])
             for column in (table.probability, table.frequency)
         )
-        return cls(steps * step_mw, *sums, step_mw)  # type: ignore[call-arg]
+        return cls(steps * step_mw, chance, rate, step_mw)
 
     @classmethod
     def firm(cls, capacity_mw: float, step_mw: float = 0.0) -> Self:
         return cls.of(np.array([capacity_mw]), np.ones(1), np.zeros(1), step_mw)
 
-    def __add__(self, other: Self) -> Self:
+    def __add__(self, other: "CapacityTable") -> "CapacityTable":
         """Of two independent providers together."""
         step_mw, parts = max(self.step_mw, other.step_mw), []
         for rows in np.array_split(
             np.arange(len(other.probability)), len(self.probability) * len(other.probability) // 2**22 + 1
         ):
             p, f = other.probability[rows, None], other.frequency[rows, None]
-            columns = (
-                self.capacity_mw + other.capacity_mw[rows, None],
-                self.probability * p,
-                self.frequency * p + self.probability * f,
-            )
-            parts.append(self.of(*(column.ravel() for column in columns), step_mw=step_mw))  # type: ignore[misc]
+            total_mw, rate = self.capacity_mw + other.capacity_mw[rows, None], self.frequency * p + self.probability * f
+            parts.append(self.of(total_mw.ravel(), (self.probability * p).ravel(), rate.ravel(), step_mw))
         return _pooled(parts) if len(parts) > 1 else parts[0]
 
     @property
@@ -81,11 +77,9 @@ class CapacityTable:
         return np.maximum(chance * load_mw - mean_mw, 0)
 
 
-def _pooled(parts: list) -> CapacityTable:
-    columns = (
-        np.concatenate([getattr(part, name) for part in parts]) for name in ("capacity_mw", "probability", "frequency")
-    )
-    return CapacityTable.of(*columns, step_mw=max(part.step_mw for part in parts))  # type: ignore[misc]
+def _pooled(parts: list[CapacityTable]) -> CapacityTable:
+    capacity_mw, chance, rate = np.hstack([[part.capacity_mw, part.probability, part.frequency] for part in parts])
+    return CapacityTable.of(capacity_mw, chance, rate, max(part.step_mw for part in parts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +93,8 @@ class _Chain:
     @classmethod
     def of(cls, outages: Outages, chain: int, units: Ints) -> Self:
         first, stop = outages.first_event[chain : chain + 2]
-        left, (place, effect) = np.ones((stop - first + 1, len(units))), outages.effects_of(np.arange(first, stop))
+        left = np.ones((stop - first + 1, len(units)))
+        (place, effect) = outages.effects_of(np.arange(first, stop))
         for state, element, fraction in zip(
             place + 1, outages.effect_element[effect], outages.effect_fraction[effect], strict=True
         ):
@@ -138,7 +133,7 @@ def capacity_table(outages: Outages, capacity_mw: Floats, step_mw: float = 0.0) 
     fails = np.isin(np.arange(count), ends[0])
     tables = [
         _of_group(
-            [_Chain.of(outages, chain, units) for chain in np.flatnonzero(group[count:] == one)],
+            [_Chain.of(outages, chain, units) for chain in np.flatnonzero(group[count:] == one).tolist()],
             size_mw[units],
             step_mw,
         )
@@ -173,10 +168,8 @@ def _of_group(chains: list[_Chain], size_mw: Floats, step_mw: float) -> Capacity
 
     rises, parts = [chain.rises(chain.left @ size_mw) for chain in shared], []
     for states in product(*(np.flatnonzero(chain.probability).tolist() for chain in shared)):
-        table, chances = (
-            given(states),
-            np.array([chain.probability[state] for chain, state in zip(shared, states, strict=True)]),
-        )
+        table = given(states)
+        chances = np.array([chain.probability[state] for chain, state in zip(shared, states, strict=True)])
         rate = sum(rise[state] / chance for rise, state, chance in zip(rises, states, chances, strict=True))
         parts.append(
             CapacityTable(

@@ -47,10 +47,8 @@ def curves(case: Case, evaluator: Evaluator, states: StateBatch, *, system_wide:
     """None for a state that no solver settled."""
     levels = Levels.of(np.linspace(0, highest_level(case), _LEVELS + 1))
     points, found = traced_points(case, evaluator, states, levels)[0], []
-    starts, load_mw = (
-        np.searchsorted(points.state, np.arange(len(states) + 1)),
-        np.maximum(case.loads.pd_mw, 0) @ case.load_shares,
-    )
+    starts = np.searchsorted(points.state, np.arange(len(states) + 1))
+    load_mw = np.maximum(case.loads.pd_mw, 0) @ case.load_shares
     for state in range(len(states)):
         own = slice(starts[state], starts[state + 1])
         scale, shed_mw = points.scale[own], points.shed_mw[own] @ case.load_shares
@@ -71,7 +69,8 @@ def _in_proportion(curve: Curve, load_mw: Floats, island: np.ndarray) -> Curve:
 
 def _straightened(curve: Curve) -> Curve:
     """Without the points that lie on a straight line, unless a bus starts to shed there."""
-    slope, width = np.diff(curve.shed_mw, axis=0) / np.diff(curve.levels)[:, None], np.diff(curve.levels)
+    slope = np.diff(curve.shed_mw, axis=0) / np.diff(curve.levels)[:, None]
+    width = np.diff(curve.levels)
     bends = np.abs(np.diff(slope, axis=0)).max(axis=1, initial=0) * np.maximum(width[1:], width[:-1]) > NOISE_MW
     kept = np.concatenate([[True], bends, [True]]) | np.isin(curve.levels, curve.onsets())
     return Curve(curve.levels[kept], curve.shed_mw[kept])

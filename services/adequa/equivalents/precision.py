@@ -57,10 +57,8 @@ class _Samples:
         self.states = self._picks.states()
 
     def _evaluate(self, case: Case, states: StateBatch, options: StudyOptions) -> tuple[Outcome, WithCutLoads]:
-        evaluator, rows = (
-            new_evaluator(case, options),
-            np.zeros(len(states), dtype=np.int64) if self._picks.row is None else self._picks.row,
-        )
+        evaluator = new_evaluator(case, options)
+        rows = np.zeros(len(states), dtype=np.int64) if self._picks.row is None else self._picks.row
         return evaluator.evaluate(period_for(case, options).at(states, rows)), evaluator
 
     def shed_mwh(self, case: Case, states: StateBatch) -> tuple[Floats, float]:
@@ -74,7 +72,7 @@ class _Samples:
         ) @ shed_mw, time.process_time() - began
 
     def binding(self, inside: Flags) -> dict[int, float]:
-        """The branches that bind in DC while the outside network is whole, each with its share of the states that shed."""
+        """The branches that bind in DC with the outside network whole, with their shares of the states that shed."""
         case = self._case
         states = replace(self.states, branch_out=self.states.branch_out & (inside[case.from_bus] | inside[case.to_bus]))
         outcome, evaluator = self._evaluate(case, states, self._in_dc)
@@ -83,7 +81,7 @@ class _Samples:
             if isinstance(evaluator.network, FastDc)
             else Counter(np.nonzero(outcome.multiplier)[1].tolist())
         )
-        shedding = max(np.count_nonzero(outcome.shed_mw.any(axis=1)), 1)
+        shedding = max(int(np.count_nonzero(outcome.shed_mw.any(axis=1))), 1)
         return {flow: min(count / shedding, 1) for flow, count in sorted(bound.items()) if flow < len(case.branches)}
 
 
@@ -105,7 +103,7 @@ def _kept(screened: Screened, settings: ReductionSettings, number: int) -> tuple
     counts = []
     for ranking, name in zip(screened.rankings, ("keep_generators", "keep_loads", "keep_branches"), strict=True):
         usual = ranking.knee if settings.reliable_outside else min(round(_FIRST_SHARE * ranking.knee), _FIRST_MOST)
-        first = getattr(settings, name) if settings.HasField(name) else usual  # type: ignore[arg-type]
+        first = getattr(settings, name) if settings.HasField(name) else usual
         counts.append(int(np.ceil((first + 1) * 1.5**number)) - 1)
     return counts[0], counts[1], counts[2]
 
@@ -128,7 +126,8 @@ def reduce_to_tolerance(
             settings.reliable_outside,
             is_ac(options),
         )
-        equivalent, samples = reduce(whole, screened, plan), _Samples(whole, options, buses, count, number + 1)
+        equivalent = reduce(whole, screened, plan)
+        samples = _Samples(whole, options, buses, count, number + 1)
         seen = as_studied(equivalent.case, options)
         own = (
             Equivalent(whole, whole, [], equivalent.reliable & False).states(samples.states, studied)
@@ -137,9 +136,8 @@ def reduce_to_tolerance(
         )
         true_mwh, whole_s = samples.shed_mwh(studied, own)
         found_mwh, reduced_s = samples.shed_mwh(seen, equivalent.states(samples.states, seen))
-        measured = Measured(
-            equivalent, *_errors(true_mwh, found_mwh), count, number + 1, whole_s / max(reduced_s, 1e-9)
-        )  # type: ignore[call-arg]
+        mean, weighted = _errors(true_mwh, found_mwh)
+        measured = Measured(equivalent, mean, weighted, count, number + 1, whole_s / max(reduced_s, 1e-9))
         best = measured if best is None or measured.mean_error[0] < best.mean_error[0] else best
         if not measured.mean_error[0] > tolerance:
             return measured

@@ -1,4 +1,4 @@
-"""The equivalent of a case: its study area and a buffer zone as they are, and the rest as zones behind a Ward network."""
+"""A case's equivalent: its study area and a buffer as they are, and the rest as zones behind a Ward network."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -72,7 +72,10 @@ def reduce(whole: Case, screened: Screened, plan: Plan) -> Equivalent:
     sound = set(whole.generators.id[reliable[: len(whole.generators)]])
     for name in ("unit_states", "unit_transitions"):
         rows[name] = [row for row in rows[name] if row["generator"] not in sound]
-    note = f"An equivalent of {whole.title} around {np.count_nonzero(screened.inside)} buses. The figures of the other buses and of the system are rough."
+    note = (
+        f"An equivalent of {whole.title} around {np.count_nonzero(screened.inside)} buses. "
+        "The figures of the other buses and of the system are rough."
+    )
     draft = Draft.of(whole)
     draft.tables = {
         name: [Row(f"{name} {cells.get('id', '')}", cells) for cells in listed] for name, listed in rows.items()
@@ -83,7 +86,10 @@ def reduce(whole: Case, screened: Screened, plan: Plan) -> Equivalent:
 
 
 def _retained(case: Case, screened: Screened, plan: Plan) -> Flags:
-    retained, branches, loads, terms = screened.inside.copy(), case.branches, case.loads, case.limit_terms
+    retained = screened.inside.copy()
+    branches = case.branches
+    loads = case.loads
+    terms = case.limit_terms
     makes, takes, carries = (ranking.rows[:count] for ranking, count in zip(screened.rankings, plan.keep, strict=True))
     # A Ward network has no place for what can be controlled, or for what other limits and zones refer to.
     special = (
@@ -167,10 +173,8 @@ class _Outside:
 
     def replace(self) -> list[Folded]:
         case, ward, rows = self._case, self._ward, self._rows
-        capacity_mw, load_mw = (
-            case.generators.pmax_mw @ case.generator_shares,
-            np.abs(case.loads.pd_mw) @ case.load_shares,
-        )
+        capacity_mw = case.generators.pmax_mw @ case.generator_shares
+        load_mw = np.abs(case.loads.pd_mw) @ case.load_shares
         of_unit, of_load = self._zoned(capacity_mw[ward.gone], load_mw[ward.gone])
         for row in rows["buses"]:
             row["type"] = row["type"] if ward.retained[case.buses.position[row["id"]]] else ISOLATED_BUS
@@ -195,7 +199,8 @@ class _Outside:
     def _zoned(self, capacity_mw: Floats, load_mw: Floats) -> tuple[dict[str, str], dict[str, str]]:
         """The zones of each eliminated bus's units and of its loads."""
         case, ward, plan = self._case, self._ward, self._plan
-        critical, weight = np.array([*plan.critical], dtype=np.int64), np.array([*plan.critical.values()])
+        critical = np.array([*plan.critical], dtype=np.int64)
+        weight = np.array([*plan.critical.values()])
         loading = dc.intact(case).ptdf(critical)[:, ward.gone].T * weight / case.branches.limit_mw[critical]
         # Buses of different islands, or of areas with different loads or import limits, never share a zone.
         area = np.where(np.isin(case.buses.area, case.areas.id), case.buses.area, "")[ward.gone]
@@ -234,10 +239,8 @@ class _Outside:
 
     def _move_units(self, zone_of: dict[str, str]) -> list[Folded]:
         case, rows, folded = self._case, self._rows, []
-        zone, foldable = (
-            np.array([zone_of.get(bus, "") for bus in case.generators.bus], dtype=object),
-            folding.foldable(case),
-        )
+        zone = np.array([zone_of.get(bus, "") for bus in case.generators.bus], dtype=object)
+        foldable = folding.foldable(case)
         passive = {"qmin_mvar": 0.0, "qmax_mvar": 0.0, "qg_mvar": 0.0, "vset_pu": 0.0}
         for name in dict.fromkeys(zone[zone != ""]):
             alike = np.flatnonzero((zone == name) & foldable)

@@ -57,7 +57,7 @@ class Ranking:
 
     @property
     def knee(self) -> int:
-        """How many come before the change of slope: where the list lies furthest below its chord. Equals stay together."""
+        """How many come before the point where the list lies furthest below its chord. Equals stay together."""
         if len(self.rank) < 3:
             return len(self.rank)
         count = int((np.linspace(self.rank[0], self.rank[-1], len(self.rank)) - self.rank).argmax())
@@ -78,7 +78,9 @@ class Screened:
 
 
 def screen(case: Case, inside: Flags) -> Screened:
-    ties, base, units = np.flatnonzero(inside[case.from_bus] != inside[case.to_bus]), case.base_mva, case.generators
+    ties = np.flatnonzero(inside[case.from_bus] != inside[case.to_bus])
+    base = case.base_mva
+    units = case.generators
     try:
         intact = dc.intact(case)
     except dc.SingularNetworkError as error:
@@ -86,10 +88,8 @@ def screen(case: Case, inside: Flags) -> Screened:
     shift, capacity_mw = intact.ptdf(ties), units.pmax_mw @ case.generator_shares
     members = intact.islands.of_bus == np.arange(len(intact.islands))[:, None]
     # The other units of its island make up for a bus's change, by their size.
-    pulled, total_mw = (
-        ((shift * capacity_mw) @ members.T)[:, intact.islands.of_bus],
-        (members @ capacity_mw)[intact.islands.of_bus],
-    )
+    pulled = ((shift * capacity_mw) @ members.T)[:, intact.islands.of_bus]
+    total_mw = (members @ capacity_mw)[intact.islands.of_bus]
     effect = (
         np.abs(shift - (pulled - shift * capacity_mw) / np.maximum(total_mw - capacity_mw, 1e-9)).sum(axis=0) / base
     )
@@ -101,24 +101,18 @@ def screen(case: Case, inside: Flags) -> Screened:
         len(case.element_names),
     )
     lost = np.minimum(lost, 1)
-    lost_mw, load_mw = (
-        (lost[: len(units)] * units.pmax_mw) @ case.generator_shares,
-        np.abs(case.loads.pd_mw @ case.load_shares),
-    )
+    lost_mw = (lost[: len(units)] * units.pmax_mw) @ case.generator_shares
+    load_mw = np.abs(case.loads.pd_mw @ case.load_shares)
     makes, takes = np.flatnonzero(~inside & (capacity_mw > 0)), np.flatnonzero(~inside & (load_mw > 0))
     outside = np.flatnonzero(~inside[case.from_bus] & ~inside[case.to_bus])
     factors, splits = dc.lodf(case, ties, outside)
-    moved, size_mw = (
-        np.zeros(len(outside)),
-        np.where(np.isfinite(case.branches.limit_mw), case.branches.limit_mw, base)[outside],
-    )
+    moved = np.zeros(len(outside))
+    size_mw = np.where(np.isfinite(case.branches.limit_mw), case.branches.limit_mw, base)[outside]
     moved[~splits] = np.abs(factors).sum(axis=0) / base
     for place in np.flatnonzero(splits):
         # What it carried is lost to the part that it cuts off, which can be no more than that part makes or takes.
-        ends, labels = (
-            (case.from_bus[outside[place]], case.to_bus[outside[place]]),
-            labels_without(case, np.arange(len(case.branches)) == outside[place]),
-        )
+        ends = (case.from_bus[outside[place]], case.to_bus[outside[place]])
+        labels = labels_without(case, np.arange(len(case.branches)) == outside[place])
         end = min(ends, key=lambda bus: np.count_nonzero(labels == labels[bus]))
         moved[place] = effect[end]
         size_mw[place] = min(

@@ -89,12 +89,12 @@ def delivery_tables(given: Case, asked: StudyOptions, system_wide: bool) -> pb.D
         )
     picks = listed.take(np.arange(len(listed)))
     states = Period.at_peak(case).steady(picks.states())
-    curves, load_mw = (
-        delivery.curves(case, new_evaluator(case, options), states, system_wide=system_wide),
-        np.maximum(case.loads.pd_mw, 0) @ case.load_shares,
-    )
+    curves = delivery.curves(case, new_evaluator(case, options), states, system_wide=system_wide)
+    load_mw = np.maximum(case.loads.pd_mw, 0) @ case.load_shares
     settled = [(state, curve) for state, curve in enumerate(curves) if curve]
-    chance, points, out = picks.weight[[state for state, _ in settled]], np.flatnonzero(load_mw), states.out(case)
+    chance = picks.weight[[state for state, _ in settled]]
+    points = np.flatnonzero(load_mw)
+    out = states.out(case)
     onsets = np.array([curve.onsets() for _, curve in settled]).reshape(len(settled), len(load_mw))
     tables = pb.DeliveryTables(
         format_version=FORMAT_VERSION,
@@ -157,24 +157,21 @@ def read_delivery_tables(tables: pb.DeliveryTables, hourly: Sequence[float]) -> 
         curves.append(delivery.Curve(levels, shed_mw.reshape(len(levels), count)))
     if not curves:
         raise InputError(Problem("", "tables.curves", "there are none"))
-    chance, load_mw = (
-        np.array([one.probability for one in tables.curves]),
-        [point.load_mw for point in tables.load_points],
-    )
+    chance = np.array([one.probability for one in tables.curves])
+    load_mw = [point.load_mw for point in tables.load_points]
     seen = delivery.indices(curves, chance, profile)
     upper = seen + max(1 - chance.sum(), 0) * np.array(
         [np.full(count + 1, len(profile)), np.array([sum(load_mw), *load_mw]) * profile.sum()]
     )
-    system, *buses = (
-        Indices(
-            bus=bus,
-            **{
-                name: Estimate(value=seen[row, at], standard_error=0, lower=seen[row, at], upper=upper[row, at])
-                for row, name in enumerate(("lole_h", "eens_mwh"))
-            },
-        )  # type: ignore[arg-type]
-        for at, bus in enumerate([None, *(point.bus for point in tables.load_points)])
-    )
+
+    def indices(column: int, bus: str | None) -> Indices:
+        lole, eens = (
+            Estimate(value=low, standard_error=0, lower=low, upper=high)
+            for low, high in zip(seen[:, column], upper[:, column], strict=True)
+        )
+        return Indices(bus=bus, lole_h=lole, eens_mwh=eens)
+
+    system, buses = indices(0, None), [indices(at, point.bus) for at, point in enumerate(tables.load_points, start=1)]
     return pb.DeliveryIndices(system=system, buses=buses)
 
 
@@ -204,7 +201,7 @@ def contract_risk(given: Case, further: Sequence[Contract]) -> pb.ContractRisk:
                 company=name,
                 contracted_peak_mw=promise_mw.max(),
                 capacity_mw=size_mw,
-                expected_damage=weight @ now,
+                expected_damage=float(weight @ now),
                 hourly_damage=now,
                 added_damage=weight @ (then - now),
             )

@@ -21,8 +21,10 @@ def least_squares_with_few_rows(matrix: Floats, weight: Floats, bounds: Bounds) 
 
 def _interior(given: Floats, weight: Floats, bounds: Bounds) -> Solution:
     loose, count = bounds.row_upper - bounds.row_lower > 1e-9, len(weight)
-    matrix, target = np.hstack([given, -np.eye(len(given))[:, loose]]), np.where(loose, 0, bounds.row_lower)
-    low, high = np.append(bounds.lower, bounds.row_lower[loose]), np.append(bounds.upper, bounds.row_upper[loose])
+    matrix = np.hstack([given, -np.eye(len(given))[:, loose]])
+    target = np.where(loose, 0, bounds.row_lower)
+    low = np.append(bounds.lower, bounds.row_lower[loose])
+    high = np.append(bounds.upper, bounds.row_upper[loose])
     curve, side = np.append(weight, np.zeros(loose.sum())), np.array([[1.0], [-1.0]])
     # The room below and above each column, and the push from each of those bounds.
     room = np.tile((high - low) / 2, (2, 1))

@@ -44,7 +44,9 @@ def new_highs(matrix: sparse.csc_array, cost: Floats, bounds: Bounds) -> highspy
     lp.num_row_, lp.num_col_ = matrix.shape
     lp.col_cost_, lp.col_lower_, lp.col_upper_ = cost, bounds.lower, bounds.upper
     lp.row_lower_, lp.row_upper_ = bounds.row_lower, bounds.row_upper
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    lp.a_matrix_.start_ = matrix.indptr
+    lp.a_matrix_.index_ = matrix.indices
+    lp.a_matrix_.value_ = matrix.data
     highs = highspy.Highs()
     highs.silent()
     # The thread pool is shared by the process, so a count of our own would clash with a caller's HiGHS.

@@ -36,10 +36,8 @@ class OutageTable:
         flux = outages.probability[outages.pair_event] * np.where(here > there, outages.rate_out, -outages.rate_in)
         pair_chain = outages.chain[outages.pair_event]
         for chain in np.unique(outages.chain[lost > 0]):
-            events, pairs = (
-                slice(first[chain], first[chain + 1]),
-                slice(*np.searchsorted(pair_chain, [chain, chain + 1])),
-            )
+            events = slice(first[chain], first[chain + 1])
+            pairs = slice(*np.searchsorted(pair_chain, [chain, chain + 1]))
             steps, place = np.unique(
                 np.concatenate([[0], lost[events], here[pairs], there[pairs]]), return_inverse=True
             )

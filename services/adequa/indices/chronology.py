@@ -35,11 +35,9 @@ def _crossings(timeline: Timeline, pieces: Pieces, ends: Flags) -> Flags:
 def yearly_values(timeline: Timeline, pieces: Pieces, spans: Spans) -> Values:
     """With a year for each state."""
     case, period, cause = timeline.period.case, timeline.period, timeline.picks.cause[pieces.state]
-    count, year, share = (
-        len(timeline.first_row),
-        timeline.year_of(pieces.start),
-        (pieces.end - pieces.start) / period.hours,
-    )
+    count = len(timeline.first_row)
+    year = timeline.year_of(pieces.start)
+    share = (pieces.end - pieces.start) / period.hours
     total = Values.empty(case, np.arange(count))
     crossings = _crossings(timeline, pieces, _ends(timeline, pieces, loses_load(case, spans.shed_mw)))
     for rows in np.array_split(np.arange(len(pieces)), len(pieces) * len(case.buses) // 2**18 + 1):
@@ -58,7 +56,8 @@ def history(timeline: Timeline, pieces: Pieces, shed_mw: Floats) -> tuple[Floats
     pieces, shed_mw = pieces.take(shed_mw > LOSS_MW), shed_mw[shed_mw > LOSS_MW]
     year, hours = timeline.year_of(pieces.start), pieces.end - pieces.start
     ends = _ends(timeline, pieces, np.ones((len(pieces), 1), dtype=bool))
-    log[:, HOURS], log[:, ENERGY] = np.bincount(year, hours, count), np.bincount(year, hours * shed_mw, count)
+    log[:, HOURS] = np.bincount(year, hours, count)
+    log[:, ENERGY] = np.bincount(year, hours * shed_mw, count)
     log[:, EVENTS] = np.bincount(year, _crossings(timeline, pieces, ends)[:, 0], count)
     first = np.flatnonzero(np.append(True, ends[:, 0])[:-1])
     sizes = [

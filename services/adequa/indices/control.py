@@ -30,7 +30,9 @@ class Control:
 
     def __init__(self, outages: Outages, period: Period, cost: Floats) -> None:
         case = self._case = period.case
-        load_mw, units, every_row = np.maximum(case.loads.pd_mw, 0), case.generators, np.arange(len(period))
+        load_mw = np.maximum(case.loads.pd_mw, 0)
+        units = case.generators
+        every_row = np.arange(len(period))
         available = period.available(every_row[:1] if period.is_uniform else every_row)
         lost_mw = outages.lost_mw(units.pmax_mw * available.mean(axis=0))
         # By row: the load beyond the capacity with nothing out, and the level of the loads.
@@ -54,12 +56,11 @@ class Control:
         reach_mw = min(
             units.pmax_mw.sum(), outages.probability @ lost_mw + 15 * spread_mw + 15 * lost_mw.max(initial=0)
         )
-        steps, whole = min(_MOST_WORK / max(np.count_nonzero(lost_mw), 1), _MOST_STEPS), whole_step(lost_mw)
+        steps = min(_MOST_WORK / max(int(np.count_nonzero(lost_mw)), 1), _MOST_STEPS)
+        whole = whole_step(lost_mw)
         self._step_mw = whole if whole * steps >= reach_mw else max(reach_mw / steps, 1e-9)
-        self._lost, self._last = (
-            np.round(lost_mw / self._step_mw).astype(np.int64),
-            int(np.ceil(reach_mw / self._step_mw)),
-        )
+        self._lost = np.round(lost_mw / self._step_mw).astype(np.int64)
+        self._last = int(np.ceil(reach_mw / self._step_mw))
         self.known = self._means(OutageTable.of(outages, self._lost, self._last), period)
         touches = np.unique(
             outages.chain[outages.effect_event] * len(case.element_names) + outages.effect_element
@@ -107,7 +108,8 @@ class Control:
     def _values(self, states: Ints, loses: Floats, by_tier_mw: Floats, crossings: Floats) -> Values:
         values, own = Values.empty(self._case, states), slice(-SPLIT_COLUMNS)
         table = values.table
-        table[LOSS, :, own], table[CROSSINGS, :, own] = loses[:, self._start_of], crossings[:, self._start_of]
+        table[LOSS, :, own] = loses[:, self._start_of]
+        table[CROSSINGS, :, own] = crossings[:, self._start_of]
         table[SHED, :, own], table[COST, :, own] = (by_tier_mw @ shares for shares in self._shares)
         table[:, :, OUTAGE_CAUSES.start], table[SHED, :, SHORTFALL_CAUSES.start] = (
             table[:, :, SYSTEM],
@@ -117,7 +119,8 @@ class Control:
 
     def values(self, picks: Picks, moves: Moves) -> Values:
         """For states that each have a row, or for a period of one."""
-        lost, row = np.append(self._lost, 0), np.zeros(len(picks), dtype=np.int64) if picks.row is None else picks.row
+        lost = np.append(self._lost, 0)
+        row = np.zeros(len(picks), dtype=np.int64) if picks.row is None else picks.row
         steps = picks.total(self._lost).astype(np.int64)
         after = np.minimum(steps[moves.state] - lost[moves.event] + lost[moves.other], self._last)
         steps, least = np.minimum(steps, self._last), -self._over_mw[row] / self._step_mw

@@ -1,6 +1,7 @@
 """From a tally to indices, each with how sure it is."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -79,7 +80,7 @@ def quantities(period: Period, tally: Tally, levels: tuple[str, ...], *, sampled
     worst[CROSSINGS, worst[LOSS] == 0] = 0
     unseen = np.zeros(sums.shape) if is_exact(tally) else worst
     parts = [
-        sample_mean(*tally.sums[name], tally.total(f"{name}_count"), unseen) for name in levels if name in tally.sums
+        sample_mean(tally.sums[name], tally.total(f"{name}_count"), unseen) for name in levels if name in tally.sums
     ]
     value = sum(part.value for part in parts) + tally.known.get("control", 0.0)
     error = np.sqrt(sum(part.standard_error**2 for part in parts))
@@ -106,11 +107,13 @@ def _moments(sums: Floats, squares: Floats, count: float) -> tuple[Floats, Float
     return mean, np.maximum(squares / count - mean**2, 0) / (count - 1 if count > 1 else np.nan)
 
 
-def sample_mean(sums: Floats, squares: Floats, sizes: Floats, count: float, worst: Floats) -> Estimates:
+def sample_mean(moments: Sequence[Floats] | Floats, count: float, worst: Floats) -> Estimates:
     """Gamma intervals (Fay and Feuer, Statistics in Medicine 16, 1997). With many events they are the
     usual ± 1.96 standard errors. With few they are skewed as a sum of rare events is, and allow for
     one more event than was seen: a typical one, or the worst possible where there was none. Where
-    values have either sign, the wider side holds for both."""
+    values have either sign, the wider side holds for both. `moments` is the sums of the values, of their
+    squares and of their sizes."""
+    sums, squares, sizes = moments
     (mean, variance), size = _moments(sums, squares, count), sizes / count
     one_more = np.where(sizes > 0, squares / np.where(sizes > 0, sizes, 1), worst) / count
     below = size - _gamma_quantile(size, np.maximum(variance, one_more**2), _TAIL)
@@ -129,7 +132,8 @@ def system_moments(tally: Tally) -> tuple[Floats, Floats]:
     """The system's LOLP and EDNS under sampling, and their standard errors."""
     value, variance = tally.known.get("control", np.zeros((2, 1)))[[LOSS, SHED], SYSTEM], np.zeros(2)
     for name in (name for name in LEVELS if name in tally.sums):
-        mean, own = _moments(*tally.sums[name][:2, [LOSS, SHED], SYSTEM], tally.total(f"{name}_count"))
+        sums, squares, _ = tally.sums[name][:, [LOSS, SHED], SYSTEM]
+        mean, own = _moments(sums, squares, tally.total(f"{name}_count"))
         value, variance = value + mean, variance + own
     return value, np.sqrt(variance)
 

@@ -70,7 +70,10 @@ def crossings(case: Case, spans: Spans, moves: Moves, neighbour: Ints) -> tuple[
     either = sheds[moves.state] | sheds[neighbour]
     moves, neighbour = moves.take(either), neighbour[either]
     if count == 1:
-        pair, share, before, after = np.arange(len(neighbour)), np.ones(len(neighbour)), moves.state, neighbour
+        pair = np.arange(len(neighbour))
+        share = np.ones(len(neighbour))
+        before = moves.state
+        after = neighbour
     else:
         first = np.searchsorted(spans.state, np.arange(spans.state_count + 1))
         # Cut each pair's levels wherever either state starts a span.
@@ -79,7 +82,8 @@ def crossings(case: Case, spans: Spans, moves: Moves, neighbour: Ints) -> tuple[
             pair, offset = ragged_range(first[side + 1] - first[side])
             cuts.append(pair * count + spans.start[first[side][pair] + offset])
         pair, start = np.divmod(sorted_set(np.concatenate(cuts)), count)
-        share, key = spans.levels.share_of(start, span_stops(pair, start, count)), spans.state * count + spans.start
+        share = spans.levels.share_of(start, span_stops(pair, start, count))
+        key = spans.state * count + spans.start
         before, after = (
             np.searchsorted(key, side[pair] * count + start, side="right") - 1 for side in (moves.state, neighbour)
         )

@@ -43,8 +43,9 @@ def sums(period: Period, shed_mw: Floats, weight: Floats, square_weight: Floats)
 
 
 def curve(period: Period, bus: int, spread: Floats) -> tuple[float, Floats, Floats]:
-    """The bus's peak, loads up to twice that, and the hours above each. `spread` is its probability of each fraction."""
+    """The bus's peak, loads up to twice that, and the hours above each. `spread` is the chance of each fraction."""
     load_mw, peak_mw = (part[bus] for part in _loads_mw(period))
-    chance, levels_mw = np.append(max(1 - spread[1:].sum(), 0), spread[1:]), np.linspace(0, 2 * peak_mw, _POINTS)
+    chance = np.append(max(1 - spread[1:].sum(), 0), spread[1:])
+    levels_mw = np.linspace(0, 2 * peak_mw, _POINTS)
     above = period.levels.excess(load_mw, levels_mw[:, None] - np.linspace(0, peak_mw, _BINS + 1))[0]
     return peak_mw, levels_mw, above @ chance * period.hours

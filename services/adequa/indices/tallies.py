@@ -43,11 +43,9 @@ class Values:
         shedding = np.flatnonzero((spans.state < len(cause)) & (spans.total_mw > 0))
         values = cls.empty(case, np.union1d(spans.state[shedding], crossings[0]))
         table, count, own = values.table, len(values.states), slice(-SPLIT_COLUMNS)
-        row, share, shed_mw = (
-            np.searchsorted(values.states, spans.state[shedding]),
-            spans.share[shedding],
-            spans.shed_mw[shedding],
-        )
+        row = np.searchsorted(values.states, spans.state[shedding])
+        share = spans.share[shedding]
+        shed_mw = spans.shed_mw[shedding]
         mean_shed_mw = sum_by(row, share, shed_mw, count)
         table[LOSS, :, own] = sum_by(row, share, loses_load(case, shed_mw), count)
         table[SHED, :, own] = by_column(case, mean_shed_mw)

@@ -106,10 +106,8 @@ class Case:
             live = np.array(getattr(table, "in_service", np.ones(len(table))), dtype=bool)
             references = [(column, spec) for column, spec in table.columns().items() if spec.refers_to in TABLES]
             for column, spec in sorted(references, key=lambda pair: pair[1].refers_to == name):
-                ids, there = (
-                    getattr(table, column),
-                    (table.take(live) if spec.refers_to == name else kept[spec.refers_to]).position,
-                )
+                ids = getattr(table, column)
+                there = (table.take(live) if spec.refers_to == name else kept[spec.refers_to]).position
                 known = np.array([row in there or not row for row in ids], dtype=bool)
                 if spec.default is None or column in table.KEY:
                     live &= known
@@ -163,9 +161,12 @@ class Case:
         """The components that are out whenever another is, and those others."""
         units, branches = self.generators, self.branches
         pairs = [
-            (first + row, first + table.position[table.follows[row]])
-            for first, table in [(0, units), (len(units), branches)]
-            for row in np.flatnonzero(table.follows != "")
+            (first + row, first + position[follows[row]])
+            for first, position, follows in [
+                (0, units.position, units.follows),
+                (len(units), branches.position, branches.follows),
+            ]
+            for row in np.flatnonzero(follows != "")
         ]
         follower, leader = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
         return follower, leader

@@ -32,15 +32,15 @@ def _totals(owner: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, Flags]:
 
 def _followers(case: Case) -> Iterator[Conflict]:
     for name, table in [("generators", case.generators), ("branches", case.branches)]:
-        leads = np.array(
-            [bool(leader and table.follows[table.position[leader]]) for leader in table.follows], dtype=bool
-        )
+        follows = table.follows  # type: ignore[attr-defined]
+        leads = np.array([leader != "" and follows[table.position[leader]] != "" for leader in follows])
         yield from _each(name, leads, "follows", "names one that follows another itself")
 
 
 def _unit_models(case: Case) -> Iterator[Conflict]:
     units, states, steps = case.generators, case.unit_states, case.unit_transitions
-    unit, (total, first) = units.positions(states.generator), _totals(states.generator, states.probability)
+    unit = units.positions(states.generator)
+    (total, first) = _totals(states.generator, states.probability)
     yield from _each(
         "unit_states", states.capacity_mw > units.pmax_mw[unit], "capacity_mw", "is above the unit's pmax_mw"
     )
@@ -104,7 +104,8 @@ def _stores(case: Case) -> Iterator[Conflict]:
 
 
 def _groups(case: Case) -> Iterator[Conflict]:
-    groups, taken = case.contingencies, set()
+    groups = case.contingencies
+    taken: set[int] = set()
     for row, cell in enumerate(groups.members):
         inside = [case.components.position[name] for name in members(cell)]
         if not inside or len(set(inside)) < len(inside):

@@ -85,15 +85,15 @@ class Outages:
         hazard = np.concatenate([case.generators.hazard_series, case.branches.hazard_series, case.links.id * 0])
         by_chain = [(components.label[plain], 1 - chance, plain < len(case.generators), hazard[plain])]
         by_event = [(own, components.name[plain], chance, 0 * own)]
-        effects, pairs, first = [(own, plain, 0.0 * own)], [(own, 0 * own + NORMAL, repair, repair)], len(plain)
+        effects = [(own, plain, 0.0 * own)]
+        pairs = [(own, 0 * own + NORMAL, repair, repair)]
+        first = len(plain)
         for number, chain in enumerate(chains, start=len(plain)):
             probability = chain.stationary()
             states = np.flatnonzero((probability > 1e-30) | (np.arange(len(probability)) == 0))
-            p, rates, events = (
-                probability[states],
-                chain.rates[np.ix_(states, states)],
-                [chain.events[one - 1] for one in states[1:]],
-            )
+            p = probability[states]
+            rates = chain.rates[np.ix_(states, states)]
+            events = [chain.events[one - 1] for one in states[1:]]
             by_chain.append((_texts([chain.label]), p[:1], np.array([chain.of_units]), _texts([chain.hazard_series])))
             causes = np.array([event.cause for event in events], dtype=np.int64)
             by_event.append((0 * causes + number, _texts([event.name for event in events]), p[1:], causes))
@@ -159,7 +159,8 @@ class Outages:
     def like(self) -> Ints:
         """By event: the first that differs from it only in which of some like units at a bus is out."""
         case, like = self.case, np.arange(len(self))
-        units, touches = case.generators, np.bincount(self.effect_element, minlength=len(case.element_names))
+        units = case.generators
+        touches = np.bincount(self.effect_element, minlength=len(case.element_names))
         special = {
             *units.follows,
             *case.offers.generator,
@@ -168,7 +169,7 @@ class Outages:
         alone = (np.diff(self.first_event)[self.chain] == 1) & (np.diff(self._effect_starts) == 1)
         rows = units.rows()
         seen: dict[tuple, int] = {}
-        for event in np.flatnonzero(alone & ~self.in_network):
+        for event in np.flatnonzero(alone & ~self.in_network).tolist():
             unit = self.effect_element[self._effect_starts[event]]
             if touches[unit] == 1 and units.id[unit] not in special and not units.stores[unit]:
                 sameness = (

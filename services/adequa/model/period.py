@@ -164,11 +164,9 @@ class Period:
     def _unit_tables(self) -> list[tuple[Ints, Floats]]:
         """Some units, and by hours what is available of each."""
         case, units = self.case, self.case.generators
-        every_hour, varies, stores = (
-            np.ones(case.hours or HOURS_PER_YEAR),
-            np.flatnonzero(units.series != ""),
-            np.flatnonzero(units.stores),
-        )
+        every_hour = np.ones(case.hours or HOURS_PER_YEAR)
+        varies = np.flatnonzero(units.series != "")
+        stores = np.flatnonzero(units.stores)
         table, column = series_table(case, units.series[varies], every_hour)
         inflow, inflow_column = series_table(case, units.inflow_series[stores], every_hour)
         inflow = inflow[:, inflow_column] * units.inflow_mw[stores] / np.maximum(units.pmax_mw[stores], 1e-9)
@@ -238,7 +236,8 @@ class Period:
             state, at = np.nonzero(out[self.hour_of_year[rows]])
             planned = StateBatch.with_outages(self.case, len(states), state, components[at])
             link_out = states.links_out(self.case) | planned.links_out(self.case)
-            available, branch_out = states.available * planned.available, states.branch_out | planned.branch_out
+            available = states.available * planned.available
+            branch_out = states.branch_out | planned.branch_out
             states = replace(states, available=available, branch_out=branch_out, link_out=link_out)
         return states
 

@@ -55,7 +55,8 @@ class Picks:
         place = np.full(len(self), -1, dtype=np.int32)
         place[first] = np.arange(len(first))
         kept = np.flatnonzero((state := place[self.state]) >= 0)
-        weight, row = np.bincount(repeat_of, self.weight, len(first)), None if self.row is None else self.row[first]
+        weight = np.bincount(repeat_of, self.weight, len(first))
+        row = None if self.row is None else self.row[first]
         return replace(
             self, state=state[kept].astype(np.int64), event=self.event[kept], weight=weight, row=row
         ), repeat_of

@@ -67,7 +67,8 @@ class Spans:
 
     @classmethod
     def at_own_load(cls, outcome: Outcome) -> Self:
-        state, findings = np.arange(len(outcome.failed)), {name: getattr(outcome, name) for name in FINDINGS}
+        state = np.arange(len(outcome.failed))
+        findings = {name: getattr(outcome, name) for name in FINDINGS}
         return cls(OWN_LOAD, state, np.zeros_like(state), solves=int(outcome.solved.sum()), **findings)
 
     @classmethod

@@ -137,7 +137,8 @@ class Factorised:
         kept = self._kept if len(self._kept) * len(self._moves) < _KEPT_CELLS else {}
         if len(new := np.array([one for one in dict.fromkeys(branches.tolist()) if one not in kept], dtype=np.int64)):
             injection = np.zeros((len(new), len(self._moves)))
-            injection[np.arange(len(new)), self._from[new]], injection[np.arange(len(new)), self._to[new]] = 1, -1
+            injection[np.arange(len(new)), self._from[new]] = 1
+            injection[np.arange(len(new)), self._to[new]] = -1
             kept.update(zip(new.tolist(), self._solve(injection), strict=True))
         self._kept = kept
         return np.array([kept[one] for one in branches.tolist()]).reshape(len(branches), len(self._moves))
@@ -170,10 +171,8 @@ class Factorised:
         if not len(self.case.shares) and is_branch.all():
             return factors
         every = np.zeros((len(watched), len(self._moves)))
-        every[is_branch], every[~is_branch] = (
-            factors @ self.case.entry.T,
-            self._limit_factors[watched[~is_branch] - len(self._from)],
-        )
+        every[is_branch] = factors @ self.case.entry.T
+        every[~is_branch] = self._limit_factors[watched[~is_branch] - len(self._from)]
         return every
 
 
@@ -194,7 +193,8 @@ def lodf(case: Case, watched: Ints, outages: Ints) -> tuple[Floats, Flags]:
     # In slices, since a response spans every branch of the network.
     for part in np.array_split(np.arange(len(outages)), len(outages) // 256 + 1):
         flows = base.responses(outages[part])
-        response[:, part], detour[part] = flows[:, watched].T, -flows[np.arange(len(part)), outages[part]]
+        response[:, part] = flows[:, watched].T
+        detour[part] = -flows[np.arange(len(part)), outages[part]]
     splits = np.abs(detour) < 1e-9
     factors = np.where(watched[:, None] == outages[~splits], -1, response[:, ~splits] / detour[~splits])
     return factors, splits

@@ -62,7 +62,8 @@ def simulate(outages: Outages, period: Period, seed: int, years: Ints) -> Timeli
     nothing = Picks(outages, year[:0], event[:0], np.ones(0), merges_like=True)
     time = np.concatenate([start, end, bounds])
     order, word = np.argsort(time), nothing.words[event]
-    time, key = time[order], np.cumsum(np.concatenate([word, -word, np.zeros(len(bounds), dtype=np.uint64)])[order])
+    time = time[order]
+    key = np.cumsum(np.concatenate([word, -word, np.zeros(len(bounds), dtype=np.uint64)])[order])
     lasts = np.append(np.diff(time) > 0, True)
     edges, key = time[lasts], key[lasts][:-1]
     first, state = distinct_keys(key)
@@ -83,7 +84,8 @@ def _stays(
     """Each stay in an event: its year, the event, and its start and end in hours of that year."""
     first, target, rate, leaving = _jumps(outages).table
     chain, year = np.divmod(np.arange(len(outages.label) * len(years)), len(years))
-    stream, time = streams(chain_keys(outages, f"{seed}/history")[chain], years[year]), np.zeros(len(chain))
+    stream = streams(chain_keys(outages, f"{seed}/history")[chain], years[year])
+    time = np.zeros(len(chain))
     names, series = np.unique(outages.hazard_series, return_inverse=True)
     hazards = {
         at: np.append(0, np.cumsum(outages.case.series[name]))
@@ -99,11 +101,9 @@ def _stays(
     draw, state = uniform(stream), len(outages) + chain
     out = np.flatnonzero(draw < out_chance)
     state[out] = choose_within(outages.probability, outages.first_event, chain[out], draw[out] / out_chance[out])
-    found, branches, stop = (
-        [(year[:0], state[:0], time[:0], time[:0])],
-        len(target) > np.count_nonzero(leaving),
-        length[year].astype(float),
-    )
+    found = [(year[:0], state[:0], time[:0], time[:0])]
+    branches = len(target) > np.count_nonzero(leaving)
+    stop = length[year].astype(float)
     while len(state):
         stream = stream + STEP + STEP
         until = time - np.log(1 - uniform(stream)) / np.maximum(leaving[state], 1e-30)
@@ -116,7 +116,11 @@ def _stays(
         inside = np.flatnonzero(state < len(outages))
         found.append((year[inside], state[inside], time[inside], np.minimum(until[inside], stop[inside])))
         going = np.flatnonzero(until < stop)
-        year, state, time, stream, stop = year[going], state[going], until[going], stream[going], stop[going]
+        year = year[going]
+        state = state[going]
+        time = until[going]
+        stream = stream[going]
+        stop = stop[going]
         state = target[choose_within(rate, first, state, uniform(stream + STEP)) if branches else first[state]]
     return tuple(map(np.concatenate, zip(*found, strict=True)))  # type: ignore[return-value]
 

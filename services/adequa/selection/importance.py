@@ -1,9 +1,9 @@
 """Importance sampling from a mixture of distributions, each with the odds of some events raised.
 
 One eighth of the samples are always plain, so no weight passes 8. The pilot's mixture raises the odds of
-large outages of capacity in heavy hours, of outages in the network, and of both. The cross-entropy method (Rubinstein and
-Kroese, 2004) then fits two more to where the pilot found the most that is not known exactly: one to the
-states with a whole network, and one to the rest.
+large outages of capacity in heavy hours, of outages in the network, and of both. The cross-entropy method
+(Rubinstein and Kroese, 2004) then fits two more to where the pilot found the most that is not known exactly:
+one to the states with a whole network, and one to the rest.
 """
 
 from dataclasses import dataclass, field, replace
@@ -81,10 +81,8 @@ def sample(
     for which, logs in enumerate(log_factors):
         chance, log_total = _tilted(outages, logs)
         log_totals.append(log_total.sum())
-        out_chance, own = (
-            np.bincount(outages.chain, chance, len(key)) + (outages.normal == 0),
-            np.flatnonzero(own_tilt == which),
-        )
+        out_chance = np.bincount(outages.chain, chance, len(key)) + (outages.normal == 0)
+        own = np.flatnonzero(own_tilt == which)
         for rows in np.array_split(own, len(own) * len(key) // _SLICE + 1):
             draw = uniform(streams(key, number[rows, None]))
             row, chain = np.nonzero(draw < out_chance)
@@ -97,25 +95,23 @@ def sample(
             for logs, total in zip(log_factors, log_totals, strict=True)
         ]
     )
-    rows = None
+    hour = None
     if len(period) > 1:
         # In order of load, so that like draws give like hours whatever the tilt.
-        order, draw, rows = np.argsort(net_mw, kind="stable"), draws(seed, "hour", number), 0 * number
+        order, draw, hour = np.argsort(net_mw, kind="stable"), draws(seed, "hour", number), 0 * number
         chances = np.array([_row_chances(period, net_mw, tilt.per_load_mw) for tilt in tilts])
         for which, chance in enumerate(chances):
-            rows[own_tilt == which] = order[choose(chance[order], draw[own_tilt == which])]
-        ratios += np.log(chances[:, rows] / period.share[rows])
+            hour[own_tilt == which] = order[choose(chance[order], draw[own_tilt == which])]
+        ratios += np.log(chances[:, hour] / period.share[hour])
     weight = 1 / (eighths / SLOTS @ np.exp(np.minimum(ratios, 600)))
-    return Picks(outages, state, event, weight, rows, merges_like=True)
+    return Picks(outages, state, event, weight, hour, merges_like=True)
 
 
 def _shortage_tilt(outages: Outages, period: Period, net_mw: Floats) -> float:
     """The rate per MW at which the mean outage and load use up the margin; 0 if that is too far off."""
-    units, lost_mw, top = (
-        outages.case.generators,
-        Tilt(1, 1e-9).log_factors(outages) / 1e-9,
-        net_mw.argmax(keepdims=True),
-    )
+    units = outages.case.generators
+    lost_mw = Tilt(1, 1e-9).log_factors(outages) / 1e-9
+    top = net_mw.argmax(axis=0, keepdims=True)
     margin_mw = float((period.available(top) @ units.pmax_mw - period.total_mw[top])[0])
 
     def excess_mw(per_mw: float) -> float:
@@ -139,15 +135,16 @@ def _shortage_tilt(outages: Outages, period: Period, net_mw: Floats) -> float:
 
 def pilot_tilts(outages: Outages, period: Period, net_mw: Floats, *, branches: bool) -> list[Tilt]:
     per_mw, expected = _shortage_tilt(outages, period, net_mw), outages.probability @ outages.in_network
-    factor = max(1 / expected, 1) if expected > 0 and branches else 1
+    factor = max(1 / float(expected), 1) if expected > 0 and branches else 1
     heavy = (per_mw or 15 / max(period.peak_mw, 1)) * (len(period) > 1)
     both = Tilt(3, 0.6 * per_mw, factor, per_load_mw=0.6 * heavy)
     return _merged([Tilt(1), Tilt(2, per_mw, per_load_mw=heavy), Tilt(2, 0, factor), both])
 
 
 def evidence(picks: Picks, net_mw: Floats, sizes: Floats) -> Floats:
-    """What a pilot's chunk tells. `sizes` is measures by states: how much of each is not known exactly. Returns
-    measures by (whole network, or not) by: Σ size over the states with each event, Σ size · net load, Σ size, Σ size²."""
+    """What a pilot's chunk tells. `sizes` is measures by states: how much of each is not known exactly.
+    Returns measures by (whole network, or not) by: Σ size over the states with each event, Σ size · net load,
+    Σ size and Σ size²."""
     outages, own_mw = picks.outages, np.zeros(len(picks)) if picks.row is None else net_mw[picks.row]
     broken = picks.total(outages.in_network * 1.0) > 0
     sums = np.zeros((len(sizes), 2, len(outages) + 3))
@@ -167,10 +164,8 @@ def fitted_tilts(
 ) -> list[Tilt]:
     """`sums` is the pilot's evidence, and `scales` what each measure is to be taken against."""
     shares = sums[:, :, :-1] / np.maximum(scales, 1e-300)[:, None, None]
-    mass, spread = (
-        shares[:, :, -1].sum(axis=0),
-        (np.sqrt(sums[:, :, -1]) / np.maximum(scales, 1e-300)[:, None]).sum(axis=0),
-    )
+    mass = shares[:, :, -1].sum(axis=0)
+    spread = (np.sqrt(sums[:, :, -1]) / np.maximum(scales, 1e-300)[:, None]).sum(axis=0)
     if not mass.any():
         return pilot
     per_mw, factor, heavy = (

@@ -26,7 +26,9 @@ def listed_states(outages: Outages) -> Picks:
         for event in np.flatnonzero(~outages.always & (outages.cause == 0))[::-1]
         if taken[event] and min(taken[event]) >= 0 and len(taken[event] - set(case.followers[0])) == 1
     }
-    chain_of, states, problems = dict(zip(outages.label, range(len(outages.label)), strict=True)), [()], []
+    chain_of = dict(zip(outages.label, range(len(outages.label)), strict=True))
+    states: list[tuple[int, ...]] = [()]
+    problems = []
     for row, name in enumerate(groups.id):
         inside = set(members_in_service(case, row)) - set(case.followers[0])
         if label_of(name) in chain_of:

@@ -37,7 +37,7 @@ def check_selectable(case: Case, options: StudyOptions) -> None:
 def enumeration(case: Case, options: StudyOptions) -> Enumeration:
     if options.HasField("coverage"):
         return best_first(outages_of(case), options.coverage, sees_branches(options))
-    depth = Depth(**{name: getattr(options, name) for name in vars(Depth()) if options.HasField(name)})  # type: ignore[arg-type]
+    depth = Depth(**{name: getattr(options, name) for name in vars(Depth()) if options.HasField(name)})
     return enumerate_states(outages_of(case), depth, options.min_probability, sees_branches(options))
 
 
@@ -66,7 +66,9 @@ def select(case: Case, options: StudyOptions, positions: Ints, stream: str = "")
     """Some of the study's states. Samples' positions must follow each other; another `stream` gives others."""
     if not is_sampled(options):
         return listing(case, options).take(positions)
-    seed, period, tilts = f"{options.seed}{stream}", period_for(case, options), tilts_from(options.sampler)
+    seed = f"{options.seed}{stream}"
+    period = period_for(case, options)
+    tilts = tilts_from(options.sampler)
     span = (int(positions[0]), int(positions[-1]) + 1) if len(positions) else (0, 0)
     outages = outages_of(case)
     if tilts:

@@ -29,7 +29,8 @@ def list_outages(given: Case, asked: StudyOptions) -> pb.ListOutagesResponse:
     for rows in _slices(case, len(outages)):
         states = Picks(outages, np.arange(len(rows)), rows, np.ones(len(rows))).states()
         for event, state in zip(rows, states_to_messages(case, states), strict=True):
-            probability, duration_h = outages.probability[event], np.nan_to_num(outages.duration_h[event], nan=np.inf)
+            probability = outages.probability[event]
+            duration_h = np.nan_to_num(outages.duration_h[event], nan=np.inf)
             events.append(
                 pb.OutageEvent(
                     name=outages.name[event],
@@ -45,8 +46,8 @@ def list_outages(given: Case, asked: StudyOptions) -> pb.ListOutagesResponse:
 
 
 def rank_outages(given: Case, request: pb.RankOutagesRequest) -> pb.RankOutagesResponse:
-    for name, known in [("method", pb.RankMethod), ("index", pb.RankIndex)]:
-        if getattr(request, name) not in known.values():
+    for name, choices in [("method", pb.RankMethod), ("index", pb.RankIndex)]:
+        if getattr(request, name) not in choices.values():
             raise InputError(Problem("", name, "is not a known value"))
     if not 0 <= request.exponent <= 10:
         raise InputError(Problem("", "exponent", f"must be from 1 to 10, not {request.exponent}"))
@@ -86,13 +87,12 @@ def rank_outages(given: Case, request: pb.RankOutagesRequest) -> pb.RankOutagesR
                     **known,
                 )
             )
-    return pb.RankOutagesResponse(
-        outages=sorted(ranked, key=lambda one: _severity(one, request.index), reverse=True), warnings=warnings
-    )
+    ranked.sort(key=lambda one: _severity(one, request.index), reverse=True)
+    return pb.RankOutagesResponse(outages=ranked, warnings=warnings)
 
 
 def _severity(outage: pb.RankedOutage, index: int) -> tuple[bool, bool, float, float]:
-    rises = {
+    rises: dict[int, float] = {
         pb.RANK_INDEX_CURRENT: outage.current_index,
         pb.RANK_INDEX_VOLTAGE: outage.voltage_index,
         pb.RANK_INDEX_MARGIN: -outage.margin_mw,
@@ -102,4 +102,4 @@ def _severity(outage: pb.RankedOutage, index: int) -> tuple[bool, bool, float, f
         outage.diverges,
         rises.get(index, outage.current_index + outage.voltage_index),
         -outage.margin_mw,
-    )  # type: ignore[call-overload]
+    )

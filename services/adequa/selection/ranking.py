@@ -68,7 +68,8 @@ class Ranker:
     def _generation_change(self, states: StateBatch) -> Floats:
         """States by buses. The units that are left make up for those that are out, by their size."""
         case = self._case
-        lost_mw, size_mw = (1 - states.available) * self._point.unit_mw, states.available * case.generators.pmax_mw
+        lost_mw = (1 - states.available) * self._point.unit_mw
+        size_mw = states.available * case.generators.pmax_mw
         picked_mw = size_mw * (lost_mw.sum(axis=1) / np.maximum(size_mw.sum(axis=1), 1e-9))[:, None]
         return sum_into(picked_mw - lost_mw, case.generator_bus, len(case.buses)) / case.base_mva
 

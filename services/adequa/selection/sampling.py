@@ -55,5 +55,8 @@ def _outages(stream: Ints, gap_scale: Floats, count: int) -> tuple[Ints, Ints]:
         places.append(place[inside].astype(np.int64))
         rows.append(np.repeat(row, inside.sum(axis=1)))
         going = inside[:, -1]
-        row, reached, stream, gap_scale = row[going], place[going, -1], stream[going] + steps[-1], gap_scale[going]
+        row = row[going]
+        reached = place[going, -1]
+        stream = stream[going] + steps[-1]
+        gap_scale = gap_scale[going]
     return np.concatenate(places), np.concatenate(rows)

@@ -72,6 +72,7 @@ def search(
             choose((1 - normal) ** 0.3, rng.random(population)),
         )
         staff[people, gene] = np.where(repairs, NORMAL, drawn_events(gene))
-    picks = Picks.of(outages, sorted(found.values(), key=lambda events: events[::-1]), merges_like=True)
+    states = sorted(found.values(), key=lambda events: events[::-1])
+    picks = Picks.of(outages, states, merges_like=True)
     picks.weight[:] /= np.exp(ignored)
     return picks

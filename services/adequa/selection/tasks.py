@@ -72,7 +72,8 @@ def _random_round(case: Case, job: PlanJob, size: int) -> Round:
         wanted = planning.Precision(done, precision.cov, precision.events, precision.effective_events).samples_needed(
             options.cov
         )
-        stop, needed = min(planning.next_total(done, wanted), most) if wanted > done else done, int(min(wanted, most))
+        stop = min(planning.next_total(done, wanted), most) if wanted > done else done
+        needed = int(min(wanted, most))
     return Round(start=done, stop=max(stop, done), chunk_size=size, expected_states=max(stop, needed), sampler=sampler)
 
 
@@ -91,7 +92,7 @@ def _sampler(case: Case, job: PlanJob) -> Sampler | None:
         )
     else:
         tilts = importance.pilot_tilts(*setting, branches=sees_branches(options))
-    return Sampler(tilts=map(asdict, tilts), net_of=net_of)  # type: ignore[arg-type]
+    return Sampler(tilts=map(asdict, tilts), net_of=net_of)
 
 
 PLAN = Stage("selection", PlanJob, Round, plan)

@@ -58,7 +58,8 @@ class WindChime:
         left = np.setdiff1d(np.flatnonzero(self._order == level), seen, assume_unique=True)
         if kind != _INHERITED:
             return left[np.argsort(-self._scores[left, kind - 1], kind="stable")]
-        picks, parents = self._listed.take(left), self._listed.take(seen[harmful & (self._order[seen] == level - 1)])
+        picks = self._listed.take(left)
+        parents = self._listed.take(seen[harmful & (self._order[seen] == level - 1)])
         inherits = np.isin(picks.keys[picks.state] - picks.words[picks.event], parents.keys)
         heirs = np.unique(picks.state[inherits])
         return left[heirs[np.argsort(-picks.weight[heirs], kind="stable")]]

@@ -68,7 +68,7 @@ def compare_plans(
                 benefit_per_cost=ratio,
                 **saved,
             )
-        )  # type: ignore[arg-type]
+        )
         warnings += [
             f"{name}: {text}"
             for text in result.warnings
@@ -76,7 +76,7 @@ def compare_plans(
         ]
         if is_random(base.options) and benefit and not benefit.value and not benefit.standard_error:
             warnings.append(
-                f"{name}: it changed no sample, so whatever it saves is too rare for {base.work.states:,} samples to show."
+                f"{name}: it changed none of {base.work.states:,} samples, so any saving is too rare to show."
             )
     if any(one is not case for one in cases):
         outcomes.sort(

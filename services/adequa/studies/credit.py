@@ -51,10 +51,8 @@ def capacity_credit(run: Runner, case: Case, options: StudyOptions, resource: Se
 
         return study
 
-    elcc, efc = (
-        _matching(at(case, 1), together, paired.base, index, size_mw),
-        _matching(at(without, -1), paired.base, together, index, size_mw),
-    )
+    elcc = _matching(at(case, 1), together, paired.base, index, size_mw)
+    efc = _matching(at(without, -1), paired.base, together, index, size_mw)
     warnings = list(dict.fromkeys(together.warnings))
     warnings += ["No change of load matches the risk, so a figure is left unset."] * (elcc is None or efc is None)
     warnings += ["Under enumeration the credit is that of the listed states, and has no interval."] * (

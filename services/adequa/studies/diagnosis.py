@@ -1,15 +1,29 @@
-"""What a chunk adds to the sensitivities. They cost many evaluations a state, so only some states are looked at."""
+"""What a chunk adds to the diagnosis."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from adequa.evaluation.cut_off import WithCutLoads
+from adequa.evaluation.models import new_evaluator
 from adequa.evaluation.sensitivity import savings
 from adequa.evaluation.shedding import Rule
 from adequa.model.arrays import Floats, Ints
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
+from adequa.selection.importance import net_load_mw
+from adequa.v1.options_pb2 import StudyOptions
+from adequa.wire.options import is_sequential
+from adequa.wire.periods import period_for
+
+
+def base_shed_mw(case: Case, options: StudyOptions) -> float:
+    """What is shed with nothing out, where the load comes nearest to the capacity."""
+    period = period_for(case, options)
+    row = net_load_mw(period, tuple(case.generators.id[case.generators.series != ""])).argmax()
+    state = period.at(StateBatch.intact(case), np.array([row]))
+    state.available[:, case.generators.stores] = is_sequential(options) or state.available[:, case.generators.stores]
+    return float(new_evaluator(case, options).evaluate(state).shed_mw.sum())
 
 
 def sensitivity_sums(
@@ -22,8 +36,9 @@ def sensitivity_sums(
     *,
     sampled: bool,
 ) -> dict[str, Floats]:
-    """For some stretches of time that lose load, each with its weight. Returns Σ w · saving, Σ v · saving and
-    Σ v · saving², where w makes up for those left out and v is its part in the variance; and Σ w and Σ v."""
+    """For some stretches of time that lose load, each with its weight. A sensitivity costs many evaluations, so
+    about `most` are looked at. Returns Σ w · saving, Σ v · saving and Σ v · saving², where w makes up for those
+    left out and v is its part in the variance; and Σ w and Σ v."""
     if not len(weight) or weight.sum() <= 0:
         return {}
     # Systematic sampling in proportion to weight. One that is hit for certain counts as itself.

@@ -53,10 +53,8 @@ def _neighbours(case: Case, options: StudyOptions, stream: str) -> tuple[float, 
 
 
 def _states_tally(case: Case, options: StudyOptions, positions: Ints, stream: str, diagnosed: int) -> Tally:
-    period, thinning = (
-        period_for(case, options),
-        (_neighbours(case, options, stream), (int(positions[0]) + options.seed * 7919) % 2**31),
-    )
+    period = period_for(case, options)
+    thinning = (_neighbours(case, options, stream), (int(positions[0]) + options.seed * 7919) % 2**31)
     selected = select(case, options, positions, stream)
     picks, drawn = selected.distinct()
     evaluator = new_evaluator(case, options)
@@ -67,7 +65,8 @@ def _states_tally(case: Case, options: StudyOptions, positions: Ints, stream: st
     elif reduces_variance(options) and (
         control := Control.of(outages_of(case), period, tuple(rule_for(case, options).cost))
     ):
-        unknown, known = unknown.less(control.values(picks, found.looked_at)), {"control": control.known}
+        unknown = unknown.less(control.values(picks, found.looked_at))
+        known = {"control": control.known}
         known |= {"exact": np.ones(())} if control.is_exact and not network_matters(case, options) else {}
     draws = tallies.Draws(drawn, selected.weight, len(picks))
     tally = replace(chunks.findings(found, draws.by_state[2], len(selected)), known=known)

@@ -12,6 +12,7 @@ from adequa.model.arrays import keep_freed_memory
 from adequa.model.case import Case
 from adequa.network.tasks import PREPARE
 from adequa.selection.tasks import PLAN
+from adequa.studies.diagnosis import base_shed_mw
 from adequa.studies.states import states_tally
 from adequa.studies.years import years_tally
 from adequa.v1 import jobs_pb2
@@ -28,6 +29,8 @@ def run_chunk(case: Case, job: jobs_pb2.ChunkJob) -> jobs_pb2.Tally:
         tally = years_tally(case, options, positions, _diagnosed(case, job))
     else:
         tally = states_tally(case, options, positions, _diagnosed(case, job), pilot=job.pilot)
+    if not job.start and not job.pilot:
+        tally = tally.with_sums(base_shed_mw=base_shed_mw(case, options))
     return tally_to_message(replace(tally, seconds=time.perf_counter() - began))
 
 
@@ -38,13 +41,9 @@ def _diagnosed(case: Case, job: jobs_pb2.ChunkJob) -> int:
     if not is_random(job.options):
         return 64 if costly else 30_000 // len(case.buses)
     number = job.start // (job.stop - job.start)
-    return (
-        0
-        if job.pilot or (job.start and (number < 4 or number & (number - 1)))
-        else 24
-        if costly
-        else 1500 // max(len(case.buses), 16)
-    )
+    if job.pilot or (job.start and (number < 4 or number & (number - 1))):
+        return 0
+    return 24 if costly else 1500 // max(len(case.buses), 16)
 
 
 RUN_CHUNK = Stage("evaluation", jobs_pb2.ChunkJob, jobs_pb2.Tally, run_chunk)

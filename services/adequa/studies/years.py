@@ -25,33 +25,30 @@ _with_chargers = lru_cache(maxsize=2)(with_chargers)
 
 
 def years_tally(case: Case, options: StudyOptions, years: Ints, diagnosed: int) -> Tally:
-    period, evaluator, rule = period_for(case, options), new_evaluator(case, options), rule_for(case, options)
-    timeline, has_stores = simulate(outages_of(case), period, options.seed, years), bool(case.generators.stores.any())
+    period = period_for(case, options)
+    evaluator = new_evaluator(case, options)
+    rule = rule_for(case, options)
+    timeline = simulate(outages_of(case), period, options.seed, years)
+    has_stores = bool(case.generators.stores.any())
     pieces, spans = shedding_pieces(timeline, evaluator, by_hour=has_stores)
     if has_stores:
         stores = Stores(timeline, evaluator, new_evaluator(_with_chargers(case), options), rule.cost)
         operation = stores.operate(pieces, spans)
         notable = np.flatnonzero((operation.spans.total_mw > 0) | operation.spans.failed)
-        pieces, spans, output_mw = (
-            operation.pieces.take(notable),
-            operation.spans.take(notable),
-            operation.output_mw[notable],
-        )
+        pieces = operation.pieces.take(notable)
+        spans = operation.spans.take(notable)
+        output_mw = operation.output_mw[notable]
 
     def states(rows: Ints) -> StateBatch:
         idle = timeline.states_in(pieces.take(losing[rows]))
         return stores.with_output(idle, output_mw[losing[rows]]) if has_stores else idle
 
-    values, draws = (
-        chronology.yearly_values(timeline, pieces, spans),
-        tallies.Draws(years - years[0], np.ones(len(years)), len(years)),
-    )
+    values = chronology.yearly_values(timeline, pieces, spans)
+    draws = tallies.Draws(years - years[0], np.ones(len(years)), len(years))
     log, sums = chronology.history(timeline, pieces, spans.total_mw)
-    share, picks, losing = (
-        (pieces.end - pieces.start) / period.hours,
-        timeline.picks.take(pieces.state),
-        np.flatnonzero(spans.total_mw > LOSS_MW),
-    )
+    share = (pieces.end - pieces.start) / period.hours
+    picks = timeline.picks.take(pieces.state)
+    losing = np.flatnonzero(spans.total_mw > LOSS_MW)
     sums |= draws.moments("main", values) | (draws.batches("main", values, years) if options.batches else {})
     sums |= sensitivity_sums(case, rule, evaluator, share[losing], states, diagnosed, sampled=True) if diagnosed else {}
     failures = tuple(

@@ -252,7 +252,7 @@ def changed(options: StudyOptions, **values: Any) -> StudyOptions:
     copy = StudyOptions()
     copy.CopyFrom(options)
     for name in values:
-        copy.ClearField(name)  # type: ignore[arg-type]
+        copy.ClearField(name)
     copy.MergeFrom(StudyOptions(**values))
     return copy
 

@@ -40,11 +40,9 @@ class HourlyDispatch:
     def for_states(self, states: StateBatch) -> Callable[[Ints, Ints], Flags]:
         """Gives, for states by number and their rows, which are proved sound."""
         steady_mw = (states.available[:, ~self.varies] @ self.to_sources[~self.varies]).astype(np.float32)
-        available, varying = (
-            states.available[:, self.varies].astype(np.float32),
-            self.to_sources[self.varies].astype(np.float32),
-        )
-        whole = ~states.branch_out.any(axis=1) | (not self.factors.size)
+        available = states.available[:, self.varies].astype(np.float32)
+        varying = self.to_sources[self.varies].astype(np.float32)
+        whole = (states.branch_out.sum(axis=1) == 0) | (not self.factors.size)
         whole &= True if states.load_out is None else ~states.load_out.any(axis=1)
         ones = np.ones(len(self.factors), dtype=np.float32)
 
@@ -82,10 +80,8 @@ def hourly_dispatch(period: Period, in_dc: bool) -> HourlyDispatch | None:
     drawn_mw, wanted_mw = -(balance.load_mw @ case.load_shares), balance.load_mw.sum(axis=1)
     rated, output_mw = np.flatnonzero(np.isfinite(case.watched.limit_mw) & in_dc), supply_mw
     if in_dc:
-        topologies, most_mw = (
-            Topologies(intact, states.branch_out[:1] & False),
-            np.hstack([supply_mw, 0 * balance.link_mw]),
-        )
+        topologies = Topologies(intact, states.branch_out[:1] & False)
+        most_mw = np.hstack([supply_mw, 0 * balance.link_mw])
         grid = Grid(topologies, 0 * rows, topologies.parts(0 * rows), sources, case.watched.limit_mw * _PLANNED_LOADING)
         start_mw = sources.start_mw(grid.parts, most_mw, wanted_mw[:, None])
         parts = np.array_split(rows, len(rows) // _SLICE + 1)
@@ -97,7 +93,8 @@ def hourly_dispatch(period: Period, in_dc: bool) -> HourlyDispatch | None:
                 for part in parts
             ]
         )
-    limit_mw, varies = np.maximum(case.watched.limit_mw[rated], 1e-6), (states.available != 1).any(axis=0)
+    limit_mw = np.maximum(case.watched.limit_mw[rated], 1e-6)
+    varies = (states.available != 1).any(axis=0)
     to_sources = (case.generator_bus[:, None] == sources.bus) * np.where(varies, 1, case.generators.pmax_mw)[:, None]
     tables = (
         wanted_mw,
@@ -108,7 +105,7 @@ def hourly_dispatch(period: Period, in_dc: bool) -> HourlyDispatch | None:
     factors = intact.ptdf(rated)[:, sources.bus].T / limit_mw
     single = [np.ascontiguousarray(table, dtype=np.float32) for table in (*tables, factors)]
     return HourlyDispatch(
-        ~states.branch_out.any(axis=1) | (not in_dc),
+        (states.branch_out.sum(axis=1) == 0) | (not in_dc),
         single[0],
         single[1],
         single[2],

@@ -74,7 +74,8 @@ def _highest_levels(timeline: Timeline) -> Floats:
     """By segment."""
     table, start = _highest_ahead(timeline.period), timeline.edges[:-1]
     year = np.repeat(np.arange(len(timeline.first_row)), np.diff(np.searchsorted(timeline.edges, timeline.year_edges)))
-    row, count = timeline.row_at(start, year), (np.ceil(timeline.edges[1:]) - np.floor(start)).astype(np.int64)
+    row = timeline.row_at(start, year)
+    count = (np.ceil(timeline.edges[1:]) - np.floor(start)).astype(np.int64)
     power = np.frexp(count)[1] - 1
     within = np.minimum(power, len(table) - 1)
     place = within * table.shape[1] + row
@@ -88,11 +89,9 @@ def _safe_levels(timeline: Timeline, evaluator: Evaluator, highest: Floats) -> F
     states, needed = period.steady(timeline.states), np.zeros(len(timeline.picks))
     np.maximum.at(needed, timeline.state, highest)
     bound = states.available @ case.generators.pmax_mw / max(case.loads.pd_mw.sum(), 1e-9)
-    safe, left, step = (
-        np.full(len(needed), -1.0),
-        np.arange(len(needed)),
-        max(1, _CELLS // (len(case.components.id) + len(case.buses))),
-    )
+    safe = np.full(len(needed), -1.0)
+    left = np.arange(len(needed))
+    step = max(1, _CELLS // (len(case.components.id) + len(case.buses)))
 
     def is_sound(rows: np.ndarray, level: Floats) -> np.ndarray:
         outcomes = (

@@ -1,8 +1,9 @@
 """Storage, reservoirs and demand response along a timeline, by a rule without foresight.
 
 They rest until load would be shed. Then they cover the shortfall, those that could keep it up longest first;
-where the network keeps that from ending it, they give the least that brings it as low as it can go. When nothing is shed they charge as fast as the network and
-the spare generation allow, the emptiest first. The network model is the only judge of what can be delivered.
+where the network keeps that from ending it, they give the least that brings it as low as it can go. When nothing
+is shed they charge as fast as the network and the spare generation allow, the emptiest first. The network
+model is the only judge of what can be delivered.
 
 Since a full store waits for the next shortage, a year falls into episodes that do not depend on each
 other. A walker goes through each, all at once; one that reaches the next episode before it is full takes that over.
@@ -83,7 +84,10 @@ def _as_far_as_harmless(harm: Callable[[Ints, Floats], Floats], good_mw: Floats,
 class Stores:
     def __init__(self, timeline: Timeline, evaluator: Evaluator, charging: Evaluator, cost: Floats) -> None:
         """`charging` is for the case with chargers, and `cost` is the shedding rule's."""
-        self._timeline, self._evaluator, self._charging, self._cost = timeline, evaluator, charging, cost
+        self._timeline = timeline
+        self._evaluator = evaluator
+        self._charging = charging
+        self._cost = cost
         self._case = case = timeline.period.case
         self._own = np.flatnonzero(case.generators.stores)
         self._units = units = case.generators.take(self._own)
@@ -100,11 +104,9 @@ class Stores:
         is_first = np.isin(origin, timeline.year_edges)
         energy = np.where(is_first[:, None], given(units.initial_mwh, units.energy_mwh), units.energy_mwh)
         valid, walker, time = np.ones(len(origin), dtype=bool), np.arange(len(origin)), origin
-        year_end, shortages, steps = (
-            timeline.year_edges[timeline.year_of(origin) + 1],
-            np.append(short.start, np.inf),
-            [],
-        )
+        year_end = timeline.year_edges[timeline.year_of(origin) + 1]
+        shortages = np.append(short.start, np.inf)
+        steps = []
         while True:
             full = (energy >= units.energy_mwh - 1e-9).all(axis=1)
             time = np.where(full, shortages[np.searchsorted(shortages, time)], time)
@@ -135,7 +137,8 @@ class Stores:
         energy = energy + self._inflow_mw[period.hour[pieces.row]] * hours
         running = timeline.states.available[pieces.state[:, None], self._own]
         running = running * period.in_working_order(pieces.row, self._own)
-        outcome, lasts_h = Outcome.empty(self._case, len(pieces)), energy / np.maximum(units.pmax_mw, 1e-9)
+        outcome = Outcome.empty(self._case, len(pieces))
+        lasts_h = energy / np.maximum(units.pmax_mw, 1e-9)
         if len(rows := np.flatnonzero(shortage >= 0)):
             most_mw = np.minimum(running * units.pmax_mw, energy / hours)[rows]
             order = np.argsort(-lasts_h[rows], axis=1, kind="stable")
@@ -182,7 +185,8 @@ class Stores:
             output_mw[short] = most_mw[short]
             best.put(short, outcome_of(short, most_mw[short]))
         # A store at a bus where one more MW would still help has none to spare.
-        needed, least = best.price[:, self._case.generator_bus[self._own]] > 1e-6, _harm(best, self._cost)
+        needed = best.price[:, self._case.generator_bus[self._own]] > 1e-6
+        least = _harm(best, self._cost)
         if len(doubtful := doubtful[(~needed & (most_mw > 0))[doubtful].any(axis=1)]):
             ends_mw = most_mw[doubtful], (most_mw * needed)[doubtful]
             output_mw[doubtful] = _as_far_as_harmless(

@@ -82,9 +82,9 @@ def find_dispatch(
             break
         kept = going[state]
         overloads = (np.cumsum(going) - 1)[state[kept]], branch[kept], flows_mw[state[kept], branch[kept]]
-        grid, (rows, fixed_mw, free_mw, output_mw, miss_mw, last_error_mw) = (
-            grid.take(going),
-            (part[going] for part in (rows, fixed_mw, free_mw, output_mw, miss_mw, error_mw)),
+        grid = grid.take(going)
+        (rows, fixed_mw, free_mw, output_mw, miss_mw, last_error_mw) = (
+            part[going] for part in (rows, fixed_mw, free_mw, output_mw, miss_mw, error_mw)
         )
         watched, near, pull_mw = _worst(len(rows), *overloads, limit_mw * (1 - margin))
         factors = grid.topologies.ptdf(grid.which, np.hstack([np.tile(pinned, (len(rows), 1)), watched]), sources.onto)
@@ -113,16 +113,12 @@ def _worst(count: int, state: Ints, branch: Ints, flow_mw: Floats, aim_mw: Float
     rank = np.arange(len(state)) - np.searchsorted(state, state)
     order, rank = order[rank < _MOST_ROWS], rank[rank < _MOST_ROWS]
     shape = count, rank.max(initial=-1) + 1
-    watched, near, pulls_mw = (
-        np.full(shape, branch[0] if len(branch) else 0),
-        np.zeros(shape, dtype=bool),
-        np.zeros(shape),
-    )
-    watched[state[order], rank], near[state[order], rank], pulls_mw[state[order], rank] = (
-        branch[order],
-        True,
-        pull_mw[order],
-    )
+    watched = np.full(shape, branch[0] if len(branch) else 0)
+    near = np.zeros(shape, dtype=bool)
+    pulls_mw = np.zeros(shape)
+    watched[state[order], rank] = branch[order]
+    near[state[order], rank] = True
+    pulls_mw[state[order], rank] = pull_mw[order]
     return watched, near, pulls_mw
 
 

@@ -55,7 +55,7 @@ class FastDc:
         case, outcome = self._case, Outcome.empty(self._case, len(balance))
         outcome.shortage_mw[:] = balance.shortage_mw(case)[:, 0]
         sources = Sources.of(case, False)
-        if balance.supply_mw.any(axis=0)[sources.other_buses].any():
+        if balance.supply_mw[:, sources.other_buses].any():
             sources = Sources.of(case, True)
         step = max(8, _CELLS // (len(limit_mw) + len(case.buses)))
         batches = (
@@ -77,7 +77,8 @@ class FastDc:
             topologies = Topologies(dc.intact(self._case), branch_out[rows[first]])
         except dc.SingularNetworkError:
             return rows
-        regular, step = ~topologies.is_irregular[which], max(8, _CELLS // (len(limit_mw) + len(self._case.buses)))
+        regular = ~topologies.is_irregular[which]
+        step = max(8, _CELLS // (len(limit_mw) + len(self._case.buses)))
         for alike in (regular & ~topologies.is_split[which], regular & topologies.is_split[which]):
             members, left, searches = np.flatnonzero(alike), [], []
             for part in np.split(members, range(step, len(members), step)) if len(members) else ():
@@ -103,14 +104,18 @@ class FastDc:
 
     def _certify(self, grid: Grid, balance: Balance, rows: Ints, outcome: Outcome) -> Search:
         """Step 1."""
-        case, parts, served_mw, most_mw = self._case, grid.parts, balance.load_mw, grid.sources.most_mw(balance)
+        case = self._case
+        parts = grid.parts
+        served_mw = balance.load_mw
+        most_mw = grid.sources.most_mw(balance)
         wanted_mw = parts.sums(served_mw, case.load_bus)
         shortage_mw = np.maximum(wanted_mw - parts.sums(most_mw[:, : len(grid.sources.bus)], grid.sources.bus), 0)
         if len(short := np.flatnonzero(shortage_mw.any(axis=1))):
             shed_mw, price = unconstrained_shedding(
                 case, self._rule, parts.take(short), served_mw[short], shortage_mw[short]
             )
-            outcome.shed_mw[rows[short]], outcome.island_shortage_mw[rows[short]] = shed_mw, shed_mw.sum(axis=1)
+            outcome.shed_mw[rows[short]] = shed_mw
+            outcome.island_shortage_mw[rows[short]] = shed_mw.sum(axis=1)
             outcome.price[rows[short]] = parts.take(short).spread(price)
             served_mw[short] -= shed_mw
         start_mw = grid.sources.start_mw(parts, most_mw, wanted_mw - shortage_mw)
@@ -176,7 +181,7 @@ class FastDc:
     ) -> Ints:
         """Settle the rows that an active set fits, and return their places."""
         branches = active.flows[active.flows < len(self._case.branches)]
-        able = np.flatnonzero(~grid.topologies.branch_out[:, branches].any(axis=1)[grid.which])
+        able = np.flatnonzero(grid.topologies.branch_out[:, branches].sum(axis=1)[grid.which] == 0)
         if not len(able):
             return _NONE
         proven = active.prove(self._case, self._rule, grid.take(able), balance.take(rows[able]), output_mw[able])
@@ -184,10 +189,8 @@ class FastDc:
             outcome.shed_mw[own] = shed_mw = np.where(proven.shed_mw > NOISE_MW, proven.shed_mw, 0)
             unit = self._rule.cost_unit * shed_mw.any(axis=1, keepdims=True)
             outcome.multiplier[own] = 0
-            outcome.multiplier[own[:, None], active.flows], outcome.price[own] = (
-                -proven.flow_price * unit,
-                np.maximum(proven.bus_price, 0) * unit,
-            )
+            outcome.multiplier[own[:, None], active.flows] = -proven.flow_price * unit
+            outcome.price[own] = np.maximum(proven.bus_price, 0) * unit
             outcome.island_shortage_mw[own] = np.minimum(outcome.island_shortage_mw[own], shed_mw.sum(axis=1))
             self.bound.update(dict.fromkeys(active.flows.tolist(), len(own)))
             self._active_sets.sort(key=lambda known: known is not active)

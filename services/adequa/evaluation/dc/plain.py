@@ -18,10 +18,8 @@ def traits_in_dc(case: Case) -> Traits:
 
 def record(outcome: Outcome, row: int, answer: Answer, rule: Rule) -> None:
     prices = answer.cost_prices
-    outcome.de_energised[row], outcome.shed_mw[row] = (
-        answer.blacked_out,
-        np.where(answer.shed_mw > NOISE_MW, answer.shed_mw, 0),
-    )
+    outcome.de_energised[row] = answer.blacked_out
+    outcome.shed_mw[row] = np.where(answer.shed_mw > NOISE_MW, answer.shed_mw, 0)
     if outcome.shed_mw[row].any():
         outcome.multiplier[row] = np.where(np.abs(prices.flow) > TIE, -prices.flow * rule.cost_unit, 0)
         outcome.price[row] = np.maximum(prices.bus, 0) * rule.cost_unit

@@ -63,10 +63,8 @@ def _by_injection(case: Case) -> sparse.csr_array:
 @lru_cache(maxsize=4)
 def _matrix(case: Case) -> sparse.csc_array:
     """Columns: supply by bus, links, shed by load, flows, limits' sums, angles. Rows: buses, branches, limits."""
-    ends, injected = (
-        dc.incidence(case),
-        [sparse.eye_array(len(case.buses)), dc.link_injections(case), sparse.csr_array(case.load_shares)],
-    )
+    ends = dc.incidence(case)
+    injected = [sparse.eye_array(len(case.buses)), dc.link_injections(case), sparse.csr_array(case.load_shares)]
     network = [
         [-ends.T, None, None],
         [sparse.diags_array(dc.reactance_pu(case)), None, -ends],
@@ -116,11 +114,9 @@ class Programme:
         if cheapest.x[self._shed].sum() < NOISE_MW:
             return Answer(np.zeros(len(load_mw)), self._prices(cheapest, bounds))
         # One angle in each island is held, or the QP would have a direction with nothing to stop it.
-        lower, upper, anchors = (
-            bounds.lower.copy(),
-            bounds.upper.copy(),
-            self._flow.stop + np.append(islands.reference, self._case.zones[0]),
-        )
+        lower = bounds.lower.copy()
+        upper = bounds.upper.copy()
+        anchors = self._flow.stop + np.append(islands.reference, self._case.zones[0])
         lower[anchors] = upper[anchors] = cheapest.x[anchors]
         weight = np.zeros(len(lower))
         weight[self._shed] = 1 / np.maximum(load_mw, NOISE_MW)

@@ -131,11 +131,9 @@ class ReducedProgramme:
         for _ in range(_MOST_ROUNDS):
             if len(joining := np.flatnonzero(gain & waiting)):
                 _add_columns(highs, matrix[:, joining], cost[joining], upper[joining])
-                column, sign, waiting[joining] = (
-                    np.append(column, joining),
-                    np.append(sign, np.ones(len(joining))),
-                    False,
-                )
+                column = np.append(column, joining)
+                sign = np.append(sign, np.ones(len(joining)))
+                waiting[joining] = False
             try:
                 found = run(highs)
             except SolverError:
@@ -143,7 +141,8 @@ class ReducedProgramme:
                     raise
                 gain = waiting
                 continue
-            x, gain = np.bincount(column, found.x * sign, len(lower)), found.row_dual @ matrix > cost - 10 * TIE
+            x = np.bincount(column, found.x * sign, len(lower))
+            gain = found.row_dual @ matrix > cost - 10 * TIE
             if len(flows := rows.violated(x)):
                 rows.add(flows)
                 new = rows.on_x(rows.by_bus[-len(flows) :])
@@ -190,8 +189,10 @@ def _fairest(
     stuck = ~matrix[:islands, :sources][:, upper[:sources] > lower[:sources]].any(axis=1)
     free = np.flatnonzero(undecided & ~matrix[:islands][stuck].any(axis=0))
     face = matrix[np.ix_(tight, free)]
-    ranks = (np.linalg.matrix_rank(part, 1e-9) if part.size else 0 for part in (face, face[:, ~is_load[free]]))
-    if np.subtract(*ranks) == is_load[free].sum():
+    rank, of_sources = (
+        np.linalg.matrix_rank(part, 1e-9) if part.size else 0 for part in (face, face[:, ~is_load[free]])
+    )
+    if rank - of_sources == is_load[free].sum():
         return x
     # A slight pull on the sources keeps them near a dispatch that is known to be feasible.
     weight = np.append(1e-10 / np.maximum(upper - lower, 1)[:sources], 1 / np.maximum(load_mw, NOISE_MW))[free]

@@ -74,7 +74,8 @@ class Sources:
             return None
         intact, balance = dc.intact(case), Balance.of(case, StateBatch.intact(case))
         most_mw, parts = self.most_mw(balance), Parts.of(intact.islands.of_bus[None])
-        drawn_mw, limit_mw = -balance.load_mw @ case.load_shares, np.maximum(case.watched.limit_mw, 1e-3)
+        drawn_mw = -balance.load_mw @ case.load_shares
+        limit_mw = np.maximum(case.watched.limit_mw, 1e-3)
         drawn_mw *= parts.spread(
             np.minimum(0.95 * parts.sums(balance.supply_mw) / np.maximum(parts.sums(-drawn_mw), 1e-9), 1)
         )

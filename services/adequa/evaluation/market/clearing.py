@@ -44,7 +44,9 @@ class Market:
     """Each clearing starts from the last one's basis."""
 
     def __init__(self, case: Case, model: Model, remedies: Remedies, *, minimum_outputs: bool) -> None:
-        self._case, self._remedies, self._minimum_outputs = case, remedies | {Remedy.REDISPATCH}, minimum_outputs
+        self._case = case
+        self._remedies = remedies | {Remedy.REDISPATCH}
+        self._minimum_outputs = minimum_outputs
         # A price is a derivative, and has about half the digits of the cost.
         gap = min(model.precision.relative_gap, 1e-8 if model.verified else 1e-6)
         self._model = replace(
@@ -56,7 +58,8 @@ class Market:
     def figures(self, states: StateBatch) -> tuple[Floats, Flags]:
         """For each state its cost, congestion rent and prices; and which states failed."""
         first, repeat_of = states.distinct()
-        figures, failed = np.zeros((len(first), 2 + len(self._case.buses))), np.zeros(len(first), dtype=bool)
+        figures = np.zeros((len(first), 2 + len(self._case.buses)))
+        failed = np.zeros(len(first), dtype=bool)
         for row in np.argsort(states.load_scale[first], kind="stable"):
             try:
                 cleared = self.clear(states.take(first[[row]]), self.blocks)

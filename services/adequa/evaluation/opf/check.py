@@ -41,7 +41,8 @@ class Checked:
         start = np.tile(_usual_voltage(case, settings), (len(states), 1))
         flow = newton.solve(case, schedule, start, most_steps, _MISMATCH_PU)
         at_from, at_to = ac.branch_powers(case, flow.voltage, schedule.branch_out)
-        output_mw, capacity_mw = flow.output.real * case.base_mva, states.available * case.generators.pmax_mw
+        output_mw = flow.output.real * case.base_mva
+        capacity_mw = states.available * case.generators.pmax_mw
         room_mw = capacity_mw - unit_mw + 1e-9 * capacity_mw
         added = (output_mw - schedule.generation * case.base_mva) / np.maximum(sum_into(room_mw, bus, buses), 1e-300)
         demand_mw = states.demand_mw(case)

@@ -45,7 +45,8 @@ def shunt_remedies(case: Case) -> list[Remedy]:
 class Controls:
     def __init__(self, case: Case, remedies: Remedies) -> None:
         branches, loads = case.branches, case.loads
-        self.redispatch, self.voltage = Remedy.REDISPATCH in remedies, Remedy.VOLTAGE_SET_POINTS in remedies
+        self.redispatch = Remedy.REDISPATCH in remedies
+        self.voltage = Remedy.VOLTAGE_SET_POINTS in remedies
         switched = np.array([remedy in remedies for remedy in shunt_remedies(case)], dtype=bool)
         self.shunts = _range(switched, case.shunts.bs_mvar, *case.shunts.range_mvar)
         self.taps = _range(Remedy.TAPS in remedies, branches.ratio, branches.tap_min, branches.tap_max)

@@ -37,9 +37,14 @@ class AcPoint:
 
     @classmethod
     def of(cls, programme: Programme, state: Situation, answer: Answer) -> Self:
-        case, controls, network, x = programme.case, programme.controls, programme.network, answer.optimum.x
+        case = programme.case
+        controls = programme.controls
+        network = programme.network
+        x = answer.optimum.x
         assert isinstance(network, AcNetwork)
-        impedance, ratio, shift = ac.impedance_pu(case), case.branches.ratio.copy(), np.radians(case.branches.shift_deg)
+        impedance = ac.impedance_pu(case)
+        ratio = case.branches.ratio.copy()
+        shift = np.radians(case.branches.shift_deg)
         impedance[controls.reactances.rows] += 1j * x[network.added_reactance.column]
         ratio[controls.taps.rows] = np.maximum(x[network.tap_factor.column], 1e-9) ** -0.5
         shift[controls.shifts.rows] = x[network.shift.column]
@@ -67,7 +72,8 @@ class AcPoint:
         """The most by which it misses Ohm's law, a bus's balance or a limit. Ohm's law is taken as a
         voltage, which stays well conditioned on a branch of almost no impedance."""
         case, live, v = self.case, ~self.branch_out, np.abs(self.voltage)
-        inner, far = np.where(live, self.voltage[case.from_bus] / self.turns, 1), self.voltage[case.to_bus]
+        inner = np.where(live, self.voltage[case.from_bus] / self.turns, 1)
+        far = self.voltage[case.to_bus]
         current, charging = (self.series_flow / inner).conj(), 0.5j * case.branches.b_pu
         into_from = inner * (current + charging * inner).conj() * live
         into_to = far * (charging * far - current).conj() * live

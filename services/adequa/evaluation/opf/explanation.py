@@ -143,13 +143,19 @@ def _idle(case: Case, state: StateBatch, dead: Flags) -> set[tuple[Remedy, str]]
 
 
 def _levers(programme: Programme, remedies: Remedies, unit_mw: Floats) -> Iterator[_Lever]:
-    case, controls, network, base = programme.case, programme.controls, programme.network, programme.case.base_mva
+    case = programme.case
+    controls = programme.controls
+    network = programme.network
+    base = programme.case.base_mva
     assert not isinstance(network, OneNode)
 
     def lever(remedy: Remedy, elements: Texts, form: Linear, before: Floats, *rest: object, **more: object) -> _Lever:
         return _Lever([remedy] * len(elements), elements, form, before, *rest, **more)  # type: ignore[arg-type]
 
-    shifts, series, transfers, names = controls.shifts, controls.reactances, controls.transfers, case.branches.id
+    shifts = controls.shifts
+    series = controls.reactances
+    transfers = controls.transfers
+    names = case.branches.id
     yield lever(Remedy.PHASE_SHIFTERS, names[shifts.rows], network.shift, shifts.setting, 180 / np.pi, "deg")
     reactance = network.added_reactance + series.setting
     yield lever(Remedy.SERIES_COMPENSATION, names[series.rows], reactance, series.setting, 1.0, "pu")

@@ -39,10 +39,8 @@ class _Equations:
         self._loose, self._target = np.flatnonzero(low < high), np.where(low < high, 0, low)
         self._slack = -sparse.eye_array(len(low), format="csc")[:, self._loose]
         self._sides = [structure.sides[part] for part in np.split(np.arange(structure.sides.shape[0]), 4)]
-        self.lower, self.upper = (
-            np.append(lower[self._free], low[self._loose]),
-            np.append(upper[self._free], high[self._loose]),
-        )
+        self.lower = np.append(lower[self._free], low[self._loose])
+        self.upper = np.append(upper[self._free], high[self._loose])
         self.cost = np.append(problem.cost[self._free], np.zeros(len(self._loose)))
         self.start = np.append(self._x[self._free], np.zeros(len(self._loose)))
         self.start[len(self._free) :] = self.miss(self.start)[self._loose]
@@ -80,10 +78,8 @@ class _Equations:
         structure, x, (_, a, b, u) = self._structure, self.columns(z), self._sides
         on_rows, on_cones = np.split(self.by_row(y), [structure.linear.shape[0]])
         _, alpha, beta, size = self._cones(x)
-        hessian, weight = (
-            structure.term_curvature(x, on_rows),
-            sparse.diags_array(2 * structure.scale * on_cones / size),
-        )
+        hessian = structure.term_curvature(x, on_rows)
+        weight = sparse.diags_array(2 * structure.scale * on_cones / size)
         for side, ratio in [(a, alpha), (b, beta)]:
             across = side - sparse.diags_array(ratio) @ u
             hessian = hessian + across.T @ weight @ across
@@ -104,15 +100,16 @@ def solve(structure: Structure, problem: Problem, start: Floats, live: Flags) ->
 def _barrier(equations: _Equations) -> tuple[Floats, Floats]:
     lower, upper, cost = equations.lower, equations.upper, equations.cost
     # Each finite bound is a row of `walls`, and leaves the room walls @ z − at.
-    unit, below, above = sparse.eye_array(len(cost), format="csr"), np.isfinite(lower), np.isfinite(upper)
-    walls, at = sparse.vstack([unit[below], -unit[above]], format="csr"), np.append(lower[below], -upper[above])
+    unit = sparse.eye_array(len(cost), format="csr")
+    below = np.isfinite(lower)
+    above = np.isfinite(upper)
+    walls = sparse.vstack([unit[below], -unit[above]], format="csr")
+    at = np.append(lower[below], -upper[above])
     margin = np.minimum(0.1 * (upper - lower), 0.1 / np.maximum(np.abs(cost), 1))
-    z, y, barrier, stiffness = (
-        np.clip(equations.start, lower + margin, upper - margin),
-        np.zeros(len(equations.rows)),
-        0.1,
-        0.0,
-    )
+    z = np.clip(equations.start, lower + margin, upper - margin)
+    y = np.zeros(len(equations.rows))
+    barrier = 0.1
+    stiffness = 0.0
     push, miss = barrier / (walls @ z - at), equations.miss(z)
     for _ in range(_MOST_STEPS):
         room, (jacobian, hessian) = np.maximum(walls @ z - at, 1e-16), equations.derivatives(z, y)
@@ -127,7 +124,8 @@ def _barrier(equations: _Equations) -> tuple[Floats, Floats]:
             return z, y
         if max(infeasible, slope / 10, np.abs(room * push - barrier).max()) < 20 * barrier:
             barrier = max(min(barrier / 5, barrier**1.3), _LAST_BARRIER)
-        gradient, stiff = pull - (barrier / room) @ walls, hessian + sparse.diags_array((push / room) @ abs(walls))
+        gradient = pull - (barrier / room) @ walls
+        stiff = hessian + sparse.diags_array((push / room) @ abs(walls))
         step, y_step, stiffness = _newton_step(stiff, jacobian, gradient, miss, stiffness)
         push_step = barrier / room - push - push / room * (walls @ step)
         length = _within(room, walls @ step)
@@ -150,10 +148,8 @@ def _newton_step(
 ) -> tuple[Floats, Floats, float]:
     """Also returns the stiffness that had to be added."""
     stiffness, size = last_stiffness / 3 * (last_stiffness > 1e-7), len(gradient)
-    exact, right = (
-        sparse.block_array([[hessian, jacobian.T], [jacobian, None]], format="csc"),
-        -np.append(gradient, miss),
-    )
+    exact = sparse.block_array([[hessian, jacobian.T], [jacobian, None]], format="csc")
+    right = -np.append(gradient, miss)
     while stiffness < 1e12:
         matrix = exact + sparse.diags_array(np.repeat([stiffness + 1e-9, -1e-12], [size, len(miss)]))
         # With a ridge the matrix needs no pivoting, and the signs on the diagonal then tell the curvature.

@@ -25,7 +25,8 @@ def project(structure: Structure, problem: Problem, start: Floats, live: Flags, 
     lower[structure.gauge[losses]] = upper[structure.gauge[losses]] = 0
     # A loss follows from its flows, wherever its bound is.
     lower[structure.loss_column[live]] = -np.inf
-    at_limit, at_bound = np.zeros(len(structure.gauge), dtype=bool), problem.row_lower == problem.row_upper
+    at_limit = np.zeros(len(structure.gauge), dtype=bool)
+    at_bound = problem.row_lower == problem.row_upper
     at_limit[losses] = True
     for _ in range(_MOST_STEPS):
         added, slopes = structure.terms_at(x)

@@ -94,7 +94,8 @@ class Search:
         if not isinstance(network, AcNetwork) or not steps.any():
             return self._at_set_points(problem)
         columns = network.susceptance.column[steps > 0]
-        first, size = problem.lower[columns], (problem.upper - problem.lower)[columns] / steps[steps > 0]
+        first = problem.lower[columns]
+        size = (problem.upper - problem.lower)[columns] / steps[steps > 0]
         best: tuple[Problem, Optimum] | None = None
         waiting, nodes = [(problem, -np.inf)], 0
         while waiting and (nodes < _MOST_NODES or best is None):

@@ -91,12 +91,12 @@ class SuccessiveLp:
     """Each solve starts from the last one's point, basis and planes."""
 
     def __init__(self, statement: Statement, precision: Precision) -> None:
-        self._statement, self._precision, self._structure = statement, precision, (structure := structure_of(statement))
+        self._statement = statement
+        self._precision = precision
+        self._structure = (structure := structure_of(statement))
         self._losses = losses = np.flatnonzero(structure.is_loss)
-        self._costs, self._offset_columns = (
-            np.flatnonzero(~structure.is_loss & ~structure.is_limit),
-            structure.gauge[losses],
-        )
+        self._costs = np.flatnonzero(~structure.is_loss & ~structure.is_limit)
+        self._offset_columns = structure.gauge[losses]
         curved = len(losses) + 2 * len(self._costs)
         self._most_planes = precision.planes_per_loss * curved + 2 * structure.is_limit.sum() // 3 + 30
         # After this many solves with a loss lifted, or with no end in sight, the interior-point method is
@@ -105,8 +105,13 @@ class SuccessiveLp:
         self._restart()
 
     def _restart(self) -> None:
-        statement, losses, costs, follows = self._statement, self._losses, self._costs, self._precision.follows_losses
-        self._x, self._offset, self.relaxation = statement.start, np.zeros(len(losses)), Relaxation(statement)
+        statement = self._statement
+        losses = self._losses
+        costs = self._costs
+        follows = self._precision.follows_losses
+        self._x = statement.start
+        self._offset = np.zeros(len(losses))
+        self.relaxation = Relaxation(statement)
         _, alpha, beta = self._structure.cones_at(statement.start)
         for factor in (0.5, 1, 1.5) if follows else (1,):
             self.relaxation.add_planes(losses, factor * alpha[losses], factor * beta[losses], exact=not follows)
@@ -135,12 +140,19 @@ class SuccessiveLp:
 
     def _steps(self, given: Problem, live: Flags) -> Iterator[Optimum | None]:
         """Yields the answer, and before that None for each solve that shows signs of trouble."""
-        relaxation, structure, precision, losses = self.relaxation, self._structure, self._precision, self._losses
+        relaxation = self.relaxation
+        structure = self._structure
+        precision = self._precision
+        losses = self._losses
         if precision.follows_losses:
             relaxation.thin(self._most_planes)
-        x, offset, charge = np.clip(self._x, given.lower, given.upper), self._offset, np.zeros(len(losses))
+        x = np.clip(self._x, given.lower, given.upper)
+        offset = self._offset
+        charge = np.zeros(len(losses))
         limits, (added, slopes) = _MoveLimits(self._statement.settings), structure.terms_at(x)
-        stale, charges, last_largest = max(precision.slope, 0.3) * (relaxation.solves > 0), 0 * x, np.inf
+        stale = max(precision.slope, 0.3) * (relaxation.solves > 0)
+        charges = 0 * x
+        last_largest = np.inf
         for count in range(_MOST_SOLVES):
             relaxation.refresh(slopes, relaxation.drift(slopes, given) > stale)
             intercepts = relaxation.intercepts(added, x)
@@ -204,7 +216,8 @@ class SuccessiveLp:
                 else charges
             )
             # New planes make HiGHS factorise again anyway, and then fresh slopes are nearly free.
-            stale, last_largest = precision.slope * (0 if stalls else 0.3 if wanted.any() else 1), misses.largest
+            stale = precision.slope * (0 if stalls else 0.3 if wanted.any() else 1)
+            last_largest = misses.largest
             limits.follow(step, damp=count >= _FREE_SOLVES and stalls, grow=count < _MOST_SOLVES // 2)
 
     def _misses(self, problem: Problem, solution: Solution, row_miss: Floats, live: Flags) -> _Misses:

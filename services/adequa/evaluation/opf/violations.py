@@ -33,22 +33,18 @@ def violations(case: Case, controls: Controls, physics: Physics, state: StateBat
     balance, parts = Balance.of(case, state), Parts.of(islands.of_bus[None])
     supply_mw, load_mw = parts.sums(balance.supply_mw)[0], parts.sums(balance.load_mw, case.load_bus)[0]
     names = case.buses.id[islands.reference] if len(islands) > 1 else np.array([""], dtype=object)
-    settings, capacity_mw, demand_mw = (
-        Settings.of(case),
-        state.available * case.generators.pmax_mw,
-        state.demand_mw(case),
-    )
+    settings = Settings.of(case)
+    capacity_mw = state.available * case.generators.pmax_mw
+    demand_mw = state.demand_mw(case)
     unit_mw = settings.participation.following(capacity_mw, islands.of_bus[None], demand_mw)[0]
     import_limit_mw = np.minimum(controls.import_limit_mw, controls.stated_import_mw)
     found: list[Violation] = []
     if physics is Physics.AC:
         checked = Checked.of(case, controls, state, settings, most_steps=40)
         if checked.flow.converged[0]:
-            unit_mw, voltage, (low, high) = (
-                checked.unit_mw[0],
-                np.abs(checked.flow.voltage[0]),
-                case.buses.voltage_range,
-            )
+            unit_mw = checked.unit_mw[0]
+            voltage = np.abs(checked.flow.voltage[0])
+            (low, high) = case.buses.voltage_range
             lacking_mw = np.bincount(islands.of_bus, np.maximum(checked.short_mw[0], 0))
             load_mw = np.where(lacking_mw > LOSS_MW, supply_mw + lacking_mw, load_mw)
             found += _beyond("OVERLOAD", case.branches.id, checked.branch_mva[0], case.branches.limit_mw, "MVA")

@@ -33,7 +33,12 @@ def to_result(
         system=indices(SYSTEM),
         covered_probability=1.0 if sampled else min(tally.total("weight"), 1.0),
         work=Work(states=tally.states, seconds=tally.seconds, solves=int(tally.total("solves"))),
-        warnings=[*warnings, *cautions.about_period(period, options), *cautions.about_tally(period, options, tally)],
+        warnings=[
+            *cautions.about_base_case(tally),
+            *warnings,
+            *cautions.about_period(period, options),
+            *cautions.about_tally(period, options, tally),
+        ],
         failed_probability=estimates.share_of_time(tally, "failed", sampled=sampled),
         hours=period.hours * (24 if daily else 1),
         options=options,

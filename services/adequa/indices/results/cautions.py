@@ -6,6 +6,7 @@ import numpy as np
 
 from adequa.indices import estimates, market
 from adequa.model.errors import some
+from adequa.model.outcome import LOSS_MW
 from adequa.model.period import Period
 from adequa.model.tally import BUSES, CROSSINGS, LOSS, SYSTEM, Tally
 from adequa.v1.options_pb2 import StudyOptions
@@ -13,6 +14,14 @@ from adequa.wire.options import MARKET_LEVELS, is_ac, is_random, is_sequential, 
 
 # Below this many samples with loss of load, a standard error is itself too rough to lean on.
 _FEW_EVENTS = 30
+
+
+def about_base_case(tally: Tally) -> Iterator[str]:
+    if (shed_mw := tally.total("base_shed_mw")) > LOSS_MW:
+        yield (
+            f"THE BASE CASE ALREADY SHEDS LOAD: {shed_mw:,.3f} MW with nothing out, at the highest load. "
+            "That may outweigh every outage, so check the loads, capacities and limits first."
+        )
 
 
 def about_period(period: Period, options: StudyOptions) -> Iterator[str]:
@@ -24,7 +33,7 @@ def about_period(period: Period, options: StudyOptions) -> Iterator[str]:
         )
     hazards = (units.hazard_series != "").any() or (case.branches.hazard_series != "").any()
     if hazards and not (is_sequential(options) and hourly):
-        yield "Only the sequential method, over the profile, models outage rates that vary by hour. Here they are constant."
+        yield "Only the sequential method, over the profile, lets outage rates vary by hour. Here they are constant."
     if len(case.maintenance) and not hourly:
         yield "Planned maintenance counts only over the profile, and is left out here."
     if (units.series != "").any() and not hourly:
@@ -64,6 +73,7 @@ def _about_samples(period: Period, options: StudyOptions, tally: Tally) -> Itera
     elif effective < _FEW_EVENTS / 3 and np.any(tally.sums["main"][2]):
         yield f"The standard errors rest on a few {samples}; trust the intervals more."
     elif (rare := (events[BUSES] > 0) & (events[BUSES] < _FEW_EVENTS)).any():
-        yield f"Fewer than {_FEW_EVENTS} {samples} lost load at buses {some(period.case.buses.id[rare])}: errors are rough."
+        buses = some(period.case.buses.id[rare])
+        yield f"Fewer than {_FEW_EVENTS} {samples} lost load at buses {buses}: errors are rough."
     if options.HasField("cov") and cov > options.cov and events[SYSTEM] > 0:
         yield f"The coefficient of variation is {cov:.3g}, above the {options.cov:g} asked for."

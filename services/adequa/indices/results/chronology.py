@@ -18,7 +18,7 @@ def chronology_of(period: Period, tally: Tally, indices: dict[str, Estimates], s
     log, sizes = tally.logs["years"], tally.sums["event_sizes"]
     counts = log[:, [chronology.DAYS, chronology.EVENTS]]
     # With no loss seen, the interval allows for years with one day of it.
-    found = sample_mean(counts.sum(axis=0), (counts**2).sum(axis=0), counts.sum(axis=0), len(log), np.ones(2))
+    found = sample_mean([(counts**power).sum(axis=0) for power in (1, 2, 1)], len(log), np.ones(2))
     demand_mwh = period.hours * float(period.share @ period.total_mw)
     lole_h, eens_mwh = tally.sums["by_month_and_hour"] / len(log)
     meets = found.upper[0] + tally.total("failed") / len(log) * period.hours < standard_days
@@ -27,9 +27,9 @@ def chronology_of(period: Period, tally: Tally, indices: dict[str, Estimates], s
         loss_days=estimate(found, 0),
         loss_events=estimate(found, 1),
         normalised_ens_ppm=estimate(indices["eens_mwh"] * (1e6 / demand_mwh if demand_mwh > 0 else np.nan), SYSTEM),
-        event_duration_h=_of_events(*sizes[0], log[:, chronology.LONGEST].max()),
-        event_depth_mw=_of_events(*sizes[1], log[:, chronology.DEEPEST].max()),
-        event_energy_mwh=_of_events(*sizes[2], log[:, chronology.LARGEST].max()),
+        event_duration_h=_of_events(sizes[0], log[:, chronology.LONGEST].max()),
+        event_depth_mw=_of_events(sizes[1], log[:, chronology.DEEPEST].max()),
+        event_energy_mwh=_of_events(sizes[2], log[:, chronology.LARGEST].max()),
         yearly_loss_hours=_of_years(log[:, chronology.HOURS]),
         yearly_ens_mwh=_of_years(log[:, chronology.ENERGY]),
         lole_h_by_month_and_hour=lole_h,
@@ -48,7 +48,8 @@ def _tail(values: Floats, counts: Floats, level: float) -> tuple[float, float]:
     return quantile, quantile + counts @ np.maximum(values - quantile, 0) / (counts.sum() * (1 - level))
 
 
-def _of_events(counts: Floats, sums: Floats, largest: float) -> pb.Distribution | None:
+def _of_events(histogram: Floats, largest: float) -> pb.Distribution | None:
+    counts, sums = histogram
     if not counts.any():
         return None
     means, seen = sums[counts > 0] / counts[counts > 0], counts[counts > 0]

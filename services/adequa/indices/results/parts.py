@@ -108,13 +108,12 @@ def _savings(
     tally: Tally, indices: dict[str, Estimates], names: Texts, first: int, sampled: bool
 ) -> Iterator[pb.Saving]:
     """The mean saving while load is lost, times the hours of that."""
-    (sums, products, squares), (weight, variance) = (
-        tally.sums["savings"][:, :, first : first + len(names)],
-        tally.sums["savings_weight"],
-    )
+    (sums, products, squares) = tally.sums["savings"][:, :, first : first + len(names)]
+    (weight, variance) = tally.sums["savings_weight"]
     mean, hours = sums / weight, indices["lole_h"][SYSTEM]
     spread = np.maximum(squares - 2 * mean * products + mean**2 * variance, 0) / weight**2
-    value, error = mean * hours.value, np.sqrt(spread * hours.value**2 + (mean * hours.standard_error) ** 2)
+    value = mean * hours.value
+    error = np.sqrt(spread * hours.value**2 + (mean * hours.standard_error) ** 2)
     found = Estimates.normal(value, error) if sampled else Estimates(value, error, value * np.nan, value * np.nan)
     priced = np.isfinite(indices["interruption_cost"].value[SYSTEM])
     for at in np.lexsort((-value[1], -value[0].round(9))):
@@ -132,7 +131,7 @@ def _curves(
     (sums, squares), case = tally.sums["curve_moments"], period.case
     unset = np.full(sums.shape, np.nan)
     read = (
-        estimates.sample_mean(sums, squares, sums, tally.states, unset)
+        estimates.sample_mean([sums, squares, sums], tally.states, unset)
         if sampled
         else Estimates(sums, 0 * sums, sums, unset)
     ) * period.hours

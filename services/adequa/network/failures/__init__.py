@@ -25,8 +25,9 @@ def outages_of(case: Case) -> Outages:
 def assumptions(case: Case) -> Iterator[str]:
     states, winds = case.unit_states, case.winds
     if (untimed := np.isnan(states.duration_h)).any():
-        yield f"Derated states with no duration_h last the unit's mttr_h: {some(dict.fromkeys(states.generator[untimed]))}."
+        names = some(dict.fromkeys(states.generator[untimed]))
+        yield f"Derated states with no duration_h last the unit's mttr_h: {names}."
     if (untimed := np.isnan(winds.duration_h)).any():
-        yield f"Winds with no duration_h, whose states are taken to last {wind.DURATION_H:g} h: {some(winds.id[untimed])}."
+        yield f"Winds with no duration_h, whose states last {wind.DURATION_H:g} h: {some(winds.id[untimed])}."
     if unplaced := Switchgear.of(case).unplaced():
         yield f"Elements at none of their substation's nodes, which its faults never trip: {some(unplaced)}."

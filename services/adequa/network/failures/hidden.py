@@ -21,7 +21,8 @@ def chains(case: Case, plain: Flags) -> Iterator[Chain]:
     for one in np.flatnonzero(components.failure_rate > 0).tolist():
         own = frozenset([one, *follower[leader == one].tolist()])
         faulted = [node for element in sorted(own) for node in gear.nodes_of.get(element, ())]
-        rates, of_units = (components.failure_rate[one], components.repair_rate[one]), one < len(case.generators)
+        rates = (components.failure_rate[one], components.repair_rate[one])
+        of_units = one < len(case.generators)
         events, matrix = _fault(gear, components.name[one], faulted, own, *rates)
         if len(events) == 1:
             continue

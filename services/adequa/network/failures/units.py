@@ -22,9 +22,9 @@ def chains(case: Case, plain: Flags) -> Iterator[Chain]:
             plain[unit := units.position[name]] = False
             if units.pmax_mw[unit] > 0:
                 yield make(case, unit)
-    for unit in np.flatnonzero((units.units > 1) & plain[: len(units)]):
+    for unit in np.flatnonzero((units.units > 1) & plain[: len(units)]).tolist():
         plain[unit] = False
-        yield _of_like_units(case, int(unit))
+        yield _of_like_units(case, unit)
 
 
 def _chain(case: Case, unit: int, capacity_mw: Floats, rates: Floats, probability: Floats) -> Chain:

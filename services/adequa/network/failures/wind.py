@@ -68,7 +68,7 @@ def chains(case: Case) -> Iterator[Chain]:
         probability = np.bincount(state, chance)
         mean_ms, *outputs = (
             np.bincount(state, chance * values) / probability
-            for values in (speed_ms, *(power_fraction(case, farm, speed_ms) for farm in farms))
+            for values in (speed_ms, *(power_fraction(case, farm, speed_ms) for farm in farms.tolist()))
         )
         events = [
             Event(f"wind {name} at {speed:.4g} m/s", dict(zip(farms.tolist(), fractions, strict=True)))
