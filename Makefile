@@ -36,6 +36,7 @@ baseline: .venv/.dev  ## Take the protos as they are now for the contract that `
 bench-platform: .venv/.dev
 	$(BIN)/python -m benchmarks.platform_load
 	$(BIN)/python -m benchmarks.platform_scaling
+	$(BIN)/python -m benchmarks.platform_capacity
 	$(BIN)/python -m benchmarks.platform_recovery
 	$(BIN)/python -m benchmarks.platform_faults
 

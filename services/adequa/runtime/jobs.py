@@ -65,12 +65,13 @@ end
 return math.min(added, unwoken(ARGV[3]))
 """
 )
-_COLLECT = (
+# Reports are read outside the script, since Lua copies and hashes every string that it sees.
+_SURVEY = (
     _OWNED
     + """
-local leases, reports, size, lapsed = key('leases', id), {}, 0, 0
+local leases, done, size, lapsed = key('leases', id), 0, 0, 0
 for _, job in ipairs(redis.call('ZRANGEBYSCORE', leases, '-inf', now)) do
-  if number(redis.call('HGET', work, 'attempts:' .. job)) >= tonumber(ARGV[3]) then return {{}, 0, 0, job} end
+  if number(redis.call('HGET', work, 'attempts:' .. job)) >= tonumber(ARGV[3]) then return {0, 0, 0, job} end
   redis.call('ZREM', leases, job)
   redis.call('HDEL', work, 'holder:' .. job)
   redis.call('HINCRBY', key('counters'), 'retries', 1)
@@ -79,17 +80,23 @@ for _, job in ipairs(redis.call('ZRANGEBYSCORE', leases, '-inf', now)) do
 end
 for i = 4, #ARGV do
   local job = ARGV[i]
-  local report = redis.call('HGET', work, 'report:' .. job)
-  if not report then
+  local report = redis.call('HSTRLEN', work, 'report:' .. job)
+  if report == 0 and redis.call('HEXISTS', work, 'report:' .. job) == 0 then
     if redis.call('HEXISTS', work, 'job:' .. job) == 0 then return false end
-    if #reports == 0 then redis.call('HSET', work, 'awaited', job) end
+    if done == 0 then redis.call('HSET', work, 'awaited', job) end
     break
   end
-  redis.call('HDEL', work, 'job:' .. job, 'report:' .. job, 'attempts:' .. job)
-  reports[#reports + 1], size = report, size + #report
+  done, size = done + 1, size + report
   if size > 16e6 then break end
 end
-return {reports, redis.call('ZCARD', leases), lapsed, ''}
+return {done, redis.call('ZCARD', leases), lapsed, ''}
+"""
+)
+_FORGET = (
+    _OWNED
+    + """
+for i = 3, #ARGV do redis.call('HDEL', work, 'job:' .. ARGV[i], 'report:' .. ARGV[i], 'attempts:' .. ARGV[i]) end
+return 1
 """
 )
 _UNWOKEN = (
@@ -147,7 +154,13 @@ class Board:
 
     def collect(self, job_ids: Sequence[str]) -> Collected:
         """Takes the reports of these jobs up to the first that is not done, and puts lapsed jobs back."""
-        reports, running, lapsed, exhausted = self._run(_COLLECT, self.store.settings.max_attempts, *job_ids)
+        count, running, lapsed, exhausted = self._run(_SURVEY, self.store.settings.max_attempts, *job_ids)
+        reports = []
+        if done := job_ids[:count]:
+            reports = self.store.redis.hmget(self.store.key("work", self.study_id), [f"report:{job}" for job in done])
+            if None in reports:
+                raise OwnershipLostError
+            self._run(_FORGET, *done)
         return Collected(reports, running, lapsed, exhausted.decode())
 
     def wait(self, timeout_s: float) -> None:

@@ -6,7 +6,7 @@ metrics and AIP-193 errors with no code of its own.
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from typing import Any, Protocol
 
@@ -25,8 +25,8 @@ from adequa.runtime.statuses import status_for
 from adequa.runtime.tenants import current_tenant
 from adequa.wire.formats import MESSAGE_LIMITS
 
-# Each call holds a thread, so calls and streams are capped below the pool: a health check always gets one.
-_MOST_CALLS, _SPARE_THREADS = 256, 64
+# Beside the streams. Health checks are not counted, so they are always answered.
+_MOST_CALLS = 256
 _OPTIONS = [
     *MESSAGE_LIMITS,
     # A second server would otherwise share a taken port without a word.
@@ -49,8 +49,7 @@ class Servicer(Protocol):
 class Server:
     def __init__(self, servicers: Sequence[Servicer], security: Security, limits: Limits) -> None:
         settings, self._security, self._limits = limits.settings, security, limits
-        threads = ThreadPoolExecutor(settings.max_streams + _MOST_CALLS + _SPARE_THREADS)
-        self._server = grpc.server(threads, interceptors=[_TokenCheck(security)], options=_OPTIONS)
+        self._server = grpc.server(_ThreadPerCall(), interceptors=[_TokenCheck(security)], options=_OPTIONS)
         self._streams, self._calls = threading.Semaphore(settings.max_streams), threading.Semaphore(_MOST_CALLS)
         self._health = health.HealthServicer()
         self._names = [servicer.DESCRIPTOR.full_name for servicer in servicers]
@@ -119,6 +118,22 @@ class Server:
             context.abort_with_status(status)
         finally:
             CALLS.labels(name, code).inc()
+
+
+class _ThreadPerCall(Executor):
+    """A pool could be filled by open streams, and would keep a burst's threads and their memory for good."""
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+
+        def run() -> None:
+            try:
+                future.set_result(fn(*args, **kwargs))
+            except Exception as error:
+                future.set_exception(error)
+
+        threading.Thread(target=run, name="call", daemon=True).start()
+        return future
 
 
 class _TokenCheck(grpc.ServerInterceptor):

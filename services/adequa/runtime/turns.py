@@ -27,7 +27,7 @@ for i = 4, #ARGV do
     redis.call('ZADD', key('leases', id), now + lease_ms, job)
     redis.call('HSET', work, 'holder:' .. job, token)
     redis.call('HINCRBY', work, 'attempts:' .. job, 1)
-    return {id, job, redis.call('HGET', work, 'job:' .. job)}
+    return {id, job, redis.call('HSTRLEN', work, 'job:' .. job) < 4096 and redis.call('HGET', work, 'job:' .. job)}
   end
 end
 return false
@@ -107,6 +107,9 @@ def claim_next(store: Store, worker: str, queues: Sequence[str]) -> Claim | None
     token = uuid.uuid4().hex
     if (found := store.run(_CLAIM, worker, token, store.lease_ms, *queues)) is None:
         return None
-    study_id, job_id, body = found
+    study_id, job_id = found[0].decode(), found[1].decode()
+    # A large body is not worth copying through Lua. It is gone if the study has just ended.
+    if not (body := found[2] or store.redis.hget(store.key("work", study_id), f"job:{job_id}")):
+        return None
     case_id, _, job = body.partition(b" ")
-    return Claim(store, study_id.decode(), job_id.decode(), token, case_id.decode(), job)
+    return Claim(store, study_id, job_id, token, case_id.decode(), job)

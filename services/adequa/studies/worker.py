@@ -30,7 +30,7 @@ IDENTITY = "ADEQUA_WORKER_IDENTITY"
 # A task goes from job to job for this long, which spares a busy deployment nearly all its messages.
 _TURN_S = 10
 # How often a job asks whether it is still wanted, and how long a solver then gets to come back to Python.
-_LOOK_S, _GRACE_S = 0.4, 1.0
+LOOK_S, _GRACE_S = 0.4, 1.0
 _cases = DecodedCases()
 
 
@@ -109,7 +109,7 @@ class _Run:
             raise _Unwanted
 
     def _keep_lease(self) -> None:
-        while not self._ended.wait(min(_LOOK_S, self._claim.store.settings.lease_s / 4)):
+        while not self._ended.wait(min(LOOK_S, self._claim.store.settings.lease_s / 4)):
             with suppress(redis.RedisError):
                 if self._claim.renew() is Lease.UNWANTED:
                     _thread.interrupt_main()
