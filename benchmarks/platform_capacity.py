@@ -17,8 +17,8 @@ import adequa
 from adequa.model.case import Case
 from adequa.runtime.store import Store
 from adequa.runtime.turns import Claim, claim_next
+from adequa.studies.attempt import LOOK_S
 from adequa.studies.tasks import RUN_CHUNK, STAGES
-from adequa.studies.worker import LOOK_S
 from adequa.v1 import case_pb2
 from adequa.wire.cases import case_from_message
 from benchmarks.harness import best_time, print_table
@@ -93,7 +93,7 @@ def rows(workers: int, seconds: float) -> Iterator[tuple[str, ...]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--workers", type=int, default=1000)
+    parser.add_argument("--workers", type=int, default=1500)
     parser.add_argument("--seconds", type=float, default=10)
     asked = parser.parse_args()
     costs = ("Redis ms", "Dispatcher ms", "Merge ms")

@@ -15,10 +15,11 @@ import numpy as np
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 import adequa
+from adequa.launch.services import TIDY_S
 from adequa.v1.evaluation_service_pb2 import EvaluateStatesRequest
 from adequa.v1.evaluation_service_pb2_grpc import EvaluationServiceStub
 from benchmarks.harness import print_table
-from tests.support.platform import ENDLESS, Deployment, address_of, deployment, eventually, family, figures
+from tests.support.platform import ENDLESS, Deployment, address_of, deployment, eventually, family
 
 SMALL = {"method": "enumerate", "order": 2, "load": "peak"}
 
@@ -51,7 +52,7 @@ def loaded(
     address: str, clients: int, studies: int, watchers: int, sample: Callable[[], None]
 ) -> dict[str, list[float]]:
     """Raises if any study fails or differs, any watch breaks, or any health check is not answered."""
-    expected, over = figures(adequa.run("rts79", **SMALL)), threading.Event()
+    expected, over = adequa.run("rts79", **SMALL), threading.Event()
     with ExitStack() as stack:
         connected = [stack.enter_context(adequa.Client(address, patience_s=0)) for _ in range(clients)]
         threads = stack.enter_context(ThreadPoolExecutor(clients + watchers + 1))
@@ -65,7 +66,7 @@ def loaded(
                 began = time.perf_counter()
                 result = client.run("cases/rts79", **SMALL)
                 times.append(time.perf_counter() - began)
-                if figures(result) != expected:
+                if result.system != expected.system or result.buses != expected.buses:
                     raise RuntimeError("a study gave other figures than a local run")
             return times
 
@@ -111,7 +112,7 @@ def main() -> int:
             with adequa.Client(address) as client:
                 for study in list(client.studies()):
                     client.delete(study.name)
-            time.sleep(3)
+            time.sleep(TIDY_S + 2)
             return memory_mb(running, processes)
 
         # The level to return to is that of a platform that has seen both kinds of study.

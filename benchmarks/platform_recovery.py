@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 import psutil
 
 import adequa
+from adequa.runtime.census import census
 from adequa.runtime.embedded import free_port
 from benchmarks.harness import print_table
 from tests.support.platform import ENDLESS, Deployment, address_of, deployment, eventually, kill, pool_of
@@ -52,11 +53,10 @@ def rows(running: Deployment, relay: Relay) -> Iterator[tuple[str, str]]:
     }
     with adequa.Client(address_of(processes["server"])) as client:
         name = client.submit("cases/rts96", **ENDLESS).name
-        key = running.store.key("study", name.removeprefix("studies/"))
 
         def advance() -> None:
-            planned = running.store.redis.hget(key, "planned")
-            eventually(lambda: running.store.redis.hget(key, "planned") != planned)
+            states = census(running.store, []).states
+            eventually(lambda: census(running.store, []).states > states)
 
         for title, fault in faults.items():
             advance()
@@ -64,7 +64,7 @@ def rows(running: Deployment, relay: Relay) -> Iterator[tuple[str, str]]:
             began = time.monotonic()
             time.sleep(_SETTLE_S)
             advance()
-            yield f"{title}: the estimate moves again", f"{time.monotonic() - began:.1f}"
+            yield f"{title}: the study moves on", f"{time.monotonic() - began:.1f}"
         client.cancel(name)
 
         name = client.submit("cases/rts96", **_LONG_CHUNKS).name
@@ -84,6 +84,7 @@ def main() -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
         deployment(Path(folder), log_level="error") as running,
+        (Path(folder) / "log").open("w") as running.stderr,
         closing(Relay(urlsplit(running.settings["redis_url"]).port)) as relay,
     ):
         print_table("Recovery", ("Event", "Seconds"), rows(running, relay))

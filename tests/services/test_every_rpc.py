@@ -15,11 +15,13 @@ from grpc_status import rpc_status
 
 import adequa
 from adequa.v1 import network_service_pb2 as network_pb
+from adequa.v1.equivalent_service_pb2 import ComputeDeliveryTablesRequest
+from adequa.v1.equivalent_service_pb2_grpc import EquivalentServiceStub
 from adequa.v1.network_service_pb2_grpc import NetworkServiceStub
 from adequa.v1.study_service_pb2 import ExportStudyRequest
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
 from adequa.wire.cases import case_to_message
-from adequa.wire.options import options_from_keywords
+from adequa.wire.options import changed, options_from_keywords
 from tests.support.calls import METHODS, call, request_for, spoiled
 from tests.support.certificates import certificates
 from tests.support.platform import QUICK, address_of, deployment
@@ -59,6 +61,9 @@ def sound(secured, rbts):
     """Makes a request that succeeds for Alice, about a case and a study of her own."""
     alice, content = secured.alice, case_to_message(rbts)
     del content.profile[24:]
+    content.series.add(name="spot_price", values=[50] * 24)
+    content.contracts.add(id="C", company="hydro", load="2")
+    content.generators[0].company = "hydro"
     NetworkServiceStub(alice.channel).ImportCase(network_pb.ImportCaseRequest(case_id="hers", content=content))
     study = alice.submit("cases/hers", request_id="hers", **QUICK).name
     alice.wait(study)
@@ -66,6 +71,8 @@ def sound(secured, rbts):
     options = options_from_keywords(**QUICK)
     common = {"case": {"name": "cases/hers"}, "options": options, "state": state, "states": [state]}
     offers = [{"generator": "G1_1", "mw": 10, "price_per_mwh": 5}]
+    asked = ComputeDeliveryTablesRequest(case={"name": "rbts"}, options={"order": 1})
+    tables = EquivalentServiceStub(alice.channel).ComputeDeliveryTables(asked)
     special = {
         "ImportCase": {"content": content},
         "AggregateOutcomes": {"outcomes": [{"buses": [{"bus": "6", "shed_mw": 20}]}]},
@@ -73,6 +80,12 @@ def sound(secured, rbts):
         "ExtendStudy": {"samples": 2000},
         "ImportStudy": {"archive": StudyServiceStub(alice.channel).ExportStudy(ExportStudyRequest(name=study))},
         "ListStudies": {"state": None},
+        "ScreenCase": {"study_area": "3-6"},
+        "ReduceCase": {"options": changed(options, study_area="3-6")},
+        "ComputeDeliveryTables": {"options": {"order": 1}},
+        "ReadDeliveryTables": {"tables": tables, "profile": [0.5, 1]},
+        "ComputeCredit": {"resource": ["G2_1"], "options": {"model": "MODEL_COPPERPLATE", "load": "LOAD_MODEL_PEAK"}},
+        "ComparePlans": {"plans": [{"name": "less", "remove": {"generators": ["G2_1"]}}]},
     }
 
     def request(method):
@@ -101,7 +114,8 @@ def test_another_tenant_finds_nothing_of_hers(secured, sound, method):
     request, fields = sound(method), method.input_type.fields_by_name
     error = call(secured.bob.channel, method, request)
     assert (error and error.code()) == (Code.NOT_FOUND if {"case", "name"} & set(fields) else None)
-    assert call(secured.alice.channel, method, request) is None
+    error = call(secured.alice.channel, method, request)
+    assert error is None, error.details()
 
 
 def test_tenants_have_their_own_lists_names_and_request_ids(secured, sound, rts79):

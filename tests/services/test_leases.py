@@ -6,9 +6,11 @@ import pytest
 
 from adequa.runtime.census import announce, census
 from adequa.runtime.jobs import Board, OwnershipLostError, encode_job, unwoken
+from adequa.runtime.queues import QUEUES
 from adequa.runtime.tenants import DEFAULT_TENANT, current_tenant
 from adequa.runtime.turns import Lease, claim_next
 from adequa.studies.records import Records, Stored, sweep
+from adequa.studies.tasks import STAGES
 from adequa.v1 import study_service_pb2 as pb
 from tests.support.platform import deployment
 
@@ -74,6 +76,10 @@ def test_a_worker_that_was_only_cut_off_uses_up_no_attempt_and_the_first_report_
     cut_off[0].commit(b"second", 1)
     assert (cut_off[1].renew(), claim(store), unwoken(store)) == (Lease.UNWANTED, None, {})
     assert board.collect([job]).reports == [b"first"]
+
+
+def test_every_stage_has_a_queue():
+    assert set(STAGES) == set(QUEUES)
 
 
 def test_reports_come_in_order(store):

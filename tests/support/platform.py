@@ -29,6 +29,8 @@ ENDLESS = QUICK | {"samples": 10**10}
 def environment(**settings):
     """Without the developer's own settings, which could point a test at a real deployment."""
     clean = {name: value for name, value in os.environ.items() if not name.startswith("ADEQUA_")}
+    # Scores of processes start, and each would compile the package again.
+    clean.pop("PYTHONDONTWRITEBYTECODE", None)
     return clean | {f"ADEQUA_{name.upper()}": str(value) for name, value in settings.items()}
 
 

@@ -1,7 +1,9 @@
 """`adequa serve`: gRPC services in one process."""
 
+import gc
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from itertools import count
 
 from prometheus_client import REGISTRY
 
@@ -19,6 +21,7 @@ from adequa.runtime.processes import StopRequest, allow_many_connections, return
 from adequa.runtime.security import Security
 from adequa.runtime.server import Server, Servicer
 from adequa.runtime.settings import Settings
+from adequa.runtime.store import Store
 from adequa.selection.rpc import SelectionService
 from adequa.studies.dispatcher import Dispatcher
 from adequa.studies.planning_rpc import PlanningService
@@ -26,6 +29,7 @@ from adequa.studies.records import Records
 from adequa.studies.rpc import StudyService
 from adequa.studies.tasks import STAGES
 
+TIDY_S = 10
 # These answer by themselves, and need Redis only for stored cases.
 _STANDALONE: dict[str, Callable[[CaseLibrary], Servicer]] = {
     "network": NetworkService,
@@ -62,7 +66,20 @@ def serve_services(asked: Sequence[str], settings: Settings) -> None:
         running.callback(server.stop, settings.drain_s)
         if studies:
             running.callback(studies.end_watches)
+        # The collections below then pass over all that was imported, and take no time.
+        gc.freeze()
         print(f"Serving {', '.join(names)} at {server.address}", flush=True)
-        while not stop.wait(1):
-            server.set_healthy(is_sound(store))
+        _look_after(server, store, stop)
+
+
+def _look_after(server: Server, store: Store | None, stop: StopRequest) -> None:
+    """Keeps the health up to date, and gives back what a burst of calls has left."""
+    for second in count(1):
+        if stop.wait(1):
+            return
+        server.set_healthy(is_sound(store))
+        if second % TIDY_S == 0:
+            if store:
+                store.close_idle_connections()
+            gc.collect()
             return_free_memory()

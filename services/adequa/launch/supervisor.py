@@ -17,7 +17,8 @@ from adequa.runtime.settings import Settings
 from adequa.runtime.store import Store
 
 _log = logging.getLogger(__name__)
-_START_WITHIN_S, _SERVER = 120, "the server"
+_START_WITHIN_S, _STOP_WITHIN_S = 120, 8
+_SERVER = "the server"
 # A process that dies this young this often in a row will not recover by being started again.
 _YOUNG_S, _MOST_YOUNG_DEATHS = 3, 5
 
@@ -41,7 +42,7 @@ def supervise(settings: Settings, workers: int | None) -> None:
         own = settings if name == _SERVER else settings.model_copy(update={"metrics_port": None})
         child = Child(name, command, own.as_environment())
         children.append(child)
-        running.callback(child.stop, settings.drain_s + 5)
+        running.callback(child.stop, _STOP_WITHIN_S)
         while not is_ready():
             if stop.wait(0.05):
                 raise _Stopped

@@ -18,25 +18,23 @@ from adequa.runtime.census import announce
 from adequa.runtime.logs import start_logging
 from adequa.runtime.metrics import serve_metrics
 from adequa.runtime.processes import usable_cores
-from adequa.runtime.queues import celery_app
+from adequa.runtime.queues import QUEUES, celery_app
 from adequa.runtime.settings import Settings
 from adequa.runtime.store import Store
-from adequa.studies.tasks import RUN_CHUNK, STAGES
 from adequa.studies.worker import IDENTITY
 
 
 def work_queues(asked: Sequence[str], settings: Settings, workers: int | None) -> None:
     start_logging(settings)
-    queues = chosen(asked, STAGES, "QUEUE")
+    queues = chosen(asked, QUEUES, "QUEUE")
     # Only evaluation is heavy; one process keeps up with the other queues.
-    count = workers or (usable_cores() if RUN_CHUNK.queue in queues else 1)
+    count = workers or (usable_cores() if "evaluation" in queues else 1)
     presence = _Presence(connect(settings), count, queues)
     serve_metrics(settings, lambda: presence.is_ready)
     # The pool's processes read their settings from here. Nothing is unpickled from the queues, which is
     # what Celery's refusal to run as root guards against.
     os.environ.update(settings.as_environment(), C_FORCE_ROOT="1")
-    # A study's short steps go ahead of any chunk.
-    os.environ[IDENTITY] = " ".join([presence.name, *sorted(queues, key=RUN_CHUNK.queue.__eq__)])
+    os.environ[IDENTITY] = " ".join([presence.name, *queues])
     warnings.filterwarnings("ignore", category=SecurityWarning)
     print(f"Working on {', '.join(queues)} with {count} process{'es' * (count > 1)}", flush=True)
     worker = celery_app(settings, tuple(queues), include=("adequa.studies.worker",)).Worker(

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 from adequa.model.case import Case
 from adequa.v1 import case_pb2
-from adequa.wire.cases import case_from_message, case_to_message
+from adequa.wire.cases import case_to_message, draft_from_message
 
 # What is cached on a case, a factorisation above all, grows with it: many small ones are kept, or two large.
 _MOST_CASES, _MOST_BYTES, _LEAST_CASES = 16, 4_000_000, 2
@@ -22,7 +22,9 @@ def encoded(case: Case) -> bytes:
 class DecodedCases:
     """The cases last used, by the digest of their bytes."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, checked: bool = True) -> None:
+        """A case that came through admission needs no second check, which is most of the work."""
+        self._checked = checked
         self._cases: dict[str, tuple[Case, int]] = {}
         self._lock = threading.Lock()
 
@@ -30,7 +32,8 @@ class DecodedCases:
         """`path` is the case's place in its request, for errors."""
         if (entry := self._cases.get(digest)) is None:
             data = read()
-            entry = case_from_message(case_pb2.Case.FromString(data), path), len(data)
+            draft = draft_from_message(case_pb2.Case.FromString(data), path)
+            entry = draft.build() if self._checked else draft.unchecked(), len(data)
         with self._lock:
             cases = self._cases
             cases.pop(digest, None)

@@ -17,8 +17,8 @@ from adequa.v1.options_pb2 import StudyOptions
 
 # The last two bytes of a NaN. Most requests have no such pair, and need no search field by field.
 _MAYBE_NAN = re.compile(rb"[\xf0-\xff][\x7f\xff]")
-# These have checks of their own, which say more; a result is only kept.
-_CHECKED_ELSEWHERE = ("Case", "StudyOptions", "Result")
+# A case and a request's own options have checks that say more, and a result is only kept.
+_CHECKED_ELSEWHERE = ("Case", "Result")
 
 
 def check_case_rows(settings: Settings, rows: int, field: str = "case") -> None:
@@ -87,7 +87,8 @@ def _parts(message: Message, path: str) -> Iterator[tuple[str, Message]]:
 def _nans(value: Any, path: str) -> Iterator[str]:
     """The paths of the NaNs in a message, even in fields that nothing reads."""
     if isinstance(value, Message):
-        for field, part in value.ListFields() if value.DESCRIPTOR.name not in _CHECKED_ELSEWHERE else ():
+        passed = path == "options" or value.DESCRIPTOR.name in _CHECKED_ELSEWHERE
+        for field, part in () if passed else value.ListFields():
             name = f"{path}.{field.name}" if path else field.name
             if not field.is_repeated:
                 yield from _nans(part, name)

@@ -16,6 +16,8 @@ from adequa.runtime.settings import Settings
 
 _log = logging.getLogger(__name__)
 TASK = "adequa.take_turns"
+# In the order in which a worker looks at them: a study's short steps go ahead of any long job.
+QUEUES = ("indices", "selection", "network", "equivalents", "evaluation")
 
 
 class PromptConsumer(Consumer):
@@ -58,6 +60,8 @@ def celery_app(settings: Settings, queues: tuple[str, ...], include: tuple[str, 
         worker_disable_prefetch=True,
         worker_prefetch_multiplier=1,
         worker_enable_prefetch_count_reduction=False,
+        # It touches only tasks that are acknowledged late, and Celery warns unless it is set.
+        worker_cancel_long_running_tasks_on_connection_loss=True,
         worker_consumer=f"{__name__}:PromptConsumer",
         # A dead process's place stays taken for this long.
         worker_lost_wait=0.1,

@@ -29,7 +29,7 @@ class Settings(BaseSettings):
     data_dir: Path = Field(default_factory=_default_data_dir)
 
     window: Annotated[int, Field(ge=1, le=100_000)] = 8192
-    lease_s: Annotated[float, Field(ge=0.5, le=3600)] = 6.0
+    lease_s: Annotated[float, Field(ge=0.5, le=3600)] = 4.0
     max_attempts: PositiveInt = 5
     drain_s: Annotated[float, Field(ge=0, le=3600)] = 20.0
     retention_days: Annotated[float, Field(ge=0, le=36_500)] = 0.0

@@ -30,6 +30,8 @@ class Store:
         settings.require_redis()
         self.settings = settings
         self.redis: Any = RedisAddress.parse(settings.redis_url).client()
+        # Each connection keeps a buffer of this size, and a burst of calls opens hundreds.
+        self.redis.connection_pool.connection_kwargs["socket_read_size"] = 16_384
         self._script = cache(lambda script: self.redis.register_script(_PRELUDE + script))
 
     @property
@@ -46,6 +48,9 @@ class Store:
         with suppress(redis.RedisError):
             return bool(self.redis.ping())
         return False
+
+    def close_idle_connections(self) -> None:
+        self.redis.connection_pool.disconnect(inuse_connections=False)
 
     def has_room(self, size: int) -> bool:
         """Whether this many bytes of new work may be accepted."""

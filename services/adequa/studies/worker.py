@@ -1,41 +1,26 @@
-"""The Celery task: claim jobs in turn, run their stages, and commit the reports."""
+"""The Celery task, which claims jobs in turn and attempts them."""
 
-import _thread
-import logging
 import os
-import signal
-import threading
 import time
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 import redis
 from celery import shared_task
-from celery.signals import worker_process_init
+from celery.signals import setup_logging, worker_process_init
 
-from adequa.runtime.cases import DecodedCases
-from adequa.runtime.jobs import OwnershipLostError
 from adequa.runtime.logs import current_study, start_logging
 from adequa.runtime.queues import TASK
 from adequa.runtime.settings import load_settings
 from adequa.runtime.store import Store
-from adequa.runtime.turns import Claim, Lease, claim_next
-from adequa.studies.tasks import STAGES
-from adequa.v1.jobs_pb2 import JobReport
+from adequa.runtime.turns import claim_next
 
-_log = logging.getLogger(__name__)
 # How the main process tells its pool who they are: its id, and then its queues in the order to try them.
 IDENTITY = "ADEQUA_WORKER_IDENTITY"
 # A task goes from job to job for this long, which spares a busy deployment nearly all its messages.
 _TURN_S = 10
-# How often a job asks whether it is still wanted, and how long a solver then gets to come back to Python.
-LOOK_S, _GRACE_S = 0.4, 1.0
-_cases = DecodedCases()
-
-
-class _Unwanted(BaseException):
-    """Not an Exception, so that no solver's fallback catches it."""
 
 
 @cache
@@ -43,79 +28,27 @@ def _store() -> Store:
     return Store(load_settings())
 
 
-@worker_process_init.connect
-def _start(**_: Any) -> None:
+@setup_logging.connect
+def _start_logging(**_: Any) -> None:
+    """In place of Celery's own set-up."""
     start_logging(load_settings())
+
+
+@worker_process_init.connect
+def _load_solvers(**_: Any) -> None:
+    """Only in the pool: the main process is smaller without them, and starts sooner."""
+    start_logging(load_settings())
+    import_module("adequa.studies.attempt")
 
 
 @shared_task(name=TASK)
 def take_turns() -> None:
+    from adequa.studies.attempt import Attempt
+
     worker, *queues = os.environ[IDENTITY].split()
     until = time.monotonic() + _TURN_S
     # A job that is dropped here comes back when its lease lapses.
     with suppress(redis.RedisError):
         while time.monotonic() < until and (claim := claim_next(_store(), worker, queues)):
             current_study.set(claim.study_id)
-            _Run(claim).finish()
-
-
-class _Run:
-    """One job, with a thread that renews its lease and stops it as soon as nobody wants it."""
-
-    def __init__(self, claim: Claim) -> None:
-        self._claim, self._computing, self._ended = claim, True, threading.Event()
-
-    def finish(self) -> None:
-        claim, began = self._claim, time.perf_counter()
-        signal.signal(signal.SIGINT, self._interrupt)
-        try:
-            threading.Thread(target=self._keep_lease, name="lease", daemon=True).start()
-            try:
-                report = self._report()
-            finally:
-                self._computing = False
-            self._commit(report, time.perf_counter() - began)
-            _log.debug("Ran a job on the %s queue in %.3f s", claim.queue, time.perf_counter() - began)
-        except _Unwanted:
-            # What was being cached on the case may be half made.
-            _cases.clear()
-        except OwnershipLostError:
-            pass
-        finally:
-            self._ended.set()
-
-    def _report(self) -> bytes:
-        claim = self._claim
-        try:
-            case = _cases.get(claim.case_id, claim.case)
-        except ValueError as error:
-            return JobReport(
-                error=f"a worker cannot read the case; is it an older version? {error}"
-            ).SerializeToString()
-        return STAGES[claim.queue].report(case, claim.job)
-
-    def _commit(self, report: bytes, seconds: float) -> None:
-        """Waits out a restart of Redis, to save doing the job again."""
-        deadline = time.monotonic() + max(self._claim.store.settings.drain_s, 1)
-        while time.monotonic() < deadline:
-            with suppress(redis.RedisError):
-                return self._claim.commit(report, seconds)
-            time.sleep(0.2)
-
-    def _interrupt(self, *_: object) -> None:
-        # Ctrl-C in a terminal comes here too, and is the main process's to answer.
-        if self._computing and self._claim.lease is Lease.UNWANTED:
-            self._computing = False
-            raise _Unwanted
-
-    def _keep_lease(self) -> None:
-        while not self._ended.wait(min(LOOK_S, self._claim.store.settings.lease_s / 4)):
-            with suppress(redis.RedisError):
-                if self._claim.renew() is Lease.UNWANTED:
-                    _thread.interrupt_main()
-                    if not self._ended.wait(_GRACE_S) and self._computing:
-                        _log.warning(
-                            "Replacing a process that is in a long solve", extra={"study": self._claim.study_id}
-                        )
-                        os._exit(1)
-                    return
+            Attempt(claim).finish()

@@ -1,0 +1,90 @@
+"""One attempt at a job, in a worker's pool process."""
+
+import _thread
+import logging
+import os
+import signal
+import threading
+import time
+from contextlib import suppress
+
+import redis
+
+from adequa.runtime.cases import DecodedCases
+from adequa.runtime.jobs import OwnershipLostError
+from adequa.runtime.turns import Claim, Lease
+from adequa.studies.tasks import STAGES
+from adequa.v1.jobs_pb2 import JobReport
+
+_log = logging.getLogger(__name__)
+# How often a job asks whether it is still wanted, and how long a solver then gets to come back to Python.
+LOOK_S, _GRACE_S = 0.4, 1.0
+_cases = DecodedCases(checked=False)
+
+
+class _Unwanted(BaseException):
+    """Not an Exception, so that no solver's fallback catches it."""
+
+
+class Attempt:
+    """A thread renews the job's lease, and stops the job as soon as nobody wants it."""
+
+    def __init__(self, claim: Claim) -> None:
+        self._claim, self._computing, self._ended = claim, True, threading.Event()
+
+    def finish(self) -> None:
+        claim, began = self._claim, time.perf_counter()
+        signal.signal(signal.SIGINT, self._interrupt)
+        try:
+            threading.Thread(target=self._keep_lease, name="lease", daemon=True).start()
+            try:
+                report = self._report()
+            finally:
+                self._computing = False
+            self._commit(report, time.perf_counter() - began)
+            _log.debug("Ran a job on the %s queue in %.3f s", claim.queue, time.perf_counter() - began)
+        except _Unwanted:
+            # What was being cached on the case may be half made.
+            _cases.clear()
+        except OwnershipLostError:
+            pass
+        finally:
+            self._ended.set()
+
+    def _report(self) -> bytes:
+        claim = self._claim
+        try:
+            case = _cases.get(claim.case_id, claim.case)
+        except (redis.RedisError, OwnershipLostError):
+            raise
+        except Exception as error:
+            return JobReport(
+                error=f"a worker cannot read the case; is it an older version? {error!r}"
+            ).SerializeToString()
+        return STAGES[claim.queue].report(case, claim.job)
+
+    def _commit(self, report: bytes, seconds: float) -> None:
+        """Waits out a restart of Redis, to save doing the job again."""
+        deadline = time.monotonic() + max(self._claim.store.settings.drain_s, 1)
+        while time.monotonic() < deadline:
+            with suppress(redis.RedisError):
+                return self._claim.commit(report, seconds)
+            time.sleep(0.2)
+
+    def _interrupt(self, *_: object) -> None:
+        # Ctrl-C in a terminal comes here too, and is the main process's to answer.
+        if self._computing and self._claim.lease is Lease.UNWANTED:
+            self._computing = False
+            raise _Unwanted
+
+    def _keep_lease(self) -> None:
+        while not self._ended.wait(min(LOOK_S, self._claim.store.settings.lease_s / 4)):
+            with suppress(redis.RedisError):
+                if self._claim.renew() is Lease.UNWANTED:
+                    _thread.interrupt_main()
+                    if not self._ended.wait(_GRACE_S) and self._computing:
+                        _log.warning(
+                            "Replacing a process that is in a long solve", extra={"study": self._claim.study_id}
+                        )
+                        os._exit(1)
+                    return
