@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint validate bench protos baseline bench-platform clean
+.PHONY: demo test browser lint validate bench protos baseline bench-platform clean
 
 demo: .venv/.runtime  ## Start the platform, study RTS-79 through it, and stop.
 	$(BIN)/python examples/demo.py
 
-test: .venv/.dev
+test: .venv/.dev browser
 	$(BIN)/pytest
+
+browser:  ## Chromium, for the report's test. Only root on Debian gets it installed; without it that test skips.
+	@if ! command -v chromium >/dev/null && [ "$$(id -u)" = 0 ] && grep -qsx ID=debian /etc/os-release; then \
+		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends chromium; fi
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from adequa.model.errors import InputError, ServerError, StudyError
     from adequa.network.readers import load_case
     from adequa.network.writers import write_case, write_template
+    from adequa.report.exports import write_tables
+    from adequa.report.page import write_report
     from adequa.result import Result
 
 # Imported on first use, so that `adequa --help` does not wait for SciPy and gRPC.
@@ -39,6 +41,8 @@ _MODULES = {
     "model.errors": "InputError ServerError StudyError",
     "network.readers": "load_case",
     "network.writers": "write_case write_template",
+    "report.exports": "write_tables",
+    "report.page": "write_report",
     "result": "Result",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}

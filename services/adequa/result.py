@@ -54,19 +54,24 @@ class Result:
         except ImportError as error:
             raise ImportError("data frames need pandas: pip install pandas") from error
         rows = [self.message.system, *self.message.buses]
-        columns = {
-            field.name if part == "value" else f"{field.name}_{part}": [_part(row, field.name, part) for row in rows]
-            for field in result_pb2.Indices.DESCRIPTOR.fields
-            if field.message_type is result_pb2.Estimate.DESCRIPTOR
-            for part in result_pb2.Estimate.DESCRIPTOR.fields_by_name
-        }
-        return pd.DataFrame(columns, index=pd.Index([row.bus or "system" for row in rows], name="bus"))
+        index = pd.Index([row.bus or "system" for row in rows], name="bus")
+        return pd.DataFrame([estimate_columns(row) for row in rows], index=index, dtype=float)
 
 
 # Called with the running estimate and the best guess at the final number of states.
 OnProgress = Callable[[Result, int], None]
 
 
-def _part(indices: result_pb2.Indices, index: str, part: str) -> float:
-    estimate = getattr(indices, index)
-    return getattr(estimate, part) if estimate.HasField(part) else float("nan")
+def as_message(result: Result | result_pb2.Result) -> result_pb2.Result:
+    return result.message if isinstance(result, Result) else result
+
+
+def estimate_columns(message: Any) -> dict[str, float | None]:
+    """Each of a message's estimates as four columns, with None for what is unset."""
+    return {
+        name if part == "value" else f"{name}_{part}": getattr(estimate, part) if estimate.HasField(part) else None
+        for name, field in message.DESCRIPTOR.fields_by_name.items()
+        if field.message_type is result_pb2.Estimate.DESCRIPTOR
+        for estimate in [getattr(message, name)]
+        for part in result_pb2.Estimate.DESCRIPTOR.fields_by_name
+    }

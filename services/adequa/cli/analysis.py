@@ -1,11 +1,13 @@
 """The commands that study a case, or one state of it."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
 import adequa
 from adequa.cli import parameters as p
+from adequa.cli.outputs import Exports, Outputs, Report
 from adequa.cli.parameters import opened, option, with_flags
 from adequa.cli.terminal import warn
 from adequa.model.errors import InputError, Problem, StudyError
@@ -18,7 +20,13 @@ def check_place(server: str | None, workers: int | None) -> None:
 
 @with_flags(p.STUDY | p.EXTRAS)
 def run(
-    case: p.CaseName, workers: p.Workers = None, server: p.Server = None, json: p.Json = False, **options: Any
+    case: p.CaseName,
+    workers: p.Workers = None,
+    server: p.Server = None,
+    json: p.Json = False,
+    report: Report = None,
+    export: Exports = None,
+    **options: Any,
 ) -> None:
     """Compute reliability indices for the system and each bus."""
     from adequa.cli.progress import progress_bar
@@ -26,15 +34,17 @@ def run(
 
     check_place(server, workers)
     files = {flag: options.pop(flag) for flag in p.FILES}
+    outputs = Outputs(report, export, inputs=[case, *files.values()])
     # A server may know the case by name.
-    source = opened(case, files) if any(files.values()) else case
+    source = opened(case, files) if report or any(files.values()) else case
     with progress_bar() as progress:
         if server:
             with adequa.Client(server) as client:
-                result = client.run(source, progress=progress, **options)
+                result = outputs.study(partial(client.run, source, progress=progress), options)
         else:
-            result = adequa.run(source, workers=workers, progress=progress, **options)
-    print_result(result.message, json)
+            result = outputs.study(partial(adequa.run, source, workers=workers, progress=progress), options)
+    with outputs.written_after(result, source):
+        print_result(result.message, json)
 
 
 @with_flags(p.FILES | p.NETWORK | p.SHEDDING)

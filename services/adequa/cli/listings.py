@@ -1,9 +1,9 @@
 """Outages, rankings, credits and comparisons, as tables or as JSON."""
 
-from adequa.cli.figures import UNSET, bound, number, with_error
 from adequa.cli.tables import printed_as_json, show_table
 from adequa.cli.terminal import show
 from adequa.model.errors import some
+from adequa.report.figures import UNSET, bound, number, with_error
 from adequa.v1.planning_service_pb2 import Comparison, Credit
 from adequa.v1.selection_service_pb2 import ListOutagesResponse, RankOutagesResponse
 from adequa.wire.options import word
@@ -40,7 +40,7 @@ def print_ranking(found: RankOutagesResponse, as_json: bool) -> None:
                 for name in ("current_index", "voltage_index")
             ),
             f"{one.margin_mw:,.1f}",
-        )  # type: ignore[arg-type]
+        )
         for place, one in enumerate(found.outages, start=1)
     ]
     show("The rise in each performance index, and the capacity margin that is left.")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import adequa
 from adequa.cli import parameters as p
 from adequa.cli.analysis import check_place
+from adequa.cli.outputs import Exports, Outputs
 from adequa.cli.parameters import opened, option, with_flags
 from adequa.model.errors import InputError, Problem
 
@@ -64,6 +65,7 @@ def compare(
     workers: p.Workers = None,
     server: p.Server = None,
     json: p.Json = False,
+    export: Exports = None,
     **options: Any,
 ) -> None:
     """Find what each of some plans saves, on the same samples."""
@@ -74,13 +76,15 @@ def compare(
 
     if not (plans or against or sweep):
         raise InputError(Problem("", "", "give --plans, --against or --sweep"))
+    outputs = Outputs(None, export, inputs=[case, plans, *(against or ()), *map(options.get, p.FILES)])
     others = {name: opened(name, dict(options)) for name in against or ()}
     base = opened(case, options)
     (named, cases) = candidates(base, plans, None, None)
     (more, more_cases) = candidates(base, others, None, dict(map(_swept, sweep or ())))
     with _runner(server, workers) as study:
         found = compare_plans(study, base, options_from_keywords(**options), [*named, *more], [*cases, *more_cases])
-    print_comparison(found, json)
+    with outputs.written_after(found):
+        print_comparison(found, json)
 
 
 def _swept(words: str) -> tuple[str, list[Any]]:

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from adequa.cli.figures import with_error
 from adequa.cli.terminal import console
+from adequa.report.figures import with_error
 from adequa.result import OnProgress, Result
 
 _LOG_EVERY_S = 5

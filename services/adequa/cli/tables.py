@@ -13,7 +13,7 @@ from adequa.wire.printing import to_json
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> Table:
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, heading in enumerate(headings):
-        grid.add_column(heading, justify="left" if index < text_columns else "right", no_wrap=True)
+        grid.add_column(printable(heading), justify="left" if index < text_columns else "right", no_wrap=True)
     for row in rows:
         grid.add_row(*map(printable, row))
     return grid

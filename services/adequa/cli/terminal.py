@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from adequa.model.errors import InputError, Problem
+from adequa.report.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
@@ -26,11 +27,6 @@ _FLAGS = {
     "host",
     "data_dir",
 }
-
-
-def printable(text: str) -> str:
-    """Text from a user's file must not reach the terminal as control codes."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def console(*, stderr: bool = False) -> "Console":

@@ -1,0 +1,75 @@
+"""--report and --export, for the commands that have them."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import adequa
+from adequa.cli.parameters import option
+from adequa.model.errors import InputError, Problem, refuse
+from adequa.report import destinations
+from adequa.report.text import printable
+
+if TYPE_CHECKING:
+    from adequa.network.readers import CaseLike
+
+Report = Annotated[Path | None, option("Also write a report, as one HTML file.", "FILE.html", "--report")]
+Exports = Annotated[
+    list[Path] | None,
+    option("Also write tables: FILE.xlsx, FILE.csv or a folder. It may be repeated.", "PATH", "--export"),
+]
+Found = TypeVar("Found")
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """Making one checks its paths, so that a study is not run only to be lost."""
+
+    report: Path | None
+    exports: list[Path] | None
+    inputs: Sequence[Any] = ()  # The command's arguments that may name files.
+
+    def __post_init__(self) -> None:
+        read = {os.path.realpath(name) for name in self.inputs if isinstance(name, str)}
+        refuse(
+            Problem(str(path), "", "is one of the inputs; choose another name")
+            for path in self.exports or ()
+            if os.path.realpath(path) in read
+        )
+        if self.report:
+            destinations.check_report(self.report)
+        for path in self.exports or ():
+            destinations.check_export(path)
+
+    def study(self, start: Callable[..., Found], options: dict[str, Any]) -> Found:
+        """A report wants the curves. A study that cannot give them says so before it does any work."""
+        if self.report and not options["curves"]:
+            try:
+                return start(**options | {"curves": True})
+            except InputError as error:
+                if not any(problem.field.endswith("curves") for problem in error.problems):
+                    raise
+        return start(**options)
+
+    @contextmanager
+    def written_after(self, found: Any, case: "CaseLike" = "") -> Iterator[None]:
+        """Around the printing of a result or a comparison. Neither a closed pipe nor a full disk stops the rest."""
+        writers = [(path, partial(adequa.write_tables, found)) for path in self.exports or ()]
+        if self.report:
+            writers.append((self.report, partial(adequa.write_report, found, case)))
+        try:
+            yield
+        finally:
+            problems: list[Problem] = []
+            for path, write in writers:
+                try:
+                    write(path)
+                    print(f"Wrote {printable(str(path))}", file=sys.stderr)
+                except InputError as error:
+                    problems += error.problems
+            refuse(problems)
