@@ -13,15 +13,17 @@ from google.protobuf.message import DecodeError
 from google.rpc import error_details_pb2
 from grpc_status import rpc_status
 
+from adequa.model.case import Case
 from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError, Problem, ServerError
 from adequa.network.readers import CaseLike, as_case
+from adequa.report.verdict import UNFINISHED
 from adequa.result import OnProgress, Result
 from adequa.runtime.channels import FilePath, open_channel
 from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.case_pb2 import CaseSource
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
-from adequa.wire.cases import case_to_message
-from adequa.wire.options import options_from_keywords, words
+from adequa.wire.cases import case_from_message, case_to_message
+from adequa.wire.options import options_from_keywords, word, words
 from adequa.wire.problems import reported_error
 
 _CALLERS_FAULT = {
@@ -73,12 +75,15 @@ class Client:
 
     def run(self, case: CaseLike, *, progress: OnProgress | None = None, **options: Any) -> Result:
         """Like `adequa.run`, and with the same figures. It takes `submit`'s keywords too. Ctrl-C cancels the study."""
-        study = self.submit(case, **options)
+        return self.see_through(self.submit(case, **options).name, progress)
+
+    def see_through(self, name: str, progress: OnProgress | None = None) -> Result:
+        """Like `wait`, but Ctrl-C cancels the study."""
         try:
-            return self.wait(study.name, progress)
+            return self.wait(name, progress)
         except KeyboardInterrupt:
             with suppress(grpc.RpcError):
-                self._stub.CancelStudy(pb.CancelStudyRequest(name=study.name), timeout=5)
+                self._stub.CancelStudy(pb.CancelStudyRequest(name=name), timeout=5)
             raise
 
     def submit(self, case: CaseLike, *, request_id: str = "", **options: Any) -> pb.Study:
@@ -121,6 +126,16 @@ class Client:
             with suppress(OSError):
                 part.unlink()
             raise InputError(Problem(str(file), "", f"cannot be written: {error.strerror}")) from None
+
+    def result_and_case(self, name: str) -> tuple[Result, Case]:
+        """What `adequa.write_report` takes. Unless the study has succeeded, the result's first warning says so."""
+        archive = self._call(self._stub.ExportStudy, pb.ExportStudyRequest(name=name))
+        study, state = archive.study, word(archive.study, "state")
+        if not study.HasField("result"):
+            raise InputError(Problem(study.name, "", f"has no result; its state is {state}"))
+        if study.state != pb.STUDY_STATE_SUCCEEDED:
+            study.result.warnings.insert(0, f"{UNFINISHED} (its state is {state}): these are its figures so far.")
+        return Result(study.result), case_from_message(archive.case)
 
     def import_study(self, file: FilePath, *, request_id: str = "", **handling: Any) -> pb.Study:
         try:

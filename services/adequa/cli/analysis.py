@@ -36,11 +36,14 @@ def run(
     files = {flag: options.pop(flag) for flag in p.FILES}
     outputs = Outputs(report, export, inputs=[case, *files.values()])
     # A server may know the case by name.
-    source = opened(case, files) if report or any(files.values()) else case
+    source = opened(case, files) if any(files.values()) or (report and not server) else case
     with progress_bar() as progress:
         if server:
             with adequa.Client(server) as client:
-                result = outputs.study(partial(client.run, source, progress=progress), options)
+                name = outputs.study(partial(client.submit, source), options).name
+                result = client.see_through(name, progress)
+                if report:
+                    source = client.result_and_case(name)[1]
         else:
             result = outputs.study(partial(adequa.run, source, workers=workers, progress=progress), options)
     with outputs.written_after(result, source):

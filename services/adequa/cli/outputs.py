@@ -56,20 +56,24 @@ class Outputs:
                     raise
         return start(**options)
 
-    @contextmanager
-    def written_after(self, found: Any, case: "CaseLike" = "") -> Iterator[None]:
-        """Around the printing of a result or a comparison. Neither a closed pipe nor a full disk stops the rest."""
+    def write(self, found: Any, case: "CaseLike" = "") -> None:
+        """`found` is a result or a comparison. One file that fails does not stop the others."""
         writers = [(path, partial(adequa.write_tables, found)) for path in self.exports or ()]
         if self.report:
             writers.append((self.report, partial(adequa.write_report, found, case)))
+        problems: list[Problem] = []
+        for path, write in writers:
+            try:
+                write(path)
+                print(f"Wrote {printable(str(path))}", file=sys.stderr)
+            except InputError as error:
+                problems += error.problems
+        refuse(problems)
+
+    @contextmanager
+    def written_after(self, found: Any, case: "CaseLike" = "") -> Iterator[None]:
+        """Around the printing, so that a closed pipe does not cost the files."""
         try:
             yield
         finally:
-            problems: list[Problem] = []
-            for path, write in writers:
-                try:
-                    write(path)
-                    print(f"Wrote {printable(str(path))}", file=sys.stderr)
-                except InputError as error:
-                    problems += error.problems
-            refuse(problems)
+            self.write(found, case)

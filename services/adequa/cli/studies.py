@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import adequa
+from adequa.cli.outputs import Exports, Outputs, Report
 from adequa.cli.parameters import Json, option
 from adequa.cli.terminal import printable, show
 from adequa.model.errors import Problem, refuse
@@ -78,10 +79,15 @@ def list_studies(
 
 
 @app.command("show")
-def show_study(name: Name, server: Server = DEFAULT_SERVER, json: Json = False) -> None:
-    """Show a study's state and its result so far."""
+def show_study(
+    name: Name, server: Server = DEFAULT_SERVER, json: Json = False, report: Report = None, export: Exports = None
+) -> None:
+    """Show a study's state and its result so far, and write its report or its tables."""
+    outputs = Outputs(report, export)
     with adequa.Client(server) as client:
         _print_study(client.get(name), json)
+        if report or export:
+            outputs.write(*client.result_and_case(name))
 
 
 @app.command()

@@ -11,7 +11,7 @@ from adequa.v1.result_pb2 import Estimate, Result
 from adequa.wire.options import is_random, word
 
 # How the warning on a study that has not succeeded begins.
-UNFINISHED = "This study did not run to its end"
+UNFINISHED = "This study has not run to its end"
 _ALARMING = re.compile(rf"^({UNFINISHED}|(the base case already sheds load|load exceeds capacity)\b)", re.IGNORECASE)
 _VERDICTS = {
     pb.VERDICT_MEETS: ("Meets", "The whole 95 % interval is below the standard."),
