@@ -69,7 +69,7 @@ def test_years_lead_with_the_verdict_on_days(sequential, sequential_page):
     [
         (pb.VERDICT_MEETS, 8784, "Meets the standard of 0.1 days a year"),
         (pb.VERDICT_TOO_CLOSE_TO_TELL, 8760, "Too close to tell against the standard of 0.1 days a year"),
-        (pb.VERDICT_MEETS, 168, "Meets the standard of 0.1 days in 168 hours"),
+        (pb.VERDICT_MEETS, 168, "Meets the standard of 0.1 days per 168-hour period"),
     ],
 )
 def test_each_verdict_is_worded_for_its_period(sequential, found, hours, headline):
@@ -133,6 +133,7 @@ def test_another_case_is_refused(sampled, rbts, tmp_path):
 
 def test_rounding_never_overstates():
     assert with_error(pb.Estimate(value=17.804, standard_error=0.997)) == "17.8 ± 1.0"
+    assert with_error(pb.Estimate(value=1.09156, standard_error=2e-9)) == "1.0916"
     wide = pb.Estimate(value=0.689, lower=0.689, upper=1441.2)
     assert [loose_bound(wide, side) for side in ("lower", "upper")] == ["0.68", "1,500"]
     assert bound(pb.Estimate(value=0, lower=0, upper=161.14), "upper") == "170"

@@ -22,15 +22,16 @@ def number(value: float, error: float = 0.0, rounding: str = ROUND_HALF_EVEN) ->
     return f"{value:.{size - last}e}" if size < -5 else f"{value:,.{max(-last, 0)}f}"
 
 
-def rough(value: float) -> str:
+def rough(value: float, rounding: str = ROUND_HALF_EVEN) -> str:
     """Two digits, for a figure that comes from samples and has no error of its own."""
-    return number(value, abs(value))
+    return number(value, abs(value), rounding)
 
 
 def with_error(estimate: Estimate) -> str:
     if not estimate.HasField("value"):
         return UNSET
-    error = estimate.standard_error
+    # Anything smaller is the noise of arithmetic on an exact figure.
+    error = estimate.standard_error * (estimate.standard_error > 1e-7 * abs(estimate.value))
     return number(estimate.value, error) + (f" ± {number(error, error)}" if error else "")
 
 

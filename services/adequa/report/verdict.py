@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from decimal import ROUND_FLOOR
 
 from adequa.report import tables
 from adequa.report.figures import bound, coverage, loose_bound, number, rough, with_error
@@ -53,7 +54,7 @@ def alarms(result: Result) -> list[str]:
 
 
 def _period(result: Result) -> str:
-    return "a year" if tables.is_yearly(result) else f"in {result.hours:,.0f} hours"
+    return "a year" if tables.is_yearly(result) else f"per {result.hours:,.0f}-hour period"
 
 
 def against_standard(result: Result) -> str:
@@ -69,7 +70,8 @@ def headline(result: Result) -> str:
     index = tables.main_indices(result)[0]
     lole = getattr(result.system, index)
     if not lole.value:
-        return f"No load was lost in {result.work.states:,} {tables.draws(result)}"
+        seen = f"{result.work.states:,} samples" if is_random(result.options) else "the states studied"
+        return f"No load was lost in {seen}"
     amount = _value(result, lole)
     if _is_floor(result, lole):
         amount = f"between {amount} and {loose_bound(lole, 'upper')}"
@@ -148,7 +150,7 @@ def _leader(result: Result, named: Mapping[str, Estimate]) -> tuple[str, str]:
     )
     doubt = f" (not clearly ahead of {level:,} other{'s' * (level > 1)})" if level else ""
     index = tables.main_indices(result)[1]
-    figure = rough(first.value) if _is_floor(result, getattr(result.system, index)) else with_error(first)
+    figure = rough(first.value, ROUND_FLOOR) if _is_floor(result, getattr(result.system, index)) else with_error(first)
     return name, f"{figure} {tables.unit(result, index)}{doubt}"
 
 
