@@ -16,11 +16,12 @@ def main() -> int:
     parser.add_argument("--kills", type=int, default=100)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--server", help="the path of a redis-server to use in place of the embedded Valkey")
+    parser.add_argument("--log", type=Path, help="keep the processes' log in this file")
     asked, began = parser.parse_args(), time.monotonic()
     with (
         tempfile.TemporaryDirectory() as folder,
         deployment(Path(folder), asked.server, lease_s=1.5) as running,
-        (Path(folder) / "log").open("w") as running.stderr,
+        (asked.log or Path(folder) / "log").open("w") as running.stderr,
     ):
         report = FaultRun(running, asked.seed).run(asked.kills)
     rows = [(f"Faults: {kind}", count) for kind, count in sorted(report.faults.items())]

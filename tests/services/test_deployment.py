@@ -13,7 +13,7 @@ import adequa
 from adequa.runtime.embedded import free_port
 from adequa.runtime.settings import PREFIX, Settings
 from tests.services.conftest import QUEUES, SERVICES
-from tests.support.platform import ADEQUA, QUICK, Deployment, address_of, environment, eventually, figures
+from tests.support.platform import ADEQUA, QUICK, Deployment, address_of, environment, eventually, figures, pool_of
 from tests.support.reference import ROOT
 
 COMPOSE = ROOT / "docker-compose.yml"
@@ -52,7 +52,8 @@ def test_the_compose_files_commands_make_a_working_platform(tmp_path):
             probe = [sys.executable, *services[name]["healthcheck"]["test"][2:]]
             return subprocess.run(probe, env=environments[name], capture_output=True).returncode == 0
 
-        # Containers start in any order, so Redis comes last.
+        # Containers start in any order, so Redis comes last, and a pool process dies meanwhile.
+        eventually(lambda: pool_of(started["evaluation-worker"]))[0].kill()
         assert not is_healthy("studies")
         running.start_valkey()
         with adequa.Client(address) as client:

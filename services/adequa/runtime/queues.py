@@ -20,10 +20,12 @@ TASK = "adequa.take_turns"
 QUEUES = ("indices", "selection", "network", "equivalents", "evaluation")
 
 
-class PromptConsumer(Consumer):
-    """Celery's own waits up to 30 s between attempts to reconnect."""
+class SteadyConsumer(Consumer):
+    # On its very first connection, Celery gives up if a pool process has died, instead of replacing it.
+    restart_count = 0
 
     def ensure_connected(self, conn: Any) -> Any:
+        """Celery's own waits up to 30 s between attempts."""
         pauses = {"interval_start": 0.2, "interval_step": 0.2, "interval_max": 1}
         return conn.ensure_connection(max_retries=None, callback=maybe_shutdown, **pauses)
 
@@ -62,7 +64,7 @@ def celery_app(settings: Settings, queues: tuple[str, ...], include: tuple[str, 
         worker_enable_prefetch_count_reduction=False,
         # It touches only tasks that are acknowledged late, and Celery warns unless it is set.
         worker_cancel_long_running_tasks_on_connection_loss=True,
-        worker_consumer=f"{__name__}:PromptConsumer",
+        worker_consumer=f"{__name__}:SteadyConsumer",
         # A dead process's place stays taken for this long.
         worker_lost_wait=0.1,
         # HiGHS does not survive a fork.

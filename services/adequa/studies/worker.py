@@ -7,6 +7,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
+import billiard.util
 import redis
 from celery import shared_task
 from celery.signals import setup_logging, worker_process_init
@@ -32,6 +33,7 @@ def _store() -> Store:
 def _start_logging(**_: Any) -> None:
     """In place of Celery's own set-up."""
     start_logging(load_settings())
+    billiard.util.get_logger().propagate = True
 
 
 @worker_process_init.connect
