@@ -30,7 +30,8 @@ class Settings(BaseSettings):
 
     window: Annotated[int, Field(ge=1, le=100_000)] = 8192
     lease_s: Annotated[float, Field(ge=0.5, le=3600)] = 4.0
-    max_attempts: PositiveInt = 5
+    # High, since a job that is merely unlucky while machines come and go must not be taken for one that kills.
+    max_attempts: PositiveInt = 10
     drain_s: Annotated[float, Field(ge=0, le=3600)] = 20.0
     retention_days: Annotated[float, Field(ge=0, le=36_500)] = 0.0
 

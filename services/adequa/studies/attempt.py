@@ -6,7 +6,9 @@ import os
 import signal
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
+from typing import TypeVar
 
 import redis
 
@@ -20,6 +22,7 @@ _log = logging.getLogger(__name__)
 # How often a job asks whether it is still wanted, and how long a solver then gets to come back to Python.
 LOOK_S, _GRACE_S = 0.4, 1.0
 _cases = DecodedCases(checked=False)
+Answer = TypeVar("Answer")
 
 
 class _Unwanted(BaseException):
@@ -41,8 +44,9 @@ class Attempt:
                 report = self._report()
             finally:
                 self._computing = False
-            self._commit(report, time.perf_counter() - began)
-            _log.debug("Ran a job on the %s queue in %.3f s", claim.queue, time.perf_counter() - began)
+            seconds = time.perf_counter() - began
+            self._patiently(lambda: claim.commit(report, seconds))
+            _log.debug("Ran a job on the %s queue in %.3f s", claim.queue, seconds)
         except _Unwanted:
             # What was being cached on the case may be half made.
             _cases.clear()
@@ -54,7 +58,7 @@ class Attempt:
     def _report(self) -> bytes:
         claim = self._claim
         try:
-            case = _cases.get(claim.case_id, claim.case)
+            case = _cases.get(claim.case_id, lambda: self._patiently(claim.case))
         except (redis.RedisError, OwnershipLostError):
             raise
         except Exception as error:
@@ -63,13 +67,14 @@ class Attempt:
             ).SerializeToString()
         return STAGES[claim.queue].report(case, claim.job)
 
-    def _commit(self, report: bytes, seconds: float) -> None:
-        """Waits out a restart of Redis, to save doing the job again."""
-        deadline = time.monotonic() + max(self._claim.store.settings.drain_s, 1)
+    def _patiently(self, step: Callable[[], Answer]) -> Answer:
+        """Waits out a restart of Redis, which is no reason to spend one of the job's attempts."""
+        deadline = time.monotonic() + self._claim.store.settings.drain_s
         while time.monotonic() < deadline:
             with suppress(redis.RedisError):
-                return self._claim.commit(report, seconds)
+                return step()
             time.sleep(0.2)
+        return step()
 
     def _interrupt(self, *_: object) -> None:
         # Ctrl-C in a terminal comes here too, and is the main process's to answer.
