@@ -24,11 +24,13 @@ lint: .venv/.dev
 
 validate: .venv/.dev  ## Print the published tables beside Adequa's figures.
 	$(BIN)/python -m validation.linear_ac
+	$(BIN)/python -m validation.files
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks.dc_speed
 	$(BIN)/python -m benchmarks.ac_speed
 	$(BIN)/python -m benchmarks.memory
+	$(BIN)/python -m benchmarks.reading
 
 protos: .venv/.dev  ## Regenerate services/adequa/v1 after a change under protos/.
 	$(BIN)/python -m grpc_tools.protoc -Iprotos --python_out=services --pyi_out=services \

@@ -35,6 +35,11 @@ def test_series_keep_their_names_and_follow_the_hours():
     assert {name: list(values) for name, values in case.series.items()} == {"Wind N": [1, 0.5], "pv": [0, 0.25]}
 
 
+def test_a_column_of_remarks_is_not_a_series():
+    case = read(series="hour,w,Remarks\n1,1,checked\n2,0,\n")
+    assert (list(case.series), "columns not used: Remarks" in notes(case)) == (["w"], True)
+
+
 def test_years_are_laid_end_to_end_with_their_weights():
     case = read(
         load="year,hour,fraction_of_peak\n2012,1,0.1\n2011,1,0.3\n2012,2,0.2\n",

@@ -120,6 +120,7 @@ def test_an_unlimited_generator_is_named():
 def test_further_tables_are_used_or_named():
     case = read(CASE + "mpc.storage = [1 20 1];\nmpc.genfuel = {'coal'; 'ng'};\nmpc.switch = [1 20 0 0 1 55 1];")
     assert notes(case) == "MATPOWER tables that are not modelled: storage."
+    assert "angle limits are not modelled: L2." in notes(read(CASE + "mpc.branch(2, 13) = 30;"))
     assert list(case.generators.fuel) == ["coal", "ng"]
     assert row(case.branches, "S1").items() >= {"x_pu": 0, "rate_mw": 55, "in_service": True}.items()
 

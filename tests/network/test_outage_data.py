@@ -24,6 +24,7 @@ def unavailability(table, case=CASE, **options):
         "id,FOR (%),Repair time (h)\nG1,5,50",
         "id,for,mttf_h,mttr_h\nG1,0.05,950,50",
         "id,for\nG1,0.05",
+        "Generator,Bus,EFORd (%)\nG1,1.0,5",
         "id,failure_rate_per_yr,repair_rate_per_yr\nG1,9.221052631578948,175.2",
         "bus,unit,mttf_h,mttr_h\n1,1,950,50",
         "fuel,mttf_h,mttr_h\ncoal,950,50",

@@ -42,6 +42,7 @@ def test_every_version_gives_the_values_as_written(version):
         RAW.replace(", ", " "),
         RAW.replace(", ", "\t"),
         RAW.replace("\n", "\r\n"),
+        RAW.replace("\n", "\r"),
         RAW.replace("'", '"'),
         RAW.removesuffix("Q\n"),
         RAW.replace("'BUS 2'", "'O'HARE, A/B'"),
@@ -53,7 +54,7 @@ def test_every_version_gives_the_values_as_written(version):
         raw(35).replace("GENERAL, THRSHZ=0.0001\n0\n", ""),
         raw(34).replace("1, 1, 25\n0\n0\n", "1, 1, 25\n0 / END OF BRANCH DATA, BEGIN TRANSFORMER DATA\n"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_other_ways_of_writing_give_the_same_case(text):
     assert read(text).hash == read(RAW).hash

@@ -57,6 +57,17 @@ def test_other_ways_of_saving_give_the_same_case(encoding, respell):
     assert read(encoding, **texts).hash == read().hash
 
 
+@pytest.mark.parametrize("cell", ['"1,200.5"', "1 200.5", "1'200.5", '"1200,5"', '"1.200,5"'])
+def test_marks_that_can_be_read_only_one_way_are_read(cell):
+    assert list(read(generators=f"id,bus,pmax_mw\nG1,007,{cell}\n").generators.pmax_mw) == [1200.5]
+
+
+@pytest.mark.parametrize(("listed", "named"), [("6", "6.0"), ("6.0", "6")])
+def test_a_bus_number_may_have_a_decimal_point(listed, named):
+    case = read(buses=f"bus,pd_mw\n{listed},5\n", generators=f"id,bus,pmax_mw\nG,{named},9\n", branches=None)
+    assert [*case.buses.id, *case.loads.bus, *case.generators.bus] == ["6"] * 3
+
+
 def test_all_problems_are_reported_at_once_with_their_places():
     assert problems(
         buses="bus,pd_mw\n1,ten\n2,5\n2,5\n",
@@ -88,6 +99,7 @@ def test_all_problems_are_reported_at_once_with_their_places():
         ({"generators": "id,bus,pmax_mw,pmax_mw\nG1,007,1,2\n"}, "the column is there twice"),
         ({"generators": "id,bus,pmax_mw,mttf,mttr\nG1,007,1,2,3\n"}, "if mttf is meant, rename it"),
         ({"generators": 'id,bus,pmax_mw\n"G1,007,1\n'}, "line 2: is not valid CSV"),
+        ({"buses": "bus,pd_mw\n007,5\nSüd,80\nTotal,85\n"}, "line 4: is a row of totals"),
         ({"load": "hour,fraction_of_peak\n1,-0.5\n"}, "line 2: fraction_of_peak: must be at least 0"),
     ],
 )

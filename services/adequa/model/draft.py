@@ -218,6 +218,8 @@ def _row_faults(table: str, row: Row) -> Iterator[tuple[str, str]]:
                     yield low, f"{values[low]:g} is above {high}, {values[high]:g}"
     if cells.get("current_share", 0) + cells.get("impedance_share", 0) > 1 + 1e-9:
         yield "impedance_share", "and current_share add up to more than 1"
+    if 0 < cells.get("tap", 0) < 1e-6:
+        yield "tap", f"{cells['tap']:g} is no turns ratio; 0 means 1"
     if cells.get("transfer_mw") and "transfer_bus" not in cells:
         yield "transfer_bus", "is needed where transfer_mw is given"
     for start, end in [("from_bus", "to_bus"), ("from_node", "to_node"), ("from_mw", "to_mw")]:

@@ -28,7 +28,7 @@ def readings(stamps: Sequence[str]) -> Iterator[Floats]:
 
 def _split(stamp: str) -> tuple[str, float]:
     if not (clock := _CLOCK.search(stamp)):
-        return stamp, 0.0
+        return stamp, 0.0 if stamp.strip() else np.nan
     hour, minute, second, half, zone_hour, zone_minute = clock.groups()
     hours = (
         (int(hour) % 12 + 12 * (half[0] in "pP") if half else int(hour)) + int(minute) / 60 + int(second or 0) / 3600

@@ -140,7 +140,7 @@ class Builder:
             cells |= {"pg_mw": cells.get("pg_mw", size_mw) - size_mw, "pmin_mw": cells["pmin_mw"] - size_mw}
             cells["pmax_mw"] = 0.0
             name("Generators with a negative maximum, taken as loads of that size")
-        elif cells.get("pg_mw", 0) < 0:
+        elif cells.get("pg_mw", 0) < 0 or (size_mw == 0 and cells.get("pmin_mw", 0) < 0):
             name("Generators that draw power, which is not counted as load to be served")
 
     def finish(self) -> Draft:

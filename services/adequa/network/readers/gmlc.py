@@ -50,7 +50,8 @@ _NOT_MODELLED = (
 
 
 def recognises(files: Sequence[File]) -> bool:
-    return any(file.stem == "gen" and find_header(file.text, ["gen_uid"])[0] for file in files)
+    marks = {"gen": "gen_uid", "bus": "bus_id"}
+    return any(file.stem in marks and find_header(file.text, [marks[file.stem]])[0] for file in files)
 
 
 def read(title: str, files: Sequence[File]) -> Draft:

@@ -102,11 +102,18 @@ def _read(file: File, is_load: bool, draft: Draft) -> Hours | None:
             break
     if len(draft.problems) > before:
         return None
+    if remarks := [name for name, index in wanted.items() if not is_load and _holds_no_number(sheet, index)]:
+        draft.notes.append(f"{file.base_name}: columns not used: {some(remarks)}.")
+        wanted = {name: index for name, index in wanted.items() if name not in remarks}
     values = numbers(sheet, list(wanted.values()), PROFILE_COLUMN if is_load else SERIES_COLUMN, draft)
     order, years, starts = _order(sheet, draft)
     if len(draft.problems) > before:
         return None
     return Hours(file, {name: column[order] for name, column in zip(wanted, values, strict=True)}, years, starts)
+
+
+def _holds_no_number(sheet: Sheet, index: int) -> bool:
+    return not any(re.fullmatch(r"[-+−]?[0-9.,]+\S*+ ?%?", cells[index]) for _, cells in sheet.records)
 
 
 def _order(sheet: Sheet, draft: Draft) -> tuple[Ints, dict[str, int], list[float]]:

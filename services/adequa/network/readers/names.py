@@ -14,6 +14,7 @@ class Names:
 
     def __init__(self, draft: Draft) -> None:
         self.notes: set[str] = set()
+        self.buses = {row.cells.get("id") for row in draft.tables["buses"]}
         self.rows: dict[str, Row] = {}
         self.by_id: dict[str, list[str]] = defaultdict(list)
         self._at: dict[tuple, list[str]] = defaultdict(list)

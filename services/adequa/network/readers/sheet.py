@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
@@ -28,6 +29,11 @@ _SYNONYMS = {
     "forced_outage_rate_percent": "forced_outage_percent",
 }
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+# Thousands marks that cannot be decimal marks: blanks, apostrophes, several, or one before a decimal point.
+_GROUPED = re.compile(
+    r"[+-]?[1-9][0-9]{0,2}(?:(?:[ \xa0\u202f'’][0-9]{3})+(?:\.[0-9]+)?|(?:,[0-9]{3})+\.[0-9]+|(?:,[0-9]{3}){2,})"
+)
+_TOTALS = {"total", "totals", "total:", "sum", "grand total"}
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 Record = tuple[int, list[str]]
@@ -44,8 +50,6 @@ class Sheet:
 
     def decimal_mark(self, numeric: Iterable[int], draft: Draft) -> str:
         """A point or a comma, by the numbers that can only be read one way."""
-        if self.delimiter == ",":
-            return "."
         indices, doubtful = list(numeric), None
         for line, row in self.records:
             for cell in (row[index] for index in indices if index < len(row)):
@@ -53,7 +57,7 @@ class Sheet:
                     doubtful = doubtful or (line, cell)
                 elif "," in cell or "." in cell:
                     return "," if cell.rfind(",") > cell.rfind(".") else "."
-        if doubtful is None:
+        if doubtful is None or self.delimiter == ",":
             return "."
         message = f"{doubtful[1]!r} could be a decimal or thousands; save the file with commas between the cells"
         draft.problems.append(Problem(self.file.at(doubtful[0]), "", message))
@@ -90,6 +94,8 @@ class Sheet:
                         draft.problems.append(Problem(row.where, name, f"{cell[:60]!r} is not {error}"))
                         row.unreadable |= {name}
             rows.append(row)
+        if len(rows) > 2 and _TOTALS & {cell.lower() for cell in self.records[-1][1]} and _adds_up(rows):
+            draft.problems.append(Problem(rows.pop().where, "", "is a row of totals; remove it"))
         return rows
 
     def check_header(self, columns: Collection[str], required: Collection[str], draft: Draft) -> None:
@@ -106,6 +112,15 @@ class Sheet:
     def note_unused(self, columns: Collection[str], draft: Draft) -> None:
         if ignored := [name for name in self.names if name and name not in columns]:
             draft.notes.append(f"{self.file.base_name}: columns not used: {some(ignored)}.")
+
+
+def _adds_up(rows: list[Row]) -> bool:
+    """Whether any number in the last row is the sum of its column."""
+    return any(
+        math.isclose(total, sum(row.cells.get(name, 0) for row in rows[:-1]), rel_tol=1e-3)
+        for name, total in rows[-1].cells.items()
+        if isinstance(total, float) and total
+    )
 
 
 def read_sheet(file: File, columns: Mapping[str, Column], required: Collection[str], draft: Draft) -> list[Row]:
@@ -140,6 +155,11 @@ def column_name(cell: str) -> str:
     """`MTTF (h)` is mttf_h."""
     name = re.sub(r"[\W_]+", "_", cell.lower().replace("%", " percent")).strip("_")
     return _SYNONYMS.get(name, name)
+
+
+def whole_number(name: str) -> str:
+    """6.0 is 6; anything else stays."""
+    return found[1] if (found := re.fullmatch(r"([0-9]+)[.,]0+", name)) else name
 
 
 def find_header(text: str, known: Collection[str]) -> tuple[int, str, int]:
@@ -183,6 +203,8 @@ def cell_value(cell: str, column: Column, decimal: str) -> Any:
             raise ValueError("1 or 0")
         return _TRUTH[plain.lower()]
     if not NUMBER.fullmatch(plain):
+        if _GROUPED.fullmatch(plain):
+            return cell_value(re.sub(r"[^0-9.+-]", "", plain), column, ".")
         if plain.endswith("%") and NUMBER.fullmatch(percent := plain[:-1].rstrip()) and column.high in (0.5, 1, 100):
             # Only a share, or a percentage, can be written so.
             return float(percent) if column.high == 100 else float(f"{float(percent) / 100:.15g}")

@@ -47,7 +47,7 @@ def read_derated_states(file: File, draft: Draft) -> None:
 
 def read_common_mode(file: File, draft: Draft) -> None:
     columns = {"group": Column(str), "failure_rate_per_yr": Column(float), "repair_h": Column(float)}
-    required = ["group", "branch_1", "branch_2", "failure_rate_per_yr"]
+    required = ["group", "branch_1", "branch_2", "failure_rate_per_yr", "repair_h"]
     if (sheet := open_sheet(file, [*columns, *required], required, draft)) is None:
         return
     numbered = [name for name in sheet.names if name.startswith("branch_") and name[7:].isdigit()]
@@ -57,8 +57,13 @@ def read_common_mode(file: File, draft: Draft) -> None:
     for row in sheet.rows(columns | branches, required, draft):
         names = [row.cells.pop(name) for name in branches if name in row.cells]
         row.cells["members"] = ";".join(f"branch:{name}" if name in units else name for name in names)
+        if row.unreadable:
+            continue
+        if len(names) < 2:
+            draft.problems.append(Problem(row.where, "branch_2", "a common-mode outage needs two branches"))
+            continue
         if "group" in row.cells:
             row.cells["id"] = row.cells.pop("group")
-        if "failure_rate_per_yr" not in {*row.cells, *row.unreadable}:
+        if "failure_rate_per_yr" not in row.cells:
             draft.problems.append(Problem(row.where, "failure_rate_per_yr", "is missing"))
         draft.tables["contingencies"].append(row)

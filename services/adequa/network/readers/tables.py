@@ -10,7 +10,7 @@ from adequa.model.errors import Problem, some
 from adequa.model.tables import Buses, Loads, Shunts
 from adequa.network.readers import hourly, shorthands
 from adequa.network.readers.outages import rates
-from adequa.network.readers.sheet import read_sheet
+from adequa.network.readers.sheet import read_sheet, whole_number
 from adequa.network.readers.text import File
 
 _SHORTHANDS = {"derated_states": shorthands.read_derated_states, "common_mode": shorthands.read_common_mode}
@@ -47,11 +47,15 @@ def read(title: str, files: Sequence[File]) -> Draft:
         elif table is Buses:
             _read_buses(source, draft, has_loads="loads" in by_name)
         else:
-            draft.tables[name] += read_table(name, source, draft)
+            rows = read_table(name, source, draft)
+            draft.tables[name] += rows
+            if not rows and name not in ("loads", "generators", "branches"):
+                draft.notes.append(f"{source.base_name} has no rows.")
     for name, reader in _SHORTHANDS.items():
         if source := by_name.pop(name, None):
             reader(source, draft)
     hourly.read(by_name.pop("load", None), by_name.pop("series", None), draft)
+    _match_whole_numbers(draft)
     if by_name:
         unused = (_with_hint(file, absent) for file in by_name.values())
         draft.notes.append(f"{'Sheets' if files[0].sheet else 'Files'} not used: {some(unused)}.")
@@ -68,6 +72,27 @@ def read_table(name: str, file: File, draft: Draft) -> list[Row]:
     rows = read_sheet(file, table.columns() | rates.COLUMNS, required, draft)
     rates.convert(name, rows, draft)
     return rows
+
+
+def _match_whole_numbers(draft: Draft) -> None:
+    """A data frame writes bus 6 as 6.0 in a column that has gaps."""
+    buses = {row.cells["id"] for row in draft.tables["buses"]}
+    references = [
+        (row.cells, column)
+        for name, table in TABLES.items()
+        for column, spec in table.columns().items()
+        if spec.refers_to == "buses"
+        for row in draft.tables[name]
+        if row.cells.get(column, "") not in buses and column in row.cells
+    ]
+    if references and buses and all(whole_number(bus) != bus for bus in buses):
+        for cells in (row.cells for name in ("buses", "loads", "shunts") for row in draft.tables[name]):
+            cells |= {key: whole_number(cells[key]) for key in ("id", "bus", "area") if key in cells}
+        buses = set(map(whole_number, buses))
+        _match_whole_numbers(draft)
+    for cells, column in references:
+        if whole_number(cells[column]) in buses:
+            cells[column] = whole_number(cells[column])
 
 
 def _with_hint(file: File, absent: list[str]) -> str:

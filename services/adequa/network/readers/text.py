@@ -61,6 +61,8 @@ class File:
         text = text.lstrip("\ufeff").rstrip("\x1a\0")
         if max(text.count("\n"), text.count("\r")) > MOST_LINES:
             raise InputError(Problem(self.name, "", f"has more than the limit of {MOST_LINES:,} lines"))
+        if "\n" not in text:
+            return text.replace("\r", "\n")
         return re.sub(r"\r++\n?", "\n", text) if "\r" in text else text
 
 

@@ -25,6 +25,7 @@ COLUMNS = {
 }
 _IDS, _FLAGS = ("id", "area", "bus", "from_bus", "to_bus"), ("in_service", "closed")
 _PIECEWISE, _POLYNOMIAL = 1, 2
+_HIGHEST_PU = 2.0
 # Fields that describe, or that hold a solver's results.
 _HARMLESS = {"version", "baseMVA", "gencost", "genfuel", "gentype", "areas", "f", "et", "success", "iterations"}
 _HARMLESS |= {"order", "om", "x", "mu", "var", "lin", "nle", "nli", "qdc", "nlc", "raw", "cost", "internal"}
@@ -47,11 +48,17 @@ def read(title: str, file: File, fields: dict[str, Field]) -> Draft:
         case.load(where, cells["id"], cells["id"], complex(cells.pop("pd_mw"), cells.pop("qd_mvar")))
         case.shunt(where, cells["id"], cells["id"], complex(cells.pop("gs_mw"), cells.pop("bs_mvar")))
         cells["type"] = int(cells["type"])
+        if cells["vmax"] == math.inf or cells["vmin"] == -math.inf:
+            cells |= {"vmin": max(cells["vmin"], 0.0), "vmax": min(cells["vmax"], _HIGHEST_PU)}
+            case.name(f"Buses with an infinite voltage limit, given 0 or {_HIGHEST_PU:g} pu", cells["id"])
         case.add("buses", where, cells)
     units = [case.add("generators", where, cells | {"id": f"G{number}"}) for number, where, cells in rows("gen")]
     for number, where, cells in rows("branch"):
         cells["id"] = f"L{number}"
         case.add("branches", where, cells)
+    angle_limits = np.abs(_numbers(file, "branch", fields["branch"])[:, 11:13])
+    for index in np.flatnonzero(((angle_limits > 0) & (angle_limits < 90)).any(axis=1)):
+        case.name("Branches whose angle limits are not modelled", f"L{index + 1}")
     for number, where, cells in rows("switch"):
         cells["in_service"] &= cells.pop("closed")
         case.add("branches", where, cells | {"id": f"S{number}", "x_pu": 0.0, "kind": "switch"})

@@ -12,18 +12,21 @@ from adequa.network.readers.outages import classes, rates
 from adequa.network.readers.outages.classes import Class
 from adequa.network.readers.outages.components import Component
 from adequa.network.readers.outages.rates import KM_PER_MILE, RateError, Rates
-from adequa.network.readers.sheet import find_header, open_sheet
+from adequa.network.readers.sheet import find_header, open_sheet, whole_number
 from adequa.network.readers.text import File
 
 _RATES = rates.COLUMNS | rates.LENGTH_COLUMNS
 _PLACE = ("bus", "from_bus", "to_bus")
 _COLUMNS = dict.fromkeys(("id", *_PLACE, "circuit", "unit"), Column(str, "")) | classes.COLUMNS | _RATES
 _HOURS, _YEARS = ("h", "hr", "hrs", "hours"), ("per_yr", "per_year", "1_yr", "1_year", "occ_yr", "occ_year")
+_SHARES = [("", "rate"), ("_percent", "percent")]
 _SPELLINGS = {
     **{f"{name}_{unit}": f"{name}_h" for name in ("mttf", "mttr", "repair") for unit in _HOURS},
     **{f"repair_time_{unit}": "repair_h" for unit in _HOURS},
     **{f"{name}_rate_{unit}": f"{name}_rate_per_yr" for name in ("failure", "repair") for unit in _YEARS},
     **{name.replace("100", "100_"): name for name in rates.PER_LENGTH},
+    **{name.replace("mi_yr", "mile_yr"): name for name in rates.PER_LENGTH},
+    **{f"{name}{unit}": f"forced_outage_{ours}" for name in ("efor", "eford") for unit, ours in _SHARES},
     "ckt": "circuit",
     "machine": "unit",
     "unit_id": "unit",
@@ -34,6 +37,7 @@ _SPELLINGS = {
     "unavailability": "forced_outage_rate",
     "component": "id",
 }
+_OTHER_IDS = ("gen_uid", "uid", "generator", "branch", "line", "unit", "name")
 _UNITLESS = {"mttf": "mttf_h", "mttr": "mttr_h", "repair_time": "repair_h", "failure_rate": "failure_rate_per_yr"}
 _RATE_NAMES = {*_RATES, *_UNITLESS, *(name for name, ours in _SPELLINGS.items() if ours in _RATES)}
 # An unknown column like these would narrow a class or scale a rate, so it cannot be passed over.
@@ -78,10 +82,14 @@ def _rows(sheets: list[File], draft: Draft) -> Iterator[Row]:
         if bare := [name for name in sheet.names if name in _UNITLESS]:
             draft.notes.append(f"{file.base_name}: {some(bare)} with no unit, taken as hours and failures a year.")
         sheet.names = [_SPELLINGS.get(name) or _UNITLESS.get(name, name) for name in sheet.names]
-        if "unit" in sheet.names and not {"id", "bus"} & {*sheet.names}:
-            sheet.names[sheet.names.index("unit")] = "id"
-        for name in sheet.names:
-            if name not in _COLUMNS and _TELLING.search(name) and "id" not in sheet.names:
+        other_ids = [
+            name for name in _OTHER_IDS if name in sheet.names and (name != "unit" or "bus" not in sheet.names)
+        ]
+        if other_ids and "id" not in sheet.names:
+            sheet.names[sheet.names.index(other_ids[0])] = "id"
+        naming = [index for index, name in enumerate(sheet.names) if name in ("id", *_PLACE)]
+        if not all(any(cells[index] for index in naming if index < len(cells)) for _, cells in sheet.records):
+            for name in (name for name in sheet.names if name not in _COLUMNS and _TELLING.search(name)):
                 message = f"is not a column of an outage table{suggestion(name, _COLUMNS)}; rename or remove it"
                 draft.problems.append(Problem(file.at(sheet.header_line), name, message))
         sheet.note_unused(_COLUMNS, draft)
@@ -96,6 +104,7 @@ def _component(row: Row, names: Names, by_label: dict[str, Component], *, hints:
     """By its id, or else by its buses. Raises RateError."""
     cells = row.cells
     name, ends = cells.get("id", ""), [cells[end] for end in _PLACE if end in cells]
+    ends = [end if end in names.buses else whole_number(end) for end in ends]
     labels = names.by_id.get(name) or ([name] if name in by_label else [])
     if len(labels) > 1 and (kinds := classes.KINDS.get(cells.get("kind", "").lower())):
         labels = [label for label in labels if by_label[label].kind in kinds] or labels

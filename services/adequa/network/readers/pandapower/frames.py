@@ -15,6 +15,7 @@ from adequa.network.readers.text import File
 _SETTINGS = ("sn_mva", "sn_kva", "f_hz", "version", "format_version", "user_pf_options")
 _OBJECTS = ("controller", "characteristic", "trafo_characteristic_spline", "shunt_characteristic_spline")
 _FLAGS = ("in_service", "closed")
+_QUANTITY = r"_(?:mw|mvar|mva|mwh|pu|kv|ka|km|degree|percent)$"
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
@@ -53,17 +54,24 @@ class Tables:
         if not len(frame):
             return self.net.get(name, frame)
         for column, kind in (value["dtype"] if isinstance(value.get("dtype"), dict) else {}).items():
-            try:
-                if column in frame and re.match("float|u?int", kind, re.IGNORECASE):
-                    frame[column] = pandas.to_numeric(frame[column]) * (1.0 if "loat" in kind else 1)
-            except (ValueError, TypeError) as error:
-                raise InputError(Problem(f"{self._file.name}, {name}", column, str(error))) from error
+            if column in frame and re.match("float|u?int", str(kind), re.IGNORECASE):
+                frame[column] = self._numeric(name, frame[column]) * (1.0 if "loat" in kind else 1)
+        for column in frame.select_dtypes(object).filter(regex=_QUANTITY):
+            frame[column] = self._numeric(name, frame[column]) * 1.0
         for column in (column for column in _FLAGS if column in frame):
             if not frame[column].isin([True, False]).all():
                 raise InputError(Problem(f"{self._file.name}, {name}", column, "must be true or false in every row"))
         if frame.index.has_duplicates and not name.startswith(("res_", "group")):
             raise InputError(Problem(f"{self._file.name}, {name}", "index", "holds a number twice"))
         return frame.drop(columns="geo", errors="ignore")
+
+    def _numeric(self, name: str, column: Any) -> Any:
+        import pandas
+
+        try:
+            return pandas.to_numeric(column)
+        except (ValueError, TypeError) as error:
+            raise InputError(Problem(f"{self._file.name}, {name}", column.name, str(error))) from error
 
     def rows(self, name: str) -> Iterator[tuple[int, str, dict[str, Any]]]:
         """Each row's index, place and cells, with those of its result as res_NAME."""

@@ -18,6 +18,7 @@ def read(title: str, file: File) -> Draft:
     network.add(raw, buses, case)
     transformers.add(raw, buses, case)
     dc.add(raw, buses, case)
-    solution.recover_converter_mvar(case.draft)
+    if not case.draft.problems:
+        solution.recover_converter_mvar(case.draft)
     case.settle_units()
     return case.finish()
