@@ -31,8 +31,8 @@ def extended(case, **tables):
 
 def derated_rts79():
     """The derated states of Allan, Billinton and Abdel-Gawad, 1986."""
-    nuclear = {200: 1 / 13, 0: 1 / 13}
-    states = {"G18_1": nuclear, "G21_1": nuclear, "G23_3": {175: 6 / 128, 0: 7 / 128}}
+    nuclear = {200: 0.076923, 0: 0.076923}
+    states = {"G18_1": nuclear, "G21_1": nuclear, "G23_3": {175: 0.046875, 0: 0.054687}}
     rows = [
         {"generator": name, "capacity_mw": mw, "probability": chance}
         for name, own in states.items()

@@ -203,7 +203,7 @@ def _fit(outages: Outages, eighths: int, seen: Floats, count: float) -> Tilt:
     like, chance = outages.like, outages.probability
     size = np.bincount(like, minlength=len(like))[like]
     seen, trials = np.bincount(like, seen, len(like))[like] / size, count * size
-    sure = (seen - chance > (2 + 0.15 * np.log(len(like))) * np.sqrt(chance * (1 - chance) / trials)) & (
+    sure = (seen - chance > (2 + 0.15 * np.log(len(like) or 1)) * np.sqrt(chance * (1 - chance) / trials)) & (
         seen * trials > 2.5
     )
     others = outages.in_network & ~sure

@@ -5,6 +5,9 @@ Reliability Assessment, Georgia Tech, 2007, section 3.4), and by capacity margin
 
 An outage is a control u that goes from 1 to 0. Index linearisation follows the index's slope in u. State
 linearisation follows the voltages' slope, on one factorised Jacobian, and works the index out from them.
+
+As published, that slope is taken with the branch still in, which then carries back much of its own flow. Here
+the branch is taken out of the Jacobian by compensation, as in a line outage distribution factor.
 """
 
 from dataclasses import replace
@@ -13,7 +16,7 @@ from functools import cached_property
 
 import numpy as np
 
-from adequa.model.arrays import Flags, Floats, distinct_rows, sum_into
+from adequa.model.arrays import Flags, Floats, Ints, distinct_rows, sum_into
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
 from adequa.network import ac, newton
@@ -23,6 +26,7 @@ from adequa.network.powerflow import Settings, operating_point
 
 # Bounds the matrices of one batch, as entries.
 CELLS = 2**20
+_SMALL = 1e-6
 
 
 class Method(Enum):
@@ -82,19 +86,53 @@ class Ranker:
 
     def rises(self, states: StateBatch, method: Method = Method.STATE_LINEARISATION) -> Floats:
         """States by 2: the rise in the current and in the voltage index. NaN where the power flow diverges."""
-        case, point, out = self._case, self._point, states.branch_out & self._in_service
         if method is Method.POWER_FLOW:
             return self._by_power_flow(states)
-        mismatch = ac.at_buses(case, *(end * out for end in self._ends)) + self._generation_change(states)
-        mismatch -= (
-            1j
-            * sum_into((states.available == 0) * point.unit_mvar, case.generator_bus, len(case.buses))
-            / case.base_mva
+        case, out = self._case, states.branch_out & self._in_service
+        lost_mvar = sum_into((states.available == 0) * self._point.unit_mvar, case.generator_bus, len(case.buses))
+        injection = self._generation_change(states) - 1j * lost_mvar / case.base_mva
+        if method is Method.INDEX_LINEARISATION:
+            change = self._response(injection + ac.at_buses(case, *(end * out for end in self._ends)))
+            return (
+                self._indices(self._moved(_SMALL * change), self._in_service - _SMALL * out) - self._before
+            ) / _SMALL
+        change = self._response(injection)
+        if len(rows := np.flatnonzero(out.any(axis=1))):
+            change[rows] += self._compensation(out[rows], change[rows])
+        return self._indices(self._moved(change), (self._in_service & ~out) * 1.0) - self._before
+
+    def _response(self, injection: Phasors) -> Phasors:
+        """The relative change of each voltage's size, and as the imaginary part that of its angle."""
+        return self._step(injection.real + 1j * injection.imag * ~self._point.flow.holds_voltage)[0]
+
+    def _moved(self, change: Phasors) -> Phasors:
+        return self._voltage * (1 + change.real) * np.exp(1j * change.imag)
+
+    def _carried(self, change: Phasors, branches: Ints) -> Floats:
+        """Rows by four for each branch: P and Q at its from-end and at its to-end."""
+        ends = ac.branch_powers(self._case, self._moved(change), ~self._in_service)
+        return (
+            np.ascontiguousarray(np.stack([end[:, branches] for end in ends], axis=2))
+            .view(float)
+            .reshape(len(change), -1)
         )
-        mismatch.imag *= ~point.flow.holds_voltage
-        change, way = self._step(mismatch)[0], 1 if method is Method.STATE_LINEARISATION else 1e-6
-        voltage = self._voltage * (1 + way * change.real) * np.exp(1j * way * change.imag)
-        return (self._indices(voltage, self._in_service - way * out) - self._before) / way
+
+    def _compensation(self, out: Flags, change: Phasors) -> Phasors:
+        """The response to injections at the ends of the branches that are out, which equal what those then carry."""
+        case, branches = self._case, np.flatnonzero(out.any(axis=0))
+        ends = np.column_stack([case.from_bus[branches], case.to_bus[branches]]).repeat(2, axis=1).ravel()
+        units = np.zeros((len(ends), len(case.buses)), dtype=complex)
+        units[np.arange(len(ends)), ends] = np.tile([1, 1j], 2 * len(branches))
+        responses, before = self._response(units), self._carried(0 * change[:1], branches)
+        gain = (self._carried(_SMALL * responses, branches) - before) / _SMALL
+        carried = before + (self._carried(_SMALL * change, branches) - before) / _SMALL
+        injected, (first, topology) = np.zeros(carried.shape), distinct_rows(out)
+        for number, row in enumerate(first):
+            own, cells = np.flatnonzero(topology == number), np.flatnonzero(out[row, branches].repeat(4))
+            # Singular where the network splits.
+            inverse = np.linalg.pinv(np.eye(len(cells)) - gain[np.ix_(cells, cells)], 1e-4)
+            injected[np.ix_(own, cells)] = carried[np.ix_(own, cells)] @ inverse
+        return injected @ responses
 
     def _by_power_flow(self, states: StateBatch) -> Floats:
         case, before = self._case, self._point.schedule.take(np.zeros(len(states), dtype=np.int64))
