@@ -3,11 +3,14 @@
 import io
 import json
 import sys
+import zipfile
 
 import numpy as np
 import pytest
 
 import adequa
+from adequa.network.readers import read_case
+from adequa.network.readers.text import File
 from tests.network.samples import UCTE, notes, read, refusal, row
 
 
@@ -116,6 +119,9 @@ def test_cgmes_gives_powsybls_voltages():
     per_unit = solved.v_mag * np.exp(1j * np.radians(solved.v_angle)) / case.buses.base_kv[: len(solved)]
     assert [ours[bus] for bus in solved.index] == pytest.approx(list(per_unit), abs=1e-5)
     assert (len(solved), case.loads.pd_mw.sum()) == (4, 13)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        texts = {name: archive.read(name).decode().replace("UTF-8", "UTF-16") for name in archive.namelist()}
+    assert read_case("small", [File(name, text.encode("utf-16")) for name, text in texts.items()]).hash == case.hash
 
 
 @pytest.mark.parametrize(

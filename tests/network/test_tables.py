@@ -54,7 +54,9 @@ def test_values_arrive_as_written():
 def test_other_ways_of_saving_give_the_same_case(encoding, respell):
     texts = {name.removesuffix(".csv"): respell(text) for name, text in CLEAN.items()}
     # With a semicolon, 0,125 alone could not be told from thousands; 0,5 beside it settles that.
-    assert read(encoding, **texts).hash == read().hash
+    case = read(encoding, **texts)
+    assert case.hash == read().hash
+    assert any("Windows-1252" in note for note in case.notes) == (encoding == "cp1252")
 
 
 @pytest.mark.parametrize("cell", ['"1,200.5"', "1 200.5", "1'200.5", '"1200,5"', '"1.200,5"'])

@@ -148,6 +148,8 @@ def open_sheet(file: File, known: Collection[str], required: Collection[str], dr
     if len(header) > MOST_COLUMNS:
         draft.problems.append(Problem(file.at(header_line), "", f"has more than {MOST_COLUMNS:,} columns"))
         return None
+    if file.has_code_page:
+        draft.notes.append(f"{file.base_name} is read as Windows-1252. If names look wrong, save it as UTF-8.")
     return Sheet(file, header_line, header, [column_name(cell) for cell in header], records, delimiter)
 
 

@@ -16,6 +16,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 NUMBER = re.compile(r"[+-]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]++)?|inf)", re.IGNORECASE)
 
 
@@ -41,6 +42,13 @@ class File:
 
     def at(self, line: int) -> str:
         return f"{self.name}, {'row' if self.sheet else 'line'} {line}"
+
+    @property
+    def has_code_page(self) -> bool:
+        """Whether it is not Unicode, so that its letters are a guess."""
+        if self.data.isascii() or b"\0" in self.data[:4]:
+            return False
+        return self.data.decode(errors="ignore").encode() != self.data and not self.data.startswith(_UTF16_MARKS)
 
     @cached_property
     def text(self) -> str:

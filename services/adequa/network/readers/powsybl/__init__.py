@@ -12,6 +12,8 @@ from adequa.network.readers.powsybl import branches, injections
 from adequa.network.readers.powsybl.grid import Grid
 from adequa.network.readers.text import File
 
+_DECLARATION = re.compile(rb"""<\?xml[^>]{0,40}encoding=["']([\w.-]+)["'][^>]{0,40}>""")
+
 
 def recognises(file: File) -> bool:
     """UCTE-DEF."""
@@ -19,7 +21,27 @@ def recognises(file: File) -> bool:
 
 
 def is_cgmes(file: File) -> bool:
-    return b"RDF" in file.data[:20_000] and b"iec.ch/TC57" in file.data[:20_000]
+    return b"RDF" in _head(file) and b"iec.ch/TC57" in _head(file)
+
+
+def _head(file: File) -> bytes:
+    """The same in UTF-8 as in UTF-16."""
+    return file.data[:20_000].replace(b"\0", b"")
+
+
+def _as_utf8(file: File) -> bytes:
+    """pypowsybl reads no other encoding, whatever the file declares."""
+    data, declared = file.data, _DECLARATION.search(_head(file)[:200])
+    name = declared[1].decode().lower() if declared else "utf-8"
+    if b"\0" in data[:4] or name != "utf-8":
+        try:
+            text = file.text if b"\0" in data[:4] else data.decode(name)
+        except (LookupError, ValueError) as error:
+            raise InputError(Problem(file.name, "", f"is not in the encoding {name} that it declares")) from error
+        data = _DECLARATION.sub(b'<?xml version="1.0" encoding="UTF-8"?>', text.encode(errors="replace"), count=1)
+    if b"<!DOCTYPE" in data:
+        raise InputError(Problem(file.name, "", "declares XML entities, which CGMES does not use"))
+    return data
 
 
 def read(title: str, file: File) -> Draft:
@@ -31,17 +53,11 @@ def read(title: str, file: File) -> Draft:
 def read_cgmes(title: str, files: Sequence[File]) -> Draft:
     """A model's profiles, with its boundary set if it needs one."""
     profiles = [file for file in files if is_cgmes(file)]
-    for file in profiles:
-        if b"<!DOCTYPE" in file.data:
-            raise InputError(Problem(file.name, "", "declares XML entities, which CGMES does not use"))
-    parts = {
-        f"case_{number}_{file.base_name}".removesuffix(".xml") + ".xml": file.data
-        for number, file in enumerate(profiles)
-    }
+    parts = {f"case_{number}_{file.stem.upper()}.xml": _as_utf8(file) for number, file in enumerate(profiles)}
     draft = _read(title, profiles[0].name if len(profiles) == 1 else title, "CGMES", parts)
     if unused := [file.base_name for file in files if not is_cgmes(file)]:
         draft.notes.append(f"Files not used: {some(unused)}.")
-    if not any(b"SteadyStateHypothesis" in file.data[:20_000] for file in profiles):
+    if not any(b"SteadyStateHypothesis" in _head(file) for file in profiles):
         draft.notes.append("No SSH profile is given, so loads, outputs and switch positions may be missing.")
     return draft
 
