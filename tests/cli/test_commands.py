@@ -6,7 +6,7 @@ import subprocess
 import pytest
 from pytest import approx
 
-from adequa.cli.figures import number
+from adequa.report.figures import number
 from adequa.runtime.embedded import free_port
 from tests.network.test_matpower import CASE, OUTAGES
 from tests.support.platform import ADEQUA, adequa_cli, environment, eventually, family, kill, survivors

@@ -129,3 +129,17 @@ def test_a_base_case_that_sheds_is_the_first_warning(options):
     first = adequa.run(triangle(), **options).warnings[0]
     assert first.startswith("THE BASE CASE ALREADY SHEDS LOAD: 30.000 MW")
     assert not any("BASE CASE" in warning for warning in adequa.run(triangle(60), **options).warnings)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_certain_loss_is_no_more_than_certain(rbts, seed):
+    lolp = adequa.run(rbts, load="peak", rating_scale=0.5, samples=2000, seed=seed).system.lolp
+    assert 0.8 < lolp.lower < lolp.value <= lolp.upper <= 1
+
+
+def test_few_samples_on_top_of_a_control_do_not_claim_its_precision():
+    case = adequa.load_case("rts79-gencos")
+    true = adequa.run(case, variance_reduction="none", samples=1_000_000, workers=1).system.lole_h
+    found = [adequa.run(case, samples=500, seed=seed).system.lole_h for seed in range(12)]
+    assert all(one.lower < true.upper and true.lower < one.upper for one in found)
+    assert min(one.upper - one.lower for one in found) > 0.01 * true.value

@@ -64,6 +64,10 @@ def test_the_verdict_allows_for_the_error(standard, verdict):
     assert years(case, 200, standard_days=standard).chronology.verdict == result_pb2.Verdict.Value(f"VERDICT_{verdict}")
 
 
+def test_a_day_gets_no_verdict_against_a_yearly_standard():
+    assert not years(build(generators=[unit("G", 1, 80)], loads=[load(1, 50)], profile=[1] * 24)).chronology.verdict
+
+
 @pytest.mark.parametrize("options", [{"method": "sequential", "years": 2}, {"method": "enumerate"}])
 def test_maintenance_takes_a_unit_out_in_its_hours(options):
     case = build(

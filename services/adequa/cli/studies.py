@@ -54,8 +54,8 @@ def list_studies(
     json: Json = False,
 ) -> None:
     """List the studies, newest first."""
-    from adequa.cli.figures import with_error
     from adequa.cli.tables import table
+    from adequa.report.figures import with_error
     from adequa.v1.study_service_pb2 import ListStudiesResponse
     from adequa.wire.options import word
     from adequa.wire.printing import to_json

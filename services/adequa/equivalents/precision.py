@@ -100,11 +100,12 @@ def _errors(true_mwh: Floats, found_mwh: Floats) -> list[tuple[float, float]]:
 
 
 def _kept(screened: Screened, settings: ReductionSettings, number: int) -> tuple[int, int, int]:
-    counts = []
+    """By default the second round only refines the zones, which does the most for the fewest buses."""
+    counts, growth = [], 1.5 ** (number if settings.reliable_outside else max(number - 1, 0))
     for ranking, name in zip(screened.rankings, ("keep_generators", "keep_loads", "keep_branches"), strict=True):
         usual = ranking.knee if settings.reliable_outside else min(round(_FIRST_SHARE * ranking.knee), _FIRST_MOST)
         first = getattr(settings, name) if settings.HasField(name) else usual
-        counts.append(int(np.ceil((first + 1) * 1.5**number)) - 1)
+        counts.append(int(np.ceil((first + 1) * growth)) - 1)
     return counts[0], counts[1], counts[2]
 
 

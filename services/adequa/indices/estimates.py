@@ -1,7 +1,7 @@
 """From a tally to indices, each with how sure it is."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -45,7 +45,9 @@ def indices(period: Period, tally: Tally, *, sampled: bool) -> dict[str, Estimat
     loads = period.case.loads
     found = quantities(period, tally, LEVELS, sampled=sampled)
     lolp, edns, crossings, cost = (found[one] for one in (LOSS, SHED, CROSSINGS, COST))
-    lolp = replace(lolp, upper=np.minimum(lolp.upper, np.maximum(lolp.value, 1)))
+    # Weighted samples can add up to more than certainty.
+    excess = np.maximum(lolp.value - 1, 0)
+    lolp = replace(lolp, value=lolp.value - excess, lower=lolp.lower - excess, upper=np.minimum(lolp.upper, 1))
     unpriced = (
         _with_splits(by_column(period.case, (np.isnan(loads.voll_per_mwh) & (loads.pd_mw > 0))[None] * 1.0)[0]) > 0
     )
@@ -79,8 +81,13 @@ def quantities(period: Period, tally: Tally, levels: tuple[str, ...], *, sampled
         return Estimates(sums, 0 * sums, sums, sums + unknown * worst)
     worst[CROSSINGS, worst[LOSS] == 0] = 0
     unseen = np.zeros(sums.shape) if is_exact(tally) else worst
+    # What the network adds to a control may be rare, and as large as any event, however small those seen were.
+    whole, square = tally.sums.get("typical", np.zeros((2, *sums.shape))) * (not is_exact(tally))
+    least = {"main": square / np.where(whole > 0, whole, 1)}
     parts = [
-        sample_mean(tally.sums[name], tally.total(f"{name}_count"), unseen) for name in levels if name in tally.sums
+        sample_mean(tally.sums[name], tally.total(f"{name}_count"), unseen, least.get(name, 0.0))
+        for name in levels
+        if name in tally.sums
     ]
     value = sum(part.value for part in parts) + tally.known.get("control", 0.0)
     error = np.sqrt(sum(part.standard_error**2 for part in parts))
@@ -107,15 +114,18 @@ def _moments(sums: Floats, squares: Floats, count: float) -> tuple[Floats, Float
     return mean, np.maximum(squares / count - mean**2, 0) / (count - 1 if count > 1 else np.nan)
 
 
-def sample_mean(moments: Sequence[Floats] | Floats, count: float, worst: Floats) -> Estimates:
+def sample_mean(
+    moments: Sequence[Floats] | Floats, count: float, worst: Floats, least: Floats | float = 0.0
+) -> Estimates:
     """Gamma intervals (Fay and Feuer, Statistics in Medicine 16, 1997). With many events they are the
     usual ± 1.96 standard errors. With few they are skewed as a sum of rare events is, and allow for
-    one more event than was seen: a typical one, or the worst possible where there was none. Where
+    one more event than was seen: a typical one, of at least `least`, or the worst possible if none was seen. Where
     values have either sign, the wider side holds for both. `moments` is the sums of the values, of their
     squares and of their sizes."""
     sums, squares, sizes = moments
     (mean, variance), size = _moments(sums, squares, count), sizes / count
-    one_more = np.where(sizes > 0, squares / np.where(sizes > 0, sizes, 1), worst) / count
+    one_more = np.where(sizes > 0, np.maximum(squares / np.where(sizes > 0, sizes, 1), least), worst) / count
+    variance = np.maximum(variance, (least / count) ** 2)
     below = size - _gamma_quantile(size, np.maximum(variance, one_more**2), _TAIL)
     above = _gamma_quantile(size + one_more, variance + one_more**2, 1 - _TAIL) - size
     return Estimates(mean, np.sqrt(variance), mean - np.where(sizes > sums * (1 + 1e-9), above, below), mean + above)
@@ -128,14 +138,10 @@ def _gamma_quantile(mean: Floats, variance: Floats, probability: float) -> Float
     return quantile
 
 
-def system_moments(tally: Tally) -> tuple[Floats, Floats]:
-    """The system's LOLP and EDNS under sampling, and their standard errors."""
-    value, variance = tally.known.get("control", np.zeros((2, 1)))[[LOSS, SHED], SYSTEM], np.zeros(2)
-    for name in (name for name in LEVELS if name in tally.sums):
-        sums, squares, _ = tally.sums[name][:, [LOSS, SHED], SYSTEM]
-        mean, own = _moments(sums, squares, tally.total(f"{name}_count"))
-        value, variance = value + mean, variance + own
-    return value, np.sqrt(variance)
+def _system_moments(tally: Tally, levels: list[tuple[Floats, Floats, float]]) -> tuple[Floats, Floats]:
+    """The system's LOLP and EDNS and their standard errors, from each level's sums, squares and count."""
+    mean, variance = np.sum([_moments(*level) for level in levels], axis=0)
+    return mean + tally.known.get("control", np.zeros((2, 1)))[[LOSS, SHED], SYSTEM], np.sqrt(variance)
 
 
 def precision(tally: Tally) -> tuple[float, float]:
@@ -143,10 +149,25 @@ def precision(tally: Tally) -> tuple[float, float]:
     the variance rests on. Those are infinitely many where nothing is left to sample."""
     if is_exact(tally):
         return 0.0, math.inf
-    (value, error), (_, square, size) = system_moments(tally), tally.sums["main"][:, SHED, SYSTEM]
+    levels = [
+        (own[0], own[1], tally.total(f"{name}_count"))
+        for name in LEVELS
+        if name in tally.sums
+        for own in [tally.sums[name][:, [LOSS, SHED], SYSTEM]]
+    ]
+    (value, error), (_, square, size) = _system_moments(tally, levels), tally.sums["main"][:, SHED, SYSTEM]
     if tally.states < 2 or value.min() <= 0:
         return math.inf, 0.0
     return float((error / value).max()), float(size**2 / max(square, 1e-300))
+
+
+def running(tally: Tally) -> Iterator[tuple[int, Estimates]]:
+    """The system's LOLP and EDNS as they stood at some counts of samples, from a hundredth of the last."""
+    tables = [np.cumsum(tally.sums[f"{name}_steps"], axis=1) for name in LEVELS if name in tally.sums]
+    for step in np.flatnonzero((tables[0][0] >= tally.states / 100) & (tables[0][0] < tally.states)):
+        value, error = _system_moments(tally, [(one[1:3, step], one[3:, step], one[0, step]) for one in tables])
+        found = Estimates.normal(np.maximum(value, 0), error)
+        yield int(tables[0][0, step]), replace(found, lower=np.maximum(found.lower, 0))
 
 
 def _duration(tally: Tally, loss: Estimates, crossings: Estimates, sampled: bool) -> Estimates:

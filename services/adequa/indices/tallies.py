@@ -21,6 +21,7 @@ from adequa.model.tally import (
     SHED,
     SHORTFALL_CAUSES,
     SPLIT_COLUMNS,
+    STEPS,
     SYSTEM,
 )
 
@@ -98,6 +99,24 @@ class Draws:
             f"{name}_product": square @ (table[LOSS] * table[CROSSINGS]),
             f"{name}_count": np.array(float(len(self.drawn))),
         }
+
+    def typical(self, values: Values) -> Floats:
+        """The first two of the moments, whose ratio is the size of a typical event."""
+        _, total, square = self.by_state[:, values.states]
+        return np.array([total @ values.table, square @ (values.table * values.table)])
+
+    def steps(self, name: str, values: Values, first: int, stride: int = 1) -> dict[str, Floats]:
+        """For the samples from number `first`, between each two of STEPS times `stride`: their count, the system's sums
+        of loss and shedding, and those of their squares."""
+        edges, place = np.clip(STEPS * stride - first, 0, len(self.drawn)), np.full(self.states, -1, dtype=np.int32)
+        place[values.states] = np.arange(len(values.states))
+        hit = np.flatnonzero((row := place[self.drawn]) >= 0)
+        own, step = (
+            values.table[[LOSS, SHED], :, SYSTEM][:, row[hit]] * self.weight[hit],
+            np.searchsorted(edges, hit, "right") - 1,
+        )
+        sums = (np.bincount(step, part, len(edges) - 1) for part in (*own, *own**2))
+        return {f"{name}_steps": np.array([np.diff(edges), *sums], dtype=float)}
 
     def events(self, values: Values) -> Floats:
         """By column: how many samples lost load."""

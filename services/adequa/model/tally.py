@@ -16,6 +16,8 @@ SYSTEM, BUSES, OUTAGE_CAUSES, SHORTFALL_CAUSES = 0, slice(1, -7), slice(-7, -4),
 SPLIT_COLUMNS = 7
 
 BATCHES = 32
+# The counts of samples at which the running estimate is kept.
+STEPS = np.append(0, np.round(2 ** np.arange(3, 50, 0.5))).astype(np.int64)
 FAILURES_KEPT, WORST_KEPT = 20, 60
 
 

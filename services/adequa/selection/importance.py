@@ -21,6 +21,8 @@ from adequa.selection.streams import chain_keys, choose, choose_within, draws, s
 SLOTS = 8
 # A shortage that is further off than this, in nats, is too rare to look for.
 _FURTHEST = 14.0
+# Above this LOLP, weights would add more noise than tilting takes away.
+_COMMON = 0.3
 # Draws at a time, so that the arrays stay in the processor's cache.
 _SLICE = 2**16
 
@@ -160,9 +162,10 @@ def evidence(picks: Picks, net_mw: Floats, sizes: Floats) -> Floats:
 
 
 def fitted_tilts(
-    outages: Outages, period: Period, net_mw: Floats, pilot: list[Tilt], sums: Floats, scales: Floats
+    outages: Outages, period: Period, net_mw: Floats, pilot: list[Tilt], sums: Floats, scales: Floats, count: int
 ) -> list[Tilt]:
-    """`sums` is the pilot's evidence, and `scales` what each measure is to be taken against."""
+    """`sums` is the pilot's evidence, and `scales` what each measure is to be taken against. The first of those
+    is the weight of the samples that lost load, out of `count`."""
     shares = sums[:, :, :-1] / np.maximum(scales, 1e-300)[:, None, None]
     mass = shares[:, :, -1].sum(axis=0)
     spread = (np.sqrt(sums[:, :, -1]) / np.maximum(scales, 1e-300)[:, None]).sum(axis=0)
@@ -171,10 +174,13 @@ def fitted_tilts(
     per_mw, factor, heavy = (
         max(getattr(tilt, name) for tilt in pilot) for name in ("per_mw", "network_factor", "per_load_mw")
     )
+    short, broken = Tilt(1, per_mw, per_load_mw=heavy), Tilt(1, 0.4 * per_mw, factor, per_load_mw=0.4 * heavy)
+    if scales[0] > _COMMON * count:
+        return _merged([Tilt(SLOTS - 2), short, broken])
     whole = int(
         np.clip(np.round(5 * mass[0] / mass.sum()), mass[0] > 0.01 * mass.sum(), 5 - (mass[1] > 0.01 * mass.sum()))
     )
-    tilts = [Tilt(1), Tilt(1, per_mw, per_load_mw=heavy), Tilt(1, 0.4 * per_mw, factor, per_load_mw=0.4 * heavy)]
+    tilts = [Tilt(1), short, broken]
     for kind, eighths in enumerate([whole, 5 - whole]):
         if eighths:
             *seen, mean_mw = shares[:, kind, :-1].sum(axis=0) / mass[kind]

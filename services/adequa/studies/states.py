@@ -71,6 +71,12 @@ def _states_tally(case: Case, options: StudyOptions, positions: Ints, stream: st
     draws = tallies.Draws(drawn, selected.weight, len(picks))
     tally = replace(chunks.findings(found, draws.by_state[2], len(selected)), known=known)
     tally = tally.with_sums(events=draws.events(found.values), **draws.moments("main", unknown))
+    if is_sampled(options):
+        tally = tally.with_sums(
+            **draws.steps("main", unknown, positions[0], _LOWER_SAMPLES if stream == "/lower" else 1)
+        )
+    if unknown is not found.values:
+        tally = tally.with_sums(typical=draws.typical(found.values))
     if options.batches:
         tally = tally.with_sums(**draws.batches("main", unknown, positions // importance.SLOTS))
     if diagnosed:

@@ -39,7 +39,7 @@ def _diagnosed(case: Case, job: jobs_pb2.ChunkJob) -> int:
     then ever fewer chunks', so that they take a small share of the time."""
     costly = is_ac(job.options) or len(case.buses) > LARGE_BUSES
     if not is_random(job.options):
-        return 64 if costly else 30_000 // len(case.buses)
+        return int(np.clip((job.stop - job.start) // 8, 8, 64)) if costly else 30_000 // len(case.buses)
     number = job.start // (job.stop - job.start)
     if job.pilot or (job.start and (number < 4 or number & (number - 1))):
         return 0

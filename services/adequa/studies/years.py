@@ -49,7 +49,8 @@ def years_tally(case: Case, options: StudyOptions, years: Ints, diagnosed: int) 
     share = (pieces.end - pieces.start) / period.hours
     picks = timeline.picks.take(pieces.state)
     losing = np.flatnonzero(spans.total_mw > LOSS_MW)
-    sums |= draws.moments("main", values) | (draws.batches("main", values, years) if options.batches else {})
+    sums |= draws.moments("main", values) | draws.steps("main", values, years[0])
+    sums |= draws.batches("main", values, years) if options.batches else {}
     sums |= sensitivity_sums(case, rule, evaluator, share[losing], states, diagnosed, sampled=True) if diagnosed else {}
     failures = tuple(
         Suspect(0, picks.events_of(one), row=int(pieces.row[one]))

@@ -7,6 +7,7 @@ from adequa.indices import chronology
 from adequa.indices.estimates import Estimates, sample_mean
 from adequa.indices.results.figures import estimate
 from adequa.model.arrays import Floats
+from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.period import Period
 from adequa.model.tally import SYSTEM, Tally
 from adequa.v1 import result_pb2 as pb
@@ -21,7 +22,9 @@ def chronology_of(period: Period, tally: Tally, indices: dict[str, Estimates], s
     found = sample_mean([(counts**power).sum(axis=0) for power in (1, 2, 1)], len(log), np.ones(2))
     demand_mwh = period.hours * float(period.share @ period.total_mw)
     lole_h, eens_mwh = tally.sums["by_month_and_hour"] / len(log)
-    meets = found.upper[0] + tally.total("failed") / len(log) * period.hours < standard_days
+    verdict = pb.VERDICT_FAILS if found.lower[0] > standard_days else pb.VERDICT_TOO_CLOSE_TO_TELL
+    if found.upper[0] + tally.total("failed") / len(log) * period.hours < standard_days:
+        verdict = pb.VERDICT_MEETS
     return pb.Chronology(
         loss_hours=estimate(indices["lole_h"], SYSTEM),
         loss_days=estimate(found, 0),
@@ -34,11 +37,7 @@ def chronology_of(period: Period, tally: Tally, indices: dict[str, Estimates], s
         yearly_ens_mwh=_of_years(log[:, chronology.ENERGY]),
         lole_h_by_month_and_hour=lole_h,
         eens_mwh_by_month_and_hour=eens_mwh,
-        verdict=pb.VERDICT_MEETS
-        if meets
-        else pb.VERDICT_FAILS
-        if found.lower[0] > standard_days
-        else pb.VERDICT_TOO_CLOSE_TO_TELL,
+        verdict=verdict if abs(period.hours - HOURS_PER_YEAR) <= 24 else None,
     )
 
 

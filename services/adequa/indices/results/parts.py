@@ -25,7 +25,10 @@ LISTED = 20
 
 def add_details(result: pb.Result, period: Period, tally: Tally, indices: dict[str, Estimates]) -> None:
     sampled = is_random(result.options)
-    result.worst_states.extend(_worst_states(period, tally, sampled or result.options.method == METHOD_SEARCH))
+    worst = _worst_states(period, tally, sampled or result.options.method == METHOD_SEARCH)
+    # On a large system no one state matters, and a sample of one overstates it beyond what it could possibly shed.
+    least_mwh, most_mwh = 1e-6 * result.system.eens_mwh.value, period.peak_mw * period.hours * (1 + 1e-9)
+    result.worst_states.extend(one for one in worst if least_mwh <= one.eens_mwh <= one.probability * most_mwh)
     causes = ("generation_mwh", "islanding_mwh", "congestion_mwh", "voltage_mwh")
     split = {name: estimate(indices["eens_mwh"], SHORTFALL_CAUSES.start + at) for at, name in enumerate(causes)}
     result.diagnosis.MergeFrom(pb.Diagnosis(**split, outages=_outages(period, tally, sampled)))  # type: ignore[arg-type]
@@ -33,8 +36,10 @@ def add_details(result: pb.Result, period: Period, tally: Tally, indices: dict[s
         watched = period.case.watched.id
         result.diagnosis.branch_ratings.extend(_savings(tally, indices, watched, 0, sampled))
         result.diagnosis.bus_capacities.extend(_savings(tally, indices, period.case.buses.id, len(watched), sampled))
-    if sampled and "convergence" in tally.logs:
-        result.convergence.extend(_steps(period, tally))
+    if "main_steps" in tally.sums:
+        for count, found in estimates.running(tally):
+            lole, eens = (estimate(found * period.hours, quantity) for quantity in (LOSS, SHED))
+            result.convergence.add(states=count, lole_h=lole, eens_mwh=eens)
         result.convergence.add(states=tally.states, lole_h=result.system.lole_h, eens_mwh=result.system.eens_mwh)
     if "years" in tally.logs:
         result.chronology.MergeFrom(chronology_of(period, tally, indices, result.options.standard_days))
@@ -50,14 +55,6 @@ def add_details(result: pb.Result, period: Period, tally: Tally, indices: dict[s
             )
             for row in values
         )
-
-
-def _steps(period: Period, tally: Tally) -> Iterator[pb.Step]:
-    for row in tally.logs["convergence"]:
-        if row[0] < tally.states:
-            found = Estimates.normal(np.maximum(row[1:3], 0), row[3:]) * period.hours
-            found.lower[found.lower < 0] = 0
-            yield pb.Step(states=int(row[0]), lole_h=estimate(found, LOSS), eens_mwh=estimate(found, SHED))
 
 
 def failed_states(period: Period, tally: Tally) -> list[State]:
