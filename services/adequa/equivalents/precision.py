@@ -100,10 +100,12 @@ def _errors(true_mwh: Floats, found_mwh: Floats) -> list[tuple[float, float]]:
 
 
 def _kept(screened: Screened, settings: ReductionSettings, number: int) -> tuple[int, int, int]:
-    """By default the second round only refines the zones, which does the most for the fewest buses."""
+    """By default loads and branches join the buffer only in the third round. Until then finer zones do more, for
+    fewer buses."""
     counts, growth = [], 1.5 ** (number if settings.reliable_outside else max(number - 1, 0))
     for ranking, name in zip(screened.rankings, ("keep_generators", "keep_loads", "keep_branches"), strict=True):
-        usual = ranking.knee if settings.reliable_outside else min(round(_FIRST_SHARE * ranking.knee), _FIRST_MOST)
+        thin = min(round(_FIRST_SHARE * ranking.knee), _FIRST_MOST) * (number > 1 or ranking is screened.generators)
+        usual = ranking.knee if settings.reliable_outside else thin
         first = getattr(settings, name) if settings.HasField(name) else usual
         counts.append(int(np.ceil((first + 1) * growth)) - 1)
     return counts[0], counts[1], counts[2]
@@ -123,7 +125,7 @@ def reduce_to_tolerance(
         plan = Plan(
             _kept(screened, settings, number),
             critical,
-            _FIRST_ZONE_TOLERANCE / 2.5**number,
+            _FIRST_ZONE_TOLERANCE / 2**number,
             settings.reliable_outside,
             is_ac(options),
         )

@@ -136,7 +136,7 @@ def reading(result: Result) -> Iterator[str]:
         yield "The copper plate leaves out the network."
     if result.HasField("reduction"):
         yield "The network outside the study area is an equivalent: lean on the study area's buses, not the totals."
-    if not result.chronology.verdict:
+    if not result.HasField("chronology"):
         miss = "Daily peaks miss a loss at any other hour" if index == "lole_d" else "Hours do not convert to days"
         yield f"{miss}, so there is no verdict against a days-a-year standard; --method sequential gives one."
 

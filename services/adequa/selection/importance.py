@@ -19,8 +19,8 @@ from adequa.model.picks import Picks
 from adequa.selection.streams import chain_keys, choose, choose_within, draws, streams, uniform
 
 SLOTS = 8
-# A shortage that is further off than this, in nats, is too rare to look for.
-_FURTHEST = 14.0
+# A shortage that is further off than this, in nats, is too rare to look for; the second is looked at instead.
+_FURTHEST, _MILD = 14.0, 4.0
 # Above this LOLP, weights would add more noise than tilting takes away.
 _COMMON = 0.3
 # Draws at a time, so that the arrays stay in the processor's cache.
@@ -110,29 +110,29 @@ def sample(
 
 
 def _shortage_tilt(outages: Outages, period: Period, net_mw: Floats) -> float:
-    """The rate per MW at which the mean outage and load use up the margin; 0 if that is too far off."""
-    units = outages.case.generators
-    lost_mw = Tilt(1, 1e-9).log_factors(outages) / 1e-9
-    top = net_mw.argmax(axis=0, keepdims=True)
-    margin_mw = float((period.available(top) @ units.pmax_mw - period.total_mw[top])[0])
+    """The rate per MW at which the mean outage and load use up the margin. If that is too far off, it is a
+    milder one, since a part of the network can run short long before the whole does."""
+    lost_mw, top = Tilt(1, 1e-9).log_factors(outages) / 1e-9, net_mw.argmax(axis=0, keepdims=True)
+    margin_mw = float((period.available(top) @ outages.case.generators.pmax_mw - period.total_mw[top])[0])
 
-    def excess_mw(per_mw: float) -> float:
-        mean_mw = (
-            _tilted(outages, np.minimum(per_mw * lost_mw, 60))[0] @ lost_mw
-            + _row_chances(period, net_mw, per_mw) @ net_mw
-        )
-        return float(mean_mw - margin_mw)
+    def mean_mw(per_mw: float) -> float:
+        out_mw = _tilted(outages, per_mw * lost_mw)[0] @ lost_mw
+        return float(out_mw + _row_chances(period, net_mw, per_mw) @ net_mw)
+
+    def distance(per_mw: float) -> float:
+        normaliser = _tilted(outages, per_mw * lost_mw)[1].sum() + np.log(period.share @ np.exp(per_mw * net_mw))
+        return float(per_mw * mean_mw(per_mw) - normaliser)
 
     steepest = 40 / max(lost_mw.max(initial=0), 0.04)
-    if excess_mw(0) >= 0 or excess_mw(steepest) <= 0:
+    if mean_mw(0) >= margin_mw:
         return 0.0
-    per_mw = brentq(excess_mw, 0, steepest, rtol=1e-4)
-    distance = (
-        per_mw * margin_mw
-        - _tilted(outages, per_mw * lost_mw)[1].sum()
-        - np.log(period.share @ np.exp(per_mw * net_mw))
+    if mean_mw(steepest) > margin_mw:
+        steepest = brentq(lambda per_mw: mean_mw(per_mw) - margin_mw, 0, steepest, rtol=1e-4)
+        if distance(steepest) < _FURTHEST:
+            return steepest
+    return (
+        brentq(lambda per_mw: distance(per_mw) - _MILD, 0, steepest, rtol=1e-4) if distance(steepest) > _MILD else 0.0
     )
-    return per_mw if distance < _FURTHEST else 0.0
 
 
 def pilot_tilts(outages: Outages, period: Period, net_mw: Floats, *, branches: bool) -> list[Tilt]:
