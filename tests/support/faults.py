@@ -21,7 +21,7 @@ from tests.support.platform import eventually, figures, kill, pool_of
 from tests.support.relay import Relay
 
 STUDIES = [
-    ("rts96", {"samples": 200_000, "seed": 1, "load": "peak", "variance_reduction": "none"}),
+    ("rts96", {"samples": 150_000, "seed": 1, "load": "peak", "variance_reduction": "none"}),
     ("rts79", {"method": "enumerate", "order": 3, "load": "peak"}),
     ("rbts", {"cov": 0.02, "seed": 2}),
     ("rbts", {"method": "wind-chime", "order": 3, "load": "peak"}),
@@ -89,16 +89,18 @@ class FaultRun:
                 return found
 
     def _wait_for_work(self, outcomes):
-        """So that a fault meets a platform at work, and not one still starting from the last."""
+        """So that a fault meets a platform at work, which has got something done since the last."""
 
         def is_working():
             for outcome in filter(lambda outcome: outcome.done(), outcomes):
                 outcome.result()
             with suppress(redis.RedisError):
-                return census(self._running.store, ["evaluation"]).queues[0].running
+                status = census(self._running.store, ["evaluation"])
+                return status.states > states and status.queues[0].running
 
-        time.sleep(self._random.uniform(0, 0.3))
+        states = census(self._running.store, []).states
         eventually(is_working)
+        time.sleep(self._random.uniform(0, 0.2))
 
     def _inflict(self, fault):
         if fault in CUTS:

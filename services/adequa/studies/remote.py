@@ -32,6 +32,8 @@ class CeleryExecutor:
         self._app, self._board, self._stopping = app, board, stopping
         self._case_id = cache(lambda case: self._patiently(board.post_case, encoded(case)))
         self._most_running = 0
+        # By queue. A chunk may be found to have used up its attempts while a merge is being waited for.
+        self._windows: dict[str, dict[str, Any]] = {}
 
     def call(self, stage: Stage[Job, Reply], case: Case, job: Job) -> Reply:
         return next(self.map(stage, case, [job]))[0]
@@ -39,6 +41,7 @@ class CeleryExecutor:
     def map(self, stage: Stage[Job, Reply], case: Case, jobs: Iterable[Job]) -> Iterator[list[Reply]]:
         board, waiting, case_id = self._board, iter(jobs), self._case_id(case)
         window: dict[str, Job] = {}
+        self._windows[stage.queue] = window
         reports: list[bytes] = []
         while True:
             size = min(_LEAST_WINDOW + _WINDOW_A_WORKER * self._most_running, board.store.settings.window)
@@ -60,9 +63,9 @@ class CeleryExecutor:
         board, head = self._board, list(islice(window, _MOST_COLLECTED))
         found = self._patiently(board.collect, head)
         if found.exhausted:
-            job = window.get(found.exhausted)
-            what = f"the chunk of states {job.start:,} to {job.stop:,}" if isinstance(job, ChunkJob) else "a job"
             where, attempts = found.exhausted.partition(":")[0], board.store.settings.max_attempts
+            job = self._windows.get(where, {}).get(found.exhausted)
+            what = f"the chunk of states {job.start:,} to {job.stop:,}" if isinstance(job, ChunkJob) else "a job"
             raise StudyError(f"{what} on the {where} queue was given up: {attempts} workers died while running it")
         if found.lapsed:
             _log.warning("Running %d jobs again, since their workers were lost", found.lapsed)
