@@ -13,7 +13,7 @@ from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.network_service_pb2 import DeleteCaseRequest, DeriveCaseRequest
 from adequa.v1.network_service_pb2_grpc import NetworkServiceStub
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
-from tests.support.faults import CUTS, KILLS, STUDIES, FaultRun
+from tests.support.faults import CUTS, KILLS, STUDIES, FaultRun, undisturbed
 from tests.support.platform import (
     ENDLESS,
     QUICK,
@@ -29,11 +29,6 @@ from tests.support.platform import (
 )
 
 CASE, LONG = STUDIES[0]
-
-
-@pytest.fixture(scope="module")
-def undisturbed():
-    return figures(adequa.run(CASE, workers=1, **LONG))
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +49,7 @@ def test_random_kills_and_cuts_change_no_figure(tmp_path, server, seed):
     assert report.stored == report.equal >= len(STUDIES)
 
 
-def test_sigterm_drains_a_worker_and_hands_a_servers_studies_on(running, undisturbed):
+def test_sigterm_drains_a_worker_and_hands_a_servers_studies_on(running):
     client = running.client
     retries, name = client.status().retries, client.submit(CASE, **LONG).name
     watch = client.watch(name)
@@ -67,7 +62,7 @@ def test_sigterm_drains_a_worker_and_hands_a_servers_studies_on(running, undistu
     assert running.store.redis.keys("adequa:owner:*") == []
 
     running.server, running.worker = running.serve("all", port=running.port), running.work("all")
-    assert figures(adequa.Result(list(watch)[-1].result)) == undisturbed
+    assert figures(adequa.Result(list(watch)[-1].result)) == undisturbed(0)
     assert client.status().retries == retries
 
 
@@ -95,7 +90,7 @@ def _leased_chunks(running, name):
     return [job for job in leased if job.startswith(b"evaluation")]
 
 
-def test_a_full_redis_refuses_new_work_and_loses_none(running, undisturbed):
+def test_a_full_redis_refuses_new_work_and_loses_none(running):
     client, redis = running.client, running.store.redis
     network, studies = NetworkServiceStub(client.channel), StudyServiceStub(client.channel)
     network.DeriveCase(DeriveCaseRequest(case={"name": "rbts"}, case_id="spare"))
@@ -116,7 +111,7 @@ def test_a_full_redis_refuses_new_work_and_loses_none(running, undisturbed):
 
         # Nearly full: there is room to finish in, and none for anything new.
         redis.config_set("maxmemory", int(redis.info("memory")["used_memory"] * 1.2))
-        assert figures(client.wait(name)) == undisturbed
+        assert figures(client.wait(name)) == undisturbed(0)
     finally:
         redis.config_set("maxmemory", 0)
     assert client.run("cases/rbts", **QUICK).work.states == QUICK["samples"]

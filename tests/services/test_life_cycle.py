@@ -28,17 +28,17 @@ def first_estimate(client, name):
     return next(study for study in client.watch(name) if study.HasField("result"))
 
 
-def test_a_study_past_its_deadline_fails_and_keeps_its_result_so_far(client):
-    client.run("cases/rbts", **QUICK)
-    name = client.submit("cases/rbts", timeout_s=3, **ENDLESS).name
+def test_a_study_past_its_deadline_fails_and_keeps_its_result_so_far(platform, client):
     with pytest.raises(adequa.StudyError, match="deadline"):
-        client.wait(name)
-    study = client.get(name)
-    assert (study.state, study.deadline.ToMilliseconds()) == (
-        pb.STUDY_STATE_FAILED,
-        study.create_time.ToMilliseconds() + 3000,
-    )
-    assert study.result.work.states > 0
+        client.run("cases/rbts", timeout_s=0.1, **ENDLESS)
+    name = client.submit("cases/rbts", timeout_s=3600, **ENDLESS).name
+    seen = first_estimate(client, name)
+    assert seen.deadline.ToMilliseconds() == seen.create_time.ToMilliseconds() + 3_600_000
+    # The hour passes.
+    platform.store.redis.zincrby(platform.store.key("deadlines"), -3_600_000, name.removeprefix("studies/"))
+    *_, ended = client.watch(name)
+    assert (ended.state, "deadline" in ended.error) == (pb.STUDY_STATE_FAILED, True)
+    assert ended.result.work.states >= seen.result.work.states > 0
 
 
 def test_a_study_is_deleted_when_its_retention_ends(platform, client):

@@ -9,7 +9,7 @@ import adequa
 from adequa.runtime.address import RedisAddress
 from adequa.runtime.embedded import free_port
 from tests.support.certificates import certificates
-from tests.support.faults import STUDIES
+from tests.support.faults import STUDIES, undisturbed
 from tests.support.platform import QUICK, Deployment, address_of, eventually, figures, kill, redis_server
 
 PASSWORD = "p@ss/w:rd?"
@@ -85,8 +85,7 @@ def test_a_study_outlives_a_sentinel_failover(tmp_path, tls):
                 < options["samples"]
             )
             kill(master)
-            expected = figures(adequa.run(case, workers=1, **options))
-            assert figures(client.wait(name)) == expected
+            assert figures(client.wait(name)) == undisturbed(0)
             assert client.run("cases/rbts", **QUICK).work.states == QUICK["samples"]
     finally:
         running.stop()

@@ -9,6 +9,7 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
+from functools import cache
 from urllib.parse import urlsplit
 
 import psutil
@@ -30,6 +31,12 @@ KILLS = ("worker", "pool process", "study service", "network service", "redis")
 CUTS = ("reset connections", "silenced connections")
 
 
+@cache
+def undisturbed(number):
+    case, options = STUDIES[number]
+    return figures(adequa.run(case, workers=1, **options))
+
+
 @dataclass
 class Report:
     faults: Counter = field(default_factory=Counter)
@@ -47,15 +54,15 @@ class FaultRun:
         self._ports = {"studies": [free_port(), free_port()], "network": [free_port()]}
         self._slots, self._done = {}, threading.Event()
 
-    def run(self, kills, studies=STUDIES):
-        running, report = self._running, Report()
+    def run(self, kills):
+        running, report, studies = self._running, Report(), STUDIES
         port = urlsplit(running.settings["redis_url"]).port
         with ExitStack() as stack:
             self._relay = stack.enter_context(closing(Relay(port)))
             self._url = running.settings["redis_url"].replace(f":{port}/", f":{self._relay.port}/")
             for slot in [("studies", 0), ("studies", 1), ("network", 0), ("worker", 0), ("worker", 1)]:
                 self._start(slot)
-            expected = [figures(adequa.run(case, workers=1, **options)) for case, options in studies]
+            expected = [undisturbed(number) for number in range(len(studies))]
             address = "ipv4:" + ",".join(f"127.0.0.1:{port}" for port in self._ports["studies"])
             client = stack.enter_context(adequa.Client(address))
             eventually(lambda: running.evaluation().workers == 2 and self._is_up(("studies", 0)))
