@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 import highspy
 import numpy as np
@@ -15,6 +16,7 @@ import adequa
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
 
+Found = TypeVar("Found")
 PROFILE_STUDIES: dict[str, tuple[str, dict[str, float]]] = {
     "RTS-79": ("rts79", {}),
     "RTS-79, ratings at 80 %": ("rts79", {"rating_scale": 0.8}),
@@ -38,13 +40,14 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
         print("| " + " | ".join(row) + " |", flush=True)
 
 
+def timed(work: Callable[[], Found]) -> tuple[float, Found]:
+    """In seconds of this process's CPU time."""
+    began, found = time.process_time(), work()
+    return time.process_time() - began, found
+
+
 def best_time(work: Callable[[], object], repeats: int = 3) -> float:
-    times = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - began)
-    return min(times)
+    return min(timed(work)[0] for _ in range(repeats))
 
 
 class WarmLp:

@@ -65,12 +65,12 @@ def reduce_case(given: Case, asked: StudyOptions, settings: pb.ReductionSettings
         raise InputError(Problem("", "model", "an AC equivalent needs a power flow that converges with nothing out"))
     tolerance = settings.tolerance or (math.inf if any(map(settings.HasField, _COUNTS)) else _TOLERANCE)
     measured = reduce_to_tolerance(whole, screen(whole, inside), options, settings, tolerance)
-    case, error = measured.equivalent.case, measured.mean_error[0]
+    case, error = measured.equivalent.case, measured.error
     warnings = {
         "The base power flow does not converge, so the equivalent is good for DC alone.": not solved,
         "Low-ranked elements outside never fail here, which understates the risk.": settings.reliable_outside,
         "The study area lost no load in the samples, so the equivalent's error is unknown.": math.isnan(error),
-        f"The equivalent's mean error is {error:.1%}, above the tolerance of {tolerance:.1%}.": error > tolerance,
+        f"The equivalent's error is {error:.1%}, above the tolerance of {tolerance:.1%}.": error > tolerance,
     }
     reduction = Reduction(
         study_buses=whole.buses.id[inside],

@@ -12,12 +12,10 @@ import numpy as np
 
 from adequa.equivalents.reduction import Equivalent, Plan, reduce
 from adequa.equivalents.screening import Screened
-from adequa.evaluation.cut_off import WithCutLoads
 from adequa.evaluation.dc.fast import LARGE_BUSES, FastDc
 from adequa.evaluation.models import new_evaluator
 from adequa.model.arrays import Flags, Floats
 from adequa.model.case import Case
-from adequa.model.outcome import Outcome
 from adequa.model.states import StateBatch
 from adequa.model.tally import BATCHES
 from adequa.network.failures import outages_of
@@ -29,6 +27,8 @@ from adequa.wire.options import changed, is_ac
 from adequa.wire.periods import period_for
 
 _MOST_ROUNDS = 6
+# In a larger study area the plain mean would be ruled by buses whose EENS rests on a sample or two.
+_MANY_BUSES = 50
 # Randomness and limits are kept anyway, so the buffer starts thin: at this share of each list up to its knee.
 _FIRST_SHARE, _FIRST_MOST = 0.25, 8
 _FIRST_ZONE_TOLERANCE, _FIRST_BINDING_SHARE = 0.1, 0.003
@@ -43,6 +43,19 @@ class Measured:
     samples: int
     rounds: int
     speed_up: float
+    study_buses: int
+
+    @property
+    def error(self) -> float:
+        """What the tolerance applies to."""
+        return (self.weighted_error if self.study_buses > _MANY_BUSES else self.mean_error)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class _Found:
+    shed_mw: Floats  # Weighted sums: batches by the study area's buses.
+    binding: dict[str, float]  # By branch or limit: how often it binds, over how often load is shed.
+    seconds: float
 
 
 class _Samples:
@@ -56,33 +69,24 @@ class _Samples:
         self._picks = importance.sample(outages, period, net_mw, tilts, f"{options.seed}/reduction {number}", 0, count)
         self.states = self._picks.states()
 
-    def _evaluate(self, case: Case, states: StateBatch, options: StudyOptions) -> tuple[Outcome, WithCutLoads]:
+    def evaluate(self, case: Case, states: StateBatch, *, in_dc: bool = False) -> _Found:
+        began, options = time.process_time(), self._in_dc if in_dc else self._options
         evaluator = new_evaluator(case, options)
         rows = np.zeros(len(states), dtype=np.int64) if self._picks.row is None else self._picks.row
-        return evaluator.evaluate(period_for(case, options).at(states, rows)), evaluator
+        outcome = evaluator.evaluate(period_for(case, options).at(states, rows))
+        seconds, shedding = time.process_time() - began, max(int(np.count_nonzero(outcome.shed_mw.any(axis=1))), 1)
+        shed_mw = (outcome.shed_mw @ case.load_shares)[:, case.buses.positions(self._buses)]
+        batches = np.arange(len(states)) // importance.SLOTS % BATCHES == np.arange(BATCHES)[:, None]
+        network, names = evaluator.network, np.append(case.branches.id, case.limits.id)
+        bound = network.bound if isinstance(network, FastDc) else Counter(np.nonzero(outcome.multiplier)[1].tolist())
+        binding = {names[flow]: min(count / shedding, 1) for flow, count in sorted(bound.items())}
+        return _Found(batches * self._picks.weight @ shed_mw, binding, seconds)
 
-    def shed_mwh(self, case: Case, states: StateBatch) -> tuple[Floats, float]:
-        """Batches by the study area's buses, and the seconds it took."""
-        began, outcome = time.process_time(), self._evaluate(case, states, self._options)[0]
-        shed_mw = (outcome.shed_mw @ case.load_shares)[:, case.buses.positions(self._buses)] * self._picks.weight[
-            :, None
-        ]
-        return (
-            np.arange(len(states)) // importance.SLOTS % BATCHES == np.arange(BATCHES)[:, None]
-        ) @ shed_mw, time.process_time() - began
-
-    def binding(self, inside: Flags) -> dict[int, float]:
-        """The branches that bind in DC with the outside network whole, with their shares of the states that shed."""
+    def binding(self, inside: Flags) -> dict[str, float]:
+        """In DC, with the outside network whole."""
         case = self._case
-        states = replace(self.states, branch_out=self.states.branch_out & (inside[case.from_bus] | inside[case.to_bus]))
-        outcome, evaluator = self._evaluate(case, states, self._in_dc)
-        bound = (
-            evaluator.network.bound
-            if isinstance(evaluator.network, FastDc)
-            else Counter(np.nonzero(outcome.multiplier)[1].tolist())
-        )
-        shedding = max(int(np.count_nonzero(outcome.shed_mw.any(axis=1))), 1)
-        return {flow: min(count / shedding, 1) for flow, count in sorted(bound.items()) if flow < len(case.branches)}
+        branch_out = self.states.branch_out & (inside[case.from_bus] | inside[case.to_bus])
+        return self.evaluate(case, replace(self.states, branch_out=branch_out), in_dc=True).binding
 
 
 def _errors(true_mwh: Floats, found_mwh: Floats) -> list[tuple[float, float]]:
@@ -116,33 +120,32 @@ def reduce_to_tolerance(
 ) -> Measured:
     """`whole` has only what is in service, with its rating chosen. The options are resolved."""
     studied, buses = as_studied(whole, options), whole.buses.id[screened.inside]
-    count = options.samples or (512 if is_ac(options) or len(whole.buses) > LARGE_BUSES else 16_384)
-    binding, best = _Samples(whole, options, buses, count, 0).binding(screened.inside), None
+    count = options.samples or (512 if is_ac(options) else 2048 if len(whole.buses) > LARGE_BUSES else 16_384)
+    binding = _Samples(whole, options, buses, count, 0).binding(screened.inside)
+    position, spurious = whole.branches.position, {}
     for number in range(_MOST_ROUNDS):
-        critical = {
-            branch: share**0.5 for branch, share in binding.items() if share >= _FIRST_BINDING_SHARE / 3**number
+        least = _FIRST_BINDING_SHARE / 3**number
+        weights = {name: share**0.5 for name, share in binding.items() if share >= least} | spurious
+        critical = {position[name]: weight for name, weight in weights.items() if name in position}
+        zone_tolerance, keep = _FIRST_ZONE_TOLERANCE / 2**number, _kept(screened, settings, number)
+        equivalent = reduce(
+            whole, screened, Plan(keep, critical, zone_tolerance, settings.reliable_outside, is_ac(options))
+        )
+        samples, seen = _Samples(whole, options, buses, count, number + 1), as_studied(equivalent.case, options)
+        itself = Equivalent(whole, whole, [], equivalent.reliable & False)
+        true = samples.evaluate(
+            studied, itself.states(samples.states, studied) if len(whole.shares) else samples.states
+        )
+        found = samples.evaluate(seen, equivalent.states(samples.states, seen))
+        mean, weighted = _errors(true.shed_mw, found.shed_mw)
+        speed_up = true.seconds / max(found.seconds, 1e-9)
+        measured = Measured(equivalent, mean, weighted, count, number + 1, speed_up, len(buses))
+        if not measured.error > tolerance:
+            break
+        # A zone cannot be redispatched within, which can make a flow bind that need not.
+        spurious |= {
+            name: 2 * max(share**0.5, weights.get(name, 0))
+            for name, share in found.binding.items()
+            if share > 1.5 * true.binding.get(name, 0) + 0.01
         }
-        plan = Plan(
-            _kept(screened, settings, number),
-            critical,
-            _FIRST_ZONE_TOLERANCE / 2**number,
-            settings.reliable_outside,
-            is_ac(options),
-        )
-        equivalent = reduce(whole, screened, plan)
-        samples = _Samples(whole, options, buses, count, number + 1)
-        seen = as_studied(equivalent.case, options)
-        own = (
-            Equivalent(whole, whole, [], equivalent.reliable & False).states(samples.states, studied)
-            if len(whole.shares)
-            else samples.states
-        )
-        true_mwh, whole_s = samples.shed_mwh(studied, own)
-        found_mwh, reduced_s = samples.shed_mwh(seen, equivalent.states(samples.states, seen))
-        mean, weighted = _errors(true_mwh, found_mwh)
-        measured = Measured(equivalent, mean, weighted, count, number + 1, whole_s / max(reduced_s, 1e-9))
-        best = measured if best is None or measured.mean_error[0] < best.mean_error[0] else best
-        if not measured.mean_error[0] > tolerance:
-            return measured
-    assert best
-    return best
+    return measured

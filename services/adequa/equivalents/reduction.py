@@ -2,15 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from adequa.equivalents import folding, zoning
 from adequa.equivalents.folding import Folded
 from adequa.equivalents.screening import Screened
+from adequa.equivalents.spurs import units_on_spurs, with_spur_outages
 from adequa.equivalents.ward import Ward, matched_at_the_boundary
-from adequa.model.arrays import Flags, Floats
+from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.case import Case
 from adequa.model.columns import members
 from adequa.model.draft import Draft, Row, key_of
@@ -27,7 +28,7 @@ _LEAST_WEIGHT = 1e-6
 @dataclass(frozen=True)
 class Plan:
     keep: tuple[int, int, int]  # How many of the ranked generator buses, load buses and branches.
-    critical: dict[int, float]  # The branches that can bind, each with how much that matters, up to 1.
+    critical: dict[int, float]  # The branches that can bind, each with how much that matters.
     zone_tolerance: float
     reliable_outside: bool
     in_ac: bool
@@ -39,6 +40,7 @@ class Equivalent:
     case: Case
     folded: list[Folded]
     reliable: Flags  # By the whole case's components.
+    spurs: dict[int, Ints] = field(default_factory=dict)
 
     def states(self, states: StateBatch, seen: Case) -> StateBatch:
         """The whole case's states as the equivalent's. `seen` is the equivalent as it is studied."""
@@ -49,11 +51,14 @@ class Equivalent:
         labels = np.append(whole.components.label, whole.element_names[len(whole.components.id) :])[units + element]
         own = np.array([seen.element_position.get(label, -1) for label in labels], dtype=np.int64)
         mapped = StateBatch.with_outages(seen, len(states), state[own >= 0], own[own >= 0])
+        available = states.available.copy()
+        for branch, behind in self.spurs.items():
+            available[np.ix_(states.branch_out[:, branch], behind)] = 0
         for unit, name in enumerate(whole.generators.id):
             if name in seen.generators.position and not self.reliable[unit]:
-                mapped.available[:, seen.generators.position[name]] = states.available[:, unit]
+                mapped.available[:, seen.generators.position[name]] = available[:, unit]
         for one in self.folded:
-            mapped.available[:, seen.generators.position[one.name]] = one.available(states.available)
+            mapped.available[:, seen.generators.position[one.name]] = one.available(available)
         return mapped.with_followers(seen)
 
 
@@ -61,7 +66,8 @@ def reduce(whole: Case, screened: Screened, plan: Plan) -> Equivalent:
     """For a case with only what is in service."""
     ward, reliable = Ward(whole, _retained(whole, screened, plan)), _reliable(whole, screened, plan)
     solved = operating_point(without_zones(whole)).converged
-    at_point = _at_operating_point(whole) if solved else whole
+    spurs = {} if plan.reliable_outside else units_on_spurs(whole, screened.behind, ward.gone_branches)
+    at_point = with_spur_outages(_at_operating_point(whole) if solved else whole, spurs)
     rows = {name: table.rows() for name, table in at_point.tables().items()}
     for row, is_reliable in zip([*rows["generators"], *rows["branches"]], reliable, strict=False):
         for name in _RATES if is_reliable else ():
@@ -82,7 +88,7 @@ def reduce(whole: Case, screened: Screened, plan: Plan) -> Equivalent:
     }
     draft.title, draft.notes = f"{whole.title} equivalent", [note, *whole.notes]
     case = _without_dangling_names(draft).sorted()
-    return Equivalent(whole, matched_at_the_boundary(case, whole) if solved else case, folded, reliable)
+    return Equivalent(whole, matched_at_the_boundary(case, whole) if solved else case, folded, reliable, spurs)
 
 
 def _retained(case: Case, screened: Screened, plan: Plan) -> Flags:

@@ -71,6 +71,7 @@ class Screened:
     generators: Ranking
     loads: Ranking
     branches: Ranking
+    behind: dict[int, Ints]  # By outside branch that splits the network: the buses that it cuts off.
 
     @property
     def rankings(self) -> tuple[Ranking, Ranking, Ranking]:
@@ -109,12 +110,13 @@ def screen(case: Case, inside: Flags) -> Screened:
     moved = np.zeros(len(outside))
     size_mw = np.where(np.isfinite(case.branches.limit_mw), case.branches.limit_mw, base)[outside]
     moved[~splits] = np.abs(factors).sum(axis=0) / base
+    behind = {}
     for place in np.flatnonzero(splits):
         # What it carried is lost to the part that it cuts off, which can be no more than that part makes or takes.
         ends = (case.from_bus[outside[place]], case.to_bus[outside[place]])
         labels = labels_without(case, np.arange(len(case.branches)) == outside[place])
         end = min(ends, key=lambda bus: np.count_nonzero(labels == labels[bus]))
-        moved[place] = effect[end]
+        moved[place], behind[int(outside[place])] = effect[end], np.flatnonzero(labels == labels[end])
         size_mw[place] = min(
             size_mw[place], max(capacity_mw @ (labels == labels[end]), load_mw @ (labels == labels[end]))
         )
@@ -124,4 +126,5 @@ def screen(case: Case, inside: Flags) -> Screened:
         Ranking.of(makes, capacity_mw[makes], lost_mw[makes] / capacity_mw[makes], effect[makes]),
         Ranking.of(takes, load_mw[takes], np.zeros(len(takes)), effect[takes]),
         Ranking.of(outside, size_mw, lost[len(units) + outside], moved),
+        behind,
     )

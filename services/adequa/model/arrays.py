@@ -1,10 +1,11 @@
 """Array types, and the few array idioms that several packages need."""
 
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 # These tell the reader what an array holds. NumPy's stubs lose track of that in arithmetic, so the
 # type checker is told only that they are arrays.
@@ -99,3 +100,14 @@ def keep_freed_memory() -> None:
     """glibc hands each large array back to the system, and pays page faults for the next, until it has once
     freed a larger one. In a virtual machine those faults can be a third of a study's time."""
     np.empty(31 * 2**20, dtype=np.uint8)
+
+
+class RightFactor(sparse.csr_array):
+    """For `dense @ this`. SciPy builds the transpose anew each time, which is most of a small product's cost."""
+
+    @cached_property
+    def _transposed(self) -> sparse.csr_array:
+        return sparse.csr_array(self.T)
+
+    def __rmatmul__(self, other: Any) -> Any:
+        return (self._transposed @ other.T).T if isinstance(other, np.ndarray) else super().__rmatmul__(other)

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from adequa.model import outage_tables, time_tables
 from adequa.model import tables as network_tables
-from adequa.model.arrays import Floats, Ints, Texts
+from adequa.model.arrays import Floats, Ints, RightFactor, Texts
 from adequa.model.columns import HOURS_PER_YEAR, Table, given
 
 
@@ -220,7 +220,7 @@ class Case:
         """Buses by buses: where an injection enters the network. That is its own bus, but for a zone's."""
         own, shares = np.setdiff1d(np.arange(len(self.buses)), self.zones[0]), self.shares
         ends = (np.append(own, self.buses.positions(end)) for end in (shares.zone, shares.bus))
-        return sparse.csr_array((np.append(np.ones(len(own)), shares.share), tuple(ends)), shape=(len(self.buses),) * 2)
+        return RightFactor((np.append(np.ones(len(own)), shares.share), tuple(ends)), shape=(len(self.buses),) * 2)
 
     @cached_property
     def watched(self) -> "Watched":
@@ -229,7 +229,7 @@ class Case:
         weights = []
         for table, named in [(branches, terms.branch), (buses, terms.bus)]:
             cells = table.positions(named[named != ""]), limits.positions(terms.limit[named != ""])
-            weights.append(sparse.csr_array((terms.weight[named != ""], cells), shape=(len(table), len(limits))))
+            weights.append(RightFactor((terms.weight[named != ""], cells), shape=(len(table), len(limits))))
         limit_mw = np.append(branches.limit_mw, (limits.max_mw - low_mw) / 2)
         middle_mw = np.append(np.zeros(len(branches)), (limits.max_mw + low_mw) / 2)
         return Watched(np.append(branches.id, "limit:" + limits.id), limit_mw, middle_mw, *weights)
@@ -246,7 +246,7 @@ class Case:
 
     def _shares(self, bus: Ints) -> sparse.csr_array | Floats:
         shape = (len(bus), len(self.buses))
-        shares = sparse.csr_array((np.ones(len(bus)), (np.arange(len(bus)), bus)), shape=shape)
+        shares = RightFactor((np.ones(len(bus)), (np.arange(len(bus)), bus)), shape=shape)
         # On a small network the overhead of a sparse product is most of its cost.
         return shares.toarray() if len(self.buses) <= 150 else shares
 

@@ -171,7 +171,7 @@ class Factorised:
         if not len(self.case.shares) and is_branch.all():
             return factors
         every = np.zeros((len(watched), len(self._moves)))
-        every[is_branch] = factors @ self.case.entry.T
+        every[is_branch] = (self.case.entry @ factors.T).T
         every[~is_branch] = self._limit_factors[watched[~is_branch] - len(self._from)]
         return every
 
