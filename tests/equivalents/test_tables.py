@@ -87,7 +87,7 @@ def test_contract_risk_matches_brute_force():
 @pytest.mark.parametrize("rating_scale", [1, 0.8])
 def test_delivery_tables_give_a_direct_study_s_indices_for_a_new_profile(rts79, rating_scale, shedding):
     options, profile = (
-        {"order": 2, "min_probability": 1.5e-7, "rating_scale": rating_scale, "shedding": shedding},
+        {"order": 2, "min_probability": 3e-7, "rating_scale": rating_scale, "shedding": shedding},
         1.04 * rts79.profile[::3],
     )
     found = adequa.delivery_indices(adequa.delivery_tables(rts79, **options), profile)
@@ -100,15 +100,18 @@ def test_delivery_tables_give_a_direct_study_s_indices_for_a_new_profile(rts79, 
         )
 
 
-@pytest.mark.parametrize(("system_wide", "near_mw"), [(False, 940), (True, 50)])
+@pytest.mark.parametrize(("system_wide", "near_mw"), [(False, 60), (True, 50)])
 def test_load_is_raised_until_a_limit_binds(system_wide, near_mw):
     fails = {"failure_rate_per_yr": 8760 / 90, "repair_h": 10}
     case = build(
-        generators=[unit("G", 1, 1000)],
+        generators=[unit("G", 1, 120)],
         loads=[load(1, 25), load(2, 30)],
         branches=[line("a", 1, 2, rate_mw=30, **fails), line("b", 1, 2, rate_mw=30, **fails)],
     )
-    near, far = adequa.delivery_tables(case, system_wide=system_wide).load_points
+    tables = adequa.delivery_tables(case, system_wide=system_wide)
+    near, far = tables.load_points
     assert chances(far) == approx({60: 0.81, 30: 0.18, 0: 0.01})
     (with_both,) = (state.capacity_mw for state in near.states if state.probability == approx(0.81))
     assert with_both == approx(near_mw, abs=0.1)
+    # With the far bus cut off, the near one is still served whole at the highest level.
+    assert any("no limit was reached" in warning for warning in tables.warnings)

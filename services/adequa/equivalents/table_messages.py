@@ -126,6 +126,11 @@ def delivery_tables(given: Case, asked: StudyOptions, system_wide: bool) -> pb.D
     tables.warnings.extend(
         [f"No solver settled {len(curves) - len(settled):,} states, which are left out."] * (len(settled) < len(curves))
     )
+    if (unlimited := (onsets[:, points] > tables.highest_level * (1 - 1e-9)).any(axis=0)).any():
+        buses = some(case.buses.id[points[unlimited]])
+        tables.warnings.append(
+            f"In some states no limit was reached, and the capacity is a lower bound: buses {buses}."
+        )
     return tables
 
 

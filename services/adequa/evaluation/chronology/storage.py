@@ -108,8 +108,11 @@ class Stores:
         shortages = np.append(short.start, np.inf)
         steps = []
         while True:
-            full = (energy >= units.energy_mwh - 1e-9).all(axis=1)
-            time = np.where(full, shortages[np.searchsorted(shortages, time)], time)
+            lacking = energy < units.energy_mwh - 1e-9
+            full, time = (
+                ~lacking.any(axis=1),
+                np.minimum(self._next_gain(time, lacking), shortages[np.searchsorted(shortages, time)]),
+            )
             met = np.minimum(np.searchsorted(origin, time), len(origin) - 1)
             meets = (origin[met] == time) & (met != walker) & (time < year_end[walker]) & valid[walker]
             hands_over = meets & full & valid[met]
@@ -130,6 +133,14 @@ class Stores:
         kept = kept[np.argsort(pieces.start[kept])]
         spans = replace(Spans.joined(list(findings)).take(kept), solves=self.solves + idle.solves)
         return Operation(pieces.take(kept), np.vstack(outputs)[kept], np.vstack(energies)[kept], spans)
+
+    def _next_gain(self, time: Floats, lacking: Flags) -> Floats:
+        """The next time at which a store that is not full could gain: at once, or in the hour of its refill."""
+        units, edges = self._units, self._timeline.year_edges
+        begun = edges[self._timeline.year_of(time), None]
+        refill = begun + np.ceil((np.floor((time[:, None] - begun) / units.refill_h) + 1) * units.refill_h) - 1
+        gain = np.where((units.charge_mw > 0) | (units.inflow_mw > 0), 0, given(refill, np.inf))
+        return np.maximum(np.where(lacking, gain, np.inf).min(axis=1), time)
 
     def _step(self, pieces: Pieces, energy: Floats, shortage: Ints, idle: Spans) -> tuple[Floats, Floats, Spans]:
         timeline, units, hours = self._timeline, self._units, (pieces.end - pieces.start)[:, None]
