@@ -23,14 +23,10 @@ lint: .venv/.dev
 	$(BIN)/buf format --diff --exit-code
 
 validate: .venv/.dev  ## Print the published tables beside Adequa's figures.
-	$(BIN)/python -m validation.linear_ac
-	$(BIN)/python -m validation.files
+	$(BIN)/python -m validation
 
-bench: .venv/.bench
-	$(BIN)/python -m benchmarks.dc_speed
-	$(BIN)/python -m benchmarks.ac_speed
-	$(BIN)/python -m benchmarks.memory
-	$(BIN)/python -m benchmarks.reading
+bench: .venv/.bench  ## Print the tables of docs/performance.md.
+	$(BIN)/python -m benchmarks
 
 protos: .venv/.dev  ## Regenerate services/adequa/v1 after a change under protos/.
 	$(BIN)/python -m grpc_tools.protoc -Iprotos --python_out=services --pyi_out=services \

@@ -9,7 +9,8 @@ from adequa.evaluation.remedies import EVERY_REMEDY
 from adequa.evaluation.shedding import Rule
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
-from adequa.selection.enumeration import enumerate_states
+from adequa.network.failures import outages_of
+from adequa.selection.enumeration import Depth, enumerate_states
 from benchmarks.harness import best_time, print_table
 from benchmarks.peers import Pandapower
 
@@ -24,8 +25,8 @@ def ms_per_state(case: Case, model: Model, states: StateBatch) -> float:
 
 def rows() -> list[list[str]]:
     case = adequa.load_case("rts79")
-    listed = enumerate_states(case, 3, 1e-6, True)
-    every = listed.states(0, len(listed))
+    listed = enumerate_states(outages_of(case), Depth(3), 1e-6, True)
+    every = listed.take(np.arange(len(listed))).states()
     some = every.take(np.random.default_rng(0).choice(len(every), PEER_STATES, replace=False))
     peer = Pandapower(case)
     peer_ms = 1e3 * best_time(lambda: peer.shed_mw(some, ac=True), 1) / len(some)

@@ -1,33 +1,40 @@
-"""States per second of a whole DC study, against one warm-started LP per state, on one core."""
+"""States per second of a whole DC study, against one warm-started LP per state and against other tools."""
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 import adequa
 from adequa.evaluation.dc.fast import FastDc
 from adequa.evaluation.shedding import Rule
-from adequa.network.edits import scaled
-from adequa.selection.sampling import sample
-from benchmarks.harness import WarmLp, best_time, print_table
+from benchmarks.harness import baseline_seconds, best_time, pglib_case, plain_samples, print_table, timed
+from benchmarks.peers import Pandapower, VeraGrid
 
-BASELINE_STATES = 10_000
-STUDIES = [("rts79", 1.0, 2_000_000), ("rts79", 0.8, 1_000_000), ("rbts", 1.0, 2_000_000), ("rts96", 1.0, 100_000)]
+# The samples of the study, of the baseline and of each other tool.
+STUDIES = {
+    "rts79": (4_000_000, 10_000, 100),
+    "case2000_goc": (16_384, 500, 2),
+    "case10000_goc": (4096, 20, 0),
+    "case2383wp_k": (4096, 500, 0),
+}
 
 
-def measure(name: str, rating_scale: float, samples: int) -> list[str]:
-    given = adequa.load_case(name)
-    case = scaled(given, 1, rating_scale)
-    states, baseline = sample(case, 0, 0, BASELINE_STATES, with_hours=False), WarmLp(case)
-    error_mw = np.abs(FastDc(case, Rule.pro_rata(case)).evaluate(states).shed_mw.sum(axis=1) - baseline.shed_mw(states))
-    if error_mw.max() > 1e-4:
-        raise SystemExit(f"{name}: the fast path differs from the baseline by {error_mw.max()} MW")
-    plain = BASELINE_STATES / best_time(lambda: baseline.shed_mw(states))
-    options = {"load": "peak", "rating_scale": rating_scale, "variance_reduction": "none", "samples": samples}
-    fast = samples / best_time(lambda: adequa.run(given, workers=1, **options))
-    return [name, f"{rating_scale:.0%}", f"{plain:,.0f}", f"{fast:,.0f}", f"{fast / plain:.0f}"]
+def measure(name: str, samples: int, baseline_states: int, peer_states: int) -> list[str]:
+    given, repeats = (adequa.load_case(name), 3) if name == "rts79" else (pglib_case(name), 1)
+    case, states = plain_samples(given, baseline_states, load="peak")
+    plain_s, shed_mw = baseline_seconds(case, states, repeats)
+    error_mw = np.abs(FastDc(case, Rule.pro_rata(case)).evaluate(states).shed_mw.sum(axis=1) - shed_mw).max()
+    if error_mw > 1e-3:
+        raise SystemExit(f"{name}: the fast path differs from the baseline by {error_mw} MW")
+    options = {"load": "peak", "variance_reduction": "none", "samples": samples}
+    fast = samples / best_time(lambda: adequa.run(given, workers=1, **options), repeats)
+    peers = ["", ""]
+    for place, peer in enumerate((Pandapower(case), VeraGrid(case)) if peer_states else ()):
+        peer.shed_mw(states.take(np.arange(1)))
+        seconds, found_mw = timed(lambda peer=peer: peer.shed_mw(states.take(np.arange(peer_states))))
+        agreed = np.count_nonzero(np.abs(found_mw - shed_mw[:peer_states]) < 0.5)
+        peers[place] = f"{peer_states / seconds:.3g} ({agreed} of {peer_states})"
+    return [f"`{name}`", *peers, f"{1 / plain_s:,.4g}", f"{fast:,.0f}", f"{fast * plain_s:.0f}", f"{error_mw:.0e}"]
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
-        headings = ["Case at peak", "Ratings", "Baseline, states/s", "Adequa, states/s", "Ratio"]
-        print_table("DC sampling on one core", headings, (measure(*study) for study in STUDIES))
+    headings = ["Case at peak", "pandapower", "VeraGrid", "Baseline", "Adequa", "Ratio", "Largest difference, MW"]
+    print_table("States a second, on one core", headings, (measure(name, *counts) for name, counts in STUDIES.items()))

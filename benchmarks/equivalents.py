@@ -71,3 +71,7 @@ def main() -> None:
         "Ratio",
     ]
     print_table("Equivalents", headings, rows())
+
+
+if __name__ == "__main__":
+    main()

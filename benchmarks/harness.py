@@ -2,11 +2,13 @@
 
 import os
 import platform
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import highspy
 import numpy as np
@@ -15,6 +17,11 @@ from scipy import sparse
 import adequa
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
+from adequa.network.messages import as_studied
+from adequa.runtime.processes import ONE_THREAD
+from adequa.selection.messages import in_rows, select
+from adequa.wire.options import options_from_keywords, resolve
+from adequa.wire.periods import period_for
 
 Found = TypeVar("Found")
 PROFILE_STUDIES: dict[str, tuple[str, dict[str, float]]] = {
@@ -112,3 +119,35 @@ def pglib_case(name: str) -> Case:
         generators=replace(case.generators, mttf_h=950 * units, mttr_h=50 * units),
         branches=replace(case.branches, failure_rate_per_yr=8760 / 19_990 * branches, repair_h=10 * branches),
     )
+
+
+def run_modules(package: str, names: str) -> None:
+    """Each in a process of its own, on one thread. The command line may name others."""
+    for name in sys.argv[1:] or names.split():
+        subprocess.run([sys.executable, "-m", f"{package}.{name}"], env=os.environ | ONE_THREAD, check=True)
+
+
+def whole_process(*arguments: str) -> tuple[float, float]:
+    """The wall-clock seconds and the peak megabytes of an `adequa` command."""
+    began = time.perf_counter()
+    command = [sys.executable, "-m", "adequa", *arguments]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"adequa {' '.join(arguments)} failed")
+    return time.perf_counter() - began, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def plain_samples(case: Case, count: int, **options: Any) -> tuple[Case, StateBatch]:
+    """The case as it is studied, and the first states that a study with no variance reduction draws."""
+    resolved = resolve(options_from_keywords(variance_reduction="none", **options), case)
+    studied = as_studied(case, resolved)
+    return studied, in_rows(period_for(studied, resolved), select(studied, resolved, np.arange(count)))
+
+
+def baseline_seconds(case: Case, states: StateBatch, repeats: int = 3) -> tuple[float, np.ndarray]:
+    """Per state, after a first solve from cold; and what each state sheds."""
+    baseline = WarmLp(case)
+    baseline.shed_mw(StateBatch.intact(case))
+    seconds, shed_mw = min((timed(lambda: baseline.shed_mw(states)) for _ in range(repeats)), key=lambda run: run[0])
+    return seconds / len(states), shed_mw

@@ -44,3 +44,7 @@ def rows() -> Iterator[list[str]]:
 def main() -> None:
     headings = ["Case", "Worst bus", "System LOLE", "System EENS", "Bus LOLE", "Bus EENS"]
     print_table(f"Intervals that hold the true value, over {SEEDS} seeds", headings, rows())
+
+
+if __name__ == "__main__":
+    main()

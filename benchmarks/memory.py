@@ -1,22 +1,20 @@
-"""Peak memory of a whole process as the number of samples grows."""
+"""Peak memory of a whole process as the samples and the years grow."""
 
-import os
-import subprocess
-import sys
+from collections.abc import Iterator
 
-from benchmarks.harness import print_table
+from benchmarks.harness import print_table, whole_process
+
+STUDIES = {
+    "samples": (["--load", "peak", "--variance-reduction", "none", "--samples"], 2_000_000),
+    "years": (["--method", "sequential", "--years"], 2000),
+}
 
 
-def peak_mb(*arguments: str) -> float:
-    process = subprocess.Popen([sys.executable, "-m", "adequa", *arguments], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"adequa {' '.join(arguments)} failed")
-    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+def rows() -> Iterator[list[str]]:
+    for unit, (flags, count) in STUDIES.items():
+        few, many = (whole_process("run", "rts79", "--workers", "1", *flags, str(n))[1] for n in (count, 20 * count))
+        yield [f"{count:,} {unit}", f"{few:.0f}", f"{many:.0f}", f"{many / few:.2f}"]
 
 
 if __name__ == "__main__":
-    study = ["run", "rts79", "--load", "peak", "--variance-reduction", "none", "--workers", "1", "--samples"]
-    peaks = {samples: peak_mb(*study, str(samples)) for samples in (300_000, 3_000_000, 15_000_000)}
-    rows = [[f"{samples:,}", f"{mb:.0f}", f"{mb / peaks[300_000]:.2f}"] for samples, mb in peaks.items()]
-    print_table("Memory of RTS-79 at peak", ["Samples", "Peak MB", "Ratio"], rows)
+    print_table("Peak memory of RTS-79", ["Study", "MB", "With 20 times as many", "Ratio"], rows())

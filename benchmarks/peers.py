@@ -53,7 +53,7 @@ class Pandapower:
             max_loading_percent=100.0,
         )
 
-    def shed_mw(self, states: StateBatch, *, ac: bool) -> np.ndarray:
+    def shed_mw(self, states: StateBatch, *, ac: bool = False) -> np.ndarray:
         """NaN where it does not converge."""
         net, shed_mw = self._net, np.full(len(states), np.nan)
         for row in range(len(states)):
@@ -62,4 +62,31 @@ class Pandapower:
             with suppress(self._pp.OPFNotConverged), warnings.catch_warnings(action="ignore"):
                 (self._pp.runopp if ac else self._pp.rundcopp)(net, numba=False)
                 shed_mw[row] = self._case.loads.pd_mw.sum() - net.res_load.p_mw.sum()
+        return shed_mw
+
+
+class VeraGrid:
+    """Its linear OPF, on HiGHS. Overloads cost far more than shedding, which makes the ratings hard."""
+
+    def __init__(self, case: Case) -> None:
+        import VeraGridEngine.api as vg
+
+        self._vg, self._grid = vg, vg.MultiCircuit(Sbase=case.base_mva)
+        grid, branches = self._grid, case.branches
+        buses = [grid.add_bus(vg.Bus(Vnom=_BASE_KV, is_slack=not at)) for at in range(len(case.buses))]
+        for bus, size_mw in zip(case.generator_bus, case.generators.pmax_mw, strict=True):
+            grid.add_generator(buses[bus], vg.Generator(Pmin=0.0, Pmax=size_mw, Cost=0.0))
+        for bus, load_mw in zip(case.load_bus, case.loads.pd_mw, strict=True):
+            grid.add_load(buses[bus], vg.Load(P=load_mw, Cost=1.0))
+        rate_mw = np.minimum(branches.limit_mw, 1e6)
+        for start, end, x, rate in zip(case.from_bus, case.to_bus, branches.x_pu * branches.ratio, rate_mw, strict=True):
+            grid.add_line(vg.Line(buses[start], buses[end], x=x, rate=rate, cost=1e4))
+
+    def shed_mw(self, states: StateBatch) -> np.ndarray:
+        grid, shed_mw = self._grid, np.zeros(len(states))
+        for row in range(len(states)):
+            running = [*states.available[row] > 0, *~states.branch_out[row]]
+            for element, active in zip([*grid.generators, *grid.lines], running, strict=True):
+                element.active = bool(active)
+            shed_mw[row] = self._vg.linear_opf(grid).load_shedding.sum()
         return shed_mw

@@ -37,3 +37,7 @@ def main() -> None:
         for index in ("current", "voltage", "both")
     )
     print_table("Top-ten overlap and rank correlation", ["Index", "Index linearisation", "State linearisation"], rows)
+
+
+if __name__ == "__main__":
+    main()

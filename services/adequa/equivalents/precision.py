@@ -120,12 +120,14 @@ def reduce_to_tolerance(
 ) -> Measured:
     """`whole` has only what is in service, with its rating chosen. The options are resolved."""
     studied, buses = as_studied(whole, options), whole.buses.id[screened.inside]
-    count = options.samples or (512 if is_ac(options) else 2048 if len(whole.buses) > LARGE_BUSES else 16_384)
+    count = options.samples or (512 if is_ac(options) else 4096 if len(whole.buses) > LARGE_BUSES else 16_384)
     binding = _Samples(whole, options, buses, count, 0).binding(screened.inside)
     position, spurious = whole.branches.position, {}
     for number in range(_MOST_ROUNDS):
-        least = _FIRST_BINDING_SHARE / 3**number
-        weights = {name: share**0.5 for name, share in binding.items() if share >= least} | spurious
+        # From the third round every flow that has bound counts in full: a rare one can decide a bus's EENS.
+        least, power = (_FIRST_BINDING_SHARE / 3**number, 0.5) if number < 2 else (0, 0)
+        weights = {name: share**power for name, share in binding.items() if share >= least}
+        weights |= {name: max(weight, weights.get(name, 0)) for name, weight in spurious.items()}
         critical = {position[name]: weight for name, weight in weights.items() if name in position}
         zone_tolerance, keep = _FIRST_ZONE_TOLERANCE / 2**number, _kept(screened, settings, number)
         equivalent = reduce(
