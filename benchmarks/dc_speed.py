@@ -12,8 +12,8 @@ from benchmarks.peers import Pandapower, VeraGrid
 STUDIES = {
     "rts79": (4_000_000, 10_000, 100),
     "case2000_goc": (16_384, 500, 2),
-    "case10000_goc": (4096, 20, 0),
-    "case2383wp_k": (4096, 500, 0),
+    "case10000_goc": (16_384, 60, 0),
+    "case2383wp_k": (8192, 500, 0),
 }
 
 

@@ -79,13 +79,15 @@ class VeraGrid:
         for bus, load_mw in zip(case.load_bus, case.loads.pd_mw, strict=True):
             grid.add_load(buses[bus], vg.Load(P=load_mw, Cost=1.0))
         rate_mw = np.minimum(branches.limit_mw, 1e6)
-        for start, end, x, rate in zip(case.from_bus, case.to_bus, branches.x_pu * branches.ratio, rate_mw, strict=True):
+        for start, end, x, rate in zip(
+            case.from_bus, case.to_bus, branches.x_pu * branches.ratio, rate_mw, strict=True
+        ):
             grid.add_line(vg.Line(buses[start], buses[end], x=x, rate=rate, cost=1e4))
 
     def shed_mw(self, states: StateBatch) -> np.ndarray:
         grid, shed_mw = self._grid, np.zeros(len(states))
         for row in range(len(states)):
-            running = [*states.available[row] > 0, *~states.branch_out[row]]
+            running = np.append(states.available[row] > 0, ~states.branch_out[row])
             for element, active in zip([*grid.generators, *grid.lines], running, strict=True):
                 element.active = bool(active)
             shed_mw[row] = self._vg.linear_opf(grid).load_shedding.sum()

@@ -1,6 +1,6 @@
 """Sequential DC years, against one warm-started LP per hour.
 
-RTS-GMLC cannot be distributed with Adequa. RTS_GMLC names its folder, and by default that is ../shared/systems/rts-gmlc.
+RTS-GMLC is not part of Adequa. The variable RTS_GMLC names its folder.
 """
 
 import os

@@ -22,6 +22,8 @@ LEAST_REACTANCE_PU = 1e-6
 _DENSE_CELLS = 250_000
 # Right-hand sides at a time, so that they stay in the processor's cache.
 _SOLVED_TOGETHER = 16
+# From this many buses, transposing a batch of angles costs more than a product for each row.
+_ROW_BY_ROW_FROM = 1500
 # Bounds the angle responses that are kept, as entries.
 _KEPT_CELLS = 12_000_000
 
@@ -68,6 +70,7 @@ class Factorised:
         self.case, self.islands = case, Islands.find(case, branch_out)
         self._from, self._to = case.from_bus, case.to_bus
         self._susceptance = np.where(branch_out, 0, 1 / reactance_pu(case))
+        self._by_angle = (sparse.diags_array(self._susceptance) @ incidence(case)).tocsr()
         self._moves = np.ones(len(case.buses), dtype=bool)
         self._moves[self.islands.reference] = self._moves[case.zones[0]] = False
         try:
@@ -102,9 +105,11 @@ class Factorised:
         return self._solve(injection_mw + self._shift_injection_mw)
 
     def _from_angles(self, angle: Floats) -> Floats:
-        flows = angle.take(self._from, axis=1)
-        flows -= angle.take(self._to, axis=1)
-        flows *= self._susceptance
+        if len(self._moves) < _ROW_BY_ROW_FROM:
+            return np.ascontiguousarray((self._by_angle @ angle.T).T)
+        flows = np.empty((len(angle), len(self._from)))
+        for own, row in zip(flows, angle, strict=True):
+            own[:] = self._by_angle @ row
         return flows
 
     def _with_limits(self, flows_mw: Floats) -> Floats:
@@ -152,7 +157,7 @@ class Factorised:
     @cached_property
     def _limit_factors(self) -> Floats:
         case, watched = self.case, self.case.watched
-        pulls = (incidence(case).T @ (sparse.diags_array(self._susceptance) @ watched.on_flows)).T.toarray()
+        pulls = (self._by_angle.T @ watched.on_flows).T.toarray()
         return self._solve(pulls) @ case.entry.T + watched.on_injections.T.toarray()
 
     def pull(self, weight: Floats) -> Floats:

@@ -69,30 +69,31 @@ class Parts:
 
 
 @lru_cache(maxsize=4)
-def _neighbours(case: Case) -> tuple[Ints, Ints, Ints]:
-    """Each bus's edges, both ways and in order of bus: where they start, lead and which branch they are.
-    A zone hangs on a bus by a branch that is never out."""
+def _edges(case: Case) -> tuple[Ints, Ints, Ints]:
+    """Where each starts and ends, and which branch it is. A zone hangs on a bus by a branch that is never out."""
     zone, anchor = case.zones
     start, end = np.concatenate([case.from_bus, zone]), np.concatenate([case.to_bus, anchor])
     branch = np.append(np.arange(len(case.branches)), np.full(len(zone), len(case.branches)))
-    order = np.argsort(np.append(start, end), kind="stable")
-    return np.append(start, end)[order], np.append(end, start)[order].astype(np.int32), np.tile(branch, 2)[order]
+    return start, end, branch
 
 
 def island_labels(case: Case, branch_out: Flags) -> Ints:
     """States by buses, from states by branches: a number for each island, unique across the states, and
     rising in the order of the islands' first buses."""
-    count, buses, (start, end, branch) = len(branch_out), len(case.buses), _neighbours(case)
+    count, (start, end, branch) = len(branch_out), _edges(case)
     if not count:
-        return np.zeros((0, buses), dtype=np.int64)
-    offset = np.arange(count, dtype=np.int32)[:, None]
-    target = end + offset * buses
-    # A branch that is out becomes a loop, so that every state has the same pattern.
-    state, edge = np.nonzero(np.pad(branch_out, ((0, 0), (0, 1))).take(branch, axis=1))
-    target[state, edge] = start[edge] + state * buses
-    first = np.append(np.searchsorted(start, np.arange(buses)) + offset * len(start), target.size).astype(np.int32)
-    graph = sparse.csr_array((np.ones(target.size), target.ravel(), first), shape=(count * buses,) * 2)
-    return connected_components(graph, directed=False)[1].astype(np.int64).reshape(count, buses)
+        return np.zeros((0, len(case.buses)), dtype=np.int64)
+    # What holds together in every state is one node of a much smaller graph.
+    varies = np.append(branch_out.any(axis=0), False)[branch]
+    node = _connected(start[~varies], end[~varies], len(case.buses))
+    nodes, (state, edge) = node.max(initial=0) + 1, np.nonzero(~branch_out[:, branch[varies]])
+    ends = (node[side[varies]][edge] + state * nodes for side in (start, end))
+    return _connected(next(ends), next(ends), count * nodes).reshape(count, nodes)[:, node]
+
+
+def _connected(start: Ints, end: Ints, nodes: int) -> Ints:
+    graph = sparse.csr_array((np.ones(len(start)), (start, end)), shape=(nodes, nodes))
+    return connected_components(graph, directed=False)[1].astype(np.int64)
 
 
 def labels_without(case: Case, branch_out: Flags) -> Ints:

@@ -20,7 +20,7 @@ from adequa.model.tally import FAILURES_KEPT, WORST_KEPT, Suspect, Tally, worst_
 
 # A sample on a large network has a hundred neighbours, and a tilted one has many that shed. They would be
 # nearly all of the work, so about this many are looked at: for a state that sheds, and for one that does not.
-FEW_NEIGHBOURS, FEWEST_NEIGHBOURS, NO_NEIGHBOURS = (3.0, 3.0), (0.6, 0.03), (0.0, 0.0)
+FEW_NEIGHBOURS, FEWEST_NEIGHBOURS, NO_NEIGHBOURS = (1.5, 1.5), (0.6, 0.03), (0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
