@@ -86,9 +86,9 @@ def _sampler(case: Case, job: PlanJob) -> Sampler | None:
     period, net_of = period_for(case, options), tuple(case.generators.id[case.generators.series != ""])
     setting = outages, period, importance.net_load_mw(period, net_of)
     if job.last.pilot:
-        sums, count = tally_from_message(job.merged.tally).sums, job.merged.tally.states
+        sums = tally_from_message(job.merged.tally).sums
         tilts = importance.fitted_tilts(
-            *setting, tilts_from(job.last.sampler), sums["evidence"], sums["evidence_scales"], count
+            *setting, tilts_from(job.last.sampler), sums["evidence"], sums["evidence_scales"], int(sums["main_count"])
         )
     else:
         tilts = importance.pilot_tilts(*setting, branches=sees_branches(options))

@@ -26,18 +26,29 @@ from adequa.v1.options_pb2 import METHOD_WIND_CHIME, MODEL_DC, StudyOptions
 from adequa.wire.options import changed, is_ac, is_sampled, reduces_variance
 from adequa.wire.periods import period_for
 
-# With each AC sample go this many of DC, which costs far less.
-_LOWER_SAMPLES = 16
+# From this many buses an AC state costs some hundred times a DC one.
+_COSTLY_AC_BUSES = 100
+
+
+def _lower_samples(case: Case) -> int:
+    """How many DC samples go with each AC one."""
+    return 128 if len(case.buses) >= _COSTLY_AC_BUSES else 16
 
 
 def states_tally(case: Case, options: StudyOptions, positions: Ints, diagnosed: int, *, pilot: bool) -> Tally:
+    if pilot and is_ac(options) and len(case.buses) >= _COSTLY_AC_BUSES:
+        return replace(_states_tally(case, _in_dc(options), _spread(positions, 16), "/pilot", 0), states=len(positions))
     tally = _states_tally(case, options, positions, "/pilot" * pilot, diagnosed)
     if reduces_variance(options) and is_ac(options) and not pilot:
-        lower = np.arange(positions[0] * _LOWER_SAMPLES, (positions[-1] + 1) * _LOWER_SAMPLES)
+        lower = _spread(positions, _lower_samples(case))
         tally = _with_lower_level(tally, _states_tally(case, _in_dc(options), lower, "/lower", 0))
     if options.market and not pilot and len(cleared := select_for_market(case, options, positions)):
         tally = with_market(tally, cleared.weight, *new_market(case, options).figures(cleared))
     return tally
+
+
+def _spread(positions: Ints, times: int) -> Ints:
+    return np.arange(positions[0] * times, (positions[-1] + 1) * times)
 
 
 def _in_dc(options: StudyOptions) -> StudyOptions:
@@ -73,7 +84,7 @@ def _states_tally(case: Case, options: StudyOptions, positions: Ints, stream: st
     tally = tally.with_sums(events=draws.events(found.values), **draws.moments("main", unknown))
     if is_sampled(options):
         tally = tally.with_sums(
-            **draws.steps("main", unknown, positions[0], _LOWER_SAMPLES if stream == "/lower" else 1)
+            **draws.steps("main", unknown, positions[0], _lower_samples(case) if stream == "/lower" else 1)
         )
     if unknown is not found.values:
         tally = tally.with_sums(typical=draws.typical(found.values))

@@ -4,10 +4,11 @@
    be delivered within the ratings, that is the answer.
 2. On a small network, the active sets that earlier solves found (see `active_sets`), and then the plain LP
    and QP, whose active set joins the others.
-3. On a large one, where states seldom bind alike, an LP with only the rows that matter (see `reduced`).
+3. On a large one, or where states seldom bind alike, an LP with only the rows that matter (see `reduced`).
 """
 
 from collections import Counter
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +29,8 @@ from adequa.network.topologies import Topologies
 
 LARGE_BUSES = 150
 _ACTIVE_SETS_KEPT = 64
+# A plain solve costs about as much as this many reduced ones, and must save them by its active set.
+_PROOFS_A_SOLVE = 3
 # Bounds the matrices of one step, as entries, so that they stay in the processor's cache.
 _CELLS = 2**18
 _NONE = np.zeros(0, dtype=np.int64)
@@ -38,6 +41,7 @@ class FastDc:
         self._case, self._rule, self.traits = case, rule, traits_in_dc(case)
         self._active_sets: list[ActiveSet] = []  # The last one to fit comes first.
         self.bound: Counter[int] = Counter()  # How many states each flow has bound in.
+        self._credit = 30 * _PROOFS_A_SOLVE  # Active sets are learned for as long as this lasts.
         self._is_large = len(case.buses) > LARGE_BUSES
 
     @cached_property
@@ -88,18 +92,10 @@ class FastDc:
                 left.append(part[pending])
                 searches.append(search.take(pending))
                 for place in pending if self._is_large else ():
-                    own = Grid(
-                        topologies, which[part[[place]]], topologies.parts(which[part[[place]]]), sources, limit_mw
-                    )
-                    self._solve_reduced(own, balance, rows[part[place]], search.output_mw[place], outcome)
+                    self._solve_reduced(grid, place, balance, rows[part], search, outcome)
             if not self._is_large and len(pending := np.concatenate([_NONE, *left])):
-                self._settle(
-                    Grid(topologies, which[pending], topologies.parts(which[pending]), sources, limit_mw),
-                    balance,
-                    rows[pending],
-                    Search.joined(searches),
-                    outcome,
-                )
+                grid = Grid(topologies, which[pending], topologies.parts(which[pending]), sources, limit_mw)
+                self._settle(grid, balance, rows[pending], Search.joined(searches), outcome)
         return rows[~regular]
 
     def _certify(self, grid: Grid, balance: Balance, rows: Ints, outcome: Outcome) -> Search:
@@ -130,10 +126,13 @@ class FastDc:
         outcome.shed_mw[rows[~search.found]] = outcome.price[rows[~search.found]] = 0
         return search
 
-    def _solve_reduced(self, grid: Grid, balance: Balance, row: int, output_mw: Floats, outcome: Outcome) -> None:
-        outcome.solved[row] = True
+    def _solve_reduced(
+        self, grids: Grid, place: int, balance: Balance, rows: Ints, search: Search, outcome: Outcome
+    ) -> None:
+        row, which = rows[place], grids.which[[place]]
+        grid, outcome.solved[row] = replace(grids, which=which, parts=grids.topologies.parts(which)), True
         try:
-            answer = self._reduced.solve(grid, balance.take(np.array([row])), output_mw)
+            answer = self._reduced.solve(grid, balance.take(np.array([row])), search.output_mw[place])
             record(outcome, row, answer, self._rule)
             self.bound.update(answer.binding())
         except SolverError:
@@ -155,7 +154,7 @@ class FastDc:
             proven = places[
                 self._prove(active, grid.take(places), balance, rows[places], search.output_mw[places], outcome)
             ]
-            pending[proven] = False
+            pending[proven], self._credit = False, self._credit + len(proven)
             return len(proven)
 
         misses = 0
@@ -165,7 +164,12 @@ class FastDc:
             if 2 * len(likely) > misses:
                 misses = misses // 2 if attempt(active, likely) else misses + 1
         while pending.any():
-            first = pending.argmax()
+            first = int(pending.argmax())
+            pending[first] = self._credit > 0
+            if not pending[first]:
+                self._solve_reduced(grid, first, balance, rows, search, outcome)
+                continue
+            self._credit -= _PROOFS_A_SOLVE
             learned = self._solve_plainly(
                 balance, grid.topologies.branch_out[grid.which[first]], rows[first], grid.limit_mw, outcome
             )
