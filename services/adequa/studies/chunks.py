@@ -53,12 +53,22 @@ class Assessed:
 
 
 def assess(
-    period: Period, evaluator: Evaluator, picks: Picks, neighbours: tuple[float, float] | None, salt: int
+    period: Period,
+    evaluator: Evaluator,
+    picks: Picks,
+    neighbours: tuple[float, float] | None,
+    salt: int,
+    repeats: Floats,
 ) -> Assessed:
-    """With `neighbours`, only about so many are looked at. The salt makes that choice differ by chunk."""
+    """With `neighbours`, only about so many are looked at. The salt makes that choice differ by chunk.
+    A state that was drawn several times keeps them all, or its samples' errors would not be independent."""
     spans = shedding_over(period, evaluator, picks)
     sheds = spans.mean_mw > 0
-    looked_at = Moves.of(picks).thinned(picks, np.where(sheds, *neighbours), salt) if neighbours else Moves.of(picks)
+    looked_at = Moves.of(picks)
+    if neighbours:
+        looked_at = looked_at.thinned(
+            picks, np.where(repeats > 1, 1e12 * any(neighbours), np.where(sheds, *neighbours)), salt
+        )
     moves = looked_at.that_matter(picks, sheds, evaluator.traits)
     # Many of the neighbours have just been evaluated.
     keys = picks.keys[moves.state] - picks.words[moves.event] + picks.words[moves.other]

@@ -65,10 +65,10 @@ def _neighbours(case: Case, options: StudyOptions, stream: str) -> tuple[float, 
 
 def _states_tally(case: Case, options: StudyOptions, positions: Ints, stream: str, diagnosed: int) -> Tally:
     period = period_for(case, options)
-    thinning = (_neighbours(case, options, stream), (int(positions[0]) + options.seed * 7919) % 2**31)
     selected = select(case, options, positions, stream)
     picks, drawn = selected.distinct()
-    evaluator = new_evaluator(case, options)
+    draws, evaluator = tallies.Draws(drawn, selected.weight, len(picks)), new_evaluator(case, options)
+    thinning = _neighbours(case, options, stream), (int(positions[0]) + options.seed * 7919) % 2**31, draws.by_state[0]
     found = chunks.assess(period, evaluator, picks, *thinning)
     unknown, known = found.values, {}
     if reduces_variance(options) and is_ac(options):
@@ -79,7 +79,6 @@ def _states_tally(case: Case, options: StudyOptions, positions: Ints, stream: st
         unknown = unknown.less(control.values(picks, found.looked_at))
         known = {"control": control.known}
         known |= {"exact": np.ones(())} if control.is_exact and not network_matters(case, options) else {}
-    draws = tallies.Draws(drawn, selected.weight, len(picks))
     tally = replace(chunks.findings(found, draws.by_state[2], len(selected)), known=known)
     tally = tally.with_sums(events=draws.events(found.values), **draws.moments("main", unknown))
     if is_sampled(options):

@@ -30,7 +30,7 @@ from adequa.network.topologies import Topologies
 LARGE_BUSES = 150
 _ACTIVE_SETS_KEPT = 64
 # A plain solve costs about as much as this many reduced ones, and must save them by its active set.
-_PROOFS_A_SOLVE = 3
+_PROOFS_A_SOLVE, _MOST_CREDIT = 5, 100
 # Bounds the matrices of one step, as entries, so that they stay in the processor's cache.
 _CELLS = 2**18
 _NONE = np.zeros(0, dtype=np.int64)
@@ -41,7 +41,7 @@ class FastDc:
         self._case, self._rule, self.traits = case, rule, traits_in_dc(case)
         self._active_sets: list[ActiveSet] = []  # The last one to fit comes first.
         self.bound: Counter[int] = Counter()  # How many states each flow has bound in.
-        self._credit = 30 * _PROOFS_A_SOLVE  # Active sets are learned for as long as this lasts.
+        self._credit = _MOST_CREDIT  # Active sets are learned for as long as this lasts.
         self._is_large = len(case.buses) > LARGE_BUSES
 
     @cached_property
@@ -154,7 +154,7 @@ class FastDc:
             proven = places[
                 self._prove(active, grid.take(places), balance, rows[places], search.output_mw[places], outcome)
             ]
-            pending[proven], self._credit = False, self._credit + len(proven)
+            pending[proven], self._credit = False, min(self._credit + len(proven), _MOST_CREDIT)
             return len(proven)
 
         misses = 0
