@@ -15,6 +15,7 @@ from adequa.model.case import TABLES
 from adequa.model.draft import Draft, Row
 from tests.network.samples import MATPOWER, notes, raw, read, refusal
 from tests.support import networks
+from tests.support.networks import build, unit
 
 
 def full_case(seed):
@@ -127,3 +128,12 @@ def test_a_workbook_is_read_as_it_shows():
 )
 def test_a_cell_with_no_number_is_refused(value, message):
     assert message in refusal(book(lambda workbook: workbook["Buses"].cell(4, 3, value)))
+
+
+def test_names_that_look_like_formulas_stay_text_and_come_back(tmp_path):
+    case = build(generators=[unit(name, 1, 10, mttf_h=9, mttr_h=1) for name in ("=2+2", "'=2+2", "-5", "'plain")])
+    adequa.write_case(case, tmp_path / "tables")
+    adequa.write_template(case, tmp_path / "rates.csv")
+    for path in (tmp_path / "tables/generators.csv", tmp_path / "rates.csv"):
+        assert not any(line.startswith(("=", "-")) for line in path.read_text().splitlines())
+    assert adequa.load_case(tmp_path / "tables", tmp_path / "rates.csv").hash == case.hash

@@ -61,3 +61,8 @@ def test_sweeps_over_load_and_order(rts79):
 def test_a_bad_plan_is_located(rbts, tmp_path, row, message):
     with pytest.raises(adequa.InputError, match=rf"plans\.csv.*2.*{message}"):
         adequa.compare(rbts, plans_file(tmp_path, row))
+
+
+def test_a_column_that_is_not_read_is_named(rbts, tmp_path):
+    (path := tmp_path / "plans.csv").write_text("plan,table,id,like,colour\nline,branches,L10,L9,red\n")
+    assert any("colour" in text for text in adequa.compare(rbts, path, method="enumerate", order=1).warnings)

@@ -1,6 +1,5 @@
 """The commands that write a case's files."""
 
-import csv
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -12,6 +11,7 @@ from adequa.cli import parameters as p
 from adequa.cli.parameters import option
 from adequa.cli.terminal import warn
 from adequa.model.errors import InputError, Problem
+from adequa.model.text import printable
 
 _TARGET = "A folder of CSV tables, or a file that ends in .xlsx, .m or .mat."
 _Typical = Annotated[bool, typer.Option("--typical-outages", help="Give generic rates to components with none.")]
@@ -32,7 +32,7 @@ def convert(
     _keep(path, case, outage_data, contingencies)
     loaded = adequa.load_case(case, outage_data, contingencies=contingencies, typical_outages=typical_outages)
     warn([*loaded.notes, *adequa.write_case(loaded, path)])
-    print(f"Wrote {path}")
+    print(f"Wrote {printable(str(path))}")
 
 
 def template(
@@ -44,6 +44,7 @@ def template(
     typical_outages: _Typical = False,
 ) -> None:
     """Write a case's outage table, to fill in and pass as --outage-data."""
+    from adequa.network.writers.tables import print_csv
     from adequa.network.writers.template import grid
 
     if output and Path(output).exists():
@@ -53,9 +54,12 @@ def template(
     warn(loaded.notes)
     if output:
         adequa.write_template(loaded, output)
-        print(f"Wrote {output}")
+        print(f"Wrote {printable(output)}")
     else:
-        csv.writer(sys.stdout, lineterminator="\n").writerows(grid(loaded))
+        shown = sys.stdout.isatty()
+        print_csv(
+            [[printable(c) if shown and isinstance(c, str) else c for c in row] for row in grid(loaded)], sys.stdout
+        )
 
 
 def _keep(path: Path, *inputs: str | None) -> None:

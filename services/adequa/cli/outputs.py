@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import adequa
 from adequa.cli.parameters import option
 from adequa.model.errors import InputError, Problem, refuse
+from adequa.model.text import printable
 from adequa.report import destinations
-from adequa.report.text import printable
 
 if TYPE_CHECKING:
     from adequa.network.readers import CaseLike

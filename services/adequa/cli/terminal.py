@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from adequa.model.errors import InputError, Problem
-from adequa.report.text import printable
+from adequa.model.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console, RenderableType
@@ -19,6 +19,9 @@ _FLAGS = {
     "index",
     "exponent",
     "tolerance",
+    "keep_generators",
+    "keep_loads",
+    "keep_branches",
     "step_mw",
     "generators",
     "out",

@@ -10,9 +10,9 @@ import numpy as np
 
 from adequa.model.arrays import Floats
 from adequa.model.case import Case
+from adequa.model.text import printable
 from adequa.report import layout, tables
 from adequa.report.figures import with_error
-from adequa.report.text import printable
 from adequa.v1.result_pb2 import Result, Saving
 
 WIDTH, _MOST_HEIGHT, _MARGIN = 900, 680, 40

@@ -4,16 +4,13 @@ import csv
 import io
 from pathlib import Path
 
+from adequa.model.text import no_formula, printable
 from adequa.network.writers import workbook
 from adequa.report import destinations
 from adequa.report.grids import Cell, Grid, comparison_grids, result_grids
-from adequa.report.text import printable
 from adequa.result import Result, as_message
 from adequa.v1 import result_pb2
 from adequa.v1.planning_service_pb2 import Comparison
-
-# What starts a formula; Excel in East Asia also takes the full-width forms.
-_FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 
 def write_tables(result: Result | result_pb2.Result | Comparison, path: destinations.PathName) -> None:
@@ -38,16 +35,10 @@ def _printable(cell: Cell) -> Cell:
     return printable(cell) if isinstance(cell, str) else cell
 
 
-def _no_formula(cell: Cell) -> Cell:
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS) else cell
-
-
 def _write_csv(grid: Grid, path: Path) -> None:
     """Text is quoted and numbers are not, which is the only way that CSV has to tell 007 from 7."""
     lines = io.StringIO()
-    csv.writer(lines, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n").writerows(
-        map(_no_formula, row) for row in grid
-    )
+    csv.writer(lines, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n").writerows(map(no_formula, row) for row in grid)
     text = lines.getvalue()
     with destinations.replacing(path) as part:
         part.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))

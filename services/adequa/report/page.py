@@ -11,11 +11,11 @@ from markupsafe import Markup, escape
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
 from adequa.model.outcome import LOSS_MW
+from adequa.model.text import printable
 from adequa.network.messages import summarise
 from adequa.network.readers import CaseLike, as_case
 from adequa.report import charts, destinations, diagram, figures, tables, verdict
 from adequa.report.grids import chosen_options
-from adequa.report.text import printable
 from adequa.result import Result, as_message
 from adequa.v1 import result_pb2
 from adequa.wire.options import is_random, word

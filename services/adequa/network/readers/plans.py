@@ -1,5 +1,6 @@
 """A table of candidate plans, each a few edits of a case."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from adequa.model.case import TABLES, Case
@@ -59,4 +60,5 @@ def read_plans(base: Case, path: PathName) -> tuple[dict[str, Case], dict[str, f
                 Row(row.where, {column: cell for column, cell in model.items() if column != "id"} | row.cells)
             )
     refuse(sheet.problems)
+    base = replace(base, notes=(*base.notes, *sheet.notes))
     return {plan: edited(base, draft, removals.get(plan, {})) for plan, draft in changes.items()}, costs

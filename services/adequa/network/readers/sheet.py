@@ -13,6 +13,7 @@ from typing import Any
 from adequa.model.columns import Column
 from adequa.model.draft import Draft, Row
 from adequa.model.errors import InputError, Problem, some
+from adequa.model.text import unguarded
 from adequa.network.readers.limits import MOST_COLUMNS, MOST_PROBLEMS
 from adequa.network.readers.text import NUMBER, File
 
@@ -182,12 +183,12 @@ def _records(text: str, delimiter: str, first_line: int) -> list[Record]:
         # Padding after a closing quote is not an error.
         body = re.sub(rf'("[^"]*+") *+(?=[{delimiter}\n]|\Z)|("[^"]*+")', r"\1\2", body)
     reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
-    records, line = [], first_line
+    records, line, guarded = [], first_line, "'" in body
     try:
         for cells in reader:
             cells = list(map(str.strip, cells))
             if any(cells):
-                records.append((line, cells))
+                records.append((line, list(map(unguarded, cells)) if guarded else cells))
             line = first_line + reader.line_num
     except csv.Error as error:
         raise ValueError(line, f"is not valid CSV: {error}") from error

@@ -3,7 +3,7 @@
 import csv
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from adequa.model.case import Case
 from adequa.model.columns import Table
 from adequa.model.draft import key_of
 from adequa.model.errors import InputError, Problem, some
+from adequa.model.text import no_formula
 from adequa.network.readers.hourly import PROFILE, TIME_COLUMNS
 from adequa.network.readers.sheet import column_name
 from adequa.network.readers.tables import NAMES, SETTINGS, name_of
@@ -54,7 +55,11 @@ def write_csv(grid: Grid, path: Path) -> None:
     # Without the mark, Excel reads anything but ASCII wrongly.
     plain = all(cell.isascii() for row in grid for cell in row if isinstance(cell, str))
     with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(grid)
+        print_csv(grid, file)
+
+
+def print_csv(grid: Grid, file: TextIO) -> None:
+    csv.writer(file, lineterminator="\n").writerows(map(no_formula, row) for row in grid)
 
 
 def plain(cell: Any) -> Any:

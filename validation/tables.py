@@ -1,0 +1,47 @@
+"""Effective load curves, capacity tables and deliverable-capacity tables, beside their papers'."""
+
+from collections.abc import Iterator
+
+import adequa
+from benchmarks.harness import print_table
+
+# Gholami, Sharifi and Radmanesh, Table 2: LOLE and EENS by bus of RBTS.
+CURVES = {"2": (1.73, 3.79), "3": (0.0785, 33.4913), "4": (6.66, 31.21), "5": (2.76, 7.61), "6": (11.44, 129.4874)}
+# Zare and Iranpour: a company, a capacity and its probability.
+GENCOS = [(2, 1251, 0.72694), (2, 1096, 0.06058), (2, 1054, 0.11478), (3, 1470, 0.60736)]
+
+
+def curve_rows() -> Iterator[list[str]]:
+    for curve in adequa.run("rbts", method="enumerate", min_probability=1e-10, curves=True).curves:
+        ours = (curve.lole_h.value, curve.eens_mwh.value), (curve.direct_lole_h.value, curve.direct_eens_mwh.value)
+        yield [curve.bus, *("{:.3g}, {:.4g}".format(*one) for one in (CURVES[curve.bus], *ours))]
+
+
+def genco_rows() -> Iterator[list[str]]:
+    companies = adequa.capacity_tables("rts79-gencos").companies
+    for number, capacity_mw, chance in GENCOS:
+        ours = next(state for state in companies[number - 1].states if state.capacity_mw == capacity_mw)
+        yield [f"Genco {number}", f"{capacity_mw}", f"{chance}", f"{ours.probability:.5f}"]
+
+
+def joint_rows() -> Iterator[list[str]]:
+    for name, scale in [("rts79", 1), ("rts79", 0.8), ("rbts", 1)]:
+        case = adequa.load_case(name)
+        network = adequa.delivery_indices(adequa.delivery_tables(case, order=2, rating_scale=scale), case.profile)
+        parts = adequa.run(case, model="copperplate").system.eens_mwh.value, network.system.eens_mwh.value
+        whole = adequa.run(case, rating_scale=scale, cov=0.003).system.eens_mwh
+        composite = f"{whole.value:,.1f} ± {whole.standard_error:.1f}"
+        yield [
+            f"`{name}`",
+            f"{scale:.0%}",
+            *(f"{part:,.1f}" for part in parts),
+            composite,
+            f"{sum(parts) / whole.value - 1:+.1%}",
+        ]
+
+
+if __name__ == "__main__":
+    print_table("LOLE and EENS of RBTS", ["Bus", "Paper", "From the curve", "Direct"], curve_rows())
+    print_table("Capacity tables", ["Company", "MW", "Paper", "Adequa"], genco_rows())
+    headings = ["Case", "Ratings", "Units alone", "Branches alone", "Composite", "Error of the sum"]
+    print_table("EENS without joint outages", headings, joint_rows())
