@@ -122,7 +122,8 @@ def reduce_to_tolerance(
     studied, buses = as_studied(whole, options), whole.buses.id[screened.inside]
     count = options.samples or (512 if is_ac(options) else 4096 if len(whole.buses) > LARGE_BUSES else 16_384)
     binding = _Samples(whole, options, buses, count, 0).binding(screened.inside)
-    position, spurious = whole.branches.position, {}
+    position = whole.branches.position
+    spurious: dict[str, float] = {}
     for number in range(_MOST_ROUNDS):
         # From the third round every flow that has bound counts in full: a rare one can decide a bus's EENS.
         least, power = (_FIRST_BINDING_SHARE / 3**number, 0.5) if number < 2 else (0, 0)

@@ -91,7 +91,7 @@ class FastDc:
                 pending = np.flatnonzero(~search.found)
                 left.append(part[pending])
                 searches.append(search.take(pending))
-                for place in pending if self._is_large else ():
+                for place in pending.tolist() if self._is_large else ():
                     self._solve_reduced(grid, place, balance, rows[part], search, outcome)
             if not self._is_large and len(pending := np.concatenate([_NONE, *left])):
                 grid = Grid(topologies, which[pending], topologies.parts(which[pending]), sources, limit_mw)
