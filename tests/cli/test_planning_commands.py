@@ -38,6 +38,8 @@ def test_an_equivalent_is_written_as_a_case(tmp_path):
     assert adequa_cli("equivalent", "rbts", "--study-area", "5-6", "--output", tmp_path / "small").returncode == 0
     summary = json.loads(adequa_cli("inspect", tmp_path / "small", "--json").stdout)
     assert (summary["load_mw"], summary["capacity_mw"]) == (185, 240)
+    again = adequa_cli("equivalent", tmp_path / "small", "--study-area", "6", "--output", tmp_path / "small")
+    assert "is one of the inputs" in again.stderr
 
 
 def test_delivery_tables_are_stored_and_read(tmp_path):
@@ -46,3 +48,7 @@ def test_delivery_tables_are_stored_and_read(tmp_path):
     # Bus 6 hangs on a line that is out 10 h in each 8770.
     assert "9.97" in made.stdout
     assert read.stdout.strip() in made.stdout
+    assert (
+        "whose loads are not this case's"
+        in adequa_cli("delivery", "rts79", "--tables", tmp_path / "tables.json").stderr
+    )

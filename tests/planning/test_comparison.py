@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 import adequa
+from adequa.network.readers.plans import read_plans
 from tests.support.networks import extended, radial_pair, unit
 from tests.support.studies import assert_near
 
@@ -66,3 +67,20 @@ def test_a_bad_plan_is_located(rbts, tmp_path, row, message):
 def test_a_column_that_is_not_read_is_named(rbts, tmp_path):
     (path := tmp_path / "plans.csv").write_text("plan,table,id,like,colour\nline,branches,L10,L9,red\n")
     assert any("colour" in text for text in adequa.compare(rbts, path, method="enumerate", order=1).warnings)
+
+
+def test_a_unit_is_copied_and_retired_with_all_that_describes_it(tmp_path):
+    states = [{"generator": "A", "capacity_mw": mw, "probability": 0.2} for mw in (0, 30)]
+    group = {"id": "both", "members": "A;B", "failure_rate_per_yr": 1, "repair_h": 87.6}
+    case = extended(radial_pair(), unit_states=states, contingencies=[group])
+    rows = "plan,table,id,like,remove,forced_outage_rate,mttr_h\ncopy,generators,C,A,,,\nretire,generators,A,,yes,,\n"
+    (path := tmp_path / "plans.csv").write_text(rows + "worse,generators,B,,,0.5,100\n")
+    cases = read_plans(case, path)[0]
+    assert list(cases["copy"].unit_states.generator) == ["A", "A", "C", "C"]
+    assert (len(cases["retire"].unit_states), list(cases["retire"].contingencies.members)) == (0, ["B"])
+    assert cases["worse"].generators.mttf_h[1] == approx(100)
+
+
+def test_periods_of_different_lengths_are_not_compared():
+    with pytest.raises(adequa.InputError, match="short: load: its period is 2 hours"):
+        adequa.compare(radial_pair(), {"short": radial_pair(profile=[1, 1])})

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import adequa
-from tests.support.networks import extended, radial_pair
+from tests.support.networks import build, extended, load, radial_pair, unit
 from validation.ranking import agreement
 
 THIRD_ORDER = {"order": 3, "min_probability": 1e-6, "load": "peak", "workers": 1}
@@ -65,3 +65,14 @@ def test_a_list_evaluates_just_its_contingencies():
         (["L"], approx(100 * 8760 * listed[1])),
         (["A", "B"], approx(100 * 8760 * listed[0])),
     ]
+
+
+def test_a_link_counts_in_the_margin_and_is_ranked():
+    case = build(
+        generators=[unit("A", 1, 200), unit("B", 2, 50)],
+        loads=[load(1, 10), load(2, 90)],
+        links=[{"id": "D", "from_bus": "1", "to_bus": "2", "max_mw": 80, "loss_share": 0.1}],
+    )
+    found = adequa.rank(case, index="margin")
+    assert {one.id: one.margin_mw for one in found.outages if one.id != "A"} == approx({"D": -40, "B": -18})
+    assert not any("exceeds" in text for text in found.warnings)

@@ -191,3 +191,15 @@ def test_what_one_stuck_breaker_costs_in_each_layout(layout, also_lost):
     )
     found = [out for name, (out, _) in hidden_outages(case).items() if name.startswith("L1") and " and " not in name]
     assert sorted(found) == [["L1", *lost] for lost in also_lost]
+
+
+@pytest.mark.parametrize(
+    ("states", "edns_mw", "replaced"), [({50: 0.2}, 0.2 * 30 + 0.1 * 80, False), ({50: 0.2, 0: 0.05}, 10, True)]
+)
+def test_derated_states_alone_leave_a_unit_its_forced_outages(states, edns_mw, replaced):
+    rows = [{"generator": "G", "capacity_mw": mw, "probability": chance} for mw, chance in states.items()]
+    result = everything(
+        build(generators=[unit("G", 1, 100, mttf_h=900, mttr_h=100)], loads=[load(1, 80)], unit_states=rows)
+    )
+    assert result.system.edns_mw.value == approx(edns_mw)
+    assert any("in place of their mttf_h: G" in text for text in result.warnings) == replaced

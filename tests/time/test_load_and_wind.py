@@ -126,3 +126,13 @@ def test_elsewhere_the_direct_figure_stands_beside_the_curve_s():
     both_out, one_out = 0.01, 0.18 * 0.98
     assert cheap.direct_eens_mwh.value == approx(30 * both_out + 20 * one_out)
     assert cheap.eens_mwh.value == approx(30 * both_out + 30 * one_out)
+
+
+def test_a_farm_with_no_wind_is_not_taken_as_firm():
+    with pytest.raises(adequa.InputError, match="wind: is needed by a power curve"):
+        build(generators=[unit("F", 1, 10, cut_in_ms=4, rated_ms=12, cut_out_ms=25)])
+
+
+def test_load_levels_that_a_study_does_not_use_are_named():
+    case = extended(radial_pair(), load_levels=[{"probability": 1, "fraction_of_peak": 0.5}])
+    assert any("load levels are not used" in text for text in adequa.run(case, method="sequential", years=2).warnings)

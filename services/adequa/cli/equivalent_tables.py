@@ -57,7 +57,7 @@ def print_capacity_tables(found: pb.CapacityTables, as_json: bool) -> None:
         show_table((printable(f"{table.name}, MW"), "Probability", "This or less", "A year"), rows, 0, _MOST_ROWS)
 
 
-def print_delivery(tables: pb.DeliveryTables | None, indices: pb.DeliveryIndices, as_json: bool) -> None:
+def print_delivery(tables: pb.DeliveryTables | None, indices: pb.DeliveryIndices | None, as_json: bool) -> None:
     if printed_as_json(tables or indices, as_json):
         return
     if tables:
@@ -74,6 +74,8 @@ def print_delivery(tables: pb.DeliveryTables | None, indices: pb.DeliveryIndices
             for usual in [max(point.states, key=lambda state: state.probability)]
         ]
         show_table(("Bus", "Load MW", "Deliverable MW, usually", "Probability", "At worst"), rows, most=60)
+    if not indices:
+        return
     totals = [
         (one.bus or "System", with_error(one.lole_h), with_error(one.eens_mwh))
         for one in (indices.system, *indices.buses)

@@ -7,6 +7,7 @@ import typer
 
 import adequa
 from adequa.cli import parameters as p
+from adequa.cli.files import keep_inputs
 from adequa.cli.parameters import opened, option, with_flags
 from adequa.model.errors import InputError, Problem
 
@@ -39,6 +40,7 @@ def equivalent(
     """Reduce the network outside a study area, and measure the error of that."""
     from adequa.cli.equivalent_tables import print_reduction
 
+    keep_inputs(output, case, options.get("outage_data"), options.get("contingencies"))
     reduced, response = adequa.equivalent(opened(case, options), study_area, **options)
     adequa.write_case(reduced, output)
     response.ClearField("equivalent")
@@ -80,6 +82,7 @@ def delivery(
     from google.protobuf import json_format
 
     from adequa.cli.equivalent_tables import print_delivery
+    from adequa.equivalents.table_messages import check_same_loads, follows_one_profile
     from adequa.v1.equivalent_service_pb2 import DeliveryTables
     from adequa.wire.printing import to_json
 
@@ -93,11 +96,17 @@ def delivery(
             found = json_format.Parse(tables.read_bytes(), DeliveryTables(), ignore_unknown_fields=True)
         except (OSError, UnicodeError, json_format.ParseError) as error:
             raise InputError(Problem(str(tables), "", f"cannot be read as delivery tables: {error}")) from error
+        check_same_loads(found, given)
+        if not follows_one_profile(given):
+            raise InputError(
+                Problem(case, "", "has series, load levels or maintenance, which the tables cannot follow")
+            )
     else:
         found = adequa.delivery_tables(given, system_wide=system_wide, **options)
     if output:
         output.write_text(to_json(found))
-    indices = adequa.delivery_indices(found, given.profile if len(given.profile) else [1.0] * 8760)
+    profile = given.profile if len(given.profile) else [1.0] * 8760
+    indices = adequa.delivery_indices(found, profile) if follows_one_profile(given) else None
     print_delivery(None if tables else found, indices, json)
 
 

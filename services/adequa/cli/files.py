@@ -29,7 +29,7 @@ def convert(
     if bool(target) == bool(output):
         raise InputError(Problem("", "OUTPUT", f"give just one. {_TARGET}"))
     path = Path(target or output or "")
-    _keep(path, case, outage_data, contingencies)
+    keep_inputs(path, case, outage_data, contingencies)
     loaded = adequa.load_case(case, outage_data, contingencies=contingencies, typical_outages=typical_outages)
     warn([*loaded.notes, *adequa.write_case(loaded, path)])
     print(f"Wrote {printable(str(path))}")
@@ -62,6 +62,6 @@ def template(
         )
 
 
-def _keep(path: Path, *inputs: str | None) -> None:
+def keep_inputs(path: Path, *inputs: str | None) -> None:
     if any(name and Path(name).exists() and Path(name).resolve() == path.resolve() for name in inputs):
         raise InputError(Problem(str(path), "", "is one of the inputs; choose another name"))

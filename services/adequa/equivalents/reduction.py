@@ -18,6 +18,7 @@ from adequa.model.draft import Draft, Row, key_of
 from adequa.model.states import StateBatch
 from adequa.model.tables import ISOLATED_BUS
 from adequa.network import dc
+from adequa.network.edits import LISTS_OF_ELEMENTS, keep_members
 from adequa.network.powerflow import Settings, operating_point
 from adequa.network.zones import without_zones
 
@@ -298,17 +299,11 @@ def _without_dangling_names(draft: Draft) -> Case:
             row.cells["id"] = row.cells.get("id") or key_of(name, row.cells)
     case = draft.unchecked().in_service()
     draft, known = Draft.of(case), case.element_position
-    for table, column in [
-        ("contingencies", "members"),
-        ("maintenance", "component"),
-        ("nodes", "elements"),
-        ("substations", "bays"),
-    ]:
-        for row in draft.tables[table]:
-            if left := ";".join(name for name in members(row.cells.pop(column, "")) if name in known):
-                row.cells[column] = left
+    for table, column in LISTS_OF_ELEMENTS.items():
         draft.tables[table] = [
-            row for row in draft.tables[table] if column in row.cells or table in ("nodes", "substations")
+            row
+            for row in draft.tables[table]
+            if keep_members(table, row.cells, [name for name in members(row.cells.get(column, "")) if name in known])
         ]
     draft.tables["areas"] = [row for row in draft.tables["areas"] if row.cells["id"] in set(case.buses.area)]
     return draft.build()

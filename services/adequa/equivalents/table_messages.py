@@ -78,6 +78,22 @@ def with_sound_units(case: Case) -> Case:
     )
 
 
+def follows_one_profile(case: Case) -> bool:
+    return Period.of_hours(case.in_service()).is_uniform and not (
+        len(case.load_levels) or any(case.areas.series) or any(case.loads.series)
+    )
+
+
+def check_same_loads(tables: pb.DeliveryTables, given: Case) -> None:
+    case = given.in_service()
+    load_mw = dict(
+        zip(case.buses.id, np.maximum(case.loads.pd_mw, 0) @ case.load_shares * tables.options.load_scale, strict=True)
+    )
+    stored_mw = {point.bus: point.load_mw for point in tables.load_points}
+    if any(abs(load_mw.get(bus, 0) - stored_mw.get(bus, 0)) > 1e-3 for bus in {*load_mw, *stored_mw}):
+        raise InputError(Problem("", "tables", f"were made for {tables.case_title}, whose loads are not this case's"))
+
+
 def delivery_tables(given: Case, asked: StudyOptions, system_wide: bool) -> pb.DeliveryTables:
     options = resolve(changed(asked, method=METHOD_ENUMERATE), given)
     check_selectable(as_studied(given, options), options)
@@ -126,6 +142,8 @@ def delivery_tables(given: Case, asked: StudyOptions, system_wide: bool) -> pb.D
     tables.warnings.extend(
         [f"No solver settled {len(curves) - len(settled):,} states, which are left out."] * (len(settled) < len(curves))
     )
+    if not follows_one_profile(given):
+        tables.warnings.append("All loads rise together here. Series, load levels and maintenance are left out.")
     if (unlimited := (onsets[:, points] > tables.highest_level * (1 - 1e-9)).any(axis=0)).any():
         buses = some(case.buses.id[points[unlimited]])
         tables.warnings.append(

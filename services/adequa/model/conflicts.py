@@ -79,6 +79,10 @@ def _winds(case: Case) -> Iterator[Conflict]:
     no_curve = (units.power_curve == "") & np.isnan(units.cut_in_ms + units.rated_ms + units.cut_out_ms)
     needs = "needs a power_curve, or cut_in_ms, rated_ms and cut_out_ms"
     yield from _each("generators", (units.wind != "") & no_curve, "wind", needs)
+    turbine = (units.power_curve != "") | ~np.isnan(units.rated_ms)
+    yield from _each(
+        "generators", turbine & (units.wind == "") & (units.series == ""), "wind", "is needed by a power curve"
+    )
     ways = [
         ~np.isnan(winds.weibull_shape + winds.weibull_scale_ms),
         winds.speed_series != "",

@@ -6,9 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from adequa.model.case import Case
+from adequa.model.columns import members
 from adequa.model.draft import Draft, Row, key_of
 from adequa.model.errors import InputError, Problem, some
 
+LISTS_OF_ELEMENTS = {"contingencies": "members", "maintenance": "component", "nodes": "elements", "substations": "bays"}
+_KINDS = {"generator": "generators", "branch": "branches", "link": "links", "load": "loads"}
 RATING_COLUMNS = {"continuous": "rate_mw", "long": "rate_long_mw", "short": "rate_short_mw"}
 
 
@@ -64,7 +67,8 @@ def with_dependence(case: Case, *, common_mode: bool, hidden_failures: bool, hou
 
 
 def edited(case: Case, changes: Draft, removals: Mapping[str, Sequence[str]]) -> Case:
-    """Remove rows by id, then add the rows of `changes` or, for known ids, set the cells they give."""
+    """Remove rows by id, then add the rows of `changes` or, for known ids, set the cells they give. What only
+    describes a removed component, such as its derated states, goes with it."""
     draft = Draft.of(case)
     draft.title = changes.title or case.title
     draft.profile, draft.series = changes.profile or draft.profile, draft.series | changes.series
@@ -73,6 +77,9 @@ def edited(case: Case, changes: Draft, removals: Mapping[str, Sequence[str]]) ->
         for row_id in dict.fromkeys(removals.get(name, ())):
             if by_id.pop(row_id, None) is None:
                 draft.problems.append(Problem("remove", name, f"there is no {row_id}"))
+        for row_id, row in list(by_id.items()):
+            if not _outlives(name, row.cells, case, removals):
+                del by_id[row_id]
         added: list[Row] = []
         for change in changes.tables[name]:
             if known := by_id.get(change.cells.get("id") or key_of(name, change.cells)):
@@ -81,3 +88,21 @@ def edited(case: Case, changes: Draft, removals: Mapping[str, Sequence[str]]) ->
                 added.append(change)
         draft.tables[name] = [*by_id.values(), *added]
     return draft.build()
+
+
+def _outlives(table: str, cells: dict, case: Case, removals: Mapping[str, Sequence[str]]) -> bool:
+    """In place: lists lose the names of removed elements."""
+    if cells.get("generator") in removals.get("generators", ()):
+        return False
+    if not (column := LISTS_OF_ELEMENTS.get(table)):
+        return True
+    known = case.element_position
+    gone = {known.get(f"{kind}:{name}") for kind, names in _KINDS.items() for name in removals.get(names, ())}
+    return keep_members(table, cells, [name for name in members(cells.get(column, "")) if known[name] not in gone])
+
+
+def keep_members(table: str, cells: dict, names: list[str]) -> bool:
+    """Sets a row's list of elements, and says whether the row still means something."""
+    cells.pop(LISTS_OF_ELEMENTS[table], None)
+    cells.update({LISTS_OF_ELEMENTS[table]: ";".join(names)} if names else {})
+    return bool(names) or table in ("nodes", "substations")

@@ -16,6 +16,7 @@ from adequa.model.arrays import Floats
 from adequa.model.outages import Outages
 from adequa.model.period import Period
 from adequa.model.picks import Picks
+from adequa.selection.ranking import CELLS, margins
 from adequa.selection.streams import chain_keys, choose, choose_within, draws, streams, uniform
 
 SLOTS = 8
@@ -23,6 +24,8 @@ SLOTS = 8
 _FURTHEST, _MILD = 14.0, 4.0
 # Above this LOLP, weights would add more noise than tilting takes away.
 _COMMON = 0.3
+# Past this many events times elements, islanding is common enough not to be looked for.
+_MOST_CELLS = 5e7
 # Draws at a time, so that the arrays stay in the processor's cache.
 _SLICE = 2**16
 
@@ -139,8 +142,25 @@ def pilot_tilts(outages: Outages, period: Period, net_mw: Floats, *, branches: b
     per_mw, expected = _shortage_tilt(outages, period, net_mw), outages.probability @ outages.in_network
     factor = max(1 / float(expected), 1) if expected > 0 and branches else 1
     heavy = (per_mw or 15 / max(period.peak_mw, 1)) * (len(period) > 1)
-    both = Tilt(3, 0.6 * per_mw, factor, per_load_mw=0.6 * heavy)
-    return _merged([Tilt(1), Tilt(2, per_mw, per_load_mw=heavy), Tilt(2, 0, factor), both])
+    both, network = Tilt(3, 0.6 * per_mw, factor, per_load_mw=0.6 * heavy), Tilt(2, 0, factor)
+    if branches and (cutting := _cutting_factors(outages, period)):
+        network = Tilt(2, factors=cutting)
+    return _merged([Tilt(1), Tilt(2, per_mw, per_load_mw=heavy), network, both])
+
+
+@lru_cache(maxsize=2)
+def _cutting_factors(outages: Outages, period: Period) -> dict[str, float]:
+    """For the events that cut off load by themselves, such that about one holds in each sample."""
+    events, width = np.flatnonzero(outages.in_network), len(period.case.components.id) + len(period.case.buses)
+    if not len(events) or len(events) * width > _MOST_CELLS:
+        return {}
+    margin_mw = []
+    for part in np.array_split(events, len(events) * width // CELLS + 1):
+        states = Picks(outages, np.arange(len(part)), part, np.ones(len(part))).states()
+        margin_mw.append(margins(period.case, period.at(states, np.full(len(part), period.total_mw.argmax())))[0])
+    cutting = events[np.concatenate(margin_mw) < 0]
+    factor = float(f"{1 / max(outages.probability[cutting].sum(), 1e-12):.4g}")
+    return dict.fromkeys(outages.name[cutting], factor) if factor > 2 and len(cutting) < len(events) / 2 else {}
 
 
 def evidence(picks: Picks, net_mw: Floats, sizes: Floats) -> Floats:
@@ -185,6 +205,9 @@ def fitted_tilts(
         if eighths:
             *seen, mean_mw = shares[:, kind, :-1].sum(axis=0) / mass[kind]
             fitted = _fit(outages, eighths, np.array(seen), (mass[kind] / spread[kind]) ** 2)
+            if kind:
+                cutting = {name: one for tilt in pilot for name, one in tilt.factors.items()}
+                fitted = replace(fitted, factors={name: one / 2 for name, one in cutting.items()} | fitted.factors)
             tilts.append(replace(fitted, per_load_mw=_load_tilt(period, net_mw, mean_mw)))
     return _merged(tilts)
 

@@ -58,7 +58,7 @@ def rank_outages(given: Case, request: pb.RankOutagesRequest) -> pb.RankOutagesR
             Problem("", "index", "the power flow with nothing out does not converge, so only margin can rank")
         )
     ranker = Ranker(case, request.exponent or 1) if operating_point(case).converged else None
-    alone = np.setdiff1d(np.arange(len(case.generators) + len(case.branches)), case.followers[0])
+    alone = np.setdiff1d(np.arange(len(case.components.id)), case.followers[0])
     listed = [*([one] for one in alone), *(members_in_service(case, row) for row in range(len(case.contingencies)))]
     names, ranked = [*case.components.name[alone], *case.contingencies.id], []
     for rows in _slices(case, len(listed)):

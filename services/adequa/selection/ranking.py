@@ -21,6 +21,7 @@ from adequa.model.case import Case
 from adequa.model.states import StateBatch
 from adequa.network import ac, newton
 from adequa.network.ac import Phasors
+from adequa.network.dc import link_limits_mw
 from adequa.network.islands import Islands, island_labels, island_sums
 from adequa.network.powerflow import Settings, operating_point
 
@@ -44,6 +45,13 @@ def margins(case: Case, states: StateBatch) -> tuple[Floats, Flags]:
     labels, demand_mw = within + (np.cumsum(count) - count)[:, None], states.demand_mw(case)
     load_mw = island_sums(labels, case.load_bus, demand_mw)
     spare_mw = island_sums(labels, case.generator_bus, states.available * case.generators.pmax_mw) - load_mw
+    if len(case.links):
+        # A link from another island may bring all that it can carry.
+        start, end = (case.buses.positions(side) for side in (case.links.from_bus, case.links.to_bus))
+        working = np.tile(~states.links_out(case) & (labels[:, start] != labels[:, end]), 2)
+        spare_mw += island_sums(
+            labels, np.append(end, start), working * link_limits_mw(case) * np.tile(1 - case.links.loss_share, 2)
+        )
     margin_mw = np.minimum.reduceat(np.where(load_mw > 0, spare_mw, np.inf), np.cumsum(count) - count)
     if states.load_out is not None:
         cut_mw = (np.maximum(demand_mw, 0) * states.load_out).sum(axis=1)

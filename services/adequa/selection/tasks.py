@@ -7,6 +7,7 @@ import numpy as np
 from adequa.model.case import Case
 from adequa.network.failures import outages_of
 from adequa.selection import importance, planning
+from adequa.selection.enumeration import counted_chains
 from adequa.selection.messages import enumeration, listing, tilts_from
 from adequa.selection.wind_chime import Turn, WindChime
 from adequa.v1.jobs_pb2 import PlanJob, Round
@@ -91,7 +92,9 @@ def _sampler(case: Case, job: PlanJob) -> Sampler | None:
             *setting, tilts_from(job.last.sampler), sums["evidence"], sums["evidence_scales"], int(sums["main_count"])
         )
     else:
-        tilts = importance.pilot_tilts(*setting, branches=sees_branches(options))
+        # Even on a copper plate, a fault in the network can trip units and loads.
+        trips = (counted_chains(outages, False)[outages.chain] & outages.in_network).any()
+        tilts = importance.pilot_tilts(*setting, branches=sees_branches(options) or bool(trips))
     return Sampler(tilts=map(asdict, tilts), net_of=net_of)
 
 

@@ -11,7 +11,8 @@ from adequa.studies.pipeline import admit
 from adequa.v1 import planning_service_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
 from adequa.wire.cases import draft_from_message
-from adequa.wire.options import changed, is_random
+from adequa.wire.options import changed, is_random, resolve
+from adequa.wire.periods import period_for
 
 _MOST_PLANS = 200
 # A plan that changed these would no longer share the base study's samples.
@@ -49,10 +50,14 @@ def compare_plans(
         faults += [("cost", "must be a finite number")] * (not math.isfinite(plan.cost))
         refuse(Problem(f"plans[{number}]", field, fault) for field, fault in faults)
     cases = cases or [planned_case(case, plan, f"plans[{number}]") for number, plan in enumerate(plans)]
+    hours = period_for(case, resolve(changed(options, years=None, standard_days=None), case)).hours
     for candidate, plan in zip(cases, plans, strict=True):
         own = changed(options)
         own.MergeFrom(plan.options)
-        admit(candidate, changed(own, years=None, standard_days=None))
+        own_hours = period_for(candidate, admit(candidate, changed(own, years=None, standard_days=None))).hours
+        if abs(own_hours - hours) > 0.01 * hours:
+            fault = f"its period is {own_hours:,.0f} hours and the base case's {hours:,.0f}, which cannot be compared"
+            raise InputError(Problem(plan.name, "load", fault))
     paired = Paired.begin(run, case, options, has_stores=any(one.generators.stores.any() for one in (case, *cases)))
     base, outcomes, warnings = paired.base, [], list(paired.base.warnings)
     for number, (candidate, plan) in enumerate(zip(cases, plans, strict=True), start=1):

@@ -54,6 +54,10 @@ def capacity_credit(run: Runner, case: Case, options: StudyOptions, resource: Se
     elcc = _matching(at(case, 1), together, paired.base, index, size_mw)
     efc = _matching(at(without, -1), paired.base, together, index, size_mw)
     warnings = list(dict.fromkeys(together.warnings))
+    if metric == pb.RISK_METRIC_LOLE:
+        warnings.append(
+            "LOLE moves in steps where the load takes few values, and the credit is then the least that fits."
+        )
     warnings += ["No change of load matches the risk, so a figure is left unset."] * (elcc is None or efc is None)
     warnings += ["Under enumeration the credit is that of the listed states, and has no interval."] * (
         not is_random(together.options)

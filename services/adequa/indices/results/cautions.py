@@ -19,8 +19,8 @@ _FEW_EVENTS = 30
 def about_base_case(tally: Tally) -> Iterator[str]:
     if (shed_mw := tally.total("base_shed_mw")) > LOSS_MW:
         yield (
-            f"THE BASE CASE ALREADY SHEDS LOAD: {shed_mw:,.3f} MW with nothing out, at the highest load. "
-            "That may outweigh every outage, so check the loads, capacities and limits first."
+            f"THE BASE CASE ALREADY SHEDS LOAD: {shed_mw:,.3f} MW with no forced outage, at the highest load. "
+            "That may outweigh every outage, so check the loads, capacities, limits and maintenance first."
         )
 
 
@@ -34,6 +34,8 @@ def about_period(period: Period, options: StudyOptions) -> Iterator[str]:
     hazards = (units.hazard_series != "").any() or (case.branches.hazard_series != "").any()
     if hazards and not (is_sequential(options) and hourly):
         yield "Only the sequential method, over the profile, lets outage rates vary by hour. Here they are constant."
+    if len(case.load_levels) and word(options, "load") != "levels":
+        yield f"The case's load levels are not used: the load model here is {word(options, 'load')}."
     if len(case.maintenance) and not hourly:
         yield "Planned maintenance counts only over the profile, and is left out here."
     if (units.series != "").any() and not hourly:

@@ -24,6 +24,9 @@ def outages_of(case: Case) -> Outages:
 
 def assumptions(case: Case) -> Iterator[str]:
     states, winds = case.unit_states, case.winds
+    listed = np.isin(case.generators.id, np.append(states.generator, case.unit_transitions.generator))
+    if (replaced := listed & ~units.keeps_own_outages(case) & (case.generators.mttf_h < np.inf)).any():
+        yield f"Units whose states or transitions stand in place of their mttf_h: {some(case.generators.id[replaced])}."
     if (untimed := np.isnan(states.duration_h)).any():
         names = some(dict.fromkeys(states.generator[untimed]))
         yield f"Derated states with no duration_h last the unit's mttr_h: {names}."

@@ -27,6 +27,15 @@ def chains(case: Case, plain: Flags) -> Iterator[Chain]:
         yield _of_like_units(case, unit)
 
 
+def keeps_own_outages(case: Case) -> Flags:
+    """By unit: it lists derated states alone, so its full outages are those of its mttf_h and mttr_h."""
+    units, states = case.generators, case.unit_states
+    unit, chance = units.positions(states.generator), case.components.unavailability[: len(units)]
+    whole = np.bincount(unit, (states.capacity_mw == 0) | (states.capacity_mw == units.pmax_mw[unit]), len(units)) > 0
+    listed = np.bincount(unit, states.probability, len(units))
+    return np.isin(np.arange(len(units)), unit) & ~whole & (chance > 0) & (listed + chance <= 1)
+
+
 def _chain(case: Case, unit: int, capacity_mw: Floats, rates: Floats, probability: Floats) -> Chain:
     name, size_mw = case.components.name[unit], max(case.generators.pmax_mw[unit], 1e-300)
     events = [Event(f"{name} at {mw:.6g} MW" if mw else name, {unit: mw / size_mw}) for mw in capacity_mw]
@@ -39,16 +48,19 @@ def _from_states(case: Case, unit: int) -> Chain:
     own = states.generator == units.id[unit]
     rows = np.flatnonzero(own & (states.capacity_mw < units.pmax_mw[unit]) & (states.probability > 0))
     rows = rows[np.argsort(-states.capacity_mw[rows])]
-    chance = states.probability[rows]
+    capacity_mw, chance, duration_h = states.capacity_mw[rows], states.probability[rows], states.duration_h[rows]
+    if keeps_own_outages(case)[unit]:
+        capacity_mw, duration_h = np.append(capacity_mw, 0), np.append(duration_h, np.nan)
+        chance = np.append(chance, case.components.unavailability[unit])
     listed_full = states.probability[own & (states.capacity_mw == units.pmax_mw[unit])]
     full = listed_full.sum() if len(listed_full) else 1 - chance.sum()
     probability = np.append(full * (full > 1e-12), chance)
     probability /= probability.sum()
     rates, hub = np.zeros((len(probability),) * 2), int(probability[0] == 0)
-    rates[1:, hub] = HOURS_PER_YEAR / given(states.duration_h[rows], units.mttr_h[unit])
+    rates[1:, hub] = HOURS_PER_YEAR / given(duration_h, units.mttr_h[unit])
     rates[hub, hub] = 0
     rates[hub] = rates[:, hub] * probability / probability[hub]
-    return _chain(case, unit, states.capacity_mw[rows], rates, probability)
+    return _chain(case, unit, capacity_mw, rates, probability)
 
 
 def _from_transitions(case: Case, unit: int) -> Chain:

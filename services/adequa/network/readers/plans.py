@@ -1,5 +1,6 @@
 """A table of candidate plans, each a few edits of a case."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from adequa.model.errors import Problem, refuse
 from adequa.network.edits import edited
 from adequa.network.readers import disk, formats
 from adequa.network.readers.disk import PathName
+from adequa.network.readers.outages import rates
 from adequa.network.readers.sheet import read_sheet
 
 _OWN = {
@@ -21,44 +23,56 @@ _OWN = {
 }
 
 
+_COLUMNS = {name: spec for table in TABLES.values() for name, spec in table.columns().items()} | rates.COLUMNS | _OWN
+
+
 def read_plans(base: Case, path: PathName) -> tuple[dict[str, Case], dict[str, float]]:
     """Each plan's case, and the costs that are given. A row adds, changes or removes one row of a table."""
-    columns, sheet = (
-        {name: spec for table in TABLES.values() for name, spec in table.columns().items()} | _OWN,
-        Draft(""),
-    )
+    sheet = Draft("")
     changes: dict[str, Draft] = {}
     removals: dict[str, dict[str, list[str]]] = {}
     costs: dict[str, float] = {}
-    for row in read_sheet(formats.sheets(disk.read_files([Path(path)])[0])[0], columns, ["plan", "table"], sheet):
+    for row in read_sheet(formats.sheets(disk.read_files([Path(path)])[0])[0], _COLUMNS, ["plan", "table"], sheet):
         plan, name, like, remove, cost = (row.cells.pop(column, None) for column in _OWN)
-        if not plan or name not in TABLES:
-            sheet.problems.append(
-                Problem(
-                    row.where,
-                    "table" if plan else "plan",
-                    f"must be one of {', '.join(TABLES)}" if plan else "is missing",
-                )
-            )
+        if name in rates.OWN_PAIR:
+            rates.convert(name, [row], sheet)
+        if faults := [Problem(row.where, *fault) for fault in _faults(base, row, plan, name, like)]:
+            sheet.problems += faults
             continue
-        table = base.tables()[name]
-        sheet.problems += [
-            Problem(row.where, column, f"is not a column of {name}")
-            for column in row.cells
-            if column not in table.columns()
-        ]
-        sheet.problems += [Problem(row.where, "like", f"there is no {like} in {name}")] * bool(
-            like and like not in table.position
-        )
         costs |= {} if cost is None else {plan: costs.get(plan, 0.0) + cost}
         draft = changes.setdefault(plan, Draft(f"{base.title} with {plan}"))
         if remove:
             removals.setdefault(plan, {}).setdefault(name, []).append(row.cells.get("id", ""))
         else:
-            model = table.rows()[table.position[like]] if like in table.position else {}
-            draft.tables[name].append(
-                Row(row.where, {column: cell for column, cell in model.items() if column != "id"} | row.cells)
-            )
+            _add(base, draft, name, row, like)
     refuse(sheet.problems)
     base = replace(base, notes=(*base.notes, *sheet.notes))
     return {plan: edited(base, draft, removals.get(plan, {})) for plan, draft in changes.items()}, costs
+
+
+def _faults(base: Case, row: Row, plan: str | None, name: str, like: str | None) -> Iterator[tuple[str, str]]:
+    if not plan:
+        yield "plan", "is missing"
+    if name not in TABLES:
+        yield "table", f"must be one of {', '.join(TABLES)}"
+        return
+    for column in row.cells.keys() - TABLES[name].columns().keys():
+        homes = [other for other, table in TABLES.items() if column in table.columns()]
+        yield column, f"is not a column of {name}" + (f", but of {homes[0]}" if homes else "")
+    if like and like not in base.tables()[name].position:
+        yield "like", f"there is no {like} in {name}"
+
+
+def _add(base: Case, draft: Draft, name: str, row: Row, like: str | None) -> None:
+    """A copy of a generator gets copies of its states and offers."""
+    table, own = base.tables()[name], row.cells.get("id", "")
+    model = table.rows()[table.position[like]] if like else {}
+    model.pop("id", None)
+    draft.tables[name].append(Row(row.where, model | row.cells))
+    for other, listed in base.tables().items() if like and name == "generators" else ():
+        copies = (
+            cells | {"generator": own, "id": f"{own} {cells['id']}"}
+            for cells in listed.rows()
+            if cells.get("generator") == like
+        )
+        draft.tables[other] += [Row(row.where, cells) for cells in copies]
