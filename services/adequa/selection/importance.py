@@ -1,9 +1,9 @@
 """Importance sampling from a mixture of distributions, each with the odds of some events raised.
 
 One eighth of the samples are always plain, so no weight passes 8. The pilot's mixture raises the odds of
-large outages of capacity in heavy hours, of outages in the network, and of both. The cross-entropy method
-(Rubinstein and Kroese, 2004) then fits two more to where the pilot found the most that is not known exactly:
-one to the states with a whole network, and one to the rest.
+large outages of capacity in heavy hours, of outages in the network, of both at once, and of the cuts. The
+cross-entropy method (Rubinstein and Kroese, 2004) then fits two more to where the pilot found the most that is
+not known exactly: one to the states with a whole network, and one to the rest.
 """
 
 from dataclasses import dataclass, field, replace
@@ -16,7 +16,7 @@ from adequa.model.arrays import Floats
 from adequa.model.outages import Outages
 from adequa.model.period import Period
 from adequa.model.picks import Picks
-from adequa.selection.ranking import CELLS, margins
+from adequa.selection.cuts import likely_cuts
 from adequa.selection.streams import chain_keys, choose, choose_within, draws, streams, uniform
 
 SLOTS = 8
@@ -24,8 +24,6 @@ SLOTS = 8
 _FURTHEST, _MILD = 14.0, 4.0
 # Above this LOLP, weights would add more noise than tilting takes away.
 _COMMON = 0.3
-# Past this many events times elements, islanding is common enough not to be looked for.
-_MOST_CELLS = 5e7
 # Draws at a time, so that the arrays stay in the processor's cache.
 _SLICE = 2**16
 
@@ -143,24 +141,17 @@ def pilot_tilts(outages: Outages, period: Period, net_mw: Floats, *, branches: b
     factor = max(1 / float(expected), 1) if expected > 0 and branches else 1
     heavy = (per_mw or 15 / max(period.peak_mw, 1)) * (len(period) > 1)
     both, network = Tilt(3, 0.6 * per_mw, factor, per_load_mw=0.6 * heavy), Tilt(2, 0, factor)
-    if branches and (cutting := _cutting_factors(outages, period)):
-        network = Tilt(2, factors=cutting)
+    if branches and (cuts := likely_cuts(outages, period)).factors:
+        return _merged(
+            [
+                Tilt(1),
+                Tilt(2, per_mw, per_load_mw=heavy),
+                replace(network, eighths=1),
+                Tilt(1, factors=cuts.factors),
+                both,
+            ]
+        )
     return _merged([Tilt(1), Tilt(2, per_mw, per_load_mw=heavy), network, both])
-
-
-@lru_cache(maxsize=2)
-def _cutting_factors(outages: Outages, period: Period) -> dict[str, float]:
-    """For the events that cut off load by themselves, such that about one holds in each sample."""
-    events, width = np.flatnonzero(outages.in_network), len(period.case.components.id) + len(period.case.buses)
-    if not len(events) or len(events) * width > _MOST_CELLS:
-        return {}
-    margin_mw = []
-    for part in np.array_split(events, len(events) * width // CELLS + 1):
-        states = Picks(outages, np.arange(len(part)), part, np.ones(len(part))).states()
-        margin_mw.append(margins(period.case, period.at(states, np.full(len(part), period.total_mw.argmax())))[0])
-    cutting = events[np.concatenate(margin_mw) < 0]
-    factor = float(f"{1 / max(outages.probability[cutting].sum(), 1e-12):.4g}")
-    return dict.fromkeys(outages.name[cutting], factor) if factor > 2 and len(cutting) < len(events) / 2 else {}
 
 
 def evidence(picks: Picks, net_mw: Floats, sizes: Floats) -> Floats:
@@ -197,19 +188,24 @@ def fitted_tilts(
     short, broken = Tilt(1, per_mw, per_load_mw=heavy), Tilt(1, 0.4 * per_mw, factor, per_load_mw=0.4 * heavy)
     if scales[0] > _COMMON * count:
         return _merged([Tilt(SLOTS - 2), short, broken])
-    whole = int(
-        np.clip(np.round(5 * mass[0] / mass.sum()), mass[0] > 0.01 * mass.sum(), 5 - (mass[1] > 0.01 * mass.sum()))
-    )
-    tilts = [Tilt(1), short, broken]
-    for kind, eighths in enumerate([whole, 5 - whole]):
+    tilts, cuts = [Tilt(1), short, broken], likely_cuts(outages, period)
+    # What the cuts add to the LOLP is known without the pilot, which may have missed them. They shed, too.
+    cut = min(cuts.probability * count / max(scales[0], 1e-300), 1) * 1.5 * any(tilt.factors for tilt in pilot)
+    whole, rest, on_cuts = _apportioned(np.array([mass[0], max(mass[1] - cut, mass[1] / 10), cut]), SLOTS - len(tilts))
+    for kind, eighths in enumerate([whole, rest]):
         if eighths:
             *seen, mean_mw = shares[:, kind, :-1].sum(axis=0) / mass[kind]
             fitted = _fit(outages, eighths, np.array(seen), (mass[kind] / spread[kind]) ** 2)
-            if kind:
-                cutting = {name: one for tilt in pilot for name, one in tilt.factors.items()}
-                fitted = replace(fitted, factors={name: one / 2 for name, one in cutting.items()} | fitted.factors)
             tilts.append(replace(fitted, per_load_mw=_load_tilt(period, net_mw, mean_mw)))
-    return _merged(tilts)
+    return _merged(tilts + [Tilt(on_cuts, factors=cuts.factors)] * bool(on_cuts))
+
+
+def _apportioned(mass: Floats, total: int) -> list[int]:
+    """In proportion, but with one for each that has more than a hundredth."""
+    parts = (mass > 0.01 * mass.sum()).astype(np.int64)
+    while parts.sum() < total:
+        parts[(mass / (parts + 0.5)).argmax()] += 1
+    return parts.tolist()
 
 
 def _load_tilt(period: Period, net_mw: Floats, mean_mw: float) -> float:
