@@ -7,7 +7,7 @@ demo: .venv/.runtime  ## Start the platform, study RTS-79 through it, and stop.
 	$(BIN)/python examples/demo.py
 
 test: .venv/.dev browser
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 2 --dist loadfile
 
 browser:  ## Chromium, for the report's test. Only root on Debian gets it installed; without it that test skips.
 	@if ! command -v chromium >/dev/null && [ "$$(id -u)" = 0 ] && grep -qsx ID=debian /etc/os-release; then \

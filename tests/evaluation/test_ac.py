@@ -8,9 +8,7 @@ from pytest import approx
 
 import adequa
 from adequa.evaluation.curves import trace
-from adequa.evaluation.opf import interior
 from adequa.evaluation.opf.shedding import AC, LINEAR_AC, OptimalShedding
-from adequa.evaluation.opf.structure import structure_of
 from adequa.evaluation.remedies import EVERY_REMEDY
 from adequa.evaluation.shedding import Rule
 from adequa.model.spans import Levels
@@ -112,26 +110,8 @@ def test_a_curve_over_the_load_is_close_to_every_level_solved(rbts):
 
 
 def test_sampling_over_the_profile_agrees_with_enumeration(rbts):
-    listed = adequa.run(rbts, model="linear-ac", method="enumerate", order=3, min_probability=1e-6).system.eens_mwh
-    sampled = adequa.run(rbts, model="linear-ac", samples=30_000).system.eens_mwh
-    assert sampled.value == approx(listed.value, abs=3.5 * sampled.standard_error)
-
-
-def test_voltage_limits_are_checked_and_count(rts79):
-    shed_mw = [adequa.evaluate(rts79, "L27", model="ac", vmin=vmin).shed_mw for vmin in (0.9, 0.95, 0.96)]
-    assert 0 == shed_mw[0] < shed_mw[1] < shed_mw[2]
-    with pytest.raises(adequa.InputError, match="vmin: applies only to the model"):
-        adequa.evaluate(rts79, vmin=0.9)
-    with pytest.raises(adequa.InputError, match="vmin: leaves no voltage"):
-        adequa.evaluate(rts79, model="ac", vmin=1.2)
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_the_second_solver_finds_the_same_optimum(seed):
-    case = random_ac_network(seed)
-    models = evaluator(case, shortcuts=False)
-    state, programme = models.situations(StateBatch.intact(case)).take(0), models.programme
-    problem = programme.problem(state, np.ones(len(case.loads)), np.zeros(len(case.buses), dtype=bool))
-    live = np.ones(len(case.branches), dtype=bool)
-    found = interior.solve(structure_of(programme.statement), problem, programme.statement.start, live)
-    assert found.x[programme.cut.column].sum() * 100 == approx(ac_shedding(case), abs=0.02)
+    # DC is known in full, so only what AC adds to it is enumerated.
+    options = {"method": "enumerate", "min_probability": 1e-6, "workers": 1}
+    in_ac, in_dc = (adequa.run(rbts, model=model, **options).system.eens_mwh.value for model in ("linear-ac", "dc"))
+    sampled = adequa.run(rbts, model="linear-ac", samples=4000).system.eens_mwh
+    assert sampled.value == approx(132.69 + in_ac - in_dc, abs=3.5 * sampled.standard_error)

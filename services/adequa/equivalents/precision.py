@@ -95,11 +95,10 @@ def _errors(true_mwh: Floats, found_mwh: Floats) -> list[tuple[float, float]]:
     if not at_risk.any():
         return [(np.nan, np.nan)] * 2
     true, found = (np.vstack([part.sum(axis=0), part.sum(axis=0) - part])[:, at_risk] for part in (true_mwh, found_mwh))
-    apart, size = np.abs(found - true), np.maximum(true, 1e-300)
-    means = (
-        np.where(true > 1e-12 * true[0], apart / size, (apart / size)[0]).mean(axis=1),
-        apart.sum(axis=1) / size.sum(axis=1),
-    )
+    # A bus whose only loss is in the batch that is left out keeps its figures from all the batches.
+    seen = true > 1e-12 * true[0]
+    apart, size = np.where(seen, np.abs(found - true), np.abs(found - true)[0]), np.where(seen, true, true[0])
+    means = (apart / size).mean(axis=1), apart.sum(axis=1) / size.sum(axis=1)
     return [(float(mean[0]), float(mean[1:].std() * np.sqrt(BATCHES - 1))) for mean in means]
 
 
