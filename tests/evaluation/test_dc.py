@@ -11,6 +11,7 @@ from adequa.evaluation.dc.plain import PlainDc
 from adequa.evaluation.opf.shedding import DC, OptimalShedding
 from adequa.evaluation.remedies import EVERY_REMEDY
 from adequa.evaluation.shedding import Rule
+from adequa.network import dc
 from adequa.network.edits import scaled
 from tests.support.networks import (
     build,
@@ -40,6 +41,14 @@ def assert_same(quick, plain):
         np.testing.assert_allclose(getattr(quick, name), getattr(plain, name), atol=1e-5, err_msg=name)
 
 
+def as_if_huge(case, rule, states, monkeypatch):
+    """With no branch's response held."""
+    monkeypatch.setattr(dc, "_KEPT_CELLS", 0)
+    case = replace(case)
+    assert dc.intact(case).sparse_vectors is not None
+    return FastDc(case, rule(case)).evaluate(states)
+
+
 @RULES
 @pytest.mark.parametrize("seed", range(50))
 def test_the_fast_path_agrees_with_the_plain_one(seed, rule):
@@ -53,10 +62,12 @@ def test_the_fast_path_agrees_with_the_plain_one(seed, rule):
     ("seed", "buses", "load_scale", "rating_scale"),
     [(2, 420, 0.6, 4), (3, 160, 1, 3), (4, 160, 1.6, 8), (5, 170, 0.5, 1)],
 )
-def test_the_fast_path_agrees_on_large_networks(rule, seed, buses, load_scale, rating_scale):
+def test_the_fast_path_agrees_on_large_networks(rule, seed, buses, load_scale, rating_scale, monkeypatch):
     case = scaled(random_network(seed, buses, shifts=seed == 2), load_scale, rating_scale)
     states = random_states(case, seed, 6, topologies=3)
-    assert_same(FastDc(case, rule(case)).evaluate(states), PlainDc(case, rule(case)).evaluate(states))
+    plain = PlainDc(case, rule(case)).evaluate(states)
+    assert_same(FastDc(case, rule(case)).evaluate(states), plain)
+    assert_same(as_if_huge(case, rule, states, monkeypatch), plain)
 
 
 @RULES
@@ -70,6 +81,7 @@ def test_links_zones_and_limits_agree_on_every_path(rule, seed, monkeypatch):
     assert general.shed_mw == approx(plain.shed_mw, abs=1e-3)
     monkeypatch.setattr(fast, "LARGE_BUSES", 0)
     assert_same(FastDc(case, rule(case)).evaluate(states), plain)
+    assert_same(as_if_huge(case, rule, states, monkeypatch), plain)
 
 
 def test_a_link_a_zone_and_a_limit_by_hand():

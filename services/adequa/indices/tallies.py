@@ -95,15 +95,15 @@ class Draws:
         sums = total @ table
         sizes = sums if table.min(initial=0) >= 0 else total @ np.abs(table)
         return {
-            name: np.array([sums, square @ (table * table), sizes]),
-            f"{name}_product": square @ (table[LOSS] * table[CROSSINGS]),
+            name: np.array([sums, _squares(square, table), sizes]),
+            f"{name}_product": np.einsum("s,sc,sc->c", square, table[LOSS], table[CROSSINGS]),
             f"{name}_count": np.array(float(len(self.drawn))),
         }
 
     def typical(self, values: Values) -> Floats:
         """The first two of the moments, whose ratio is the size of a typical event."""
         _, total, square = self.by_state[:, values.states]
-        return np.array([total @ values.table, square @ (values.table * values.table)])
+        return np.array([total @ values.table, _squares(square, values.table)])
 
     def steps(self, name: str, values: Values, first: int, stride: int = 1) -> dict[str, Floats]:
         """For the samples from number `first`, between each two of STEPS times `stride`: their count, the system's sums
@@ -128,3 +128,8 @@ class Draws:
         return {
             f"{name}_batches": np.array([np.bincount(batch % BATCHES, part, BATCHES) for part in parts], dtype=float)
         }
+
+
+def _squares(weight: Floats, table: Floats) -> Floats:
+    """Their weighted sums over the states, with no second table."""
+    return np.einsum("s,qsc,qsc->qc", weight, table, table)

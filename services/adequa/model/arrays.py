@@ -102,12 +102,29 @@ def keep_freed_memory() -> None:
     np.empty(31 * 2**20, dtype=np.uint8)
 
 
+def cells_of(flags: Flags) -> tuple[Ints, Ints]:
+    """`np.nonzero` of a table, which is several times slower where few are set."""
+    return np.divmod(np.flatnonzero(flags), max(flags.shape[1], 1))
+
+
+def each_row_through(matrix: sparse.csr_array | sparse.csc_array, rows: np.ndarray) -> Floats:
+    """rows @ matrix.T. Where they are long, transposing them costs more than a product for each."""
+    if rows.ndim == 1 or max(matrix.shape) < 2000:
+        return (matrix @ rows.T).T
+    products = np.empty((len(rows), matrix.shape[0]), np.result_type(matrix.dtype, rows.dtype))
+    for own, row in zip(products, rows, strict=True):
+        own[:] = matrix @ row
+    return products
+
+
 class RightFactor(sparse.csr_array):
     """For `dense @ this`. SciPy builds the transpose anew each time, which is most of a small product's cost."""
 
     @cached_property
-    def _transposed(self) -> sparse.csr_array:
-        return sparse.csr_array(self.T)
+    def _transposed(self) -> sparse.csc_array:
+        return sparse.csc_array(self.T)
 
     def __rmatmul__(self, other: Any) -> Any:
-        return (self._transposed @ other.T).T if isinstance(other, np.ndarray) else super().__rmatmul__(other)
+        return (
+            each_row_through(self._transposed, other) if isinstance(other, np.ndarray) else super().__rmatmul__(other)
+        )

@@ -11,10 +11,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.arrays import Flags, Floats, Ints, each_row_through
 from adequa.model.case import Case
 from adequa.model.columns import given
 from adequa.network.islands import Islands
+from adequa.network.sparse_vectors import SparseVectors
 
 # A bus tie of zero impedance is given this reactance, which is far below any real line's.
 LEAST_REACTANCE_PU = 1e-6
@@ -22,8 +23,6 @@ LEAST_REACTANCE_PU = 1e-6
 _DENSE_CELLS = 250_000
 # Right-hand sides at a time, so that they stay in the processor's cache.
 _SOLVED_TOGETHER = 16
-# From this many buses, transposing a batch of angles costs more than a product for each row.
-_ROW_BY_ROW_FROM = 1500
 # Bounds the angle responses that are kept, as entries.
 _KEPT_CELLS = 12_000_000
 
@@ -68,9 +67,9 @@ class Factorised:
 
     def __init__(self, case: Case, branch_out: Flags) -> None:
         self.case, self.islands = case, Islands.find(case, branch_out)
-        self._from, self._to = case.from_bus, case.to_bus
+        self._from, self._to, self._ends = case.from_bus, case.to_bus, incidence(case)
         self._susceptance = np.where(branch_out, 0, 1 / reactance_pu(case))
-        self._by_angle = (sparse.diags_array(self._susceptance) @ incidence(case)).tocsr()
+        self._by_angle = (sparse.diags_array(self._susceptance) @ self._ends).tocsr()
         self._moves = np.ones(len(case.buses), dtype=bool)
         self._moves[self.islands.reference] = self._moves[case.zones[0]] = False
         try:
@@ -81,7 +80,7 @@ class Factorised:
             raise SingularNetworkError
         self._kept: dict[int, Floats] = {}
         forced_mw = self._susceptance * shift_mw(case)
-        self._shift_injection_mw = incidence(case).T @ forced_mw
+        self._shift_injection_mw = self._ends.T @ forced_mw
         loop_mw = self._from_angles(self._solve(self._shift_injection_mw[None])) - forced_mw
         self._loop_mw = self._with_limits(loop_mw)[0] - case.watched.middle_mw
 
@@ -105,12 +104,7 @@ class Factorised:
         return self._solve(injection_mw + self._shift_injection_mw)
 
     def _from_angles(self, angle: Floats) -> Floats:
-        if len(self._moves) < _ROW_BY_ROW_FROM:
-            return np.ascontiguousarray((self._by_angle @ angle.T).T)
-        flows = np.empty((len(angle), len(self._from)))
-        for own, row in zip(flows, angle, strict=True):
-            own[:] = self._by_angle @ row
-        return flows
+        return np.ascontiguousarray(each_row_through(self._by_angle, angle))
 
     def _with_limits(self, flows_mw: Floats) -> Floats:
         return np.hstack([flows_mw, flows_mw @ self.case.watched.on_flows]) if len(self.case.limits) else flows_mw
@@ -136,14 +130,19 @@ class Factorised:
             flows_mw += self._loop_mw
         return flows_mw
 
+    def _transferred(self, count: int, state: Ints, branches: Ints, transfer_mw: Floats) -> Floats:
+        """States by buses: each transfer in at its branch's from-bus, and out at its to-bus."""
+        injection_mw = np.zeros((count, len(self._moves)))
+        np.add.at(injection_mw, (state, self._from[branches]), transfer_mw)
+        np.subtract.at(injection_mw, (state, self._to[branches]), transfer_mw)
+        return injection_mw
+
     def _across(self, branches: Ints) -> Floats:
         """For each branch, the angles for 1 MW in at its from-bus and out at its to-bus."""
         # Another thread may start the cache afresh, so this call holds on to the one that it began with.
         kept = self._kept if len(self._kept) * len(self._moves) < _KEPT_CELLS else {}
         if len(new := np.array([one for one in dict.fromkeys(branches.tolist()) if one not in kept], dtype=np.int64)):
-            injection = np.zeros((len(new), len(self._moves)))
-            injection[np.arange(len(new)), self._from[new]] = 1
-            injection[np.arange(len(new)), self._to[new]] = -1
+            injection = self._transferred(len(new), np.arange(len(new)), new, np.ones(len(new)))
             kept.update(zip(new.tolist(), self._solve(injection), strict=True))
         self._kept = kept
         return np.array([kept[one] for one in branches.tolist()]).reshape(len(branches), len(self._moves))
@@ -152,6 +151,32 @@ class Factorised:
         """For each branch: the flows that 1 MW from end to end adds, with that MW taken off the branch itself."""
         flows = self._from_angles(self._across(branches))
         flows[np.arange(len(branches)), branches] -= 1
+        return self._with_limits(flows)
+
+    def responses_on(self, branches: Ints, place: Ints, watched: Ints) -> Floats:
+        """responses(branches)[place, watched], without the other flows unless a limit sums them."""
+        if watched.max() >= len(self._from):
+            return self.responses(branches)[place, watched]
+        angle = self._across(branches)
+        across = angle[place, self._from[watched]] - angle[place, self._to[watched]]
+        return across * self._susceptance[watched] - (branches[place] == watched)
+
+    @cached_property
+    def sparse_vectors(self) -> SparseVectors | None:
+        """The branches' ends, on a network too large to keep every branch's angles."""
+        if len(self._from) * len(self._moves) <= _KEPT_CELLS:
+            return None
+        return SparseVectors.of(self._lu, self._ends @ sparse.diags_array(self._moves.astype(float)))
+
+    def mutual_responses(self, branches: Ints, others: Ints) -> Floats:
+        """Pair by pair, a branch's response on the other's flow."""
+        assert self.sparse_vectors is not None
+        return self.sparse_vectors.products(branches, others) * self._susceptance[others] - (branches == others)
+
+    def summed_responses(self, count: int, state: Ints, branches: Ints, transfer_mw: Floats) -> Floats:
+        """For each of `count` states, by one solve: the responses to its transfers, one for each of its branches."""
+        flows = self._from_angles(self._solve(self._transferred(count, state, branches, transfer_mw)))
+        flows[state, branches] -= transfer_mw
         return self._with_limits(flows)
 
     @cached_property

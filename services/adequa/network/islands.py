@@ -56,7 +56,7 @@ class Parts:
         """States by islands, from states by things at the buses `bus`."""
         if len(self.labels) == 1:
             return values @ self.members[0][:, bus].T
-        cell = self.labels[:, bus] + self.count * np.arange(len(values))[:, None]
+        cell = self._cells(len(values), bus)
         return (
             np.bincount(cell.ravel(), values.ravel(), len(values) * self.count)
             .astype(float)
@@ -65,7 +65,12 @@ class Parts:
 
     def spread(self, by_island: Floats, bus: Ints | slice = slice(None)) -> Floats:
         """The other way, in a shape that broadcasts."""
-        return by_island if self.count == 1 else np.take_along_axis(by_island, self.labels[:, bus], axis=1)
+        return by_island if self.count == 1 else by_island.take(self._cells(len(by_island), bus))
+
+    def _cells(self, states: int, bus: Ints | slice) -> Ints:
+        """Where each thing's island is in a flattened table of states by islands."""
+        labels = self.labels[:, bus] if isinstance(bus, slice) else self.labels.take(bus, axis=1)
+        return labels + self.count * np.arange(states)[:, None]
 
 
 @lru_cache(maxsize=4)

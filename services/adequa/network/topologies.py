@@ -9,11 +9,11 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
-from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.arrays import Flags, Floats, Ints, cells_of
 from adequa.network.dc import Factorised
 from adequa.network.islands import Parts, island_labels
+from adequa.network.responses import responses_to
 
 # A singular value below the first is a split. Between the two, too many digits would be lost.
 _SPLIT, _WEAK = 1e-9, 2e-6
@@ -24,9 +24,9 @@ class Topologies:
 
     def __init__(self, intact: Factorised, branch_out: Flags) -> None:
         self.intact, self.branch_out, count = intact, branch_out, len(branch_out)
-        owner, branch = np.nonzero(branch_out)
+        owner, branch = cells_of(branch_out)
         self._branches, place = np.unique(branch, return_inverse=True)
-        self._responses = intact.responses(self._branches)
+        self._responses = responses_to(intact, self._branches)
         self._size = np.bincount(owner, minlength=count)
         # Each topology's outages, as places among the branches, padded to the longest.
         self._real = np.arange(self._size.max(initial=0)) < self._size[:, None]
@@ -34,7 +34,8 @@ class Topologies:
         self._place[self._real] = place
         self._out = self._branches[self._place]
         both = self._real[:, :, None] & self._real[:, None]
-        system = np.where(both, -self._responses[self._place[:, :, None], self._out[:, None]], np.eye(both.shape[1]))
+        system, (own, row, column) = np.tile(np.eye(both.shape[1]), (count, 1, 1)), np.nonzero(both)
+        system[both] = -self._responses.among(self._place[own, row], self._place[own, column])
         doubtful = np.flatnonzero(np.abs(np.linalg.det(system)) < 1e-3)
         left, strength, right = np.linalg.svd(system[doubtful])
         system[doubtful] = np.eye(both.shape[1])
@@ -75,13 +76,8 @@ class Topologies:
             own = which[rows]
             transfer_mw = np.einsum("ni,nij->nj", flows_mw[rows[:, None], self._out[own]], self._inverse[own])
             real = self._real[own]
-            if self._responses.size < 20_000:
-                transfers = np.zeros((len(own), len(self._branches)))
-                transfers[np.nonzero(real)[0], self._place[own][real]] = transfer_mw[real]
-            else:
-                entries = transfer_mw[real], self._place[own][real], np.append(0, np.cumsum(self._size[own]))
-                transfers = sparse.csr_array(entries, shape=(len(own), len(self._branches)))
-            flows_mw[rows if len(rows) < len(which) else slice(None)] += transfers @ self._responses
+            added_mw = self._responses.summed(len(own), np.nonzero(real)[0], self._place[own][real], transfer_mw[real])
+            flows_mw[rows if len(rows) < len(which) else slice(None)] += added_mw
         return flows_mw
 
     def ptdf(self, which: Ints, watched: Ints, onto: Callable[[Floats], Floats] = lambda rows: rows) -> Floats:
@@ -91,6 +87,6 @@ class Topologies:
         if len(rows := np.flatnonzero(self._size[which])) and watched.size:
             own = which[rows]
             used, place = np.unique(self._place[own], return_inverse=True)
-            shifts = self._responses[self._place[own][:, None], watched[rows][:, :, None]] @ self._inverse[own].mT
+            shifts = self._responses.on(self._place[own][:, None], watched[rows][:, :, None]) @ self._inverse[own].mT
             factors[rows] += shifts @ onto(self.intact.ptdf(self._branches[used]))[place.reshape(len(own), -1)]
         return factors

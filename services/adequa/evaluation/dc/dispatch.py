@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from adequa.evaluation.dc.sources import Sources
-from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.arrays import Flags, Floats, Ints, cells_of
 from adequa.network.islands import Parts
 from adequa.network.topologies import Topologies
 
@@ -70,7 +70,7 @@ def find_dispatch(
         flows_mw = grid.flows_mw(injection_mw)
         miss_mw = np.hstack([-grid.parts.sums(injection_mw), pinned_mw - flows_mw[:, pinned]])
         size_mw, error_mw = np.abs(flows_mw), np.abs(miss_mw).max(axis=1)
-        state, branch = np.nonzero(size_mw > limit_mw * (1 - (margin or 0) - 1e-6))
+        state, branch = cells_of(size_mw > limit_mw * (1 - (margin or 0) - 1e-6))
         np.maximum.at(error_mw, state, size_mw[state, branch] - limit_mw[branch])
         found[rows[error_mw <= TOLERANCE_MW]] = in_the_way[rows[state], branch] = True
         stalled = np.abs(error_mw - last_error_mw) < (0.1 if step > 3 else 1e-3) * error_mw

@@ -33,6 +33,8 @@ _ACTIVE_SETS_KEPT = 64
 _PROOFS_A_SOLVE, _MOST_CREDIT = 5, 100
 # Bounds the matrices of one step, as entries, so that they stay in the processor's cache.
 _CELLS = 2**18
+# Where responses are not held, they take no room, and this many steps share the search for their islands.
+_STEPS_SHARING_UPDATES = 16
 _NONE = np.zeros(0, dtype=np.int64)
 
 
@@ -52,6 +54,13 @@ class FastDc:
     def _reduced(self) -> ReducedProgramme:
         return ReducedProgramme(self._case, self._rule)
 
+    @cached_property
+    def _responses_are_solved(self) -> bool:
+        try:
+            return dc.intact(self._case).sparse_vectors is not None
+        except dc.SingularNetworkError:
+            return False
+
     def evaluate(self, states: StateBatch) -> Outcome:
         return self.shedding(Balance.of(self._case, states), states.branch_out, self._case.watched.limit_mw)
 
@@ -62,6 +71,7 @@ class FastDc:
         if balance.supply_mw[:, sources.other_buses].any():
             sources = Sources.of(case, True)
         step = max(8, _CELLS // (len(limit_mw) + len(case.buses)))
+        step *= _STEPS_SHARING_UPDATES if self._responses_are_solved else 1
         batches = (
             np.split(np.arange(len(balance)), range(step, len(balance), step))
             if self._is_large
