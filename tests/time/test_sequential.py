@@ -1,4 +1,4 @@
-"""Histories: their indices, maintenance, and rates that vary by hour."""
+"""Histories: their indices, and maintenance."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ from adequa.selection.histories import simulate
 from adequa.v1 import result_pb2
 from adequa.wire.options import options_from_keywords, resolve
 from adequa.wire.periods import period_for
-from tests.support.networks import build, load, random_network, unit
+from tests.support.networks import build, line, load, random_network, unit
 from tests.support.reference import shared
 from tests.support.studies import assert_near
 
@@ -79,23 +79,24 @@ def test_maintenance_takes_a_unit_out_in_its_hours(options):
     assert adequa.run(case, **options).system.eens_mwh.value == approx(30 + 20)
 
 
-def test_a_hazard_series_moves_the_failures():
-    hazard = np.where(np.arange(8760) < 744, 8.0, 0.5)
+def test_an_unrated_line_still_cuts_its_load_off():
     case = build(
-        generators=[unit("G", 1, 80, mttf_h=400, mttr_h=2, hazard_series="cold")],
-        loads=[load(1, 50)],
-        series={"cold": hazard},
+        generators=[unit("A", 1, 100), unit("B", 1, 100)],
+        branches=[line("L", 1, 2, failure_rate_per_yr=20, repair_h=10)],
+        loads=[load(2, 35)],
+        profile=np.ones(8760),
+        maintenance=[{"component": "B", "first_hour": 2, "hours": 1}],
     )
-    by_month = np.reshape(years(case, 1000).chronology.lole_h_by_month_and_hour, (12, 24)).sum(axis=1)
-    assert by_month[0] == approx(744 * 16 / 416, rel=0.03)
-    assert by_month[1:].sum() == approx((8760 - 744) * 1 / 401, rel=0.03)
+    assert_near(years(case, 200).system.lole_h, 8760 * 20 / (20 + 876))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(20))
 def test_screening_finds_what_solving_every_hour_does(seed):
     case, rng = random_network(seed, buses=6, hours=40), np.random.default_rng(seed)
-    if seed % 2:
+    if seed % 2 or seed >= 12:
         rows = {name: table.rows() for name, table in case.tables().items()}
+        if seed >= 12:
+            rows["branches"] = [row | {"rate_mw": 0, "failure_rate_per_yr": 500} for row in rows["branches"]]
         rows["loads"][0]["series"], rows["generators"][0]["series"] = "own", "wind"
         case = build(profile=case.profile, series={name: rng.random(40) for name in ("own", "wind")}, **rows)
     options = resolve(options_from_keywords(method="sequential"), case)

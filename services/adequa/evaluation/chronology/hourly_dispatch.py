@@ -26,7 +26,7 @@ _PLANNED_LOADING, _PROVEN_LOADING = 0.88, 0.9999
 
 @dataclass(frozen=True, eq=False)
 class HourlyDispatch:
-    """By row, but for the last three. Flows are shares of their ratings."""
+    """By row, but for the last four. Flows are shares of their ratings."""
 
     possible: Flags
     wanted_mw: Floats
@@ -36,13 +36,14 @@ class HourlyDispatch:
     varies: Flags  # By unit.
     to_sources: Floats  # Units by sources: their MW where they do not vary, and else 1.
     factors: Floats  # Sources by flows.
+    in_dc: bool  # A branch that is out can then cut load off, whether or not any has a rating.
 
     def for_states(self, states: StateBatch) -> Callable[[Ints, Ints], Flags]:
         """Gives, for states by number and their rows, which are proved sound."""
         steady_mw = (states.available[:, ~self.varies] @ self.to_sources[~self.varies]).astype(np.float32)
         available = states.available[:, self.varies].astype(np.float32)
         varying = self.to_sources[self.varies].astype(np.float32)
-        whole = (states.branch_out.sum(axis=1) == 0) | (not self.factors.size)
+        whole = (states.branch_out.sum(axis=1) == 0) | (not self.in_dc)
         whole &= True if states.load_out is None else ~states.load_out.any(axis=1)
         ones = np.ones(len(self.factors), dtype=np.float32)
 
@@ -113,4 +114,5 @@ def hourly_dispatch(period: Period, in_dc: bool) -> HourlyDispatch | None:
         varies,
         to_sources,
         single[4],
+        in_dc,
     )
