@@ -157,6 +157,11 @@ class Case:
         )
 
     @cached_property
+    def hazard_series(self) -> Texts:
+        """By component."""
+        return np.concatenate([self.generators.hazard_series, self.branches.hazard_series, self.links.id * 0])
+
+    @cached_property
     def followers(self) -> tuple[Ints, Ints]:
         """The components that are out whenever another is, and those others."""
         units, branches = self.generators, self.branches

@@ -5,7 +5,7 @@ breakers that can stick on its faults, and a wind are chains with several, of wh
 at a time. A chain with no normal state, such as a wind, always has one.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -36,7 +36,12 @@ class Chain:
     rates: Floats  # From each state to each, per year.
     of_units: bool
     probability: Floats = field(default_factory=lambda: np.zeros(0))  # Solved for, where it is not given.
-    hazard_series: str = ""
+    # By hazard series: the part of the rates that it multiplies, which leads from earlier states to later ones.
+    hazards: dict[str, Floats] = field(default_factory=dict)
+
+    def with_hazard(self, series: str) -> Self:
+        """For a chain in which every step to a later state is a failure of one component."""
+        return replace(self, hazards={series: np.triu(self.rates, 1)}) if series else self
 
     def stationary(self) -> Floats:
         """By the elimination of Grassmann, Taksar and Heyman, which never subtracts, and so keeps the
@@ -60,7 +65,6 @@ class Outages:
     label: Texts
     normal: Floats  # The probability of no event.
     of_units: Flags
-    hazard_series: Texts
     # By event, in order of chain.
     chain: Ints
     name: Texts
@@ -76,25 +80,32 @@ class Outages:
     pair_other: Ints
     rate_out: Floats  # To the other state, per year.
     rate_in: Floats  # From it, times its probability over the event's.
+    # The series that multiplies the rate from the other state, or "", and the share of that rate that it multiplies.
+    hazard_series: Texts
+    hazard_share: Floats
 
     @classmethod
     def of(cls, case: Case, plain: Ints, chains: list[Chain]) -> Self:
         """`plain` lists the components that are a two-state chain by themselves."""
         components, own = case.components, np.arange(len(plain))
         chance, repair = components.unavailability[plain], components.repair_rate[plain]
-        hazard = np.concatenate([case.generators.hazard_series, case.branches.hazard_series, case.links.id * 0])
-        by_chain = [(components.label[plain], 1 - chance, plain < len(case.generators), hazard[plain])]
+        by_chain = [(components.label[plain], 1 - chance, plain < len(case.generators))]
         by_event = [(own, components.name[plain], chance, 0 * own)]
         effects = [(own, plain, 0.0 * own)]
-        pairs = [(own, 0 * own + NORMAL, repair, repair)]
+        pairs = [
+            (own, 0 * own + NORMAL, repair, repair, case.hazard_series[plain], 1.0 * (case.hazard_series[plain] != ""))
+        ]
         first = len(plain)
         for number, chain in enumerate(chains, start=len(plain)):
             probability = chain.stationary()
-            states = np.flatnonzero((probability > 1e-30) | (np.arange(len(probability)) == 0))
+            # A hazard can make a state likely that is next to impossible without it.
+            states = np.flatnonzero(
+                (probability > (0 if chain.hazards else 1e-30)) | (np.arange(len(probability)) == 0)
+            )
             p = probability[states]
             rates = chain.rates[np.ix_(states, states)]
             events = [chain.events[one - 1] for one in states[1:]]
-            by_chain.append((_texts([chain.label]), p[:1], np.array([chain.of_units]), _texts([chain.hazard_series])))
+            by_chain.append((_texts([chain.label]), p[:1], np.array([chain.of_units])))
             causes = np.array([event.cause for event in events], dtype=np.int64)
             by_event.append((0 * causes + number, _texts([event.name for event in events]), p[1:], causes))
             cells = np.array([(at, *cell) for at, event in enumerate(events) for cell in event.effect.items()]).reshape(
@@ -105,8 +116,12 @@ class Outages:
             linked[:, 0] = p[0] > 0
             later, earlier = np.nonzero(np.tril(linked, -1))
             other = np.where(earlier == 0, NORMAL, first + earlier - 1)
+            series, share, onward = _texts([""] * len(later)), np.zeros(len(later)), rates[earlier, later]
+            for name, part in chain.hazards.items():
+                at = np.flatnonzero(varying := part[states[earlier], states[later]])
+                series[at], share[at] = name, varying[at] / onward[at]
             pairs.append(
-                (first + later - 1, other, rates[later, earlier], rates[earlier, later] * p[earlier] / p[later])
+                (first + later - 1, other, rates[later, earlier], onward * p[earlier] / p[later], series, share)
             )
             first += len(events)
         return cls(

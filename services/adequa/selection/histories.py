@@ -7,44 +7,66 @@ error of the load forecast. A chain's draws are keyed by its label and the year'
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Self
 
 import numpy as np
 
-from adequa.model.arrays import Floats, Ints, distinct_keys, ragged_range
+from adequa.model.arrays import Floats, Ints, Words, distinct_keys, mixed, ragged_range
 from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.outages import NORMAL, Outages
 from adequa.model.period import FORECAST_CHANCES, Period, weather_years
 from adequa.model.picks import Picks
 from adequa.model.timeline import Timeline
-from adequa.selection.streams import STEP, chain_keys, choose, choose_within, draws, streams, uniform
+from adequa.selection.streams import STEP, chain_keys, choose, choose_within, draws, keys, streams, uniform
+
+# A chain with a hazard starts this many of its longest repairs before the year, but at most so many hours.
+_WARM_UP_REPAIRS, _MOST_WARM_UP_H = 12, 20 * HOURS_PER_YEAR
 
 
 @dataclass(frozen=True, eq=False)
 class _Jumps:
-    """The chains' states are numbered as the events, and then each chain's normal state."""
+    """Those whose rates follow one hazard series, or none. The chains' states are numbered as the events, and
+    then each chain's normal state."""
 
-    outages: Outages
+    series: str
+    first: Ints  # By state: where its jumps begin.
+    target: Ints
+    rate: Floats
+    leaving: Floats  # By state: the total of its rates, per hour.
 
-    @cached_property
-    def table(self) -> tuple[Ints, Ints, Floats, Floats]:
-        """Where each state's jumps begin, where they lead and their rates; and each state's total, per hour."""
-        outages, count = self.outages, len(self.outages) + len(self.outages.label)
-        event = outages.pair_event
-        other = np.where(outages.pair_other == NORMAL, len(outages) + outages.chain[event], outages.pair_other)
-        chance = np.append(outages.probability, outages.normal)
-        source, target = np.append(event, other), np.append(other, event)
-        rate = np.append(outages.rate_out, outages.rate_in * chance[event] / chance[other]) / HOURS_PER_YEAR
+    @classmethod
+    def of(cls, series: str, states: int, source: Ints, target: Ints, rate: Floats) -> Self:
         kept = np.flatnonzero(rate > 0)
         kept = kept[np.argsort(source[kept], kind="stable")]
-        return (
-            np.searchsorted(source[kept], np.arange(count + 1)),
-            target[kept],
-            rate[kept],
-            np.bincount(source, rate, count),
-        )
+        first = np.searchsorted(source[kept], np.arange(states + 1))
+        return cls(series, first, target[kept], rate[kept], np.bincount(source, rate, states))
+
+    @cached_property
+    def _has_choices(self) -> bool:
+        return len(self.target) > int(np.count_nonzero(self.leaving))
+
+    def stay_h(self, state: Ints, stream: Words) -> Floats:
+        return -np.log(1 - uniform(stream)) / np.maximum(self.leaving[state], 1e-30)
+
+    def onward(self, state: Ints, stream: Words) -> Ints:
+        if not self._has_choices:
+            return self.target[self.first[state]]
+        return self.target[choose_within(self.rate, self.first, state, uniform(stream + STEP))]
 
 
-_jumps = lru_cache(maxsize=2)(_Jumps)
+@lru_cache(maxsize=2)
+def _jumps(outages: Outages, hourly: bool) -> list[_Jumps]:
+    """The steady ones first."""
+    count, event = len(outages) + len(outages.label), outages.pair_event
+    other = np.where(outages.pair_other == NORMAL, len(outages) + outages.chain[event], outages.pair_other)
+    chance = np.append(outages.probability, outages.normal)
+    onward, share = outages.rate_in * chance[event] / chance[other], outages.hazard_share * hourly
+    steady = np.append(outages.rate_out, onward * (1 - share)) / HOURS_PER_YEAR
+    found = [_Jumps.of("", count, np.append(event, other), np.append(other, event), steady)]
+    for series in np.unique(outages.hazard_series[share > 0]):
+        own = outages.hazard_series == series
+        found.append(_Jumps.of(series, count, other[own], event[own], (onward * share)[own] / HOURS_PER_YEAR))
+    return found
 
 
 def simulate(outages: Outages, period: Period, seed: int, years: Ints) -> Timeline:
@@ -82,55 +104,52 @@ def _stays(
     outages: Outages, seed: int, years: Ints, length: Ints, first_hour: Ints | None
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """Each stay in an event: its year, the event, and its start and end in hours of that year."""
-    first, target, rate, leaving = _jumps(outages).table
+    steady, *varying = every = _jumps(outages, first_hour is not None)
     chain, year = np.divmod(np.arange(len(outages.label) * len(years)), len(years))
     stream = streams(chain_keys(outages, f"{seed}/history")[chain], years[year])
-    time = np.zeros(len(chain))
-    names, series = np.unique(outages.hazard_series, return_inverse=True)
-    hazards = {
-        at: np.append(0, np.cumsum(outages.case.series[name]))
-        for at, name in enumerate(names)
-        if name and first_hour is not None
-    }
-    out_chance = 1 - outages.normal[chain]
-    for at, running in hazards.items():
-        assert first_hour is not None
-        own = series[chain] == at
-        odds = out_chance[own] * np.diff(running)[first_hour[year[own]]]
-        out_chance[own] = odds / np.maximum(odds + outages.normal[chain[own]], 1e-300)
-    draw, state = uniform(stream), len(outages) + chain
+    time = -_warm_up_h(outages)[chain] if varying else np.zeros(len(chain))
+    out_chance, draw, state = 1 - outages.normal[chain], uniform(stream), len(outages) + chain
     out = np.flatnonzero(draw < out_chance)
     state[out] = choose_within(outages.probability, outages.first_event, chain[out], draw[out] / out_chance[out])
     found = [(year[:0], state[:0], time[:0], time[:0])]
-    branches = len(target) > np.count_nonzero(leaving)
     stop = length[year].astype(float)
+    running = [np.append(0, np.cumsum(outages.case.series[jumps.series])) for jumps in varying]
     while len(state):
         stream = stream + STEP + STEP
-        until = time - np.log(1 - uniform(stream)) / np.maximum(leaving[state], 1e-30)
-        for at, running in hazards.items():
+        # Each series has a clock of its own, and the first to strike decides where the chain goes.
+        until, struck = time + steady.stay_h(state, stream), np.zeros(len(state), dtype=np.int64)
+        for number, jumps in enumerate(varying, start=1):
             assert first_hour is not None
-            own = np.flatnonzero((state >= len(outages)) & (series[(state - len(outages)).clip(0)] == at))
-            until[own] = (
-                _stretched(running, first_hour[year[own]] + time[own], until[own] - time[own]) - first_hour[year[own]]
-            )
-        inside = np.flatnonzero(state < len(outages))
-        found.append((year[inside], state[inside], time[inside], np.minimum(until[inside], stop[inside])))
+            own = np.flatnonzero(jumps.leaving[state])
+            plain_h = jumps.stay_h(state[own], mixed(stream[own] ^ keys(seed, [jumps.series])))
+            at = _stretched(running[number - 1], first_hour[year[own]], length[year[own]], time[own], plain_h)
+            struck[own[at < until[own]]], until[own] = number, np.minimum(at, until[own])
+        inside = np.flatnonzero((state < len(outages)) & (until > 0))
+        start, end = np.maximum(time[inside], 0), np.minimum(until[inside], stop[inside])
+        found.append((year[inside], state[inside], start, end))
         going = np.flatnonzero(until < stop)
-        year = year[going]
-        state = state[going]
-        time = until[going]
-        stream = stream[going]
-        stop = stop[going]
-        state = target[choose_within(rate, first, state, uniform(stream + STEP)) if branches else first[state]]
+        year, state, time, stream, stop = (part[going] for part in (year, state, until, stream, stop))
+        for number, jumps in enumerate(every):
+            moving = struck[going] == number if varying else slice(None)
+            state[moving] = jumps.onward(state[moving], stream[moving])
     return tuple(map(np.concatenate, zip(*found, strict=True)))  # type: ignore[return-value]
 
 
-def _stretched(running: Floats, start: Floats, plain_h: Floats) -> Floats:
-    """When the hazard since `start` has added up to what a constant one would in `plain_h`."""
-    wanted = np.interp(start, np.arange(len(running)), running) + plain_h
-    hour = np.minimum(np.searchsorted(running, wanted, side="right"), len(running) - 1) - 1
-    return np.where(
-        wanted < running[-1],
-        np.maximum(hour + (wanted - running[hour]) / np.maximum(np.diff(running)[hour], 1e-300), start),
-        np.inf,
-    )
+def _warm_up_h(outages: Outages) -> Floats:
+    """By chain. Under a hazard there is no steady state to draw from, so the chain runs up to the year."""
+    chain, longest_h = outages.chain[outages.pair_event], np.zeros(len(outages.label))
+    np.maximum.at(longest_h, chain, HOURS_PER_YEAR / np.where(outages.rate_out > 0, outages.rate_out, np.inf))
+    varies = np.bincount(chain, outages.hazard_share, len(longest_h)) > 0
+    return np.minimum(_WARM_UP_REPAIRS * longest_h, _MOST_WARM_UP_H) * varies
+
+
+def _stretched(running: Floats, first_hour: Ints, length: Ints, start: Floats, plain_h: Floats) -> Floats:
+    """When the hazard since `start` has added up to what a constant one would in `plain_h`. `running` is its
+    running total over all the weather years, and each year repeats before and after itself."""
+    base, last = running[first_hour], first_hour + length
+    yearly = np.maximum(running[last] - base, 1e-30)
+    years, hour = np.divmod(start, length)
+    more, rest = np.divmod(np.interp(first_hour + hour, np.arange(len(running)), running) - base + plain_h, yearly)
+    at = np.clip(np.searchsorted(running, base + rest, side="right"), first_hour + 1, last) - 1
+    within = np.minimum((base + rest - running[at]) / np.maximum(running[at + 1] - running[at], 1e-30), 1)
+    return np.maximum((years + more) * length + at - first_hour + within, start)

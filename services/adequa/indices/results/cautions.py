@@ -31,8 +31,7 @@ def about_period(period: Period, options: StudyOptions) -> Iterator[str]:
             "Only the sequential method models storage and other limits on energy. Here these give no more than "
             f"their inflow, which overstates the risk: {some(units.id[units.stores])}."
         )
-    hazards = (units.hazard_series != "").any() or (case.branches.hazard_series != "").any()
-    if hazards and not (is_sequential(options) and hourly):
+    if (case.hazard_series != "").any() and not (is_sequential(options) and hourly):
         yield "Only the sequential method, over the profile, lets outage rates vary by hour. Here they are constant."
     if len(case.load_levels) and word(options, "load") != "levels":
         yield f"The case's load levels are not used: the load model here is {word(options, 'load')}."

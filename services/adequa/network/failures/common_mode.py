@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from adequa.model.arrays import Flags
+from adequa.model.arrays import Flags, Floats
 from adequa.model.case import Case
 from adequa.model.columns import HOURS_PER_YEAR, members
 from adequa.model.outages import COMMON_MODE, INDEPENDENT, Chain, Event
@@ -40,11 +40,15 @@ def _repaired_apart(case: Case, label: str, inside: list[int], rate: float, of_u
     Tech, 2007: a state for each set of members out, and a jump from none to all."""
     components, states = case.components, np.arange(2 ** len(inside))
     rates = np.zeros((len(states),) * 2)
+    hazards: dict[str, Floats] = {}
     for bit, component in enumerate(inside):
         is_out = states >> bit & 1
         rates[states, states ^ 1 << bit] = np.where(
             is_out, components.repair_rate[component], components.failure_rate[component]
         )
+        if series := case.hazard_series[component]:
+            up = states[is_out == 0]
+            hazards.setdefault(series, 0 * rates)[up, up | 1 << bit] = components.failure_rate[component]
     rates[0, -1] += rate
     events = []
     for state in states[1:]:
@@ -54,4 +58,4 @@ def _repaired_apart(case: Case, label: str, inside: list[int], rate: float, of_u
                 " + ".join(components.name[out]), dict.fromkeys(out, 0.0), COMMON_MODE if len(out) > 1 else INDEPENDENT
             )
         )
-    return Chain(label, events, rates, of_units)
+    return Chain(label, events, rates, of_units, hazards=hazards)

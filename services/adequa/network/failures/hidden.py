@@ -17,7 +17,6 @@ def chains(case: Case, plain: Flags) -> Iterator[Chain]:
     if not len(case.nodes) and not len(case.substations):
         return
     gear, components, (follower, leader) = Switchgear.of(case), case.components, case.followers
-    hazard = np.concatenate([case.generators.hazard_series, case.branches.hazard_series, case.links.id * 0])
     for one in np.flatnonzero(components.failure_rate > 0).tolist():
         own = frozenset([one, *follower[leader == one].tolist()])
         faulted = [node for element in sorted(own) for node in gear.nodes_of.get(element, ())]
@@ -28,19 +27,14 @@ def chains(case: Case, plain: Flags) -> Iterator[Chain]:
             continue
         if plain[one]:
             plain[one] = False
-            yield Chain(components.label[one], events, matrix, of_units, hazard_series=hazard[one])
+            yield Chain(components.label[one], events, matrix, of_units).with_hazard(case.hazard_series[one])
         else:
             # The component's own chain has its outages; this one adds only what else they trip.
             matrix[2:, 0] += matrix[2:, 1]
             matrix[0] *= (1 - components.unavailability[one]) * (case.generators.units[one] if of_units else 1)
             kept = np.delete(np.arange(len(matrix)), 1)
-            yield Chain(
-                f"trips:{components.label[one]}",
-                events[1:],
-                matrix[np.ix_(kept, kept)],
-                of_units,
-                hazard_series=hazard[one],
-            )
+            trips = Chain(f"trips:{components.label[one]}", events[1:], matrix[np.ix_(kept, kept)], of_units)
+            yield trips.with_hazard(case.hazard_series[one])
     nodes = gear.nodes
     for node in np.flatnonzero(nodes.failure_rate_per_yr > 0).tolist():
         rates = nodes.failure_rate_per_yr[node], HOURS_PER_YEAR / nodes.repair_h[node]

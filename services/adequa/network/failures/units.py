@@ -39,7 +39,7 @@ def keeps_own_outages(case: Case) -> Flags:
 def _chain(case: Case, unit: int, capacity_mw: Floats, rates: Floats, probability: Floats) -> Chain:
     name, size_mw = case.components.name[unit], max(case.generators.pmax_mw[unit], 1e-300)
     events = [Event(f"{name} at {mw:.6g} MW" if mw else name, {unit: mw / size_mw}) for mw in capacity_mw]
-    return Chain(case.components.label[unit], events, rates, True, probability, case.generators.hazard_series[unit])
+    return Chain(case.components.label[unit], events, rates, True, probability).with_hazard(case.hazard_series[unit])
 
 
 def _from_states(case: Case, unit: int) -> Chain:
@@ -86,4 +86,6 @@ def _of_like_units(case: Case, unit: int) -> Chain:
         out[1:] * components.repair_rate[unit], -1
     )
     capacity_mw = case.generators.pmax_mw[unit] * (1 - out[1:] / count)
-    return _chain(case, unit, capacity_mw, rates, probability * (probability > 1e-30))
+    # A hazard can make any number out likely, so none may then be rounded away.
+    probability = np.maximum(probability, 1e-200) if case.hazard_series[unit] else probability * (probability > 1e-30)
+    return _chain(case, unit, capacity_mw, rates, probability)
