@@ -1,6 +1,8 @@
 """The 95 % intervals hold the true value. `make bench` does this with 200 seeds."""
 
+import adequa
 from benchmarks.intervals import coverage, true_figures
+from tests.support.networks import build, line, load, unit
 
 # An honest interval misses more than 4 times in 20 about once in 400 tries.
 SEEDS, LEAST = 20, 0.8
@@ -14,3 +16,31 @@ def test_on_rbts_and_its_worst_bus(rbts):
     true = true_figures(rbts) | {(None, "lole_h"): 11.086, (None, "eens_mwh"): 132.69}
     assert ("6", "eens_mwh") in true
     assert min(coverage(rbts, true, SEEDS).values()) >= LEAST
+
+
+def test_a_rarer_way_to_lose_load_is_not_missed():
+    # Bus 2 is short with its line out and both its units, or with one unit and either part of the link's path.
+    plant, line_out, spur_out = 20 / 5020, 20 / 896, 2 / 294
+    case = build(
+        generators=[unit("G", 2, 60, mttf_h=5000, mttr_h=20, units=2), unit("firm", 1, 90)],
+        loads=[load(2, 35)],
+        branches=[
+            line("12", 1, 2, failure_rate_per_yr=20, repair_h=10),
+            line("23", 2, 3, failure_rate_per_yr=2, repair_h=30),
+        ],
+        links=[{"id": "K", "from_bus": "1", "to_bus": "3", "max_mw": 30, "failure_rate_per_yr": 20, "repair_h": 10}],
+    )
+    true = line_out * (plant**2 + 2 * plant * (1 - plant) * (1 - (1 - line_out) * (1 - spur_out)))
+    found = [adequa.run(case, samples=8200, seed=seed, workers=1).system.lolp for seed in range(12)]
+    assert sum(one.lower <= true <= one.upper for one in found) >= 10
+    assert max(one.standard_error for one in found) < 0.1 * true
+
+
+def test_a_unit_that_is_idle_anyway_loses_no_load_by_failing():
+    case = build(
+        generators=[unit("firm", 1, 60), unit("solar", 1, 50, mttf_h=500, mttr_h=20, series="sun")],
+        loads=[load(1, 55)],
+        series={"sun": [0, 1, 1, 0]},
+    )
+    lolp = adequa.run(case, samples=8200, workers=1).system.lolp
+    assert (lolp.value, lolp.lower) == (0, 0)

@@ -34,7 +34,8 @@ class Control:
         units = case.generators
         every_row = np.arange(len(period))
         available = period.available(every_row[:1] if period.is_uniform else every_row)
-        lost_mw = outages.lost_mw(units.pmax_mw * available.mean(axis=0))
+        # At the least that each unit ever gives, or the control would lose load in hours that cannot.
+        lost_mw = outages.lost_mw(units.pmax_mw * available.min(axis=0))
         # By row: the load beyond the capacity with nothing out, and the level of the loads.
         self._over_mw = period.total_mw - available @ units.pmax_mw
         self._level = period.factor @ (period.basis @ (load_mw > 0)) / max(load_mw.sum(), 1e-12)

@@ -96,7 +96,9 @@ def quantities(period: Period, tally: Tally, levels: tuple[str, ...], *, sampled
     )
     if tally.total("failed") > 0:
         above += share_of_time(tally, "failed", sampled=True) * worst
-    return Estimates(np.maximum(value, 0), error, np.maximum(value - below, 0), np.maximum(value, 0) + above)
+    # A control can lose load where the model does not, so it proves no risk that the samples have not shown.
+    shown = (tally.sums["events"] > 0) | is_exact(tally)
+    return Estimates(np.maximum(value, 0), error, np.maximum(value - below, 0) * shown, np.maximum(value, 0) + above)
 
 
 def is_exact(tally: Tally) -> bool:

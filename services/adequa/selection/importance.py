@@ -3,7 +3,8 @@
 One eighth of the samples are always plain, so no weight passes 8. The pilot's mixture raises the odds of
 large outages of capacity in heavy hours, of outages in the network, of both at once, and of the cuts. The
 cross-entropy method (Rubinstein and Kroese, 2004) then fits two more to where the pilot found the most that is
-not known exactly: one to the states with a whole network, and one to the rest.
+not known exactly: one to the states with a whole network, and one to the rest. A fit can settle
+on one way of losing load and miss another, so with few chains a quarter of the samples try all small sets alike.
 """
 
 from dataclasses import dataclass, field, replace
@@ -24,6 +25,8 @@ SLOTS = 8
 _FURTHEST, _MILD = 14.0, 4.0
 # Above this LOLP, weights would add more noise than tilting takes away.
 _COMMON = 0.3
+# With up to this many chains, a few thousand samples can meet every set of three.
+_FEW_CHAINS = 16
 # Draws at a time, so that the arrays stay in the processor's cache.
 _SLICE = 2**16
 
@@ -140,18 +143,24 @@ def pilot_tilts(outages: Outages, period: Period, net_mw: Floats, *, branches: b
     per_mw, expected = _shortage_tilt(outages, period, net_mw), outages.probability @ outages.in_network
     factor = max(1 / float(expected), 1) if expected > 0 and branches else 1
     heavy = (per_mw or 15 / max(period.peak_mw, 1)) * (len(period) > 1)
-    both, network = Tilt(3, 0.6 * per_mw, factor, per_load_mw=0.6 * heavy), Tilt(2, 0, factor)
+    even = _even(outages)
+    both = Tilt(1 if even else 3, 0.6 * per_mw, factor, per_load_mw=0.6 * heavy)
+    network = [Tilt(2, 0, factor)]
     if branches and (cuts := likely_cuts(outages, period)).factors:
-        return _merged(
-            [
-                Tilt(1),
-                Tilt(2, per_mw, per_load_mw=heavy),
-                replace(network, eighths=1),
-                Tilt(1, factors=cuts.factors),
-                both,
-            ]
-        )
-    return _merged([Tilt(1), Tilt(2, per_mw, per_load_mw=heavy), network, both])
+        network = [Tilt(1, 0, factor), Tilt(1, factors=cuts.factors)]
+    return _merged([Tilt(1), Tilt(2, per_mw, per_load_mw=heavy), *network, both, *even])
+
+
+def _even(outages: Outages) -> list[Tilt]:
+    """If the chains are few, a tilt under which about three are out, however rare they are."""
+    if not 0 < (chains := np.count_nonzero(outages.normal)) <= _FEW_CHAINS:
+        return []
+    out, share = min(3 / chains, 0.5), outages.probability**0.25
+    share /= np.bincount(outages.chain, share)[outages.chain]
+    factor = np.minimum(out / (1 - out) * share * outages.normal[outages.chain] / outages.probability, 1e30)
+    return [
+        Tilt(2, factors={str(outages.name[one]): float(f"{factor[one]:.4g}") for one in np.flatnonzero(factor > 1)})
+    ]
 
 
 def evidence(picks: Picks, net_mw: Floats, sizes: Floats) -> Floats:
@@ -188,10 +197,12 @@ def fitted_tilts(
     short, broken = Tilt(1, per_mw, per_load_mw=heavy), Tilt(1, 0.4 * per_mw, factor, per_load_mw=0.4 * heavy)
     if scales[0] > _COMMON * count:
         return _merged([Tilt(SLOTS - 2), short, broken])
-    tilts, cuts = [Tilt(1), short, broken], likely_cuts(outages, period)
+    tilts, cuts = [Tilt(1), short, broken, *_even(outages)], likely_cuts(outages, period)
     # What the cuts add to the LOLP is known without the pilot, which may have missed them. They shed, too.
-    cut = min(cuts.probability * count / max(scales[0], 1e-300), 1) * 1.5 * any(tilt.factors for tilt in pilot)
-    whole, rest, on_cuts = _apportioned(np.array([mass[0], max(mass[1] - cut, mass[1] / 10), cut]), SLOTS - len(tilts))
+    cut = min(cuts.probability * count / max(scales[0], 1e-300), 1) * 1.5
+    cut *= bool(cuts.factors) and any(tilt.factors == cuts.factors for tilt in pilot)
+    free = SLOTS - sum(tilt.eighths for tilt in tilts)
+    whole, rest, on_cuts = _apportioned(np.array([mass[0], max(mass[1] - cut, mass[1] / 10), cut]), free)
     for kind, eighths in enumerate([whole, rest]):
         if eighths:
             *seen, mean_mw = shares[:, kind, :-1].sum(axis=0) / mass[kind]
