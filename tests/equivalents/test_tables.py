@@ -1,13 +1,16 @@
 """Capacity tables, contract risk and deliverable-capacity tables, after Zare and Iranpour."""
 
 import itertools
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from pytest import approx
+from typer.testing import CliRunner
 
 import adequa
+from adequa.cli.main import app
 from adequa.equivalents.table_messages import with_sound_units
 from tests.support.networks import build, line, load, unit
 from tests.support.oracles import markov_indices
@@ -115,3 +118,49 @@ def test_load_is_raised_until_a_limit_binds(system_wide, near_mw):
     assert with_both == approx(near_mw, abs=0.1)
     # With the far bus cut off, the near one is still served whole at the highest level.
     assert any("no limit was reached" in warning for warning in tables.warnings)
+
+
+def group(members, chance):
+    return {"id": "both", "members": members, "failure_rate_per_yr": 876 * chance / (1 - chance), "repair_h": 10}
+
+
+def test_a_follower_also_goes_with_a_group_that_names_it():
+    case = build(
+        generators=[
+            unit("A", 1, 100, mttf_h=90, mttr_h=10, company="X"),
+            unit("B", 1, 50, follows="A", company="Y"),
+            unit("C", 1, 60, company="Y"),
+        ],
+        loads=[load(1, 80)],
+        contingencies=[group("B;C", 0.5)],
+    )
+    tables = adequa.capacity_tables(case)
+    assert chances(tables.companies[1]) == approx({110: 0.45, 60: 0.05, 0: 0.5})
+    assert chances(tables.system) == approx({210: 0.45, 100: 0.45, 60: 0.05, 0: 0.05})
+
+
+@pytest.mark.parametrize(("members", "lolp"), [("A;B", 0.01), ("A;B;L", 1 - 0.99 * 0.8)])
+def test_delivery_counts_a_groups_branches_and_not_its_units(members, lolp):
+    case = build(
+        generators=[unit("A", 1, 100), unit("B", 1, 100)],
+        branches=[line("L", 1, 2, failure_rate_per_yr=876 / 99, repair_h=10)],
+        loads=[load(2, 80)],
+        contingencies=[group(members, 0.2)],
+    )
+    assert adequa.delivery_indices(adequa.delivery_tables(case), [1]).system.lole_h.value == approx(lolp)
+
+
+def test_delivery_weighs_the_weather_years(tmp_path):
+    case = build(
+        generators=[unit("A", 1, 200)],
+        branches=[line("L", 1, 2, failure_rate_per_yr=876 / 99, repair_h=10)],
+        loads=[load(2, 100)],
+        profile=[1, 0.6, 0.2, 0.2],
+        years=[{"id": "a", "first_hour": 1, "hours": 2}, {"id": "b", "first_hour": 3, "hours": 2, "weight": 3}],
+    )
+    adequa.write_case(case, tmp_path / "case")
+    printed = CliRunner().invoke(app, ["delivery", str(tmp_path / "case")]).output
+    figures = re.search(r"System +(\S+) +(\S+)", printed).groups()
+    assert [float(one) for one in figures] == approx([0.01 * 2, 0.01 * (160 / 4 + 40 * 3 / 4)])
+    with pytest.raises(adequa.InputError, match="weights"):
+        adequa.delivery_indices(adequa.delivery_tables(case), [1, 1], [1])

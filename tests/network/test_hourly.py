@@ -139,3 +139,33 @@ def test_rts_gmlc_opens_as_published():
     assert row(case.generators, "313_STORAGE_1").items() >= battery.items()
     assert row(case.generators, "212_CSP_1").items() >= {"energy_mwh": 1200, "inflow_mw": 200}.items()
     assert (list(case.links.max_mw), "reserves" in notes(case)) == ([100], True)
+
+
+def stamped(*stamps):
+    return read(load="timestamp,fraction_of_peak\n" + "".join(f"{stamp},0.5\n" for stamp in stamps))
+
+
+@pytest.mark.parametrize(
+    ("stamp", "warns"),
+    [
+        ("2021-01-01 00:00", False),
+        ("2021-01-01 01:00", False),
+        ("2021-01-01T00:00-05:00", False),
+        ("2021-01-01T00:00+09:30", False),
+        ("2021-01-01 07:00", True),
+        ("2021-06-01 00:00", True),
+    ],
+)
+def test_a_year_that_starts_elsewhere_is_named(stamp, warns):
+    assert (f"starts at {stamp}" in notes(stamped(stamp))) == warns
+
+
+def test_only_a_leap_day_may_be_left_out():
+    assert "leaves out 29 February" in notes(stamped("2020-02-28 23:00", "2020-03-01 00:00"))
+    with pytest.raises(adequa.InputError, match="each hour must be there once"):
+        stamped("2021-02-27 23:00", "2021-03-01 00:00")
+
+
+def test_maintenance_against_hours_from_0_is_named():
+    case = read(load="hour,fraction_of_peak\n0,1\n1,1\n", maintenance="component,first_hour,hours\nG1,1,1\n")
+    assert "counts rows from 1" in notes(case)

@@ -4,6 +4,7 @@ import pytest
 
 import adequa
 from tests.network.samples import MATPOWER, notes, raw, read, refusal, row
+from tests.support.reference import shared
 
 # Units of 100 MW (coal) and 40 MW (gas), a 230 kV line and a phase shifter.
 CASE = MATPOWER + "mpc.genfuel = {'Coal'; 'ng'};"
@@ -107,3 +108,30 @@ def test_typical_rates_of_lines_are_close_to_the_test_systems_own(rts79, tmp_pat
     branches.write_text(branches.read_text().replace("failure_rate_per_yr", "a").replace("repair_h", "b"))
     typical = adequa.load_case(tmp_path, typical_outages=True).branches
     assert typical.failure_rate_per_yr == pytest.approx(rts79.branches.failure_rate_per_yr, abs=0.03)
+
+
+def test_a_components_row_may_give_its_kind_but_not_another_tables():
+    assert unavailability("id,kind,for\nL1,cable,\n,cable,0.1\n,line,0.01")[2] == pytest.approx(0.1)
+    with pytest.raises(adequa.InputError, match="L1 is a line, not a generator"):
+        read(CASE, "id,kind,for\nL1,generator,0.1")
+
+
+def test_a_class_is_not_widened_by_a_column_that_is_not_understood():
+    with pytest.raises(adequa.InputError, match="area: is not a column"):
+        read(CASE, "kind,area,for\ngenerator,2,0.01")
+    assert unavailability("kind,Fuel type,for\ngenerator,coal,0.01")[:2] == pytest.approx([0.01, 0])
+    assert unavailability("id,kind,area,for\nG1,,2,0.02\n,generator,,0.01")[:2] == pytest.approx([0.02, 0.01])
+
+
+def test_names_that_look_like_other_rows_ids_are_pointed_out():
+    assert "G1 (not G2), G2 (not G1)" in notes(read(CASE + "mpc.gen_name = {'G2'; 'G1'};"))
+    assert "gen_name" not in notes(read(CASE + "mpc.gen_name = {'G1'; 'Alder'};"))
+
+
+def test_a_line_and_a_transformer_of_one_circuit_are_told_apart():
+    path = shared("formats/goc_c1_15bus.raw")
+    text = path.read_text()
+    with pytest.raises(adequa.InputError, match="could be"):
+        read(text, "from_bus,to_bus,circuit,for\n7,9,BL,0.01")
+    branches = read(text, "kind,from_bus,to_bus,circuit,for\ntransformer,7,9,BL,0.01").branches
+    assert list(branches.id[branches.failure_rate_per_yr > 0]) == ["T7_9_BL"]

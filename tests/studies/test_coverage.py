@@ -22,8 +22,12 @@ def test_a_rarer_way_to_lose_load_is_not_missed():
     # Bus 2 is short with its line out and both its units, or with one unit and either part of the link's path.
     plant, line_out, spur_out = 20 / 5020, 20 / 896, 2 / 294
     case = build(
-        generators=[unit("G", 2, 60, mttf_h=5000, mttr_h=20, units=2), unit("firm", 1, 90)],
-        loads=[load(2, 35)],
+        generators=[
+            unit("G", 2, 60, mttf_h=5000, mttr_h=20, units=2),
+            unit("firm", 1, 90),
+            unit("spare", 1, 60, mttf_h=5000, mttr_h=20),
+        ],
+        loads=[load(1, 10), load(2, 35)],
         branches=[
             line("12", 1, 2, failure_rate_per_yr=20, repair_h=10),
             line("23", 2, 3, failure_rate_per_yr=2, repair_h=30),
@@ -44,3 +48,11 @@ def test_a_unit_that_is_idle_anyway_loses_no_load_by_failing():
     )
     lolp = adequa.run(case, samples=8200, workers=1).system.lolp
     assert (lolp.value, lolp.lower) == (0, 0)
+
+
+def test_each_cause_has_an_interval_within_the_whole(rbts):
+    result = adequa.run(rbts, samples=20_000, workers=1)
+    causes = result.diagnosis
+    assert causes.islanding_mwh.lower > 0.9 * causes.islanding_mwh.value > 0
+    assert causes.generation_mwh.upper <= result.system.eens_mwh.upper
+    assert causes.voltage_mwh.upper == 0

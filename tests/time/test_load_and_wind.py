@@ -136,3 +136,16 @@ def test_a_farm_with_no_wind_is_not_taken_as_firm():
 def test_load_levels_that_a_study_does_not_use_are_named():
     case = extended(radial_pair(), load_levels=[{"probability": 1, "fraction_of_peak": 0.5}])
     assert any("load levels are not used" in text for text in adequa.run(case, method="sequential", years=2).warnings)
+
+
+def test_a_single_state_has_the_series_of_the_highest_load():
+    case = build(
+        generators=[unit("A", 1, 100, series="sun", cost_c1=5), unit("C", 1, 100, mttf_h=900, mttr_h=100, cost_c1=9)],
+        loads=[load(1, 80)],
+        profile=[0.5, 1],
+        series={"sun": [1, 0.5]},
+    )
+    assert adequa.evaluate(case, "C").shed_mw == approx(30)
+    assert adequa.clear_market(case).cost_per_h == approx(50 * 5 + 30 * 9)
+    ranked = adequa.rank(case, index="margin").outages
+    assert {one.id: one.margin_mw for one in ranked} == approx({"C": -30, "A": 20})

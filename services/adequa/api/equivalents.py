@@ -33,9 +33,11 @@ def delivery_tables(case: CaseLike, *, system_wide: bool = False, **options: Any
     return table_messages.delivery_tables(as_case(case), options_from_keywords(**options), system_wide)
 
 
-def delivery_indices(tables: pb.DeliveryTables, profile: Iterable[float]) -> pb.DeliveryIndices:
-    """LOLE and EENS for a load profile, from the tables alone."""
-    return table_messages.read_delivery_tables(tables, list(profile))
+def delivery_indices(
+    tables: pb.DeliveryTables, profile: Iterable[float], weights: Iterable[float] = ()
+) -> pb.DeliveryIndices:
+    """LOLE and EENS for a load profile, from the tables alone. `weights` says how many times each hour counts."""
+    return table_messages.read_delivery_tables(tables, list(profile), list(weights))
 
 
 def contract_risk(case: CaseLike, further: Iterable[Mapping[str, Any]] = ()) -> pb.ContractRisk:

@@ -56,7 +56,9 @@ def evaluate(case: CaseLike, out: str | Iterable[str] = (), **options: Any) -> O
 def evaluate_with_warnings(
     case: CaseLike, out: str | Iterable[str], options: Mapping[str, Any]
 ) -> EvaluateStatesResponse:
-    return evaluate_states(as_case(case), options_from_keywords(**options), [_state(out)], path="", explain=True)
+    return evaluate_states(
+        as_case(case), options_from_keywords(**options), [_state(out)], path="", explain=True, at_peak=True
+    )
 
 
 def clear_market(case: CaseLike, out: str | Iterable[str] = (), **options: Any) -> Clearing:
@@ -65,7 +67,9 @@ def clear_market(case: CaseLike, out: str | Iterable[str] = (), **options: Any) 
 
 
 def clear_with_warnings(case: CaseLike, out: str | Iterable[str], options: Mapping[str, Any]) -> ClearMarketResponse:
-    return market.clear_market(as_case(case), options_from_keywords(**options), [Interval(state=_state(out))], path="")
+    return market.clear_market(
+        as_case(case), options_from_keywords(**options), [Interval(state=_state(out))], path="", at_peak=True
+    )
 
 
 def power_flow(

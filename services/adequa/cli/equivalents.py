@@ -83,6 +83,7 @@ def delivery(
 
     from adequa.cli.equivalent_tables import print_delivery
     from adequa.equivalents.table_messages import check_same_loads, follows_one_profile
+    from adequa.model.period import Period
     from adequa.v1.equivalent_service_pb2 import DeliveryTables
     from adequa.wire.printing import to_json
 
@@ -105,8 +106,12 @@ def delivery(
         found = adequa.delivery_tables(given, system_wide=system_wide, **options)
     if output:
         output.write_text(to_json(found))
-    profile = given.profile if len(given.profile) else [1.0] * 8760
-    indices = adequa.delivery_indices(found, profile) if follows_one_profile(given) else None
+    hours = Period.of_hours(given.in_service())
+    indices = (
+        adequa.delivery_indices(found, hours.factor[:, 0], hours.share * hours.hours)
+        if follows_one_profile(given)
+        else None
+    )
     print_delivery(None if tables else found, indices, json)
 
 

@@ -4,7 +4,7 @@ Power Systems Reliability by Developing Reliability Network Equivalent Technique
 Units that share a cause, such as a wind, are convolved once for each state of that cause.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import product
 from typing import Self
@@ -98,7 +98,7 @@ class _Chain:
         for state, element, fraction in zip(
             place + 1, outages.effect_element[effect], outages.effect_fraction[effect], strict=True
         ):
-            left[state, units == element] = fraction
+            left[state] = np.minimum(left[state], np.where(units == element, fraction, 1))
         pairs = [
             (
                 event - first + 1,
@@ -123,6 +123,9 @@ def capacity_table(outages: Outages, capacity_mw: Floats, step_mw: float = 0.0) 
     """Of the units that have any `capacity_mw`."""
     case, count = outages.case, len(capacity_mw)
     follower, leader = (part[case.followers[0] < count] for part in case.followers)
+    # A follower is part of its leader, unless some event takes it out by name.
+    apart = np.isin(follower, outages.effect_element)
+    outages, follower, leader = _spelled_out(outages, follower[apart], leader[apart]), follower[~apart], leader[~apart]
     size_mw = np.bincount(leader, capacity_mw[follower], count) + np.where(
         np.isin(np.arange(count), follower), 0, capacity_mw
     )
@@ -141,6 +144,19 @@ def capacity_table(outages: Outages, capacity_mw: Floats, step_mw: float = 0.0) 
         for units in [np.flatnonzero(group[:count] == one)]
     ]
     return reduce(CapacityTable.__add__, tables, CapacityTable.firm(size_mw[~fails].sum(), step_mw))
+
+
+def _spelled_out(outages: Outages, follower: Ints, leader: Ints) -> Outages:
+    """With each effect on these leaders listed for their followers too."""
+    effect, pair = np.nonzero(outages.effect_element[:, None] == leader)
+    source = np.append(np.arange(len(outages.effect_event)), effect)
+    order = np.argsort(source, kind="stable")
+    return replace(
+        outages,
+        effect_event=outages.effect_event[source[order]],
+        effect_element=np.append(outages.effect_element, follower[pair])[order],
+        effect_fraction=outages.effect_fraction[source[order]],
+    )
 
 
 def _of_group(chains: list[_Chain], size_mw: Floats, step_mw: float) -> CapacityTable:

@@ -76,9 +76,10 @@ def _straightened(curve: Curve) -> Curve:
     return Curve(curve.levels[kept], curve.shed_mw[kept])
 
 
-def indices(found: list[Curve], probability: Floats, profile: Floats) -> Floats:
+def indices(found: list[Curve], probability: Floats, profile: Floats, weight: Floats) -> Floats:
     """LOLE and EENS, for the system and then the buses."""
-    scale, hours = np.unique(profile, return_counts=True)
+    scale, place = np.unique(profile, return_inverse=True)
+    hours = np.bincount(place, weight)
     total = np.zeros((2, 1 + found[0].shed_mw.shape[1]))
     for curve, chance in zip(found, probability, strict=True):
         beyond = scale > curve.onsets().min(initial=np.inf) - 1e-12

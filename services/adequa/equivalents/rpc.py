@@ -30,7 +30,7 @@ class EquivalentService:
         return table_messages.delivery_tables(self._cases.resolve(request.case), request.options, request.system_wide)
 
     def ReadDeliveryTables(self, request: pb.ReadDeliveryTablesRequest, context: Any) -> pb.DeliveryIndices:
-        return table_messages.read_delivery_tables(request.tables, request.profile)
+        return table_messages.read_delivery_tables(request.tables, request.profile, request.weights)
 
     def ComputeContractRisk(self, request: pb.ComputeContractRiskRequest, context: Any) -> pb.ContractRisk:
         return table_messages.contract_risk(self._cases.resolve(request.case), request.further)

@@ -12,9 +12,10 @@ from adequa.evaluation.models import new_evaluator
 from adequa.model.case import Case
 from adequa.model.draft import table_problems
 from adequa.model.errors import InputError, Problem, refuse, some
-from adequa.model.period import Period
+from adequa.model.period import Period, held_at_peak
 from adequa.model.tables import Contracts
 from adequa.network import failures
+from adequa.network.failures.common_mode import members_in_service
 from adequa.network.messages import as_studied, warnings_for
 from adequa.selection.messages import check_selectable, enumeration
 from adequa.v1 import equivalent_service_pb2 as pb
@@ -44,11 +45,7 @@ def capacity_tables(given: Case, step_mw: float, generators: Sequence[str]) -> p
     size_mw = Period.at_peak(case).available(np.zeros(1, dtype=np.int64))[0] * units.pmax_mw * chosen
     names = sorted(set(units.company[chosen]) - {""})
     companies = [_table(name, capacity_table(outages, size_mw * (units.company == name), step_mw)) for name in names]
-    warnings = list(failures.assumptions(case))
-    if (varies := ((units.series != "") | units.stores) & chosen).any():
-        warnings.append(
-            f"These give their output, or their inflow, in the hour of the highest load: {some(units.id[varies])}."
-        )
+    warnings = [*failures.assumptions(case), *held_at_peak(units.take(chosen))]
     return pb.CapacityTables(
         companies=companies, system=_table(case.title, capacity_table(outages, size_mw, step_mw)), warnings=warnings
     )
@@ -70,9 +67,14 @@ def with_sound_units(case: Case) -> Case:
     """Only the network can fail."""
     units, none = case.generators, np.zeros(0, dtype=np.int64)
     sound = replace(units, mttf_h=units.mttf_h * np.nan, wind=units.wind * 0)
+    in_network = [
+        [one for one in members_in_service(case, row) if one >= len(units)] for row in range(len(case.contingencies))
+    ]
+    named = np.array([";".join(case.components.name[own]) for own in in_network], dtype=object)
     return replace(
         case,
         generators=sound,
+        contingencies=replace(case.contingencies, members=named).take(named != ""),
         unit_states=case.unit_states.take(none),
         unit_transitions=case.unit_transitions.take(none),
     )
@@ -152,7 +154,9 @@ def delivery_tables(given: Case, asked: StudyOptions, system_wide: bool) -> pb.D
     return tables
 
 
-def read_delivery_tables(tables: pb.DeliveryTables, hourly: Sequence[float]) -> pb.DeliveryIndices:
+def read_delivery_tables(
+    tables: pb.DeliveryTables, hourly: Sequence[float], weights: Sequence[float]
+) -> pb.DeliveryIndices:
     check_version(tables.format_version, "tables.format_version")
     profile, count, curves = np.array(hourly), len(tables.load_points), []
     if not len(profile) or not ((profile >= 0) & (profile <= tables.highest_level)).all():
@@ -161,6 +165,9 @@ def read_delivery_tables(tables: pb.DeliveryTables, hourly: Sequence[float]) -> 
                 "", "profile", f"needs hours, each from 0 to the tables' highest level of {tables.highest_level:.3g}"
             )
         )
+    weight = np.array(weights) if len(weights) else np.ones(len(profile))
+    if len(weight) != len(profile) or not (np.isfinite(weight) & (weight >= 0)).all():
+        raise InputError(Problem("", "weights", "needs a number from 0 up for each hour of the profile"))
     for number, one in enumerate(tables.curves):
         levels, shed_mw = np.array(one.levels), np.array(one.shed_mw)
         sound = (
@@ -182,9 +189,9 @@ def read_delivery_tables(tables: pb.DeliveryTables, hourly: Sequence[float]) -> 
         raise InputError(Problem("", "tables.curves", "there are none"))
     chance = np.array([one.probability for one in tables.curves])
     load_mw = [point.load_mw for point in tables.load_points]
-    seen = delivery.indices(curves, chance, profile)
+    seen = delivery.indices(curves, chance, profile, weight)
     upper = seen + max(1 - chance.sum(), 0) * np.array(
-        [np.full(count + 1, len(profile)), np.array([sum(load_mw), *load_mw]) * profile.sum()]
+        [np.full(count + 1, weight.sum()), np.array([sum(load_mw), *load_mw]) * (weight @ profile)]
     )
 
     def indices(column: int, bus: str | None) -> Indices:
@@ -230,8 +237,10 @@ def contract_risk(given: Case, further: Sequence[Contract]) -> pb.ContractRisk:
             )
         )
     warnings = [*case.notes, *failures.assumptions(case)]
-    if (special := (units.series != "") | units.stores).any() or len(case.maintenance):
-        warnings.append(
-            f"Maintenance and stores are left out, and units with a series never fail here: {some(units.id[special])}."
-        )
+    for what, which in [
+        ("Stores give nothing here", units.stores),
+        ("Units with a series never fail here", units.series != ""),
+    ]:
+        warnings += [f"{what}: {some(units.id[which])}."] * bool(which.any())
+    warnings += ["Planned maintenance is left out here."] * bool(len(case.maintenance))
     return pb.ContractRisk(companies=companies, warnings=warnings)

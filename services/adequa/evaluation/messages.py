@@ -15,6 +15,7 @@ from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Floats
 from adequa.model.case import Case
 from adequa.model.outcome import Outcome, split_by_cause
+from adequa.model.period import Period, held_at_peak
 from adequa.model.states import StateBatch
 from adequa.network.messages import as_studied, warnings_for
 from adequa.v1 import state_pb2 as pb
@@ -28,15 +29,24 @@ _UNEXPLAINED = "No solver found the settings for some state's answer, so its act
 
 
 def evaluate_states(
-    given: Case, options: StudyOptions, messages: Sequence[pb.State], path: str = "states[{}]", *, explain: bool = False
+    given: Case,
+    options: StudyOptions,
+    messages: Sequence[pb.State],
+    path: str = "states[{}]",
+    *,
+    explain: bool = False,
+    at_peak: bool = False,
 ) -> EvaluateStatesResponse:
+    """With `at_peak`, series and stores are as in a study at peak. Otherwise the states say all that is available."""
     options = resolve(options, given)
     case = as_studied(given, options)
     states = states_from_messages(case, messages, path)
+    states = Period.at_peak(case).steady(states) if at_peak else states
     first, repeat_of = states.distinct()
     outcome = models.new_evaluator(case, options).evaluate(states.take(first))
     answers = [_outcome_message(case, outcome, row) for row in range(len(first))]
     warnings = [*warnings_for(given, options), *models.model_warnings(case, options)]
+    warnings += held_at_peak(case.generators) if at_peak else ()
     for row in np.flatnonzero(~outcome.failed) if explain else ():
         try:
             _explain(case, options, states.take(first[[row]]), outcome.take(np.array([row])), answers[row])

@@ -69,6 +69,7 @@ class Control:
         additive = np.bincount(touches[touches < len(units)]).max(initial=0) <= 1 and touches.max(initial=0) < len(
             case.components.id
         )
+        additive &= not np.isin(case.followers[0], touches).any()
         simple = period.is_uniform and few and (np.count_nonzero(self._shares[0][:, 1:], axis=0) <= 1).all()
         self.is_exact = bool(self._step_mw == whole and additive and simple and not outages.cause.any())
 

@@ -12,7 +12,7 @@ from adequa.indices.columns import by_column
 from adequa.model.arrays import Floats
 from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.period import Period
-from adequa.model.tally import COST, CROSSINGS, LOSS, SHED, SPLIT_COLUMNS, SYSTEM, Tally
+from adequa.model.tally import COST, CROSSINGS, LOSS, SHED, SHORTFALL_CAUSES, SPLIT_COLUMNS, SYSTEM, Tally
 
 _TAIL = 0.025
 NORMAL_QUANTILE = 1.959964
@@ -98,7 +98,14 @@ def quantities(period: Period, tally: Tally, levels: tuple[str, ...], *, sampled
         above += share_of_time(tally, "failed", sampled=True) * worst
     # A control can lose load where the model does not, so it proves no risk that the samples have not shown.
     shown = (tally.sums["events"] > 0) | is_exact(tally)
-    return Estimates(np.maximum(value, 0), error, np.maximum(value - below, 0) * shown, np.maximum(value, 0) + above)
+    shown[SHORTFALL_CAUSES] = shown[SYSTEM]
+    value, lower = np.maximum(value, 0), np.maximum(value - below, 0) * shown
+    upper = value + above
+    # A cause that no sample showed is charged with blackouts, but it cannot pass the whole.
+    upper[SHED, SHORTFALL_CAUSES] = np.clip(
+        upper[SHED, SYSTEM], value[SHED, SHORTFALL_CAUSES], upper[SHED, SHORTFALL_CAUSES]
+    )
+    return Estimates(value, error, lower, upper)
 
 
 def is_exact(tally: Tally) -> bool:

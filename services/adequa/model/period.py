@@ -1,6 +1,7 @@
 """What a study's indices are summed over: rows, such as hours or load levels, each with its share of the
 time, its loads and what is available before anything fails."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -13,8 +14,10 @@ from scipy.special import ndtr
 from adequa.model.arrays import Flags, Floats, Ints, Texts, distinct_rows
 from adequa.model.case import Case
 from adequa.model.columns import HOURS_PER_YEAR
+from adequa.model.errors import some
 from adequa.model.spans import Levels
 from adequa.model.states import StateBatch
+from adequa.model.tables import Generators
 
 # A normal forecast error, in seven steps of one standard deviation.
 FORECAST_STEPS = np.arange(-3.0, 4.0)
@@ -28,6 +31,12 @@ def weather_years(case: Case) -> tuple[Ints, Ints, Floats]:
     if not len(years):
         return np.zeros(1, dtype=np.int64), np.array([case.hours or HOURS_PER_YEAR]), np.ones(1)
     return years.first_hour - 1, years.hours, years.weight / years.weight.sum()
+
+
+def held_at_peak(units: Generators) -> Iterator[str]:
+    """The warning for figures that come from `Period.at_peak`."""
+    if (varies := (units.series != "") | units.stores).any():
+        yield f"These give their output, or their inflow, in the hour of the highest load: {some(units.id[varies])}."
 
 
 def series_table(case: Case, names: Texts, otherwise: Floats) -> tuple[Floats, Ints]:

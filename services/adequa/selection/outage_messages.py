@@ -5,6 +5,7 @@ import numpy as np
 from adequa.model.case import Case
 from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.errors import InputError, Problem
+from adequa.model.period import Period, held_at_peak
 from adequa.model.picks import Picks
 from adequa.model.states import StateBatch
 from adequa.network.failures import outages_of
@@ -53,6 +54,7 @@ def rank_outages(given: Case, request: pb.RankOutagesRequest) -> pb.RankOutagesR
         raise InputError(Problem("", "exponent", f"must be from 1 to 10, not {request.exponent}"))
     options = resolve(changed(request.options, model=MODEL_AC), given)
     case, warnings = as_studied(given, options), warnings_for(given, options)
+    peak = Period.at_peak(case)
     if not operating_point(case).converged and request.index != pb.RANK_INDEX_MARGIN:
         raise InputError(
             Problem("", "index", "the power flow with nothing out does not converge, so only margin can rank")
@@ -66,7 +68,8 @@ def rank_outages(given: Case, request: pb.RankOutagesRequest) -> pb.RankOutagesR
             -1, 2
         )
         states = StateBatch.with_outages(case, len(rows), cells[:, 0], cells[:, 1])
-        (margin_mw, splits), rises = margins(case, states), np.full((len(rows), 2), np.nan)
+        at_peak = peak.steady(states)
+        (margin_mw, splits), rises = margins(case, at_peak), np.full((len(rows), 2), np.nan)
         if ranker and not splits.all():
             rises[~splits] = ranker.rises(states.take(np.flatnonzero(~splits)), Method(request.method or 1))
         for at, state in enumerate(states_to_messages(case, states)):
@@ -76,7 +79,7 @@ def rank_outages(given: Case, request: pb.RankOutagesRequest) -> pb.RankOutagesR
                 else {}
             )
             diverges = bool(ranker and not known and not splits[at])
-            margin = min(margin_mw[at], states.available[at] @ case.generators.pmax_mw)
+            margin = min(margin_mw[at], at_peak.available[at] @ case.generators.pmax_mw)
             ranked.append(
                 pb.RankedOutage(
                     id=names[rows[at]],
@@ -88,7 +91,7 @@ def rank_outages(given: Case, request: pb.RankOutagesRequest) -> pb.RankOutagesR
                 )
             )
     ranked.sort(key=lambda one: _severity(one, request.index), reverse=True)
-    return pb.RankOutagesResponse(outages=ranked, warnings=warnings)
+    return pb.RankOutagesResponse(outages=ranked, warnings=[*warnings, *held_at_peak(case.generators)])
 
 
 def _severity(outage: pb.RankedOutage, index: int) -> tuple[bool, bool, float, float]:

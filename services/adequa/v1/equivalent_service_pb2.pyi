@@ -189,12 +189,14 @@ class DeliveryCurve(_message.Message):
     def __init__(self, out: _Optional[_Iterable[str]] = ..., probability: _Optional[float] = ..., levels: _Optional[_Iterable[float]] = ..., shed_mw: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ReadDeliveryTablesRequest(_message.Message):
-    __slots__ = ("tables", "profile")
+    __slots__ = ("tables", "profile", "weights")
     TABLES_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
+    WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     tables: DeliveryTables
     profile: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, tables: _Optional[_Union[DeliveryTables, _Mapping]] = ..., profile: _Optional[_Iterable[float]] = ...) -> None: ...
+    weights: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, tables: _Optional[_Union[DeliveryTables, _Mapping]] = ..., profile: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class DeliveryIndices(_message.Message):
     __slots__ = ("system", "buses")

@@ -12,6 +12,7 @@ from adequa.evaluation.solvers import SolverError
 from adequa.model.case import Case
 from adequa.model.draft import table_problems
 from adequa.model.errors import refuse
+from adequa.model.period import Period, held_at_peak
 from adequa.model.tables import Bids, Offers
 from adequa.network.messages import as_studied, warnings_for
 from adequa.v1 import evaluation_service_pb2 as pb
@@ -23,13 +24,20 @@ from adequa.wire.states import states_from_messages
 
 
 def clear_market(
-    given: Case, asked: StudyOptions, intervals: Sequence[pb.Interval], path: str = "intervals[{}]."
+    given: Case,
+    asked: StudyOptions,
+    intervals: Sequence[pb.Interval],
+    path: str = "intervals[{}].",
+    *,
+    at_peak: bool = False,
 ) -> pb.ClearMarketResponse:
+    """`at_peak` is as in `evaluate_states`."""
     options = StudyOptions(market=True)
     options.MergeFrom(asked)
     options = resolve(options, given)
     case = as_studied(given, options)
     states = states_from_messages(case, [interval.state for interval in intervals], path and path + "state")
+    states = Period.at_peak(case).steady(states) if at_peak else states
     books = [_book(case, interval, path.format(number)) for number, interval in enumerate(intervals)]
     unpriced = np.zeros(len(case.generators), dtype=bool)
     for offers, _ in books:
@@ -43,6 +51,7 @@ def clear_market(
         except SolverError:
             clearings.append(pb.Clearing(failed=True))
     warnings = [*warnings_for(given, options), *models.model_warnings(case, options, unpriced)]
+    warnings += held_at_peak(case.generators) if at_peak else ()
     return pb.ClearMarketResponse(clearings=clearings, warnings=warnings)
 
 

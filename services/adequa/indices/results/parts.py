@@ -17,7 +17,7 @@ from adequa.network.failures import outages_of
 from adequa.v1 import result_pb2 as pb
 from adequa.v1.options_pb2 import METHOD_SEARCH
 from adequa.v1.state_pb2 import State
-from adequa.wire.options import is_random
+from adequa.wire.options import is_ac, is_random
 from adequa.wire.states import states_to_messages
 
 LISTED = 20
@@ -31,6 +31,8 @@ def add_details(result: pb.Result, period: Period, tally: Tally, indices: dict[s
     result.worst_states.extend(one for one in worst if least_mwh <= one.eens_mwh <= one.probability * most_mwh)
     causes = ("generation_mwh", "islanding_mwh", "congestion_mwh", "voltage_mwh")
     split = {name: estimate(indices["eens_mwh"], SHORTFALL_CAUSES.start + at) for at, name in enumerate(causes)}
+    if not is_ac(result.options):
+        split["voltage_mwh"] = pb.Estimate(value=0, standard_error=0, lower=0, upper=0)
     result.diagnosis.MergeFrom(pb.Diagnosis(**split, outages=_outages(period, tally, sampled)))  # type: ignore[arg-type]
     if "savings" in tally.sums:
         watched = period.case.watched.id

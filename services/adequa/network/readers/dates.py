@@ -1,5 +1,5 @@
-"""Time stamps as hours. Nothing depends on the calendar date itself, only on the order of the rows, so a
-spelling is settled by which reading steps by one hour."""
+"""Time stamps as hours. A study goes by the order of the rows alone, so a spelling is settled by which
+reading steps by one hour."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -26,16 +26,33 @@ def readings(stamps: Sequence[str]) -> Iterator[Floats]:
         yield np.array([24 * _day(day, order) + hours for day, hours in parts])
 
 
+def starts_a_year(stamp: str, hours: float) -> bool:
+    """At midnight on 1 January by the stamp's own clock, or an hour later as the end of that hour."""
+    day, hour = divmod(hours + _zone_h(_CLOCK.search(stamp)), 24)
+    return hour < 1.02 and (day < 1 or _month_and_day(day) == (1, 1))
+
+
+def skips_leap_day(before_h: float, after_h: float) -> bool:
+    return abs(after_h - before_h - 25) < 0.02 and _month_and_day((before_h + 12) // 24) == (2, 29)
+
+
+def _month_and_day(ordinal: float) -> tuple[int, int]:
+    day = date.fromordinal(int(np.clip(ordinal, 1, date.max.toordinal())))
+    return day.month, day.day
+
+
+def _zone_h(clock: re.Match[str] | None) -> float:
+    return int(clock[5]) + int(clock[5][0] + (clock[6] or "0")) / 60 if clock and clock[5] else 0
+
+
 def _split(stamp: str) -> tuple[str, float]:
     if not (clock := _CLOCK.search(stamp)):
         return stamp, 0.0 if stamp.strip() else np.nan
-    hour, minute, second, half, zone_hour, zone_minute = clock.groups()
+    hour, minute, second, half = clock.groups()[:4]
     hours = (
         (int(hour) % 12 + 12 * (half[0] in "pP") if half else int(hour)) + int(minute) / 60 + int(second or 0) / 3600
     )
-    if zone_hour:
-        hours -= int(zone_hour) + int(zone_hour[0] + (zone_minute or "0")) / 60
-    return stamp[: clock.start()], hours
+    return stamp[: clock.start()], hours - _zone_h(clock)
 
 
 @lru_cache(maxsize=64)

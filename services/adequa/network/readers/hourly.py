@@ -125,11 +125,13 @@ def _order(sheet: Sheet, draft: Draft) -> tuple[Ints, dict[str, int], list[float
     number = {label: index for index, label in enumerate(dict.fromkeys(labels))}
     year = np.array([number[label] for label in labels])
     attempts: list[tuple] = []
-    for field, hour in _clocks(sheet):
+    for field, hour, stamps in _clocks(sheet):
         order = np.lexsort((hour, year))
         wrong = np.flatnonzero(~(np.abs(np.diff(hour[order]) - 1) < 0.02) & (np.diff(year[order]) == 0))
-        attempts.append((np.isnan(hour).sum(), len(wrong), len(attempts), field, hour, order, wrong))
-    *_, field, hour, order, wrong = min(attempts, key=lambda attempt: attempt[:3])
+        leaps = [step for step in wrong[:1000] if stamps and dates.skips_leap_day(*hour[order[step : step + 2]])]
+        wrong = np.setdiff1d(wrong, leaps).astype(np.int64)
+        attempts.append((np.isnan(hour).sum(), len(wrong), len(attempts), field, hour, stamps, order, wrong, leaps))
+    *_, field, hour, stamps, order, wrong, leaps = min(attempts, key=lambda attempt: attempt[:3])
     written = _cells(sheet, field)
     for row in np.flatnonzero(np.isnan(hour))[:_MOST_PROBLEMS]:
         message = f"{written[row][:60]!r} is not a whole number or a date and time such as 2030-01-31 17:00"
@@ -141,7 +143,18 @@ def _order(sheet: Sheet, draft: Draft) -> tuple[Ints, dict[str, int], list[float
             message += ". Across a change of clocks, give the offset from UTC or number the hours"
         draft.problems.append(Problem(sheet.file.at(sheet.records[row][0]), field, message))
     lengths = np.bincount(year)
-    starts = hour[order[np.cumsum(lengths) - lengths]].tolist()
+    firsts = order[np.cumsum(lengths) - lengths]
+    starts, name = hour[firsts].tolist(), sheet.file.base_name
+    draft.notes += [f"{name} leaves out 29 February."] * bool(leaps)
+    if late := [stamps[row] for row in firsts if stamps and not dates.starts_a_year(stamps[row], hour[row])]:
+        draft.notes.append(
+            f"{name} starts at {some(late)}, but days, months, hours of the day and maintenance count from its "
+            "first row, as if that were midnight on 1 January."
+        )
+    elif not stamps and draft.tables["maintenance"] and set(starts) != {1}:
+        draft.notes.append(
+            f"{name} does not number its hours from 1, but first_hour in maintenance counts rows from 1."
+        )
     return order, dict(zip(number, lengths.tolist(), strict=True)) if "year" in sheet.names else {}, starts
 
 
@@ -150,22 +163,25 @@ def _cells(sheet: Sheet, name: str) -> list[str]:
     return [cells[index] for _, cells in sheet.records]
 
 
-def _clocks(sheet: Sheet) -> list[tuple[str, Floats]]:
-    """Each way to read the rows' times, in hours, with the column to blame."""
+def _clocks(sheet: Sheet) -> list[tuple[str, Floats, list[str]]]:
+    """Each way to read the rows' times: the column to blame, the hours, and the stamps if they come from any."""
     stamps = [name for name in _STAMPS if name in sheet.names]
-    clocks, within_day = [], np.zeros(len(sheet.records))
+    clocks: list[tuple[str, Floats, list[str]]] = []
+    within_day = np.zeros(len(sheet.records))
     if "hour" in sheet.names:
         cells = _cells(sheet, "hour")
         if all(re.fullmatch(r"[0-9]{1,9}([.,]0{1,2})?|[0-9]{1,9}\.0{4,}", cell) for cell in cells):
             within_day = np.array([float(cell.replace(",", ".")) for cell in cells])
-            clocks.append(("hour", within_day))
+            clocks.append(("hour", within_day, []))
         elif any(":" in cell for cell in cells):
             stamps.append("hour")
         else:
-            return [("hour", np.array([float(cell) if re.fullmatch("[0-9]{1,9}", cell) else np.nan for cell in cells]))]
+            return [
+                ("hour", np.array([float(cell) if re.fullmatch("[0-9]{1,9}", cell) else np.nan for cell in cells]), [])
+            ]
     if stamps:
         joined = [" ".join(parts) for parts in zip(*(_cells(sheet, name) for name in stamps), strict=True)]
-        clocks += [(stamps[0], hours + within_day) for hours in dates.readings(joined)]
+        clocks += [(stamps[0], hours + within_day, joined) for hours in dates.readings(joined)]
     return clocks
 
 

@@ -2,6 +2,7 @@
 and DC lines DC1, DC2, ..."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -67,6 +68,8 @@ def read(title: str, file: File, fields: dict[str, Field]) -> Draft:
     case.settle_units()
     if "genfuel" in fields:
         _add_fuels(fields["genfuel"], units, case)
+    for name, letter in [("gen_name", "G"), ("branch_name", "L")]:
+        _note_misleading_names(name, fields[name].value if name in fields else None, letter, case)
     if "gencost" in fields:
         _add_costs(file, fields["gencost"], units, case)
     for name, field in fields.items():
@@ -124,6 +127,14 @@ def _link(cells: dict[str, Any], case: Builder) -> dict[str, Any]:
             case.name("DC lines whose no-load loss counts only in the power flow", cells["id"])
     forward_mw, reverse_mw = (min(max(limit_mw, 0.0), UNLIMITED_LINK_MW) for limit_mw in (most_mw, -least_mw))
     return cells | {"p_mw": flow_mw, "max_mw": forward_mw, "reverse_mw": reverse_mw}
+
+
+def _note_misleading_names(field: str, names: object, letter: str, case: Builder) -> None:
+    """An outage table made for such names would match other rows, and no error would show it."""
+    for number, row in enumerate(names if isinstance(names, list) else (), start=1):
+        name = row[0] if isinstance(row, list) and row else row
+        if isinstance(name, str) and re.fullmatch(f"{letter}[1-9][0-9]*", name) and name != f"{letter}{number}":
+            case.name(f"Ids go by row here, whatever {field} says", f"{letter}{number} (not {name})")
 
 
 def _add_fuels(field: Field, units: list[dict[str, Any]], case: Builder) -> None:

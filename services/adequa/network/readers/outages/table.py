@@ -10,7 +10,7 @@ from adequa.network.readers.limits import MOST_PROBLEMS
 from adequa.network.readers.names import Names
 from adequa.network.readers.outages import classes, rates
 from adequa.network.readers.outages.classes import Class
-from adequa.network.readers.outages.components import Component
+from adequa.network.readers.outages.components import BRANCH_KINDS, Component
 from adequa.network.readers.outages.rates import KM_PER_MILE, RateError, Rates
 from adequa.network.readers.sheet import find_header, open_sheet, whole_number
 from adequa.network.readers.text import File
@@ -28,6 +28,7 @@ _SPELLINGS = {
     **{name.replace("mi_yr", "mile_yr"): name for name in rates.PER_LENGTH},
     **{f"{name}{unit}": f"forced_outage_{ours}" for name in ("efor", "eford") for unit, ours in _SHARES},
     "ckt": "circuit",
+    "fuel_type": "fuel",
     "machine": "unit",
     "unit_id": "unit",
     "size_mw": "pmax_mw",
@@ -42,6 +43,8 @@ _UNITLESS = {"mttf": "mttf_h", "mttr": "mttr_h", "repair_time": "repair_h", "fai
 _RATE_NAMES = {*_RATES, *_UNITLESS, *(name for name, ours in _SPELLINGS.items() if ours in _RATES)}
 # An unknown column like these would narrow a class or scale a rate, so it cannot be passed over.
 _TELLING = re.compile(r"^(min|max)_|_(min|max)(_|$)|^(failure|outage|repair)_rate|^mtt[fr]")
+# And so would one like these, where a class's row fills it in.
+_NARROWING = re.compile(r"(^|_)(area|zone|region|owner|company|technology|type|category|size|voltage|length)(_|$)")
 
 
 def apply(draft: Draft, sheets: list[File], everything: list[Component]) -> None:
@@ -88,8 +91,12 @@ def _rows(sheets: list[File], draft: Draft) -> Iterator[Row]:
         if other_ids and "id" not in sheet.names:
             sheet.names[sheet.names.index(other_ids[0])] = "id"
         naming = [index for index, name in enumerate(sheet.names) if name in ("id", *_PLACE)]
-        if not all(any(cells[index] for index in naming if index < len(cells)) for _, cells in sheet.records):
-            for name in (name for name in sheet.names if name not in _COLUMNS and _TELLING.search(name)):
+        if of_classes := [
+            cells for _, cells in sheet.records if not any(cells[at] for at in naming if at < len(cells))
+        ]:
+            filled = {name for cells in of_classes for name, cell in zip(sheet.names, cells, strict=False) if cell}
+            unknown = [name for name in sheet.names if name not in _COLUMNS]
+            for name in (one for one in unknown if _TELLING.search(one) or (one in filled and _NARROWING.search(one))):
                 message = f"is not a column of an outage table{suggestion(name, _COLUMNS)}; rename or remove it"
                 draft.problems.append(Problem(file.at(sheet.header_line), name, message))
         sheet.note_unused(_COLUMNS, draft)
@@ -106,14 +113,14 @@ def _component(row: Row, names: Names, by_label: dict[str, Component], *, hints:
     name, ends = cells.get("id", ""), [cells[end] for end in _PLACE if end in cells]
     ends = [end if end in names.buses else whole_number(end) for end in ends]
     labels = names.by_id.get(name) or ([name] if name in by_label else [])
-    if len(labels) > 1 and (kinds := classes.KINDS.get(cells.get("kind", "").lower())):
-        labels = [label for label in labels if by_label[label].kind in kinds] or labels
     if not labels and ends:
         try:
             if len(ends) == 1:
                 labels = names.unit(ends[0], cells.get("unit", name))
             else:
-                labels = names.branch(ends, cells.get("circuit", name))[:1]
+                labels = names.branch(ends, cells.get("circuit", name))
+                # Three windings are one transformer.
+                labels = labels[:1] if len(ends) == 3 else labels
         except LookupError as error:
             if not name:
                 raise RateError("bus" if len(ends) == 1 else "from_bus", error.args[0]) from error
@@ -122,9 +129,13 @@ def _component(row: Row, names: Names, by_label: dict[str, Component], *, hints:
         raise RateError(
             "id", f"the case has no generator or branch {name}{suggestion(name, names.by_id) if hints else ''}"
         )
+    kinds = classes.KINDS.get(cells.get("kind", "").lower(), set())
+    labels = [label for label in labels if by_label[label].kind in kinds] or labels
     if len(labels) > 1:
         raise RateError("id", f"could be {' or '.join(labels)}; write which")
     component = by_label[labels[0]]
+    if kinds and component.kind not in kinds and not kinds | {component.kind} <= set(BRANCH_KINDS):
+        raise RateError("kind", f"{component.cells['id']} is a {component.kind}, not a {cells['kind']}")
     # Ids that count rows move when a case is edited, so a table made for another version must not pass.
     if not set(ends) <= set(there := [component.cells[end] for end in _PLACE if end in component.cells]):
         raise RateError("id", f"{name} is at bus {' and '.join(there)} in the case, not at {' and '.join(ends)}")
@@ -132,7 +143,9 @@ def _component(row: Row, names: Names, by_label: dict[str, Component], *, hints:
 
 
 def _describe(component: Component, row: Row) -> None:
-    """A component's row may give the fuel or the length that its class goes by."""
+    """A component's row may give the kind, the fuel or the length that its class goes by."""
+    if (kind := row.cells.get("kind", "").lower()) in BRANCH_KINDS and component.kind not in classes.KINDS[kind]:
+        component.kind = kind
     if component.table == "generators" and "fuel" in row.cells:
         component.cells["fuel"] = row.cells["fuel"]
     for name, miles in [("length_km", 1 / KM_PER_MILE), ("length_mi", 1.0)]:
