@@ -115,3 +115,37 @@ def test_sampling_over_the_profile_agrees_with_enumeration(rbts):
     in_ac, in_dc = (adequa.run(rbts, model=model, **options).system.eens_mwh.value for model in ("linear-ac", "dc"))
     sampled = adequa.run(rbts, model="linear-ac", samples=4000).system.eens_mwh
     assert sampled.value == approx(132.69 + in_ac - in_dc, abs=3.5 * sampled.standard_error)
+
+
+def test_linear_ac_sees_a_small_systems_shedding_whatever_state_came_before():
+    lines = [
+        ("A", 1, 2, 0.119, 0.024, 0),
+        ("B", 2, 3, 0.196, 0.0118, 30),
+        ("C", 3, 2, 0.214, 0.0068, 63),
+        ("D", 3, 2, 0.054, 0.012, 33),
+    ]
+    rates = {"B": {"failure_rate_per_yr": 20, "repair_h": 10}, "C": {"failure_rate_per_yr": 146, "repair_h": 17}}
+    case = build(
+        generators=[
+            unit("G", 1, 65, qmin_mvar=-20, qmax_mvar=40),
+            unit("H", 1, 47.5, mttf_h=113, mttr_h=9, qmin_mvar=-14, qmax_mvar=28),
+        ],
+        branches=[line(name, a, b, x, rate, r_pu=r, **rates.get(name, {})) for name, a, b, x, r, rate in lines],
+        loads=[load(1, 22.3), load(3, 52, qd_mvar=6.3)],
+        profile=[1, 0.7] * 12,
+    )
+    exact, linear = (
+        adequa.run(case, model=model, method="sequential", years=100, workers=1).system.lolp.value
+        for model in ("ac", "linear-ac")
+    )
+    assert linear == approx(exact, abs=0.02)
+
+
+def test_an_island_that_a_link_alone_feeds_is_lost_once():
+    case = build(
+        generators=[unit("G", 1, 100)],
+        loads=[load(2, 30)],
+        links=[{"id": "K", "from_bus": "1", "to_bus": "2", "max_mw": 50}],
+    )
+    outcome = adequa.evaluate(case, model="ac")
+    assert (outcome.shed_mw, outcome.causes.islanding_mw, outcome.causes.network_mw) == approx((30, 30, 0))

@@ -118,3 +118,49 @@ def test_a_study_gives_the_expected_cost_and_prices():
 def test_a_case_with_no_prices_is_refused():
     with pytest.raises(adequa.InputError, match="no generator has an offer"):
         adequa.run(two_zones(generators=[unit("G", 1, 100, mttf_h=900, mttr_h=100)]), market=True)
+
+
+def test_an_island_that_a_link_feeds_has_the_senders_price():
+    def price(**link):
+        case = build(
+            generators=[unit("G", 1, 100, cost_c1=20)],
+            loads=[load(2, 30, voll_per_mwh=5000)],
+            links=[{"id": "K", "max_mw": 50} | link],
+        )
+        return adequa.clear_market(case).buses[1].price_per_mwh
+
+    assert price(from_bus="1", to_bus="2") == approx(20)
+    assert price(from_bus="2", to_bus="1", reverse_mw=0) == approx(5000)
+
+
+def test_a_negative_load_caps_no_price():
+    case = build(
+        generators=[unit("G", 1, 10, cost_c1=20)],
+        branches=[line("L", 1, 2)],
+        loads=[load(1, -5, voll_per_mwh=100), load(2, 30, voll_per_mwh=5000)],
+    )
+    assert [bus.price_per_mwh for bus in adequa.clear_market(case).buses] == approx([5000, 5000])
+
+
+@pytest.mark.parametrize("varied", [False, True])
+def test_listed_states_are_cleared_with_their_series_and_maintenance(varied):
+    rng = np.random.default_rng(0)
+    profile, sun = (
+        rng.uniform(0.5, 1, 1000) if varied else np.ones(1000),
+        rng.random(1000) if varied else np.arange(1000) % 2,
+    )
+    case = build(
+        generators=[
+            unit("cheap", 1, 60, cost_c1=10),
+            unit("solar", 1, 30, cost_c1=0, series="sun"),
+            unit("dear", 1, 100, cost_c1=100),
+        ],
+        loads=[load(1, 80)],
+        profile=profile,
+        series={"sun": sun * 1.0},
+        maintenance=[{"component": "cheap", "first_hour": 1, "hours": 50}],
+    )
+    net_mw = 80 * profile - 30 * sun
+    cheap_mw = np.minimum(net_mw, 60) * (np.arange(1000) >= 50)
+    cost = adequa.run(case, method="enumerate", market=True, workers=1).market.cost.value
+    assert cost == approx((10 * cheap_mw + 100 * (net_mw - cheap_mw)).sum(), rel=0.03 if varied else 1e-6)

@@ -98,3 +98,15 @@ def test_on_rbts_line_5_6_matters_most(rbts, options):
     assert (rbts.branches.from_bus[row], rbts.branches.to_bus[row]) == ("5", "6")
     # It alone feeds bus 6, and is out 10 h in each 8770.
     assert first.eens_mwh.value == approx(10 / 8770 * 20 * np.sum(rbts.profile), rel=0.15)
+
+
+@pytest.mark.parametrize("options", [{"model": "ac"}, {"model": "linear-ac", "shedding": "priority"}])
+def test_a_rating_is_worth_the_load_that_it_relieves_and_not_the_dearest(options):
+    case = build(
+        generators=[unit("G", 1, 200, qmin_mvar=-50, qmax_mvar=50)],
+        branches=[line("A", 1, 2, rate_mw=20), line("B", 1, 3, rate_mw=45)],
+        loads=[load(2, 30, voll_per_mwh=1000, load_class="interruptible"), load(3, 50, voll_per_mwh=5000)],
+    )
+    ratings = adequa.run(case, method="enumerate", workers=1, **options).diagnosis.branch_ratings
+    assert {one.id: one.eens_mwh.value for one in ratings} == approx({"A": 8760, "B": 8760}, rel=0.01)
+    assert {one.id: one.interruption_cost.value for one in ratings} == approx({"A": 8.76e6, "B": 4.38e7}, rel=0.01)

@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.linalg import expm
 
 import adequa
-from tests.support.networks import build, load, unit
+from tests.support.networks import build, line, load, unit
 from tests.support.studies import assert_near
 
 
@@ -89,3 +89,15 @@ def test_nothing_fails_in_a_year_with_no_hazard():
         series={"calm": np.zeros(24)},
     )
     assert years(case, 200).system.lole_h.value == 0
+
+
+def test_what_a_sound_component_would_save_allows_for_the_hazard():
+    case = build(
+        generators=[unit("G", 1, 100, mttf_h=270, mttr_h=10, hazard_series="cold")],
+        branches=[line("A", 1, 2, failure_rate_per_yr=100, repair_h=10, hazard_series="cold"), line("B", 1, 2)],
+        loads=[load(2, 50)],
+        series={"cold": np.full(240, 3.0)},
+    )
+    (saving,) = years(case, 2000).diagnosis.outages
+    assert saving.id == "G"
+    assert_near(saving.eens_mwh, 0.1 * 50 * 240)

@@ -87,7 +87,7 @@ def binding_limits(case: Case, multiplier: Floats) -> list[pb.BindingLimit]:
 
 
 def _explain(case: Case, options: StudyOptions, state: StateBatch, found: Outcome, message: pb.Outcome) -> None:
-    model, remedies = models.model_for(options), models.remedies_for(options)
+    model, remedies = models.model_for(case, options), models.remedies_for(options)
     state, lost_mw = without_cut_loads(case, state)
     found.shed_mw[:] -= lost_mw
     wrong, unit_mw = violations(case, controls_for(case, remedies), model.physics, state)

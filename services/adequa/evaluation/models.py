@@ -38,22 +38,22 @@ def rule_for(case: Case, options: StudyOptions) -> Rule:
     return _RULES[options.shedding](case, remedies_for(options))
 
 
-def model_for(options: StudyOptions) -> shedding.Model:
-    return shedding.LINEAR_AC_ONCE if options.single_linearisation else _MODELS[options.model]
+def model_for(case: Case, options: StudyOptions) -> shedding.Model:
+    return shedding.LINEAR_AC_ONCE if options.single_linearisation else _MODELS[options.model].fitted_to(case)
 
 
-def new_evaluator(case: Case, options: StudyOptions) -> WithCutLoads:
-    return WithCutLoads(case, _network_model(case, options))
+def new_evaluator(case: Case, options: StudyOptions, rule: Rule | None = None) -> WithCutLoads:
+    return WithCutLoads(case, _network_model(case, options, rule or rule_for(case, options)))
 
 
-def _network_model(case: Case, options: StudyOptions) -> Evaluator:
-    rule, remedies = rule_for(case, options), remedies_for(options)
+def _network_model(case: Case, options: StudyOptions, rule: Rule) -> Evaluator:
+    remedies = remedies_for(options)
     if options.model == pb.MODEL_COPPERPLATE:
         return CopperPlate(case, rule)
     controls = controls_for(case, remedies)
     if options.model == pb.MODEL_DC and not (controls.helps_dc or controls.restricts_dc):
         return FastDc(case, rule)
-    return shedding.OptimalShedding(case, rule, model_for(options), remedies)
+    return shedding.OptimalShedding(case, rule, model_for(case, options), remedies)
 
 
 def network_matters(case: Case, options: StudyOptions) -> bool:
@@ -69,7 +69,9 @@ def network_matters(case: Case, options: StudyOptions) -> bool:
 
 
 def new_market(case: Case, options: StudyOptions) -> Market:
-    return Market(case, model_for(options), remedies_for(options), minimum_outputs=not options.ignore_minimum_outputs)
+    return Market(
+        case, model_for(case, options), remedies_for(options), minimum_outputs=not options.ignore_minimum_outputs
+    )
 
 
 def check_model(case: Case, options: StudyOptions) -> None:
@@ -91,6 +93,8 @@ def model_warnings(case: Case, options: StudyOptions, unpriced: np.ndarray | Non
     """`unpriced` marks the units with no price, where a caller's offers make that differ from the case's."""
     if options.single_linearisation:
         yield "The losses are linearised once, which understates shedding."
+    elif options.model == pb.MODEL_LINEAR_AC:
+        yield "Where losses barely tell buses apart, linear-ac's split among them is rougher than its errors say."
     if options.market:
         if (unpriced := unpriced_units(case, case.offers) if unpriced is None else unpriced).any():
             yield f"Generators with no offer or cost, taken as free: {some(case.generators.id[unpriced])}."

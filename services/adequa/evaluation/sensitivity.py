@@ -2,10 +2,11 @@
 
 That is a one-sided derivative. A multiplier gives it unless limits tie, as a line does whose rating is just
 what its bus can export. So on a small DC network it is taken as a difference, which also shows what the MW
-is worth in energy and in money. Elsewhere the multipliers stand, and the loads at the margin set the rate
+is worth in energy and in money. Elsewhere the multipliers stand, and the loads that each relieves set the rate
 between the two.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -18,19 +19,35 @@ from adequa.model.case import Case
 from adequa.model.outcome import Outcome
 from adequa.model.states import StateBatch
 
-_STEP_MW = 0.01
+_STEP_MW, _FLATTENING = 0.01, 0.25
 
 
-def savings(case: Case, rule: Rule, evaluator: WithCutLoads, states: StateBatch) -> Floats:
+def savings(
+    case: Case, rule: Rule, evaluator: WithCutLoads, states: StateBatch, evaluator_for: Callable[[Rule], WithCutLoads]
+) -> Floats:
     """MW and $/h saved, by states, by all that is watched and then the buses."""
     states, voll = without_cut_loads(case, states)[0], np.nan_to_num(case.loads.voll_per_mwh)
     before = evaluator.network.evaluate(states)
     if isinstance(evaluator.network, FastDc) and len(case.buses) <= LARGE_BUSES:
         return _by_differences(case, evaluator.network, states, before, np.array([np.ones(len(voll)), voll]))
-    marginal_cost = ((before.shed_mw > 0) * rule.cost).max(axis=1, initial=1, keepdims=True)
-    marginal_mw = before.shed_mw * (rule.cost == marginal_cost)
-    saved_mw = np.hstack([np.abs(before.multiplier), before.price]) / (marginal_cost * rule.cost_unit)
-    return np.array([saved_mw, saved_mw * (marginal_mw @ voll / np.maximum(marginal_mw.sum(axis=1), 1e-300))[:, None]])
+    saved = np.zeros((2, *_multipliers(before).shape))
+    costs = [np.unique(rule.cost[shed_mw > 0]) for shed_mw in before.shed_mw]
+    worth, flatter = _multipliers(before) / rule.cost_unit, np.ones(saved.shape[1:])
+    if len(mixed := np.flatnonzero([len(own) > 1 for own in costs])):
+        evaluator = evaluator_for(Rule(rule.cost ** (1 - _FLATTENING), 1.0))
+        flatter[mixed] = _multipliers(evaluator.network.evaluate(states.take(mixed)))
+    # A multiplier is in proportion to the cost of the load that it relieves, so flatter costs show which that is.
+    apparent = np.log(np.maximum(worth, 1e-300) / np.maximum(flatter, 1e-300)) / _FLATTENING
+    for row, own in ((row, own) for row, own in enumerate(costs) if len(own)):
+        tier = np.abs(apparent[row, :, None].clip(-1e3, 1e3) - np.log(own)).argmin(axis=1)
+        shed_mw = before.shed_mw[row] * (rule.cost == own[:, None])
+        saved[0, row] = worth[row] / own[tier]
+        saved[1, row] = saved[0, row] * (shed_mw @ voll / shed_mw.sum(axis=1))[tier]
+    return saved * (saved[0] > 1e-6)
+
+
+def _multipliers(outcome: Outcome) -> Floats:
+    return np.hstack([np.abs(outcome.multiplier), outcome.price])
 
 
 def _by_differences(case: Case, network: FastDc, states: StateBatch, before: Outcome, worth: Floats) -> Floats:

@@ -147,6 +147,11 @@ class Outages:
         return self.normal[self.chain] == 0
 
     @cached_property
+    def has_hazard(self) -> Flags:
+        """By chain."""
+        return np.bincount(self.chain[self.pair_event], self.hazard_share, len(self.label)) > 0
+
+    @cached_property
     def log_odds(self) -> Floats:
         """What each event adds to the logarithm of a state's probability, from `log_normal`."""
         return np.log(self.probability) - np.log(np.where(self.always, 1, self.normal[self.chain]))

@@ -13,6 +13,7 @@ from scipy.special import ndtr
 
 from adequa.model.arrays import Flags, Floats, Ints, Texts, distinct_rows
 from adequa.model.case import Case
+from adequa.model.clusters import representatives
 from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.errors import some
 from adequa.model.spans import Levels
@@ -251,13 +252,29 @@ class Period:
         return states
 
     def typical_rows(self, most: int) -> tuple[Ints, Floats]:
-        """Up to `most` rows that stand for the period, with their shares. Past that many distinct ones,
-        each is the nearest to the mean load of a band of about equal share."""
-        first, repeat_of = distinct_rows(self.factor, (self.hour * (not self.is_uniform))[:, None] * 1.0)
+        """Up to `most` rows that stand for the period, with their shares. Past that many distinct ones, each is the
+        nearest to the mean of a band: of about equal share in a uniform period, and otherwise of like rows."""
+        marks = self.factor if self.is_uniform else self._marks_mw()
+        first, repeat_of = distinct_rows(marks)
         if len(first) <= most:
             return first, np.bincount(repeat_of, self.share)
+        if not self.is_uniform:
+            chosen, share = representatives(marks[first], np.bincount(repeat_of, self.share), most)
+            return first[chosen], share
         order = np.argsort(self.total_mw, kind="stable")
         share, load_mw = self.share[order], self.total_mw[order]
         band = np.unique(((np.cumsum(share) - share) * most).astype(np.int64), return_inverse=True)[1]
         mean_mw = np.bincount(band, share * load_mw) / np.maximum(np.bincount(band, share), 1e-300)
         return order[np.minimum(np.searchsorted(load_mw, mean_mw), len(order) - 1)], np.bincount(band, share)
+
+    def _marks_mw(self) -> Floats:
+        """Rows by all that tells them apart: the load net of what varies, its parts, and each planned outage."""
+        pmax_mw, (components, out) = self.case.generators.pmax_mw, self._planned
+        lacking_mw = [(1 - table[self.hour]) * pmax_mw[units] for units, table in self._unit_tables]
+        planned_mw = np.zeros((len(self), 0))
+        if self.hour_of_year is not None:
+            # A branch or a link counts as a tenth of the load.
+            size_mw = np.append(pmax_mw, self.peak_mw / 10)[np.minimum(components, len(pmax_mw))]
+            planned_mw = out[self.hour_of_year] * size_mw
+        parts_mw = np.hstack([self.factor * abs(self.basis).sum(axis=1), *lacking_mw, planned_mw])
+        return np.column_stack([parts_mw.sum(axis=1), parts_mw])

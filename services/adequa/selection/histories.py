@@ -139,8 +139,7 @@ def _warm_up_h(outages: Outages) -> Floats:
     """By chain. Under a hazard there is no steady state to draw from, so the chain runs up to the year."""
     chain, longest_h = outages.chain[outages.pair_event], np.zeros(len(outages.label))
     np.maximum.at(longest_h, chain, HOURS_PER_YEAR / np.where(outages.rate_out > 0, outages.rate_out, np.inf))
-    varies = np.bincount(chain, outages.hazard_share, len(longest_h)) > 0
-    return np.minimum(_WARM_UP_REPAIRS * longest_h, _MOST_WARM_UP_H) * varies
+    return np.minimum(_WARM_UP_REPAIRS * longest_h, _MOST_WARM_UP_H) * outages.has_hazard
 
 
 def _stretched(running: Floats, first_hour: Ints, length: Ints, start: Floats, plain_h: Floats) -> Floats:

@@ -18,8 +18,8 @@ from adequa.selection.search import search
 from adequa.selection.streams import choose, draws
 from adequa.v1 import options_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
-from adequa.wire.options import MARKET_LEVELS, changed, is_sampled, sees_branches
-from adequa.wire.periods import period_for
+from adequa.wire.options import changed, is_sampled, sees_branches
+from adequa.wire.periods import market_rows, period_for
 
 
 def check_selectable(case: Case, options: StudyOptions) -> None:
@@ -90,7 +90,7 @@ def select_for_market(case: Case, options: StudyOptions, positions: Ints) -> Sta
     if is_sampled(options):
         plain = changed(options, sampler=None, variance_reduction=pb.VARIANCE_REDUCTION_NONE)
         return in_rows(period, select(case, plain, positions[positions < options.market_samples]))
-    rows, share = period.typical_rows(MARKET_LEVELS)
+    rows, share = market_rows(period)
     state, place = np.divmod(np.arange(len(positions) * len(rows)), len(rows))
     picks = select(case, options, positions).take(state)
     return in_rows(period, replace(picks, row=rows[place], weight=picks.weight * share[place]))

@@ -1,13 +1,13 @@
 """What a chunk adds to the diagnosis."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from adequa.evaluation.cut_off import WithCutLoads
-from adequa.evaluation.models import new_evaluator
+from adequa.evaluation.models import new_evaluator, rule_for
 from adequa.evaluation.sensitivity import savings
-from adequa.evaluation.shedding import Rule
 from adequa.model.arrays import Floats, Ints
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
@@ -28,7 +28,7 @@ def base_shed_mw(case: Case, options: StudyOptions) -> float:
 
 def sensitivity_sums(
     case: Case,
-    rule: Rule,
+    options: StudyOptions,
     evaluator: WithCutLoads,
     weight: Floats,
     states: Callable[[Ints], StateBatch],
@@ -48,7 +48,7 @@ def sensitivity_sums(
     rows = np.flatnonzero(~light & (weight > 0) | (np.diff(np.floor(running + 0.5), prepend=0) > 0))
     own = np.maximum(weight[rows], step)
     variance = own**2 if sampled else own * (own - weight[rows])
-    saved = savings(case, rule, evaluator, states(rows))
+    saved = savings(case, rule_for(case, options), evaluator, states(rows), partial(new_evaluator, case, options))
     return {
         "savings": np.array([own @ saved, variance @ saved, variance @ saved**2]),
         "savings_weight": np.array([own.sum(), variance.sum()]),

@@ -92,9 +92,7 @@ def _states_tally(case: Case, options: StudyOptions, positions: Ints, stream: st
     if diagnosed:
         weight, states = found.losses(period)
         tally = tally.with_sums(
-            **sensitivity_sums(
-                case, rule_for(case, options), evaluator, weight, states, diagnosed, sampled=is_sampled(options)
-            )
+            **sensitivity_sums(case, options, evaluator, weight, states, diagnosed, sampled=is_sampled(options))
         )
     if options.curves and not stream:
         tally = tally.with_sums(**_curve_sums(period, evaluator, selected))

@@ -12,7 +12,6 @@ from adequa.v1.options_pb2 import StudyOptions
 
 DEFAULT_ORDER = 2
 # An enumerated state is cleared at this many load levels.
-MARKET_LEVELS = 12
 
 Filled = TypeVar("Filled")
 

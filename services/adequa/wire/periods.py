@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import lru_cache
 
+from adequa.model.arrays import Floats, Ints
 from adequa.model.case import Case
 from adequa.model.period import Period
 from adequa.v1 import options_pb2 as pb
@@ -10,6 +11,8 @@ from adequa.v1.options_pb2 import StudyOptions
 from adequa.wire.options import is_sequential, only
 
 _NAMES = ("load", "method", "load_add_mw", "load_uncertainty", "base_load", "load_factor")
+
+MARKET_LEVELS, MARKET_HOURS = 12, 48
 
 
 def period_for(case: Case, options: StudyOptions) -> Period:
@@ -32,3 +35,9 @@ def _period(case: Case, encoded: bytes) -> Period:
             period = Period.at_peak(case)
     period = period.with_uncertainty(options.load_uncertainty).with_added(options.load_add_mw)
     return replace(period, uses_inflow=not is_sequential(options))
+
+
+@lru_cache(maxsize=2)
+def market_rows(period: Period) -> tuple[Ints, Floats]:
+    """Where each listed state is cleared, with the rows' shares."""
+    return period.typical_rows(MARKET_LEVELS if period.is_uniform else MARKET_HOURS)

@@ -22,6 +22,7 @@ from adequa.model.arrays import Flags, Floats
 from adequa.model.case import Case
 from adequa.model.columns import given
 from adequa.model.states import StateBatch
+from adequa.network.dc import link_limits_mw
 from adequa.network.islands import labels_without
 
 DEFAULT_VOLL = 10_000.0
@@ -130,10 +131,14 @@ class Market:
         """One more MW can always be shed, and must be where no supply reaches."""
         case, buses = self._case, len(self._case.buses)
         most = np.zeros(buses)
-        np.maximum.at(most, case.load_bus, voll)
+        np.maximum.at(most, case.load_bus, voll * (case.loads.pd_mw >= 0))
         labels = labels_without(case, state.branch_out) * (self._model.physics is not Physics.ONE_NODE)
         supply = np.bincount(programme.source_bus, state.most_output, buses)
         supply = supply + np.bincount(case.load_bus, np.maximum(-state.demand, 0), buses)
-        unreached = answer.dead | (np.bincount(labels, supply)[labels] == 0)
+        fed, works = np.bincount(labels, supply) > 0, np.tile(~state.link_out, 2) & (link_limits_mw(case) > 0)
+        start, end = (labels[case.buses.positions(side)] for side in (case.links.from_bus, case.links.to_bus))
+        for _ in range(len(case.links)):
+            fed[np.append(end, start)[works & fed[np.append(start, end)]]] = True
+        unreached = answer.dead | ~fed[labels]
         elsewhere = np.where(unreached, voll.max(initial=0), np.inf)
         return np.minimum(np.where(unreached, np.inf, price), np.where(most > 0, most, elsewhere))

@@ -27,12 +27,20 @@ from adequa.network.dispatch import Participation
 from adequa.network.islands import island_labels, island_sums
 from adequa.network.powerflow import Settings
 
+_LARGE_LOAD_PU, _LEAST_MISMATCH_PU = 20.0, 1e-3
+
 
 @dataclass(frozen=True)
 class Model:
     physics: Physics
     precision: Precision
     verified: bool = False  # Against the exact AC equations.
+
+    def fitted_to(self, case: Case) -> "Model":
+        """A mismatch that is nothing to a large system can decide whether a small one sheds."""
+        share = min(np.maximum(case.loads.pd_mw, 0).sum() / case.base_mva / _LARGE_LOAD_PU, 1) ** 2
+        mismatch = min(self.precision.mismatch, max(self.precision.mismatch * share, _LEAST_MISMATCH_PU))
+        return replace(self, precision=replace(self.precision, mismatch=mismatch))
 
 
 EXACT = Precision(gap=2e-5, relative_gap=1e-5, mismatch=1e-6, slope=1e-2, planes_per_loss=4)
@@ -111,7 +119,10 @@ class OptimalShedding:
         outcome.shortage_mw[:] = np.minimum(outcome.shortage_mw, total_mw)
         if self._model.physics is Physics.AC and len(rows := np.flatnonzero(total_mw)):
             in_dc_mw = self._fixed_dc.evaluate(states.take(rows)).shed_mw.sum(axis=1)
-            outcome.causes_mw[rows, 2] = np.maximum(total_mw[rows] - in_dc_mw, 0)
+            # An island that a link feeds is lit in DC and dead here, and its load counts as islanded.
+            outcome.causes_mw[rows, 2] = np.maximum(
+                total_mw[rows] - np.maximum(in_dc_mw, outcome.island_shortage_mw[rows]), 0
+            )
         outcome = outcome.take(repeat_of)
         outcome.solved[np.setdiff1d(np.arange(len(repeat_of)), first)] = False
         return outcome

@@ -10,7 +10,8 @@ from adequa.model.outcome import LOSS_MW
 from adequa.model.period import Period
 from adequa.model.tally import BUSES, CROSSINGS, LOSS, SYSTEM, Tally
 from adequa.v1.options_pb2 import StudyOptions
-from adequa.wire.options import MARKET_LEVELS, is_ac, is_random, is_sequential, word
+from adequa.wire.options import is_ac, is_random, is_sequential, word
+from adequa.wire.periods import MARKET_HOURS, market_rows
 
 # Below this many samples with loss of load, a standard error is itself too rough to lean on.
 _FEW_EVENTS = 30
@@ -41,8 +42,10 @@ def about_period(period: Period, options: StudyOptions) -> Iterator[str]:
         yield "Units with a series are held at their output in the hour of the highest load."
     if is_ac(options) and not is_random(options) and period.is_uniform and len(period.levels) > 1:
         yield "AC shedding is interpolated between load levels up to 2 % of the peak apart."
-    if options.market and not is_random(options) and len(period.levels) > MARKET_LEVELS:
-        yield f"The market is cleared at {MARKET_LEVELS} typical load levels, which smooths the peak's prices."
+    if options.market and not is_random(options):
+        count = len(market_rows(period)[0])
+        if len(period.levels) > count and (period.is_uniform or count == MARKET_HOURS):
+            yield f"The market is cleared in {count} typical hours, which smooths its prices; sampling sees them all."
 
 
 def about_tally(period: Period, options: StudyOptions, tally: Tally) -> Iterator[str]:
