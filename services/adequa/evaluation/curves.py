@@ -7,6 +7,7 @@ nothing at either end, or continues its neighbour's straight line with the same 
 Probes go where the lines on the two sides of a gap meet, which is the bend if there is only one.
 
 AC shedding is curved, and less precise. There gaps are halved until they are narrow enough to interpolate.
+Without redispatch that goes for gaps with two sound ends too, since the units take turns as the load rises.
 """
 
 from collections.abc import Iterator
@@ -84,7 +85,11 @@ def traced_points(case: Case, evaluator: Evaluator, states: StateBatch, levels: 
     probes = top.state[~sound] * len(levels) if len(levels) > 1 else top.key[:0]
     while len(probes):
         points = Points.merged([*going, *probed(probes)])
-        probes = points.halvings(case) if evaluator.traits.curved else points.probes(points.open_gaps(case))
+        probes = (
+            points.halvings(case, evaluator.traits.patchy)
+            if evaluator.traits.curved
+            else points.probes(points.open_gaps(case))
+        )
         unfinished = np.zeros(len(states), dtype=bool)
         unfinished[probes // len(levels)] = True
         finished.append(points.take(~unfinished[points.state]))
@@ -146,17 +151,20 @@ class Points:
         return (self._values_mw[gap + 1] - self._values_mw[gap]) / (self.scale[gap + 1] - self.scale[gap])[:, None]
 
     def _loses(self, case: Case, point: Ints) -> Flags:
-        return np.column_stack([self._total_mw[point], self.shed_mw[point] @ case.load_shares]) > LOSS_MW
+        """For the system and the buses, and then whether any are de-energised."""
+        shed_mw = np.column_stack([self._total_mw[point], self.shed_mw[point] @ case.load_shares])
+        return np.column_stack([shed_mw > LOSS_MW, self.de_energised[point]])
 
-    def _unknown(self) -> Flags:
+    def _unknown(self, patchy: bool = False) -> Flags:
         """By gap: it holds levels, and may shed. Those between two failures count as failed."""
-        quiet = self._solid[:-1] & (self._total_mw[1:] == 0) & (self._total_mw[:-1] == 0)
+        sound = (self._total_mw == 0) & ~self.de_energised & (not patchy)
+        quiet = self._solid[:-1] & sound[1:] & sound[:-1]
         hopeless = self.failed[1:] & self.failed[:-1]
         return (np.diff(self.state) == 0) & (np.diff(self.key) > 1) & ~quiet & ~hopeless
 
-    def halvings(self, case: Case) -> Ints:
+    def halvings(self, case: Case, patchy: bool) -> Ints:
         """The keys to evaluate next on a curve. The level at which the system first loses load is found exactly."""
-        gap = np.flatnonzero(self._unknown())
+        gap = np.flatnonzero(self._unknown(patchy))
         differs = self._loses(case, gap) != self._loses(case, gap + 1)
         widest = np.where(differs[:, 0] | ~self._solid[gap], 0, np.where(differs.any(axis=1), _ROUGH_GAP, _SMOOTH_GAP))
         gap = gap[self.scale[gap + 1] - self.scale[gap] > widest]

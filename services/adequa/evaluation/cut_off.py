@@ -15,7 +15,9 @@ def without_cut_loads(case: Case, states: StateBatch) -> tuple[StateBatch, Float
     if states.load_out is None:
         return states, 0.0
     load_mw = (case.loads.pd_mw if states.load_mw is None else states.load_mw) * ~states.load_out
-    return replace(states, load_mw=load_mw, load_out=None), np.maximum(states.demand_mw(case), 0) * states.load_out
+    only_mvar = (case.loads.only_mvar if states.only_mvar is None else states.only_mvar) * ~states.load_out
+    seen = replace(states, load_mw=load_mw, only_mvar=only_mvar, load_out=None)
+    return seen, np.maximum(states.demand_mw(case), 0) * states.load_out
 
 
 class WithCutLoads:

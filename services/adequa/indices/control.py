@@ -38,7 +38,7 @@ class Control:
         lost_mw = outages.lost_mw(units.pmax_mw * available.min(axis=0))
         # By row: the load beyond the capacity with nothing out, and the level of the loads.
         self._over_mw = period.total_mw - available @ units.pmax_mw
-        self._level = period.factor @ (period.basis @ (load_mw > 0)) / max(load_mw.sum(), 1e-12)
+        self.level = period.factor @ (period.basis @ (load_mw > 0)) / max(load_mw.sum(), 1e-12)
         tier = np.unique(cost, return_inverse=True)[1]
         tier_mw = np.bincount(tier, load_mw)
         self._before_mw = np.append(0, np.cumsum(tier_mw))
@@ -76,20 +76,22 @@ class Control:
     @staticmethod
     @lru_cache(maxsize=2)
     def of(outages: Outages, period: Period, cost: tuple[float, ...]) -> "Control | None":
-        """None where it would not be worth its cost."""
+        """None where it would not be worth its cost, or where the loads turn into injections."""
         if not len(outages) or not len(cost) or len(set(cost)) * (len(period.case.buses) + len(period)) > _MOST_CELLS:
             return None
         control = Control(outages, period, np.array(cost))
+        if control.level.min() < 0:
+            return None
         return control if control.known[LOSS, SYSTEM] > 1e-12 or control.is_exact else None
 
     def _steps_to_lose(self, rows: Ints) -> Ints:
         """Rows by starts: the least outage at which load is lost."""
-        room_mw = self._level[rows, None] * self._starts[:, 0] + self._starts[:, 1] - self._over_mw[rows, None]
+        room_mw = self.level[rows, None] * self._starts[:, 0] + self._starts[:, 1] - self._over_mw[rows, None]
         return np.clip(np.floor(room_mw / self._step_mw) + 1, 0, self._last + 1).astype(np.int64)
 
     def _rooms_mw(self, rows: Ints) -> Floats:
         """Rows by tiers: the outage at which each starts to be shed, and at which the last is gone."""
-        return self._level[rows, None] * self._before_mw - self._over_mw[rows, None]
+        return self.level[rows, None] * self._before_mw - self._over_mw[rows, None]
 
     def _means(self, table: OutageTable, period: Period) -> Floats:
         outage_mw = self._step_mw * np.arange(self._last + 1)

@@ -72,6 +72,7 @@ class Traits:
     curved: bool = False  # Shedding is not piecewise linear in the load.
     units_can_harm: bool = False  # A unit's repair can make a sound state shed.
     light_load_can_harm: bool = False  # A state can shed at some load and not at a higher one.
+    patchy: bool = False  # It can shed at a load between two at which it does not.
 
 
 class Evaluator(Protocol):

@@ -68,6 +68,7 @@ class Period:
     hour: Ints  # By row: the hour of the series that sets what is available.
     hour_of_year: Ints | None = None  # By row, where maintenance counts.
     uses_inflow: bool = True  # A unit that is limited in energy gives its inflow; otherwise nothing.
+    mvar_basis: sparse.csr_array | None = None  # Like `basis`, for loads with no MW. Needed with several factors.
 
     @classmethod
     def of_levels(cls, case: Case, scale: Floats, share: Floats) -> Self:
@@ -88,7 +89,10 @@ class Period:
         if not (loads.v1_mw.any() or loads.v2_mw.any()):
             return period
         factor = np.column_stack([levels.fraction_of_peak, levels.v1, levels.v2])
-        return replace(period, factor=factor, basis=sparse.csr_array(np.array([loads.pd_mw, loads.v1_mw, loads.v2_mw])))
+        basis = sparse.csr_array(np.array([loads.pd_mw, loads.v1_mw, loads.v2_mw]))
+        return replace(
+            period, factor=factor, basis=basis, mvar_basis=sparse.csr_array(np.outer([1, 0, 0], loads.only_mvar))
+        )
 
     @classmethod
     def of_curve(cls, case: Case, base: float, load_factor: float) -> Self:
@@ -111,9 +115,9 @@ class Period:
         of_year = np.concatenate([np.arange(hours) for hours in length])
         hour, hours = np.repeat(first, length) + of_year, float(length @ chance)
         table, column = _load_series(case)
-        entries = case.loads.pd_mw, (column, np.arange(len(column)))
-        basis = sparse.csr_array(entries, shape=(table.shape[1], len(column)))
-        return cls(case, hours, np.repeat(chance, length) / hours, table[hour], basis, hour, of_year)
+        cells, shape = (column, np.arange(len(column))), (table.shape[1], len(column))
+        basis, mvar = (sparse.csr_array((own, cells), shape=shape) for own in (case.loads.pd_mw, case.loads.only_mvar))
+        return cls(case, hours, np.repeat(chance, length) / hours, table[hour], basis, hour, of_year, mvar_basis=mvar)
 
     def daily_peaks(self) -> Self:
         """Each day at its hour of highest load. `hours` then counts days."""
@@ -134,7 +138,7 @@ class Period:
         )
 
     def with_added(self, added_mw: float) -> Self:
-        """The same MW more in every row, shared among the loads by their size."""
+        """The same MW more in every row, shared among the loads by their size, and with its share of all their MVAr."""
         pd_mw = self.case.loads.pd_mw
         size_mw = np.maximum(pd_mw, 0)
         if not added_mw or not size_mw.any():
@@ -142,8 +146,12 @@ class Period:
         if self.factor.shape[1] == 1 and (pd_mw >= 0).all():
             return replace(self, factor=np.maximum(self.factor + added_mw / size_mw.sum(), 0))
         factor = np.column_stack([self.factor, np.full(len(self), added_mw / size_mw.sum())])
+        mvar = sparse.csr_array(self.case.loads.only_mvar[None])
         return replace(
-            self, factor=factor, basis=sparse.vstack([self.basis, sparse.csr_array(size_mw[None])], format="csr")
+            self,
+            factor=factor,
+            basis=sparse.vstack([self.basis, sparse.csr_array(size_mw[None])], format="csr"),
+            mvar_basis=sparse.vstack([mvar if self.mvar_basis is None else self.mvar_basis, mvar], format="csr"),
         )
 
     def _take(self, rows: Ints) -> Self:
@@ -168,7 +176,7 @@ class Period:
         """By load: a bound on its mean, or on its highest."""
         size = np.abs(self.factor)
         bound_mw = (self.share @ size if mean else size.max(axis=0)) @ abs(self.basis)
-        return bound_mw * ((self.case.loads.pd_mw > 0) | (self.factor.shape[1] > 1))
+        return bound_mw * ((self.case.loads.pd_mw > 0) | (self.factor.shape[1] > 1) | (self.factor.min() < 0))
 
     @cached_property
     def _unit_tables(self) -> list[tuple[Ints, Floats]]:
@@ -203,13 +211,15 @@ class Period:
         return components.astype(np.int64), out
 
     def in_working_order(self, rows: Ints, units: Ints) -> Floats:
-        """Rows by some units: what their own series and their maintenance leave of them."""
+        """Rows by some units: what their own series and maintenance, their leaders' too, leave of them."""
         left, (components, out) = np.ones((len(rows), len(units))), self._planned
+        follower, leader = self.case.followers
         for place, unit in enumerate(units):
             if name := self.case.generators.series[unit]:
                 left[:, place] = np.minimum(self.case.series[name][self.hour[rows]], 1)
-            if self.hour_of_year is not None and unit in components:
-                left[:, place] *= ~out[self.hour_of_year[rows], np.searchsorted(components, unit)]
+            if self.hour_of_year is not None:
+                own = np.flatnonzero(np.isin(components, [unit, *leader[follower == unit]]))
+                left[:, place] *= ~out[self.hour_of_year[rows, None], own].any(axis=1)
         return left
 
     @cached_property
@@ -239,7 +249,8 @@ class Period:
         if self.factor.shape[1] == 1:
             states = states.at_scale(self.factor[rows, 0])
         else:
-            states = replace(states, load_mw=self.factor[rows] @ self.basis)
+            only_mvar = self.factor[rows] @ self.mvar_basis if self.case.loads.only_mvar.any() else None
+            states = replace(states, load_mw=self.factor[rows] @ self.basis, only_mvar=only_mvar)
         components, out = self._planned
         if len(components):
             assert self.hour_of_year is not None

@@ -19,6 +19,7 @@ class StateBatch:
     # States by links, and by loads: those that are cut off. None where there are none.
     link_out: Flags | None = None
     load_out: Flags | None = None
+    only_mvar: Floats | None = None  # Like `load_mw`, for the loads that have no MW.
 
     @classmethod
     def with_outages(cls, case: Case, count: int, state: Ints, element: Ints, fraction: Floats | None = None) -> Self:
@@ -75,6 +76,9 @@ class StateBatch:
     def demand_mw(self, case: Case) -> Floats:
         """States by loads, whether or not they are cut off. A negative entry is an injection."""
         return self.load_scale[:, None] * (case.loads.pd_mw if self.load_mw is None else self.load_mw)
+
+    def only_demand_mvar(self, case: Case) -> Floats:
+        return self.load_scale[:, None] * (case.loads.only_mvar if self.only_mvar is None else self.only_mvar)
 
     def links_out(self, case: Case) -> Flags:
         return np.zeros((len(self), len(case.links)), dtype=bool) if self.link_out is None else self.link_out

@@ -58,7 +58,7 @@ def at_buses(case: Case, at_from: Phasors, at_to: Phasors) -> Phasors:
 
 def reactive_demand_mvar(case: Case, states: StateBatch) -> Floats:
     """States by loads. A state's own loads keep the case's power factors."""
-    return states.demand_mw(case) * case.loads.mvar_per_mw + states.load_scale[:, None] * case.loads.only_mvar
+    return states.demand_mw(case) * case.loads.mvar_per_mw + states.only_demand_mvar(case)
 
 
 def drawn_pu(case: Case, states: StateBatch, shunt_mvar: Floats) -> Phasors:

@@ -53,6 +53,7 @@ class Topologies:
         self.is_irregular = np.zeros(count, dtype=bool)
         self.is_irregular[doubtful] = ((strength > _SPLIT) & (strength < _WEAK)).any(axis=1)
         zone, bus = (intact.case.buses.positions(end) for end in (intact.case.shares.zone, intact.case.shares.bus))
+        self.is_irregular |= (intact.islands.of_bus[zone] != intact.islands.of_bus[bus]).any()
         torn = (self._labels[:, zone] != self._labels[:, bus]).any(axis=1)
         self.is_irregular[self.is_split] |= torn | (
             self._labels.max(axis=1, initial=0) + 1 != self.islands[self.is_split]

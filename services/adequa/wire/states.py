@@ -58,7 +58,7 @@ def states_from_messages(case: Case, messages: Sequence[State], path: str = "sta
     load_mw = states.demand_mw(case)
     for row, message in enumerate(messages):
         load_mw[row, case.loads.positions(list(message.load_mw))] = list(message.load_mw.values())
-    return replace(states, load_scale=np.ones(len(states)), load_mw=load_mw)
+    return replace(states, load_scale=np.ones(len(states)), load_mw=load_mw, only_mvar=states.only_demand_mvar(case))
 
 
 def _faults(case: Case, message: State) -> list[tuple[str, str]]:

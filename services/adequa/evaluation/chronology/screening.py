@@ -84,7 +84,7 @@ def _highest_levels(timeline: Timeline) -> Floats:
 
 
 def _safe_levels(timeline: Timeline, evaluator: Evaluator, highest: Floats) -> Floats:
-    """By state: a level up to which it sheds nothing. The levels that shed nothing form an interval."""
+    """By state: a level up to which it sheds nothing. The levels that shed nothing usually form an interval."""
     period, case = timeline.period, timeline.period.case
     states, needed = period.steady(timeline.states), np.zeros(len(timeline.picks))
     np.maximum.at(needed, timeline.state, highest)
@@ -98,8 +98,10 @@ def _safe_levels(timeline: Timeline, evaluator: Evaluator, highest: Floats) -> F
             evaluator.evaluate(states.take(rows[part]).at_scale(level[part]))
             for part in np.split(np.arange(len(rows)), range(step, len(rows), step))
         )
-        return np.concatenate([~(one.shed_mw.any(axis=1) | one.failed) for one in outcomes])
+        return np.concatenate([~(one.shed_mw.any(axis=1) | one.failed | one.de_energised) for one in outcomes])
 
+    if evaluator.traits.patchy:
+        return safe
     if evaluator.traits.light_load_can_harm:
         left = left[is_sound(left, np.full(len(left), period.levels.scale[0]))]
     for share in _LADDER:

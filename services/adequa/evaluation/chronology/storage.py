@@ -208,13 +208,16 @@ class Stores:
         return output_mw, best
 
     def _charge(self, states: StateBatch, most_mw: Floats, order: Ints) -> Floats:
-        demand_mw = states.demand_mw(self._case)
+        demand_mw, only_mvar = (
+            states.demand_mw(self._case),
+            np.hstack([states.only_demand_mvar(self._case), 0 * most_mw]),
+        )
         cut: Flags | None = (
             None if states.load_out is None else np.hstack([states.load_out, np.zeros(most_mw.shape, dtype=bool)])
         )
 
         def harm(rows: Ints, charge_mw: Floats) -> Floats:
-            own = replace(states, load_out=cut, load_scale=np.ones(len(states))).take(rows)
+            own = replace(states, load_out=cut, load_scale=np.ones(len(states)), only_mvar=only_mvar).take(rows)
             outcome = self._evaluate(self._charging, replace(own, load_mw=np.hstack([demand_mw[rows], charge_mw])))
             return _harm(outcome, np.ones(outcome.shed_mw.shape[1]))
 

@@ -13,7 +13,8 @@ from adequa.network.islands import Islands, Parts
 
 
 def traits_in_dc(case: Case) -> Traits:
-    return Traits(light_load_can_harm=bool(case.branches.shift_deg.any()))
+    forces_flow = case.branches.shift_deg.any() or (np.abs(case.watched.middle_mw) > case.watched.limit_mw).any()
+    return Traits(light_load_can_harm=bool(forces_flow))
 
 
 def record(outcome: Outcome, row: int, answer: Answer, rule: Rule) -> None:

@@ -74,6 +74,8 @@ class AcPoint:
         case, live, v = self.case, ~self.branch_out, np.abs(self.voltage)
         inner = np.where(live, self.voltage[case.from_bus] / self.turns, 1)
         far = self.voltage[case.to_bus]
+        if not inner.all():
+            return np.inf
         current, charging = (self.series_flow / inner).conj(), 0.5j * case.branches.b_pu
         into_from = inner * (current + charging * inner).conj() * live
         into_to = far * (charging * far - current).conj() * live

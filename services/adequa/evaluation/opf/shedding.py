@@ -58,7 +58,7 @@ _ROUNDING_MW = 1e-5
 def settle(search: Search, model: Model, state: Situation, problem_for: Callable[[Flags], Problem]) -> Answer:
     """Raises SolverError, also for an answer that the exact equations do not bear out."""
     answer = search.answer(state, problem_for)
-    if model.verified and exact.AcPoint.of(search.programme, state, answer).error(state) > exact.TOLERANCE_PU:
+    if model.verified and not exact.AcPoint.of(search.programme, state, answer).error(state) <= exact.TOLERANCE_PU:
         raise SolverError("the answer does not satisfy the AC equations")
     return answer
 
@@ -75,6 +75,7 @@ class OptimalShedding:
         self.traits = Traits(
             curved=is_ac or not controls.redispatch or len(controls.reactances) > 0,
             light_load_can_harm=True,
+            patchy=not controls.redispatch,
             units_can_harm=not controls.redispatch
             or (is_ac and (not controls.voltage or bool(((low > 0) | (high < 0)).any()))),
         )
@@ -215,6 +216,8 @@ def _settings_to_try(programme: Programme) -> list[Settings]:
     own = Settings.of(case)
     low, high = case.buses.voltage_range
     own = replace(own, v_set=np.clip(own.v_set, low, high))
+    # A fixed qg_mvar may lie outside the unit's range, which the LPs would not allow.
+    own = replace(own, holds_voltage=own.holds_voltage | controls.voltage)
     if not (controls.voltage and controls.redispatch):
         return [own]
     state, by_size = StateBatch.intact(case), Participation.by_size(case)

@@ -38,7 +38,7 @@ class Situation:
             most_mw = Participation.of(case).following(capacity_mw, island_labels(case, states.branch_out), demand_mw)
         most, headroom = (sum_into(part, source_of_unit, sources) for part in (most_mw, capacity_mw - most_mw))
         reactive = (reactive_range_mvar if voltage else Settings.of(case).reactive_range_mvar)(case, states.available)
-        only_reactive = sum_into(states.load_scale[:, None] * case.loads.only_mvar, case.load_bus, len(case.buses))
+        only_reactive = sum_into(states.only_demand_mvar(case), case.load_bus, len(case.buses))
         parts = (0 * most, most, headroom, *reactive, demand_mw, only_reactive)
         return cls(*(part / case.base_mva for part in parts), states.branch_out, states.links_out(case))  # type: ignore[call-arg]
 
