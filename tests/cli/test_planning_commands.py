@@ -5,6 +5,8 @@ import json
 import pytest
 from pytest import approx
 
+import adequa
+from tests.support.networks import build, load, unit
 from tests.support.platform import adequa_cli
 
 EXACT = ["--model", "copperplate", "--load", "peak"]
@@ -52,3 +54,9 @@ def test_delivery_tables_are_stored_and_read(tmp_path):
         "whose loads are not this case's"
         in adequa_cli("delivery", "rts79", "--tables", tmp_path / "tables.json").stderr
     )
+
+
+def test_a_sequential_day_prints_with_no_verdict(tmp_path):
+    adequa.write_case(build(generators=[unit("G", 1, 80)], loads=[load(1, 90)], profile=[1] * 24), tmp_path / "day")
+    done = adequa_cli("run", tmp_path / "day", "--method", "sequential", "--years", "2", "--workers", "1")
+    assert (done.returncode, "the standard of" in done.stdout) == (0, False)

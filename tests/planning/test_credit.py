@@ -44,3 +44,23 @@ def test_a_store_is_judged_in_sequence():
 def test_an_unknown_resource_is_named(rbts):
     with pytest.raises(adequa.InputError, match="resource: no generator in service is called X"):
         adequa.credit(rbts, "X")
+
+
+def test_where_lole_is_level_the_credit_is_the_least_that_fits():
+    # Without R, load is lost at 100 MW alone. With it, that starts again past 5 MW more, and at 90 MW past 15.
+    case = build(generators=[unit("G", 1, 95), unit("R", 1, 10)], loads=[load(1, 100)], profile=[1, 0.9])
+    found = adequa.credit(case, "R", metric="lole", method="enumerate")
+    assert (found.elcc_mw.value, found.efc_mw.value) == approx((5, 5), abs=0.02)
+
+
+def test_credit_on_daily_peaks(rbts):
+    case, options = extended(rbts, generators=[unit("N", 6, 15)]), {"model": "copperplate", "load": "daily-peak"}
+    assert adequa.credit(case, "N", metric="lole", **options).elcc_mw.value == approx(15, abs=0.3)
+    with pytest.raises(adequa.InputError, match="ask for lole"):
+        adequa.credit(case, "N", **options)
+
+
+def test_a_follower_leaves_service_with_its_leader():
+    case = build(generators=[unit("GT", 1, 10, **TENTH_OUT), unit("ST", 1, 100, follows="GT")], loads=[load(1, 100)])
+    found = adequa.credit(case, "GT", method="enumerate")
+    assert (found.size_mw, found.risk_without.value, found.risk_with.value) == approx((110, 876_000, 87_600))

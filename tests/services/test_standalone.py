@@ -23,7 +23,7 @@ from adequa.v1.state_pb2 import Outcome, State
 from adequa.wire.cases import case_to_message
 from adequa.wire.options import options_from_keywords
 from tests.services.conftest import SERVICES
-from tests.support.networks import radial_pair, triangle
+from tests.support.networks import extended, line, radial_pair, triangle
 from tests.support.platform import refused
 
 INVALID, NOT_FOUND = grpc.StatusCode.INVALID_ARGUMENT, grpc.StatusCode.NOT_FOUND
@@ -136,6 +136,9 @@ def test_distribution_factors(network):
     assert dict(zip(ptdf.buses, ptdf.rows[0].factors, strict=True)) == approx({"1": 0, "2": -1 / 3, "3": -2 / 3})
     radial = network.ComputePtdf(network_pb.ComputePtdfRequest(case=inline(triangle()), branches=["13"], out=["12"]))
     assert sorted(radial.rows[0].factors) == approx([-1, -1, 0])
+    twinned = inline(extended(triangle(), branches=[line("twin", 1, 2, follows="12")]))
+    both = network.ComputePtdf(network_pb.ComputePtdfRequest(case=twinned, branches=["13"], out=["12"]))
+    assert both.rows[0].factors == approx(radial.rows[0].factors)
     lodf = network.ComputeLodf(network_pb.ComputeLodfRequest(case=RBTS, branches=["L8", "L5"], outages=["L9", "L5"]))
     assert (lodf.islanding_outages, lodf.outages) == (["L9"], ["L5"])
     assert [row.factors[0] for row in lodf.rows] == approx([1, -1])

@@ -149,3 +149,14 @@ def test_a_single_state_has_the_series_of_the_highest_load():
     assert adequa.clear_market(case).cost_per_h == approx(50 * 5 + 30 * 9)
     ranked = adequa.rank(case, index="margin").outages
     assert {one.id: one.margin_mw for one in ranked} == approx({"C": -30, "A": 20})
+
+
+def test_bpec_goes_by_the_forecast_peak():
+    case = build(generators=[unit("G", 1, 100, mttf_h=900, mttr_h=100)], loads=[load(1, 50)])
+    assert adequa.run(case, method="enumerate", load_uncertainty=0.1).system.bpec_min.value == approx(60 * 876)
+
+
+def test_a_curve_keeps_the_profiles_peak_and_weighted_energy():
+    years = [{"id": "a", "first_hour": 1, "hours": 2}, {"id": "b", "first_hour": 3, "hours": 2, "weight": 3}]
+    case = build(generators=[unit("G", 1, 0)], loads=[load(1, 100)], profile=[1.2, 0.8, 0.7, 0.5], years=years)
+    assert adequa.run(case, method="enumerate", load="curve").system.edns_mw.value == approx(100 / 4 + 60 * 3 / 4)

@@ -50,7 +50,8 @@ def print_ranking(found: RankOutagesResponse, as_json: bool) -> None:
 def print_credit(found: Credit, as_json: bool) -> None:
     if printed_as_json(found, as_json):
         return
-    risk = "EENS, in MWh," if word(found, "metric") == "eens" else "LOLE, in hours,"
+    unit = "days" if word(found.options, "load") == "daily-peak" else "hours"
+    risk = "EENS, in MWh," if word(found, "metric") == "eens" else f"LOLE, in {unit},"
     show(
         f"{found.size_mw:,.6g} MW takes {risk} from {with_error(found.risk_without)} to {with_error(found.risk_with)}."
     )

@@ -32,6 +32,7 @@ def _show_result(result: Result) -> None:
         _show(ranked(result).first(_MOST_CAUSES))
     if result.HasField("chronology"):
         _show(tables.yearly_counts(result), tables.distributions(result))
+    if result.chronology.verdict:
         show("", f"{verdict.against_standard(result)}.")
     _show(tables.curves(result))
     if result.HasField("reduction"):

@@ -58,7 +58,7 @@ def indices(period: Period, tally: Tally, *, sampled: bool) -> dict[str, Estimat
         "eens_mwh": edns * period.hours,
         "lolf": crossings * (period.hours / HOURS_PER_YEAR),
         "duration_h": _duration(tally, lolp, crossings, sampled) * HOURS_PER_YEAR,
-        "bpec_min": edns * (period.hours * 60 / period.peak_mw if period.peak_mw > 0 else 0),
+        "bpec_min": edns * (period.hours * 60 / period.forecast_peak_mw if period.forecast_peak_mw > 0 else 0),
         "interruption_cost": cost * np.where(unpriced, np.nan, period.hours),
     }
 

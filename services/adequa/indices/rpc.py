@@ -72,6 +72,8 @@ def _options(request: pb.AggregateOutcomesRequest, case: Case) -> StudyOptions:
         if not request.options.HasField(name):
             options.ClearField(name)
     varies = any(state.load_mw or (state.HasField("load_scale") and state.load_scale != 1) for state in request.states)
+    with_series = set(case.generators.id[case.generators.series != ""])
+    varies |= any(with_series.intersection(state.available) for state in request.states)
     if not request.options.load and not varies:
         options.load = options_pb2.LOAD_MODEL_PEAK
     return options

@@ -104,6 +104,8 @@ class Case:
         kept: dict = {"buses": self.buses.take(self.buses.type != network_tables.ISOLATED_BUS)}
         for name, table in list(self.tables().items())[1:]:
             live = np.array(getattr(table, "in_service", np.ones(len(table))), dtype=bool)
+            if "follows" in table.columns():
+                live &= ~np.isin(table.follows, table.id[~live])  # type: ignore[attr-defined]
             references = [(column, spec) for column, spec in table.columns().items() if spec.refers_to in TABLES]
             for column, spec in sorted(references, key=lambda pair: pair[1].refers_to == name):
                 ids = getattr(table, column)

@@ -69,6 +69,7 @@ class Period:
     hour_of_year: Ints | None = None  # By row, where maintenance counts.
     uses_inflow: bool = True  # A unit that is limited in energy gives its inflow; otherwise nothing.
     mvar_basis: sparse.csr_array | None = None  # Like `basis`, for loads with no MW. Needed with several factors.
+    forecast_rows: slice | None = None  # Those with no error of the forecast, where there are others.
 
     @classmethod
     def of_levels(cls, case: Case, scale: Floats, share: Floats) -> Self:
@@ -106,7 +107,8 @@ class Period:
         scale = base + (1 - base) * (s[1:] + s[:-1]) / 2
         wanted = np.clip(load_factor, shares(-600) @ scale, shares(600) @ scale)
         share = shares(brentq(lambda exponent: shares(exponent) @ scale - wanted, -600, 600))
-        return cls.of_levels(case, scale[share > 0], share[share > 0])
+        top = case.profile.max() if len(case.profile) else 1.0
+        return cls.of_levels(case, top * scale[share > 0], share[share > 0])
 
     @classmethod
     def of_hours(cls, case: Case) -> Self:
@@ -132,9 +134,13 @@ class Period:
         if not deviation:
             return self
         steps = self._take(np.tile(np.arange(len(self)), len(FORECAST_STEPS)))
+        middle = len(FORECAST_STEPS) // 2 * len(self)
         error = np.repeat(1 + deviation * FORECAST_STEPS, len(self))
         return replace(
-            steps, share=steps.share * np.repeat(FORECAST_CHANCES, len(self)), factor=steps.factor * error[:, None]
+            steps,
+            share=steps.share * np.repeat(FORECAST_CHANCES, len(self)),
+            factor=steps.factor * error[:, None],
+            forecast_rows=slice(middle, middle + len(self)),
         )
 
     def with_added(self, added_mw: float) -> Self:
@@ -170,7 +176,15 @@ class Period:
     @cached_property
     def peak_mw(self) -> float:
         """Of the loads that can be shed."""
-        return float((self.factor @ (self.basis @ (self.case.loads.pd_mw >= 0))).max())
+        return float(self._sheddable_mw.max())
+
+    @cached_property
+    def forecast_peak_mw(self) -> float:
+        return float(self._sheddable_mw[self.forecast_rows or slice(None)].max())
+
+    @cached_property
+    def _sheddable_mw(self) -> Floats:
+        return self.factor @ (self.basis @ (self.case.loads.pd_mw >= 0))
 
     def most_load_mw(self, *, mean: bool) -> Floats:
         """By load: a bound on its mean, or on its highest."""

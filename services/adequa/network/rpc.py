@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
-
 from adequa.model.arrays import Floats, Ints
 from adequa.model.case import TABLES, Case
 from adequa.model.errors import InputError, NotFoundError, Problem, refuse
+from adequa.model.states import StateBatch
 from adequa.network import dc, edits
 from adequa.network.library import CaseLibrary
 from adequa.network.messages import solve_power_flow, summarise
@@ -72,8 +71,8 @@ class NetworkService:
         case = self._cases.resolve(request.case).in_service()
         watched = _branches(case, "branches", request.branches or case.branches.id)
         _check_size(len(watched), len(case.buses))
-        branch_out = np.zeros(len(case.branches), dtype=bool)
-        branch_out[_branches(case, "out", request.out)] = True
+        out = len(case.generators) + _branches(case, "out", request.out)
+        branch_out = StateBatch.with_outages(case, 1, 0 * out, out).branch_out[0]
         with _factorising():
             topology = dc.topology(case, branch_out)
         return pb.ComputePtdfResponse(

@@ -9,7 +9,7 @@ from adequa.network.edits import edited
 from adequa.studies.pairing import Paired, Runner, difference, times
 from adequa.studies.pipeline import admit
 from adequa.v1 import planning_service_pb2 as pb
-from adequa.v1.options_pb2 import StudyOptions
+from adequa.v1.options_pb2 import LOAD_MODEL_DAILY_PEAK, StudyOptions
 from adequa.wire.cases import draft_from_message
 from adequa.wire.options import changed, is_random, resolve
 from adequa.wire.periods import period_for
@@ -41,6 +41,8 @@ def compare_plans(
     """`cases` gives each plan's case, where the caller has them already."""
     if not 0 < len(plans) <= _MOST_PLANS:
         raise InputError(Problem("", "plans", f"give from 1 to {_MOST_PLANS}"))
+    if LOAD_MODEL_DAILY_PEAK in (options.load, *(plan.options.load for plan in plans)):
+        raise InputError(Problem("", "load", "savings are in hours and MWh, which daily peaks do not give"))
     for number, plan in enumerate(plans):
         faults = [
             (f"options.{field.name}", "is the same for every plan")

@@ -14,7 +14,7 @@ from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, refuse
 from adequa.studies.pairing import Paired, Runner, difference
 from adequa.v1 import planning_service_pb2 as pb
-from adequa.v1.options_pb2 import StudyOptions
+from adequa.v1.options_pb2 import LOAD_MODEL_DAILY_PEAK, StudyOptions
 from adequa.v1.result_pb2 import Estimate, Result
 from adequa.wire.options import is_random
 
@@ -30,12 +30,16 @@ def capacity_credit(run: Runner, case: Case, options: StudyOptions, resource: Se
     refuse(
         Problem("", "resource", f"no generator in service is called {name}") for name in resource if name not in known
     )
-    chosen = np.isin(units.id, list(resource))
+    chosen = np.isin(units.id, list(resource)) | (np.isin(units.follows, list(resource)) & units.in_service)
     if not (size_mw := float(units.pmax_mw @ chosen)):
         raise InputError(Problem("", "resource", "must name generators that have some capacity"))
     if metric not in _INDEX:
         raise InputError(Problem("", "metric", "is not a known value"))
     without, index = replace(case, generators=replace(units, in_service=units.in_service & ~chosen)), _INDEX[metric]  # type: ignore[index]
+    if options.load == LOAD_MODEL_DAILY_PEAK:
+        if metric != pb.RISK_METRIC_LOLE:
+            raise InputError(Problem("", "metric", "daily peaks give no EENS; ask for lole"))
+        index = "lole_d"
     paired = Paired.begin(run, without, options, has_stores=bool(units.stores.any()))
     if not getattr(paired.base.system, index).value > 0:
         raise InputError(
@@ -96,7 +100,12 @@ def _matching(
         if (high := 2 * (low := high)) > _FURTHEST * size_mw:
             return None
     root, below, above, last = high, miss(low), miss(high), 0
-    while abs(miss(root)) > 1e-9 and len(results) < _MOST_STUDIES:
+    while (steps := index != "eens_mwh") and high - low > _PRECISION * size_mw:
+        # LOLE can be level over a range of loads, or jump past the target, so only halving finds the least.
+        middle = (low + high) / 2
+        low, high = (middle, high) if miss(middle) < -1e-9 else (low, middle)
+        root = high
+    while not steps and abs(miss(root)) > 1e-9 and len(results) < _MOST_STUDIES:
         guess = low + (high - low) * below / (below - above) if wanted else (low + high) / 2
         if abs(guess - root) < _PRECISION * size_mw and abs(miss(root)) < 0.02:
             break

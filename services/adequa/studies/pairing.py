@@ -60,7 +60,9 @@ def difference(one: Result, other: Result, index: str) -> Estimate | None:
     if len(one.batches) != len(other.batches) or len(one.batches) < 2:
         error, count = math.hypot(first.standard_error, second.standard_error), 1000
     else:
-        apart = [getattr(a, index) - getattr(b, index) for a, b in zip(one.batches, other.batches, strict=True)]
+        # Over daily peaks, a batch's hours are days.
+        name = index.replace("lole_d", "lole_h")
+        apart = [getattr(a, name) - getattr(b, name) for a, b in zip(one.batches, other.batches, strict=True)]
         error, count = float(np.std(apart, ddof=1) / math.sqrt(len(apart))), len(apart)
     margin = float(stdtrit(count - 1, 0.975)) * error
     return Estimate(value=value, standard_error=error, lower=value - margin, upper=value + margin)

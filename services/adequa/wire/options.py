@@ -5,13 +5,15 @@ import numbers
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
+import numpy as np
+
 from adequa.model.case import Case
 from adequa.model.errors import Problem, refuse, suggestion
+from adequa.model.period import Period
 from adequa.v1 import options_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
 
 DEFAULT_ORDER = 2
-# An enumerated state is cleared at this many load levels.
 
 Filled = TypeVar("Filled")
 
@@ -161,8 +163,9 @@ def _defaults(options: StudyOptions, case: Case) -> Iterator[tuple[str, float]]:
     if is_sequential(options):
         yield "standard_days", 0.1
     if options.load == pb.LOAD_MODEL_CURVE and len(case.profile):
-        top = max(case.profile.max(), 1e-9)
-        yield from [("base_load", case.profile.min() / top), ("load_factor", case.profile.mean() / top)]
+        top, hours = max(case.profile.max(), 1e-9), Period.of_hours(case)
+        mean = np.clip(hours.share @ case.profile[hours.hour], case.profile.min(), top)
+        yield from [("base_load", case.profile.min() / top), ("load_factor", mean / top)]
 
 
 def _faults(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:

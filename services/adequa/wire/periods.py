@@ -12,6 +12,7 @@ from adequa.wire.options import is_sequential, only
 
 _NAMES = ("load", "method", "load_add_mw", "load_uncertainty", "base_load", "load_factor")
 
+# A listed state is cleared in this many rows: of a uniform period, and of any other.
 MARKET_LEVELS, MARKET_HOURS = 12, 48
 
 
