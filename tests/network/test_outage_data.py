@@ -112,6 +112,7 @@ def test_typical_rates_of_lines_are_close_to_the_test_systems_own(rts79, tmp_pat
 
 def test_a_components_row_may_give_its_kind_but_not_another_tables():
     assert unavailability("id,kind,for\nL1,cable,\n,cable,0.1\n,line,0.01")[2] == pytest.approx(0.1)
+    assert "kind 'buried' is none of" in notes(read(CASE, "id,kind,for\nL1,buried,\n,line,0.01"))
     with pytest.raises(adequa.InputError, match="L1 is a line, not a generator"):
         read(CASE, "id,kind,for\nL1,generator,0.1")
 

@@ -63,7 +63,7 @@ def apply(draft: Draft, sheets: list[File], everything: list[Component]) -> None
                 if found and "follows" in component.cells:
                     raise RateError("id", f"fails with {component.cells['follows']}; give that one the rates")
                 own[component.label] = row.where, found
-                _describe(component, row)
+                _describe(component, row, draft)
             elif found is not None:
                 groups.append(Class.of(row, found))
         except RateError as error:
@@ -142,10 +142,13 @@ def _component(row: Row, names: Names, by_label: dict[str, Component], *, hints:
     return component
 
 
-def _describe(component: Component, row: Row) -> None:
+def _describe(component: Component, row: Row, draft: Draft) -> None:
     """A component's row may give the kind, the fuel or the length that its class goes by."""
     if (kind := row.cells.get("kind", "").lower()) in BRANCH_KINDS and component.kind not in classes.KINDS[kind]:
         component.kind = kind
+    elif kind and kind not in classes.KINDS and component.table == "branches":
+        note = f"The outage table's kind {kind!r} is none of {', '.join(BRANCH_KINDS)}, and is not used."
+        draft.notes += [note] * (note not in draft.notes)
     if component.table == "generators" and "fuel" in row.cells:
         component.cells["fuel"] = row.cells["fuel"]
     for name, miles in [("length_km", 1 / KM_PER_MILE), ("length_mi", 1.0)]:
