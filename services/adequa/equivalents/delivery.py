@@ -48,7 +48,7 @@ def curves(case: Case, evaluator: Evaluator, states: StateBatch, *, system_wide:
     levels = Levels.of(np.linspace(0, highest_level(case), _LEVELS + 1))
     points, found = traced_points(case, evaluator, states, levels)[0], []
     starts = np.searchsorted(points.state, np.arange(len(states) + 1))
-    load_mw = np.maximum(case.loads.pd_mw, 0) @ case.load_shares
+    load_mw = case.bus_load_mw
     for state in range(len(states)):
         own = slice(starts[state], starts[state + 1])
         scale, shed_mw = points.scale[own], points.shed_mw[own] @ case.load_shares

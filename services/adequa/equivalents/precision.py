@@ -72,8 +72,7 @@ class _Samples:
     def evaluate(self, case: Case, states: StateBatch, *, in_dc: bool = False) -> _Found:
         began, options = time.process_time(), self._in_dc if in_dc else self._options
         evaluator = new_evaluator(case, options)
-        rows = np.zeros(len(states), dtype=np.int64) if self._picks.row is None else self._picks.row
-        outcome = evaluator.evaluate(period_for(case, options).at(states, rows))
+        outcome = evaluator.evaluate(period_for(case, options).at(states, self._picks.row_or_first))
         seconds, shedding = time.process_time() - began, max(int(np.count_nonzero(outcome.shed_mw.any(axis=1))), 1)
         shed_mw = (outcome.shed_mw @ case.load_shares)[:, case.buses.positions(self._buses)]
         batches = np.arange(len(states)) // importance.SLOTS % BATCHES == np.arange(BATCHES)[:, None]

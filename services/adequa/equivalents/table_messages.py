@@ -88,9 +88,7 @@ def follows_one_profile(case: Case) -> bool:
 
 def check_same_loads(tables: pb.DeliveryTables, given: Case) -> None:
     case = given.in_service()
-    load_mw = dict(
-        zip(case.buses.id, np.maximum(case.loads.pd_mw, 0) @ case.load_shares * tables.options.load_scale, strict=True)
-    )
+    load_mw = dict(zip(case.buses.id, case.bus_load_mw * tables.options.load_scale, strict=True))
     stored_mw = {point.bus: point.load_mw for point in tables.load_points}
     if any(abs(load_mw.get(bus, 0) - stored_mw.get(bus, 0)) > 1e-3 for bus in {*load_mw, *stored_mw}):
         raise InputError(Problem("", "tables", f"were made for {tables.case_title}, whose loads are not this case's"))
@@ -108,7 +106,7 @@ def delivery_tables(given: Case, asked: StudyOptions, system_wide: bool) -> pb.D
     picks = listed.take(np.arange(len(listed)))
     states = Period.at_peak(case).steady(picks.states())
     curves = delivery.curves(case, new_evaluator(case, options), states, system_wide=system_wide)
-    load_mw = np.maximum(case.loads.pd_mw, 0) @ case.load_shares
+    load_mw = case.bus_load_mw
     settled = [(state, curve) for state, curve in enumerate(curves) if curve]
     chance = picks.weight[[state for state, _ in settled]]
     points = np.flatnonzero(load_mw)

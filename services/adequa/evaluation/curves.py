@@ -38,8 +38,7 @@ def shedding_over(period: Period, evaluator: Evaluator, picks: Picks) -> Spans:
     for rows in np.split(np.arange(len(picks)), range(step, len(picks), step)):
         part = picks if len(rows) == len(picks) else picks.take(rows)
         if part.row is not None or len(period.levels) == 1:
-            row = np.zeros(len(part), dtype=np.int64) if part.row is None else part.row
-            parts.append(Spans.at_own_load(evaluator.evaluate(period.at(part.states(), row))))
+            parts.append(Spans.at_own_load(evaluator.evaluate(period.at(part.states(), part.row_or_first))))
         elif period.is_uniform:
             parts.append(trace(case, evaluator, period.steady(part.states()), period.levels))
         else:

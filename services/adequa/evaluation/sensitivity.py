@@ -30,15 +30,16 @@ def savings(
     before = evaluator.network.evaluate(states)
     if isinstance(evaluator.network, FastDc) and len(case.buses) <= LARGE_BUSES:
         return _by_differences(case, evaluator.network, states, before, np.array([np.ones(len(voll)), voll]))
-    saved = np.zeros((2, *_multipliers(before).shape))
     costs = [np.unique(rule.cost[shed_mw > 0]) for shed_mw in before.shed_mw]
-    worth, flatter = _multipliers(before) / rule.cost_unit, np.ones(saved.shape[1:])
+    worth = _multipliers(before) / rule.cost_unit
+    saved, flatter = np.zeros((2, *worth.shape)), np.ones(worth.shape)
     if len(mixed := np.flatnonzero([len(own) > 1 for own in costs])):
         evaluator = evaluator_for(Rule(rule.cost ** (1 - _FLATTENING), 1.0))
         flatter[mixed] = _multipliers(evaluator.network.evaluate(states.take(mixed)))
     # A multiplier is in proportion to the cost of the load that it relieves, so flatter costs show which that is.
     apparent = np.log(np.maximum(worth, 1e-300) / np.maximum(flatter, 1e-300)) / _FLATTENING
-    for row, own in ((row, own) for row, own in enumerate(costs) if len(own)):
+    for row in np.flatnonzero(before.shed_mw.any(axis=1)):
+        own = costs[row]
         tier = np.abs(apparent[row, :, None].clip(-1e3, 1e3) - np.log(own)).argmin(axis=1)
         shed_mw = before.shed_mw[row] * (rule.cost == own[:, None])
         saved[0, row] = worth[row] / own[tier]

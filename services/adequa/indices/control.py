@@ -124,7 +124,7 @@ class Control:
     def values(self, picks: Picks, moves: Moves) -> Values:
         """For states that each have a row, or for a period of one."""
         lost = np.append(self._lost, 0)
-        row = np.zeros(len(picks), dtype=np.int64) if picks.row is None else picks.row
+        row = picks.row_or_first
         steps = picks.total(self._lost).astype(np.int64)
         after = np.minimum(steps[moves.state] - lost[moves.event] + lost[moves.other], self._last)
         steps, least = np.minimum(steps, self._last), -self._over_mw[row] / self._step_mw

@@ -191,9 +191,18 @@ class Case:
     @cached_property
     def element_buses(self) -> Ints:
         """Elements by 2: the buses at their ends, which for most are the same."""
-        ends = [self.buses.positions(end) for end in (self.links.from_bus, self.links.to_bus)]
-        parts = [[self.generator_bus] * 2, [self.from_bus, self.to_bus], ends, [self.load_bus] * 2]
+        parts = [[self.generator_bus] * 2, [self.from_bus, self.to_bus], [*self.link_ends], [self.load_bus] * 2]
         return np.hstack(parts).T
+
+    @cached_property
+    def link_ends(self) -> Ints:
+        """The from-buses and the to-buses, by links. Flattened, these send forward and then back."""
+        return np.array([self.buses.positions(end) for end in (self.links.from_bus, self.links.to_bus)])
+
+    @cached_property
+    def bus_load_mw(self) -> Floats:
+        """Of the loads that can be shed."""
+        return np.maximum(self.loads.pd_mw, 0) @ self.load_shares
 
     @cached_property
     def load_bus(self) -> Ints:

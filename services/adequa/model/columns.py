@@ -87,6 +87,11 @@ class Table:
         return self.take(np.array(order, dtype=np.int64))
 
 
+def is_a_year(hours: float) -> bool:
+    """Give or take a day, as a leap year and one of 52 weeks are."""
+    return abs(hours - HOURS_PER_YEAR) <= 24
+
+
 def members(cell: str) -> list[str]:
     return [name.strip() for name in cell.split(";") if name.strip()]
 

@@ -231,7 +231,7 @@ class Period:
         for place, unit in enumerate(units):
             if name := self.case.generators.series[unit]:
                 left[:, place] = np.minimum(self.case.series[name][self.hour[rows]], 1)
-            if self.hour_of_year is not None:
+            if self.hour_of_year is not None and len(components):
                 own = np.flatnonzero(np.isin(components, [unit, *leader[follower == unit]]))
                 left[:, place] *= ~out[self.hour_of_year[rows, None], own].any(axis=1)
         return left

@@ -36,6 +36,11 @@ class Picks:
     def __len__(self) -> int:
         return len(self.weight)
 
+    @property
+    def row_or_first(self) -> Ints:
+        """Each state's own row, or else the period's only one."""
+        return np.zeros(len(self), dtype=np.int64) if self.row is None else self.row
+
     @cached_property
     def words(self) -> Words:
         """A random word for each event, and 0 for NORMAL. A state's key is their sum, so that a neighbour's

@@ -56,7 +56,7 @@ def link_limits_mw(case: Case) -> Floats:
 def link_injections(case: Case) -> sparse.csr_array:
     """The links, forward and then back, by buses: what is injected for each MW sent."""
     links = case.links
-    start, end = case.buses.positions(links.from_bus), case.buses.positions(links.to_bus)
+    start, end = case.link_ends
     cells = np.tile(np.arange(2 * len(links)), 2), np.concatenate([start, end, end, start])
     values = np.append(-np.ones(2 * len(links)), np.tile(1 - links.loss_share, 2))
     return sparse.csr_array((values, cells), shape=(2 * len(links), len(case.buses)))

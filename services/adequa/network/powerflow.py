@@ -158,7 +158,7 @@ def _with_links(case: Case, state: StateBatch, schedule: Schedule) -> tuple[Sche
     links, out = case.links, state.links_out(case)[0]
     if not len(links):
         return schedule, []
-    ends = np.array([case.buses.positions(links.from_bus), case.buses.positions(links.to_bus)])
+    ends = case.link_ends
     reference, slack_share, drawn = schedule.reference.copy(), schedule.slack_share.copy(), schedule.drawn.copy()
     labels, can_send = island_labels(case, state.branch_out)[0], dc.link_limits_mw(case).reshape(2, -1) > 0
     feeders = []

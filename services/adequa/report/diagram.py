@@ -63,7 +63,7 @@ def diagram(result: Result, case: Case) -> Diagram:
     steps = _steps(risk)
     shades = np.linspace(0, len(RISK_COLOURS) - 1, len(steps) + 1).round().astype(int)
     grade = shades[np.searchsorted(steps, risk, side="right")]
-    load_mw = np.maximum(case.loads.pd_mw, 0) @ case.load_shares
+    load_mw = case.bus_load_mw
     radius = largest * (0.35 + 0.65 * np.sqrt(load_mw / max(load_mw.max(), 1e-9)))
     worst = np.argsort(-risk, kind="stable")
     named = worst if detailed else worst[: min(_NAMED_BUSES, np.count_nonzero(risk))]

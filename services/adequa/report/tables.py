@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
+from adequa.model.columns import is_a_year
 from adequa.model.errors import some
 from adequa.report.figures import bound, coverage, number, rough, with_error
 from adequa.v1.result_pb2 import Estimate, Indices, Result, Saving
@@ -46,7 +47,7 @@ class Listing:
 
 
 def is_yearly(result: Result) -> bool:
-    return abs(result.hours - 8760) <= 24
+    return is_a_year(result.hours)
 
 
 def unit(result: Result, index: str) -> str:

@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from adequa.model.arrays import Flags, Ints
+from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.outages import Outages
 from adequa.model.period import Period
 from adequa.model.picks import Picks
@@ -40,7 +40,12 @@ def likely_cuts(outages: Outages, period: Period) -> Cuts:
         )
     wanted = np.minimum(share / max(total, 1e-300), _MOST_CHANCE)
     factor = wanted / (1 - wanted) / outages.probability
-    return Cuts(total, {str(outages.name[one]): float(f"{factor[one]:.4g}") for one in np.flatnonzero(factor > 2)})
+    return Cuts(total, named_factors(outages, factor, factor > 2))
+
+
+def named_factors(outages: Outages, factor: Floats, wanted: Flags) -> dict[str, float]:
+    """Factors on some events' odds as a sampler records them: by name, and to four digits."""
+    return {str(outages.name[one]): float(f"{factor[one]:.4g}") for one in np.flatnonzero(wanted)}
 
 
 def _cuts(outages: Outages, period: Period) -> Iterator[Ints]:

@@ -17,7 +17,7 @@ from adequa.model.arrays import Floats
 from adequa.model.outages import Outages
 from adequa.model.period import Period
 from adequa.model.picks import Picks
-from adequa.selection.cuts import likely_cuts
+from adequa.selection.cuts import likely_cuts, named_factors
 from adequa.selection.streams import chain_keys, choose, choose_within, draws, streams, uniform
 
 SLOTS = 8
@@ -158,9 +158,7 @@ def _even(outages: Outages) -> list[Tilt]:
     out, share = min(3 / chains, 0.5), outages.probability**0.25
     share /= np.bincount(outages.chain, share)[outages.chain]
     factor = np.minimum(out / (1 - out) * share * outages.normal[outages.chain] / outages.probability, 1e30)
-    return [
-        Tilt(2, factors={str(outages.name[one]): float(f"{factor[one]:.4g}") for one in np.flatnonzero(factor > 1)})
-    ]
+    return [Tilt(2, factors=named_factors(outages, factor, factor > 1))]
 
 
 def evidence(picks: Picks, net_mw: Floats, sizes: Floats) -> Floats:
@@ -248,8 +246,7 @@ def _fit(outages: Outages, eighths: int, seen: Floats, count: float) -> Tilt:
     wanted *= np.minimum(1, 0.9 / np.maximum(np.bincount(outages.chain, wanted), 1e-300))[outages.chain]
     rest, rest_wanted = (1 - np.bincount(outages.chain, part * sure)[outages.chain] for part in (chance, wanted))
     factors = np.clip(wanted / chance * np.maximum(rest, 1e-3) / rest_wanted, 1, 1e30)
-    rounded = {name: float(f"{one:.4g}") for name, one in zip(outages.name[sure], factors[sure], strict=True)}
-    return Tilt(eighths, 0.0, factor if factor > 1.5 else 1.0, rounded)
+    return Tilt(eighths, 0.0, factor if factor > 1.5 else 1.0, named_factors(outages, factors, sure))
 
 
 def _merged(tilts: list[Tilt]) -> list[Tilt]:

@@ -80,8 +80,7 @@ def select(case: Case, options: StudyOptions, positions: Ints, stream: str = "")
 
 
 def in_rows(period: Period, picks: Picks) -> StateBatch:
-    """Each state in its own row, or else in the period's only one."""
-    return period.at(picks.states(), np.zeros(len(picks), dtype=np.int64) if picks.row is None else picks.row)
+    return period.at(picks.states(), picks.row_or_first)
 
 
 def select_for_market(case: Case, options: StudyOptions, positions: Ints) -> StateBatch:

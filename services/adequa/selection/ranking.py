@@ -47,7 +47,7 @@ def margins(case: Case, states: StateBatch) -> tuple[Floats, Flags]:
     spare_mw = island_sums(labels, case.generator_bus, states.available * case.generators.pmax_mw) - load_mw
     if len(case.links):
         # A link from another island may bring all that it can carry.
-        start, end = (case.buses.positions(side) for side in (case.links.from_bus, case.links.to_bus))
+        start, end = case.link_ends
         working = np.tile(~states.links_out(case) & (labels[:, start] != labels[:, end]), 2)
         spare_mw += island_sums(
             labels, np.append(end, start), working * link_limits_mw(case) * np.tile(1 - case.links.loss_share, 2)

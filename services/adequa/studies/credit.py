@@ -82,8 +82,7 @@ def capacity_credit(run: Runner, case: Case, options: StudyOptions, resource: Se
 def _matching(
     study: Callable[[float], Result], start: Result, target: Result, index: str, size_mw: float
 ) -> Estimate | None:
-    """The change at which `study` gives the target's risk, by false position on its logarithm. Its error is
-    that of the difference there, over the slope."""
+    """The change at which `study` gives the target's risk. Its error is the difference's there, over the slope."""
     results, wanted = {0.0: start}, getattr(target.system, index).value
     side = 1 if getattr(start.system, index).value <= wanted else -1
 
@@ -99,21 +98,10 @@ def _matching(
     while miss(high) < -1e-9:
         if (high := 2 * (low := high)) > _FURTHEST * size_mw:
             return None
-    root, below, above, last = high, miss(low), miss(high), 0
-    while (steps := index != "eens_mwh") and high - low > _PRECISION * size_mw:
-        # LOLE can be level over a range of loads, or jump past the target, so only halving finds the least.
-        middle = (low + high) / 2
-        low, high = (middle, high) if miss(middle) < -1e-9 else (low, middle)
-        root = high
-    while not steps and abs(miss(root)) > 1e-9 and len(results) < _MOST_STUDIES:
-        guess = low + (high - low) * below / (below - above) if wanted else (low + high) / 2
-        if abs(guess - root) < _PRECISION * size_mw and abs(miss(root)) < 0.02:
-            break
-        # The Illinois rule: an end that stays twice counts for half.
-        if miss(root := guess) < 0:
-            low, below, above, last = root, miss(root), above / (1 + (last < 0)), -1
-        else:
-            high, above, below, last = root, miss(root), below / (1 + (last > 0)), 1
+    if index == "eens_mwh":
+        root, width = _false_position(miss, low, high, size_mw, wanted > 0, lambda: len(results) < _MOST_STUDIES)
+    else:
+        root, width = _least_that_fits(miss, low, high, size_mw)
     apart = difference(results[root], target, index)
     if not (apart and target.batches):
         return Estimate(value=root)
@@ -122,6 +110,36 @@ def _matching(
     if not (slope := abs((miss(other) - miss(root)) / (other - root)) * wanted):
         return Estimate(value=root)
     margin = (apart.upper - apart.value) / slope + (
-        high - low if len(results) >= _MOST_STUDIES else abs(apart.value) / slope
+        width if len(results) >= _MOST_STUDIES else abs(apart.value) / slope
     )
     return Estimate(value=root, standard_error=apart.standard_error / slope, lower=root - margin, upper=root + margin)
+
+
+def _false_position(
+    miss: Callable[[float], float],
+    low: float,
+    high: float,
+    size_mw: float,
+    has_target: bool,
+    may_go_on: Callable[[], bool],
+) -> tuple[float, float]:
+    """The root of the logarithm's miss, and the width of its last bracket. A target of no risk is halved towards."""
+    root, below, above, last = high, miss(low), miss(high), 0
+    while abs(miss(root)) > 1e-9 and may_go_on():
+        guess = low + (high - low) * below / (below - above) if has_target else (low + high) / 2
+        if abs(guess - root) < _PRECISION * size_mw and abs(miss(root)) < 0.02:
+            break
+        # The Illinois rule: an end that stays twice counts for half.
+        if miss(root := guess) < 0:
+            low, below, above, last = root, miss(root), above / (1 + (last < 0)), -1
+        else:
+            high, above, below, last = root, miss(root), below / (1 + (last > 0)), 1
+    return root, high - low
+
+
+def _least_that_fits(miss: Callable[[float], float], low: float, high: float, size_mw: float) -> tuple[float, float]:
+    """The same by halving, since LOLE can be level over a range of loads, or jump past the target."""
+    while high - low > _PRECISION * size_mw:
+        middle = (low + high) / 2
+        low, high = (middle, high) if miss(middle) < -1e-9 else (low, middle)
+    return high, high - low

@@ -128,10 +128,7 @@ class FastDc:
         search = find_dispatch(grid, -(served_mw @ case.load_shares), most_mw, start_mw, _NONE, np.zeros(0))
         if len(case.links) and len(short):
             # A link between islands makes their shortages no bound.
-            ends = (
-                parts.take(short).labels[:, case.buses.positions(end)]
-                for end in (case.links.from_bus, case.links.to_bus)
-            )
+            ends = (parts.take(short).labels[:, end] for end in case.link_ends)
             search.found[short] &= ~(np.tile(np.not_equal(*ends), 2) & (balance.link_mw[short] > 0)).any(axis=1)
         outcome.shed_mw[rows[~search.found]] = outcome.price[rows[~search.found]] = 0
         return search

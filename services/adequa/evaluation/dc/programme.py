@@ -136,9 +136,7 @@ class Programme:
 
         def lit_only(lit: Flags) -> tuple[Bounds, Islands]:
             out = branch_out | ~lit[case.from_bus]
-            link_lit = np.tile(
-                lit[case.buses.positions(case.links.from_bus)] & lit[case.buses.positions(case.links.to_bus)], 2
-            )
+            link_lit = np.tile(lit[case.link_ends].all(axis=0), 2)
             within = Balance(state.supply_mw * lit, state.load_mw * lit[case.load_bus], state.link_mw * link_lit)
             return self.bounds(within, out), Islands.find(case, out)
 

@@ -136,9 +136,9 @@ class Market:
         supply = np.bincount(programme.source_bus, state.most_output, buses)
         supply = supply + np.bincount(case.load_bus, np.maximum(-state.demand, 0), buses)
         fed, works = np.bincount(labels, supply) > 0, np.tile(~state.link_out, 2) & (link_limits_mw(case) > 0)
-        start, end = (labels[case.buses.positions(side)] for side in (case.links.from_bus, case.links.to_bus))
+        sender, receiver = labels[case.link_ends.ravel()], labels[case.link_ends[::-1].ravel()]
         for _ in range(len(case.links)):
-            fed[np.append(end, start)[works & fed[np.append(start, end)]]] = True
+            fed[receiver[works & fed[sender]]] = True
         unreached = answer.dead | ~fed[labels]
         elsewhere = np.where(unreached, voll.max(initial=0), np.inf)
         return np.minimum(np.where(unreached, np.inf, price), np.where(most > 0, most, elsewhere))

@@ -7,7 +7,7 @@ from adequa.indices import chronology
 from adequa.indices.estimates import Estimates, sample_mean
 from adequa.indices.results.figures import estimate
 from adequa.model.arrays import Floats
-from adequa.model.columns import HOURS_PER_YEAR
+from adequa.model.columns import is_a_year
 from adequa.model.period import Period
 from adequa.model.tally import SYSTEM, Tally
 from adequa.v1 import result_pb2 as pb
@@ -37,7 +37,7 @@ def chronology_of(period: Period, tally: Tally, indices: dict[str, Estimates], s
         yearly_ens_mwh=_of_years(log[:, chronology.ENERGY]),
         lole_h_by_month_and_hour=lole_h,
         eens_mwh_by_month_and_hour=eens_mwh,
-        verdict=verdict if abs(period.hours - HOURS_PER_YEAR) <= 24 else None,
+        verdict=verdict if is_a_year(period.hours) else None,
     )
 
 

@@ -1,12 +1,13 @@
 """Units with derated states, and plants of like units (F. Yang, A Comprehensive Approach for Bulk Power
 System Reliability Assessment, Georgia Tech, 2007, section 1.3.1)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 from scipy.special import gammaln
 
-from adequa.model.arrays import Flags, Floats
+from adequa.model.arrays import Flags, Floats, Texts
 from adequa.model.case import Case
 from adequa.model.columns import HOURS_PER_YEAR, given
 from adequa.model.outages import Chain, Event
@@ -14,10 +15,11 @@ from adequa.model.outages import Chain, Event
 
 def chains(case: Case, plain: Flags) -> Iterator[Chain]:
     units = case.generators
-    for names, make in [
-        (case.unit_states.generator, _from_states),
+    makers: list[tuple[Texts, Callable[[Case, int], Chain]]] = [
+        (case.unit_states.generator, partial(_from_states, keeps_own=keeps_own_outages(case))),
         (case.unit_transitions.generator, _from_transitions),
-    ]:
+    ]
+    for names, make in makers:
         for name in dict.fromkeys(names):
             plain[unit := units.position[name]] = False
             if units.pmax_mw[unit] > 0:
@@ -42,14 +44,14 @@ def _chain(case: Case, unit: int, capacity_mw: Floats, rates: Floats, probabilit
     return Chain(case.components.label[unit], events, rates, True, probability).with_hazard(case.hazard_series[unit])
 
 
-def _from_states(case: Case, unit: int) -> Chain:
+def _from_states(case: Case, unit: int, keeps_own: Flags) -> Chain:
     """Each state is entered from full capacity, and left to it; or from the highest, if it is never full."""
     units, states = case.generators, case.unit_states
     own = states.generator == units.id[unit]
     rows = np.flatnonzero(own & (states.capacity_mw < units.pmax_mw[unit]) & (states.probability > 0))
     rows = rows[np.argsort(-states.capacity_mw[rows])]
     capacity_mw, chance, duration_h = states.capacity_mw[rows], states.probability[rows], states.duration_h[rows]
-    if keeps_own_outages(case)[unit]:
+    if keeps_own[unit]:
         capacity_mw, duration_h = np.append(capacity_mw, 0), np.append(duration_h, np.nan)
         chance = np.append(chance, case.components.unavailability[unit])
     listed_full = states.probability[own & (states.capacity_mw == units.pmax_mw[unit])]

@@ -146,7 +146,13 @@ def _order(sheet: Sheet, draft: Draft) -> tuple[Ints, dict[str, int], list[float
     firsts = order[np.cumsum(lengths) - lengths]
     starts, name = hour[firsts].tolist(), sheet.file.base_name
     draft.notes += [f"{name} leaves out 29 February."] * bool(leaps)
-    if late := [stamps[row] for row in firsts if stamps and not dates.starts_a_year(stamps[row], hour[row])]:
+    _note_other_starts(name, starts, [stamps[row] for row in firsts] if stamps else [], draft)
+    return order, dict(zip(number, lengths.tolist(), strict=True)) if "year" in sheet.names else {}, starts
+
+
+def _note_other_starts(name: str, starts: list[float], stamps: list[str], draft: Draft) -> None:
+    """Each year's first hour, and its stamp where the hours come from stamps."""
+    if late := [stamp for stamp, hour in zip(stamps, starts, strict=False) if not dates.starts_a_year(stamp, hour)]:
         draft.notes.append(
             f"{name} starts at {some(late)}, but days, months, hours of the day and maintenance count from its "
             "first row, as if that were midnight on 1 January."
@@ -155,7 +161,6 @@ def _order(sheet: Sheet, draft: Draft) -> tuple[Ints, dict[str, int], list[float
         draft.notes.append(
             f"{name} does not number its hours from 1, but first_hour in maintenance counts rows from 1."
         )
-    return order, dict(zip(number, lengths.tolist(), strict=True)) if "year" in sheet.names else {}, starts
 
 
 def _cells(sheet: Sheet, name: str) -> list[str]:

@@ -114,7 +114,7 @@ def _fields(case: Case) -> dict[str, Any]:
     if len(case.offers) or not np.isnan([units.cost_c2, units.cost_c1, units.cost_c0]).all():
         fields["gencost"] = _costs(case)
     if len(links):
-        ends = [buses.positions(links.from_bus), buses.positions(links.to_bus)]
+        ends = list(case.link_ends)
         (at_from, at_to), (most, least) = ac.link_injections_mva(case), dc.link_limits_mw(case).reshape(2, -1)
         flows = -at_from.real, at_to.real, at_from.imag, at_to.imag, *settings.v_set[ends], 0 - least, most
         mvar = np.repeat([at_from.imag, at_to.imag], 2, axis=0)
