@@ -15,9 +15,9 @@ import numpy as np
 from scipy import sparse
 
 import adequa
+from adequa.handlers.network import as_studied
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
-from adequa.network.messages import as_studied
 from adequa.runtime.processes import ONE_THREAD
 from adequa.selection.messages import in_rows, select
 from adequa.wire.options import options_from_keywords, resolve

@@ -15,9 +15,9 @@ from threadpoolctl import threadpool_limits
 
 import adequa
 from adequa.model.case import Case
+from adequa.operations.attempt import LOOK_S
 from adequa.runtime.store import Store
 from adequa.runtime.turns import Claim, claim_next
-from adequa.studies.attempt import LOOK_S
 from adequa.studies.tasks import RUN_CHUNK, STAGES
 from adequa.v1 import case_pb2
 from adequa.wire.cases import case_from_message

@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 import adequa
+from adequa.handlers.network import as_studied
 from adequa.model.case import Case
 from adequa.model.tables import Loads
 from adequa.network.failures import outages_of
-from adequa.network.messages import as_studied
 from adequa.selection.histories import simulate
 from adequa.wire.options import options_from_keywords, resolve
 from adequa.wire.periods import period_for

@@ -23,10 +23,10 @@ if TYPE_CHECKING:
     from adequa.api.planning import compare, credit
     from adequa.api.studies import clear_market, evaluate, inspect, outages, power_flow, rank, run
     from adequa.client import Client
+    from adequa.formats.readers import load_case
+    from adequa.formats.writers import write_case, write_template
     from adequa.model.case import Case
     from adequa.model.errors import InputError, ServerError, StudyError
-    from adequa.network.readers import load_case
-    from adequa.network.writers import write_case, write_template
     from adequa.report.exports import write_tables
     from adequa.report.page import write_report
     from adequa.result import Result
@@ -39,8 +39,8 @@ _MODULES = {
     "client": "Client",
     "model.case": "Case",
     "model.errors": "InputError ServerError StudyError",
-    "network.readers": "load_case",
-    "network.writers": "write_case write_template",
+    "formats.readers": "load_case",
+    "formats.writers": "write_case write_template",
     "report.exports": "write_tables",
     "report.page": "write_report",
     "result": "Result",

@@ -13,9 +13,9 @@ from google.protobuf.message import DecodeError
 from google.rpc import error_details_pb2
 from grpc_status import rpc_status
 
+from adequa.formats.readers import CaseLike, as_case
 from adequa.model.case import Case
 from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError, Problem, ServerError
-from adequa.network.readers import CaseLike, as_case
 from adequa.report.verdict import UNFINISHED
 from adequa.result import OnProgress, Result
 from adequa.runtime.channels import FilePath, open_channel

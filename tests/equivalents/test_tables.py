@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 import adequa
 from adequa.cli.main import app
-from adequa.equivalents.table_messages import with_sound_units
+from adequa.handlers.tables import with_sound_units
 from tests.support.networks import build, line, load, unit
 from tests.support.oracles import markov_indices
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import adequa
-from adequa.evaluation.market.messages import clear_market
+from adequa.handlers.market import clear_market
 from adequa.v1.evaluation_service_pb2 import Interval
 from adequa.wire.options import options_from_keywords
 from tests.support.networks import build, line, load, unit

@@ -3,8 +3,8 @@
 import pytest
 
 import adequa
-from adequa.network.readers import read_case
-from adequa.network.readers.text import File
+from adequa.formats.readers import read_case
+from adequa.formats.readers.text import File
 
 MATPOWER = """function mpc = small  % it's a comment
 mpc.version = '2';

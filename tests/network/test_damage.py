@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 import adequa
-from adequa.network.readers.limits import FREE_BYTES, MOST_BYTES, MOST_FILES, MOST_LINES
+from adequa.formats.readers.limits import FREE_BYTES, MOST_BYTES, MOST_FILES, MOST_LINES
 from tests.network.samples import MATPOWER, raw, read, refusal
 from tests.network.test_psse import LINE_COMMUTATED, THREE_WINDINGS
 from tests.network.test_tables import CLEAN

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import adequa
-from adequa.network.readers import read_case
-from adequa.network.readers.text import File
+from adequa.formats.readers import read_case
+from adequa.formats.readers.text import File
 from tests.network.samples import notes, row
 from tests.network.test_tables import problems, read
 from tests.support.reference import shared

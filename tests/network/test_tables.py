@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import adequa
-from adequa.network.readers import read_case
-from adequa.network.readers.text import File
+from adequa.formats.readers import read_case
+from adequa.formats.readers.text import File
 from tests.support.reference import shared
 
 CLEAN = {

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import adequa
-from adequa.network.readers.plans import read_plans
+from adequa.formats.readers.plans import read_plans
 from tests.support.networks import extended, radial_pair, unit
 from tests.support.studies import assert_near
 

@@ -4,12 +4,12 @@ from collections import Counter
 
 import pytest
 
+from adequa.operations.records import Records, Stored, sweep
 from adequa.runtime.census import announce, census
 from adequa.runtime.jobs import Board, OwnershipLostError, encode_job, unwoken
 from adequa.runtime.queues import QUEUES
 from adequa.runtime.tenants import DEFAULT_TENANT, current_tenant
 from adequa.runtime.turns import Lease, claim_next
-from adequa.studies.records import Records, Stored, sweep
 from adequa.studies.tasks import STAGES
 from adequa.v1 import study_service_pb2 as pb
 from tests.support.platform import deployment

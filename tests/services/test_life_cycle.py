@@ -10,10 +10,10 @@ import pytest
 
 import adequa
 from adequa.model.errors import NotFoundError
-from adequa.network.library import CaseLibrary
+from adequa.operations.library import CaseLibrary
+from adequa.operations.records import Records
+from adequa.rpc.studies import StudyService
 from adequa.runtime.refusals import AbandonedError
-from adequa.studies.records import Records
-from adequa.studies.rpc import StudyService
 from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.jobs_pb2 import Checkpoint
 from adequa.v1.options_pb2 import StudyOptions

@@ -102,7 +102,7 @@ def test_probes_follow_redis_and_logs_are_json_with_the_study_and_no_secret(runn
     text = running.log.read_text()
     lines = [json.loads(line) for line in text.splitlines()]
     about = {line["logger"] for line in lines if line.get("study") == name.removeprefix("studies/")}
-    assert about == {"adequa.studies.rpc", "adequa.studies.dispatcher", "adequa.studies.attempt"}
+    assert about == {"adequa.rpc.studies", "adequa.operations.dispatcher", "adequa.operations.attempt"}
     assert urlsplit(running.settings["redis_url"]).password not in text
 
 

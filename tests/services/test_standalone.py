@@ -8,7 +8,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoRe
 from pytest import approx
 
 import adequa
-from adequa.network.readers import bundled_folder
+from adequa.formats.readers import bundled_folder
 from adequa.v1 import case_pb2
 from adequa.v1 import network_service_pb2 as network_pb
 from adequa.v1.case_pb2 import CaseSource

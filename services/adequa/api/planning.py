@@ -5,13 +5,13 @@ from os import PathLike
 from typing import Any
 
 from adequa.api.studies import local_runner
+from adequa.formats.readers import CaseLike, as_case
+from adequa.formats.readers.plans import read_plans
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
-from adequa.network.readers import CaseLike, as_case
-from adequa.network.readers.plans import read_plans
+from adequa.planning.comparison import compare_plans
+from adequa.planning.credit import capacity_credit
 from adequa.result import OnProgress
-from adequa.studies.comparison import compare_plans
-from adequa.studies.credit import capacity_credit
 from adequa.v1 import planning_service_pb2 as pb
 from adequa.wire.options import filled, listed, options_from_keywords
 

@@ -4,16 +4,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from adequa.evaluation.market import messages as market
-from adequa.evaluation.messages import evaluate_states
+from adequa.formats.readers import CaseLike, as_case
+from adequa.handlers import market
+from adequa.handlers.evaluation import evaluate_states
+from adequa.handlers.network import solve_power_flow, summarise
+from adequa.handlers.outages import list_outages, rank_outages
 from adequa.model.errors import InputError, Problem
-from adequa.network.messages import solve_power_flow, summarise
-from adequa.network.readers import CaseLike, as_case
+from adequa.planning.pairing import Runner
 from adequa.result import OnProgress, Result
 from adequa.runtime.processes import usable_cores
-from adequa.selection.outage_messages import list_outages, rank_outages
 from adequa.studies.local import LocalExecutor
-from adequa.studies.pairing import Runner
 from adequa.studies.pipeline import Progress, admit, now_and_then, run_study
 from adequa.v1.case_pb2 import CaseSummary
 from adequa.v1.evaluation_service_pb2 import Clearing, ClearMarketResponse, EvaluateStatesResponse, Interval

@@ -82,7 +82,7 @@ def delivery(
     from google.protobuf import json_format
 
     from adequa.cli.equivalent_tables import print_delivery
-    from adequa.equivalents.table_messages import check_same_loads, follows_one_profile
+    from adequa.handlers.tables import check_same_loads, follows_one_profile
     from adequa.model.period import Period
     from adequa.v1.equivalent_service_pb2 import DeliveryTables
     from adequa.wire.printing import to_json

@@ -44,8 +44,8 @@ def template(
     typical_outages: _Typical = False,
 ) -> None:
     """Write a case's outage table, to fill in and pass as --outage-data."""
-    from adequa.network.writers.tables import print_csv
-    from adequa.network.writers.template import grid
+    from adequa.formats.writers.tables import print_csv
+    from adequa.formats.writers.template import grid
 
     if output and Path(output).exists():
         # It may hold hours of someone's work.

@@ -16,7 +16,7 @@ from adequa.model.text import printable
 from adequa.report import destinations
 
 if TYPE_CHECKING:
-    from adequa.network.readers import CaseLike
+    from adequa.formats.readers import CaseLike
 
 Report = Annotated[Path | None, option("Also write a report, as one HTML file.", "FILE.html", "--report")]
 Exports = Annotated[

@@ -12,7 +12,7 @@ from adequa.cli.parameters import opened, option, with_flags
 from adequa.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
-    from adequa.studies.pairing import Runner
+    from adequa.planning.pairing import Runner
 
 
 @contextmanager
@@ -44,7 +44,7 @@ def credit(
     """Find a resource's capacity credit: its ELCC and its equivalent firm capacity."""
     from adequa.api.planning import credit_request
     from adequa.cli.listings import print_credit
-    from adequa.studies.credit import capacity_credit
+    from adequa.planning.credit import capacity_credit
 
     given, request = opened(case, options), credit_request(resource, metric, options)
     with _runner(server, workers) as study:
@@ -71,7 +71,7 @@ def compare(
     """Find what each of some plans saves, on the same samples."""
     from adequa.api.planning import candidates
     from adequa.cli.listings import print_comparison
-    from adequa.studies.comparison import compare_plans
+    from adequa.planning.comparison import compare_plans
     from adequa.wire.options import options_from_keywords
 
     if not (plans or against or sweep):

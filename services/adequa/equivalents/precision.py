@@ -14,12 +14,12 @@ from adequa.equivalents.reduction import Equivalent, Plan, reduce
 from adequa.equivalents.screening import Screened
 from adequa.evaluation.dc.fast import LARGE_BUSES, FastDc
 from adequa.evaluation.models import new_evaluator
+from adequa.handlers.network import as_studied
 from adequa.model.arrays import Flags, Floats
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
 from adequa.model.tally import BATCHES
 from adequa.network.failures import outages_of
-from adequa.network.messages import as_studied
 from adequa.selection import importance
 from adequa.v1.equivalent_service_pb2 import ReductionSettings
 from adequa.v1.options_pb2 import MODEL_DC, StudyOptions

@@ -1,6 +1,6 @@
 """The equivalents queue's stage: reduce a study's case first."""
 
-from adequa.equivalents.messages import reduce_case
+from adequa.handlers.reduction import reduce_case
 from adequa.model.case import Case
 from adequa.v1.equivalent_service_pb2 import ReductionSettings
 from adequa.v1.jobs_pb2 import PrepareJob, ReducedStudy

@@ -7,12 +7,17 @@ from itertools import count
 
 from prometheus_client import REGISTRY
 
-from adequa.equivalents.rpc import EquivalentService
-from adequa.evaluation.rpc import EvaluationService
-from adequa.indices.rpc import IndicesService
 from adequa.launch.startup import chosen, connect, is_sound
-from adequa.network.library import CaseLibrary
-from adequa.network.rpc import NetworkService
+from adequa.operations.dispatcher import Dispatcher
+from adequa.operations.library import CaseLibrary
+from adequa.operations.records import Records
+from adequa.rpc.equivalents import EquivalentService
+from adequa.rpc.evaluation import EvaluationService
+from adequa.rpc.indices import IndicesService
+from adequa.rpc.network import NetworkService
+from adequa.rpc.planning import PlanningService
+from adequa.rpc.selection import SelectionService
+from adequa.rpc.studies import StudyService
 from adequa.runtime.census import census
 from adequa.runtime.limits import Limits
 from adequa.runtime.logs import start_logging
@@ -22,11 +27,6 @@ from adequa.runtime.security import Security
 from adequa.runtime.server import Server, Servicer
 from adequa.runtime.settings import Settings
 from adequa.runtime.store import Store
-from adequa.selection.rpc import SelectionService
-from adequa.studies.dispatcher import Dispatcher
-from adequa.studies.planning_rpc import PlanningService
-from adequa.studies.records import Records
-from adequa.studies.rpc import StudyService
 from adequa.studies.tasks import STAGES
 
 TIDY_S = 10

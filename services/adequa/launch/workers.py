@@ -14,6 +14,7 @@ from celery.exceptions import SecurityWarning
 from celery.worker import state
 
 from adequa.launch.startup import chosen, connect
+from adequa.operations.worker import IDENTITY
 from adequa.runtime.census import announce
 from adequa.runtime.logs import start_logging
 from adequa.runtime.metrics import serve_metrics
@@ -21,7 +22,6 @@ from adequa.runtime.processes import usable_cores
 from adequa.runtime.queues import QUEUES, celery_app
 from adequa.runtime.settings import Settings
 from adequa.runtime.store import Store
-from adequa.studies.worker import IDENTITY
 
 
 def work_queues(asked: Sequence[str], settings: Settings, workers: int | None) -> None:
@@ -37,7 +37,7 @@ def work_queues(asked: Sequence[str], settings: Settings, workers: int | None) -
     os.environ[IDENTITY] = " ".join([presence.name, *queues])
     warnings.filterwarnings("ignore", category=SecurityWarning)
     print(f"Working on {', '.join(queues)} with {count} process{'es' * (count > 1)}", flush=True)
-    worker = celery_app(settings, tuple(queues), include=("adequa.studies.worker",)).Worker(
+    worker = celery_app(settings, tuple(queues), include=("adequa.operations.worker",)).Worker(
         hostname=f"{os.getpid()}@{socket.gethostname()}",
         queues=queues,
         concurrency=count,

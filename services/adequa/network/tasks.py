@@ -1,7 +1,7 @@
 """The network queue's stage: make a study's case ready."""
 
+from adequa.handlers.network import as_studied, warnings_for
 from adequa.model.case import Case
-from adequa.network.messages import as_studied, warnings_for
 from adequa.v1.jobs_pb2 import PreparedStudy, PrepareJob
 from adequa.wire.cases import case_to_message
 from adequa.wire.stage import Stage

@@ -4,8 +4,8 @@ import csv
 import io
 from pathlib import Path
 
+from adequa.formats.writers import workbook
 from adequa.model.text import no_formula, printable
-from adequa.network.writers import workbook
 from adequa.report import destinations
 from adequa.report.grids import Cell, Grid, comparison_grids, result_grids
 from adequa.result import Result, as_message

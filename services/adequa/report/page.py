@@ -8,12 +8,12 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from adequa.formats.readers import CaseLike, as_case
+from adequa.handlers.network import summarise
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
 from adequa.model.outcome import LOSS_MW
 from adequa.model.text import printable
-from adequa.network.messages import summarise
-from adequa.network.readers import CaseLike, as_case
 from adequa.report import charts, destinations, diagram, figures, tables, verdict
 from adequa.report.grids import chosen_options
 from adequa.result import Result, as_message

@@ -8,10 +8,10 @@ from typing import Protocol
 from adequa.equivalents.screening import study_buses
 from adequa.equivalents.tasks import REDUCE
 from adequa.evaluation.models import check_model, model_warnings
+from adequa.handlers.network import as_studied
 from adequa.indices.results import to_result
 from adequa.indices.tasks import MERGE
 from adequa.model.case import Case
-from adequa.network.messages import as_studied
 from adequa.network.tasks import PREPARE
 from adequa.selection.messages import check_selectable
 from adequa.selection.tasks import PLAN

@@ -1,0 +1,57 @@
+"""Which reader a case's files need, by their content."""
+
+from collections.abc import Sequence
+
+from adequa.formats.readers import archives, gmlc, matpower, pandapower, powsybl, psse, tables, workbook
+from adequa.formats.readers.text import File
+from adequa.model.draft import Draft
+from adequa.model.errors import InputError, Problem, some
+
+# Each has `recognises(file)` and `read(title, file)`, and its suffixes settle what the content does not.
+_READERS = [(pandapower, ()), (powsybl, (".uct", ".ucte")), (matpower, (".m", ".mat")), (psse, (".raw",))]
+_KNOWN = (
+    "Adequa reads MATPOWER, PSS/E RAW, pandapower JSON, CGMES, UCTE, and its own tables as a workbook or as a folder "
+    "with buses.csv, generators.csv and branches.csv"
+)
+
+
+def read(title: str, given: Sequence[File]) -> Draft:
+    files = archives.unpack(given)
+    if gmlc.recognises(files):
+        return gmlc.read(title, files)
+    if any(map(powsybl.is_cgmes, files)):
+        return powsybl.read_cgmes(title, files)
+    if len(files) == 1:
+        return _read_one(title, files[0])
+    if not any(file.stem in ("buses", "generators") for file in files):
+        cases = [file for file in files if any(reader.recognises(file) for reader, _ in _READERS)]
+        if len(cases) > 1:
+            raise InputError(Problem(title, "", f"holds several cases; give one: {some(file.name for file in cases)}"))
+        if cases:
+            draft = _read_one(title, cases[0])
+            draft.notes.append(f"Files not used: {some(file.base_name for file in files if file is not cases[0])}.")
+            return draft
+    return tables.read(title, files)
+
+
+def _read_one(title: str, file: File) -> Draft:
+    if not file.data.strip():
+        raise InputError(Problem(file.name, "", "is empty"))
+    if workbook.recognises(file):
+        return tables.read(title, workbook.sheets(file))
+    for reader, _ in _READERS:
+        if reader.recognises(file):
+            return reader.read(title, file)
+    for reader, suffixes in _READERS:
+        if file.suffix in suffixes:
+            return reader.read(title, file)
+    raise InputError(Problem(file.name, "", f"is not a case in a known format. {_KNOWN}"))
+
+
+def sheets(given: File) -> list[File]:
+    """The tables in a file that may be compressed, or a workbook."""
+    files = archives.unpack([given])
+    found = [sheet for file in files for sheet in (workbook.sheets(file) if workbook.recognises(file) else [file])]
+    if not found:
+        raise InputError(Problem(given.name, "", "holds no table"))
+    return found

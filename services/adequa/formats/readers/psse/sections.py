@@ -1,0 +1,205 @@
+"""A RAW file's sections of records."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from adequa.formats.readers.psse.layouts import VERSIONS, Layouts
+from adequa.formats.readers.psse.records import Lines, Record, split
+from adequa.formats.readers.text import File
+
+_HEADER = re.compile(r"(?:\s*+@![^\n]*+\n)*+\s*+[01][, \t]++[0-9.]++[0-9eE+., \t]*+(?:/[^\n]*+)?\n")
+_END = re.compile(r"\s*+0\s*+(?:/(.*))?")
+_SETTING = re.compile(r"\s*+[A-Z]{2,}+\s*+[, ]", re.IGNORECASE)
+# Words in a section's closing comment that say which it is. The first to match holds.
+_LABELS = [
+    ("system.wide", "system-wide"), ("switching", "switching device"), ("switched", "switched shunt"),
+    ("fixed", "fixed shunt"), ("correction", "impedance correction"), ("multi.?terminal", "multi-terminal dc"),
+    ("multi.?section", "multi-section line"), ("two.?terminal", "two-terminal dc"), ("vsc|voltage source", "vsc"),
+    ("inter.?area", "inter-area transfer"), ("induction", "induction machine"), ("non.?transformer", "branch"),
+    *((rf"\b{name}\b", name) for name in ("transformer", "branch", "generator", "load", "area", "zone", "owner")),
+    *((rf"\b{name}\b", name) for name in ("facts", "gne", "substation", "bus")),
+]  # fmt: skip
+_DESCRIPTIVE = ("area", "multi-section line", "zone", "inter-area transfer", "owner")
+# A record's further lines.
+_PARTS = {"two-terminal dc": ["converter"] * 2, "vsc": ["vsc converter"] * 2}
+
+
+@dataclass
+class Raw:
+    base_mva: float
+    # By section, each record as its lines.
+    records: dict[str, list[list[Record]]] = field(default_factory=lambda: defaultdict(list))
+    # By table number, the ratio or angle and its factor.
+    corrections: dict[int, list[tuple[float, complex]]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def single(self, section: str) -> list[Record]:
+        return [lines[0] for lines in self.records[section]]
+
+
+def recognises(file: File) -> bool:
+    """By its first line, and a line that closes a section."""
+    closes = r"^[ \t]*+0[ \t]*+(?:/|$)"
+    return bool(_HEADER.match(file.text[:10_000])) and bool(re.search(closes, file.text, re.MULTILINE))
+
+
+def read(file: File) -> Raw:
+    lines = Lines(file)
+    header = lines.record(lines.next() or [], "%IC=0 SBASE=100 %REV=0")
+    if header["IC"]:
+        raise lines.refusal("the file holds changes to another case; save the whole case", "IC")
+    if header["SBASE"] <= 0:
+        raise lines.refusal("must be above 0", "SBASE")
+    raw = Raw(header["SBASE"])
+    version = header["REV"] or _version(lines, raw)
+    if version not in VERSIONS:
+        raise lines.refusal(f"is {version}; versions {VERSIONS[0]} to {VERSIONS[-1]} are read", "REV")
+    # Two lines of title, which may be empty.
+    for _ in range(2):
+        while lines.at < len(lines.lines) and lines.lines[lines.at].startswith("@!"):
+            lines.at += 1
+        lines.at += 1
+    if version >= 34:
+        _skip_settings(lines)
+    _Sections(lines, Layouts(version, version >= 34), raw).read()
+    return raw
+
+
+def _version(lines: Lines, raw: Raw) -> int:
+    """Before version 31 it is only in the first line's comment, if anywhere."""
+    if found := re.search(r"PSS.{0,6}E[- ]*+(\d\d)|rawd(\d\d)", lines.lines[lines.at - 1], re.IGNORECASE):
+        return int(found[1] or found[2])
+    try:
+        count = len(split(lines.lines[lines.at + 2]))
+    except (IndexError, ValueError):
+        count = 0
+    if count not in (11, 13):
+        raise lines.refusal("is missing, and the bus records do not show the version; add it after SBASE", "REV")
+    version = 30 if count == 11 else 33
+    raw.notes.append(f"The file names no version; its bus records are those of version {version}.")
+    return version
+
+
+def _skip_settings(lines: Lines) -> None:
+    for at in range(lines.at, len(lines.lines)):
+        line = lines.lines[at]
+        if _END.fullmatch(line):
+            lines.at = at + 1
+            return
+        if line.strip() and not line.lstrip().startswith(("@!", "/")) and not _SETTING.match(line):
+            lines.at = at
+            return
+
+
+def _label(comment: str, word: str) -> str:
+    found = re.search(rf"{word}(.*?)(?:,|begin|$)", comment[:200].lower())
+    return next((name for pattern, name in _LABELS if found and re.search(pattern, found[1])), "")
+
+
+class _Sections:
+    def __init__(self, lines: Lines, layouts: Layouts, raw: Raw) -> None:
+        self._lines, self._layouts, self._raw, self._of = lines, layouts, raw, layouts.of_lines()
+
+    def read(self) -> None:
+        lines, done, announced = self._lines, list[str](), ""
+        while name := self._choose(done, announced):
+            start, items = lines.at, lines.next()
+            if items is None:
+                self._check_complete(done)
+                return
+            if name == "substation":
+                if items[0].upper() not in ("0", "Q"):
+                    self._raw.notes.append("Not modelled: the nodes and breakers inside substations.")
+                return
+            if name == "branch":
+                self._check_ratings(items)
+            while items[0] != "0":
+                if len(items) == 1 and items[0].upper() == "Q":
+                    return
+                self._add(name, items)
+                if (items := lines.next()) is None:
+                    raise lines.refusal(f"the file ends inside the {name} data that begin on line {start + 1}")
+            if any(item not in ("0", "") for item in items):
+                raise lines.refusal(f"a 0 ends the {name} data, and should be alone on its line")
+            done.append(name)
+            announced = _label(lines.lines[lines.at - 1], "begin")
+        while (items := lines.next()) and items[0].upper() != "Q":
+            if items != ["0"]:
+                raise lines.refusal(f"there are data after the last section of version {self._layouts.version}")
+
+    def _choose(self, done: list[str], announced: str) -> str:
+        """The next section in the version's order, unless the comments around it agree on another."""
+        order, lines = self._layouts.sections, self._lines
+        after = order.index(done[-1]) + 1 if done and done[-1] in order else 0
+        usual = next((name for name in order[after:] if name not in done), "")
+        ends = (found for at in range(lines.at, len(lines.lines)) if (found := _END.fullmatch(lines.lines[at])))
+        closing = next(ends, None)
+        named = {announced, _label(closing[1] or "", "end") if closing else ""} - {""}
+        if len(named) == 1 and (name := named.pop()) not in (*done, "system-wide"):
+            skipped = order[after : order.index(name)] if name in order else []
+            # A lost line must not pass for a section that was left out.
+            if announced or not {"bus", "load", "generator", "branch", "transformer"} & {*skipped}:
+                return name
+        return usual
+
+    def _check_complete(self, done: list[str]) -> None:
+        if "transformer" not in done:
+            raise self._lines.refusal("the file ends before its transformer data, with no Q; is it cut short?")
+        if "switched shunt" not in done:
+            self._raw.notes.append(f"The file ends after its {done[-1]} data, with no Q. Check that it is whole.")
+
+    def _check_ratings(self, items: list[str]) -> None:
+        """Where the name should be, a record in the older layout has a rating."""
+        if self._layouts.version == 34 and 6 < len(items) <= 24 and re.fullmatch(r"[0-9.eE+-]+", items[6]):
+            self._layouts = Layouts(34, twelve_ratings=False)
+            self._of = self._layouts.of_lines()
+
+    def _add(self, name: str, items: list[str]) -> None:
+        lines = self._lines
+        if name == "impedance correction":
+            self._add_correction(items)
+            return
+        if name == "gne":
+            self._skip_gne(items)
+            return
+        if name in _DESCRIPTIVE:
+            return
+        if name == "induction machine" and len(items) == 12:
+            items = items + lines.more(name) + lines.more(name)
+        record, parts = lines.record(items, self._of[name]), _PARTS.get(name, [])
+        if name == "transformer":
+            parts = ["two windings", "winding", "last winding"]
+            parts = parts if record["K"] == "0" else ["three windings", *["winding"] * 3]
+        elif name == "multi-terminal dc":
+            for _ in range(record["NCONV"] + record["NDCBS"] + record["NDCLN"]):
+                lines.more(name)
+        self._raw.records[name].append([record, *(lines.record(lines.more(name), self._of[part]) for part in parts)])
+
+    def _add_correction(self, items: list[str]) -> None:
+        """A factor of 0 ends a table. From version 34 factors are complex, and a full line continues."""
+        lines, width = self._lines, 3 if self._layouts.twelve_ratings else 2
+        points = self._raw.corrections.setdefault(lines.record(items, "%I")["I"], [])
+        items = items[1:]
+        while True:
+            numbers = [lines.number(item or "0", "correction") for item in items]
+            for at in range(0, len(numbers) - width + 1, width):
+                if not (factor := complex(*numbers[at + 1 : at + width])):
+                    return
+                points.append((numbers[at], factor))
+            start, following = lines.at, lines.next()
+            # A new table has one item more than its points take.
+            if width == 2 or not following or len(following) % 3:
+                lines.at = start
+                return
+            items = following
+
+    def _skip_gne(self, items: list[str]) -> None:
+        lines = self._lines
+        record = lines.record(items, "'NAME= - %NTERM=1")
+        counts = lines.record(items[3 + max(record["NTERM"], 0) :], "%NREAL=0 %NINTG=0 %NCHAR=0")
+        lines.more("GNE")
+        for count in counts.values():
+            while count > 0:
+                count -= len(lines.more("GNE"))
+        self._raw.records["gne"].append([record])

@@ -1,0 +1,1 @@
+"""Work that needs no study, from request messages to responses. Python and gRPC callers share it."""

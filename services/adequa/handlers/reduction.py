@@ -1,0 +1,100 @@
+"""Screening and reduction, in terms of messages."""
+
+import math
+
+from adequa.equivalents.precision import reduce_to_tolerance
+from adequa.equivalents.screening import Ranking, screen, study_buses
+from adequa.evaluation.models import check_model
+from adequa.handlers.network import as_studied
+from adequa.indices.estimates import NORMAL_QUANTILE
+from adequa.model.arrays import Texts
+from adequa.model.case import Case
+from adequa.model.errors import InputError, Problem, refuse
+from adequa.network import edits
+from adequa.network.powerflow import operating_point
+from adequa.network.zones import without_zones
+from adequa.selection.messages import check_selectable
+from adequa.v1 import equivalent_service_pb2 as pb
+from adequa.v1.options_pb2 import StudyOptions
+from adequa.v1.result_pb2 import Estimate, Reduction
+from adequa.wire.cases import case_to_message
+from adequa.wire.columns import rows
+from adequa.wire.options import is_ac, resolve, word
+
+_TOLERANCE, _MOST_SAMPLES = 0.01, 200_000
+_COUNTS = ("keep_generators", "keep_loads", "keep_branches")
+
+
+def screen_case(given: Case, study_area: str) -> pb.Screening:
+    case = given.in_service().sorted()
+    found = screen(case, study_buses(case, study_area))
+
+    def ranked(ranking: Ranking, names: Texts) -> list[pb.RankedElement]:
+        important = [place < ranking.knee for place in range(len(ranking.rows))]
+        return rows(
+            pb.RankedElement,
+            id=names[ranking.rows],
+            rank=ranking.rank,
+            size_mw=ranking.size_mw,
+            unavailability=ranking.unavailability,
+            important=important,
+        )
+
+    return pb.Screening(
+        study_buses=case.buses.id[found.inside],
+        ties=case.branches.id[found.ties],
+        generators=ranked(found.generators, case.buses.id),
+        loads=ranked(found.loads, case.buses.id),
+        branches=ranked(found.branches, case.branches.id),
+    )
+
+
+def reduce_case(given: Case, asked: StudyOptions, settings: pb.ReductionSettings) -> tuple[Case, pb.ReduceCaseResponse]:
+    options = resolve(asked, given)
+    refuse(Problem("", name, "must not be negative") for name in _COUNTS if getattr(settings, name) < 0)
+    if settings.HasField("tolerance") and not settings.tolerance > 0:
+        raise InputError(Problem("", "tolerance", f"must be above 0, not {settings.tolerance:g}"))
+    if options.samples > _MOST_SAMPLES:
+        raise InputError(Problem("", "samples", f"must be at most {_MOST_SAMPLES:,} here"))
+    whole = edits.with_rating(given.in_service().sorted(), word(options, "rating"))
+    inside = study_buses(whole, options.study_area)
+    check_selectable(as_studied(whole, options), options)
+    check_model(as_studied(whole, options), options)
+    solved = operating_point(without_zones(whole)).converged
+    if is_ac(options) and not solved:
+        raise InputError(Problem("", "model", "an AC equivalent needs a power flow that converges with nothing out"))
+    tolerance = settings.tolerance or (math.inf if any(map(settings.HasField, _COUNTS)) else _TOLERANCE)
+    measured = reduce_to_tolerance(whole, screen(whole, inside), options, settings, tolerance)
+    case, error = measured.equivalent.case, measured.error
+    warnings = {
+        "The base power flow does not converge, so the equivalent is good for DC alone.": not solved,
+        "Low-ranked elements outside never fail here, which understates the risk.": settings.reliable_outside,
+        "The study area lost no load in the samples, so the equivalent's error is unknown.": math.isnan(error),
+        f"The equivalent's error is {error:.1%}, above the tolerance of {tolerance:.1%}.": error > tolerance,
+    }
+    reduction = Reduction(
+        study_buses=whole.buses.id[inside],
+        buses_before=len(whole.buses),
+        buses_removed=len(whole.buses) - len(case.buses),
+        zones=len(case.zones[0]),
+        limits=len(case.limits),
+        mean_error=_error(*measured.mean_error),
+        weighted_error=_error(*measured.weighted_error),
+        samples=measured.samples,
+        rounds=measured.rounds,
+        speed_up=measured.speed_up,
+    )
+    return case, pb.ReduceCaseResponse(
+        equivalent=case_to_message(case),
+        reduction=reduction,
+        warnings=[text for text, holds in warnings.items() if holds],
+    )
+
+
+def _error(value: float, error: float) -> Estimate | None:
+    margin = NORMAL_QUANTILE * error
+    return (
+        None
+        if math.isnan(value)
+        else Estimate(value=value, standard_error=error, lower=max(value - margin, 0), upper=value + margin)
+    )

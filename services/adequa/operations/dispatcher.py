@@ -1,0 +1,127 @@
+"""The dispatcher, which runs in every replica of the study service.
+
+It takes a lease on each open study that has none, and drives the pipeline for it in a thread. It
+keeps nothing of its own: when it dies, or loses Redis, whoever next takes the lease carries on from
+the study's checkpoint.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+
+import redis
+
+from adequa.model.errors import InputError, StudyError
+from adequa.operations.records import Holding, sweep
+from adequa.operations.remote import CeleryExecutor
+from adequa.runtime.cases import DecodedCases
+from adequa.runtime.jobs import Board, OwnershipLostError, digest, unwoken
+from adequa.runtime.limits import check_states
+from adequa.runtime.logs import current_study
+from adequa.runtime.queues import celery_app, wake
+from adequa.runtime.refusals import LimitError
+from adequa.runtime.store import Store
+from adequa.studies.pipeline import Progress, now_and_then, run_study
+from adequa.studies.tasks import STAGES
+from adequa.v1 import study_service_pb2 as pb
+
+_log = logging.getLogger(__name__)
+# Further studies wait their turn, or go to another replica.
+_MOST_ACTIVE = 2000
+# Few at a time, so that replicas share the studies of one that has died.
+_TAKEN_AT_ONCE = 32
+
+
+class Dispatcher:
+    def __init__(self, store: Store) -> None:
+        self._store, self._cases = store, DecodedCases()
+        self._app = celery_app(store.settings, tuple(STAGES))
+        self._active: dict[Holding, threading.Thread] = {}
+        self._wake, self._stopping = threading.Event(), threading.Event()
+        self._thread = threading.Thread(target=self._watch, name="dispatcher", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def wake(self) -> None:
+        self._wake.set()
+
+    def stop(self) -> None:
+        """Hand the studies back, so that another replica need not wait for their leases to lapse."""
+        self._stopping.set()
+        self.wake()
+        self._thread.join(5)
+        with suppress(redis.RedisError):
+            for holding in self._active:
+                holding.release()
+
+    def _watch(self) -> None:
+        pause_s, woken = min(0.5, self._store.settings.lease_s / 4), 0.0
+        while not self._stopping.is_set():
+            self._wake.clear()
+            try:
+                self._hold_studies()
+                if time.monotonic() >= woken + pause_s:
+                    woken = time.monotonic()
+                    for queue, count in unwoken(self._store).items():
+                        wake(self._app, queue, min(count, 200))
+            except redis.RedisError:
+                pass
+            except Exception:
+                # If this thread ended, the replica would look healthy and run nothing.
+                _log.exception("A sweep failed")
+            self._wake.wait(pause_s)
+
+    def _hold_studies(self) -> None:
+        for holding in [holding for holding, thread in self._active.items() if not thread.is_alive()]:
+            holding.release()
+            del self._active[holding]
+        held = {holding.study_id: holding.token for holding in self._active}
+        taken, late = sweep(self._store, held, min(_MOST_ACTIVE - len(held), _TAKEN_AT_ONCE))
+        for study_id in late:
+            _log.warning("Failed: its deadline passed", extra={"study": study_id})
+        for holding in taken:
+            thread = threading.Thread(target=self._drive, args=(holding,), name=holding.study_id, daemon=True)
+            thread.start()
+            self._active[holding] = thread
+        if len(taken) == _TAKEN_AT_ONCE:
+            self.wake()
+
+    def _drive(self, holding: Holding) -> None:
+        current_study.set(holding.study_id)
+        try:
+            self._run(holding)
+            _log.info("Succeeded")
+        except OwnershipLostError:
+            pass
+        except redis.RedisError as error:
+            _log.warning("Set aside until Redis is back: %s", error)
+        except Exception as error:
+            foreseen = isinstance(error, InputError | StudyError | LimitError)
+            _log.warning("Failed: %s", error, exc_info=not foreseen)
+            with suppress(OwnershipLostError, redis.RedisError):
+                holding.fail(error)
+
+    def _run(self, holding: Holding) -> None:
+        stored = holding.stored()
+        study, case = stored.study, self._cases.get(digest(stored.case), lambda: stored.case)
+        executor = CeleryExecutor(self._app, Board(self._store, holding.study_id, holding.token), self._stopping)
+        shown: Progress | None = None
+
+        def steps() -> Iterator[Progress]:
+            for step in run_study(case, study.options, executor, stored.checkpoint):
+                check_states(self._store.settings, step.checkpoint.round.stop, "options")
+                yield step
+
+        def save(step: Progress, state: pb.StudyState = pb.STUDY_STATE_RUNNING) -> None:
+            nonlocal shown
+            if step is not shown:
+                study.result.CopyFrom(step.result())
+            study.state, shown = state, step
+            running = state == pb.STUDY_STATE_RUNNING
+            study.expected_states = step.checkpoint.round.expected_states if running else study.result.work.states
+            holding.save(study, step.checkpoint)
+
+        save(now_and_then(steps(), save), pb.STUDY_STATE_SUCCEEDED)

@@ -1,0 +1,56 @@
+"""The Celery task, which claims jobs in turn and attempts them."""
+
+import os
+import time
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+import billiard.util
+import redis
+from celery import shared_task
+from celery.signals import setup_logging, worker_process_init
+
+from adequa.runtime.logs import current_study, start_logging
+from adequa.runtime.queues import TASK
+from adequa.runtime.settings import load_settings
+from adequa.runtime.store import Store
+from adequa.runtime.turns import claim_next
+
+# How the main process tells its pool who they are: its id, and then its queues in the order to try them.
+IDENTITY = "ADEQUA_WORKER_IDENTITY"
+# A task goes from job to job for this long, which spares a busy deployment nearly all its messages.
+_TURN_S = 10
+
+
+@cache
+def _store() -> Store:
+    return Store(load_settings())
+
+
+@setup_logging.connect
+def _start_logging(**_: Any) -> None:
+    """In place of Celery's own set-up."""
+    start_logging(load_settings())
+    billiard.util.get_logger().propagate = True
+
+
+@worker_process_init.connect
+def _load_solvers(**_: Any) -> None:
+    """Only in the pool: the main process is smaller without them, and starts sooner."""
+    start_logging(load_settings())
+    import_module("adequa.operations.attempt")
+
+
+@shared_task(name=TASK)
+def take_turns() -> None:
+    from adequa.operations.attempt import Attempt
+
+    worker, *queues = os.environ[IDENTITY].split()
+    until = time.monotonic() + _TURN_S
+    # A job that is dropped here comes back when its lease lapses.
+    with suppress(redis.RedisError):
+        while time.monotonic() < until and (claim := claim_next(_store(), worker, queues)):
+            current_study.set(claim.study_id)
+            Attempt(claim).finish()

@@ -1,0 +1,22 @@
+"""The evaluation service. It answers in its own process, so that one state costs no trip through a queue."""
+
+from typing import Any
+
+from adequa.handlers.evaluation import evaluate_states
+from adequa.handlers.market import clear_market
+from adequa.operations.library import CaseLibrary
+from adequa.v1 import evaluation_service_pb2 as pb
+
+
+class EvaluationService:
+    DESCRIPTOR = pb.DESCRIPTOR.services_by_name["EvaluationService"]
+
+    def __init__(self, cases: CaseLibrary) -> None:
+        self._cases = cases
+
+    def EvaluateStates(self, request: pb.EvaluateStatesRequest, context: Any) -> pb.EvaluateStatesResponse:
+        case = self._cases.resolve(request.case)
+        return evaluate_states(case, request.options, request.states, explain=request.explain)
+
+    def ClearMarket(self, request: pb.ClearMarketRequest, context: Any) -> pb.ClearMarketResponse:
+        return clear_market(self._cases.resolve(request.case), request.options, request.intervals)
