@@ -4,7 +4,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import adequa
-from adequa.evaluation.opf.shedding import AC, LINEAR_AC, Model, OptimalShedding
+from adequa.evaluation.ac.shedding import AC, LINEAR_AC, AcModel, OptimalShedding
 from adequa.evaluation.remedies import EVERY_REMEDY
 from adequa.evaluation.shedding import Rule
 from adequa.model.case import Case
@@ -18,7 +18,7 @@ from benchmarks.peers import Pandapower
 PEER_STATES = 100
 
 
-def ms_per_state(case: Case, model: Model, states: StateBatch) -> float:
+def ms_per_state(case: Case, model: AcModel, states: StateBatch) -> float:
     seconds = best_time(lambda: OptimalShedding(case, Rule.pro_rata(case), model, EVERY_REMEDY).evaluate(states), 2)
     return 1e3 * seconds / len(states)
 
@@ -26,7 +26,7 @@ def ms_per_state(case: Case, model: Model, states: StateBatch) -> float:
 def rows() -> list[list[str]]:
     case = adequa.load_case("rts79")
     listed = enumerate_states(outages_of(case), Depth(3), 1e-6, True)
-    every = listed.take(np.arange(len(listed))).states()
+    every = listed.take(np.arange(len(listed))).batch()
     some = every.take(np.random.default_rng(0).choice(len(every), PEER_STATES, replace=False))
     peer = Pandapower(case)
     peer_ms = 1e3 * best_time(lambda: peer.shed_mw(some, ac=True), 1) / len(some)

@@ -15,13 +15,11 @@ import numpy as np
 from scipy import sparse
 
 import adequa
-from adequa.handlers.network import as_studied
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
 from adequa.runtime.processes import ONE_THREAD
-from adequa.selection.messages import in_rows, select
 from adequa.wire.options import options_from_keywords, resolve
-from adequa.wire.periods import period_for
+from adequa.wire.settings import as_studied, method_for
 
 Found = TypeVar("Found")
 PROFILE_STUDIES: dict[str, tuple[str, dict[str, float]]] = {
@@ -142,7 +140,8 @@ def plain_samples(case: Case, count: int, **options: Any) -> tuple[Case, StateBa
     """The case as it is studied, and the first states that a study with no variance reduction draws."""
     resolved = resolve(options_from_keywords(variance_reduction="none", **options), case)
     studied = as_studied(case, resolved)
-    return studied, in_rows(period_for(studied, resolved), select(studied, resolved, np.arange(count)))
+    method = method_for(studied, resolved)
+    return studied, method.system.period.conditions(method.stream()[1](np.arange(count)))
 
 
 def baseline_seconds(case: Case, states: StateBatch, repeats: int = 3) -> tuple[float, np.ndarray]:

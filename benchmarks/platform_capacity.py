@@ -18,7 +18,7 @@ from adequa.model.case import Case
 from adequa.operations.attempt import LOOK_S
 from adequa.runtime.store import Store
 from adequa.runtime.turns import Claim, claim_next
-from adequa.studies.tasks import RUN_CHUNK, STAGES
+from adequa.studies.stages import RUN_CHUNK, STAGES
 from adequa.v1 import case_pb2
 from adequa.wire.cases import case_from_message
 from benchmarks.harness import best_time, print_table

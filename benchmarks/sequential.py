@@ -9,15 +9,15 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from adequa.wire.periods import period_for
 
 import adequa
-from adequa.handlers.network import as_studied
 from adequa.model.case import Case
 from adequa.model.tables import Loads
 from adequa.network.failures import outages_of
 from adequa.selection.histories import simulate
 from adequa.wire.options import options_from_keywords, resolve
-from adequa.wire.periods import period_for
+from adequa.wire.settings import as_studied
 from benchmarks.harness import baseline_seconds, print_table, timed
 
 GMLC = Path(os.environ.get("RTS_GMLC", Path(__file__).parents[2] / "shared/systems/rts-gmlc"))

@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import grpc
 from google.protobuf.message import DecodeError
@@ -23,6 +23,7 @@ from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.case_pb2 import CaseSource
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
 from adequa.wire.cases import case_from_message, case_to_message
+from adequa.wire.keywords import HandledOptions, Handling, SubmitOptions, documented
 from adequa.wire.options import options_from_keywords, word, words
 from adequa.wire.problems import reported_error
 
@@ -62,7 +63,8 @@ class Client:
         self.address = address
         self.channel = open_channel(address, token=token, ca=ca, cert=cert, key=key)
         self._stub = StudyServiceStub(self.channel)
-        self._patience_s, self._answered = patience_s, False
+        self._patience_s = patience_s
+        self._answered = False
 
     def close(self) -> None:
         self.channel.close()
@@ -73,7 +75,8 @@ class Client:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def run(self, case: CaseLike, *, progress: OnProgress | None = None, **options: Any) -> Result:
+    @documented
+    def run(self, case: CaseLike, *, progress: OnProgress | None = None, **options: Unpack[SubmitOptions]) -> Result:
         """Like `adequa.run`, and with the same figures. It takes `submit`'s keywords too. Ctrl-C cancels the study."""
         return self.see_through(self.submit(case, **options).name, progress)
 
@@ -86,17 +89,20 @@ class Client:
                 self._stub.CancelStudy(pb.CancelStudyRequest(name=name), timeout=5)
             raise
 
-    def submit(self, case: CaseLike, *, request_id: str = "", **options: Any) -> pb.Study:
+    @documented
+    def submit(self, case: CaseLike, *, request_id: str = "", **options: Unpack[HandledOptions]) -> pb.Study:
         """Start a study and return at once. `case` may also be a stored case's name, "cases/ID". Beside the
         study's options go `labels`, `priority` (low, normal or high), `timeout_s` and `retention_s`."""
-        handling = _handling(**{name: options.pop(name) for name in _HANDLING if name in options})
+        keywords: dict[str, Any] = dict(options)
+        handling = _handling(**{name: keywords.pop(name) for name in _HANDLING if name in keywords})
         if isinstance(case, str) and case.startswith("cases/") and not Path(case).exists():
             source = CaseSource(name=case)
         else:
             source = CaseSource(content=case_to_message(as_case(case)))
-        request = pb.CreateStudyRequest(case=source, options=options_from_keywords(**options), handling=handling)
+        request = pb.CreateStudyRequest(case=source, options=options_from_keywords(**keywords), handling=handling)
         return self._create(self._stub.CreateStudy, request, request_id)
 
+    @documented
     def extend(
         self,
         name: str,
@@ -105,7 +111,7 @@ class Client:
         samples: int | None = None,
         years: int | None = None,
         request_id: str = "",
-        **handling: Any,
+        **handling: Unpack[Handling],
     ) -> pb.Study:
         """Start a study that carries on from where this one ended, to a new target or else to its own."""
         targets = options_from_keywords(cov=cov, samples=samples, years=years).ListFields()
@@ -137,7 +143,9 @@ class Client:
             study.result.warnings.insert(0, f"{UNFINISHED} (its state is {state}): these are its figures so far.")
         return Result(study.result), case_from_message(archive.case)
 
-    def import_study(self, file: FilePath, *, request_id: str = "", **handling: Any) -> pb.Study:
+    @documented
+    def import_study(self, file: FilePath, *, request_id: str = "", **handling: Unpack[Handling]) -> pb.Study:
+        """Take in a file that `export_study` wrote."""
         try:
             archive = pb.StudyArchive.FromString(Path(file).read_bytes())
         except OSError as error:
@@ -167,7 +175,9 @@ class Client:
             stream = self._stub.WatchStudy(pb.WatchStudyRequest(name=name, after_revision=after_revision))
             try:
                 for study in stream:
-                    self._answered, absent_since, after_revision = True, None, study.revision
+                    self._answered = True
+                    absent_since = None
+                    after_revision = study.revision
                     yield study
                     if study.state not in (pb.STUDY_STATE_QUEUED, pb.STUDY_STATE_RUNNING):
                         return
@@ -260,7 +270,8 @@ def _number(enum: Any, field: str, word: str | None) -> Any:
 
 
 def _problems(error: Any) -> list[Problem]:
-    status, violations = rpc_status.from_call(error), error_details_pb2.BadRequest()
+    status = rpc_status.from_call(error)
+    violations = error_details_pb2.BadRequest()
     for detail in status.details if status else ():
         detail.Unpack(violations)
     found = [Problem("", violation.field, violation.description) for violation in violations.field_violations]

@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 import adequa
+from adequa.evaluation.ac.shedding import AC, LINEAR_AC, OptimalShedding
 from adequa.evaluation.curves import trace
-from adequa.evaluation.opf.shedding import AC, LINEAR_AC, OptimalShedding
 from adequa.evaluation.remedies import EVERY_REMEDY
 from adequa.evaluation.shedding import Rule
 from adequa.model.spans import Levels

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import sparse
 
 from adequa.evaluation.curves import trace
 from adequa.evaluation.dc.fast import FastDc
+from adequa.evaluation.evaluator import Traits
 from adequa.evaluation.shedding import Rule
-from adequa.indices.tallies import loses_load, sum_by
-from adequa.model.outcome import Traits
+from adequa.indices.values import buses_losing_load, summing
 from adequa.model.spans import Levels
 from tests.support.networks import random_network, random_states
 
@@ -32,7 +33,8 @@ def test_a_traced_curve_equals_evaluating_every_level(seed):
 
     state, level = np.divmod(np.arange(len(states) * len(levels)), len(levels))
     every = FastDc(case, rule).evaluate(states.take(state).at_scale(states.load_scale[state] * levels.scale[level]))
-    for quantity in (lambda shed_mw: shed_mw, lambda shed_mw: loses_load(case, shed_mw)):
-        expected = sum_by(state, levels.share[level], quantity(every.shed_mw), len(states))
-        assert sum_by(spans.state, spans.share, quantity(spans.shed_mw), len(states)) == approx(expected, abs=1e-6)
+    for quantity in (lambda shed_mw: shed_mw, lambda shed_mw: buses_losing_load(case, shed_mw)):
+        expected = summing(state, levels.share[level], len(states)) @ quantity(sparse.csr_array(every.shed_mw))
+        found = summing(spans.state, spans.share, len(states)) @ quantity(spans.shed_mw)
+        assert found.toarray() == approx(expected.toarray(), abs=1e-6)
     assert evaluator.states < len(state) / 6

@@ -11,9 +11,8 @@ import adequa
 from adequa.model.arrays import distinct_rows
 from adequa.network.failures import outages_of
 from adequa.selection.enumeration import Depth, best_first, enumerate_states
-from adequa.selection.messages import in_rows, select
 from adequa.wire.options import options_from_keywords, resolve
-from adequa.wire.periods import period_for
+from adequa.wire.settings import method_for
 from tests.support.networks import build, line, random_network, shuffled, unit
 from tests.support.sampling import sampled_states
 
@@ -24,7 +23,8 @@ def histories(case):
 
 def plain_samples(case, seed, start, stop):
     options = resolve(options_from_keywords(seed=seed, variance_reduction="none"), case)
-    return in_rows(period_for(case, options), select(case, options, np.arange(start, stop)))
+    method = method_for(case, options)
+    return method.system.period.conditions(method.stream()[1](np.arange(start, stop)))
 
 
 def units_out(*chances):
@@ -81,7 +81,7 @@ def test_enumeration_lists_exactly_the_states_asked_for(chances, order, least):
             enumerate_states(*asked)
         return
     listed = enumerate_states(*asked)
-    states = listed.take(np.arange(len(listed))).states()
+    states = listed.take(np.arange(len(listed))).batch()
     assert len(states) == len(expected)
     assert dict(zip(map(tuple, states.out(case).tolist()), states.weight, strict=True)) == approx(expected)
 

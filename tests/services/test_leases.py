@@ -10,7 +10,7 @@ from adequa.runtime.jobs import Board, OwnershipLostError, encode_job, unwoken
 from adequa.runtime.queues import QUEUES
 from adequa.runtime.tenants import DEFAULT_TENANT, current_tenant
 from adequa.runtime.turns import Lease, claim_next
-from adequa.studies.tasks import STAGES
+from adequa.studies.stages import STAGES
 from adequa.v1 import study_service_pb2 as pb
 from tests.support.platform import deployment
 

@@ -10,14 +10,11 @@ from scipy import stats
 import adequa
 from adequa.evaluation.chronology.screening import shedding_pieces
 from adequa.evaluation.dc.plain import PlainDc
-from adequa.evaluation.models import new_evaluator, rule_for
-from adequa.network.failures import outages_of
 from adequa.selection.histories import simulate
 from adequa.v1 import result_pb2
-from adequa.wire.options import options_from_keywords, resolve
-from adequa.wire.periods import period_for
 from tests.support.networks import build, line, load, random_network, unit
 from tests.support.reference import shared
+from tests.support.sampling import system_of
 from tests.support.studies import assert_near
 
 
@@ -99,11 +96,11 @@ def test_screening_finds_what_solving_every_hour_does(seed):
             rows["branches"] = [row | {"rate_mw": 0, "failure_rate_per_yr": 500} for row in rows["branches"]]
         rows["loads"][0]["series"], rows["generators"][0]["series"] = "own", "wind"
         case = build(profile=case.profile, series={name: rng.random(40) for name in ("own", "wind")}, **rows)
-    options = resolve(options_from_keywords(method="sequential"), case)
-    timeline = simulate(outages_of(case), period_for(case, options), seed, np.arange(4))
-    pieces, spans = shedding_pieces(timeline, new_evaluator(case, options), by_hour=True)
+    system = system_of(case, method="sequential")
+    timeline = simulate(system.outages, system.period, seed, np.arange(4))
+    pieces, spans = shedding_pieces(timeline, system.new_evaluator(), by_hour=True)
     every = timeline.pieces(np.arange(len(timeline.state)), by_hour=True)
-    plain = PlainDc(case, rule_for(case, options)).evaluate(timeline.states_in(every))
+    plain = PlainDc(case, system.rule).evaluate(timeline.states_in(every))
     assert (pieces.end - pieces.start) @ spans.shed_mw == approx((every.end - every.start) @ plain.shed_mw, abs=0.01)
 
 

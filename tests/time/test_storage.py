@@ -6,13 +6,11 @@ from pytest import approx
 
 import adequa
 from adequa.evaluation.chronology.screening import shedding_pieces
-from adequa.evaluation.chronology.storage import Stores, with_chargers
-from adequa.evaluation.models import new_evaluator, rule_for
-from adequa.network.failures import outages_of
+from adequa.evaluation.chronology.storage import Stores
+from adequa.evaluation.chronology.store_dispatch import StoreDispatch
 from adequa.selection.histories import simulate
-from adequa.wire.options import options_from_keywords, resolve
-from adequa.wire.periods import period_for
 from tests.support.networks import build, extended, line, load, random_network, unit
+from tests.support.sampling import system_of
 
 
 def unserved_mwh(loads_mw, *stores, rate_mw=0, model="dc"):
@@ -76,11 +74,11 @@ def test_energy_is_conserved(seed):
         unit("S2", 3, 30, energy_mwh=40, charge_mw=30, efficiency=0.9),
     ]
     case = extended(random_network(seed, buses=5, shifts=False, hours=60), generators=stores)
-    options = resolve(options_from_keywords(method="sequential"), case)
-    timeline = simulate(outages_of(case), period_for(case, options), seed, np.arange(1))
-    evaluator, charging = (new_evaluator(one, options) for one in (case, with_chargers(case)))
+    system = system_of(case, method="sequential")
+    timeline = simulate(system.outages, system.period, seed, np.arange(1))
+    evaluator = system.new_evaluator()
     short, idle = shedding_pieces(timeline, evaluator, by_hour=True)
-    done = Stores(timeline, evaluator, charging, rule_for(case, options).cost).operate(short, idle)
+    done = Stores(timeline, StoreDispatch(system, evaluator)).operate(short, idle)
 
     hours = done.pieces.end - done.pieces.start
     drawn_mwh = hours[:, None] * done.output_mw * np.where(done.output_mw < 0, [0.8, 0.9], 1)

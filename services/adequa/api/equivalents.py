@@ -1,7 +1,7 @@
 """Reduced networks, and tables that stand in for generation and transmission."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Unpack
 
 from adequa.formats.readers import CaseLike, as_case
 from adequa.handlers import reduction
@@ -9,6 +9,7 @@ from adequa.handlers import tables as equivalent_tables
 from adequa.model.case import Case
 from adequa.v1 import equivalent_service_pb2 as pb
 from adequa.v1.network_tables_pb2 import Contract
+from adequa.wire.keywords import Options, ReductionOptions, documented
 from adequa.wire.options import filled, listed, options_from_keywords
 
 
@@ -17,10 +18,14 @@ def screen(case: CaseLike, study_area: str | Iterable[str]) -> pb.Screening:
     return reduction.screen_case(as_case(case), ",".join(listed(study_area)))
 
 
-def equivalent(case: CaseLike, study_area: str | Iterable[str], **options: Any) -> tuple[Case, pb.ReduceCaseResponse]:
+@documented
+def equivalent(
+    case: CaseLike, study_area: str | Iterable[str], **options: Unpack[ReductionOptions]
+) -> tuple[Case, pb.ReduceCaseResponse]:
     """The case with the outside reduced, and the error of that. The keywords are those of `adequa equivalent`."""
-    settings = {name: options.pop(name, None) for name in pb.ReductionSettings.DESCRIPTOR.fields_by_name}
-    asked = options_from_keywords(study_area=study_area, **options)
+    keywords = dict(options)
+    settings = {name: keywords.pop(name, None) for name in pb.ReductionSettings.DESCRIPTOR.fields_by_name}
+    asked = options_from_keywords(study_area=study_area, **keywords)
     return reduction.reduce_case(as_case(case), asked, filled(pb.ReductionSettings(), **settings))
 
 
@@ -29,7 +34,8 @@ def capacity_tables(case: CaseLike, *, step_mw: float = 0, generators: str | Ite
     return equivalent_tables.capacity_tables(as_case(case), step_mw, listed(generators))
 
 
-def delivery_tables(case: CaseLike, *, system_wide: bool = False, **options: Any) -> pb.DeliveryTables:
+@documented
+def delivery_tables(case: CaseLike, *, system_wide: bool = False, **options: Unpack[Options]) -> pb.DeliveryTables:
     """What the network can deliver to each load point, over its branch outages."""
     return equivalent_tables.delivery_tables(as_case(case), options_from_keywords(**options), system_wide)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from typing import Any
+from typing import Any, Unpack
 
 from adequa.api.studies import local_runner
 from adequa.formats.readers import CaseLike, as_case
@@ -13,11 +13,13 @@ from adequa.planning.comparison import compare_plans
 from adequa.planning.credit import capacity_credit
 from adequa.result import OnProgress
 from adequa.v1 import planning_service_pb2 as pb
+from adequa.wire.keywords import Options, documented
 from adequa.wire.options import filled, listed, options_from_keywords
 
 Plans = str | PathLike[str] | Mapping[str, CaseLike]
 
 
+@documented
 def credit(
     case: CaseLike,
     resource: str | Iterable[str],
@@ -25,7 +27,7 @@ def credit(
     metric: str | None = None,
     workers: int | None = None,
     progress: OnProgress | None = None,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> pb.Credit:
     """The ELCC and the equivalent firm capacity of some of a case's generators. `metric` is eens or lole."""
     request = credit_request(resource, metric, options)
@@ -41,6 +43,7 @@ def credit_request(
     )
 
 
+@documented
 def compare(
     case: CaseLike,
     plans: Plans | None = None,
@@ -49,7 +52,7 @@ def compare(
     sweep: Mapping[str, Sequence[Any]] | None = None,
     workers: int | None = None,
     progress: OnProgress | None = None,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> pb.Comparison:
     """What each plan saves against the case. `plans` is a table of edits, or cases by name with their `costs`.
     `sweep` gives values of options, such as {"load_scale": [0.9, 1.1]}."""

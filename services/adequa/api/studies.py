@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Unpack
 
 from adequa.formats.readers import CaseLike, as_case
 from adequa.handlers import market
@@ -20,10 +20,14 @@ from adequa.v1.evaluation_service_pb2 import Clearing, ClearMarketResponse, Eval
 from adequa.v1.network_service_pb2 import SolvePowerFlowResponse
 from adequa.v1.selection_service_pb2 import ListOutagesResponse, RankOutagesRequest, RankOutagesResponse
 from adequa.v1.state_pb2 import Outcome, State
+from adequa.wire.keywords import Options, Selection, documented
 from adequa.wire.options import filled, listed, options_from_keywords
 
 
-def run(case: CaseLike, *, workers: int | None = None, progress: OnProgress | None = None, **options: Any) -> Result:
+@documented
+def run(
+    case: CaseLike, *, workers: int | None = None, progress: OnProgress | None = None, **options: Unpack[Options]
+) -> Result:
     """Study a case: `run("rts79", method="enumerate", order=3, load="peak")`.
 
     The options are those of `adequa run`, with underscores. `workers` defaults to the machine's cores,
@@ -48,7 +52,8 @@ def local_runner(workers: int | None, progress: OnProgress | None = None) -> Ite
         yield lambda case, options: now_and_then(run_study(case, admit(case, options), executor), report).result()
 
 
-def evaluate(case: CaseLike, out: str | Iterable[str] = (), **options: Any) -> Outcome:
+@documented
+def evaluate(case: CaseLike, out: str | Iterable[str] = (), **options: Unpack[Options]) -> Outcome:
     """One state, with the generators and branches in `out` out: what is violated, done and shed."""
     return evaluate_with_warnings(case, out, options).outcomes[0]
 
@@ -61,7 +66,8 @@ def evaluate_with_warnings(
     )
 
 
-def clear_market(case: CaseLike, out: str | Iterable[str] = (), **options: Any) -> Clearing:
+@documented
+def clear_market(case: CaseLike, out: str | Iterable[str] = (), **options: Unpack[Options]) -> Clearing:
     """The dispatch of least cost in one state, with its congestion and nodal prices."""
     return clear_with_warnings(case, out, options).clearings[0]
 
@@ -83,13 +89,20 @@ def _state(out: str | Iterable[str], load_scale: float = 1) -> State:
     return State(out=listed(out) if isinstance(out, str) else map(str, out), load_scale=load_scale)
 
 
-def outages(case: CaseLike, **options: Any) -> ListOutagesResponse:
+@documented
+def outages(case: CaseLike, **options: Unpack[Options]) -> ListOutagesResponse:
     """Every outage event of a case, with its probability and all that it takes out."""
     return list_outages(as_case(case), options_from_keywords(**options))
 
 
+@documented
 def rank(
-    case: CaseLike, *, method: str | None = None, index: str | None = None, exponent: int = 1, **options: Any
+    case: CaseLike,
+    *,
+    method: str | None = None,
+    index: str | None = None,
+    exponent: int = 1,
+    **options: Unpack[Selection],
 ) -> RankOutagesResponse:
     """Single outages and listed contingencies, worst first. `method` is state-linearisation,
     index-linearisation or power-flow; `index` is both, current, voltage or margin."""

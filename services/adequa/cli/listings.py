@@ -71,7 +71,8 @@ def print_credit(found: Credit, as_json: bool) -> None:
 def print_comparison(found: Comparison, as_json: bool) -> None:
     if printed_as_json(found, as_json):
         return
-    base, headings = found.base.system, ["Plan", "EENS MWh", "Saved", "from", "to", "LOLE saved, h", "Cost saved, $"]
+    base = found.base.system
+    headings = ["Plan", "EENS MWh", "Saved", "from", "to", "LOLE saved, h", "Cost saved, $"]
     show(f"The base case has LOLE {with_error(base.lole_h)} h and EENS {with_error(base.eens_mwh)} MWh.")
     rows = [
         [

@@ -13,7 +13,8 @@ from adequa.cli.terminal import complain
 from adequa.model.errors import InputError, ServerError, StudyError
 from adequa.version import __version__
 
-BAD_INPUT, OTHER_FAILURE = 2, 1
+BAD_INPUT = 2
+OTHER_FAILURE = 1
 
 
 class _Commands(TyperGroup):

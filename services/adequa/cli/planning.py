@@ -46,7 +46,8 @@ def credit(
     from adequa.cli.listings import print_credit
     from adequa.planning.credit import capacity_credit
 
-    given, request = opened(case, options), credit_request(resource, metric, options)
+    given = opened(case, options)
+    request = credit_request(resource, metric, options)
     with _runner(server, workers) as study:
         found = capacity_credit(study, given, request.options, request.resource, request.metric)
     print_credit(found, json)

@@ -10,7 +10,7 @@ from adequa.cli.parameters import Json, Workers, option
 from adequa.cli.studies import DEFAULT_SERVER, Server
 from adequa.cli.terminal import show, warn
 
-Port = Annotated[int | None, option("The gRPC port; 0 picks a free one. Default: 50051.", "N")]
+Port = Annotated[int | None, option("The gRPC port; 0 selected a free one. Default: 50051.", "N")]
 Host = Annotated[str | None, option("The address to listen on. Default: 127.0.0.1.", "ADDRESS")]
 Insecure = Annotated[bool, typer.Option("--insecure", help="Listen beyond loopback without TLS and credentials.")]
 RedisUrl = Annotated[str | None, option("Your own Redis. Default: ADEQUA_REDIS_URL.", "URL")]

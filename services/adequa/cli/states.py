@@ -52,7 +52,8 @@ def print_clearing(clearing: Clearing, as_json: bool) -> None:
     if as_json:
         print(to_json(clearing))
         return
-    rent, shed_mw = clearing.congestion_rent_per_h, clearing.shed_mw
+    rent = clearing.congestion_rent_per_h
+    shed_mw = clearing.shed_mw
     show(f"Cost {clearing.cost_per_h:,.2f} $/h, congestion rent {rent:,.2f} $/h, {shed_mw:,.3f} MW shed.")
     show(*[_DARK] * clearing.de_energised)
     for heading, awards in [("Generator", clearing.generators), ("Bid", clearing.bids)]:

@@ -131,7 +131,13 @@ def extend(
     with adequa.Client(server) as client:
         labels = _pairs(label, "--label")
         study = client.extend(
-            name, cov=cov, samples=samples, years=years, labels=labels, priority=priority, timeout_s=timeout_s
+            name,
+            cov=cov,
+            samples=samples,
+            years=years,
+            labels=labels,
+            priority=cast(Any, priority),
+            timeout_s=timeout_s,
         )
     print(study.name)
 

@@ -10,76 +10,14 @@ from itertools import product
 from typing import Self
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from adequa.model.arrays import Floats, Ints
+from adequa.model.capacity import CapacityTable
 from adequa.model.errors import InputError, Problem
 from adequa.model.outages import NORMAL, Outages
+from adequa.network.islands import connected
 
-# A table that would pass this many states is rounded.
-_MOST_STATES = 20_000
 _MOST_CONDITIONS = 20_000
-
-
-@dataclass(frozen=True, eq=False)
-class CapacityTable:
-    """In rising order of capacity."""
-
-    capacity_mw: Floats
-    probability: Floats
-    # Summed up to a state, this is how often a year the capacity rises from there or below to above it.
-    frequency: Floats
-    step_mw: float = 0.0
-
-    @classmethod
-    def of(cls, capacity_mw: Floats, probability: Floats, frequency: Floats, step_mw: float = 0.0) -> Self:
-        """From states in any order. Rounding shares each between its two neighbours, which keeps the mean."""
-        distinct, place = np.unique(np.round(capacity_mw, 7) + 0.0, return_inverse=True)
-        table = cls(distinct, np.bincount(place, probability), np.bincount(place, frequency), step_mw)
-        if not step_mw and len(distinct) <= _MOST_STATES:
-            return table
-        step_mw = step_mw or float(10 ** np.ceil(np.log10(np.ptp(distinct) / _MOST_STATES)))
-        below, rest = np.divmod(np.round(distinct / step_mw, 7), 1)
-        parts = np.append(1 - rest, rest)
-        steps, place = np.unique(np.append(below, below + 1)[parts > 0], return_inverse=True)
-        chance, rate = (
-            np.bincount(place, (np.tile(column, 2) * parts)[parts > 0])
-            for column in (table.probability, table.frequency)
-        )
-        return cls(steps * step_mw, chance, rate, step_mw)
-
-    @classmethod
-    def firm(cls, capacity_mw: float, step_mw: float = 0.0) -> Self:
-        return cls.of(np.array([capacity_mw]), np.ones(1), np.zeros(1), step_mw)
-
-    def __add__(self, other: "CapacityTable") -> "CapacityTable":
-        """Of two independent providers together."""
-        step_mw, parts = max(self.step_mw, other.step_mw), []
-        for rows in np.array_split(
-            np.arange(len(other.probability)), len(self.probability) * len(other.probability) // 2**22 + 1
-        ):
-            p, f = other.probability[rows, None], other.frequency[rows, None]
-            total_mw, rate = self.capacity_mw + other.capacity_mw[rows, None], self.frequency * p + self.probability * f
-            parts.append(self.of(total_mw.ravel(), (self.probability * p).ravel(), rate.ravel(), step_mw))
-        return _pooled(parts) if len(parts) > 1 else parts[0]
-
-    @property
-    def mean_mw(self) -> float:
-        return float(self.capacity_mw @ self.probability)
-
-    def shortfall_mw(self, load_mw: Floats) -> Floats:
-        """The mean by which the capacity falls short of each load."""
-        below = np.searchsorted(self.capacity_mw, load_mw)
-        chance, mean_mw = (
-            np.append(0, np.cumsum(part))[below] for part in (self.probability, self.probability * self.capacity_mw)
-        )
-        return np.maximum(chance * load_mw - mean_mw, 0)
-
-
-def _pooled(parts: list[CapacityTable]) -> CapacityTable:
-    capacity_mw, chance, rate = np.hstack([[part.capacity_mw, part.probability, part.frequency] for part in parts])
-    return CapacityTable.of(capacity_mw, chance, rate, max(part.step_mw for part in parts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,18 +59,20 @@ class _Chain:
 
 def capacity_table(outages: Outages, capacity_mw: Floats, step_mw: float = 0.0) -> CapacityTable:
     """Of the units that have any `capacity_mw`."""
-    case, count = outages.case, len(capacity_mw)
+    case = outages.case
+    count = len(capacity_mw)
     follower, leader = (part[case.followers[0] < count] for part in case.followers)
     # A follower is part of its leader, unless some event takes it out by name.
     apart = np.isin(follower, outages.effect_element)
-    outages, follower, leader = _spelled_out(outages, follower[apart], leader[apart]), follower[~apart], leader[~apart]
+    outages = _spelled_out(outages, follower[apart], leader[apart])
+    follower = follower[~apart]
+    leader = leader[~apart]
     size_mw = np.bincount(leader, capacity_mw[follower], count) + np.where(
         np.isin(np.arange(count), follower), 0, capacity_mw
     )
     touches = np.flatnonzero(np.append(size_mw, 0)[np.minimum(outages.effect_element, count)] > 0)
     ends = outages.effect_element[touches], count + outages.chain[outages.effect_event[touches]]
-    graph = sparse.csr_array((np.ones(len(touches)), ends), shape=(count + len(outages.label),) * 2)
-    group = connected_components(graph, directed=False)[1]
+    group = connected(*ends, count + len(outages.label))
     fails = np.isin(np.arange(count), ends[0])
     tables = [
         _of_group(
@@ -182,7 +122,8 @@ def _of_group(chains: list[_Chain], size_mw: Floats, step_mw: float) -> Capacity
         )
         return reduce(CapacityTable.__add__, singles, CapacityTable.firm(np.delete(left_mw, list(own)).sum(), step_mw))
 
-    rises, parts = [chain.rises(chain.left @ size_mw) for chain in shared], []
+    rises = [chain.rises(chain.left @ size_mw) for chain in shared]
+    parts = []
     for states in product(*(np.flatnonzero(chain.probability).tolist() for chain in shared)):
         table = given(states)
         chances = np.array([chain.probability[state] for chain, state in zip(shared, states, strict=True)])
@@ -195,4 +136,4 @@ def _of_group(chains: list[_Chain], size_mw: Floats, step_mw: float) -> Capacity
                 table.step_mw,
             )
         )
-    return _pooled(parts)
+    return CapacityTable.pooled(parts)

@@ -17,7 +17,8 @@ SPOT_PRICE = "spot_price"
 
 def promised_mw(period: Period, contracts: Contracts, company: str) -> Floats:
     """By hour."""
-    own, loads = contracts.take(contracts.company == company), period.case.loads
+    own = contracts.take(contracts.company == company)
+    loads = period.case.loads
     named = own.load != ""
     share = np.bincount(loads.positions(own.load[named]), own.share[named], len(loads))
     return period.factor @ (period.basis @ share) + own.mw.sum()

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from adequa.evaluation.curves import traced_points
+from adequa.evaluation.evaluator import Evaluator
 from adequa.model.arrays import Floats
 from adequa.model.case import Case
-from adequa.model.outcome import LOSS_MW, NOISE_MW, Evaluator
+from adequa.model.outcome import LOSS_MW, NOISE_MW
 from adequa.model.spans import Levels
 from adequa.model.states import StateBatch
 from adequa.network.islands import labels_without
@@ -46,12 +47,14 @@ def highest_level(case: Case) -> float:
 def curves(case: Case, evaluator: Evaluator, states: StateBatch, *, system_wide: bool) -> list[Curve | None]:
     """None for a state that no solver settled."""
     levels = Levels.of(np.linspace(0, highest_level(case), _LEVELS + 1))
-    points, found = traced_points(case, evaluator, states, levels)[0], []
+    points = traced_points(case, evaluator, states, levels)[0]
+    found = []
     starts = np.searchsorted(points.state, np.arange(len(states) + 1))
     load_mw = case.bus_load_mw
     for state in range(len(states)):
         own = slice(starts[state], starts[state + 1])
-        scale, shed_mw = points.scale[own], points.shed_mw[own] @ case.load_shares
+        scale = points.scale[own]
+        shed_mw = points.shed_mw[own] @ case.load_shares
         curve = Curve(scale, shed_mw) if len(scale) > 1 else Curve(levels.scale[[0, -1]], np.vstack([shed_mw] * 2))
         if system_wide:
             curve = _in_proportion(curve, load_mw, labels_without(case, states.branch_out[state]))

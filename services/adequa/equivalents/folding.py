@@ -4,18 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adequa.indices.capacity import whole_step
 from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.capacity import CapacityTable, whole_step
 from adequa.model.case import Case
 from adequa.model.columns import members
 
 # Down to an outage this unlikely, there are at most this many states. Capacities are summed on a finer grid.
-_RAREST, _STATES, _STEPS = 1e-9, 60, 4000
+_RAREST = 1e-9
+_STATES = 60
+_STEPS = 4000
 
 
 def foldable(case: Case) -> Flags:
     """The two-state units that nothing but their own outages sets apart."""
-    units, position = case.generators, case.components.position
+    units = case.generators
+    position = case.components.position
     named = [name for cell in (*case.contingencies.members, *case.maintenance.component) for name in members(cell)]
     tied = {*(position.get(name) for name in named), *case.followers[0], *case.followers[1]}
     tied |= set(units.positions(np.append(case.unit_states.generator, case.unit_transitions.generator)))
@@ -24,10 +27,10 @@ def foldable(case: Case) -> Flags:
 
 
 def _outage_chances(steps: Ints, chance: Floats, size: int) -> Floats:
-    table = np.eye(1, size)[0]
+    table = CapacityTable.firm(0, step_mw=1)
     for step, out in zip(steps, chance, strict=True):
-        table = (1 - out) * table + out * np.roll(table, step)
-    return table
+        table += CapacityTable.of(np.array([0.0, step]), np.array([1 - out, out]), np.zeros(2), step_mw=1)
+    return np.pad(table.probability, (0, size - len(table.probability)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +48,16 @@ class Folded:
 
     @classmethod
     def of(cls, case: Case, name: str, units: Ints) -> "Folded":
-        size_mw, chance = case.generators.pmax_mw[units], case.components.unavailability[units]
+        size_mw = case.generators.pmax_mw[units]
+        chance = case.components.unavailability[units]
         steps = np.maximum(np.round(size_mw / max(whole_step(size_mw), size_mw.sum() / _STEPS)), 1).astype(np.int64)
-        table, out = _outage_chances(steps, chance, steps.sum() + 1), np.arange(steps.sum() + 1)
+        table = _outage_chances(steps, chance, steps.sum() + 1)
+        out = np.arange(steps.sum() + 1)
         deepest = max(int(np.flatnonzero(np.cumsum(table[::-1])[::-1] >= _RAREST)[-1]), 1)
         rough = np.ceil(np.minimum(out, deepest) * _STATES / deepest)
         band = np.maximum(np.searchsorted(np.unique(rough[table > 0]), rough, side="right") - 1, 0)
-        probability, flow = np.bincount(band, table), np.zeros((band[-1] + 1,) * 2)
+        probability = np.bincount(band, table)
+        flow = np.zeros((band[-1] + 1,) * 2)
         for place, unit in enumerate(units):
             others = _outage_chances(np.delete(steps, place), np.delete(chance, place), len(out))
             np.add.at(

@@ -19,7 +19,7 @@ from adequa.model.states import StateBatch
 from adequa.model.tables import ISOLATED_BUS
 from adequa.network import dc
 from adequa.network.edits import LISTS_OF_ELEMENTS, keep_members
-from adequa.network.powerflow import Settings, operating_point
+from adequa.network.powerflow import SetPoints, operating_point
 from adequa.network.zones import without_zones
 
 _RATES = ("mttf_h", "mttr_h", "failure_rate_per_yr", "repair_h")
@@ -65,7 +65,8 @@ class Equivalent:
 
 def reduce(whole: Case, screened: Screened, plan: Plan) -> Equivalent:
     """For a case with only what is in service."""
-    ward, reliable = Ward(whole, _retained(whole, screened, plan)), _reliable(whole, screened, plan)
+    ward = Ward(whole, _retained(whole, screened, plan))
+    reliable = _reliable(whole, screened, plan)
     solved = operating_point(without_zones(whole)).converged
     spurs = {} if plan.reliable_outside else units_on_spurs(whole, screened.behind, ward.gone_branches)
     at_point = with_spur_outages(_at_operating_point(whole) if solved else whole, spurs)
@@ -87,7 +88,8 @@ def reduce(whole: Case, screened: Screened, plan: Plan) -> Equivalent:
     draft.tables = {
         name: [Row(f"{name} {cells.get('id', '')}", cells) for cells in listed] for name, listed in rows.items()
     }
-    draft.title, draft.notes = f"{whole.title} equivalent", [note, *whole.notes]
+    draft.title = f"{whole.title} equivalent"
+    draft.notes = [note, *whole.notes]
     case = _without_dangling_names(draft).sorted()
     return Equivalent(whole, matched_at_the_boundary(case, whole) if solved else case, folded, reliable, spurs)
 
@@ -158,7 +160,8 @@ def _reliable(case: Case, screened: Screened, plan: Plan) -> Flags:
 def _at_operating_point(case: Case) -> Case:
     """With the solved voltages and dispatch written in, so that the equivalent's power flow is the same one."""
     own = without_zones(case)
-    point, real = operating_point(own), case.buses.positions(own.buses.id)
+    point = operating_point(own)
+    real = case.buses.positions(own.buses.id)
     voltage = np.full(len(case.buses), np.nan, dtype=complex)
     voltage[real] = point.flow.voltage[0]
     parent = case.generators.positions(
@@ -166,7 +169,7 @@ def _at_operating_point(case: Case) -> Case:
     )
     buses = replace(case.buses, vm_pu=np.abs(voltage), va_deg=np.degrees(np.angle(voltage)))
     # The solved voltage would otherwise become the set point of a unit that has none.
-    v_set = Settings.of(case).v_set[case.generator_bus]
+    v_set = SetPoints.of(case).v_set[case.generator_bus]
     units = replace(case.generators, pg_mw=np.bincount(parent, point.unit_mw, len(case.generators)), vset_pu=v_set)
     return replace(case, buses=buses, generators=units)
 
@@ -175,18 +178,24 @@ class _Outside:
     """Rewrites `rows`, the case's tables, with zones in place of the eliminated buses."""
 
     def __init__(self, case: Case, ward: Ward, plan: Plan, rows: dict[str, list[dict]]) -> None:
-        self._case, self._ward, self._plan, self._rows = case, ward, plan, rows
+        self._case = case
+        self._ward = ward
+        self._plan = plan
+        self._rows = rows
         self._zones: dict[str, Floats] = {}  # Each one's weights on the eliminated buses.
 
     def replace(self) -> list[Folded]:
-        case, ward, rows = self._case, self._ward, self._rows
+        case = self._case
+        ward = self._ward
+        rows = self._rows
         capacity_mw = case.generators.pmax_mw @ case.generator_shares
         load_mw = np.abs(case.loads.pd_mw) @ case.load_shares
         of_unit, of_load = self._zoned(capacity_mw[ward.gone], load_mw[ward.gone])
         for row in rows["buses"]:
             row["type"] = row["type"] if ward.retained[case.buses.position[row["id"]]] else ISOLATED_BUS
         for name, weight in self._zones.items():
-            share, largest = weight @ ward.shares, ward.gone[weight.argmax()]
+            share = weight @ ward.shares
+            largest = ward.gone[weight.argmax()]
             kept = np.flatnonzero(np.abs(share) > 10 * _LEAST_WEIGHT)
             place = {
                 column: value
@@ -205,7 +214,9 @@ class _Outside:
 
     def _zoned(self, capacity_mw: Floats, load_mw: Floats) -> tuple[dict[str, str], dict[str, str]]:
         """The zones of each eliminated bus's units and of its loads."""
-        case, ward, plan = self._case, self._ward, self._plan
+        case = self._case
+        ward = self._ward
+        plan = self._plan
         critical = np.array([*plan.critical], dtype=np.int64)
         weight = np.array([*plan.critical.values()])
         loading = dc.intact(case).ptdf(critical)[:, ward.gone].T * weight / case.branches.limit_mw[critical]
@@ -245,7 +256,9 @@ class _Outside:
         )
 
     def _move_units(self, zone_of: dict[str, str]) -> list[Folded]:
-        case, rows, folded = self._case, self._rows, []
+        case = self._case
+        rows = self._rows
+        folded = []
         zone = np.array([zone_of.get(bus, "") for bus in case.generators.bus], dtype=object)
         foldable = folding.foldable(case)
         passive = {"qmin_mvar": 0.0, "qmax_mvar": 0.0, "qg_mvar": 0.0, "vset_pu": 0.0}
@@ -270,7 +283,9 @@ class _Outside:
         return folded
 
     def _add_limits(self) -> None:
-        case, ward, rows = self._case, self._ward, self._rows
+        case = self._case
+        ward = self._ward
+        rows = self._rows
         gone = np.array(
             [one for one in self._plan.critical if ward.gone_branches[one] and not self._plan.reliable_outside],
             dtype=np.int64,
@@ -298,7 +313,8 @@ def _without_dangling_names(draft: Draft) -> Case:
         for row in listed:
             row.cells["id"] = row.cells.get("id") or key_of(name, row.cells)
     case = draft.unchecked().in_service()
-    draft, known = Draft.of(case), case.element_position
+    draft = Draft.of(case)
+    known = case.element_position
     for table, column in LISTS_OF_ELEMENTS.items():
         draft.tables[table] = [
             row

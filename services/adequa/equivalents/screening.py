@@ -86,7 +86,8 @@ def screen(case: Case, inside: Flags) -> Screened:
         intact = dc.intact(case)
     except dc.SingularNetworkError as error:
         raise InputError(Problem("", "case", "reactances of opposite sign cancel, so it cannot be reduced")) from error
-    shift, capacity_mw = intact.ptdf(ties), units.pmax_mw @ case.generator_shares
+    shift = intact.ptdf(ties)
+    capacity_mw = units.pmax_mw @ case.generator_shares
     members = intact.islands.of_bus == np.arange(len(intact.islands))[:, None]
     # The other units of its island make up for a bus's change, by their size.
     pulled = ((shift * capacity_mw) @ members.T)[:, intact.islands.of_bus]
@@ -104,7 +105,8 @@ def screen(case: Case, inside: Flags) -> Screened:
     lost = np.minimum(lost, 1)
     lost_mw = (lost[: len(units)] * units.pmax_mw) @ case.generator_shares
     load_mw = np.abs(case.loads.pd_mw @ case.load_shares)
-    makes, takes = np.flatnonzero(~inside & (capacity_mw > 0)), np.flatnonzero(~inside & (load_mw > 0))
+    makes = np.flatnonzero(~inside & (capacity_mw > 0))
+    takes = np.flatnonzero(~inside & (load_mw > 0))
     outside = np.flatnonzero(~inside[case.from_bus] & ~inside[case.to_bus])
     factors, splits = dc.lodf(case, ties, outside)
     moved = np.zeros(len(outside))
@@ -116,7 +118,8 @@ def screen(case: Case, inside: Flags) -> Screened:
         ends = (case.from_bus[outside[place]], case.to_bus[outside[place]])
         labels = labels_without(case, np.arange(len(case.branches)) == outside[place])
         end = min(ends, key=lambda bus: np.count_nonzero(labels == labels[bus]))
-        moved[place], behind[int(outside[place])] = effect[end], np.flatnonzero(labels == labels[end])
+        moved[place] = effect[end]
+        behind[int(outside[place])] = np.flatnonzero(labels == labels[end])
         size_mw[place] = min(
             size_mw[place], max(capacity_mw @ (labels == labels[end]), load_mw @ (labels == labels[end]))
         )

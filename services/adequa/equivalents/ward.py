@@ -89,7 +89,9 @@ class Ward:
 
     def _ac_coupling(self) -> Floats:
         case, y, size = self.case, ac.admittances(self.case), len(self.case.buses)
-        f, t, own = case.from_bus, case.to_bus, case.shunt_bus
+        f = case.from_bus
+        t = case.to_bus
+        own = case.shunt_bus
         values = np.concatenate(
             [
                 *(part * self.gone_branches for part in vars(y).values()),
@@ -116,8 +118,10 @@ class Ward:
 def matched_at_the_boundary(equivalent: Case, whole: Case) -> Case:
     """With shunts that make up what the equivalent's buses lack at the whole network's operating point, which
     it then reproduces. They stand for the outside's losses and reactive power, and so DC does not see them."""
-    original, case = without_zones(whole), without_zones(equivalent)
-    point, place = operating_point(original), original.buses.positions(case.buses.id)
+    original = without_zones(whole)
+    case = without_zones(equivalent)
+    point = operating_point(original)
+    place = original.buses.positions(case.buses.id)
     voltage = point.flow.voltage[:, place]
     made_mw = [
         sum_into(output_mw[None], own.generator_bus, len(own.buses))
@@ -136,7 +140,8 @@ def matched_at_the_boundary(equivalent: Case, whole: Case) -> Case:
 
 def _taken_mva(case: Case, voltage: Floats) -> Floats:
     """By each bus's branches, loads and shunts."""
-    size, state = np.abs(voltage), StateBatch.intact(case)
+    size = np.abs(voltage)
+    state = StateBatch.intact(case)
     drawn = ac.drawn_pu(case, state, case.shunts.bs_mvar)
     sent = ac.at_buses(case, *ac.branch_powers(case, voltage, state.branch_out))
     return (sent + drawn[:, 0] + size * (drawn[:, 1] + size * drawn[:, 2])) * case.base_mva

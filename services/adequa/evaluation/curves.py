@@ -6,7 +6,8 @@ level, and a gap between two evaluated levels is probed until it holds no furthe
 nothing at either end, or continues its neighbour's straight line with the same buses losing load.
 Probes go where the lines on the two sides of a gap meet, which is the bend if there is only one.
 
-AC shedding is curved, and less precise. There gaps are halved until they are narrow enough to interpolate.
+AC shedding is curved, and less precise. There gaps are halved until they are narrow and straight enough to
+interpolate.
 Without redispatch that goes for gaps with two sound ends too, since the units take turns as the load rises.
 """
 
@@ -16,48 +17,46 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy import sparse
 
-from adequa.model.arrays import Flags, Floats, Ints, sorted_set
+from adequa.evaluation.evaluator import Evaluator, Traits
+from adequa.model.arrays import Flags, Floats, Ints, in_slices, sorted_set
 from adequa.model.case import Case
-from adequa.model.outcome import LOSS_MW, NOISE_MW, Evaluator, Outcome
+from adequa.model.outage_states import OutageStates
+from adequa.model.outcome import LOSS_MW, NOISE_MW, Outcome
 from adequa.model.period import Period
-from adequa.model.picks import Picks
 from adequa.model.spans import FINDINGS, Levels, Spans, span_stops
 from adequa.model.states import StateBatch
 
-# Bounds the matrices of one evaluation, as entries.
-_CELLS = 2**22
 # The widest gap in a curve, where the same buses lose load at both ends and where they do not.
-_SMOOTH_GAP, _ROUGH_GAP = 0.02, 0.002
+_SMOOTH_GAP = 0.02
+_ROUGH_GAP = 0.002
 
 
-def shedding_over(period: Period, evaluator: Evaluator, picks: Picks) -> Spans:
+def shedding_over(period: Period, evaluator: Evaluator, states: OutageStates) -> Spans:
     """Each state's shedding in its own row of the period, or else over all of them."""
-    case, parts = period.case, []
-    step = max(1, _CELLS // (len(case.components.id) + len(case.buses)))
-    for rows in np.split(np.arange(len(picks)), range(step, len(picks), step)):
-        part = picks if len(rows) == len(picks) else picks.take(rows)
-        if part.row is not None or len(period.levels) == 1:
-            parts.append(Spans.at_own_load(evaluator.evaluate(period.at(part.states(), part.row_or_first))))
-        elif period.is_uniform:
-            parts.append(trace(case, evaluator, period.steady(part.states()), period.levels))
-        else:
-            parts.append(_sweep(period, evaluator, part.states(), step))
-    return Spans.joined(parts)
+    if states.row is not None or len(period.levels) == 1:
+        return evaluator.shedding(period, states)
+    if not period.is_uniform:
+        return _sweep(period, evaluator, states)
+    parts = (period.steady(states.take(rows).batch()) for rows in in_slices(len(states), period.case.width))
+    return Spans.joined([trace(period.case, evaluator, part, period.levels) for part in parts])
 
 
-def _sweep(period: Period, evaluator: Evaluator, states: StateBatch, step: int) -> Spans:
+def _sweep(period: Period, evaluator: Evaluator, states: OutageStates) -> Spans:
     """Every state in every row. A run of rows that shed nothing is one span."""
-    found, solves = [], 0
-    for first in range(0, len(states) * len(period), step):
-        key = np.arange(first, min(first + step, len(states) * len(period)))
+    keys = []
+    found = []
+    outages_a_state = 1 + len(states.event) // max(len(states), 1)
+    for key in in_slices(len(states) * len(period), 16 * outages_a_state):
         state, row = np.divmod(key, len(period))
-        outcome = evaluator.evaluate(period.at(states.take(state), row))
-        notable = outcome.shed_mw.any(axis=1) | outcome.failed | outcome.de_energised
-        found.append(Points.of(period.levels, key, outcome).take(notable | np.append(True, notable[:-1]) | (row == 0)))
-        solves += int(outcome.solved.sum())
-    points = Points.merged(found)
-    return Spans(period.levels, points.state, points.key % len(period), solves=solves, **points.findings)
+        spans = evaluator.shedding(period, states.take(state).in_rows(row))
+        notable = (spans.total_mw > 0) | spans.failed | spans.de_energised
+        kept = np.flatnonzero(notable | np.append(True, notable[:-1])[: len(key)] | (row == 0))
+        keys.append(key[kept])
+        found.append(spans.take(kept))
+    state, start = np.divmod(np.concatenate(keys), len(period))
+    return replace(Spans.joined(found), levels=period.levels, state=state, start=start)
 
 
 def trace(case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels) -> Spans:
@@ -68,11 +67,11 @@ def trace(case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels) 
 
 def traced_points(case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels) -> "tuple[Points, int]":
     """Between a state's points its shedding is straight. Also returns how many reached a solver."""
-    step, solves = max(1, _CELLS // (len(case.components.id) + len(case.buses))), 0
+    solves = 0
 
     def probed(keys: Ints) -> Iterator[Points]:
         nonlocal solves
-        for key in np.split(keys, range(step, len(keys), step)):
+        for key in (keys[rows] for rows in in_slices(len(keys), case.width)):
             state, level = np.divmod(key, len(levels))
             outcome = evaluator.evaluate(states.take(state).at_scale(states.load_scale[state] * levels.scale[level]))
             solves += int(outcome.solved.sum())
@@ -80,12 +79,13 @@ def traced_points(case: Case, evaluator: Evaluator, states: StateBatch, levels: 
 
     top = Points.merged(list(probed(np.arange(1, len(states) + 1) * len(levels) - 1)))
     sound = ~(top.shed_mw.any(axis=1) | top.failed | evaluator.traits.light_load_can_harm)
-    finished, going = [replace(top.take(sound), key=top.state[sound] * len(levels))], [top.take(~sound)]
+    finished = [replace(top.take(sound), key=top.state[sound] * len(levels))]
+    going = [top.take(~sound)]
     probes = top.state[~sound] * len(levels) if len(levels) > 1 else top.key[:0]
     while len(probes):
         points = Points.merged([*going, *probed(probes)])
         probes = (
-            points.halvings(case, evaluator.traits.patchy)
+            points.halvings(case, evaluator.traits)
             if evaluator.traits.curved
             else points.probes(points.open_gaps(case))
         )
@@ -154,21 +154,33 @@ class Points:
         shed_mw = np.column_stack([self._total_mw[point], self.shed_mw[point] @ case.load_shares])
         return np.column_stack([shed_mw > LOSS_MW, self.de_energised[point]])
 
-    def _unknown(self, patchy: bool = False) -> Flags:
+    def _unknown(self, sheds_between_sound_levels: bool = False) -> Flags:
         """By gap: it holds levels, and may shed. Those between two failures count as failed."""
-        sound = (self._total_mw == 0) & ~self.de_energised & (not patchy)
+        sound = (self._total_mw == 0) & ~self.de_energised & (not sheds_between_sound_levels)
         quiet = self._solid[:-1] & sound[1:] & sound[:-1]
         hopeless = self.failed[1:] & self.failed[:-1]
         return (np.diff(self.state) == 0) & (np.diff(self.key) > 1) & ~quiet & ~hopeless
 
-    def halvings(self, case: Case, patchy: bool) -> Ints:
+    def halvings(self, case: Case, traits: Traits) -> Ints:
         """The keys to evaluate next on a curve. The level at which the system first loses load is found exactly."""
-        gap = np.flatnonzero(self._unknown(patchy))
+        gap = np.flatnonzero(self._unknown(traits.sheds_between_sound_levels))
         differs = self._loses(case, gap) != self._loses(case, gap + 1)
         widest = np.where(differs[:, 0] | ~self._solid[gap], 0, np.where(differs.any(axis=1), _ROUGH_GAP, _SMOOTH_GAP))
-        gap = gap[self.scale[gap + 1] - self.scale[gap] > widest]
+        is_open = self.scale[gap + 1] - self.scale[gap] > widest
+        is_open[~is_open] = self._most_bend_mw(gap[~is_open]) > 2 * traits.resolution_mw
+        gap = gap[is_open]
         middle = np.searchsorted(self.levels.scale, (self.scale[gap] + self.scale[gap + 1]) / 2)
         return np.clip(self.state[gap] * len(self.levels) + middle, self.key[gap] + 1, self.key[gap + 1] - 1)
+
+    def _most_bend_mw(self, gap: Ints) -> Floats:
+        """How far the total may lie from a gap's straight line, if it bends there no more than the slopes beside the
+        gap show. With no slope beside it that is unknown."""
+        bend = np.where(self._solid[gap - 1] | self._solid[gap + 1], 0, np.inf)
+        slope = np.diff(self._total_mw) / np.where(self._solid[:-1], np.diff(self.scale), 1)
+        for side in (-1, 1):
+            known = self._solid[gap + side]
+            bend[known] = np.maximum(bend[known], np.abs(slope[gap[known]] - slope[gap[known] + side]))
+        return bend * (self.scale[gap + 1] - self.scale[gap]) / 2
 
     def open_gaps(self, case: Case) -> Ints:
         """The gaps whose levels are still unknown."""
@@ -184,7 +196,8 @@ class Points:
     def probes(self, gap: Ints) -> Ints:
         """The keys to evaluate next. A side of a gap with no slope yet gets one, from its next level;
         otherwise two levels on each side of the likely bend are taken, which gives slopes again."""
-        low, high = self.key[gap], self.key[gap + 1]
+        low = self.key[gap]
+        high = self.key[gap + 1]
         has_left = self._solid[gap - 1] | (self._total_mw[gap] == 0)
         has_right = self._solid[gap + 1] | (self._total_mw[gap + 1] == 0)
         both = has_left & has_right
@@ -198,12 +211,15 @@ class Points:
         for slope, side in [(left, -1), (right, 1)]:
             known = self._solid[gap + side]
             slope[known] = self._slope(gap[known] + side)
-        row, load = np.arange(len(gap)), np.abs(right - left).argmax(axis=1) if left.size else gap * 0
-        rise, turn = self._slope(gap)[row, load] - right[row, load], (left - right)[row, load]
+        row = np.arange(len(gap))
+        load = np.abs(right - left).argmax(axis=1) if left.size else gap * 0
+        rise = self._slope(gap)[row, load] - right[row, load]
+        turn = (left - right)[row, load]
         along = np.divide(rise, turn, out=np.zeros(len(gap)), where=turn != 0)
         meeting = self.scale[gap] + along * (self.scale[gap + 1] - self.scale[gap])
         key = self.state[gap] * len(self.levels) + np.searchsorted(self.levels.scale, meeting)
-        low, high = self.key[gap], self.key[gap + 1]
+        low = self.key[gap]
+        high = self.key[gap + 1]
         return np.where((along > 1e-9) & (along < 1 - 1e-9), key, (low + high + 1) // 2)
 
     def spans(self, solves: int) -> Spans:
@@ -214,4 +230,6 @@ class Points:
         above = levels.mean_scale(start[wide], stop[wide]) - self.scale[wide]
         values_mw[wide] += above[:, None] * self._slope(wide)
         shed_mw, causes_mw = np.hsplit(values_mw, [self.shed_mw.shape[1]])
-        return Spans(levels, self.state, start, shed_mw, causes_mw, self.failed, self.de_energised, solves)
+        return Spans(
+            levels, self.state, start, sparse.csr_array(shed_mw), causes_mw, self.failed, self.de_energised, solves
+        )

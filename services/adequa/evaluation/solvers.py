@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import highspy
 import numpy as np
@@ -42,8 +42,11 @@ class Bounds:
 def new_highs(matrix: sparse.csc_array, cost: Floats, bounds: Bounds) -> highspy.Highs:
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = cost, bounds.lower, bounds.upper
-    lp.row_lower_, lp.row_upper_ = bounds.row_lower, bounds.row_upper
+    lp.col_cost_ = cost
+    lp.col_lower_ = bounds.lower
+    lp.col_upper_ = bounds.upper
+    lp.row_lower_ = bounds.row_lower
+    lp.row_upper_ = bounds.row_upper
     lp.a_matrix_.start_ = matrix.indptr
     lp.a_matrix_.index_ = matrix.indices
     lp.a_matrix_.value_ = matrix.data
@@ -69,11 +72,16 @@ def run(highs: highspy.Highs) -> Solution:
 class LinearProgramme:
     """Minimise cost · x over a fixed matrix. Each solve starts from the last one's basis."""
 
-    def __init__(self, matrix: sparse.csc_array, cost: Floats) -> None:
-        self._matrix, self._cost = matrix, cost
+    def __init__(self, matrix: sparse.csc_array) -> None:
+        self._matrix = matrix
+        self._cost = np.zeros(matrix.shape[1])
         self._warm: tuple[highspy.Highs, Bounds] | None = None
 
-    def solve(self, bounds: Bounds) -> Solution:
+    def solve(self, cost: Floats, bounds: Bounds) -> Solution:
+        if self._warm:
+            changed = np.flatnonzero(cost != self._cost)
+            self._warm[0].changeColsCost(len(changed), changed, cost[changed])
+        self._cost = cost
         with suppress(SolverError):
             return run(self._warm_start(bounds))
         # Even a verdict of infeasible is checked from cold: it leads to a blackout.
@@ -108,17 +116,23 @@ class LinearProgramme:
         return highs
 
 
-def fairest(matrix: sparse.csc_array, bounds: Bounds, cheapest: Solution, weight: Floats, tie: float) -> Solution:
-    """Among an LP's optima, the one of least ½ Σ weight · x². They are the points that keep each column
+def fairest(
+    matrix: sparse.csc_array, bounds: Bounds, cheapest: Solution, weight: Floats, tie: float, origin: Floats
+) -> Solution:
+    """Among an LP's optima, the one of least ½ Σ weight · (x − origin)². They are the points that keep each column
     and row whose multiplier is above `tie` where it is."""
-    x, activity = cheapest.x, matrix @ cheapest.x
+    activity = matrix @ cheapest.x
+    at_origin = matrix @ origin
     held = (np.abs(cheapest.reduced_cost) > tie) & (np.isfinite(bounds.lower) | np.isfinite(bounds.upper))
     tight = (np.abs(cheapest.row_dual) > tie) & (bounds.row_lower < bounds.row_upper)
-    face = Bounds(
-        *(np.where(held, x, bound) for bound in (bounds.lower, bounds.upper)),
-        *(np.where(tight, activity, bound) for bound in (bounds.row_lower, bounds.row_upper)),
+    optima = Bounds(
+        lower=np.where(held, cheapest.x, bounds.lower) - origin,
+        upper=np.where(held, cheapest.x, bounds.upper) - origin,
+        row_lower=np.where(tight, activity, bounds.row_lower) - at_origin,
+        row_upper=np.where(tight, activity, bounds.row_upper) - at_origin,
     )
-    return least_squares(matrix, weight, face)
+    fair = least_squares(matrix, weight, optima)
+    return replace(fair, x=fair.x + origin)
 
 
 def least_squares(matrix: sparse.csc_array, weight: Floats, bounds: Bounds) -> Solution:
@@ -156,10 +170,12 @@ def _interior_point(matrix: sparse.csc_array, weight: Floats, bounds: Bounds, sl
     lower = np.concatenate([bounds.row_lower, bounds.lower - slack])
     upper = np.concatenate([bounds.row_upper, bounds.upper + slack])
     equal = lower == upper
-    capped, floored = ~equal & np.isfinite(upper), ~equal & np.isfinite(lower)
+    capped = ~equal & np.isfinite(upper)
+    floored = ~equal & np.isfinite(lower)
     cone_rows = sparse.vstack([rows[equal], rows[capped], -rows[floored]], format="csc")
     settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads = False, 1
+    settings.verbose = False
+    settings.max_threads = 1
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
     found = clarabel.DefaultSolver(
         sparse.diags_array(weight, format="csc"),
@@ -177,7 +193,7 @@ def _interior_point(matrix: sparse.csc_array, weight: Floats, bounds: Bounds, sl
     return Solution(np.array(found.x), *np.split(dual, [matrix.shape[0]]))
 
 
-def is_optimal(matrix: sparse.csc_array | Floats, weight: Floats, bounds: Bounds, solution: Solution) -> bool:
+def is_optimal(matrix: sparse.csc_array, weight: Floats, bounds: Bounds, solution: Solution) -> bool:
     """The Karush-Kuhn-Tucker conditions."""
     value = np.concatenate([matrix @ solution.x, solution.x])
     if not np.isfinite(value).all():

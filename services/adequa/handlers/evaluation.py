@@ -5,14 +5,10 @@ from dataclasses import asdict
 
 import numpy as np
 
-from adequa.evaluation import models
-from adequa.evaluation.cut_off import without_cut_loads
-from adequa.evaluation.opf.controls import controls_for
-from adequa.evaluation.opf.explanation import cheapest_moves
-from adequa.evaluation.opf.programme import Physics
-from adequa.evaluation.opf.violations import violations
+from adequa.evaluation.explanation import cheapest_moves
 from adequa.evaluation.solvers import SolverError
-from adequa.handlers.network import as_studied, warnings_for
+from adequa.evaluation.system import StudiedSystem
+from adequa.evaluation.violations import violations
 from adequa.model.arrays import Floats
 from adequa.model.case import Case
 from adequa.model.outcome import Outcome, split_by_cause
@@ -23,6 +19,7 @@ from adequa.v1.evaluation_service_pb2 import EvaluateStatesResponse
 from adequa.v1.options_pb2 import StudyOptions
 from adequa.wire.columns import rows
 from adequa.wire.options import resolve
+from adequa.wire.settings import as_studied, system_for, warnings_for
 from adequa.wire.states import states_from_messages
 
 _UNEXPLAINED = "No solver found the settings for some state's answer, so its actions list the shedding alone."
@@ -43,15 +40,16 @@ def evaluate_states(
     states = states_from_messages(case, messages, path)
     states = Period.at_peak(case).steady(states) if at_peak else states
     first, repeat_of = states.distinct()
-    outcome = models.new_evaluator(case, options).evaluate(states.take(first))
+    system = system_for(case, options)
+    outcome = system.new_evaluator().evaluate(states.take(first))
     answers = [_outcome_message(case, outcome, row) for row in range(len(first))]
-    warnings = [*warnings_for(given, options), *models.model_warnings(case, options)]
+    warnings = [*warnings_for(given, options), *system.cautions()]
     warnings += held_at_peak(case.generators) if at_peak else ()
     for row in np.flatnonzero(~outcome.failed) if explain else ():
         try:
-            _explain(case, options, states.take(first[[row]]), outcome.take(np.array([row])), answers[row])
+            _explain(system, states.take(first[[row]]), outcome.take(np.array([row])), answers[row])
         except SolverError:
-            warnings += [_UNEXPLAINED] * (_UNEXPLAINED not in warnings)
+            warnings = list(dict.fromkeys([*warnings, _UNEXPLAINED]))
     return EvaluateStatesResponse(outcomes=[answers[row] for row in repeat_of], warnings=warnings)
 
 
@@ -82,21 +80,22 @@ def _outcome_message(case: Case, outcome: Outcome, row: int) -> pb.Outcome:
 
 def binding_limits(case: Case, multiplier: Floats) -> list[pb.BindingLimit]:
     binds = multiplier != 0
-    flow_mw = (case.watched.middle_mw + np.copysign(case.watched.limit_mw, multiplier))[binds]
-    return rows(pb.BindingLimit, branch=case.watched.id[binds], flow_mw=flow_mw, multiplier=np.abs(multiplier[binds]))
+    flow_mw = (case.monitored.middle_mw + np.copysign(case.monitored.limit_mw, multiplier))[binds]
+    return rows(pb.BindingLimit, branch=case.monitored.id[binds], flow_mw=flow_mw, multiplier=np.abs(multiplier[binds]))
 
 
-def _explain(case: Case, options: StudyOptions, state: StateBatch, found: Outcome, message: pb.Outcome) -> None:
-    model, remedies = models.model_for(case, options), models.remedies_for(options)
-    state, lost_mw = without_cut_loads(case, state)
-    found.shed_mw[:] -= lost_mw
-    wrong, unit_mw = violations(case, controls_for(case, remedies), model.physics, state)
+def _explain(system: StudiedSystem, state: StateBatch, found: Outcome, message: pb.Outcome) -> None:
+    found.shed_mw[:] -= state.cut_off_mw(system.case)
+    state = state.without_cut_loads(system.case)
+    wrong, unit_mw = violations(system, state)
     message.violations.extend(pb.Violation(**asdict(one) | {"kind": f"VIOLATION_KIND_{one.kind}"}) for one in wrong)
-    if not (wrong or found.shed_mw.any()) or model.physics is Physics.ONE_NODE:
+    if not (wrong or found.shed_mw.any()) or not system.sees_branches:
         return
-    moves = cheapest_moves(case, models.rule_for(case, options), model, remedies, state, found, unit_mw)
-    for place, move in enumerate(moves):
-        action = pb.Action(kind=f"ACTION_KIND_{move.kind}", element=move.element)
+    for place, move in enumerate(cheapest_moves(system, state, found, unit_mw)):
+        kind = move.remedy.name if move.remedy else "DE_ENERGISE"
+        action = pb.Action(kind=f"ACTION_KIND_{kind}", element=move.element)
         if move.unit:
-            action.amount, action.setting, action.unit = move.after - move.before, move.after, move.unit
+            action.amount = move.after - move.before
+            action.setting = move.after
+            action.unit = move.unit
         message.actions.insert(place, action)

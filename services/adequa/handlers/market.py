@@ -4,12 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from adequa.evaluation import models
 from adequa.evaluation.market.blocks import Blocks, unpriced_units
-from adequa.evaluation.market.clearing import Cleared
+from adequa.evaluation.market.clearing import Cleared, Market, check_prices, price_cautions
 from adequa.evaluation.solvers import SolverError
 from adequa.handlers.evaluation import binding_limits
-from adequa.handlers.network import as_studied, warnings_for
 from adequa.model.case import Case
 from adequa.model.draft import table_problems
 from adequa.model.errors import refuse
@@ -20,6 +18,7 @@ from adequa.v1.options_pb2 import StudyOptions
 from adequa.wire.cases import rows_from_messages
 from adequa.wire.columns import rows
 from adequa.wire.options import resolve
+from adequa.wire.settings import as_studied, system_for, warnings_for
 from adequa.wire.states import states_from_messages
 
 
@@ -41,22 +40,25 @@ def clear_market(
     books = [_book(case, interval, path.format(number)) for number, interval in enumerate(intervals)]
     unpriced = np.zeros(len(case.generators), dtype=bool)
     for offers, _ in books:
-        models.check_prices(case, lacking := unpriced_units(case, offers), "offers")
+        check_prices(case, lacking := unpriced_units(case, offers), "offers")
         unpriced |= lacking
-    market, clearings = models.new_market(case, options), []
+    system = system_for(case, options)
+    market = Market(system, minimum_outputs=not options.ignore_minimum_outputs)
+    clearings = []
     for number, (offers, bids) in enumerate(books):
         try:
             cleared = market.clear(states.take(np.array([number])), Blocks.of(case, offers, bids))
             clearings.append(_clearing(case, bids, cleared))
         except SolverError:
             clearings.append(pb.Clearing(failed=True))
-    warnings = [*warnings_for(given, options), *models.model_warnings(case, options, unpriced)]
+    warnings = [*warnings_for(given, options), *system.cautions(), *price_cautions(case, unpriced)]
     warnings += held_at_peak(case.generators) if at_peak else ()
     return pb.ClearMarketResponse(clearings=clearings, warnings=warnings)
 
 
 def _book(case: Case, interval: pb.Interval, path: str) -> tuple[Offers, Bids]:
-    ids, own = {"buses": case.buses.position, "generators": case.generators.position}, {}
+    ids = {"buses": case.buses.position, "generators": case.generators.position}
+    own = {}
     for name in ("offers", "bids"):
         listed = rows_from_messages(getattr(interval, name), path + name)
         for number, row in enumerate(listed):

@@ -1,11 +1,8 @@
 """The network service's work, in terms of messages."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from adequa.model.case import Case
-from adequa.network import edits
 from adequa.network.ac import branch_powers
 from adequa.network.islands import Islands
 from adequa.network.powerflow import power_flow
@@ -13,13 +10,9 @@ from adequa.network.review import power_flow_cautions, review
 from adequa.network.zones import without_zones
 from adequa.v1 import network_service_pb2 as pb
 from adequa.v1.case_pb2 import CaseSummary
-from adequa.v1.options_pb2 import OUTAGE_CAUSE_COMMON_MODE, OUTAGE_CAUSE_HIDDEN_FAILURE, StudyOptions
 from adequa.v1.state_pb2 import State
 from adequa.wire.columns import rows
-from adequa.wire.options import is_ac, only, word
 from adequa.wire.states import state_from_message
-
-_NETWORK_OPTIONS = ("model", "load_scale", "rating_scale", "rating", "vmin", "vmax", "ignore", "hours_since_test")
 
 
 def summarise(case: Case) -> CaseSummary:
@@ -36,34 +29,6 @@ def summarise(case: Case) -> CaseSummary:
         case_hash=case.hash,
         warnings=review(case, live),
     )
-
-
-def as_studied(case: Case, options: StudyOptions) -> Case:
-    """The case that the numerical modules see, for resolved options."""
-    return _prepared(case, only(options, *_NETWORK_OPTIONS))[0]
-
-
-def warnings_for(case: Case, options: StudyOptions) -> list[str]:
-    return list(_prepared(case, only(options, *_NETWORK_OPTIONS))[1])
-
-
-@lru_cache(maxsize=8)
-def _prepared(case: Case, encoded_options: bytes) -> tuple[Case, list[str]]:
-    """Cached, so that a caller who comes every interval finds the case's factors ready."""
-    options = StudyOptions.FromString(encoded_options)
-    vmin, vmax, hours = (
-        getattr(options, name) if options.HasField(name) else None for name in ("vmin", "vmax", "hours_since_test")
-    )
-    case = edits.with_voltage_limits(edits.scaled(case, options.load_scale, options.rating_scale), vmin, vmax)
-    case = edits.with_dependence(
-        case,
-        common_mode=OUTAGE_CAUSE_COMMON_MODE not in options.ignore,
-        hidden_failures=OUTAGE_CAUSE_HIDDEN_FAILURE not in options.ignore,
-        hours_since_test=hours,
-    )
-    studied = edits.with_rating(case.in_service().sorted(), word(options, "rating"))
-    seen = without_zones(studied) if is_ac(options) else studied
-    return seen, [*review(case, studied, ac=is_ac(options)), *seen.notes[len(studied.notes) :]]
 
 
 def solve_power_flow(

@@ -2,10 +2,8 @@
 
 import math
 
-from adequa.equivalents.precision import reduce_to_tolerance
+from adequa.equivalents.precision import ReductionTarget, reduce_to_tolerance
 from adequa.equivalents.screening import Ranking, screen, study_buses
-from adequa.evaluation.models import check_model
-from adequa.handlers.network import as_studied
 from adequa.indices.estimates import NORMAL_QUANTILE
 from adequa.model.arrays import Texts
 from adequa.model.case import Case
@@ -13,15 +11,16 @@ from adequa.model.errors import InputError, Problem, refuse
 from adequa.network import edits
 from adequa.network.powerflow import operating_point
 from adequa.network.zones import without_zones
-from adequa.selection.messages import check_selectable
 from adequa.v1 import equivalent_service_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
 from adequa.v1.result_pb2 import Estimate, Reduction
 from adequa.wire.cases import case_to_message
 from adequa.wire.columns import rows
 from adequa.wire.options import is_ac, resolve, word
+from adequa.wire.settings import as_studied, network_settings, system_for
 
-_TOLERANCE, _MOST_SAMPLES = 0.01, 200_000
+_TOLERANCE = 0.01
+_MOST_SAMPLES = 200_000
 _COUNTS = ("keep_generators", "keep_loads", "keep_branches")
 
 
@@ -58,14 +57,17 @@ def reduce_case(given: Case, asked: StudyOptions, settings: pb.ReductionSettings
         raise InputError(Problem("", "samples", f"must be at most {_MOST_SAMPLES:,} here"))
     whole = edits.with_rating(given.in_service().sorted(), word(options, "rating"))
     inside = study_buses(whole, options.study_area)
-    check_selectable(as_studied(whole, options), options)
-    check_model(as_studied(whole, options), options)
+    system = system_for(as_studied(whole, options), options)
+    system.check()
     solved = operating_point(without_zones(whole)).converged
     if is_ac(options) and not solved:
         raise InputError(Problem("", "model", "an AC equivalent needs a power flow that converges with nothing out"))
     tolerance = settings.tolerance or (math.inf if any(map(settings.HasField, _COUNTS)) else _TOLERANCE)
-    measured = reduce_to_tolerance(whole, screen(whole, inside), options, settings, tolerance)
-    case, error = measured.equivalent.case, measured.error
+    keep = tuple(getattr(settings, name) if settings.HasField(name) else None for name in _COUNTS)
+    target = ReductionTarget(tolerance, keep, settings.reliable_outside, options.samples, options.seed)
+    measured = reduce_to_tolerance(whole, screen(whole, inside), network_settings(options), system, target)
+    case = measured.equivalent.case
+    error = measured.error
     warnings = {
         "The base power flow does not converge, so the equivalent is good for DC alone.": not solved,
         "Low-ranked elements outside never fail here, which understates the risk.": settings.reliable_outside,

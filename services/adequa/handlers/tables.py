@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from adequa.equivalents import delivery
-from adequa.equivalents.capacity import CapacityTable, capacity_table
+from adequa.equivalents.capacity import capacity_table
 from adequa.equivalents.contracts import SPOT_PRICE, Company, promised_mw
-from adequa.evaluation.models import new_evaluator
-from adequa.handlers.network import as_studied, warnings_for
+from adequa.model.capacity import CapacityTable
 from adequa.model.case import Case
 from adequa.model.draft import table_problems
 from adequa.model.errors import InputError, Problem, refuse, some
@@ -17,7 +16,7 @@ from adequa.model.period import Period, held_at_peak
 from adequa.model.tables import Contracts
 from adequa.network import failures
 from adequa.network.failures.common_mode import members_in_service
-from adequa.selection.messages import check_selectable, enumeration
+from adequa.selection.methods.method import Extras
 from adequa.v1 import equivalent_service_pb2 as pb
 from adequa.v1.network_tables_pb2 import Contract
 from adequa.v1.options_pb2 import METHOD_ENUMERATE, StudyOptions
@@ -26,13 +25,15 @@ from adequa.wire.cases import rows_from_messages
 from adequa.wire.columns import rows
 from adequa.wire.formats import FORMAT_VERSION, check_version
 from adequa.wire.options import changed, resolve
+from adequa.wire.settings import as_studied, enumeration_for, system_for, warnings_for
 
 _MOST_CURVES = 2e6  # States times buses.
 
 
 def capacity_tables(given: Case, step_mw: float, generators: Sequence[str]) -> pb.CapacityTables:
     case = given.in_service().sorted()
-    units, outages = case.generators, failures.outages_of(case)
+    units = case.generators
+    outages = failures.outages_of(case)
     if not (step_mw == 0 or 1e-6 * units.pmax_mw.sum() <= step_mw <= 1e6):
         raise InputError(Problem("", "step_mw", "must be 0, or at least a millionth of the capacity"))
     refuse(
@@ -40,7 +41,7 @@ def capacity_tables(given: Case, step_mw: float, generators: Sequence[str]) -> p
         for name in generators
         if name not in units.position
     )
-    check_selectable(case, StudyOptions())
+    failures.check_outage_data(case)
     chosen = np.isin(units.id, generators) if generators else np.ones(len(units), dtype=bool)
     size_mw = Period.at_peak(case).available(np.zeros(1, dtype=np.int64))[0] * units.pmax_mw * chosen
     names = sorted(set(units.company[chosen]) - {""})
@@ -51,7 +52,8 @@ def capacity_tables(given: Case, step_mw: float, generators: Sequence[str]) -> p
     )
 
 
-def _table(name: str, table: CapacityTable) -> pb.CapacityTable:
+def _table(name: str, every_step: CapacityTable) -> pb.CapacityTable:
+    table = every_step.possible()
     rises = np.append(np.cumsum(table.frequency)[:-1], 0)
     states = rows(
         pb.CapacityState,
@@ -65,7 +67,8 @@ def _table(name: str, table: CapacityTable) -> pb.CapacityTable:
 
 def with_sound_units(case: Case) -> Case:
     """Only the network can fail."""
-    units, none = case.generators, np.zeros(0, dtype=np.int64)
+    units = case.generators
+    none = np.zeros(0, dtype=np.int64)
     sound = replace(units, mttf_h=units.mttf_h * np.nan, wind=units.wind * 0)
     in_network = [
         [one for one in members_in_service(case, row) if one >= len(units)] for row in range(len(case.contingencies))
@@ -96,19 +99,20 @@ def check_same_loads(tables: pb.DeliveryTables, given: Case) -> None:
 
 def delivery_tables(given: Case, asked: StudyOptions, system_wide: bool) -> pb.DeliveryTables:
     options = resolve(changed(asked, method=METHOD_ENUMERATE), given)
-    check_selectable(as_studied(given, options), options)
+    failures.check_outage_data(as_studied(given, options))
     case = with_sound_units(as_studied(given, options))
-    listed = enumeration(case, options)
+    system = system_for(case, options)
+    listed = enumeration_for(system, Extras(), options).listing()
     if len(listed) * len(case.buses) > _MOST_CURVES:
         raise InputError(
             Problem("", "order", f"{len(listed):,} states are too many to tabulate; lower it, or raise min_probability")
         )
-    picks = listed.take(np.arange(len(listed)))
-    states = Period.at_peak(case).steady(picks.states())
-    curves = delivery.curves(case, new_evaluator(case, options), states, system_wide=system_wide)
+    selected = listed.take(np.arange(len(listed)))
+    states = Period.at_peak(case).steady(selected.batch())
+    curves = delivery.curves(case, system.new_evaluator(), states, system_wide=system_wide)
     load_mw = case.bus_load_mw
     settled = [(state, curve) for state, curve in enumerate(curves) if curve]
-    chance = picks.weight[[state for state, _ in settled]]
+    chance = selected.weight[[state for state, _ in settled]]
     points = np.flatnonzero(load_mw)
     out = states.out(case)
     onsets = np.array([curve.onsets() for _, curve in settled]).reshape(len(settled), len(load_mw))
@@ -129,7 +133,7 @@ def delivery_tables(given: Case, asked: StudyOptions, system_wide: bool) -> pb.D
     for state, curve in settled:
         tables.curves.add(
             out=case.element_names[out[state]],
-            probability=picks.weight[state],
+            probability=selected.weight[state],
             levels=curve.levels,
             shed_mw=curve.shed_mw[:, points].ravel(),
         )
@@ -156,7 +160,9 @@ def read_delivery_tables(
     tables: pb.DeliveryTables, hourly: Sequence[float], weights: Sequence[float]
 ) -> pb.DeliveryIndices:
     check_version(tables.format_version, "tables.format_version")
-    profile, count, curves = np.array(hourly), len(tables.load_points), []
+    profile = np.array(hourly)
+    count = len(tables.load_points)
+    curves = []
     if not len(profile) or not ((profile >= 0) & (profile <= tables.highest_level)).all():
         raise InputError(
             Problem(
@@ -167,7 +173,8 @@ def read_delivery_tables(
     if len(weight) != len(profile) or not (np.isfinite(weight) & (weight >= 0)).all():
         raise InputError(Problem("", "weights", "needs a number from 0 up for each hour of the profile"))
     for number, one in enumerate(tables.curves):
-        levels, shed_mw = np.array(one.levels), np.array(one.shed_mw)
+        levels = np.array(one.levels)
+        shed_mw = np.array(one.shed_mw)
         sound = (
             len(levels) > 1
             and len(shed_mw) == len(levels) * count
@@ -199,13 +206,15 @@ def read_delivery_tables(
         )
         return Indices(bus=bus, lole_h=lole, eens_mwh=eens)
 
-    system, buses = indices(0, None), [indices(at, point.bus) for at, point in enumerate(tables.load_points, start=1)]
+    system = indices(0, None)
+    buses = [indices(at, point.bus) for at, point in enumerate(tables.load_points, start=1)]
     return pb.DeliveryIndices(system=system, buses=buses)
 
 
 def contract_risk(given: Case, further: Sequence[Contract]) -> pb.ContractRisk:
     case = given.in_service().sorted()
-    units, added = case.generators, rows_from_messages(further, "further")
+    units = case.generators
+    added = rows_from_messages(further, "further")
     for number, row in enumerate(added):
         row.cells.setdefault("id", f"further[{number}]")
     refuse(table_problems("contracts", added, {"buses": case.buses.position, "loads": case.loads.position}))
@@ -218,7 +227,8 @@ def contract_risk(given: Case, further: Sequence[Contract]) -> pb.ContractRisk:
         Problem("", "case", fault)
         for fault in [*faults, *(f"no generator belongs to {name}" for name in names if name not in units.company)]
     )
-    period, companies = Period.of_hours(case), []
+    period = Period.of_hours(case)
+    companies = []
     for name in names:
         promise_mw = promised_mw(period, case.contracts, name)
         now, then = Company(period, name).damages(promise_mw, promise_mw + promised_mw(period, more, name))

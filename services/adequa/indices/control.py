@@ -8,81 +8,100 @@ copper plate, it is still a function of the state whose mean is exact, and so le
 from functools import lru_cache
 
 import numpy as np
+from scipy import sparse
 
-from adequa.indices.capacity import OutageTable, whole_step
-from adequa.indices.columns import by_column, sum_by
 from adequa.indices.frequency import Moves
-from adequa.indices.tallies import Values
-from adequa.model.arrays import Floats, Ints
+from adequa.indices.values import (
+    COST,
+    CROSSINGS,
+    LOSS,
+    OUTAGE_CAUSES,
+    QUANTITIES,
+    SHED,
+    SHORTFALL_CAUSES,
+    SPLIT_COLUMNS,
+    SYSTEM,
+    Values,
+    by_column,
+    summing,
+)
+from adequa.model.arrays import Floats, Ints, selector
+from adequa.model.capacity import CapacityTable, whole_step
+from adequa.model.outage_states import OutageStates
 from adequa.model.outages import Outages
 from adequa.model.outcome import LOSS_MW
 from adequa.model.period import Period
-from adequa.model.picks import Picks
-from adequa.model.tally import COST, CROSSINGS, LOSS, OUTAGE_CAUSES, SHED, SHORTFALL_CAUSES, SPLIT_COLUMNS, SYSTEM
 
 # The convolution takes chains times steps.
-_MOST_WORK, _MOST_STEPS = 2e7, 200_000
-_MOST_CELLS, _MOST_THRESHOLDS = 5e6, 150
+_MOST_WORK = 2e7
+_MOST_STEPS = 200_000
+_MOST_CELLS = 5e6
+# Up to this many buses with load, each has its own threshold of loss.
+_MOST_THRESHOLDS = 150
 
 
 class Control:
     """Loads are shed in tiers of equal `cost`, cheapest first. Every row keeps the case's mix of loads."""
 
     def __init__(self, outages: Outages, period: Period, cost: Floats) -> None:
-        case = self._case = period.case
-        load_mw = np.maximum(case.loads.pd_mw, 0)
+        case = period.case
         units = case.generators
-        every_row = np.arange(len(period))
-        available = period.available(every_row[:1] if period.is_uniform else every_row)
-        # At the least that each unit ever gives, or the control would lose load in hours that cannot.
-        lost_mw = outages.lost_mw(units.pmax_mw * available.min(axis=0))
+        varying, hourly = period.hourly_availability
+        hourly = hourly[period.hour]
+        least_available = np.ones(len(units))
+        least_available[varying] = hourly.min(axis=0)
         # By row: the load beyond the capacity with nothing out, and the level of the loads.
-        self._over_mw = period.total_mw - available @ units.pmax_mw
-        self.level = period.factor @ (period.basis @ (load_mw > 0)) / max(load_mw.sum(), 1e-12)
-        tier = np.unique(cost, return_inverse=True)[1]
-        tier_mw = np.bincount(tier, load_mw)
-        self._before_mw = np.append(0, np.cumsum(tier_mw))
-        within = (tier == np.arange(len(tier_mw))[:, None]) * load_mw / np.maximum(tier_mw, 1e-12)[:, None]
-        self._shares = [by_column(case, within * price) for price in (1, np.nan_to_num(case.loads.voll_per_mwh))]
-        # A column loses load once its first tier has shed enough for its own share to count.
-        first = (self._shares[0] > 0).argmax(axis=0)
-        share = self._shares[0][first, np.arange(len(first))]
-        few = len(first) <= _MOST_THRESHOLDS
-        starts = np.column_stack(
-            [self._before_mw[first], np.where(share > 0, LOSS_MW / (share.clip(1e-9) if few else 1), 1e15)]
-        )
-        self._starts, self._start_of = np.unique(starts, axis=0, return_inverse=True)
-
-        spread_mw = np.sqrt(outages.probability @ lost_mw**2)
-        reach_mw = min(
-            units.pmax_mw.sum(), outages.probability @ lost_mw + 15 * spread_mw + 15 * lost_mw.max(initial=0)
-        )
-        steps = min(_MOST_WORK / max(int(np.count_nonzero(lost_mw)), 1), _MOST_STEPS)
-        whole = whole_step(lost_mw)
-        self._step_mw = whole if whole * steps >= reach_mw else max(reach_mw / steps, 1e-9)
-        self._lost = np.round(lost_mw / self._step_mw).astype(np.int64)
-        self._last = int(np.ceil(reach_mw / self._step_mw))
-        self.known = self._means(OutageTable.of(outages, self._lost, self._last), period)
-        touches = np.unique(
-            outages.chain[outages.effect_event] * len(case.element_names) + outages.effect_element
-        ) % len(case.element_names)
-        additive = np.bincount(touches[touches < len(units)]).max(initial=0) <= 1 and touches.max(initial=0) < len(
-            case.components.id
-        )
-        additive &= not np.isin(case.followers[0], touches).any()
-        simple = period.is_uniform and few and (np.count_nonzero(self._shares[0][:, 1:], axis=0) <= 1).all()
-        self.is_exact = bool(self._step_mw == whole and additive and simple and not outages.cause.any())
+        self._over_mw = period.total_mw - units.pmax_mw.sum() + (1 - hourly) @ units.pmax_mw[varying]
+        self.level = load_levels(period)
+        has_own_thresholds = self._share_out(period, cost)
+        # At the least that each unit ever gives, or the control would lose load in hours that cannot.
+        is_on_grid = self._choose_grid(outages, outages.lost_mw(units.pmax_mw * least_available))
+        self.known = self._means(_outage_table(outages, self._lost, self._last), period)
+        one_tier_a_bus = (np.count_nonzero(self._shed_shares[:, 1:], axis=0) <= 1).all()
+        shares_are_exact = period.is_uniform and has_own_thresholds and one_tier_a_bus
+        self.is_exact = bool(is_on_grid and shares_are_exact and _losses_add_up(outages))
 
     @staticmethod
     @lru_cache(maxsize=2)
     def of(outages: Outages, period: Period, cost: tuple[float, ...]) -> "Control | None":
         """None where it would not be worth its cost, or where the loads turn into injections."""
-        if not len(outages) or not len(cost) or len(set(cost)) * (len(period.case.buses) + len(period)) > _MOST_CELLS:
+        is_too_large = len(set(cost)) * (len(cost) + len(period)) > _MOST_CELLS
+        if not len(outages) or not len(cost) or is_too_large or load_levels(period).min() < 0:
             return None
         control = Control(outages, period, np.array(cost))
-        if control.level.min() < 0:
-            return None
         return control if control.known[LOSS, SYSTEM] > 1e-12 or control.is_exact else None
+
+    def _share_out(self, period: Period, cost: Floats) -> bool:
+        """Each tier's shares by the system and the buses, and where each of those starts to lose load. Returns whether
+        the latter are exact."""
+        case = period.case
+        load_mw = np.maximum(case.loads.pd_mw, 0)
+        tier = np.unique(cost, return_inverse=True)[1]
+        tier_mw = np.bincount(tier, load_mw)
+        self._before_mw = np.append(0, np.cumsum(tier_mw))
+        within = (tier == np.arange(len(tier_mw))[:, None]) * load_mw / np.maximum(tier_mw, 1e-12)[:, None]
+        self._shed_shares = by_column(case, within)
+        self._cost_shares = by_column(case, within * np.nan_to_num(case.loads.voll_per_mwh))
+        # A column loses load once its first tier has shed enough for its own share to count.
+        first = (self._shed_shares > 0).argmax(axis=0)
+        share = self._shed_shares[first, np.arange(len(first))]
+        has_own_thresholds = np.count_nonzero(share) <= _MOST_THRESHOLDS
+        threshold_mw = np.where(share > 0, LOSS_MW / (share.clip(1e-9) if has_own_thresholds else 1), 1e15)
+        starts = np.column_stack([self._before_mw[first], threshold_mw])
+        self._starts, self._start_of = np.unique(starts, axis=0, return_inverse=True)
+        return bool(has_own_thresholds)
+
+    def _choose_grid(self, outages: Outages, lost_mw: Floats) -> bool:
+        """Returns whether every event's lost capacity is a whole number of its steps."""
+        spread_mw = np.sqrt(outages.probability @ lost_mw**2)
+        likely_mw = outages.probability @ lost_mw + 15 * spread_mw + 15 * lost_mw.max(initial=0)
+        reach_mw = min(outages.case.generators.pmax_mw.sum(), likely_mw)
+        steps = min(_MOST_WORK / max(int(np.count_nonzero(lost_mw)), 1), _MOST_STEPS)
+        whole = whole_step(lost_mw)
+        self._step_mw = whole if whole * steps >= reach_mw else max(reach_mw / steps, 1e-9)
+        self._lost = np.round(lost_mw / self._step_mw).astype(np.int64)
+        self._last = int(np.ceil(reach_mw / self._step_mw))
+        return self._step_mw == whole
 
     def _steps_to_lose(self, rows: Ints) -> Ints:
         """Rows by starts: the least outage at which load is lost."""
@@ -93,47 +112,98 @@ class Control:
         """Rows by tiers: the outage at which each starts to be shed, and at which the last is gone."""
         return self.level[rows, None] * self._before_mw - self._over_mw[rows, None]
 
-    def _means(self, table: OutageTable, period: Period) -> Floats:
-        outage_mw = self._step_mw * np.arange(self._last + 1)
-        chance, rate, mean_mw = (
-            np.append(np.cumsum(part[::-1])[::-1], 0)
-            for part in (table.probability, table.frequency, table.probability * outage_mw)
-        )
-        rows, share = np.arange(len(period)), period.share
-        steps, room_mw = self._steps_to_lose(rows), self._rooms_mw(rows)
-        past = np.searchsorted(outage_mw, room_mw, side="right")
+    def _means(self, table: CapacityTable, period: Period) -> Floats:
+        def from_each_step_up(part: Floats) -> Floats:
+            return np.cumsum(np.pad(part, (0, self._last + 2 - len(part)))[::-1])[::-1]
+
+        chance = from_each_step_up(table.probability)
+        mean_mw = from_each_step_up(table.probability * table.capacity_mw * self._step_mw)
+        # The outage falls below a step as often as it rises to it.
+        rate = -from_each_step_up(table.frequency)
         rate[0] = 0
-        sums = (
-            share @ part
-            for part in (chance[steps], -np.diff(mean_mw[past] - room_mw * chance[past], axis=1), rate[steps])
-        )
-        return np.maximum(self._values(rows[:1], *(part[None] for part in sums)).table[:, 0], 0)
+        rows = np.arange(len(period))
+        steps = self._steps_to_lose(rows)
+        room_mw = self._rooms_mw(rows)
+        past = np.searchsorted(self._step_mw * np.arange(self._last + 1), room_mw, side="right")
+        by_tier_mw = -np.diff(mean_mw[past] - room_mw * chance[past], axis=1)
+        means = [(period.share @ part)[None] for part in (chance[steps], by_tier_mw, rate[steps])]
+        return np.maximum(self._values(rows[:1], 1, *means).sums(np.ones(1)), 0)
 
-    def _values(self, states: Ints, loses: Floats, by_tier_mw: Floats, crossings: Floats) -> Values:
-        values, own = Values.empty(self._case, states), slice(-SPLIT_COLUMNS)
-        table = values.table
-        table[LOSS, :, own] = loses[:, self._start_of]
-        table[CROSSINGS, :, own] = crossings[:, self._start_of]
-        table[SHED, :, own], table[COST, :, own] = (by_tier_mw @ shares for shares in self._shares)
-        table[:, :, OUTAGE_CAUSES.start], table[SHED, :, SHORTFALL_CAUSES.start] = (
-            table[:, :, SYSTEM],
-            table[SHED, :, SYSTEM],
-        )
-        return values
+    def _values(self, states: Ints, count: int, loses: Floats, by_tier_mw: Floats, crossings: Floats) -> Values:
+        """For some of `count` states; the others are worth nothing."""
+        by_start = selector(self._start_of[1:], len(self._starts)).T
+        factors = [
+            (loses, by_start),
+            (by_tier_mw, sparse.csr_array(self._shed_shares[:, 1:])),
+            (crossings, by_start),
+            (by_tier_mw, sparse.csr_array(self._cost_shares[:, 1:])),
+        ]
+        among_all = summing(states, np.ones(len(states)), count)
+        buses = [among_all @ sparse.csr_array(own) @ shares for own, shares in factors]
+        system = np.zeros((QUANTITIES, count, 1 + SPLIT_COLUMNS))
+        system[LOSS, states, SYSTEM] = loses[:, self._start_of[SYSTEM]]
+        system[SHED, states, SYSTEM] = by_tier_mw @ self._shed_shares[:, SYSTEM]
+        system[CROSSINGS, states, SYSTEM] = crossings[:, self._start_of[SYSTEM]]
+        system[COST, states, SYSTEM] = by_tier_mw @ self._cost_shares[:, SYSTEM]
+        system[:, :, OUTAGE_CAUSES.start] = system[:, :, SYSTEM]
+        system[SHED, :, SHORTFALL_CAUSES.start] = system[SHED, :, SYSTEM]
+        return Values(system, buses)
 
-    def values(self, picks: Picks, moves: Moves) -> Values:
+    def values(self, states: OutageStates, moves: Moves) -> Values:
         """For states that each have a row, or for a period of one."""
+        outages = states.outages
         lost = np.append(self._lost, 0)
-        row = picks.row_or_first
-        steps = picks.total(self._lost).astype(np.int64)
+        row = states.row_or_first
+        steps = states.total(self._lost).astype(np.int64)
         after = np.minimum(steps[moves.state] - lost[moves.event] + lost[moves.other], self._last)
-        steps, least = np.minimum(steps, self._last), -self._over_mw[row] / self._step_mw
-        counts = np.maximum(steps[moves.state], after) > least[moves.state]
-        moves, after = moves.take(counts), after[counts]
-        states = np.union1d(np.flatnonzero(steps > least), moves.state)
-        to_lose, place = self._steps_to_lose(row[states]), np.searchsorted(states, moves.state)
-        loses = steps[states, None] >= to_lose
-        rate = np.where(steps[moves.state] > after, moves.rate_out, moves.rate_in) * moves.stands_for
-        crossings = sum_by(place, rate, loses[place] != (after[:, None] >= to_lose[place]), len(states))
-        by_tier_mw = -np.diff(np.maximum(self._step_mw * steps[states, None] - self._rooms_mw(row[states]), 0), axis=1)
-        return self._values(states, loses, by_tier_mw, crossings)
+        steps = np.minimum(steps, self._last)
+        margin = -self._over_mw[row] / self._step_mw
+        either_is_short = np.maximum(steps[moves.state], after) > margin[moves.state]
+        moves = moves.take(either_is_short)
+        after = after[either_is_short]
+
+        own = np.union1d(np.flatnonzero(steps > margin), moves.state)
+        to_lose = self._steps_to_lose(row[own])
+        loses = steps[own, None] >= to_lose
+        place = np.searchsorted(own, moves.state)
+        rate = np.where(steps[moves.state] > after, outages.rate_out[moves.pair], outages.rate_in[moves.pair])
+        crosses = loses[place] != (after[:, None] >= to_lose[place])
+        crossings = summing(place, rate * moves.stands_for, len(own)) @ crosses
+        by_tier_mw = -np.diff(np.maximum(self._step_mw * steps[own, None] - self._rooms_mw(row[own]), 0), axis=1)
+        return self._values(own, len(states), loses.astype(float), by_tier_mw, crossings)
+
+
+def load_levels(period: Period) -> Floats:
+    """By row: the loads that can be shed, over the case's."""
+    load_mw = np.maximum(period.case.loads.pd_mw, 0)
+    return period.factor @ (period.basis @ (load_mw > 0)) / max(load_mw.sum(), 1e-12)
+
+
+def _losses_add_up(outages: Outages) -> bool:
+    """Every unit is taken out by one chain alone, and no load by any."""
+    case = outages.case
+    elements = len(case.element_names)
+    touched = np.unique(outages.chain[outages.effect_event] * elements + outages.effect_element) % elements
+    one_chain_a_unit = np.bincount(touched[touched < len(case.generators)]).max(initial=0) <= 1
+    cuts_a_load = touched.max(initial=0) >= len(case.components.id)
+    return bool(
+        one_chain_a_unit and not (cuts_a_load or np.isin(case.followers[0], touched).any() or outages.cause.any())
+    )
+
+
+def _outage_table(outages: Outages, lost: Ints, last: int) -> CapacityTable:
+    """In whole steps of capacity out, up to the last. `lost` is each event's steps, which add up over the chains."""
+    later = lost[outages.pair_event]
+    earlier = np.append(lost, 0)[outages.pair_other]
+    falls = outages.probability[outages.pair_event] * np.where(later > earlier, outages.rate_out, outages.rate_in)
+    table = CapacityTable.firm(0, step_mw=1)
+    for chain in np.unique(outages.chain[lost > 0]):
+        events = np.arange(outages.first_event[chain], outages.first_event[chain + 1])
+        _, pairs = outages.pairs_of(events)
+        steps = np.concatenate(
+            [[0], lost[events], np.minimum(later[pairs], earlier[pairs]), np.maximum(later[pairs], earlier[pairs])]
+        )
+        chance = np.concatenate([[outages.normal[chain]], outages.probability[events], np.zeros(2 * len(pairs))])
+        rate = np.concatenate([np.zeros(1 + len(events)), falls[pairs], -falls[pairs]])
+        table = (table + CapacityTable.of(steps.astype(float), chance, rate, step_mw=1)).capped(last + 1)
+    return table

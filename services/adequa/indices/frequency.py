@@ -14,83 +14,146 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy import sparse
 
-from adequa.indices.columns import loses_load, sum_by
-from adequa.model.arrays import Flags, Floats, Ints, mixed, ragged_range, random_words, sorted_set
+from adequa.evaluation.evaluator import Traits
+from adequa.indices.values import CROSSINGS, buses_losing_load, summing
+from adequa.model.arrays import Flags, Floats, Ints, Words, mixed, ragged_range, random_words, sorted_set
 from adequa.model.case import Case
-from adequa.model.outcome import Traits
-from adequa.model.picks import Picks
+from adequa.model.outage_states import OutageStates
+from adequa.model.outages import NORMAL, Outages
+from adequa.model.outcome import LOSS_MW
 from adequa.model.spans import Spans, span_stops
 
 
 @dataclass(frozen=True, eq=False)
 class Moves:
-    """In state[i], event[i] gives way to other[i]. Rates are per year, as in Outages."""
+    """In state[i], one chain goes from the later state of pair[i] to the earlier."""
 
+    outages: Outages
     state: Ints
-    event: Ints
-    other: Ints
-    rate_out: Floats
-    rate_in: Floats
+    pair: Ints
     stands_for: Floats  # How many moves, where only some are looked at.
 
     @classmethod
-    def of(cls, picks: Picks) -> Self:
-        outages = picks.outages
-        place, pair = outages.pairs_of(picks.event)
-        columns = (outages.pair_event, outages.pair_other, outages.rate_out, outages.rate_in)
-        return cls(picks.state[place], *(column[pair] for column in columns), np.ones(len(pair)))  # type: ignore[call-arg]
+    def of(cls, states: OutageStates) -> Self:
+        place, pair = states.outages.pairs_of(states.event)
+        return cls(states.outages, states.state[place], pair, np.ones(len(pair)))
 
-    def take(self, rows: Flags) -> Self:
-        return type(self)(**{name: part[rows] for name, part in vars(self).items()})
+    @property
+    def event(self) -> Ints:
+        return self.outages.pair_event[self.pair]
 
-    def that_matter(self, picks: Picks, sheds: Flags, traits: Traits) -> Self:
+    @property
+    def other(self) -> Ints:
+        """What takes the event's place."""
+        return self.outages.pair_other[self.pair]
+
+    def take(self, rows: Ints | Flags) -> Self:
+        return replace(self, state=self.state[rows], pair=self.pair[rows], stands_for=self.stands_for[rows])
+
+    def keys(self, states: OutageStates) -> Words:
+        """Of the states that they lead to."""
+        return states.keys[self.state] - states.words[self.event] + states.words[self.other]
+
+    def by_event(self, states: OutageStates, values: Floats) -> sparse.csr_array:
+        """States by events."""
+        kept = np.flatnonzero(values)
+        cells = self.state[kept], self.event[kept]
+        return sparse.csr_array((values[kept], cells), shape=(len(states), len(self.outages)))
+
+    def that_matter(self, states: OutageStates, sheds: Flags, traits: Traits) -> Self:
         """Those that could start or end shedding somewhere. A unit that can be left idle never makes a
         sound state shed by its repair. A branch can, and so can a change of wind or of derating."""
-        in_network = picks.outages.in_network[self.event]
-        repairs_unit = ~in_network & (self.other < 0) & (not traits.units_can_harm)
-        unseen = in_network & (picks.outages.lost_mw(np.ones(len(picks.outages.case.generators)))[self.event] == 0)
-        return self.take((sheds[self.state] | ~repairs_unit) & (sheds[self.state] | ~unseen | traits.sees_branches))
+        outages = states.outages
+        in_network = outages.in_network[outages.pair_event]
+        repairs_a_unit = ~in_network & (outages.pair_other == NORMAL) & (not traits.units_can_harm)
+        is_unseen = ~outages.counted_chains(traits.sees_branches)[outages.chain[outages.pair_event]]
+        return self.take(sheds[self.state] | ~(repairs_a_unit | is_unseen)[self.pair])
 
-    def thinned(self, picks: Picks, wanted: Floats, salt: int) -> Self:
-        """About wanted[state] of each state's moves, at random and the faster ones more often. Each stands
-        for those left out, so the sums keep their mean."""
-        size = (self.rate_out + self.rate_in + 1) * np.where(picks.outages.in_network[self.event], 4, 1)
-        chance = np.minimum(size * (wanted / np.maximum(np.bincount(self.state, size, len(picks)), 1))[self.state], 1)
-        key = picks.keys[self.state] ^ random_words(self.event * len(picks.outages) + self.other + 1, salt + 2)
-        kept = (mixed(key) >> 11) * 2.0**-53 < chance
-        return replace(self.take(kept), stands_for=1 / chance[kept])
+    def importance(self) -> Floats:
+        """How much more often than others each is worth looking at: the faster ones, and those in the network."""
+        outages = self.outages
+        return ((outages.rate_out + outages.rate_in + 1) * np.where(outages.in_network[outages.pair_event], 4, 1))[
+            self.pair
+        ]
+
+    def thinned(self, states: OutageStates, wanted: Floats, salt: int) -> Self:
+        """About wanted[state] of each state's moves, at random."""
+        size = self.importance()
+        chance = size * (wanted / np.maximum(np.bincount(self.state, size, len(states)), 1))[self.state]
+        words = random_words(np.arange(len(self.outages.pair_event)), salt + 2)
+        return self.kept_by_chance(chance, (mixed(states.keys[self.state] ^ words[self.pair]) >> 11) * 2.0**-53)
+
+    def kept_by_chance(self, chance: Floats, draw: Floats) -> Self:
+        """Each that is kept stands for those left out, so the sums keep their mean."""
+        kept = np.flatnonzero(draw < chance)
+        return replace(self.take(kept), stands_for=1 / np.minimum(chance[kept], 1))
 
 
-def crossings(case: Case, spans: Spans, moves: Moves, neighbour: Ints) -> tuple[Ints, Floats]:
-    """The states with any crossing, and for each the inner sum above, for the system and the buses and
-    averaged over the load levels. `neighbour` numbers the state in the spans that each move leads to.
-    A pair with a solver failure in it adds nothing."""
-    count, sheds = len(spans.levels), np.bincount(spans.state, spans.total_mw, spans.state_count) > 0
-    either = sheds[moves.state] | sheds[neighbour]
-    moves, neighbour = moves.take(either), neighbour[either]
-    if count == 1:
-        pair = np.arange(len(neighbour))
-        share = np.ones(len(neighbour))
-        before = moves.state
-        after = neighbour
-    else:
-        first = np.searchsorted(spans.state, np.arange(spans.state_count + 1))
-        # Cut each pair's levels wherever either state starts a span.
-        cuts = []
-        for side in (moves.state, neighbour):
-            pair, offset = ragged_range(first[side + 1] - first[side])
-            cuts.append(pair * count + spans.start[first[side][pair] + offset])
-        pair, start = np.divmod(sorted_set(np.concatenate(cuts)), count)
-        share = spans.levels.share_of(start, span_stops(pair, start, count))
-        key = spans.state * count + spans.start
-        before, after = (
-            np.searchsorted(key, side[pair] * count + start, side="right") - 1 for side in (moves.state, neighbour)
+@dataclass(frozen=True, eq=False)
+class Crossings:
+    """The inner sum above, averaged over the load levels. Each row is a move, over some levels at which the same buses
+    lose load on either side of it. A pair with a solver failure in it adds nothing."""
+
+    spans: Spans
+    moves: Moves
+    weight: Floats
+    before: Ints  # Spans.
+    after: Ints
+    states: int
+
+    @classmethod
+    def of(cls, spans: Spans, moves: Moves, neighbour: Ints, states: int) -> Self:
+        """`neighbour` numbers the state in the spans that each move leads to."""
+        sheds = spans.mean_mw > 0
+        either = sheds[moves.state] | sheds[neighbour]
+        moves = moves.take(either)
+        move, share, before, after = _common_spans(spans, moves.state, neighbour[either])
+        kept = np.flatnonzero(~spans.failed[before] & ~spans.failed[after])
+        moves = moves.take(move[kept])
+        return cls(spans, moves, share[kept] * moves.stands_for, before[kept], after[kept], states)
+
+    def of_system(self, rate_in: Floats | None = None) -> Floats:
+        """By state. `rate_in` is by pair, in place of the outages' own."""
+        outages = self.moves.outages
+        here = self.spans.total_mw[self.before] > LOSS_MW
+        there = self.spans.total_mw[self.after] > LOSS_MW
+        rate = np.where(
+            here, outages.rate_out[self.moves.pair], (outages.rate_in if rate_in is None else rate_in)[self.moves.pair]
         )
-    loses = loses_load(case, spans.shed_mw)
-    here, there = loses[before], loses[after]
-    kept = np.flatnonzero((here != there).any(axis=1) & ~spans.failed[before] & ~spans.failed[after])
-    states, row = np.unique(moves.state[pair[kept]], return_inverse=True)
-    weight, here, there = (share * moves.stands_for[pair])[kept], here[kept], there[kept]
-    outward = sum_by(row, weight * moves.rate_out[pair[kept]], here & ~there, len(states))
-    return states, outward + sum_by(row, weight * moves.rate_in[pair[kept]], there & ~here, len(states))
+        return np.bincount(self.moves.state, self.weight * rate * (here != there), self.states)
+
+    def in_place_of(self, whole: Floats, rate_in: Floats) -> Floats:
+        """The system's quantities by states, with the crossings that other rates give."""
+        changed = whole.copy()
+        changed[CROSSINGS] = self.of_system(rate_in)
+        return changed
+
+    def of_buses(self, case: Case) -> sparse.csr_array:
+        """States by buses."""
+        outages = self.moves.outages
+        loses = buses_losing_load(case, self.spans.shed_mw)
+        change = loses[self.before] - loses[self.after]
+        pair = np.repeat(self.moves.pair, np.diff(change.indptr))
+        change.data = np.where(change.data > 0, outages.rate_out[pair], outages.rate_in[pair])
+        return summing(self.moves.state, self.weight, self.states) @ change
+
+
+def _common_spans(spans: Spans, one: Ints, other: Ints) -> tuple[Ints, Floats, Ints, Ints]:
+    """Pairs of states, with their levels cut wherever either starts a span. Returns each part's pair, its share of the
+    time, and its span on either side."""
+    levels = len(spans.levels)
+    if levels == 1:
+        return np.arange(len(one)), np.ones(len(one)), one, other
+    first = np.searchsorted(spans.state, np.arange(spans.state_count + 1))
+    cuts = []
+    for side in (one, other):
+        pair, offset = ragged_range(first[side + 1] - first[side])
+        cuts.append(pair * levels + spans.start[first[side][pair] + offset])
+    pair, start = np.divmod(sorted_set(np.concatenate(cuts)), levels)
+    share = spans.levels.share_of(start, span_stops(pair, start, levels))
+    key = spans.state * levels + spans.start
+    before = np.searchsorted(key, one[pair] * levels + start, side="right") - 1
+    after = np.searchsorted(key, other[pair] * levels + start, side="right") - 1
+    return pair, share, before, after

@@ -19,7 +19,7 @@ from adequa.rpc.planning import PlanningService
 from adequa.rpc.selection import SelectionService
 from adequa.rpc.studies import StudyService
 from adequa.runtime.census import census
-from adequa.runtime.limits import Limits
+from adequa.runtime.limits import RequestLimits
 from adequa.runtime.logs import start_logging
 from adequa.runtime.metrics import PlatformCollector, serve_metrics
 from adequa.runtime.processes import StopRequest, allow_many_connections, return_free_memory, share_one_heap
@@ -27,7 +27,7 @@ from adequa.runtime.security import Security
 from adequa.runtime.server import Server, Servicer
 from adequa.runtime.settings import Settings
 from adequa.runtime.store import Store
-from adequa.studies.tasks import STAGES
+from adequa.studies.stages import STAGES
 
 TIDY_S = 10
 # These answer by themselves, and need Redis only for stored cases.
@@ -59,7 +59,7 @@ def serve_services(asked: Sequence[str], settings: Settings) -> None:
             REGISTRY.register(PlatformCollector(lambda: census(store, list(STAGES))))
             dispatcher.start()
             running.callback(dispatcher.stop)
-        server = Server(servicers, security, Limits(settings, cases.resolve))
+        server = Server(servicers, security, RequestLimits(settings, cases.resolve))
         serve_metrics(settings, lambda: server.is_healthy)
         server.set_healthy(is_sound(store))
         server.start()

@@ -17,10 +17,12 @@ from adequa.runtime.settings import Settings
 from adequa.runtime.store import Store
 
 _log = logging.getLogger(__name__)
-_START_WITHIN_S, _STOP_WITHIN_S = 120, 8
+_START_WITHIN_S = 120
+_STOP_WITHIN_S = 8
 _SERVER = "the server"
 # A process that dies this young this often in a row will not recover by being started again.
-_YOUNG_S, _MOST_YOUNG_DEATHS = 3, 5
+_YOUNG_S = 3
+_MOST_YOUNG_DEATHS = 5
 
 
 class _Stopped(Exception):

@@ -57,8 +57,11 @@ class _Presence:
     """Tells Redis that this worker is there, and then that it is draining, which stops its pool's claims."""
 
     def __init__(self, store: Store, processes: int, queues: Sequence[str]) -> None:
-        self._store, self._processes, self._queues = store, processes, queues
-        self.name, self.is_ready = uuid.uuid4().hex, False
+        self._store = store
+        self._processes = processes
+        self._queues = queues
+        self.name = uuid.uuid4().hex
+        self.is_ready = False
         self._thread = threading.Thread(target=self._keep_announcing, name="presence", daemon=True)
 
     def start(self, _consumer: object) -> None:
@@ -73,10 +76,12 @@ class _Presence:
         self.is_ready = answered and not draining
 
     def _keep_announcing(self) -> None:
-        due, was_draining = 0.0, False
+        due = 0.0
+        was_draining = False
         while True:
             draining = state.should_stop is not None or state.should_terminate is not None
             if time.monotonic() >= due or draining != was_draining:
                 self.announce(draining=draining)
-                due, was_draining = time.monotonic() + self._store.settings.lease_s / 4, draining
+                due = time.monotonic() + self._store.settings.lease_s / 4
+                was_draining = draining
             time.sleep(0.1)

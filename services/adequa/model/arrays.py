@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from adequa.model.tuning import TABLE_CELLS
+
 # These tell the reader what an array holds. NumPy's stubs lose track of that in arithmetic, so the
 # type checker is told only that they are arrays.
 Floats = NDArray[Any]
@@ -20,6 +22,18 @@ def ragged_range(counts: Ints) -> tuple[Ints, Ints]:
     """For counts [2, 0, 3], the owners [0, 0, 2, 2, 2] and the offsets [0, 1, 0, 1, 2]."""
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def in_slices(count: int, width: int, cells: int = TABLE_CELLS) -> list[Ints]:
+    """The numbers below `count`, in parts whose tables of `width` columns have about `cells` entries. There is always
+    one part, if only an empty one."""
+    step = max(1, cells // max(width, 1))
+    return np.split(np.arange(count), range(step, count, step))
+
+
+def selector(columns: Ints, width: int) -> sparse.csr_array:
+    """Row i has a 1 in columns[i]."""
+    return sparse.csr_array((np.ones(len(columns)), columns, np.arange(len(columns) + 1)), shape=(len(columns), width))
 
 
 def sorted_set(values: Ints) -> Ints:
@@ -50,9 +64,11 @@ def distinct_keys(keys: Words) -> tuple[Ints, Ints]:
     low = np.uint64(2 ** len(keys).bit_length() - 1)
     packed = (keys & ~low) | np.arange(len(keys), dtype=np.uint64)
     packed.sort()
-    position, begins = (packed & low).view(np.int64), np.ones(len(keys), dtype=bool)
+    position = (packed & low).view(np.int64)
+    begins = np.ones(len(keys), dtype=bool)
     np.greater(packed[1:] ^ packed[:-1], low, out=begins[1:])
-    first, group = position[begins], np.empty(len(keys), dtype=np.int64)
+    first = position[begins]
+    group = np.empty(len(keys), dtype=np.int64)
     group[position] = np.repeat(np.arange(len(first)), np.diff(np.flatnonzero(begins), append=len(keys)))
     if (keys[first][group] != keys).any():
         _, first, group = np.unique(keys, return_index=True, return_inverse=True)

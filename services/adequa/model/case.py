@@ -42,7 +42,7 @@ class Components:
 
 
 @dataclass(frozen=True, eq=False)
-class Watched:
+class Monitored:
     """All that has a rating: the branches, then the limits. Each must stay within `limit_mw` of its middle."""
 
     id: Texts
@@ -144,7 +144,9 @@ class Case:
 
     @cached_property
     def components(self) -> Components:
-        units, branches, links = self.generators, self.branches, self.links
+        units = self.generators
+        branches = self.branches
+        links = self.links
         failure_rate = np.concatenate(
             [HOURS_PER_YEAR / units.mttf_h, branches.failure_rate_per_yr, links.failure_rate_per_yr]
         )
@@ -166,7 +168,8 @@ class Case:
     @cached_property
     def followers(self) -> tuple[Ints, Ints]:
         """The components that are out whenever another is, and those others."""
-        units, branches = self.generators, self.branches
+        units = self.generators
+        branches = self.branches
         pairs = [
             (first + row, first + position[follows[row]])
             for first, position, follows in [
@@ -234,13 +237,17 @@ class Case:
     @cached_property
     def entry(self) -> sparse.csr_array:
         """Buses by buses: where an injection enters the network. That is its own bus, but for a zone's."""
-        own, shares = np.setdiff1d(np.arange(len(self.buses)), self.zones[0]), self.shares
+        own = np.setdiff1d(np.arange(len(self.buses)), self.zones[0])
+        shares = self.shares
         ends = (np.append(own, self.buses.positions(end)) for end in (shares.zone, shares.bus))
         return RightFactor((np.append(np.ones(len(own)), shares.share), tuple(ends)), shape=(len(self.buses),) * 2)
 
     @cached_property
-    def watched(self) -> "Watched":
-        limits, terms, buses, branches = self.limits, self.limit_terms, self.buses, self.branches
+    def monitored(self) -> "Monitored":
+        limits = self.limits
+        terms = self.limit_terms
+        buses = self.buses
+        branches = self.branches
         low_mw = given(limits.min_mw, -limits.max_mw)
         weights = []
         for table, named in [(branches, terms.branch), (buses, terms.bus)]:
@@ -248,7 +255,23 @@ class Case:
             weights.append(RightFactor((terms.weight[named != ""], cells), shape=(len(table), len(limits))))
         limit_mw = np.append(branches.limit_mw, (limits.max_mw - low_mw) / 2)
         middle_mw = np.append(np.zeros(len(branches)), (limits.max_mw + low_mw) / 2)
-        return Watched(np.append(branches.id, "limit:" + limits.id), limit_mw, middle_mw, *weights)
+        return Monitored(np.append(branches.id, "limit:" + limits.id), limit_mw, middle_mw, *weights)
+
+    @property
+    def watched(self) -> "Monitored":
+        """Another name for `monitored`."""
+        return self.monitored
+
+    @cached_property
+    def width(self) -> int:
+        """About how many entries one state takes in a table."""
+        return len(self.components.id) + len(self.buses)
+
+    @cached_property
+    def size(self) -> int:
+        """Its units, its loads and its other components that can fail. Empty buses do not count."""
+        others = self.components.failure_rate[len(self.generators) :]
+        return len(self.generators) + len(self.loads) + int(np.count_nonzero(others))
 
     @cached_property
     def load_shares(self) -> sparse.csr_array | Floats:

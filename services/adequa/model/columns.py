@@ -39,6 +39,8 @@ class Table:
 
     # The columns that tell rows apart, in a table whose rows need no id.
     KEY: ClassVar[tuple[str, ...]] = ()
+    # Rows with the same key are no mistake: their probabilities add up.
+    ROWS_ADD_UP: ClassVar[bool] = False
 
     id: Texts = column(str)
 

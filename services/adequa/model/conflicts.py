@@ -38,7 +38,9 @@ def _followers(case: Case) -> Iterator[Conflict]:
 
 
 def _unit_models(case: Case) -> Iterator[Conflict]:
-    units, states, steps = case.generators, case.unit_states, case.unit_transitions
+    units = case.generators
+    states = case.unit_states
+    steps = case.unit_transitions
     unit = units.positions(states.generator)
     (total, first) = _totals(states.generator, states.probability)
     yield from _each(
@@ -75,7 +77,9 @@ def _communicate(source: np.ndarray, target: np.ndarray) -> bool:
 
 
 def _winds(case: Case) -> Iterator[Conflict]:
-    units, winds, speeds = case.generators, case.winds, case.wind_speeds
+    units = case.generators
+    winds = case.winds
+    speeds = case.wind_speeds
     no_curve = (units.power_curve == "") & np.isnan(units.cut_in_ms + units.rated_ms + units.cut_out_ms)
     needs = "needs a power_curve, or cut_in_ms, rated_ms and cut_out_ms"
     yield from _each("generators", (units.wind != "") & no_curve, "wind", needs)
@@ -130,7 +134,9 @@ def _groups(case: Case) -> Iterator[Conflict]:
 
 
 def _substations(case: Case) -> Iterator[Conflict]:
-    nodes, breakers, layouts = case.nodes, case.breakers, case.substations
+    nodes = case.nodes
+    breakers = case.breakers
+    layouts = case.substations
     across = nodes.bus[nodes.positions(breakers.from_node)] != nodes.bus[nodes.positions(breakers.to_node)]
     yield from _each("breakers", across, "to_node", "is at another bus than from_node")
     yield from _each("substations", np.isin(layouts.bus, nodes.bus), "bus", "has nodes of its own too")
@@ -150,7 +156,8 @@ def _substations(case: Case) -> Iterator[Conflict]:
 
 
 def _times(case: Case) -> Iterator[Conflict]:
-    years, levels = case.years, case.load_levels
+    years = case.years
+    levels = case.load_levels
     beyond = f"runs past the case's {case.hours:,} hours"
     yield from _each("years", years.first_hour + years.hours - 1 > case.hours, "hours", beyond)
     longest = years.hours.max() if len(years) else case.hours or 8760
@@ -174,7 +181,8 @@ def _times(case: Case) -> Iterator[Conflict]:
 
 
 def _zones(case: Case) -> Iterator[Conflict]:
-    shares, terms = case.shares, case.limit_terms
+    shares = case.shares
+    terms = case.limit_terms
     total, first = _totals(shares.zone, shares.share)
     yield from _each("shares", first & (np.abs(total - 1) > 1e-6), "share", "the zone's must add up to 1")
     if len(shares):

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -52,8 +52,7 @@ class Draft:
         """The case, or an InputError with all of its problems. Tables are checked against each other
         once their own cells are sound."""
         for name, rows in self.tables.items():
-            for row in rows if TABLES[name].KEY else ():
-                row.cells.setdefault("id", key_of(name, row.cells))
+            _name_by_key(name, rows if TABLES[name].KEY else [])
         refuse(dict.fromkeys([*self.problems, *self._check()]))
         case = self.unchecked()
         refuse(Problem(self.tables[name][row].where, column, fault) for name, row, column, fault in conflicts(case))
@@ -102,7 +101,7 @@ class Draft:
         """What each kind of reference may hold."""
         ids: dict[str, set] = {name: {row.cells.get("id") for row in rows} for name, rows in self.tables.items()}
         kinds = [(_SINGULAR[name], row_id) for name in ("generators", "branches", "links") for row_id in ids[name]]
-        alone = {row_id for row_id, count in Counter(row_id for _, row_id in kinds).items() if count == 1}
+        alone = {row_id for row_id, uses in Counter(row_id for _, row_id in kinds).items() if uses == 1}
         components = alone | {f"{kind}:{row_id}" for kind, row_id in kinds}
         return ids | {
             "components": components,
@@ -110,6 +109,18 @@ class Draft:
             "series": set(self.series),
             "curves": {row.cells.get("curve") for row in self.tables["power_curves"]},
         }
+
+
+def _name_by_key(table: str, rows: list[Row]) -> None:
+    """A repeated key is refused later, but in a table whose rows add up, where it gets a number."""
+    taken = {row.cells["id"] for row in rows if "id" in row.cells}
+    for row in rows:
+        if "id" not in row.cells:
+            key = key_of(table, row.cells)
+            numbered = (f"{key} ({number})" for number in count(2))
+            is_repeat = TABLES[table].ROWS_ADD_UP and key in taken
+            row.cells["id"] = next(name for name in numbered if name not in taken) if is_repeat else key
+            taken.add(row.cells["id"])
 
 
 def key_of(table: str, cells: Mapping[str, Any]) -> str:
@@ -138,7 +149,8 @@ def table_cell_problems(row: Row, columns: dict[str, Column]) -> Iterator[Proble
     return (Problem(row.where, column, fault) for column, fault in _cell_faults(row, columns, {}))
 
 
-PROFILE_COLUMN, SERIES_COLUMN = Column(float, low=0), Column(float)
+PROFILE_COLUMN = Column(float, low=0)
+SERIES_COLUMN = Column(float)
 
 
 def cell_fault(value: Any, column: Column) -> str:

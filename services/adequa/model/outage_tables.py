@@ -94,6 +94,7 @@ class Winds(Table):
 @dataclass(frozen=True, eq=False)
 class WindSpeeds(Table):
     KEY = ("wind", "speed_ms")
+    ROWS_ADD_UP = True
     wind: Texts = column(str, refers_to="winds")
     speed_ms: Floats = column(float, low=0)
     probability: Floats = column(float, low=0, high=1)

@@ -38,6 +38,17 @@ class Chain:
     probability: Floats = field(default_factory=lambda: np.zeros(0))  # Solved for, where it is not given.
     # By hazard series: the part of the rates that it multiplies, which leads from earlier states to later ones.
     hazards: dict[str, Floats] = field(default_factory=dict)
+    # The component whose faults these are, where they can trip more than itself. It has none while it is switched out.
+    faulted: int = -1
+    only_trips: bool = False  # The component's own outages are another chain's.
+    # The rates as they would be with no dependent outage of some kind, and if one of a group's members never failed.
+    rates_without: dict[int, Floats] = field(default_factory=dict)
+    rates_without_member: dict[int, Floats] = field(default_factory=dict)
+
+    def likely_states(self) -> Ints:
+        """The normal one, and those that are kept as events. A hazard can make a state likely that is next to
+        impossible without it."""
+        return np.union1d(0, np.flatnonzero(self.stationary() > (0 if self.hazards else 1e-30)))
 
     def with_hazard(self, series: str) -> Self:
         """For a chain in which every step to a later state is a failure of one component."""
@@ -61,6 +72,7 @@ class Chain:
 @dataclass(frozen=True, eq=False)
 class Outages:
     case: Case
+    models: dict[int, Chain]  # By chain, for all but the plain components, which come first.
     # By chain.
     label: Texts
     normal: Floats  # The probability of no event.
@@ -87,51 +99,13 @@ class Outages:
     @classmethod
     def of(cls, case: Case, plain: Ints, chains: list[Chain]) -> Self:
         """`plain` lists the components that are a two-state chain by themselves."""
-        components, own = case.components, np.arange(len(plain))
-        chance, repair = components.unavailability[plain], components.repair_rate[plain]
-        by_chain = [(components.label[plain], 1 - chance, plain < len(case.generators))]
-        by_event = [(own, components.name[plain], chance, 0 * own)]
-        effects = [(own, plain, 0.0 * own)]
-        pairs = [
-            (own, 0 * own + NORMAL, repair, repair, case.hazard_series[plain], 1.0 * (case.hazard_series[plain] != ""))
-        ]
-        first = len(plain)
+        parts = [_plain_columns(case, plain)]
+        first_event = len(plain)
         for number, chain in enumerate(chains, start=len(plain)):
-            probability = chain.stationary()
-            # A hazard can make a state likely that is next to impossible without it.
-            states = np.flatnonzero(
-                (probability > (0 if chain.hazards else 1e-30)) | (np.arange(len(probability)) == 0)
-            )
-            p = probability[states]
-            rates = chain.rates[np.ix_(states, states)]
-            events = [chain.events[one - 1] for one in states[1:]]
-            by_chain.append((_texts([chain.label]), p[:1], np.array([chain.of_units])))
-            causes = np.array([event.cause for event in events], dtype=np.int64)
-            by_event.append((0 * causes + number, _texts([event.name for event in events]), p[1:], causes))
-            cells = np.array([(at, *cell) for at, event in enumerate(events) for cell in event.effect.items()]).reshape(
-                -1, 3
-            )
-            effects.append((first + cells[:, 0].astype(np.int64), cells[:, 1].astype(np.int64), cells[:, 2]))
-            linked = rates + rates.T > 0
-            linked[:, 0] = p[0] > 0
-            later, earlier = np.nonzero(np.tril(linked, -1))
-            other = np.where(earlier == 0, NORMAL, first + earlier - 1)
-            series, share, onward = _texts([""] * len(later)), np.zeros(len(later)), rates[earlier, later]
-            for name, part in chain.hazards.items():
-                at = np.flatnonzero(varying := part[states[earlier], states[later]])
-                series[at], share[at] = name, varying[at] / onward[at]
-            pairs.append(
-                (first + later - 1, other, rates[later, earlier], onward * p[earlier] / p[later], series, share)
-            )
-            first += len(events)
-        return cls(
-            case,
-            *(
-                np.concatenate(column)
-                for table in (by_chain, by_event, effects, pairs)
-                for column in zip(*table, strict=True)
-            ),
-        )
+            parts.append(_chain_columns(chain, number, first_event))
+            first_event += len(parts[-1]["chain"])
+        columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        return cls(case, dict(enumerate(chains, start=len(plain))), **columns)
 
     def __len__(self) -> int:
         return len(self.chain)
@@ -176,9 +150,23 @@ class Outages:
         return np.bincount(self.effect_event, self.effect_element >= len(self.case.generators), len(self)) > 0
 
     @cached_property
+    def faulted(self) -> Ints:
+        """By event: its chain's faulted component, or −1."""
+        by_chain = np.full(len(self.label), -1)
+        by_chain[list(self.models)] = [model.faulted for model in self.models.values()]
+        return by_chain[self.chain]
+
+    def counted_chains(self, branches: bool) -> Flags:
+        """Without `branches`, only the chains that can take out a unit or a load."""
+        element = self.effect_element
+        matters = (element < len(self.case.generators)) | (element >= len(self.case.components.id))
+        return (np.bincount(self.chain[self.effect_event], matters, len(self.label)) > 0) | branches
+
+    @cached_property
     def like(self) -> Ints:
         """By event: the first that differs from it only in which of some like units at a bus is out."""
-        case, like = self.case, np.arange(len(self))
+        case = self.case
+        like = np.arange(len(self))
         units = case.generators
         touches = np.bincount(self.effect_element, minlength=len(case.element_names))
         special = {
@@ -226,7 +214,70 @@ class Outages:
         return np.searchsorted(self.pair_event, np.arange(len(self) + 1))
 
 
+def _plain_columns(case: Case, plain: Ints) -> dict[str, np.ndarray]:
+    components = case.components
+    own = np.arange(len(plain))
+    return {
+        "label": components.label[plain],
+        "normal": 1 - components.unavailability[plain],
+        "of_units": plain < len(case.generators),
+        "chain": own,
+        "name": components.name[plain],
+        "probability": components.unavailability[plain],
+        "cause": np.full(len(plain), INDEPENDENT),
+        "effect_event": own,
+        "effect_element": plain,
+        "effect_fraction": np.zeros(len(plain)),
+        "pair_event": own,
+        "pair_other": np.full(len(plain), NORMAL),
+        "rate_out": components.repair_rate[plain],
+        "rate_in": components.repair_rate[plain],
+        "hazard_series": case.hazard_series[plain],
+        "hazard_share": (case.hazard_series[plain] != "").astype(float),
+    }
+
+
+def _chain_columns(chain: Chain, number: int, first_event: int) -> dict[str, np.ndarray]:
+    states = chain.likely_states()
+    probability = chain.stationary()[states]
+    rates = chain.rates[np.ix_(states, states)]
+    events = [chain.events[state - 1] for state in states[1:]]
+    effects = [(place, *effect) for place, event in enumerate(events) for effect in event.effect.items()]
+    effect_place, effect_element, effect_fraction = np.array(effects).reshape(-1, 3).T
+
+    is_paired = rates + rates.T > 0
+    is_paired[:, 0] = probability[0] > 0
+    later, earlier = np.nonzero(np.tril(is_paired, -1))
+    onward = rates[earlier, later]
+    hazard_series = _texts([""] * len(later))
+    hazard_share = np.zeros(len(later))
+    for name, part in chain.hazards.items():
+        varying = part[states[earlier], states[later]]
+        hazard_series[varying > 0] = name
+        hazard_share[varying > 0] = varying[varying > 0] / onward[varying > 0]
+    return {
+        "label": _texts([chain.label]),
+        "normal": probability[:1],
+        "of_units": np.array([chain.of_units]),
+        "chain": np.full(len(events), number),
+        "name": _texts([event.name for event in events]),
+        "probability": probability[1:],
+        "cause": np.array([event.cause for event in events], dtype=np.int64),
+        "effect_event": first_event + effect_place.astype(np.int64),
+        "effect_element": effect_element.astype(np.int64),
+        "effect_fraction": effect_fraction,
+        "pair_event": first_event + later - 1,
+        "pair_other": np.where(earlier == 0, NORMAL, first_event + earlier - 1),
+        "rate_out": rates[later, earlier],
+        "rate_in": onward * probability[earlier] / probability[later],
+        "hazard_series": hazard_series,
+        "hazard_share": hazard_share,
+    }
+
+
 def _members(starts: Ints, owners: Ints) -> tuple[Ints, Ints]:
+    if len(starts) == starts[-1] + 1 and np.diff(starts).all():
+        return np.arange(len(owners)), owners
     place, offset = ragged_range(starts[owners + 1] - starts[owners])
     return place, starts[owners][place] + offset
 

@@ -1,13 +1,12 @@
 """What evaluation finds, for a batch of states."""
 
 from dataclasses import dataclass
-from typing import Protocol, Self
+from typing import Self
 
 import numpy as np
 
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.case import Case
-from adequa.model.states import StateBatch
 
 # Load is lost when more than this is shed.
 LOSS_MW = 1e-3
@@ -24,8 +23,9 @@ class Outcome:
     # States by branches and limits: what one more MW of rating saves in the shedding rule's objective, with the
     # sign of the flow. 0 where the rating does not bind.
     multiplier: Floats
-    price: Floats  # States by buses: the same for one more MW of capacity.
-    solved: Flags  # The state reached a solver.
+    binds: Flags  # Of the same shape: the rating raises the shedding, or keeps it from being shared in proportion.
+    unit_price: Floats  # States by generators: what one more MW of capacity saves in the objective.
+    solved: Flags  # No certificate settled the state, so its least shedding was solved for.
     de_energised: Flags  # No shedding gave a feasible point, so part of the network was switched off.
     failed: Flags  # No solver settled it; the state's other entries are 0.
 
@@ -34,8 +34,9 @@ class Outcome:
         return cls(
             shed_mw=np.zeros((count, len(case.loads))),
             causes_mw=np.zeros((count, 3)),
-            multiplier=np.zeros((count, len(case.watched.id))),
-            price=np.zeros((count, len(case.buses))),
+            multiplier=np.zeros((count, len(case.monitored.id))),
+            binds=np.zeros((count, len(case.monitored.id)), dtype=bool),
+            unit_price=np.zeros((count, len(case.generators))),
             solved=np.zeros(count, dtype=bool),
             de_energised=np.zeros(count, dtype=bool),
             failed=np.zeros(count, dtype=bool),
@@ -62,23 +63,3 @@ def split_by_cause(total_mw: Floats, causes_mw: Floats) -> Floats:
     shortage_mw, island_mw, voltage_mw = causes_mw.T
     parts = np.column_stack([shortage_mw, island_mw - shortage_mw, total_mw - island_mw - voltage_mw, voltage_mw])
     return np.where(parts > NOISE_MW, parts, 0)
-
-
-@dataclass(frozen=True)
-class Traits:
-    """What may be assumed of a network model."""
-
-    sees_branches: bool = True
-    curved: bool = False  # Shedding is not piecewise linear in the load.
-    units_can_harm: bool = False  # A unit's repair can make a sound state shed.
-    light_load_can_harm: bool = False  # A state can shed at some load and not at a higher one.
-    patchy: bool = False  # It can shed at a load between two at which it does not.
-
-
-class Evaluator(Protocol):
-    """A network model with a shedding rule. It may learn from what it sees, so a study makes a new
-    one for each chunk: no figure can then depend on which worker ran what."""
-
-    traits: Traits
-
-    def evaluate(self, states: StateBatch) -> Outcome: ...

@@ -11,11 +11,12 @@ from scipy import sparse
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from adequa.model.arrays import Flags, Floats, Ints, Texts, distinct_rows
+from adequa.model.arrays import Flags, Floats, Ints, Texts, cells_of, distinct_rows
 from adequa.model.case import Case
 from adequa.model.clusters import representatives
 from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.errors import some
+from adequa.model.outage_states import OutageStates
 from adequa.model.spans import Levels
 from adequa.model.states import StateBatch
 from adequa.model.tables import Generators
@@ -85,7 +86,8 @@ class Period:
 
     @classmethod
     def of_load_levels(cls, case: Case) -> Self:
-        levels, loads = case.load_levels, case.loads
+        levels = case.load_levels
+        loads = case.loads
         period = cls.of_levels(case, levels.fraction_of_peak, levels.probability)
         if not (loads.v1_mw.any() or loads.v2_mw.any()):
             return period
@@ -115,9 +117,11 @@ class Period:
         """Every hour of every weather year, in order."""
         first, length, chance = weather_years(case)
         of_year = np.concatenate([np.arange(hours) for hours in length])
-        hour, hours = np.repeat(first, length) + of_year, float(length @ chance)
+        hour = np.repeat(first, length) + of_year
+        hours = float(length @ chance)
         table, column = _load_series(case)
-        cells, shape = (column, np.arange(len(column))), (table.shape[1], len(column))
+        cells = (column, np.arange(len(column)))
+        shape = (table.shape[1], len(column))
         basis, mvar = (sparse.csr_array((own, cells), shape=shape) for own in (case.loads.pd_mw, case.loads.only_mvar))
         return cls(case, hours, np.repeat(chance, length) / hours, table[hour], basis, hour, of_year, mvar_basis=mvar)
 
@@ -193,29 +197,45 @@ class Period:
         return bound_mw * ((self.case.loads.pd_mw > 0) | (self.factor.shape[1] > 1) | (self.factor.min() < 0))
 
     @cached_property
-    def _unit_tables(self) -> list[tuple[Ints, Floats]]:
-        """Some units, and by hours what is available of each."""
-        case, units = self.case, self.case.generators
+    def hourly_availability(self) -> tuple[Ints, Floats]:
+        """The units that have a series or an inflow, and by hours what is available of each."""
+        case = self.case
+        units = case.generators
+        varying = np.flatnonzero((units.series != "") | units.stores)
+        own = units.take(varying)
         every_hour = np.ones(case.hours or HOURS_PER_YEAR)
-        varies = np.flatnonzero(units.series != "")
-        stores = np.flatnonzero(units.stores)
-        table, column = series_table(case, units.series[varies], every_hour)
-        inflow, inflow_column = series_table(case, units.inflow_series[stores], every_hour)
-        inflow = inflow[:, inflow_column] * units.inflow_mw[stores] / np.maximum(units.pmax_mw[stores], 1e-9)
-        parts = [(varies, np.minimum(table[:, column], 1)), (stores, np.minimum(inflow, 1) * self.uses_inflow)]
-        return [part for part in parts if len(part[0])]
+        table, column = series_table(case, own.series, every_hour)
+        available = np.minimum(table, 1).take(column, axis=1)
+        stores = own.take(own.stores)
+        table, column = series_table(case, stores.inflow_series, every_hour)
+        inflow = table[:, column] * stores.inflow_mw / np.maximum(stores.pmax_mw, 1e-9)
+        available[:, own.stores] *= np.minimum(inflow, 1) * self.uses_inflow
+        return varying, available
 
     def available(self, rows: Ints) -> Floats:
         """Rows by generators, before maintenance."""
+        units, table = self.hourly_availability
         available = np.ones((len(rows), len(self.case.generators)))
-        for units, table in self._unit_tables:
-            available[:, units] *= table[self.hour[rows]]
+        available[:, units] = table[self.hour[rows]]
         return available
+
+    @cached_property
+    def units_with_series(self) -> tuple[str, ...]:
+        return tuple(self.case.generators.id[self.case.generators.series != ""])
+
+    def net_load_mw(self, net_of: tuple[str, ...]) -> Floats:
+        """By row: the load less some generators' series, measured from its highest."""
+        generators = self.case.generators
+        units, table = self.hourly_availability
+        size_mw = generators.pmax_mw[units] * np.isin(generators.id[units], net_of) if net_of else np.zeros(len(units))
+        net_mw = self.total_mw - (table @ size_mw)[self.hour]
+        return net_mw - net_mw.max()
 
     @cached_property
     def _planned(self) -> tuple[Ints, Flags]:
         """The components that have maintenance, and by hours of the year which are out. It wraps round."""
-        planned, position = self.case.maintenance, self.case.components.position
+        planned = self.case.maintenance
+        position = self.case.components.position
         length = int(weather_years(self.case)[1].max())
         rows = [row for row, name in enumerate(planned.component) if name in position and self.hour_of_year is not None]
         components, column = np.unique([position[name] for name in planned.component[rows]], return_inverse=True)
@@ -226,7 +246,8 @@ class Period:
 
     def in_working_order(self, rows: Ints, units: Ints) -> Floats:
         """Rows by some units: what their own series and maintenance, their leaders' too, leave of them."""
-        left, (components, out) = np.ones((len(rows), len(units))), self._planned
+        left = np.ones((len(rows), len(units)))
+        components, out = self._planned
         follower, leader = self.case.followers
         for place, unit in enumerate(units):
             if name := self.case.generators.series[unit]:
@@ -239,7 +260,8 @@ class Period:
     @cached_property
     def is_uniform(self) -> bool:
         """Rows differ only by one factor on all the loads."""
-        steady = all((table[self.hour] == table[self.hour[0]]).all() for _, table in self._unit_tables)
+        _, table = self.hourly_availability
+        steady = bool((table[self.hour] == table[self.hour[0]]).all())
         return self.factor.shape[1] == 1 and self.factor.min() >= 0 and steady and not len(self._planned[0])
 
     @cached_property
@@ -251,7 +273,7 @@ class Period:
         """In a uniform period, the states at a level of 1."""
         return (
             replace(states, available=states.available * self.available(np.zeros(1, np.int64)))
-            if self._unit_tables
+            if len(self.hourly_availability[0])
             else states
         )
 
@@ -276,6 +298,39 @@ class Period:
             states = replace(states, available=available, branch_out=branch_out, link_out=link_out)
         return states
 
+    def without_faults_in_maintenance(self, states: OutageStates) -> OutageStates:
+        """A component that is switched out has no faults for a breaker to clear."""
+        components, out = self._planned
+        if not len(components) or not states.outages.models:
+            return states
+        assert self.hour_of_year is not None
+        faulted = states.outages.faulted[states.event]
+        entry = np.flatnonzero(np.isin(faulted, components))
+        hour_of_year = self.hour_of_year[states.row_or_first[states.state[entry]]]
+        idle = entry[out[hour_of_year, np.searchsorted(components, faulted[entry])]]
+        return replace(states, state=np.delete(states.state, idle), event=np.delete(states.event, idle))
+
+    def conditions(self, states: OutageStates) -> StateBatch:
+        """Each state in its own row."""
+        return self.at(self.without_faults_in_maintenance(states).batch(), states.row_or_first)
+
+    def outage_lists(self, states: OutageStates) -> tuple[Ints, Ints, Floats]:
+        """What is out in each state and its row, by force or by plan: where its part of the lists begins, and the
+        elements with the fraction that is left of each. Followers are not listed."""
+        outages = states.outages
+        start, event = self.without_faults_in_maintenance(states).by_state
+        place, effect = outages.effects_of(event)
+        element = outages.effect_element[effect]
+        fraction = outages.effect_fraction[effect]
+        start = np.searchsorted(place, start)
+        components, out = self._planned
+        if not len(components):
+            return start, element, fraction
+        assert self.hour_of_year is not None
+        state, planned = cells_of(out[self.hour_of_year[states.row_or_first]])
+        with_planned = start + np.searchsorted(state, np.arange(len(start)))
+        return with_planned, np.insert(element, start[state], components[planned]), np.insert(fraction, start[state], 0)
+
     def typical_rows(self, most: int) -> tuple[Ints, Floats]:
         """Up to `most` rows that stand for the period, with their shares. Past that many distinct ones, each is the
         nearest to the mean of a band: of about equal share in a uniform period, and otherwise of like rows."""
@@ -287,19 +342,22 @@ class Period:
             chosen, share = representatives(marks[first], np.bincount(repeat_of, self.share), most)
             return first[chosen], share
         order = np.argsort(self.total_mw, kind="stable")
-        share, load_mw = self.share[order], self.total_mw[order]
+        share = self.share[order]
+        load_mw = self.total_mw[order]
         band = np.unique(((np.cumsum(share) - share) * most).astype(np.int64), return_inverse=True)[1]
         mean_mw = np.bincount(band, share * load_mw) / np.maximum(np.bincount(band, share), 1e-300)
         return order[np.minimum(np.searchsorted(load_mw, mean_mw), len(order) - 1)], np.bincount(band, share)
 
     def _marks_mw(self) -> Floats:
         """Rows by all that tells them apart: the load net of what varies, its parts, and each planned outage."""
-        pmax_mw, (components, out) = self.case.generators.pmax_mw, self._planned
-        lacking_mw = [(1 - table[self.hour]) * pmax_mw[units] for units, table in self._unit_tables]
+        pmax_mw = self.case.generators.pmax_mw
+        components, out = self._planned
+        units, table = self.hourly_availability
+        lacking_mw = (1 - table[self.hour]) * pmax_mw[units]
         planned_mw = np.zeros((len(self), 0))
         if self.hour_of_year is not None:
             # A branch or a link counts as a tenth of the load.
             size_mw = np.append(pmax_mw, self.peak_mw / 10)[np.minimum(components, len(pmax_mw))]
             planned_mw = out[self.hour_of_year] * size_mw
-        parts_mw = np.hstack([self.factor * abs(self.basis).sum(axis=1), *lacking_mw, planned_mw])
+        parts_mw = np.hstack([self.factor * abs(self.basis).sum(axis=1), lacking_mw, planned_mw])
         return np.column_stack([parts_mw.sum(axis=1), parts_mw])

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy import sparse
 
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.outcome import LOSS_MW, Outcome
@@ -59,7 +60,7 @@ class Spans:
     levels: Levels
     state: Ints
     start: Ints
-    shed_mw: Floats  # Spans by loads.
+    shed_mw: sparse.csr_array  # Spans by loads.
     causes_mw: Floats
     failed: Flags
     de_energised: Flags
@@ -69,6 +70,7 @@ class Spans:
     def at_own_load(cls, outcome: Outcome) -> Self:
         state = np.arange(len(outcome.failed))
         findings = {name: getattr(outcome, name) for name in FINDINGS}
+        findings["shed_mw"] = sparse.csr_array(outcome.shed_mw)
         return cls(OWN_LOAD, state, np.zeros_like(state), solves=int(outcome.solved.sum()), **findings)
 
     @classmethod
@@ -78,7 +80,8 @@ class Spans:
             return parts[0]
         firsts = np.cumsum([0, *(part.state_count for part in parts)])
         state = np.concatenate([part.state + first for part, first in zip(parts, firsts, strict=False)])
-        columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in ("start", *FINDINGS)}
+        columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in ("start", *FINDINGS[1:])}
+        columns["shed_mw"] = sparse.vstack([part.shed_mw for part in parts], format="csr")
         return cls(parts[0].levels, state, solves=sum(part.solves for part in parts), **columns)
 
     def take(self, rows: Ints) -> Self:

@@ -1,7 +1,7 @@
 """States travel in batches of arrays, one row a state."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -26,13 +26,16 @@ class StateBatch:
         """`count` states of weight 1 at the case's load, with element[i] out in state[i]. A generator
         keeps fraction[i] of what it had."""
         sizes = [len(table) for table in (case.generators, case.branches, case.links, case.loads)]
-        first, available, is_unit = np.cumsum(sizes), np.ones((count, sizes[0])), element < sizes[0]
+        first = np.cumsum(sizes)
+        available = np.ones((count, sizes[0]))
+        is_unit = element < sizes[0]
         cells = state[is_unit] * sizes[0] + element[is_unit]
         if fraction is None:
             available.ravel()[cells] = 0
         else:
             np.multiply.at(available.ravel(), cells, fraction[is_unit])
-        state, element = state[~is_unit], element[~is_unit]
+        state = state[~is_unit]
+        element = element[~is_unit]
         flags: list = []
         for start, size in zip(first, sizes[1:], strict=False):
             inside = (element >= start) & (element < start + size)
@@ -48,9 +51,11 @@ class StateBatch:
 
     def with_followers(self, case: Case) -> Self:
         """In place: what follows another component is as far out as that is."""
-        (follower, leader), units = case.followers, len(case.generators)
+        follower, leader = case.followers
+        units = len(case.generators)
         if len(follower):
-            own, others = follower[follower < units], leader[follower < units]
+            own = follower[follower < units]
+            others = leader[follower < units]
             self.available[:, own] = np.minimum(self.available[:, own], self.available[:, others])
             self.branch_out[:, follower[follower >= units] - units] |= self.branch_out[
                 :, leader[follower >= units] - units
@@ -77,11 +82,42 @@ class StateBatch:
         """States by loads, whether or not they are cut off. A negative entry is an injection."""
         return self.load_scale[:, None] * (case.loads.pd_mw if self.load_mw is None else self.load_mw)
 
+    def connected_demand_mw(self, case: Case) -> Floats:
+        return self.demand_mw(case) if self.load_out is None else self.demand_mw(case) * ~self.load_out
+
+    def cut_off_mw(self, case: Case) -> Floats:
+        """States by loads: what is lost outright, because breakers have cut it off."""
+        return np.maximum(self.demand_mw(case), 0) * (False if self.load_out is None else self.load_out)
+
+    def without_cut_loads(self, case: Case) -> Self:
+        """The states that the network sees."""
+        if self.load_out is None:
+            return self
+        load_mw = (case.loads.pd_mw if self.load_mw is None else self.load_mw) * ~self.load_out
+        only_mvar = (case.loads.only_mvar if self.only_mvar is None else self.only_mvar) * ~self.load_out
+        return replace(self, load_mw=load_mw, only_mvar=only_mvar, load_out=None)
+
     def only_demand_mvar(self, case: Case) -> Floats:
         return self.load_scale[:, None] * (case.loads.only_mvar if self.only_mvar is None else self.only_mvar)
 
     def links_out(self, case: Case) -> Flags:
         return np.zeros((len(self), len(case.links)), dtype=bool) if self.link_out is None else self.link_out
+
+    def fields(self, case: Case) -> list[dict[str, Any]]:
+        """Of a State message for each."""
+        scales = self.load_scale.tolist()
+        found: list[dict[str, Any]] = [
+            {"load_scale": scale, "weight": weight, "out": [], "available": {}}
+            for scale, weight in zip(scales, self.weight.tolist(), strict=True)
+        ]
+        for row, element in np.argwhere(self.out(case)).tolist():
+            found[row]["out"].append(case.element_names[element])
+        for row, unit in np.argwhere((self.available > 0) & (self.available < 1)).tolist():
+            found[row]["available"][case.generators.id[unit]] = self.available[row, unit]
+        if self.load_mw is not None:
+            for own, demand_mw in zip(found, self.demand_mw(case).tolist(), strict=True):
+                own["load_mw"] = dict(zip(case.loads.id, demand_mw, strict=True))
+        return found
 
     def out(self, case: Case) -> Flags:
         """States by elements: which are wholly out."""

@@ -15,7 +15,8 @@ ISOLATED_BUS = 4
 REFERENCE_BUS = 3
 PQ_BUS = 1
 LOAD_CLASSES = ("interruptible", "firm", "critical")
-DEFAULT_VMIN, DEFAULT_VMAX = 0.95, 1.05
+DEFAULT_VMIN = 0.95
+DEFAULT_VMAX = 1.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,8 @@ class Shunts(Table):
     def range_mvar(self) -> tuple[Floats, Floats]:
         """Its own range; else from 0 to its size where it is switchable; else just its size."""
         other_end = np.where(self.bs_switchable | self.is_svc | (self.bs_steps > 0), 0, self.bs_mvar)
-        low, high = np.minimum(other_end, self.bs_mvar), np.maximum(other_end, self.bs_mvar)
+        low = np.minimum(other_end, self.bs_mvar)
+        high = np.maximum(other_end, self.bs_mvar)
         return given(self.bs_min_mvar, low), given(self.bs_max_mvar, high)
 
 

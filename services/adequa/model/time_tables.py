@@ -20,6 +20,7 @@ class LoadLevels(Table):
     """Each load is pd_mw · fraction_of_peak + v1_mw · v1 + v2_mw · v2."""
 
     KEY = ("fraction_of_peak", "v1", "v2")
+    ROWS_ADD_UP = True
     probability: Floats = column(float, low=0, high=1)
     fraction_of_peak: Floats = column(float, 1.0, low=0)
     v1: Floats = column(float, 0.0)

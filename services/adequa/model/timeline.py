@@ -1,4 +1,4 @@
-"""Simulated years laid end to end, in hours, and what was shed in them."""
+"""Simulated years laid end to end, in hours."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,19 +6,22 @@ from typing import Self
 
 import numpy as np
 
-from adequa.model.arrays import Flags, Floats, Ints, ragged_range
+from adequa.model.arrays import Flags, Floats, Ints, Words, ragged_range
+from adequa.model.outage_states import OutageStates, event_words
+from adequa.model.outages import Outages
 from adequa.model.period import Period
-from adequa.model.picks import Picks
-from adequa.model.states import StateBatch
+
+# The stays that are under way are listed at the start of every so many segments.
+_SEGMENTS_A_BLOCK = 32
 
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """Stretches of time with one state and one row of the period, in order."""
+    """Stretches of time within one segment and one row of the period, in order."""
 
     start: Floats
     end: Floats
-    state: Ints
+    segment: Ints
     row: Ints
 
     def __len__(self) -> int:
@@ -29,27 +32,88 @@ class Pieces:
 
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:
-        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+        return cls(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in vars(parts[0])})
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Segment i runs from edges[i] to edges[i + 1], in the state numbered state[i] among the picks."""
+    """Nothing fails or is repaired within a segment, which runs from edges[i] to edges[i + 1]. A stay is a spell in
+    which one event holds. Only the stays are kept, so the memory follows their number."""
 
     period: Period
-    picks: Picks
+    outages: Outages
     edges: Floats
-    state: Ints
     year_edges: Floats
     first_row: Ints  # By year.
+    # By stay, in order of their starts.
+    event: Ints
+    first_segment: Ints
+    stop_segment: Ints
 
-    @cached_property
-    def states(self) -> StateBatch:
-        return self.picks.states()
+    @classmethod
+    def of(
+        cls, period: Period, outages: Outages, year_edges: Floats, first_row: Ints, event: Ints, spell: Floats
+    ) -> Self:
+        """`spell` is the stays' starts and ends."""
+        times = np.append(spell, year_edges)
+        order = np.argsort(times)
+        is_new = np.diff(times[order], prepend=-1) > 0
+        segment = np.empty(len(times), dtype=np.int64)
+        segment[order] = np.cumsum(is_new) - 1
+        by_start = order[order < len(event)]
+        first = segment[by_start]
+        stop = segment[len(event) + by_start]
+        return cls(period, outages, times[order[is_new]], year_edges, first_row, event[by_start], first, stop)
+
+    @property
+    def segments(self) -> int:
+        return len(self.edges) - 1
 
     @property
     def is_hourly(self) -> bool:
         return self.period.hour_of_year is not None
+
+    def total(self, by_event: np.ndarray) -> np.ndarray:
+        """By segment: the sum over the events that hold."""
+        changes = np.zeros(len(self.edges), dtype=by_event.dtype)
+        np.add.at(changes, self.first_segment, by_event[self.event])
+        np.subtract.at(changes, self.stop_segment, by_event[self.event])
+        return np.cumsum(changes)[:-1]
+
+    @cached_property
+    def keys(self) -> Words:
+        """By segment: the same wherever the state is."""
+        return self.total(event_words(self.outages, merges_like=True))
+
+    @cached_property
+    def _under_way(self) -> tuple[Ints, Ints]:
+        """The stays that begin before a block and last into it, block by block; and where each block's begin."""
+        first_block = self.first_segment // _SEGMENTS_A_BLOCK + 1
+        stop_block = (self.stop_segment - 1) // _SEGMENTS_A_BLOCK + 1
+        stay, offset = ragged_range(np.maximum(stop_block - first_block, 0))
+        block = first_block[stay] + offset
+        order = np.argsort(block, kind="stable")
+        return stay[order], np.searchsorted(block[order], np.arange(self.segments // _SEGMENTS_A_BLOCK + 2))
+
+    @cached_property
+    def _begun_before(self) -> Ints:
+        """By edge: how many stays have."""
+        return np.append(0, np.cumsum(np.bincount(self.first_segment, minlength=len(self.edges))))
+
+    def states_in(self, segment: Ints, row: Ints) -> OutageStates:
+        """Each in its row of the period."""
+        under_way, block_start = self._under_way
+        block = segment // _SEGMENTS_A_BLOCK
+        carried = block_start[block + 1] - block_start[block]
+        first_new = self._begun_before[block * _SEGMENTS_A_BLOCK]
+        state, offset = ragged_range(carried + self._begun_before[segment + 1] - first_new)
+        stay = (first_new - carried)[state] + offset
+        is_carried = np.flatnonzero(offset < carried[state])
+        stay[is_carried] = under_way[block_start[block][state[is_carried]] + offset[is_carried]]
+        holds = np.flatnonzero(self.stop_segment[stay] > segment[state])
+        return OutageStates(
+            self.outages, state[holds], self.event[stay[holds]], np.ones(len(row)), row, merges_like=True
+        )
 
     def year_of(self, time: Floats) -> Ints:
         return np.searchsorted(self.year_edges, time, side="right") - 1
@@ -58,21 +122,20 @@ class Timeline:
         return self.first_row[year] + (time - self.year_edges[year]).astype(np.int64) * self.is_hourly
 
     def pieces(self, segments: Ints, *, by_hour: bool) -> Pieces:
-        start, end = self.edges[segments], self.edges[segments + 1]
+        start = self.edges[segments]
+        end = self.edges[segments + 1]
         year = self.year_of(start)
         if by_hour:
             owner, start, end = cut_at_hours(start, end)
-            segments, year = segments[owner], year[owner]
-        return Pieces(start, end, self.state[segments], self.row_at(start, year))
+            segments = segments[owner]
+            year = year[owner]
+        return Pieces(start, end, segments, self.row_at(start, year))
 
     def piece_at(self, time: Floats) -> Pieces:
         """Up to the next change, or the end of the hour."""
         segment = np.searchsorted(self.edges, time, side="right") - 1
         end = np.minimum(self.edges[segment + 1], np.floor(time) + 1)
-        return Pieces(time, end, self.state[segment], self.row_at(time, self.year_of(time)))
-
-    def states_in(self, pieces: Pieces) -> StateBatch:
-        return self.period.at(self.states.take(pieces.state), pieces.row)
+        return Pieces(time, end, segment, self.row_at(time, self.year_of(time)))
 
 
 def cut_at_hours(start: Floats, end: Floats) -> tuple[Ints, Floats, Floats]:

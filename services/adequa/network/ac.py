@@ -33,7 +33,8 @@ class Admittances:
 
 @lru_cache(maxsize=4)
 def admittances(case: Case) -> Admittances:
-    branches, series = case.branches, 1 / impedance_pu(case)
+    branches = case.branches
+    series = 1 / impedance_pu(case)
     turns = branches.ratio * np.exp(1j * np.radians(branches.shift_deg))
     own = series + 0.5j * branches.b_pu
     return Admittances(own / branches.ratio**2, -series / turns.conj(), -series / turns, own)
@@ -41,7 +42,9 @@ def admittances(case: Case) -> Admittances:
 
 def branch_currents(case: Case, voltage: Phasors, branch_out: Flags) -> tuple[Phasors, Phasors]:
     """Into the from end and into the to end."""
-    y, at_from, at_to = admittances(case), voltage[:, case.from_bus], voltage[:, case.to_bus]
+    y = admittances(case)
+    at_from = voltage[:, case.from_bus]
+    at_to = voltage[:, case.to_bus]
     return (y.from_from * at_from + y.from_to * at_to) * ~branch_out, (
         y.to_from * at_from + y.to_to * at_to
     ) * ~branch_out
@@ -63,7 +66,8 @@ def reactive_demand_mvar(case: Case, states: StateBatch) -> Floats:
 
 def drawn_pu(case: Case, states: StateBatch, shunt_mvar: Floats) -> Phasors:
     """States by 3 by buses: what loads and shunts draw at 1 pu, as constant power, current and impedance."""
-    demand, buses = states.demand_mw(case) + 1j * reactive_demand_mvar(case, states), len(case.buses)
+    demand = states.demand_mw(case) + 1j * reactive_demand_mvar(case, states)
+    buses = len(case.buses)
     drawn = np.stack([sum_into(demand * share, case.load_bus, buses) for share in case.loads.voltage_shares], axis=1)
     drawn[:, 2] += sum_into((case.shunts.gs_mw - 1j * shunt_mvar)[None], case.shunt_bus, buses)
     return drawn / case.base_mva
@@ -72,7 +76,8 @@ def drawn_pu(case: Case, states: StateBatch, shunt_mvar: Floats) -> Phasors:
 def link_injections_mva(case: Case) -> tuple[Phasors, Phasors]:
     """At the from and the to end, at the set point. The end that receives bears the loss."""
     links = case.links
-    loss_mw, forward = links.loss_mw + links.loss_share * np.abs(links.p_mw), links.p_mw >= 0
+    loss_mw = links.loss_mw + links.loss_share * np.abs(links.p_mw)
+    forward = links.p_mw >= 0
     return -links.p_mw - loss_mw * ~forward + 1j * links.from_mvar, links.p_mw - loss_mw * forward + 1j * links.to_mvar
 
 
@@ -88,8 +93,10 @@ def reactive_range_mvar(case: Case, available: Floats) -> tuple[Floats, Floats]:
 def share_reactive(case: Case, running: Flags, bus_mvar: Floats) -> Floats:
     """One state's reactive output by unit: a bus's units stand at the same point of their ranges."""
     low, high = (np.clip(limit, -1e6, 1e6) * running for limit in case.generators.range_mvar)
-    bus, count = case.generator_bus, len(case.buses)
+    bus = case.generator_bus
+    count = len(case.buses)
     # The small term shares equally among units that have no range at all.
     span = (high - low + 1e-9) * running
-    total_low, total_span = np.bincount(bus, low, count), np.bincount(bus, span, count)
+    total_low = np.bincount(bus, low, count)
+    total_span = np.bincount(bus, span, count)
     return low + span * ((bus_mvar - total_low) / np.maximum(total_span, 1e-300))[bus] if running.any() else low

@@ -1,7 +1,7 @@
 """DC power flow by distribution factors (Wood, Wollenberg and Sheblé, Power Generation, Operation and
 Control, chapter 7).
 
-A branch carries b · (θ_from − θ_to − shift) with b = 1 / (x · tap). Flows run over all that is watched:
+A branch carries b · (θ_from − θ_to − shift) with b = 1 / (x · tap). Flows run over all that is monitored:
 the branches, and then the limits' sums, less their middles.
 """
 
@@ -11,20 +11,16 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from adequa.model.arrays import Flags, Floats, Ints, each_row_through
+from adequa.model.arrays import Flags, Floats, Ints, each_row_through, in_slices
 from adequa.model.case import Case
 from adequa.model.columns import given
+from adequa.model.tuning import CACHED_CELLS
 from adequa.network.islands import Islands
-from adequa.network.sparse_vectors import SparseVectors
 
 # A bus tie of zero impedance is given this reactance, which is far below any real line's.
 LEAST_REACTANCE_PU = 1e-6
-# Up to this many buses times branches, dense factors are faster than a sparse solve.
-_DENSE_CELLS = 250_000
 # Right-hand sides at a time, so that they stay in the processor's cache.
 _SOLVED_TOGETHER = 16
-# Bounds the angle responses that are kept, as entries.
-_KEPT_CELLS = 12_000_000
 
 
 class SingularNetworkError(ArithmeticError):
@@ -66,8 +62,11 @@ class Factorised:
     """The network with some branches out. Each reference bus takes its island's imbalance."""
 
     def __init__(self, case: Case, branch_out: Flags) -> None:
-        self.case, self.islands = case, Islands.find(case, branch_out)
-        self._from, self._to, self._ends = case.from_bus, case.to_bus, incidence(case)
+        self.case = case
+        self.islands = Islands.find(case, branch_out)
+        self._from = case.from_bus
+        self._to = case.to_bus
+        self._ends = incidence(case)
         self._susceptance = np.where(branch_out, 0, 1 / reactance_pu(case))
         self._by_angle = (sparse.diags_array(self._susceptance) @ self._ends).tocsr()
         self._moves = np.ones(len(case.buses), dtype=bool)
@@ -78,16 +77,19 @@ class Factorised:
             raise SingularNetworkError from error
         if np.abs(self._lu.U.diagonal()).min() < 1e-9:
             raise SingularNetworkError
-        self._kept: dict[int, Floats] = {}
         forced_mw = self._susceptance * shift_mw(case)
         self._shift_injection_mw = self._ends.T @ forced_mw
         loop_mw = self._from_angles(self._solve(self._shift_injection_mw[None])) - forced_mw
-        self._loop_mw = self._with_limits(loop_mw)[0] - case.watched.middle_mw
+        self._loop_mw = self._with_limits(loop_mw)[0] - case.monitored.middle_mw
 
     def _grounded_laplacian(self) -> sparse.csc_array:
         """The susceptance matrix, with the identity's rows and columns at the reference buses."""
-        f, t, b, reference = self._from, self._to, self._susceptance, np.flatnonzero(~self._moves)
-        row, column = np.concatenate([f, t, f, t]), np.concatenate([f, t, t, f])
+        f = self._from
+        t = self._to
+        b = self._susceptance
+        reference = np.flatnonzero(~self._moves)
+        row = np.concatenate([f, t, f, t])
+        column = np.concatenate([f, t, t, f])
         value = np.concatenate([b, b, -b, -b]) * (self._moves[row] & self._moves[column])
         entries = np.append(row, reference), np.append(column, reference)
         shape = (len(self._moves),) * 2
@@ -107,7 +109,7 @@ class Factorised:
         return np.ascontiguousarray(each_row_through(self._by_angle, angle))
 
     def _with_limits(self, flows_mw: Floats) -> Floats:
-        return np.hstack([flows_mw, flows_mw @ self.case.watched.on_flows]) if len(self.case.limits) else flows_mw
+        return np.hstack([flows_mw, flows_mw @ self.case.monitored.on_flows]) if len(self.case.limits) else flows_mw
 
     def _sparse_transfers(self, injection_mw: Floats) -> Floats:
         case = self.case
@@ -115,37 +117,16 @@ class Factorised:
             self._from_angles(self._solve(injection_mw @ case.entry if len(case.shares) else injection_mw))
         )
         if len(case.limits):
-            flows_mw[:, len(self._from) :] += injection_mw @ case.watched.on_injections
+            flows_mw[:, len(self._from) :] += injection_mw @ case.monitored.on_injections
         return flows_mw
-
-    @cached_property
-    def _dense(self) -> Floats | None:
-        buses = len(self._moves)
-        return self._sparse_transfers(np.eye(buses)) if buses * len(self._loop_mw) <= _DENSE_CELLS else None
 
     def flows_mw(self, injection_mw: Floats) -> Floats:
         """From states by buses."""
-        flows_mw = self._sparse_transfers(injection_mw) if self._dense is None else injection_mw @ self._dense
-        if self._loop_mw.any():
-            flows_mw += self._loop_mw
-        return flows_mw
-
-    def _transferred(self, count: int, state: Ints, branches: Ints, transfer_mw: Floats) -> Floats:
-        """States by buses: each transfer in at its branch's from-bus, and out at its to-bus."""
-        injection_mw = np.zeros((count, len(self._moves)))
-        np.add.at(injection_mw, (state, self._from[branches]), transfer_mw)
-        np.subtract.at(injection_mw, (state, self._to[branches]), transfer_mw)
-        return injection_mw
+        return self._sparse_transfers(injection_mw) + self._loop_mw
 
     def _across(self, branches: Ints) -> Floats:
         """For each branch, the angles for 1 MW in at its from-bus and out at its to-bus."""
-        # Another thread may start the cache afresh, so this call holds on to the one that it began with.
-        kept = self._kept if len(self._kept) * len(self._moves) < _KEPT_CELLS else {}
-        if len(new := np.array([one for one in dict.fromkeys(branches.tolist()) if one not in kept], dtype=np.int64)):
-            injection = self._transferred(len(new), np.arange(len(new)), new, np.ones(len(new)))
-            kept.update(zip(new.tolist(), self._solve(injection), strict=True))
-        self._kept = kept
-        return np.array([kept[one] for one in branches.tolist()]).reshape(len(branches), len(self._moves))
+        return self._solve(self._ends[branches].toarray())
 
     def responses(self, branches: Ints) -> Floats:
         """For each branch: the flows that 1 MW from end to end adds, with that MW taken off the branch itself."""
@@ -153,56 +134,29 @@ class Factorised:
         flows[np.arange(len(branches)), branches] -= 1
         return self._with_limits(flows)
 
-    def responses_on(self, branches: Ints, place: Ints, watched: Ints) -> Floats:
-        """responses(branches)[place, watched], without the other flows unless a limit sums them."""
-        if watched.max() >= len(self._from):
-            return self.responses(branches)[place, watched]
-        angle = self._across(branches)
-        across = angle[place, self._from[watched]] - angle[place, self._to[watched]]
-        return across * self._susceptance[watched] - (branches[place] == watched)
-
-    @cached_property
-    def sparse_vectors(self) -> SparseVectors | None:
-        """The branches' ends, on a network too large to keep every branch's angles."""
-        if len(self._from) * len(self._moves) <= _KEPT_CELLS:
-            return None
-        return SparseVectors.of(self._lu, self._ends @ sparse.diags_array(self._moves.astype(float)))
-
-    def mutual_responses(self, branches: Ints, others: Ints) -> Floats:
-        """Pair by pair, a branch's response on the other's flow."""
-        assert self.sparse_vectors is not None
-        return self.sparse_vectors.products(branches, others) * self._susceptance[others] - (branches == others)
-
-    def summed_responses(self, count: int, state: Ints, branches: Ints, transfer_mw: Floats) -> Floats:
-        """For each of `count` states, by one solve: the responses to its transfers, one for each of its branches."""
-        flows = self._from_angles(self._solve(self._transferred(count, state, branches, transfer_mw)))
-        flows[state, branches] -= transfer_mw
-        return self._with_limits(flows)
-
     @cached_property
     def _limit_factors(self) -> Floats:
-        case, watched = self.case, self.case.watched
-        pulls = (self._by_angle.T @ watched.on_flows).T.toarray()
-        return self._solve(pulls) @ case.entry.T + watched.on_injections.T.toarray()
+        case, monitored = self.case, self.case.monitored
+        pulls = (self._by_angle.T @ monitored.on_flows).T.toarray()
+        return self._solve(pulls) @ case.entry.T + monitored.on_injections.T.toarray()
 
     def pull(self, weight: Floats) -> Floats:
         """weight @ ptdf(everything), by one solve."""
-        case, (on_branches, on_limits) = self.case, np.split(weight, [len(self._from)])
-        along = (on_branches + case.watched.on_flows @ on_limits) * self._susceptance
+        case = self.case
+        on_branches, on_limits = np.split(weight, [len(self._from)])
+        along = (on_branches + case.monitored.on_flows @ on_limits) * self._susceptance
         injection = np.bincount(self._from, along, len(self._moves)) - np.bincount(self._to, along, len(self._moves))
-        return case.entry @ self._solve(injection[None])[0] + case.watched.on_injections @ on_limits
+        return case.entry @ self._solve(injection[None])[0] + case.monitored.on_injections @ on_limits
 
-    def ptdf(self, watched: Ints) -> Floats:
+    def ptdf(self, monitored: Ints) -> Floats:
         """Flow per MW injected at each bus, and withdrawn at the island's reference bus."""
-        if self._dense is not None:
-            return self._dense.T[watched]
-        is_branch = watched < len(self._from)
-        factors = self._across(watched[is_branch]) * self._susceptance[watched[is_branch], None]
+        is_branch = monitored < len(self._from)
+        factors = self._across(monitored[is_branch]) * self._susceptance[monitored[is_branch], None]
         if not len(self.case.shares) and is_branch.all():
             return factors
-        every = np.zeros((len(watched), len(self._moves)))
+        every = np.zeros((len(monitored), len(self._moves)))
         every[is_branch] = (self.case.entry @ factors.T).T
-        every[~is_branch] = self._limit_factors[watched[~is_branch] - len(self._from)]
+        every[~is_branch] = self._limit_factors[monitored[~is_branch] - len(self._from)]
         return every
 
 
@@ -215,16 +169,29 @@ def topology(case: Case, branch_out: Flags) -> Factorised:
     return Factorised(case, branch_out) if branch_out.any() else intact(case)
 
 
-def lodf(case: Case, watched: Ints, outages: Ints) -> tuple[Floats, Flags]:
-    """Watched branches by outages: the change of flow per MW that the tripped branch carried; and which
-    outages split the network, and so have no column."""
-    base = intact(case)
-    response, detour = np.zeros((len(watched), len(outages))), np.zeros(len(outages))
+def lodf(case: Case, monitored: Ints, outages: Ints) -> tuple[Floats, Flags]:
+    """Monitored branches by outages: the change of flow per MW that the tripped branch carried; and which outages split
+    the network, and so have no column.
+
+    A branch takes its followers with it. Its column is then for the network in which they have already gone, so the
+    flows that it multiplies and adds to are those with the followers out.
+    """
+    factors = np.zeros((len(monitored), len(outages)))
+    splits = np.zeros(len(outages), dtype=bool)
     # In slices, since a response spans every branch of the network.
-    for part in np.array_split(np.arange(len(outages)), len(outages) // 256 + 1):
-        flows = base.responses(outages[part])
-        response[:, part] = flows[:, watched].T
-        detour[part] = -flows[np.arange(len(part)), outages[part]]
+    for part in in_slices(len(outages), case.width, CACHED_CELLS):
+        factors[:, part], splits[part] = _outage_factors(intact(case), monitored, outages[part])
+    follower, leader = np.array(case.followers) - len(case.generators)
+    for place in np.flatnonzero(np.isin(outages, leader)):
+        followers_out = np.isin(np.arange(len(case.branches)), follower[leader == outages[place]])
+        without = topology(case, followers_out)
+        factors[:, [place]], splits[[place]] = _outage_factors(without, monitored, outages[[place]])
+        splits[place] |= len(without.islands) > len(intact(case).islands)
+    return factors[:, ~splits], splits
+
+
+def _outage_factors(network: Factorised, monitored: Ints, outages: Ints) -> tuple[Floats, Flags]:
+    flows = network.responses(outages)
+    detour = -flows[np.arange(len(outages)), outages]
     splits = np.abs(detour) < 1e-9
-    factors = np.where(watched[:, None] == outages[~splits], -1, response[:, ~splits] / detour[~splits])
-    return factors, splits
+    return np.where(monitored[:, None] == outages, -1, flows[:, monitored].T / np.where(splits, 1, detour)), splits

@@ -28,7 +28,8 @@ class Participation:
     def of(cls, case: Case) -> Self:
         """From the case's own dispatch, or the economic one where it has none."""
         units = case.generators
-        size_mw, c2 = np.maximum(units.pmax_mw, 1e-9), np.nan_to_num(units.cost_c2)
+        size_mw = np.maximum(units.pmax_mw, 1e-9)
+        c2 = np.nan_to_num(units.cost_c2)
         factor = 1 / np.maximum(2 * c2, _LEAST_RISE / size_mw)
         if not has_dispatch(case):
             return cls(case, -np.nan_to_num(units.cost_c1) * factor, factor)
@@ -51,9 +52,12 @@ class Participation:
         for _ in range(24):
             middle = (low + high) / 2
             enough = island_sums(labels, bus, at(middle)) >= wanted_mw
-            low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-        below, above = at(low), at(high)
-        short_mw, span_mw = wanted_mw - island_sums(labels, bus, below), island_sums(labels, bus, above - below)
+            low = np.where(enough, low, middle)
+            high = np.where(enough, middle, high)
+        below = at(low)
+        above = at(high)
+        short_mw = wanted_mw - island_sums(labels, bus, below)
+        span_mw = island_sums(labels, bus, above - below)
         return below + (above - below) * np.clip(short_mw / np.maximum(span_mw, 1e-12), 0, 1)[island]
 
     def following(self, capacity_mw: Floats, labels: Ints, demand_mw: Floats) -> Floats:

@@ -16,7 +16,8 @@ RATING_COLUMNS = {"continuous": "rate_mw", "long": "rate_long_mw", "short": "rat
 
 
 def scaled(case: Case, load_scale: float, rating_scale: float) -> Case:
-    loads, branches = case.loads, case.branches
+    loads = case.loads
+    branches = case.branches
     ratings = {column: getattr(branches, column) * rating_scale for column in RATING_COLUMNS.values()}
     return replace(
         case,
@@ -35,7 +36,8 @@ def scaled(case: Case, load_scale: float, rating_scale: float) -> Case:
 def with_rating(case: Case, rating: str) -> Case:
     """With the chosen rating as the one that counts. A branch that has a continuous rating must have
     the chosen one too: in an emergency column, 0 far more often means unknown than unlimited."""
-    branches, column = case.branches, RATING_COLUMNS[rating]
+    branches = case.branches
+    column = RATING_COLUMNS[rating]
     chosen = getattr(branches, column)
     if (lacking := np.isfinite(branches.limit_mw) & ~(chosen > 0)).any():
         raise InputError(Problem("", "rating", f"{column} is missing or 0 for {some(branches.id[lacking])}"))
@@ -60,7 +62,8 @@ def with_dependence(case: Case, *, common_mode: bool, hidden_failures: bool, hou
     if not common_mode:
         changes["contingencies"] = replace(case.contingencies, failure_rate_per_yr=np.zeros(len(case.contingencies)))
     for name in ("breakers", "trip_groups", "substations"):
-        table, cells = getattr(case, name), {} if hours_since_test is None else {"hours_since_test": hours_since_test}
+        table = getattr(case, name)
+        cells = {} if hours_since_test is None else {"hours_since_test": hours_since_test}
         cells |= {} if hidden_failures else {"stuck_probability": 0.0, "failure_rate_per_yr": np.nan}
         changes[name] = replace(table, **{column: np.full(len(table), value) for column, value in cells.items()})
     return replace(case, **changes)
@@ -71,7 +74,8 @@ def edited(case: Case, changes: Draft, removals: Mapping[str, Sequence[str]]) ->
     describes a removed component, such as its derated states, goes with it."""
     draft = Draft.of(case)
     draft.title = changes.title or case.title
-    draft.profile, draft.series = changes.profile or draft.profile, draft.series | changes.series
+    draft.profile = changes.profile or draft.profile
+    draft.series = draft.series | changes.series
     for name, rows in draft.tables.items():
         by_id = {row.cells["id"]: row for row in rows}
         for row_id in dict.fromkeys(removals.get(name, ())):
@@ -83,7 +87,8 @@ def edited(case: Case, changes: Draft, removals: Mapping[str, Sequence[str]]) ->
         added: list[Row] = []
         for change in changes.tables[name]:
             if known := by_id.get(change.cells.get("id") or key_of(name, change.cells)):
-                known.where, known.cells = change.where, known.cells | change.cells
+                known.where = change.where
+                known.cells = known.cells | change.cells
             else:
                 added.append(change)
         draft.tables[name] = [*by_id.values(), *added]

@@ -74,23 +74,31 @@ def solve(
 ) -> Flow:
     count = len(start)
     flow = Flow(np.zeros(count, bool), 0j * start, 0j * start, np.zeros(start.shape, bool), np.zeros(count, np.int64))
-    rows, regulates = np.arange(count), schedule.q_min < schedule.q_max
+    rows = np.arange(count)
+    regulates = schedule.q_min < schedule.q_max
     voltage = np.where(regulates, schedule.v_set * np.exp(1j * np.angle(start)), start)
     # 0 while a bus holds its voltage, and else the side of the reactive limit that it is at.
-    side, switches = np.where(regulates, 0, 1), np.where(regulates, 0, _MOST_SWITCHES)
-    generation, admittance = schedule.generation, None
+    side = np.where(regulates, 0, 1)
+    switches = np.where(regulates, 0, _MOST_SWITCHES)
+    generation = schedule.generation
+    admittance = None
     for step in range(most_steps + 1):
-        v, live = np.abs(voltage), schedule.reference >= 0
+        v = np.abs(voltage)
+        live = schedule.reference >= 0
         sent = ac.at_buses(case, *ac.branch_powers(case, voltage, schedule.branch_out))
         output = sent + schedule.demand(v)
         error = np.abs(_mismatch(schedule, generation, side, output, v)).max(axis=1)
         new_side = np.where(error[:, None] < _NEARLY_PU, _sides(schedule, side, switches, output.imag, v), side)
-        switches, side = switches + (new_side != side), new_side
+        switches = switches + (new_side != side)
+        side = new_side
         mismatch = _mismatch(schedule, generation, side, output, v)
         error = np.abs(mismatch).max(axis=1)
         done = error < tolerance
-        flow.converged[rows], flow.iterations[rows], flow.holds_voltage[rows] = done, step, (side == 0) & live
-        flow.voltage[rows], flow.output[rows] = voltage * live, output * live
+        flow.converged[rows] = done
+        flow.iterations[rows] = step
+        flow.holds_voltage[rows] = (side == 0) & live
+        flow.voltage[rows] = voltage * live
+        flow.output[rows] = output * live
         going = ~done & (error < 1e6) & (v.min(axis=1) > 0.1)
         if step == most_steps or not going.any():
             break
@@ -102,7 +110,8 @@ def solve(
         )
         change, slack = linearised(case, schedule, voltage, admittance, side == 0)(mismatch)
         length = np.minimum(1, _LONGEST_STEP / np.maximum(np.abs(change).max(axis=1, keepdims=True), 1e-12))
-        change, generation = change * length, generation + slack * length
+        change = change * length
+        generation = generation + slack * length
         # The current balance gives the step in c, since it is linear in that.
         moved = ac.at_buses(case, *ac.branch_currents(case, voltage * change, schedule.branch_out))
         admittance = (sent + voltage * moved.conj()) / v**2 - admittance * change.conj()
@@ -127,15 +136,22 @@ def _sides(schedule: Schedule, side: Ints, switches: Ints, q: Floats, v: Floats)
 def linearised(case: Case, schedule: Schedule, voltage: Phasors, admittance: Phasors, holds_voltage: Flags) -> Step:
     """The Jacobian, as a function from mismatches to α + jβ and the slack generation at each bus. For a
     single state it is factorised once, and takes any number of mismatches."""
-    buses, y = len(case.buses), ac.admittances(case)
-    own, f, t = np.arange(buses), case.from_bus, case.to_bus
-    live, is_reference, w = schedule.reference >= 0, schedule.reference == own, np.abs(voltage) ** 2
-    row, column = np.concatenate([f, f, t, t]), np.concatenate([f, t, f, t])
+    buses = len(case.buses)
+    y = ac.admittances(case)
+    own = np.arange(buses)
+    f = case.from_bus
+    t = case.to_bus
+    live = schedule.reference >= 0
+    is_reference = schedule.reference == own
+    w = np.abs(voltage) ** 2
+    row = np.concatenate([f, f, t, t])
+    column = np.concatenate([f, t, f, t])
     coupling = np.concatenate([y.from_from, y.from_to, y.to_from, y.to_to]) * np.tile(~schedule.branch_out, 4)
     coupling = voltage[:, row] * (coupling * voltage[:, column]).conj()
     held = admittance * w
     stiffness = np.sqrt(w) * schedule.drawn[:, 1] + 2 * w * schedule.drawn[:, 2]
-    row, column = np.append(row, own), np.append(column, own)
+    row = np.append(row, own)
+    column = np.append(column, own)
     by_alpha = np.hstack([coupling, held + stiffness]) * live[:, row]
     by_beta = 1j * np.hstack([-coupling, held]) * (live[:, row] & ~is_reference[:, column])
     balances = ~holds_voltage[:, row]

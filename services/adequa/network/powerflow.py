@@ -24,7 +24,7 @@ _SOLVED_MVA = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class Settings:
+class SetPoints:
     """Where the controls stand before anything is done."""
 
     participation: Participation
@@ -58,10 +58,12 @@ def references(case: Case, labels: Ints, supply_mw: Floats) -> Ints:
     return np.where(merit[best] > 0, best % len(case.buses), -1)[labels]
 
 
-def following_load(case: Case, states: StateBatch, settings: Settings) -> tuple[Schedule, Floats]:
+def following_load(case: Case, states: StateBatch, settings: SetPoints) -> tuple[Schedule, Floats]:
     """Units follow each island's load by their participation factors, and share its losses by their
     headroom. Also returns each unit's output before losses."""
-    labels, bus, buses = island_labels(case, states.branch_out), case.generator_bus, len(case.buses)
+    labels = island_labels(case, states.branch_out)
+    bus = case.generator_bus
+    buses = len(case.buses)
     capacity_mw = states.available * case.generators.pmax_mw
     output_mw = settings.participation.following(capacity_mw, labels, states.demand_mw(case))
     reference = references(case, labels, sum_into(capacity_mw, bus, buses))
@@ -106,19 +108,24 @@ def power_flow(case: Case, state: StateBatch, *, reactive_limits: bool = True) -
 
 
 def _power_flow(case: Case, state: StateBatch, reactive_limits: bool, *, shares_slack: bool) -> OperatingPoint:
-    settings, bus, units = Settings.of(case), case.generator_bus, case.generators
+    settings = SetPoints.of(case)
+    bus = case.generator_bus
+    units = case.generators
     schedule, output_mw = following_load(case, state, settings)
     schedule, feeders = _with_links(case, state, schedule)
     is_reference = schedule.reference == np.arange(len(case.buses))
     unlimited = is_reference | ((schedule.q_min < schedule.q_max) & (not reactive_limits))
     q_min, q_max = _reactive_range_as_solved(case, state, schedule)
-    q_min, q_max = np.where(unlimited, -np.inf, q_min), np.where(unlimited, np.inf, q_max)
-    schedule, capacity_mw = replace(schedule, q_min=q_min, q_max=q_max), state.available * units.pmax_mw
+    q_min = np.where(unlimited, -np.inf, q_min)
+    q_max = np.where(unlimited, np.inf, q_max)
+    schedule = replace(schedule, q_min=q_min, q_max=q_max)
+    capacity_mw = state.available * units.pmax_mw
     if not shares_slack:
         output_mw = np.nan_to_num(units.pg_mw) * state.available
         generation = sum_into(output_mw, bus, len(case.buses)) / case.base_mva
         schedule = replace(schedule, generation=generation, slack_share=is_reference * 1.0)
-    flow, labels = _from_any_start(case, schedule), island_labels(case, state.branch_out)
+    flow = _from_any_start(case, schedule)
+    labels = island_labels(case, state.branch_out)
     if feeders and flow.converged[0]:
         drawn = schedule.drawn.copy()
         for fed, source, arriving in feeders:
@@ -131,7 +138,8 @@ def _power_flow(case: Case, state: StateBatch, reactive_limits: bool, *, shares_
             output_mw = settings.participation.output_mw(capacity_mw, labels, wanted_mw)
             schedule = replace(schedule, generation=sum_into(output_mw, bus, len(case.buses)) / case.base_mva)
             flow = newton.solve(case, schedule, np.where(flow.voltage == 0, 1, flow.voltage))
-    output, running = flow.output[0] * case.base_mva, (state.available[0] > 0) & (schedule.reference[0, bus] >= 0)
+    output = flow.output[0] * case.base_mva
+    running = (state.available[0] > 0) & (schedule.reference[0, bus] >= 0)
     size = (capacity_mw[0] + 1e-9) * running
     slack_share = size / np.maximum(np.bincount(bus, size, len(case.buses)), 1e-300)[bus]
     unit_mw = output_mw[0] * running + (output.real - schedule.generation[0] * case.base_mva)[bus] * slack_share
@@ -143,11 +151,12 @@ def _power_flow(case: Case, state: StateBatch, reactive_limits: bool, *, shares_
 
 def _reactive_range_as_solved(case: Case, state: StateBatch, schedule: Schedule) -> tuple[Floats, Floats]:
     """A case that was solved past some units' reactive limits keeps the range that its solution uses."""
-    units, (low, high) = case.generators, case.generators.range_mvar
+    units = case.generators
+    low, high = case.generators.range_mvar
     beyond = np.nan_to_num(units.qg_mvar - np.clip(units.qg_mvar, low, high)) * (state.available > 0)
     if not beyond.any() or not is_solved(case):
         return schedule.q_min, schedule.q_max
-    beyond = sum_into(beyond * Settings.of(case).holds_voltage, case.generator_bus, len(case.buses)) / case.base_mva
+    beyond = sum_into(beyond * SetPoints.of(case).holds_voltage, case.generator_bus, len(case.buses)) / case.base_mva
     return schedule.q_min + np.minimum(beyond, 0), schedule.q_max + np.maximum(beyond, 0)
 
 
@@ -155,16 +164,21 @@ def _with_links(case: Case, state: StateBatch, schedule: Schedule) -> tuple[Sche
     """Each link at its set point, unless it is out or no unit reaches it. An island with no units takes its
     voltage and its balance from a link that can feed it. Also returns those links: the bus that each feeds, the
     bus that it draws on, and the share of the power that arrives."""
-    links, out = case.links, state.links_out(case)[0]
+    links = case.links
+    out = state.links_out(case)[0]
     if not len(links):
         return schedule, []
     ends = case.link_ends
-    reference, slack_share, drawn = schedule.reference.copy(), schedule.slack_share.copy(), schedule.drawn.copy()
-    labels, can_send = island_labels(case, state.branch_out)[0], dc.link_limits_mw(case).reshape(2, -1) > 0
+    reference = schedule.reference.copy()
+    slack_share = schedule.slack_share.copy()
+    drawn = schedule.drawn.copy()
+    labels = island_labels(case, state.branch_out)[0]
+    can_send = dc.link_limits_mw(case).reshape(2, -1) > 0
     feeders = []
     for side, link in zip(*np.nonzero(can_send & ~out & (schedule.reference[0, ends] >= 0)), strict=True):
         if reference[0, fed := ends[1 - side, link]] < 0:
-            reference[0, labels == labels[fed]], slack_share[0, fed] = fed, 1
+            reference[0, labels == labels[fed]] = fed
+            slack_share[0, fed] = 1
             feeders.append((int(fed), int(ends[side, link]), 1 - links.loss_share[link]))
     runs = ~out & (reference[0, ends] >= 0).all(axis=0)
     for bus, injection in zip(ends, ac.link_injections_mva(case), strict=True):
@@ -192,8 +206,10 @@ def is_solved(case: Case) -> bool:
 
 def stored_mismatch_mva(case: Case) -> float:
     """The worst bus's, at the case's own voltages and outputs. Buses that ties join count as one."""
-    state, voltage, units = StateBatch.intact(case), stored_voltage(case)[None], case.generators
-    schedule, _ = _with_links(case, state, following_load(case, state, Settings.of(case))[0])
+    state = StateBatch.intact(case)
+    voltage = stored_voltage(case)[None]
+    units = case.generators
+    schedule, _ = _with_links(case, state, following_load(case, state, SetPoints.of(case))[0])
     needed = ac.at_buses(case, *ac.branch_powers(case, voltage, state.branch_out)) + schedule.demand(np.abs(voltage))
     supplied = sum_into(
         np.nan_to_num(units.pg_mw[None]) + 1j * np.nan_to_num(units.qg_mvar), case.generator_bus, len(case.buses)

@@ -37,7 +37,8 @@ def power_flow_cautions(case: Case, state: StateBatch, point: OperatingPoint) ->
     if not point.converged:
         yield "The power flow did not converge: the load may be more than the network can carry."
         return
-    units, voltage = case.generators, np.abs(point.flow.voltage[0])
+    units = case.generators
+    voltage = np.abs(point.flow.voltage[0])
     if not has_dispatch(case):
         yield "The case has no pg_mw, so its units are dispatched economically."
     elif point.shares_slack:
@@ -74,13 +75,16 @@ def _balance(case: Case) -> Iterator[str]:
 def _left_out(case: Case, live: Case) -> Iterator[str]:
     yield from _named(case.buses, case.buses.type == ISOLATED_BUS, "Isolated buses, left out with all they hold")
     for name in ("loads", "generators", "branches"):
-        table, kept = case.tables()[name], live.tables()[name].position
+        table = case.tables()[name]
+        kept = live.tables()[name].position
         gone = np.array([row not in kept for row in table.id], dtype=bool)
         yield from _named(table, gone, f"{name.capitalize()} not in service, left out")
 
 
 def _assumed(case: Case) -> Iterator[str]:
-    units, branches, loads = case.generators, case.branches, case.loads
+    units = case.generators
+    branches = case.branches
+    loads = case.loads
     outages = failures.outages_of(case)
     never = (
         np.bincount(outages.effect_element[~outages.always[outages.effect_event]], minlength=len(case.element_names))
@@ -110,7 +114,8 @@ def _unseen_in_dc(case: Case) -> Iterator[str]:
 
 
 def _assumed_in_ac(case: Case) -> Iterator[str]:
-    buses, units = case.buses, case.generators
+    buses = case.buses
+    units = case.generators
     defaults = f"Buses with a voltage limit missing, given {DEFAULT_VMIN} or {DEFAULT_VMAX} pu"
     yield from _named(buses, np.isnan(buses.vmin) | ~(buses.vmax > 0), defaults)
     unlimited = np.isnan(units.qmin_mvar) | np.isnan(units.qmax_mvar)

@@ -13,7 +13,9 @@ from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
 from adequa.wire.options import changed, is_random
 
-_LONGEST_REQUEST_ID, _MOST_LABELS, _LONGEST_LABEL = 128, 64, 255
+_LONGEST_REQUEST_ID = 128
+_MOST_LABELS = 64
+_LONGEST_LABEL = 255
 _LABEL_KEY = re.compile(r"[A-Za-z0-9._/-]{1,63}")
 _CENTURY_S = 100 * 365 * 86_400
 _TARGETS = ("cov", "samples", "years")
@@ -62,7 +64,8 @@ def fresh(case: Case, options: StudyOptions, handling: pb.Handling) -> Stored:
 
 def extension(earlier: Stored, case: Case, request: pb.ExtendStudyRequest) -> Stored:
     """Draws are keyed by their number, so carrying on from the checkpoint under a new target is all it takes."""
-    before, checkpoint = earlier.study, earlier.checkpoint
+    before = earlier.study
+    checkpoint = earlier.checkpoint
     targets = {name: getattr(request, name) if request.HasField(name) else None for name in _TARGETS}
     retargeted = any(target is not None for target in targets.values())
     options = admit(case, changed(before.options, **targets) if retargeted else before.options)

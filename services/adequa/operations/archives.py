@@ -15,7 +15,8 @@ from adequa.v1 import study_service_pb2 as pb
 from adequa.wire.cases import case_from_message
 from adequa.wire.formats import FORMAT_VERSION, check_version
 
-_MOST_VALUES, _LARGEST_CHUNK = 2**25, 2**24
+_MOST_VALUES = 2**25
+_LARGEST_CHUNK = 2**24
 
 
 def archived(stored: Stored) -> pb.StudyArchive:
@@ -32,7 +33,8 @@ def restored(archive: pb.StudyArchive, handling: pb.Handling) -> Stored:
     check_version(archive.format_version, "archive.format_version")
     if archive.format_version < 1 or not archive.HasField("study"):
         raise InputError(Problem("", "archive", "is not one that ExportStudy made"))
-    study, case = archive.study, case_from_message(archive.case, "archive.case.")
+    study = archive.study
+    case = case_from_message(archive.case, "archive.case.")
     faults = list(label_faults(study.labels, "labels"))
     if not study.state or study.state not in pb.StudyState.values():
         faults.append(("state", f"{study.state} is not a known value"))
@@ -51,7 +53,8 @@ def _checkpoint(data: bytes) -> jobs_pb2.Checkpoint | None:
     try:
         checkpoint = jobs_pb2.Checkpoint.FromString(data)
         check_version(checkpoint.format_version, "archive.checkpoint")
-        current, done = checkpoint.round, checkpoint.merged.tally.states
+        current = checkpoint.round
+        done = checkpoint.merged.tally.states
         in_range = 0 <= current.start <= done <= current.stop and 0 < current.chunk_size <= _LARGEST_CHUNK
         if in_range and _room_left(checkpoint, _MOST_VALUES) >= 0:
             return checkpoint

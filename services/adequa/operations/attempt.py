@@ -15,12 +15,13 @@ import redis
 from adequa.runtime.cases import DecodedCases
 from adequa.runtime.jobs import OwnershipLostError
 from adequa.runtime.turns import Claim, Lease
-from adequa.studies.tasks import STAGES
+from adequa.studies.stages import STAGES
 from adequa.v1.jobs_pb2 import JobReport
 
 _log = logging.getLogger(__name__)
 # How often a job asks whether it is still wanted, and how long a solver then gets to come back to Python.
-LOOK_S, _GRACE_S = 0.4, 1.0
+LOOK_S = 0.4
+_GRACE_S = 1.0
 _cases = DecodedCases(checked=False)
 Answer = TypeVar("Answer")
 
@@ -33,10 +34,13 @@ class Attempt:
     """A thread renews the job's lease, and stops the job as soon as nobody wants it."""
 
     def __init__(self, claim: Claim) -> None:
-        self._claim, self._computing, self._ended = claim, True, threading.Event()
+        self._claim = claim
+        self._computing = True
+        self._ended = threading.Event()
 
     def finish(self) -> None:
-        claim, began = self._claim, time.perf_counter()
+        claim = self._claim
+        began = time.perf_counter()
         signal.signal(signal.SIGINT, self._interrupt)
         try:
             threading.Thread(target=self._keep_lease, name="lease", daemon=True).start()

@@ -24,7 +24,7 @@ from adequa.runtime.queues import celery_app, wake
 from adequa.runtime.refusals import LimitError
 from adequa.runtime.store import Store
 from adequa.studies.pipeline import Progress, now_and_then, run_study
-from adequa.studies.tasks import STAGES
+from adequa.studies.stages import STAGES
 from adequa.v1 import study_service_pb2 as pb
 
 _log = logging.getLogger(__name__)
@@ -36,10 +36,12 @@ _TAKEN_AT_ONCE = 32
 
 class Dispatcher:
     def __init__(self, store: Store) -> None:
-        self._store, self._cases = store, DecodedCases()
+        self._store = store
+        self._cases = DecodedCases()
         self._app = celery_app(store.settings, tuple(STAGES))
         self._active: dict[Holding, threading.Thread] = {}
-        self._wake, self._stopping = threading.Event(), threading.Event()
+        self._wake = threading.Event()
+        self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._watch, name="dispatcher", daemon=True)
 
     def start(self) -> None:
@@ -58,7 +60,8 @@ class Dispatcher:
                 holding.release()
 
     def _watch(self) -> None:
-        pause_s, woken = min(0.5, self._store.settings.lease_s / 4), 0.0
+        pause_s = min(0.5, self._store.settings.lease_s / 4)
+        woken = 0.0
         while not self._stopping.is_set():
             self._wake.clear()
             try:
@@ -106,7 +109,8 @@ class Dispatcher:
 
     def _run(self, holding: Holding) -> None:
         stored = holding.stored()
-        study, case = stored.study, self._cases.get(digest(stored.case), lambda: stored.case)
+        study = stored.study
+        case = self._cases.get(digest(stored.case), lambda: stored.case)
         executor = CeleryExecutor(self._app, Board(self._store, holding.study_id, holding.token), self._stopping)
         shown: Progress | None = None
 
@@ -119,7 +123,8 @@ class Dispatcher:
             nonlocal shown
             if step is not shown:
                 study.result.CopyFrom(step.result())
-            study.state, shown = state, step
+            study.state = state
+            shown = step
             running = state == pb.STUDY_STATE_RUNNING
             study.expected_states = step.checkpoint.round.expected_states if running else study.result.work.states
             holding.save(study, step.checkpoint)

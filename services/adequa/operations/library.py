@@ -88,7 +88,8 @@ class CaseLibrary:
         """Adding the same case under the same name again does nothing."""
         store = self._writable()
         check_case_rows(store.settings, rows_of(case))
-        content, summary = encoded(case), summarise(case)
+        content = encoded(case)
+        summary = summarise(case)
         fingerprint = digest(content)
         case_id = _case_id(case_id or fingerprint[:16], "case_id")
         arguments = (case_id, int(store.has_room(len(content))), fingerprint, content, summary.SerializeToString())

@@ -62,8 +62,11 @@ class Records:
 
     def create(self, new: Stored, handling: pb.Handling, request_id: str = "", fingerprint: str = "") -> str:
         """The new study's id, or that of the earlier one with this request id."""
-        new_id, study, settings = uuid.uuid4().hex[:12], new.study, self.store.settings
-        study.name, study.format_version = f"studies/{new_id}", FORMAT_VERSION
+        new_id = uuid.uuid4().hex[:12]
+        study = new.study
+        settings = self.store.settings
+        study.name = f"studies/{new_id}"
+        study.format_version = FORMAT_VERSION
         keep_ms = handling.retention.ToMilliseconds() or round(settings.retention_days * 86_400_000)
         fields = _fields(study, new.checkpoint)
         fields |= {"case": new.case, "fingerprint": fingerprint, "weight": _WEIGHTS[study.priority], "keep_ms": keep_ms}
@@ -100,7 +103,8 @@ class Records:
 
     def listed(self, before: str) -> Iterator[tuple[str, pb.Study]]:
         """Newest first, without details, each with the number that `before` takes."""
-        redis, top = self.store.redis, f"({before}" if before else "+inf"
+        redis = self.store.redis
+        top = f"({before}" if before else "+inf"
         while ids := redis.zrevrangebyscore(self._own("studies"), top, "-inf", 0, _LISTED_AT_ONCE, withscores=True):
             reads = redis.pipeline(transaction=False)
             for listed_id, _ in ids:
@@ -177,7 +181,8 @@ def _flat(fields: Mapping[str, object]) -> Iterator[object]:
 
 
 def _fields(study: pb.Study, checkpoint: Checkpoint | None) -> dict[str, object]:
-    head, details = pb.Study(), Result()
+    head = pb.Study()
+    details = Result()
     head.CopyFrom(study)
     for name in _TIMES.values():
         head.ClearField(name)
@@ -196,7 +201,8 @@ def _fields(study: pb.Study, checkpoint: Checkpoint | None) -> dict[str, object]
 def _study(fields: Mapping[str, bytes]) -> pb.Study:
     study = pb.Study.FromString(fields["study"] + (fields["failure"] or b""))
     check_version(study.format_version)
-    study.state, study.revision = int(fields["state"]), int(fields["revision"])  # type: ignore[assignment]
+    study.state = int(fields["state"])
+    study.revision = int(fields["revision"])  # type: ignore[assignment]
     for stored, name in _TIMES.items():
         if fields[stored]:
             getattr(study, name).FromMilliseconds(int(fields[stored]))

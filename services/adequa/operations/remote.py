@@ -21,15 +21,19 @@ from adequa.v1.jobs_pb2 import ChunkJob, Tally
 from adequa.wire.stage import Job, Reply, Stage
 
 _log = logging.getLogger(__name__)
-_POLL_S, _MOST_COLLECTED = 0.5, 512
+_POLL_S = 0.5
+_MOST_COLLECTED = 512
 # Workers must not run dry while replies wait for an earlier one, or for their merge.
-_LEAST_WINDOW, _WINDOW_A_WORKER = 8, 4
+_LEAST_WINDOW = 8
+_WINDOW_A_WORKER = 4
 Answer = TypeVar("Answer")
 
 
 class CeleryExecutor:
     def __init__(self, app: Celery, board: Board, stopping: threading.Event) -> None:
-        self._app, self._board, self._stopping = app, board, stopping
+        self._app = app
+        self._board = board
+        self._stopping = stopping
         self._case_id = cache(lambda case: self._patiently(board.post_case, encoded(case)))
         self._most_running = 0
         # By queue. A chunk may be found to have used up its attempts while a merge is being waited for.
@@ -39,7 +43,9 @@ class CeleryExecutor:
         return next(self.map(stage, case, [job]))[0]
 
     def map(self, stage: Stage[Job, Reply], case: Case, jobs: Iterable[Job]) -> Iterator[list[Reply]]:
-        board, waiting, case_id = self._board, iter(jobs), self._case_id(case)
+        board = self._board
+        waiting = iter(jobs)
+        case_id = self._case_id(case)
         window: dict[str, Job] = {}
         self._windows[stage.queue] = window
         reports: list[bytes] = []
@@ -48,7 +54,8 @@ class CeleryExecutor:
             bodies = {}
             for job in islice(waiting, size - len(window)):
                 job_id, body = encode_job(stage.queue, case_id, job.SerializeToString(deterministic=True))
-                window[job_id], bodies[job_id] = job, body
+                window[job_id] = job
+                bodies[job_id] = body
             if bodies:
                 wake(self._app, stage.queue, self._patiently(board.post, stage.queue, bodies))
             # Replies go out only now that the window is full again, so that no worker waits on a merge.
@@ -60,16 +67,19 @@ class CeleryExecutor:
 
     def _collect(self, window: dict[str, Job]) -> list[bytes]:
         """Takes the finished jobs at the head of the window out of it."""
-        board, head = self._board, list(islice(window, _MOST_COLLECTED))
+        board = self._board
+        head = list(islice(window, _MOST_COLLECTED))
         found = self._patiently(board.collect, head)
         if found.exhausted:
-            where, attempts = found.exhausted.partition(":")[0], board.store.settings.max_attempts
+            where = found.exhausted.partition(":")[0]
+            attempts = board.store.settings.max_attempts
             job = self._windows.get(where, {}).get(found.exhausted)
             what = f"the chunk of states {job.start:,} to {job.stop:,}" if isinstance(job, ChunkJob) else "a job"
             raise StudyError(f"{what} on the {where} queue was given up: {attempts} workers died while running it")
         if found.lapsed:
             _log.warning("Running %d jobs again, since their workers were lost", found.lapsed)
-        grew, self._most_running = found.running > self._most_running, max(found.running, self._most_running)
+        grew = found.running > self._most_running
+        self._most_running = max(found.running, self._most_running)
         if not found.reports and not grew:
             self._patiently(board.wait, _POLL_S)
         for job_id in head[: len(found.reports)]:
@@ -79,7 +89,8 @@ class CeleryExecutor:
     def _counted(self, replies: list[Reply]) -> list[Reply]:
         if tallies := [reply for reply in replies if isinstance(reply, Tally)]:
             with suppress(redis.RedisError):
-                states, failures = sum(one.states for one in tallies), sum(len(one.failures) for one in tallies)
+                states = sum(one.states for one in tallies)
+                failures = sum(len(one.failures) for one in tallies)
                 count_work(self._board.store, states, failures)
         return replies
 

@@ -11,8 +11,8 @@ from adequa.studies.pipeline import admit
 from adequa.v1 import planning_service_pb2 as pb
 from adequa.v1.options_pb2 import LOAD_MODEL_DAILY_PEAK, StudyOptions
 from adequa.wire.cases import draft_from_message
-from adequa.wire.options import changed, is_random, resolve
-from adequa.wire.periods import period_for
+from adequa.wire.options import changed, resolve
+from adequa.wire.settings import system_for
 
 _MOST_PLANS = 200
 # A plan that changed these would no longer share the base study's samples.
@@ -52,18 +52,19 @@ def compare_plans(
         faults += [("cost", "must be a finite number")] * (not math.isfinite(plan.cost))
         refuse(Problem(f"plans[{number}]", field, fault) for field, fault in faults)
     cases = cases or [planned_case(case, plan, f"plans[{number}]") for number, plan in enumerate(plans)]
-    hours = period_for(case, resolve(changed(options, years=None, standard_days=None), case)).hours
+    hours = system_for(case, resolve(changed(options, years=None, standard_days=None), case)).period.hours
     for candidate, plan in zip(cases, plans, strict=True):
         own = changed(options)
         own.MergeFrom(plan.options)
-        own_hours = period_for(candidate, admit(candidate, changed(own, years=None, standard_days=None))).hours
+        own_hours = system_for(candidate, admit(candidate, changed(own, years=None, standard_days=None))).period.hours
         if abs(own_hours - hours) > 0.01 * hours:
             fault = f"its period is {own_hours:,.0f} hours and the base case's {hours:,.0f}, which cannot be compared"
             raise InputError(Problem(plan.name, "load", fault))
     paired = Paired.begin(run, case, options, has_stores=any(one.generators.stores.any() for one in (case, *cases)))
     base, outcomes, warnings = paired.base, [], list(paired.base.warnings)
     for number, (candidate, plan) in enumerate(zip(cases, plans, strict=True), start=1):
-        result, name = paired.study(candidate, plan.options), plan.name or f"plan {number}"
+        result = paired.study(candidate, plan.options)
+        name = plan.name or f"plan {number}"
         saved = {field: difference(base, result, index) for field, index in _SAVINGS.items()}
         benefit = saved["cost_saved"] or saved["eens_saved_mwh"]
         ratio = times(benefit, 1 / plan.cost) if benefit and plan.cost > 0 else None
@@ -81,7 +82,7 @@ def compare_plans(
             for text in result.warnings
             if text not in base.warnings and "coefficient of variation" not in text
         ]
-        if is_random(base.options) and benefit and not benefit.value and not benefit.standard_error:
+        if base.batches and benefit and not benefit.value and not benefit.standard_error:
             warnings.append(
                 f"{name}: it changed none of {base.work.states:,} samples, so any saving is too rare to show."
             )

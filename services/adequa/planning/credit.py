@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import bisect, brentq
 
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, refuse
@@ -16,17 +17,20 @@ from adequa.planning.pairing import Paired, Runner, difference
 from adequa.v1 import planning_service_pb2 as pb
 from adequa.v1.options_pb2 import LOAD_MODEL_DAILY_PEAK, StudyOptions
 from adequa.v1.result_pb2 import Estimate, Result
-from adequa.wire.options import is_random
 
 _INDEX = {pb.RISK_METRIC_EENS: "eens_mwh", pb.RISK_METRIC_LOLE: "lole_h"}
 # As shares of the resource's size.
-_PRECISION, _SLOPE_OVER, _FURTHEST = 1e-3, 0.05, 8
+_PRECISION = 1e-3
+_SLOPE_OVER = 0.05
+_FURTHEST = 8
 _MOST_STUDIES = 16
 
 
 def capacity_credit(run: Runner, case: Case, options: StudyOptions, resource: Sequence[str], metric: int) -> pb.Credit:
-    units, metric = case.generators, metric or pb.RISK_METRIC_EENS
+    units = case.generators
+    metric = metric or pb.RISK_METRIC_EENS
     known = case.in_service().generators.position
+    resource = [name if name in known else name.removeprefix("generator:") for name in resource]
     refuse(
         Problem("", "resource", f"no generator in service is called {name}") for name in resource if name not in known
     )
@@ -35,7 +39,8 @@ def capacity_credit(run: Runner, case: Case, options: StudyOptions, resource: Se
         raise InputError(Problem("", "resource", "must name generators that have some capacity"))
     if metric not in _INDEX:
         raise InputError(Problem("", "metric", "is not a known value"))
-    without, index = replace(case, generators=replace(units, in_service=units.in_service & ~chosen)), _INDEX[metric]  # type: ignore[index]
+    without = replace(case, generators=replace(units, in_service=units.in_service & ~chosen))
+    index = _INDEX[metric]  # type: ignore[index]
     if options.load == LOAD_MODEL_DAILY_PEAK:
         if metric != pb.RISK_METRIC_LOLE:
             raise InputError(Problem("", "metric", "daily peaks give no EENS; ask for lole"))
@@ -45,7 +50,8 @@ def capacity_credit(run: Runner, case: Case, options: StudyOptions, resource: Se
         raise InputError(
             Problem("", "case", "it loses no load without the resource, so there is no risk to match; raise the load")
         )
-    count, together = 2, paired.study(case)
+    count = 2
+    together = paired.study(case)
 
     def at(system: Case, sign: int) -> Callable[[float], Result]:
         def study(change_mw: float) -> Result:
@@ -62,10 +68,10 @@ def capacity_credit(run: Runner, case: Case, options: StudyOptions, resource: Se
         warnings.append(
             "LOLE moves in steps where the load takes few values, and the credit is then the least that fits."
         )
-    warnings += ["No change of load matches the risk, so a figure is left unset."] * (elcc is None or efc is None)
-    warnings += ["Under enumeration the credit is that of the listed states, and has no interval."] * (
-        not is_random(together.options)
-    )
+    if elcc is None or efc is None:
+        warnings.append("No change of load matches the risk, so a figure is left unset.")
+    if not together.batches:
+        warnings.append("Under enumeration the credit is that of the listed states, and has no interval.")
     return pb.Credit(
         size_mw=size_mw,
         elcc_mw=elcc,
@@ -83,7 +89,8 @@ def _matching(
     study: Callable[[float], Result], start: Result, target: Result, index: str, size_mw: float
 ) -> Estimate | None:
     """The change at which `study` gives the target's risk. Its error is the difference's there, over the slope."""
-    results, wanted = {0.0: start}, getattr(target.system, index).value
+    results = {0.0: start}
+    wanted = getattr(target.system, index).value
     side = 1 if getattr(start.system, index).value <= wanted else -1
 
     def risk(change_mw: float) -> float:
@@ -94,14 +101,20 @@ def _matching(
         floor = 1e-6 * max(wanted, risk(0.0))
         return side * float(np.log((risk(change_mw) + floor) / (wanted + floor)))
 
-    low, high = 0.0, 0.0 if miss(0.0) > -1e-9 else size_mw
+    low = 0.0
+    high = 0.0 if miss(0.0) > -1e-9 else size_mw
     while miss(high) < -1e-9:
         if (high := 2 * (low := high)) > _FURTHEST * size_mw:
             return None
-    if index == "eens_mwh":
-        root, width = _false_position(miss, low, high, size_mw, wanted > 0, lambda: len(results) < _MOST_STUDIES)
+    if high > 0 and index == "eens_mwh" and wanted > 0 and miss(high) > 0:
+        root = brentq(miss, low, high, xtol=_PRECISION * size_mw, maxiter=_MOST_STUDIES, disp=False)
+    elif high > 0:
+        # LOLE can be level over a range of loads, or jump past the target, and so can a risk of nothing.
+        bisect(lambda change_mw: 1 if miss(change_mw) >= -1e-9 else -1, low, high, xtol=_PRECISION * size_mw)
+        root = min(change_mw for change_mw in list(results) if miss(change_mw) >= -1e-9)
     else:
-        root, width = _least_that_fits(miss, low, high, size_mw)
+        root = 0.0
+    risk(root)
     apart = difference(results[root], target, index)
     if not (apart and target.batches):
         return Estimate(value=root)
@@ -109,37 +122,5 @@ def _matching(
     other = min(further, key=lambda change_mw: abs(change_mw - root))
     if not (slope := abs((miss(other) - miss(root)) / (other - root)) * wanted):
         return Estimate(value=root)
-    margin = (apart.upper - apart.value) / slope + (
-        width if len(results) >= _MOST_STUDIES else abs(apart.value) / slope
-    )
+    margin = (apart.upper - apart.value + abs(apart.value)) / slope
     return Estimate(value=root, standard_error=apart.standard_error / slope, lower=root - margin, upper=root + margin)
-
-
-def _false_position(
-    miss: Callable[[float], float],
-    low: float,
-    high: float,
-    size_mw: float,
-    has_target: bool,
-    may_go_on: Callable[[], bool],
-) -> tuple[float, float]:
-    """The root of the logarithm's miss, and the width of its last bracket. A target of no risk is halved towards."""
-    root, below, above, last = high, miss(low), miss(high), 0
-    while abs(miss(root)) > 1e-9 and may_go_on():
-        guess = low + (high - low) * below / (below - above) if has_target else (low + high) / 2
-        if abs(guess - root) < _PRECISION * size_mw and abs(miss(root)) < 0.02:
-            break
-        # The Illinois rule: an end that stays twice counts for half.
-        if miss(root := guess) < 0:
-            low, below, above, last = root, miss(root), above / (1 + (last < 0)), -1
-        else:
-            high, above, below, last = root, miss(root), below / (1 + (last > 0)), 1
-    return root, high - low
-
-
-def _least_that_fits(miss: Callable[[float], float], low: float, high: float, size_mw: float) -> tuple[float, float]:
-    """The same by halving, since LOLE can be level over a range of loads, or jump past the target."""
-    while high - low > _PRECISION * size_mw:
-        middle = (low + high) / 2
-        low, high = (middle, high) if miss(middle) < -1e-9 else (low, middle)
-    return high, high - low

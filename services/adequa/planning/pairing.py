@@ -7,12 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
+from adequa.indices.estimates import NORMAL_QUANTILE
 from adequa.model.case import Case
-from adequa.v1.options_pb2 import METHOD_SEQUENTIAL, StudyOptions
+from adequa.v1.options_pb2 import StudyOptions
 from adequa.v1.result_pb2 import Estimate, Result
-from adequa.wire.options import changed, is_random, is_sampled, is_sequential, resolve
+from adequa.wire.options import changed
+from adequa.wire.pairing import for_a_base_study, on_the_same_draws
 
 Runner = Callable[[Case, StudyOptions], Result]
+# A standard error that rests on fewer batches than this is not to be trusted.
+_FEW_BATCHES = 4
 
 
 @dataclass(frozen=True)
@@ -25,28 +29,19 @@ class Paired:
 
     @classmethod
     def begin(cls, run: Runner, case: Case, asked: StudyOptions, *, has_stores: bool) -> "Paired":
-        if has_stores and not asked.method and not asked.HasField("samples"):
-            asked = changed(asked, method=METHOD_SEQUENTIAL)
-        asked = changed(asked, batches=True) if is_random(resolve(asked, case)) else asked
+        asked = for_a_base_study(asked, case, has_stores=has_stores)
         return cls(run, asked, run(case, asked))
 
     def study(self, case: Case, changes: StudyOptions | None = None) -> Result:
-        options, count = self.base.options, self.base.work.states
-        if is_sequential(options):
-            options = changed(self.asked, cov=None, years=count)
-        elif is_sampled(options):
-            options = changed(
-                self.asked, cov=None, samples=count, sampler=options.sampler if options.HasField("sampler") else None
-            )
-        else:
-            options = changed(self.asked)
+        options = on_the_same_draws(self.asked, self.base)
         options.MergeFrom(changes or StudyOptions())
         return self.run(case, options)
 
 
 def difference(one: Result, other: Result, index: str) -> Estimate | None:
     """The first's system index less the other's. Under sampling its error comes from the batches' differences."""
-    first, second = getattr(one.system, index), getattr(other.system, index)
+    first = getattr(one.system, index)
+    second = getattr(other.system, index)
     if not (first.HasField("value") and second.HasField("value")):
         return None
     value = first.value - second.value
@@ -57,15 +52,26 @@ def difference(one: Result, other: Result, index: str) -> Estimate | None:
             standard_error=0,
             **{"lower": first.lower - second.upper, "upper": first.upper - second.lower} if bounded else {},
         )
-    if len(one.batches) != len(other.batches) or len(one.batches) < 2:
-        error, count = math.hypot(first.standard_error, second.standard_error), 1000
-    else:
+    error = math.hypot(first.standard_error, second.standard_error)
+    margin = NORMAL_QUANTILE * error
+    differing = 0
+    if len(one.batches) == len(other.batches) > 1:
         # Over daily peaks, a batch's hours are days.
         name = index.replace("lole_d", "lole_h")
-        apart = [getattr(a, name) - getattr(b, name) for a, b in zip(one.batches, other.batches, strict=True)]
-        error, count = float(np.std(apart, ddof=1) / math.sqrt(len(apart))), len(apart)
-    margin = float(stdtrit(count - 1, 0.975)) * error
+        mine, theirs = (np.array([getattr(batch, name) for batch in own.batches]) for own in (one, other))
+        error = float(np.std(mine - theirs, ddof=1) / math.sqrt(len(mine)))
+        margin = float(stdtrit(len(mine) - 1, 0.975)) * error
+        # What is known exactly differs by the same in every batch, and says nothing of what the samples have missed.
+        differing = int((np.abs(mine - theirs - np.median(mine - theirs)) > 1e-9 * np.abs(mine).max()).sum())
+    is_same_study = one.case_hash == other.case_hash and _without_targets(one) == _without_targets(other)
+    if differing < _FEW_BATCHES and not is_same_study:
+        # Events too rare to have come up may differ, so the difference is no surer than the figures themselves.
+        margin = max(margin, first.upper - first.value, second.upper - second.value)
     return Estimate(value=value, standard_error=error, lower=value - margin, upper=value + margin)
+
+
+def _without_targets(result: Result) -> StudyOptions:
+    return changed(result.options, cov=None, samples=None, years=None)
 
 
 def times(estimate: Estimate, factor: float) -> Estimate:

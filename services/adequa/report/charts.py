@@ -15,7 +15,8 @@ from adequa.report import tables
 from adequa.report.diagram import RISK_COLOURS
 from adequa.v1.result_pb2 import EffectiveLoadCurve, Result
 
-_BLUE, _GREY = "#1f5fa8", "#5b6470"
+_BLUE = "#1f5fa8"
+_GREY = "#5b6470"
 # On Matplotlib's defaults, whatever the user's own settings are. The salt makes the output repeatable.
 _style = matplotlib.style.context(
     [
@@ -44,7 +45,8 @@ def _axes(width_in: float, height_in: float) -> Axes:
 
 
 def _as_url(axes: Axes) -> str:
-    image, figure = io.BytesIO(), axes.get_figure(root=True)
+    image = io.BytesIO()
+    figure = axes.get_figure(root=True)
     assert figure
     figure.savefig(image, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
@@ -67,7 +69,8 @@ def convergence(result: Result, index: str) -> str:
 @_style
 def load_curve(curve: EffectiveLoadCurve) -> str:
     """On a logarithmic scale, since what matters is the thin tail beyond the peak."""
-    load_mw, hours = np.array(curve.load_mw), np.array(curve.hours)
+    load_mw = np.array(curve.load_mw)
+    hours = np.array(curve.hours)
     least_h = min(curve.lole_h.value or 1, 1) / 1000
     shown = np.maximum(hours, least_h / 10)
     axes = _axes(2.8, 2.1)
@@ -85,7 +88,8 @@ def load_curve(curve: EffectiveLoadCurve) -> str:
 def month_and_hour(result: Result, index: str) -> str:
     """What each hour of the day in each month adds to an index."""
     cells = np.reshape(getattr(result.chronology, f"{index}_by_month_and_hour"), (12, 24))
-    axes, colours = _axes(4.2, 2.7), LinearSegmentedColormap.from_list("risk", RISK_COLOURS)
+    axes = _axes(4.2, 2.7)
+    colours = LinearSegmentedColormap.from_list("risk", RISK_COLOURS)
     mesh = axes.pcolormesh(np.ma.masked_equal(cells, 0), cmap=colours, vmin=0, edgecolors="white", linewidth=0.4)
     axes.set_facecolor("#f3f4f6")
     axes.set_yticks(np.arange(12) + 0.5, calendar.month_abbr[1:])

@@ -15,11 +15,17 @@ from adequa.report import layout, tables
 from adequa.report.figures import with_error
 from adequa.v1.result_pb2 import Result, Saving
 
-WIDTH, _MOST_HEIGHT, _MARGIN = 900, 680, 40
+WIDTH = 900
+_MOST_HEIGHT = 680
+_MARGIN = 40
 # Pale to dark, so that the order survives a grey print and colour blindness.
 RISK_COLOURS = ("#fff3c4", "#fed976", "#fd9f43", "#f4562c", "#c3121f", "#6d0220")
-_EVERY_NAME_UP_TO, _NAMED_BUSES, _MARKED_BRANCHES = 130, 10, 3
-_LONGEST_LABEL, _LETTER_WIDTH, _LINE_HEIGHT = 16, 7.4, 13
+_EVERY_NAME_UP_TO = 130
+_NAMED_BUSES = 10
+_MARKED_BRANCHES = 3
+_LONGEST_LABEL = 16
+_LETTER_WIDTH = 7.4
+_LINE_HEIGHT = 13
 
 
 @dataclass(frozen=True)
@@ -54,8 +60,10 @@ class Diagram:
 
 def diagram(result: Result, case: Case) -> Diagram:
     """`case` is in service and sorted, so that the order of a file's rows does not change the picture."""
-    count, index = len(case.buses), tables.main_indices(result)[1]
-    detailed, largest = count <= _EVERY_NAME_UP_TO, float(np.clip(95 / math.sqrt(count), 2.5, 19))
+    count = len(case.buses)
+    index = tables.main_indices(result)[1]
+    detailed = count <= _EVERY_NAME_UP_TO
+    largest = float(np.clip(95 / math.sqrt(count), 2.5, 19))
     points, height = _fitted(layout.positions(case), largest * (3.4 if detailed else 1.5))
     inside = tables.in_study_area(result)
     estimates = {bus.bus: getattr(bus, index) for bus in result.buses if inside(bus.bus)}
@@ -94,7 +102,8 @@ def diagram(result: Result, case: Case) -> Diagram:
 
 def _fitted(points: Floats, gap: float) -> tuple[Floats, float]:
     """On the page, with y downwards; and the page's height."""
-    room, extent = np.array([WIDTH, _MOST_HEIGHT]) - 2 * _MARGIN, np.ptp(points, axis=0)
+    room = np.array([WIDTH, _MOST_HEIGHT]) - 2 * _MARGIN
+    extent = np.ptp(points, axis=0)
     # A handful of buses need not fill a page.
     scale = (np.minimum(room, 200 * math.sqrt(len(points))) / np.maximum(extent, 1e-9)).min()
     size = np.array([room[0], max(extent[1] * scale, min(gap * math.sqrt(len(points)), room[1]))])
@@ -107,7 +116,8 @@ def _steps(risk: Floats) -> list[float]:
     if not (risk > 0).any():
         return []
     low, high = np.quantile(risk[risk > 0], [0.05, 1])
-    top, most = math.floor(math.log10(high)), len(RISK_COLOURS) - 1
+    top = math.floor(math.log10(high))
+    most = len(RISK_COLOURS) - 1
     for series in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
         values = (float(f"{digit}e{power}") for power in range(top - 6, top + 1) for digit in series)
         if len(steps := [value for value in values if low < value <= high]) <= most:
@@ -132,18 +142,22 @@ def _lines(
 ) -> tuple[dict[str, str], list[tuple]]:
     """Path data by kind, and the labels of the marked lines. Parallel circuits bow apart, and all bow to stay
     `clear` of other buses, which they would seem to join."""
-    first, count = len(case.generators), len(case.components.id)
+    first = len(case.generators)
+    count = len(case.components.id)
     branches = {name: first + at for name, at in case.branches.position.items()}
     lines = {name: at for name, at in case.components.position.items() if at >= first}
     marked = {
         "rating": _leading(result.diagnosis.branch_ratings, branches),
         "outage": _leading(result.diagnosis.outages, lines),
     }
-    parallel, paths, labels = defaultdict(list), defaultdict(list), []
+    parallel = defaultdict(list)
+    paths = defaultdict(list)
+    labels = []
     for line in range(first, count):
         parallel[tuple(sorted(case.element_buses[line]))].append(line)
     for (one, other), circuits in parallel.items():
-        start, end = points[one], points[other]
+        start = points[one]
+        end = points[other]
         across = (end - start)[::-1] * [1, -1] / max(math.dist(start, end), 1e-9)
         aside = 0.0 if clear is None else _detour(one, other, across, points, clear)
         for place, line in enumerate(circuits):
@@ -159,11 +173,10 @@ def _lines(
 
 def _detour(one: int, other: int, across: Floats, points: Floats, clear: Floats) -> float:
     """The least bow, at the line's middle, that keeps it off the buses between its ends."""
-    along, others = np.linspace(0, 1, 41)[:, None], np.setdiff1d(np.arange(len(points)), [one, other])
-    straight, bows = (
-        points[one] + along * (points[other] - points[one]),
-        np.array([0, 8, -8, 16, -16, 26, -26, 38, -38]),
-    )
+    along = np.linspace(0, 1, 41)[:, None]
+    others = np.setdiff1d(np.arange(len(points)), [one, other])
+    straight = points[one] + along * (points[other] - points[one])
+    bows = np.array([0, 8, -8, 16, -16, 26, -26, 38, -38])
     curves = straight + bows[:, None, None] * 4 * along * (1 - along) * across
     nearest = np.linalg.norm(curves[:, :, None] - points[others], axis=3).min(axis=1)
     return float(bows[np.maximum(clear[others] - nearest, 0).sum(axis=1).argmin()])
@@ -178,7 +191,8 @@ def _along_lines(case: Case, points: Floats) -> Floats:
 def _labels(wanted: list[tuple], boxes: Floats, lines: Floats, height: float) -> Iterator[Label]:
     """Each on the side of its point where it hides least. A box is a centre and two half sides."""
     turns = np.radians([-90, 0, 90, 180, -45, 45, 135, -135])
-    sides, page = np.column_stack([np.cos(turns), np.sin(turns)]), np.array([WIDTH, height])
+    sides = np.column_stack([np.cos(turns), np.sin(turns)])
+    page = np.array([WIDTH, height])
     for point, clearance, name, kind in wanted:
         text = printable(name)
         text = text if len(text) <= _LONGEST_LABEL else f"{text[:8]}…{text[-7:]}"

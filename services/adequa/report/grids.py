@@ -15,7 +15,8 @@ Row = dict[str, Any]
 
 def result_grids(result: pb.Result) -> dict[str, Grid]:
     """Every table, the main one first. One that the study cannot give is empty."""
-    diagnosis, found = result.diagnosis, result.chronology
+    diagnosis = result.diagnosis
+    found = result.chronology
     savings = {
         "outage": diagnosis.outages,
         "branch_rating": diagnosis.branch_ratings,

@@ -16,7 +16,9 @@ from adequa.model.case import Case
 
 # Up to this many buses, every one is a pivot, and several starts are tried.
 _SMALL = 150
-_PIVOTS, _ROUNDS, _STARTS = 60, 80, 12
+_PIVOTS = 60
+_ROUNDS = 80
+_STARTS = 12
 
 
 def located(case: Case) -> Flags:
@@ -29,7 +31,8 @@ def located(case: Case) -> Flags:
 
 def positions(case: Case) -> Floats:
     """Buses by 2, in any unit, with y upwards."""
-    graph, known = _graph(case), located(case)
+    graph = _graph(case)
+    known = located(case)
     if not known.any():
         return _by_stress(graph) if len(known) > 2 else np.column_stack([np.arange(len(known)), 0.0 * known])
     points = np.column_stack([case.buses.longitude, case.buses.latitude])
@@ -60,17 +63,22 @@ def spread_out(points: Floats, gap: float, size: Floats) -> Floats:
 
 def _graph(case: Case) -> sparse.csr_array:
     """Which buses are neighbours. Separate parts are chained together, to be drawn side by side."""
-    shape, (one, other) = (len(case.buses),) * 2, case.element_buses.T
+    shape = (len(case.buses),) * 2
+    one, other = case.element_buses.T
     part = csgraph.connected_components(sparse.csr_array((np.ones(len(one)), (one, other)), shape=shape), False)[1]
-    first, last = np.unique(part, return_index=True)[1], len(part) - 1 - np.unique(part[::-1], return_index=True)[1]
-    one, other = np.append(one, last[:-1]), np.append(other, first[1:])
+    first = np.unique(part, return_index=True)[1]
+    last = len(part) - 1 - np.unique(part[::-1], return_index=True)[1]
+    one = np.append(one, last[:-1])
+    other = np.append(other, first[1:])
     graph = sparse.csr_array((1.0 * (one != other), (one, other)), shape=shape)
     return (graph + graph.T > 0).astype(float)
 
 
 def _pivots(graph: sparse.csr_array, count: int) -> tuple[Ints, Floats]:
     """Each as far as can be from those before it; and buses by pivots, the hops between them."""
-    pivots, hops, nearest = [], [], np.full(graph.shape[0], np.inf)
+    pivots = []
+    hops = []
+    nearest = np.full(graph.shape[0], np.inf)
     for _ in range(count):
         pivots.append(int(nearest.argmax()))
         hops.append(csgraph.dijkstra(graph, indices=pivots[-1], unweighted=True))
@@ -97,7 +105,8 @@ def _by_stress(graph: sparse.csr_array) -> Floats:
 
 def _relaxed(at: np.ndarray, graph: sparse.csr_array, pivots: Ints, hops: Floats, weight: Floats) -> np.ndarray:
     """Each bus moves to the weighted mean of where the pivots and its neighbours would have it. Points are complex."""
-    edges, total = graph.tocoo(), weight.sum(axis=1) + graph.sum(axis=1)
+    edges = graph.tocoo()
+    total = weight.sum(axis=1) + graph.sum(axis=1)
 
     def direction(apart: np.ndarray) -> np.ndarray:
         return apart / np.maximum(np.abs(apart), 1e-9)

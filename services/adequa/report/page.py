@@ -27,7 +27,8 @@ def write_report(result: Result | result_pb2.Result, case: CaseLike, path: desti
     """Write a result as one HTML file. `case` is the one that was studied, for the network diagram.
     Raises InputError if it is another, or if the path cannot be written."""
     destinations.check_report(path := Path(path))
-    message, given = as_message(result), as_case(case)
+    message = as_message(result)
+    given = as_case(case)
     if given.hash != message.case_hash:
         raise InputError(Problem(given.title, "", "is not the case that this result is for: their hashes differ"))
     page = _page(message, given)
@@ -68,7 +69,8 @@ def _page(result: result_pb2.Result, case: Case) -> str:
 def _described(result: result_pb2.Result, case: Case) -> result_pb2.Result:
     """A copy whose diagnosis says where each component is, since an id alone seldom does."""
     copy = deepcopy(result)
-    units, position = case.generators, case.components.position
+    units = case.generators
+    position = case.components.position
     for prefix, savings in [("", copy.diagnosis.outages), ("branch:", copy.diagnosis.branch_ratings)]:
         for one in savings:
             if (at := position.get(prefix + one.id)) is not None:

@@ -147,7 +147,8 @@ def outage_kinds(result: Result) -> Listing:
 
 
 def worst_states(result: Result, most_events: int = 6) -> Listing:
-    states, digits = result.worst_states, rough if is_random(result.options) else number
+    states = result.worst_states
+    digits = rough if is_random(result.options) else number
     rows = [
         (
             (some(state.events, most_events) or "Nothing out")
@@ -210,7 +211,8 @@ def yearly_counts(result: Result) -> Listing:
 
 
 def distributions(result: Result) -> Listing:
-    found, whole = result.chronology, "year" if is_yearly(result) else "period"
+    found = result.chronology
+    whole = "year" if is_yearly(result) else "period"
     spreads = {
         "Event duration, h": found.event_duration_h,
         "Event depth, MW": found.event_depth_mw,
@@ -245,7 +247,8 @@ def curves(result: Result) -> Listing:
         (one.bus, *map(with_error, (one.lole_h, one.direct_lole_h, one.eens_mwh, one.direct_eens_mwh)))
         for one in sorted(result.curves, key=lambda one: -one.direct_eens_mwh.value)
     ]
-    lole, eens = heading(result, "lole_h"), heading(result, "eens_mwh")
+    lole = heading(result, "lole_h")
+    eens = heading(result, "eens_mwh")
     return Listing(("Effective load curve", lole, "direct", eens, "direct"), rows)
 
 

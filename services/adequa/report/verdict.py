@@ -99,7 +99,8 @@ def _key_figure(result: Result, meaning: str, estimate: Estimate, unit: str) -> 
     value = _value(result, estimate)
     if _is_floor(result, estimate):
         return KeyFigure(meaning, f"≥ {value}", unit, f"and at most {loose_bound(estimate, 'upper')}")
-    lower, upper = bound(estimate, "lower"), bound(estimate, "upper")
+    lower = bound(estimate, "lower")
+    upper = bound(estimate, "upper")
     if is_random(result.options) and estimate.lower != estimate.upper:
         return KeyFigure(meaning, value, unit, f"95 % interval {lower} to {upper}")
     return KeyFigure(meaning, value, unit, "exact for this model")
@@ -156,8 +157,10 @@ def _leader(result: Result, named: Mapping[str, Estimate]) -> tuple[str, str]:
 
 def findings(result: Result) -> Iterator[tuple[str, str]]:
     """Where, why and what helps, in a line each."""
-    index, diagnosis = tables.main_indices(result)[1], result.diagnosis
-    inside, among = tables.in_study_area(result), " in the study area" * result.HasField("reduction")
+    index = tables.main_indices(result)[1]
+    diagnosis = result.diagnosis
+    inside = tables.in_study_area(result)
+    among = " in the study area" * result.HasField("reduction")
     if at_risk := [bus for bus in tables.buses_at_risk(result) if inside(bus.bus)]:
         name, figure = _leader(result, {bus.bus: getattr(bus, index) for bus in at_risk})
         yield "Where", f"Bus {name} loses most{among}: {figure}."

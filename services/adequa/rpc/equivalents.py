@@ -28,7 +28,9 @@ class EquivalentService:
         )
 
     def ComputeDeliveryTables(self, request: pb.ComputeDeliveryTablesRequest, context: Any) -> pb.DeliveryTables:
-        return equivalent_tables.delivery_tables(self._cases.resolve(request.case), request.options, request.system_wide)
+        return equivalent_tables.delivery_tables(
+            self._cases.resolve(request.case), request.options, request.system_wide
+        )
 
     def ReadDeliveryTables(self, request: pb.ReadDeliveryTablesRequest, context: Any) -> pb.DeliveryIndices:
         return equivalent_tables.read_delivery_tables(request.tables, request.profile, request.weights)

@@ -69,28 +69,28 @@ class NetworkService:
 
     def ComputePtdf(self, request: pb.ComputePtdfRequest, context: Any) -> pb.ComputePtdfResponse:
         case = self._cases.resolve(request.case).in_service()
-        watched = _branches(case, "branches", request.branches or case.branches.id)
-        _check_size(len(watched), len(case.buses))
+        monitored = _branches(case, "branches", request.branches or case.branches.id)
+        _check_size(len(monitored), len(case.buses))
         out = len(case.generators) + _branches(case, "out", request.out)
         branch_out = StateBatch.with_outages(case, 1, 0 * out, out).branch_out[0]
         with _factorising():
             topology = dc.topology(case, branch_out)
         return pb.ComputePtdfResponse(
             buses=case.buses.id,
-            rows=_rows(case, watched, topology.ptdf(watched)),
+            rows=_rows(case, monitored, topology.ptdf(monitored)),
             reference_buses=case.buses.id[topology.islands.reference],
         )
 
     def ComputeLodf(self, request: pb.ComputeLodfRequest, context: Any) -> pb.ComputeLodfResponse:
         case = self._cases.resolve(request.case).in_service()
-        watched = _branches(case, "branches", request.branches or case.branches.id)
+        monitored = _branches(case, "branches", request.branches or case.branches.id)
         outages = _branches(case, "outages", request.outages or case.branches.id)
-        _check_size(len(watched), len(outages))
+        _check_size(len(monitored), len(outages))
         with _factorising():
-            factors, splits = dc.lodf(case, watched, outages)
+            factors, splits = dc.lodf(case, monitored, outages)
         return pb.ComputeLodfResponse(
             outages=case.branches.id[outages[~splits]],
-            rows=_rows(case, watched, factors),
+            rows=_rows(case, monitored, factors),
             islanding_outages=case.branches.id[outages[splits]],
         )
 
@@ -119,6 +119,7 @@ def _file(message: pb.File, field: str) -> File:
 
 def _branches(case: Case, field: str, ids: Sequence[str] | Any) -> Ints:
     known = case.branches.position
+    ids = [name if name in known else name.removeprefix("branch:") for name in ids]
     refuse(Problem("", field, f"no branch in service is called {name}") for name in ids if name not in known)
     return case.branches.positions(ids)
 

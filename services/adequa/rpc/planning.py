@@ -14,7 +14,8 @@ class PlanningService:
     DESCRIPTOR = pb.DESCRIPTOR.services_by_name["PlanningService"]
 
     def __init__(self, cases: CaseLibrary, studies: StudyService) -> None:
-        self._cases, self._studies = cases, studies
+        self._cases = cases
+        self._studies = studies
 
     def ComputeCredit(self, request: pb.ComputeCreditRequest, context: Any) -> pb.Credit:
         run = partial(self._studies.run_to_end, context=context)

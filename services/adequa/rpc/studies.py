@@ -21,7 +21,7 @@ from adequa.runtime.limits import check_states
 from adequa.runtime.notices import Notices
 from adequa.runtime.refusals import AbandonedError, StoppingError
 from adequa.runtime.tenants import current_tenant
-from adequa.studies.tasks import STAGES
+from adequa.studies.stages import STAGES
 from adequa.v1 import case_pb2
 from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
@@ -30,7 +30,8 @@ from adequa.wire.problems import reported_error
 
 _log = logging.getLogger(__name__)
 # How often a waiting call checks on its caller, and every how many of those it looks for a lost notice.
-_TICK_S, _TICKS_A_LOOK = 0.5, 4
+_TICK_S = 0.5
+_TICKS_A_LOOK = 4
 # If this server dies in `run_to_end`, the study that it leaves goes this long after it ends.
 _ORPHAN_S = 3600
 
@@ -39,8 +40,11 @@ class StudyService:
     DESCRIPTOR = pb.DESCRIPTOR.services_by_name["StudyService"]
 
     def __init__(self, cases: CaseLibrary, records: Records, on_create: Callable[[], None]) -> None:
-        self._cases, self._records, self._on_create = cases, records, on_create
-        self._notices, self._stopping = Notices(records.store), threading.Event()
+        self._cases = cases
+        self._records = records
+        self._on_create = on_create
+        self._notices = Notices(records.store)
+        self._stopping = threading.Event()
 
     def CreateStudy(self, request: pb.CreateStudyRequest, context: Any) -> pb.Study:
         def new() -> Stored:
@@ -71,7 +75,8 @@ class StudyService:
         if request.state not in pb.StudyState.values():
             faults.append(("state", f"{request.state} is not a known value"))
         refuse(Problem("", field, fault) for field, fault in faults)
-        size, labels = paging.page_size(request.page_size), set(request.labels.items())
+        size = paging.page_size(request.page_size)
+        labels = set(request.labels.items())
         matching = (
             (number, study)
             for number, study in self._records.listed(paging.page_start(request.page_token, numeric=True))
@@ -132,28 +137,28 @@ class StudyService:
             self._on_create()
         return self._records.get(created)
 
-    def _ended(self, watched: str, context: Any) -> pb.Study:
+    def _ended(self, monitored: str, context: Any) -> pb.Study:
         """Waits out any absence of Redis."""
         never = threading.Event()
         while context.is_active():
             with suppress(redis.RedisError):
-                for study in self._changes(watched, context, never):
+                for study in self._changes(monitored, context, never):
                     if not is_open(study):
                         return study
             never.wait(_TICK_S * context.is_active())
         raise AbandonedError("the call was cancelled")
 
-    def _changes(self, watched: str, context: Any, stopping: threading.Event) -> Iterator[pb.Study]:
+    def _changes(self, monitored: str, context: Any, stopping: threading.Event) -> Iterator[pb.Study]:
         """The study now and whenever it has changed, until it or the call ends."""
-        with self._notices.about(watched) as changed:
+        with self._notices.about(monitored) as changed:
             context.add_callback(changed.set)
             seen = None
             while context.is_active():
                 if stopping.is_set():
                     raise StoppingError("this server is stopping; try again")
                 changed.clear()
-                if seen is None or self._records.revision(watched) != seen:
-                    yield (study := self._records.get(watched))
+                if seen is None or self._records.revision(monitored) != seen:
+                    yield (study := self._records.get(monitored))
                     if not is_open(study):
                         return
                     seen = study.revision

@@ -34,23 +34,25 @@ class RedisAddress:
     def parse(cls, url: str) -> Self:
         """No error quotes the URL, which may hold a password."""
         scheme, _, rest = url.partition("://")
-        secure, watched = scheme.startswith("rediss"), scheme.endswith("+sentinel")
+        secure = scheme.startswith("rediss")
+        monitored = scheme.endswith("+sentinel")
         rest, _, query = rest.partition("?")
         authority, _, path = rest.partition("/")
         user_info, _, host_list = authority.rpartition("@")
-        steps, options = [step for step in path.split("/") if step], dict(parse_qsl(query))
-        if watched and not steps:
+        steps = [step for step in path.split("/") if step]
+        options = dict(parse_qsl(query))
+        if monitored and not steps:
             raise _fault("needs the master's name after the sentinels: redis+sentinel://host:26379/NAME")
-        master = steps.pop(0) if watched else ""
+        master = steps.pop(0) if monitored else ""
         try:
             places = [urlsplit("//" + host) for host in host_list.split(",")]
-            hosts = [(place.hostname or "", place.port or (26379 if watched else 6379)) for place in places]
+            hosts = [(place.hostname or "", place.port or (26379 if monitored else 6379)) for place in places]
             (db,) = map(int, steps or ["0"])
         except ValueError:
             raise _fault("is not a valid Redis URL; percent-encode any / ? or @ in its password") from None
-        if not all(host for host, _ in hosts) or (len(hosts) > 1 and not watched) or db < 0:
+        if not all(host for host, _ in hosts) or (len(hosts) > 1 and not monitored) or db < 0:
             raise _fault("must name one host, or several sentinels, and a database from 0")
-        if set(options) - {*_TLS_FILES * secure, *_SENTINEL_OPTIONS * watched}:
+        if set(options) - {*_TLS_FILES * secure, *_SENTINEL_OPTIONS * monitored}:
             known = f"rediss takes {', '.join(_TLS_FILES)}, and +sentinel takes {', '.join(_SENTINEL_OPTIONS)}"
             raise _fault(f"has an option that does not apply; {known}")
         files = {name: options[name] for name in _TLS_FILES if name in options}
@@ -85,8 +87,8 @@ class RedisAddress:
         login = ":".join(quote(self.login.get(part, ""), safe="") for part in ("username", "password"))
         start = ("sentinel://" if self.master else "redis://") + (f"{login}@" if self.login else "")
         urls = [f"{start}{f'[{host}]' if ':' in host else host}:{port}/{self.db}" for host, port in self.hosts]
-        watched = {"master_name": self.master, "sentinel_kwargs": self._sentinel()} if self.master else {}
-        return ";".join(urls), _TIMEOUTS | watched
+        monitored = {"master_name": self.master, "sentinel_kwargs": self._sentinel()} if self.master else {}
+        return ";".join(urls), _TIMEOUTS | monitored
 
     def _sentinel(self) -> dict[str, Any]:
         """A silent sentinel is soon passed over for the next."""

@@ -9,7 +9,9 @@ from adequa.v1 import case_pb2
 from adequa.wire.cases import case_to_message, draft_from_message
 
 # What is cached on a case, a factorisation above all, grows with it: many small ones are kept, or two large.
-_MOST_CASES, _MOST_BYTES, _LEAST_CASES = 16, 4_000_000, 2
+_MOST_CASES = 16
+_MOST_BYTES = 4_000_000
+_LEAST_CASES = 2
 _encoded: WeakKeyDictionary[Case, bytes] = WeakKeyDictionary()
 
 

@@ -41,7 +41,8 @@ def embedded_valkey(data_dir: Path) -> Iterator[tuple[list[str], str]]:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError as error:
             raise OSError(f"another `adequa up` is using {data_dir}; stop it, or give --data-dir") from error
-        port, password = free_port(), secrets.token_hex(16)
+        port = free_port()
+        password = secrets.token_hex(16)
         url = f"redis://:{password}@127.0.0.1:{port}/0"
         config = _write_private(data_dir / "valkey.conf", f"requirepass {password}\n")
         url_file = _write_private(data_dir / "redis-url", url + "\n")

@@ -36,7 +36,7 @@ def rows_of(case: Case) -> int:
 
 
 @dataclass(frozen=True)
-class Limits:
+class RequestLimits:
     settings: Settings
     resolve: Callable[[case_pb2.CaseSource], Case]
 

@@ -17,7 +17,8 @@ current_study = ContextVar("study", default="")
 class _Formatter(logging.Formatter):
     def __init__(self, secrets: Iterable[str], *, as_json: bool) -> None:
         super().__init__()
-        self._secrets, self._as_json = sorted(secrets, key=len, reverse=True), as_json
+        self._secrets = sorted(secrets, key=len, reverse=True)
+        self._as_json = as_json
 
     def format(self, record: logging.LogRecord) -> str:
         message = super().format(record)

@@ -14,7 +14,8 @@ class Notices:
     """A notice can be lost, so a watcher also looks for itself now and then."""
 
     def __init__(self, store: Store) -> None:
-        self._store, self._lock = store, threading.Lock()
+        self._store = store
+        self._lock = threading.Lock()
         self._watchers: dict[str, set[threading.Event]] = {}
         threading.Thread(target=self._listen, name="notices", daemon=True).start()
 

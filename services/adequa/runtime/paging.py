@@ -5,7 +5,8 @@ import binascii
 
 from adequa.model.errors import InputError, Problem
 
-_DEFAULT_SIZE, _LARGEST_SIZE = 50, 1000
+_DEFAULT_SIZE = 50
+_LARGEST_SIZE = 1000
 _MARK = b"after:"
 
 

@@ -16,7 +16,8 @@ from pathlib import Path
 ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-_PR_SET_PDEATHSIG, _M_ARENA_MAX = 1, -8
+_PR_SET_PDEATHSIG = 1
+_M_ARENA_MAX = -8
 
 
 def exit_with_parent(parent: int) -> None:
@@ -91,7 +92,8 @@ class Child:
 
     def __init__(self, name: str, command: list[str], environment: Mapping[str, str]) -> None:
         self.name = name
-        self._command, self._environment = command, {**os.environ, **environment}
+        self._command = command
+        self._environment = {**os.environ, **environment}
         self.start()
 
     def start(self) -> None:

@@ -9,39 +9,47 @@ class RefusedError(Exception):
 
     def __init__(self, message: str, field: str = "") -> None:
         super().__init__(f"{field}: {message}" if field else message)
-        self.message, self.field = message, field
+        self.message = message
+        self.field = field
 
 
 class LimitError(RefusedError):
     """The request is past one of the deployment's limits."""
 
-    code, reason = "RESOURCE_EXHAUSTED", "LIMIT"
+    code = "RESOURCE_EXHAUSTED"
+    reason = "LIMIT"
 
 
 class BusyError(RefusedError):
     """The same request may succeed once other work has ended."""
 
-    code, reason = "RESOURCE_EXHAUSTED", "BUSY"
+    code = "RESOURCE_EXHAUSTED"
+    reason = "BUSY"
 
 
 class StoreFullError(RefusedError):
-    code, reason = "RESOURCE_EXHAUSTED", "STORE_FULL"
+    code = "RESOURCE_EXHAUSTED"
+    reason = "STORE_FULL"
 
     def __init__(self) -> None:
         super().__init__("Redis is full, but for what accepted studies need; delete some studies or cases")
 
 
 class WrongStateError(RefusedError):
-    code, reason = "FAILED_PRECONDITION", "WRONG_STATE"
+    code = "FAILED_PRECONDITION"
+    reason = "WRONG_STATE"
 
 
 class UnauthenticatedError(RefusedError):
-    code, reason = "UNAUTHENTICATED", "UNAUTHENTICATED"
+    code = "UNAUTHENTICATED"
+    reason = "UNAUTHENTICATED"
 
 
 class StoppingError(RefusedError):
-    code, reason = "UNAVAILABLE", "STOPPING"
+    code = "UNAVAILABLE"
+    reason = "STOPPING"
 
 
 class AbandonedError(RefusedError):
-    code, reason = "CANCELLED", "CANCELLED"
+    code = "CANCELLED"
+    reason = "CANCELLED"

@@ -75,7 +75,9 @@ class Security:
 
 
 def _server_credentials(settings: Settings) -> Any:
-    cert, key, client_ca = settings.tls_cert, settings.tls_key, settings.tls_client_ca
+    cert = settings.tls_cert
+    key = settings.tls_key
+    client_ca = settings.tls_client_ca
     if not (cert or key or client_ca):
         return None
     if not (cert and key):

@@ -17,7 +17,7 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 from grpc_status import rpc_status
 
-from adequa.runtime.limits import Limits
+from adequa.runtime.limits import RequestLimits
 from adequa.runtime.metrics import CALL_SECONDS, CALLS
 from adequa.runtime.refusals import BusyError, UnauthenticatedError
 from adequa.runtime.security import Security
@@ -47,10 +47,13 @@ class Servicer(Protocol):
 
 
 class Server:
-    def __init__(self, servicers: Sequence[Servicer], security: Security, limits: Limits) -> None:
-        settings, self._security, self._limits = limits.settings, security, limits
+    def __init__(self, servicers: Sequence[Servicer], security: Security, limits: RequestLimits) -> None:
+        settings = limits.settings
+        self._security = security
+        self._limits = limits
         self._server = grpc.server(_ThreadPerCall(), interceptors=[_TokenCheck(security)], options=_OPTIONS)
-        self._streams, self._calls = threading.Semaphore(settings.max_streams), threading.Semaphore(_MOST_CALLS)
+        self._streams = threading.Semaphore(settings.max_streams)
+        self._calls = threading.Semaphore(_MOST_CALLS)
         self._health = health.HealthServicer()
         self._names = [servicer.DESCRIPTOR.full_name for servicer in servicers]
         self.is_healthy = False
@@ -58,7 +61,9 @@ class Server:
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         reflection.enable_server_reflection([*self._names, health.SERVICE_NAME, reflection.SERVICE_NAME], self._server)
         host = f"[{settings.host}]" if ":" in settings.host else settings.host
-        asked, server, tls = f"{host}:{settings.port}", self._server, security.credentials
+        asked = f"{host}:{settings.port}"
+        server = self._server
+        tls = security.credentials
         try:
             self.address = f"{host}:{server.add_secure_port(asked, tls) if tls else server.add_insecure_port(asked)}"
         except RuntimeError as error:
@@ -68,7 +73,8 @@ class Server:
         self._server.start()
 
     def set_healthy(self, healthy: bool) -> None:
-        self.is_healthy, response = healthy, health_pb2.HealthCheckResponse
+        self.is_healthy = healthy
+        response = health_pb2.HealthCheckResponse
         for name in ["", *self._names]:
             self._health.set(name, response.SERVING if healthy else response.NOT_SERVING)
 
@@ -85,7 +91,8 @@ class Server:
 
     def _handler(self, method: Any, function: Callable[..., Any]) -> grpc.RpcMethodHandler:
         """Requests arrive as bytes, since gRPC would call one that cannot be decoded an INTERNAL error."""
-        asked, encode = GetMessageClass(method.input_type), GetMessageClass(method.output_type).SerializeToString
+        asked = GetMessageClass(method.input_type)
+        encode = GetMessageClass(method.output_type).SerializeToString
 
         def unary(data: bytes, context: Any) -> Message:
             with self._call(method.name, self._calls, context):

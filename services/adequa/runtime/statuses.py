@@ -10,7 +10,8 @@ from adequa.runtime.refusals import RefusedError
 
 _log = logging.getLogger(__name__)
 # Clients refuse more than 8 KiB of trailers, and then report that in place of the error.
-_MESSAGE_BYTES, _DETAILS_BYTES = 700, 3500
+_MESSAGE_BYTES = 700
+_DETAILS_BYTES = 3500
 
 
 def status_for(error: Exception) -> status_pb2.Status:

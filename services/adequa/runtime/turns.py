@@ -107,7 +107,8 @@ def claim_next(store: Store, worker: str, queues: Sequence[str]) -> Claim | None
     token = uuid.uuid4().hex
     if (found := store.run(_CLAIM, worker, token, store.lease_ms, *queues)) is None:
         return None
-    study_id, job_id = found[0].decode(), found[1].decode()
+    study_id = found[0].decode()
+    job_id = found[1].decode()
     # A large body is not worth copying through Lua. It is gone if the study has just ended.
     if not (body := found[2] or store.redis.hget(store.key("work", study_id), f"job:{job_id}")):
         return None

@@ -8,17 +8,19 @@ from itertools import combinations
 
 import numpy as np
 
-from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.arrays import Flags, Floats, Ints, in_slices
+from adequa.model.outage_states import OutageStates
 from adequa.model.outages import Outages
 from adequa.model.period import Period
-from adequa.model.picks import Picks
 from adequa.model.states import StateBatch
+from adequa.model.tuning import CACHED_CELLS
 from adequa.network.islands import labels_without
-from adequa.selection.ranking import CELLS, margins
+from adequa.selection.ranking import margins
 
 # Past this many sets times elements they are not looked for. Islanding is then common anyway.
 _MOST_CELLS = 2e7
-_MOST_UNITS_OUT, _MOST_UNIT_EVENTS = 3, 10
+_MOST_UNITS_OUT = 3
+_MOST_UNIT_EVENTS = 10
 _MOST_CHANCE = 0.8
 
 
@@ -31,13 +33,12 @@ class Cuts:
 
 @lru_cache(maxsize=2)
 def likely_cuts(outages: Outages, period: Period) -> Cuts:
-    share, total = np.zeros(len(outages)), 0.0
+    share = np.zeros(len(outages))
+    total = 0.0
     for sets in _cuts(outages, period):
         chance = outages.probability[sets].prod(axis=1)
-        share, total = (
-            share + np.bincount(sets.ravel(), chance.repeat(sets.shape[1]), len(outages)),
-            total + chance.sum(),
-        )
+        share = share + np.bincount(sets.ravel(), chance.repeat(sets.shape[1]), len(outages))
+        total = total + chance.sum()
     wanted = np.minimum(share / max(total, 1e-300), _MOST_CHANCE)
     factor = wanted / (1 - wanted) / outages.probability
     return Cuts(total, named_factors(outages, factor, factor > 2))
@@ -50,12 +51,14 @@ def named_factors(outages: Outages, factor: Floats, wanted: Flags) -> dict[str, 
 
 def _cuts(outages: Outages, period: Period) -> Iterator[Ints]:
     """Sets by events: those in the network, their pairs, and one that islands with some of the island's units."""
-    events, most = np.flatnonzero(outages.in_network), _MOST_CELLS / _width(outages)
+    events = np.flatnonzero(outages.in_network)
+    most = _MOST_CELLS / outages.case.width
     if not 0 < len(events) <= most:
         return
     short, splits = _judged(outages, period, events[:, None])
     yield events[short, None]
-    rest, spurs = events[~short], {one: _island_unit_events(outages, one) for one in events[splits & ~short].tolist()}
+    rest = events[~short]
+    spurs = {one: _island_unit_events(outages, one) for one in events[splits & ~short].tolist()}
     candidates = [rest[np.column_stack(np.triu_indices(len(rest), 1))]] if len(rest) ** 2 <= 2 * most else []
     for count in range(1, _MOST_UNITS_OUT + 1):
         candidates.append(np.array([(one, *out) for one, units in spurs.items() for out in combinations(units, count)]))
@@ -64,18 +67,14 @@ def _cuts(outages: Outages, period: Period) -> Iterator[Ints]:
         yield sets[_judged(outages, period, sets)[0] & apart]
 
 
-def _width(outages: Outages) -> int:
-    return len(outages.case.components.id) + len(outages.case.buses)
-
-
 def _states(outages: Outages, sets: Ints) -> StateBatch:
-    return Picks(outages, np.arange(sets.size) // sets.shape[1], sets.ravel(), np.ones(len(sets))).states()
+    return OutageStates(outages, np.arange(sets.size) // sets.shape[1], sets.ravel(), np.ones(len(sets))).batch()
 
 
 def _judged(outages: Outages, period: Period, sets: Ints) -> tuple[Flags, Flags]:
     """Which cut off load at the peak, and which split the network."""
     found = []
-    for part in np.array_split(sets, len(sets) * _width(outages) // CELLS + 1):
+    for part in (sets[rows] for rows in in_slices(len(sets), outages.case.width, CACHED_CELLS)):
         states = period.at(_states(outages, part), np.full(len(part), period.total_mw.argmax()))
         margin_mw, splits = margins(period.case, states)
         found.append([(margin_mw < 0) & (splits | (states.load_out is not None)), splits])

@@ -14,8 +14,8 @@ import numpy as np
 
 from adequa.model.arrays import Flags, Floats, Ints, ragged_range
 from adequa.model.errors import InputError, Problem
+from adequa.model.outage_states import OutageStates
 from adequa.model.outages import NORMAL, Outages
-from adequa.model.picks import Picks
 
 # The tree is held by every worker, at about 80 bytes a state while it is built.
 MOST_STATES = 20_000_000
@@ -32,7 +32,7 @@ class Depth:
 
 
 @dataclass(frozen=True, eq=False)
-class Enumeration:
+class StateTree:
     outages: Outages
     parent: Ints  # By node; the root is node 0.
     event: Ints  # What a node adds to its parent's events, or NORMAL.
@@ -43,17 +43,21 @@ class Enumeration:
     def __len__(self) -> int:
         return len(self.nodes)
 
-    def take(self, positions: Ints) -> Picks:
+    def take(self, positions: Ints) -> OutageStates:
         nodes = self.nodes[positions]
-        state, node = np.arange(len(nodes)), nodes
-        states, events = [state[:0]], [state[:0]]
+        state = np.arange(len(nodes))
+        node = nodes
+        states = [state[:0]]
+        events = [state[:0]]
         while (below_root := node > 0).any():
-            state, node = state[below_root], node[below_root]
+            state = state[below_root]
+            node = node[below_root]
             states.append(state)
             events.append(self.event[node])
             node = self.parent[node]
-        state, event = np.concatenate(states), np.concatenate(events)
-        return Picks(self.outages, state[event != NORMAL], event[event != NORMAL], self.probability[nodes])
+        state = np.concatenate(states)
+        event = np.concatenate(events)
+        return OutageStates(self.outages, state[event != NORMAL], event[event != NORMAL], self.probability[nodes])
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,9 +75,12 @@ class _Layer:
 
 class _Tree:
     def __init__(self, outages: Outages, depth: Depth, log_p: float) -> None:
-        self._depth, root = depth, np.zeros(1, dtype=np.int64)
-        self.layers, self.first = [_Layer(root, root + NORMAL, np.array([log_p]), root, root, root)], 0
-        counts, of_units = ~outages.always, outages.of_units[outages.chain]
+        self._depth = depth
+        root = np.zeros(1, dtype=np.int64)
+        self.layers = [_Layer(root, root + NORMAL, np.array([log_p]), root, root, root)]
+        self.first = 0
+        counts = ~outages.always
+        of_units = outages.of_units[outages.chain]
         # Each has an entry at the end for NORMAL.
         self._log_odds = np.append(outages.log_odds, 0)
         self._circuits, self._units = (np.append(counts & kind, 0).astype(np.int32) for kind in (~of_units, of_units))
@@ -86,7 +93,8 @@ class _Tree:
 
     def grow(self, parent: Ints, event: Ints, least: float, allowed: Flags | bool = True) -> Flags:
         """Add a layer of children, and say which of them were kept."""
-        last, depth = self.layers[-1], self._depth
+        last = self.layers[-1]
+        depth = self._depth
         steps = (self._log_odds, self._topology, self._circuits, self._units)
         totals = (
             total[parent] + step[event]
@@ -100,17 +108,11 @@ class _Tree:
         return kept
 
 
-def counted_chains(outages: Outages, branches: bool) -> Flags:
-    """Without `branches`, only the chains that can take out a unit or a load."""
-    case, element = outages.case, outages.effect_element
-    matters = (element < len(case.generators)) | (element >= len(case.components.id))
-    return (np.bincount(outages.chain[outages.effect_event], matters, len(outages.label)) > 0) | branches
-
-
 @lru_cache(maxsize=2)
-def enumerate_states(outages: Outages, depth: Depth, min_probability: float, branches: bool) -> Enumeration:
+def enumerate_states(outages: Outages, depth: Depth, min_probability: float, branches: bool) -> StateTree:
     """The states within `depth` that have at least `min_probability`."""
-    counted, first_event = counted_chains(outages, branches), outages.first_event
+    counted = outages.counted_chains(branches)
+    first_event = outages.first_event
     least = math.log(min_probability) - 1e-12 if min_probability > 0 else -math.inf
     tree = _Tree(outages, depth, float(np.log(outages.normal[counted & (outages.normal > 0)]).sum()))
     unusual = np.flatnonzero(counted & (outages.normal < 0.5))
@@ -127,7 +129,8 @@ def enumerate_states(outages: Outages, depth: Depth, min_probability: float, bra
 
     listed = np.flatnonzero((counted & (outages.normal >= 0.5))[outages.chain])
     listed = listed[np.argsort(-outages.log_odds[listed], kind="stable")]
-    last, has_rivals = np.full(len(tree.layers[-1].parent), -1), (np.diff(first_event) > 1).any()
+    last = np.full(len(tree.layers[-1].parent), -1)
+    has_rivals = (np.diff(first_event) > 1).any()
     chains = np.zeros((len(last), 0), dtype=np.int32)
     while len(last):
         layer = tree.layers[-1]
@@ -154,15 +157,15 @@ def enumerate_states(outages: Outages, depth: Depth, min_probability: float, bra
             )
         )
     nodes = nodes[np.argsort(whole.topology[nodes], kind="stable")]
-    return Enumeration(outages, whole.parent, whole.event, np.exp(whole.log_p), whole.circuits + whole.units, nodes)
+    return StateTree(outages, whole.parent, whole.event, np.exp(whole.log_p), whole.circuits + whole.units, nodes)
 
 
 @lru_cache(maxsize=2)
-def best_first(outages: Outages, coverage: float, branches: bool) -> Enumeration:
+def best_first(outages: Outages, coverage: float, branches: bool) -> StateTree:
     """The fewest states that cover the probability: the least probability falls until enough qualify."""
     largest = outages.normal.copy()
     np.maximum.at(largest, outages.chain, outages.probability)
-    least = float(np.prod(largest[counted_chains(outages, branches)])) / 2
+    least = float(np.prod(largest[outages.counted_chains(branches)])) / 2
     while True:
         try:
             found = enumerate_states(outages, Depth(), max(least, 1e-300), branches)

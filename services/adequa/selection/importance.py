@@ -8,27 +8,26 @@ on one way of losing load and miss another, so with few chains a quarter of the 
 """
 
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import brentq
 
-from adequa.model.arrays import Floats
+from adequa.model.arrays import Floats, Ints
+from adequa.model.outage_states import OutageStates
 from adequa.model.outages import Outages
 from adequa.model.period import Period
-from adequa.model.picks import Picks
 from adequa.selection.cuts import likely_cuts, named_factors
-from adequa.selection.streams import chain_keys, choose, choose_within, draws, streams, uniform
+from adequa.selection.kernels.draws import draw_events
+from adequa.selection.streams import chain_keys, choose, draws
 
 SLOTS = 8
 # A shortage that is further off than this, in nats, is too rare to look for; the second is looked at instead.
-_FURTHEST, _MILD = 14.0, 4.0
+_FURTHEST = 14.0
+_MILD = 4.0
 # Above this LOLP, weights would add more noise than tilting takes away.
 _COMMON = 0.3
 # With up to this many chains, a few thousand samples can meet every set of three.
 _FEW_CHAINS = 16
-# Draws at a time, so that the arrays stay in the processor's cache.
-_SLICE = 2**16
 
 
 @dataclass(frozen=True)
@@ -53,6 +52,12 @@ class Tilt:
         return logs
 
 
+@dataclass(frozen=True)
+class Sampler:
+    tilts: list[Tilt]
+    net_of: tuple[str, ...]  # The net load is the load less these generators' series.
+
+
 def _tilted(outages: Outages, log_factors: Floats) -> tuple[Floats, Floats]:
     """Each event's probability, and the logarithm of each chain's normaliser."""
     raised = outages.probability * np.exp(log_factors)
@@ -60,63 +65,64 @@ def _tilted(outages: Outages, log_factors: Floats) -> tuple[Floats, Floats]:
     return raised / total[outages.chain], np.log(total)
 
 
-@lru_cache(maxsize=4)
-def net_load_mw(period: Period, net_of: tuple[str, ...]) -> Floats:
-    """By row, from the highest."""
-    units, net_mw = period.case.generators, period.total_mw
-    if len(named := np.flatnonzero(np.isin(units.id, net_of))):
-        net_mw = net_mw - period.available(np.arange(len(period)))[:, named] @ units.pmax_mw[named]
-    return net_mw - net_mw.max()
-
-
 def _row_chances(period: Period, net_mw: Floats, per_load_mw: float) -> Floats:
     raised = period.share * np.exp(np.maximum(per_load_mw * net_mw, -200))
     return raised / raised.sum()
 
 
-def sample(
-    outages: Outages, period: Period, net_mw: Floats, tilts: list[Tilt], seed: int | str, start: int, stop: int
-) -> Picks:
-    """Samples start to stop − 1, each with its likelihood ratio. They take the slots in turn."""
-    number, first, key = np.arange(start, stop), outages.first_event, chain_keys(outages, seed)
-    slot = (number + int(draws(seed, "slot", np.zeros(1))[0] * SLOTS)) % SLOTS
+def sample(outages: Outages, period: Period, sampler: Sampler, seed: int | str, numbers: Ints) -> OutageStates:
+    """Some samples by their numbers, each with its likelihood ratio. They take the slots in turn."""
+    tilts = sampler.tilts
+    slot = (numbers + int(draws(seed, "slot", np.zeros(1))[0] * SLOTS)) % SLOTS
     eighths = np.array([tilt.eighths for tilt in tilts])
     own_tilt = np.repeat(np.arange(len(tilts)), eighths)[slot]
     log_factors = [tilt.log_factors(outages) for tilt in tilts]
-    found, log_totals = [(number[:0], number[:0])], []
-    for which, logs in enumerate(log_factors):
-        chance, log_total = _tilted(outages, logs)
-        log_totals.append(log_total.sum())
-        out_chance = np.bincount(outages.chain, chance, len(key)) + (outages.normal == 0)
+    tilted = [_tilted(outages, logs) for logs in log_factors]
+    found = []
+    for which, (chance, _) in enumerate(tilted):
         own = np.flatnonzero(own_tilt == which)
-        for rows in np.array_split(own, len(own) * len(key) // _SLICE + 1):
-            draw = uniform(streams(key, number[rows, None]))
-            row, chain = np.nonzero(draw < out_chance)
-            within = draw[row, chain] / np.minimum(out_chance[chain], 1)
-            found.append((rows[row], choose_within(chance, first, chain, within)))
-    state, event = map(np.concatenate, zip(*found, strict=True))
-    ratios = np.array(
+        place, event = _draw(outages, chance, seed, numbers[own])
+        found.append([own[place], event])
+    state, event = np.hstack(found)
+    log_ratios = np.array(
         [
-            np.bincount(state, logs[event], len(number)) - total
-            for logs, total in zip(log_factors, log_totals, strict=True)
+            np.bincount(state, logs[event], len(numbers)) - log_totals.sum()
+            for logs, (_, log_totals) in zip(log_factors, tilted, strict=True)
         ]
     )
-    hour = None
+    row = None
     if len(period) > 1:
-        # In order of load, so that like draws give like hours whatever the tilt.
-        order, draw, hour = np.argsort(net_mw, kind="stable"), draws(seed, "hour", number), 0 * number
+        net_mw = period.net_load_mw(sampler.net_of)
         chances = np.array([_row_chances(period, net_mw, tilt.per_load_mw) for tilt in tilts])
+        # In order of load, so that like draws give like hours whatever the tilt.
+        order = np.argsort(net_mw, kind="stable")
+        draw = draws(seed, "hour", numbers)
+        row = np.zeros(len(numbers), dtype=np.int64)
         for which, chance in enumerate(chances):
-            hour[own_tilt == which] = order[choose(chance[order], draw[own_tilt == which])]
-        ratios += np.log(chances[:, hour] / period.share[hour])
-    weight = 1 / (eighths / SLOTS @ np.exp(np.minimum(ratios, 600)))
-    return Picks(outages, state, event, weight, hour, merges_like=True)
+            row[own_tilt == which] = order[choose(chance[order], draw[own_tilt == which])]
+        log_ratios += np.log(chances[:, row] / period.share[row])
+    weight = 1 / (eighths / SLOTS @ np.exp(np.minimum(log_ratios, 600)))
+    return OutageStates(outages, state, event, weight, row, merges_like=True)
+
+
+def _draw(outages: Outages, chance: Floats, seed: int | str, numbers: Ints) -> Ints:
+    """The samples' places among `numbers`, and their events."""
+    key = chain_keys(outages, seed)
+    out_chance = np.bincount(outages.chain, chance, len(key)) + (outages.normal == 0.0).astype(float)
+    room = int(1.1 * len(numbers) * chance.sum()) + 1000
+    while True:
+        found = np.empty((2, room), dtype=np.int64)
+        count = draw_events(key, outages.first_event, chance, out_chance, numbers, np.empty(len(key)), found)
+        if count <= room:
+            return found[:, :count]
+        room = count
 
 
 def _shortage_tilt(outages: Outages, period: Period, net_mw: Floats) -> float:
     """The rate per MW at which the mean outage and load use up the margin. If that is too far off, it is a
     milder one, since a part of the network can run short long before the whole does."""
-    lost_mw, top = Tilt(1, 1e-9).log_factors(outages) / 1e-9, net_mw.argmax(axis=0, keepdims=True)
+    lost_mw = Tilt(1, 1e-9).log_factors(outages) / 1e-9
+    top = net_mw.argmax(axis=0, keepdims=True)
     margin_mw = float((period.available(top) @ outages.case.generators.pmax_mw - period.total_mw[top])[0])
 
     def mean_mw(per_mw: float) -> float:
@@ -139,8 +145,10 @@ def _shortage_tilt(outages: Outages, period: Period, net_mw: Floats) -> float:
     )
 
 
-def pilot_tilts(outages: Outages, period: Period, net_mw: Floats, *, branches: bool) -> list[Tilt]:
-    per_mw, expected = _shortage_tilt(outages, period, net_mw), outages.probability @ outages.in_network
+def pilot_sampler(outages: Outages, period: Period, *, branches: bool) -> Sampler:
+    net_mw = period.net_load_mw(period.units_with_series)
+    per_mw = _shortage_tilt(outages, period, net_mw)
+    expected = outages.probability @ outages.in_network
     factor = max(1 / float(expected), 1) if expected > 0 and branches else 1
     heavy = (per_mw or 15 / max(period.peak_mw, 1)) * (len(period) > 1)
     even = _even(outages)
@@ -148,30 +156,34 @@ def pilot_tilts(outages: Outages, period: Period, net_mw: Floats, *, branches: b
     network = [Tilt(2, 0, factor)]
     if branches and (cuts := likely_cuts(outages, period)).factors:
         network = [Tilt(1, 0, factor), Tilt(1, factors=cuts.factors)]
-    return _merged([Tilt(1), Tilt(2, per_mw, per_load_mw=heavy), *network, both, *even])
+    return Sampler(
+        _merged([Tilt(1), Tilt(2, per_mw, per_load_mw=heavy), *network, both, *even]), period.units_with_series
+    )
 
 
 def _even(outages: Outages) -> list[Tilt]:
     """If the chains are few, a tilt under which about three are out, however rare they are."""
     if not 0 < (chains := np.count_nonzero(outages.normal)) <= _FEW_CHAINS:
         return []
-    out, share = min(3 / chains, 0.5), outages.probability**0.25
+    out = min(3 / chains, 0.5)
+    share = outages.probability**0.25
     share /= np.bincount(outages.chain, share)[outages.chain]
     factor = np.minimum(out / (1 - out) * share * outages.normal[outages.chain] / outages.probability, 1e30)
     return [Tilt(2, factors=named_factors(outages, factor, factor > 1))]
 
 
-def evidence(picks: Picks, net_mw: Floats, sizes: Floats) -> Floats:
+def evidence(selected: OutageStates, net_mw: Floats, sizes: Floats) -> Floats:
     """What a pilot's chunk tells. `sizes` is measures by states: how much of each is not known exactly.
     Returns measures by (whole network, or not) by: Σ size over the states with each event, Σ size · net load,
     Σ size and Σ size²."""
-    outages, own_mw = picks.outages, np.zeros(len(picks)) if picks.row is None else net_mw[picks.row]
-    broken = picks.total(outages.in_network * 1.0) > 0
+    outages = selected.outages
+    own_mw = np.zeros(len(selected)) if selected.row is None else net_mw[selected.row]
+    broken = selected.total(outages.in_network * 1.0) > 0
     sums = np.zeros((len(sizes), 2, len(outages) + 3))
-    for measure, size in enumerate(sizes * picks.weight):
+    for measure, size in enumerate(sizes * selected.weight):
         for kind, part in enumerate([size * ~broken, size * broken]):
             sums[measure, kind] = [
-                *np.bincount(picks.event, part[picks.state], len(outages)),
+                *np.bincount(selected.event, part[selected.state], len(outages)),
                 part @ own_mw,
                 part.sum(),
                 part @ part,
@@ -179,7 +191,12 @@ def evidence(picks: Picks, net_mw: Floats, sizes: Floats) -> Floats:
     return sums
 
 
-def fitted_tilts(
+def fitted(outages: Outages, period: Period, pilot: Sampler, sums: Floats, scales: Floats, count: int) -> Sampler:
+    net_mw = period.net_load_mw(pilot.net_of)
+    return replace(pilot, tilts=_fitted_tilts(outages, period, net_mw, pilot.tilts, sums, scales, count))
+
+
+def _fitted_tilts(
     outages: Outages, period: Period, net_mw: Floats, pilot: list[Tilt], sums: Floats, scales: Floats, count: int
 ) -> list[Tilt]:
     """`sums` is the pilot's evidence, and `scales` what each measure is to be taken against. The first of those
@@ -192,10 +209,12 @@ def fitted_tilts(
     per_mw, factor, heavy = (
         max(getattr(tilt, name) for tilt in pilot) for name in ("per_mw", "network_factor", "per_load_mw")
     )
-    short, broken = Tilt(1, per_mw, per_load_mw=heavy), Tilt(1, 0.4 * per_mw, factor, per_load_mw=0.4 * heavy)
+    short = Tilt(1, per_mw, per_load_mw=heavy)
+    broken = Tilt(1, 0.4 * per_mw, factor, per_load_mw=0.4 * heavy)
     if scales[0] > _COMMON * count:
         return _merged([Tilt(SLOTS - 2), short, broken])
-    tilts, cuts = [Tilt(1), short, broken, *_even(outages)], likely_cuts(outages, period)
+    tilts = [Tilt(1), short, broken, *_even(outages)]
+    cuts = likely_cuts(outages, period)
     # What the cuts add to the LOLP is known without the pilot, which may have missed them. They shed, too.
     cut = min(cuts.probability * count / max(scales[0], 1e-300), 1) * 1.5
     cut *= bool(cuts.factors) and any(tilt.factors == cuts.factors for tilt in pilot)
@@ -204,9 +223,11 @@ def fitted_tilts(
     for kind, eighths in enumerate([whole, rest]):
         if eighths:
             *seen, mean_mw = shares[:, kind, :-1].sum(axis=0) / mass[kind]
-            fitted = _fit(outages, eighths, np.array(seen), (mass[kind] / spread[kind]) ** 2)
-            tilts.append(replace(fitted, per_load_mw=_load_tilt(period, net_mw, mean_mw)))
-    return _merged(tilts + [Tilt(on_cuts, factors=cuts.factors)] * bool(on_cuts))
+            tilt = _fit(outages, eighths, np.array(seen), (mass[kind] / spread[kind]) ** 2)
+            tilts.append(replace(tilt, per_load_mw=_load_tilt(period, net_mw, mean_mw)))
+    if on_cuts:
+        tilts.append(Tilt(on_cuts, factors=cuts.factors))
+    return _merged(tilts)
 
 
 def _apportioned(mass: Floats, total: int) -> list[int]:
@@ -234,9 +255,11 @@ def _load_tilt(period: Period, net_mw: Floats, mean_mw: float) -> float:
 def _fit(outages: Outages, eighths: int, seen: Floats, count: float) -> Tilt:
     """Only an event that `count` samples show beyond doubt gets odds of its own: noise in thousands of
     others would ruin the weights. The rest of the network's share one factor."""
-    like, chance = outages.like, outages.probability
+    like = outages.like
+    chance = outages.probability
     size = np.bincount(like, minlength=len(like))[like]
-    seen, trials = np.bincount(like, seen, len(like))[like] / size, count * size
+    seen = np.bincount(like, seen, len(like))[like] / size
+    trials = count * size
     sure = (seen - chance > (2 + 0.15 * np.log(len(like) or 1)) * np.sqrt(chance * (1 - chance) / trials)) & (
         seen * trials > 2.5
     )

@@ -6,13 +6,13 @@ from itertools import product
 import numpy as np
 
 from adequa.model.errors import InputError, Problem, refuse
+from adequa.model.outage_states import OutageStates
 from adequa.model.outages import Outages
-from adequa.model.picks import Picks
 from adequa.network.failures.common_mode import label_of, members_in_service
 
 
 @lru_cache(maxsize=2)
-def listed_states(outages: Outages) -> Picks:
+def listed_states(outages: Outages) -> OutageStates:
     """The state with nothing out, and each contingency with nothing else out: by its common cause where it
     has a rate, and otherwise by its members' own failures. Each is taken in every state of the wind."""
     case, groups = outages.case, outages.case.contingencies
@@ -56,6 +56,6 @@ def listed_states(outages: Outages) -> Picks:
     conditions = [range(first[chain], first[chain + 1]) for chain in np.flatnonzero(outages.normal == 0)]
     if np.prod([float(len(events)) for events in conditions]) * len(states) > 1e6:
         raise InputError(Problem("", "method", "the winds have too many states to list; sample instead"))
-    return Picks.of(
+    return OutageStates.of(
         outages, [(*state, *weather) for state in dict.fromkeys(states) for weather in product(*conditions)]
     )

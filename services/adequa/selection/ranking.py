@@ -23,14 +23,12 @@ from adequa.network import ac, newton
 from adequa.network.ac import Phasors
 from adequa.network.dc import link_limits_mw
 from adequa.network.islands import Islands, island_labels, island_sums
-from adequa.network.powerflow import Settings, operating_point
+from adequa.network.powerflow import SetPoints, operating_point
 
-# Bounds the matrices of one batch, as entries.
-CELLS = 2**20
 _SMALL = 1e-6
 
 
-class Method(Enum):
+class Linearisation(Enum):
     STATE_LINEARISATION = 1
     INDEX_LINEARISATION = 2
     POWER_FLOW = 3
@@ -42,7 +40,8 @@ def margins(case: Case, states: StateBatch) -> tuple[Floats, Flags]:
     within = island_labels(case, states.branch_out[first])
     within = (within - within.min(axis=1, keepdims=True))[group]
     count = within.max(axis=1) + 1
-    labels, demand_mw = within + (np.cumsum(count) - count)[:, None], states.demand_mw(case)
+    labels = within + (np.cumsum(count) - count)[:, None]
+    demand_mw = states.demand_mw(case)
     load_mw = island_sums(labels, case.load_bus, demand_mw)
     spare_mw = island_sums(labels, case.generator_bus, states.available * case.generators.pmax_mw) - load_mw
     if len(case.links):
@@ -63,7 +62,9 @@ class Ranker:
     """For a case whose operating point has converged."""
 
     def __init__(self, case: Case, exponent: int = 1) -> None:
-        self._case, self._power, self._point = case, 2 * exponent, operating_point(case)
+        self._case = case
+        self._power = 2 * exponent
+        self._point = operating_point(case)
         self._voltage = np.where(self._point.flow.voltage == 0, 1, self._point.flow.voltage)
         self._in_service = ~self._point.schedule.branch_out
         self._ends = ac.branch_powers(case, self._voltage, ~self._in_service)
@@ -71,7 +72,8 @@ class Ranker:
 
     def _indices(self, voltage: Phasors, control: Floats) -> Floats:
         """States by 2. `control` is u, by branch."""
-        case, (low, high) = self._case, self._case.buses.voltage_range
+        case = self._case
+        low, high = self._case.buses.voltage_range
         currents = ac.branch_currents(case, voltage, ~self._in_service)
         loading = np.maximum(*map(np.abs, currents)) * control * case.base_mva / case.branches.limit_mw
         deviation = (2 * np.abs(voltage) - high - low) / np.maximum(high - low, 0.02) * (self._point.flow.voltage != 0)
@@ -92,14 +94,15 @@ class Ranker:
             self._case, self._point.schedule, self._voltage, admittance, self._point.flow.holds_voltage
         )
 
-    def rises(self, states: StateBatch, method: Method = Method.STATE_LINEARISATION) -> Floats:
+    def rises(self, states: StateBatch, method: Linearisation = Linearisation.STATE_LINEARISATION) -> Floats:
         """States by 2: the rise in the current and in the voltage index. NaN where the power flow diverges."""
-        if method is Method.POWER_FLOW:
+        if method is Linearisation.POWER_FLOW:
             return self._by_power_flow(states)
-        case, out = self._case, states.branch_out & self._in_service
+        case = self._case
+        out = states.branch_out & self._in_service
         lost_mvar = sum_into((states.available == 0) * self._point.unit_mvar, case.generator_bus, len(case.buses))
         injection = self._generation_change(states) - 1j * lost_mvar / case.base_mva
-        if method is Method.INDEX_LINEARISATION:
+        if method is Linearisation.INDEX_LINEARISATION:
             change = self._response(injection + ac.at_buses(case, *(end * out for end in self._ends)))
             return (
                 self._indices(self._moved(_SMALL * change), self._in_service - _SMALL * out) - self._before
@@ -127,24 +130,29 @@ class Ranker:
 
     def _compensation(self, out: Flags, change: Phasors) -> Phasors:
         """The response to injections at the ends of the branches that are out, which equal what those then carry."""
-        case, branches = self._case, np.flatnonzero(out.any(axis=0))
+        case = self._case
+        branches = np.flatnonzero(out.any(axis=0))
         ends = np.column_stack([case.from_bus[branches], case.to_bus[branches]]).repeat(2, axis=1).ravel()
         units = np.zeros((len(ends), len(case.buses)), dtype=complex)
         units[np.arange(len(ends)), ends] = np.tile([1, 1j], 2 * len(branches))
-        responses, before = self._response(units), self._carried(0 * change[:1], branches)
+        responses = self._response(units)
+        before = self._carried(0 * change[:1], branches)
         gain = (self._carried(_SMALL * responses, branches) - before) / _SMALL
         carried = before + (self._carried(_SMALL * change, branches) - before) / _SMALL
-        injected, (first, topology) = np.zeros(carried.shape), distinct_rows(out)
+        injected = np.zeros(carried.shape)
+        first, topology = distinct_rows(out)
         for number, row in enumerate(first):
-            own, cells = np.flatnonzero(topology == number), np.flatnonzero(out[row, branches].repeat(4))
+            own = np.flatnonzero(topology == number)
+            cells = np.flatnonzero(out[row, branches].repeat(4))
             # Singular where the network splits.
             inverse = np.linalg.pinv(np.eye(len(cells)) - gain[np.ix_(cells, cells)], 1e-4)
             injected[np.ix_(own, cells)] = carried[np.ix_(own, cells)] @ inverse
         return injected @ responses
 
     def _by_power_flow(self, states: StateBatch) -> Floats:
-        case, before = self._case, self._point.schedule.take(np.zeros(len(states), dtype=np.int64))
-        low, high = (limit / case.base_mva for limit in Settings.of(case).reactive_range_mvar(case, states.available))
+        case = self._case
+        before = self._point.schedule.take(np.zeros(len(states), dtype=np.int64))
+        low, high = (limit / case.base_mva for limit in SetPoints.of(case).reactive_range_mvar(case, states.available))
         holds = before.reference == np.arange(len(case.buses))
         schedule = replace(
             before,

@@ -13,9 +13,8 @@ from functools import lru_cache
 import numpy as np
 
 from adequa.model.arrays import Ints
+from adequa.model.outage_states import OutageStates
 from adequa.model.outages import NORMAL, Outages
-from adequa.model.picks import Picks
-from adequa.selection.enumeration import counted_chains
 from adequa.selection.streams import choose, choose_within
 
 _DEPUTIES = 3
@@ -25,11 +24,13 @@ _PULL = 0.5
 @lru_cache(maxsize=2)
 def search(
     outages: Outages, seed: int, generations: int, population: int, min_probability: float, branches: bool
-) -> Picks:
+) -> OutageStates:
     """Each state that was found, once. One that stands for like units has their multiplicity in its weight."""
-    rng, first = np.random.default_rng(seed), outages.first_event
-    chains = np.flatnonzero(counted_chains(outages, branches) & (np.diff(first) > 0))
-    normal, people = outages.normal[chains], np.arange(population)
+    rng = np.random.default_rng(seed)
+    first = outages.first_event
+    chains = np.flatnonzero(outages.counted_chains(branches) & (np.diff(first) > 0))
+    normal = outages.normal[chains]
+    people = np.arange(population)
     ignored = np.log(np.delete(outages.normal, chains)).sum()
 
     def drawn_events(genes: Ints) -> Ints:
@@ -43,18 +44,20 @@ def search(
     found: dict[int, tuple[int, ...]] = {}
     for _ in range(generations if len(chains) else 1):
         person, gene = np.nonzero(staff != NORMAL)
-        picks = Picks(outages, person, staff[person, gene], np.ones(population), merges_like=True)
-        fitness = picks.probability() / np.exp(ignored)
-        for one, key in enumerate(picks.keys.tolist()):
+        selected = OutageStates(outages, person, staff[person, gene], np.ones(population), merges_like=True)
+        fitness = selected.probability() / np.exp(ignored)
+        for one, key in enumerate(selected.keys.tolist()):
             if key in found:
                 fitness[one] = 0
             elif fitness[one] >= min_probability:
-                found[key] = picks.events_of(one)
+                found[key] = selected.events_of(one)
         if not len(chains):
             break
         order = np.argsort(-fitness, kind="stable")
-        staff, velocity = staff[order], velocity[order]
-        boss, deputies = staff[0].copy(), slice(1, 1 + _DEPUTIES)
+        staff = staff[order]
+        velocity = velocity[order]
+        boss = staff[0].copy()
+        deputies = slice(1, 1 + _DEPUTIES)
         velocity[deputies] = (velocity[deputies] + _PULL * rng.random((_DEPUTIES, len(chains)))) * (
             staff[deputies] != boss
         )
@@ -73,6 +76,6 @@ def search(
         )
         staff[people, gene] = np.where(repairs, NORMAL, drawn_events(gene))
     states = sorted(found.values(), key=lambda events: events[::-1])
-    picks = Picks.of(outages, states, merges_like=True)
-    picks.weight[:] /= np.exp(ignored)
-    return picks
+    selected = OutageStates.of(outages, states, merges_like=True)
+    selected.weight[:] /= np.exp(ignored)
+    return selected

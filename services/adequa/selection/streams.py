@@ -10,9 +10,7 @@ import numpy as np
 
 from adequa.model.arrays import Floats, Ints, Words, mixed
 from adequa.model.outages import Outages
-
-# Adding this moves a stream on by one draw.
-STEP = np.uint64(0x9E3779B97F4A7C15)
+from adequa.selection.kernels.draws import STEP
 
 
 def keys(seed: int | str, labels: Iterable[str]) -> Words:
@@ -22,7 +20,7 @@ def keys(seed: int | str, labels: Iterable[str]) -> Words:
 
 @lru_cache(maxsize=8)
 def chain_keys(outages: Outages, seed: int | str) -> Words:
-    return keys(seed, outages.label)
+    return keys(seed, outages.label).copy()
 
 
 def streams(key: Words, number: Ints) -> Words:
@@ -47,7 +45,8 @@ def choose(chance: Floats, draw: Floats) -> Ints:
 
 def choose_within(chance: Floats, first: Ints, group: Ints, draw: Floats) -> Ints:
     """The same within groups of positions, of which group g runs from first[g] up to first[g + 1]."""
-    low, high = first[group], first[group + 1] - 1
+    low = first[group]
+    high = first[group + 1] - 1
     if (low == high).all():
         return low
     owner = np.repeat(np.arange(len(first) - 1), np.diff(first))

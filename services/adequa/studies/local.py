@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_limits
 from adequa.model.case import Case
 from adequa.model.errors import StudyError
 from adequa.runtime.processes import ONE_THREAD, exit_with_parent
-from adequa.studies.tasks import STAGES
+from adequa.studies.stages import STAGES
 from adequa.v1 import case_pb2
 from adequa.wire.cases import case_to_message, draft_from_message
 from adequa.wire.stage import Job, Reply, Stage
@@ -107,7 +107,8 @@ class _Worker:
         self._case = b""
 
     def run(self, case: bytes, queue: str, job: bytes) -> bytes:
-        jobs, reports = self._process.stdin, self._process.stdout
+        jobs = self._process.stdin
+        reports = self._process.stdout
         assert jobs and reports
         try:
             _send(jobs, b"" if case == self._case else case, queue.encode(), job)

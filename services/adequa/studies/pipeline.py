@@ -6,22 +6,19 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from adequa.equivalents.screening import study_buses
-from adequa.equivalents.tasks import REDUCE
-from adequa.evaluation.models import check_model, model_warnings
-from adequa.handlers.network import as_studied
-from adequa.indices.results import to_result
-from adequa.indices.tasks import MERGE
+from adequa.evaluation.market.blocks import unpriced_units
+from adequa.evaluation.market.clearing import check_prices, price_cautions
 from adequa.model.case import Case
-from adequa.network.tasks import PREPARE
-from adequa.selection.messages import check_selectable
-from adequa.selection.tasks import PLAN
-from adequa.studies.tasks import RUN_CHUNK
+from adequa.studies.revisions import ENGINE_REVISION, sums_still_hold
+from adequa.studies.stages import MERGE, PLAN, PREPARE, REDUCE, RUN_CHUNK
 from adequa.v1 import jobs_pb2 as jobs
 from adequa.v1.options_pb2 import StudyOptions
 from adequa.v1.result_pb2 import Result
 from adequa.wire.cases import draft_from_message
 from adequa.wire.formats import FORMAT_VERSION
 from adequa.wire.options import changed, resolve
+from adequa.wire.results import to_result
+from adequa.wire.settings import as_studied, method_for, system_for
 from adequa.wire.stage import Job, Reply, Stage
 from adequa.wire.tallies import tally_from_message
 
@@ -42,16 +39,14 @@ class Progress:
     options: StudyOptions
 
     def result(self, *, whole: bool = True) -> Result:
-        prepared, options = self.prepared, _with_sampler(self.options, self.checkpoint.round)
-        warnings = [*prepared.warnings, *model_warnings(self.case, options)]
-        result = to_result(
-            self.case,
-            options,
-            tally_from_message(self.checkpoint.merged.tally),
-            prepared.case_hash,
-            warnings,
-            whole=whole,
-        )
+        prepared = self.prepared
+        options = _with_sampler(self.options, self.checkpoint.round)
+        method = method_for(self.case, options)
+        warnings = [*prepared.warnings, *method.system.cautions()]
+        if options.market:
+            warnings += price_cautions(self.case, unpriced_units(self.case, self.case.offers))
+        tally = tally_from_message(self.checkpoint.merged.tally)
+        result = to_result(method, options, tally, prepared.case_hash, warnings, whole=whole)
         if prepared.HasField("reduction"):
             result.reduction.CopyFrom(prepared.reduction)
         return result
@@ -61,8 +56,9 @@ def admit(case: Case, options: StudyOptions) -> StudyOptions:
     """The options with their defaults, or an InputError before any work is done."""
     options = resolve(options, case)
     studied = as_studied(case, options)
-    check_selectable(studied, options)
-    check_model(studied, options)
+    method_for(studied, options).check()
+    if options.market:
+        check_prices(studied, unpriced_units(studied, studied.offers), "market")
     if options.study_area:
         study_buses(case.in_service(), options.study_area)
     return options
@@ -74,11 +70,14 @@ def run_study(
     """Yield after every merge; the last is the answer. Resuming from any checkpoint changes nothing."""
     prepared = _prepare(given, options, executor)
     case = draft_from_message(prepared.case).unchecked()
+    if resume and not sums_still_hold(resume.engine_revision, system_for(case, options)):
+        resume = None
     at = resume or jobs.Checkpoint()
     if resume:
         yield Progress(at, case, prepared, options)
     while True:
-        current, merged = at.round, at.merged
+        current = at.round
+        merged = at.merged
         if merged.tally.states >= current.stop:
             last = current if at.HasField("round") else None
             current = executor.call(PLAN, case, jobs.PlanJob(options=options, last=last, merged=merged))
@@ -88,7 +87,9 @@ def run_study(
                 merged = jobs.MergedTally(tally=jobs.Tally(seconds=merged.tally.seconds))
         for tallies in executor.map(RUN_CHUNK, case, _chunks(options, current, merged.tally.states)):
             merged = executor.call(MERGE, case, jobs.MergeJob(tallies=[merged.tally, *tallies]))
-            at = jobs.Checkpoint(format_version=FORMAT_VERSION, round=current, merged=merged)
+            at = jobs.Checkpoint(
+                format_version=FORMAT_VERSION, engine_revision=ENGINE_REVISION, round=current, merged=merged
+            )
             if not current.pilot:
                 yield Progress(at, case, prepared, options)
 

@@ -179,11 +179,13 @@ class JobReport(_message.Message):
     def __init__(self, reply: _Optional[bytes] = ..., error: _Optional[str] = ..., problems: _Optional[_Iterable[_Union[_case_pb2.Problem, _Mapping]]] = ...) -> None: ...
 
 class Checkpoint(_message.Message):
-    __slots__ = ("format_version", "round", "merged")
+    __slots__ = ("format_version", "round", "merged", "engine_revision")
     FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
     ROUND_FIELD_NUMBER: _ClassVar[int]
     MERGED_FIELD_NUMBER: _ClassVar[int]
+    ENGINE_REVISION_FIELD_NUMBER: _ClassVar[int]
     format_version: int
     round: Round
     merged: MergedTally
-    def __init__(self, format_version: _Optional[int] = ..., round: _Optional[_Union[Round, _Mapping]] = ..., merged: _Optional[_Union[MergedTally, _Mapping]] = ...) -> None: ...
+    engine_revision: int
+    def __init__(self, format_version: _Optional[int] = ..., round: _Optional[_Union[Round, _Mapping]] = ..., merged: _Optional[_Union[MergedTally, _Mapping]] = ..., engine_revision: _Optional[int] = ...) -> None: ...

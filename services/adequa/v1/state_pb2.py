@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15\x61\x64\x65qua/v1/state.proto\x12\tadequa.v1\"\xa0\x02\n\x05State\x12\x0b\n\x03out\x18\x01 \x03(\t\x12\x32\n\tavailable\x18\x02 \x03(\x0b\x32\x1f.adequa.v1.State.AvailableEntry\x12\x17\n\nload_scale\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12-\n\x07load_mw\x18\x04 \x03(\x0b\x32\x1c.adequa.v1.State.LoadMwEntry\x12\x13\n\x06weight\x18\x05 \x01(\x01H\x01\x88\x01\x01\x1a\x30\n\x0e\x41vailableEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a-\n\x0bLoadMwEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\r\n\x0b_load_scaleB\t\n\x07_weight\"\x89\x02\n\x07Outcome\x12\x0f\n\x07shed_mw\x18\x01 \x01(\x01\x12%\n\x05\x62uses\x18\x02 \x03(\x0b\x32\x16.adequa.v1.BusShedding\x12\"\n\x07\x61\x63tions\x18\x03 \x03(\x0b\x32\x11.adequa.v1.Action\x12!\n\x06\x63\x61uses\x18\x04 \x01(\x0b\x32\x11.adequa.v1.Causes\x12/\n\x0e\x62inding_limits\x18\x05 \x03(\x0b\x32\x17.adequa.v1.BindingLimit\x12\x0e\n\x06\x66\x61iled\x18\x06 \x01(\x08\x12\x14\n\x0c\x64\x65_energised\x18\x07 \x01(\x08\x12(\n\nviolations\x18\x08 \x03(\x0b\x32\x14.adequa.v1.Violation\"+\n\x0b\x42usShedding\x12\x0b\n\x03\x62us\x18\x01 \x01(\t\x12\x0f\n\x07shed_mw\x18\x02 \x01(\x01\"~\n\x06\x41\x63tion\x12#\n\x04kind\x18\x01 \x01(\x0e\x32\x15.adequa.v1.ActionKind\x12\x0f\n\x07\x65lement\x18\x02 \x01(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\x01\x12\x0c\n\x04unit\x18\x04 \x01(\t\x12\x14\n\x07setting\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_setting\"p\n\tViolation\x12&\n\x04kind\x18\x01 \x01(\x0e\x32\x18.adequa.v1.ViolationKind\x12\x0f\n\x07\x65lement\x18\x02 \x01(\t\x12\r\n\x05value\x18\x03 \x01(\x01\x12\r\n\x05limit\x18\x04 \x01(\x01\x12\x0c\n\x04unit\x18\x05 \x01(\t\"]\n\x06\x43\x61uses\x12\x15\n\rgeneration_mw\x18\x01 \x01(\x01\x12\x14\n\x0cislanding_mw\x18\x02 \x01(\x01\x12\x12\n\nnetwork_mw\x18\x03 \x01(\x01\x12\x12\n\nvoltage_mw\x18\x04 \x01(\x01\"C\n\x0c\x42indingLimit\x12\x0e\n\x06\x62ranch\x18\x01 \x01(\t\x12\x0f\n\x07\x66low_mw\x18\x02 \x01(\x01\x12\x12\n\nmultiplier\x18\x03 \x01(\x01*\x8a\x03\n\nActionKind\x12\x1b\n\x17\x41\x43TION_KIND_UNSPECIFIED\x10\x00\x12\x19\n\x15\x41\x43TION_KIND_SHED_LOAD\x10\x01\x12\x1a\n\x16\x41\x43TION_KIND_CAPACITORS\x10\x02\x12\x18\n\x14\x41\x43TION_KIND_REACTORS\x10\x03\x12\x1e\n\x1a\x41\x43TION_KIND_PHASE_SHIFTERS\x10\x04\x12\"\n\x1e\x41\x43TION_KIND_VOLTAGE_SET_POINTS\x10\x05\x12\x14\n\x10\x41\x43TION_KIND_TAPS\x10\x06\x12\x1a\n\x16\x41\x43TION_KIND_STATIC_VAR\x10\x07\x12#\n\x1f\x41\x43TION_KIND_SERIES_COMPENSATION\x10\x08\x12\x1d\n\x19\x41\x43TION_KIND_LOAD_TRANSFER\x10\t\x12\x1a\n\x16\x41\x43TION_KIND_REDISPATCH\x10\n\x12\x1b\n\x17\x41\x43TION_KIND_INTERCHANGE\x10\x0b\x12\x1b\n\x17\x41\x43TION_KIND_DE_ENERGISE\x10\x0c*\xe7\x01\n\rViolationKind\x12\x1e\n\x1aVIOLATION_KIND_UNSPECIFIED\x10\x00\x12\x1b\n\x17VIOLATION_KIND_OVERLOAD\x10\x01\x12\x1e\n\x1aVIOLATION_KIND_LOW_VOLTAGE\x10\x02\x12\x1f\n\x1bVIOLATION_KIND_HIGH_VOLTAGE\x10\x03\x12\x1b\n\x17VIOLATION_KIND_SHORTAGE\x10\x04\x12\x19\n\x15VIOLATION_KIND_IMPORT\x10\x05\x12 \n\x1cVIOLATION_KIND_NO_POWER_FLOW\x10\x06\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15\x61\x64\x65qua/v1/state.proto\x12\tadequa.v1\"\xc3\x02\n\x05State\x12\x0b\n\x03out\x18\x01 \x03(\t\x12\x32\n\tavailable\x18\x02 \x03(\x0b\x32\x1f.adequa.v1.State.AvailableEntry\x12\x17\n\nload_scale\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12-\n\x07load_mw\x18\x04 \x03(\x0b\x32\x1c.adequa.v1.State.LoadMwEntry\x12\x13\n\x06weight\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12!\n\x06origin\x18\x06 \x01(\x0b\x32\x11.adequa.v1.Origin\x1a\x30\n\x0e\x41vailableEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a-\n\x0bLoadMwEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\r\n\x0b_load_scaleB\t\n\x07_weight\":\n\x06Origin\x12\x0e\n\x06\x65vents\x18\x01 \x03(\t\x12\x0b\n\x03row\x18\x02 \x01(\x03\x12\x13\n\x0bmerges_like\x18\x03 \x01(\x08\"\x89\x02\n\x07Outcome\x12\x0f\n\x07shed_mw\x18\x01 \x01(\x01\x12%\n\x05\x62uses\x18\x02 \x03(\x0b\x32\x16.adequa.v1.BusShedding\x12\"\n\x07\x61\x63tions\x18\x03 \x03(\x0b\x32\x11.adequa.v1.Action\x12!\n\x06\x63\x61uses\x18\x04 \x01(\x0b\x32\x11.adequa.v1.Causes\x12/\n\x0e\x62inding_limits\x18\x05 \x03(\x0b\x32\x17.adequa.v1.BindingLimit\x12\x0e\n\x06\x66\x61iled\x18\x06 \x01(\x08\x12\x14\n\x0c\x64\x65_energised\x18\x07 \x01(\x08\x12(\n\nviolations\x18\x08 \x03(\x0b\x32\x14.adequa.v1.Violation\"+\n\x0b\x42usShedding\x12\x0b\n\x03\x62us\x18\x01 \x01(\t\x12\x0f\n\x07shed_mw\x18\x02 \x01(\x01\"~\n\x06\x41\x63tion\x12#\n\x04kind\x18\x01 \x01(\x0e\x32\x15.adequa.v1.ActionKind\x12\x0f\n\x07\x65lement\x18\x02 \x01(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\x01\x12\x0c\n\x04unit\x18\x04 \x01(\t\x12\x14\n\x07setting\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_setting\"p\n\tViolation\x12&\n\x04kind\x18\x01 \x01(\x0e\x32\x18.adequa.v1.ViolationKind\x12\x0f\n\x07\x65lement\x18\x02 \x01(\t\x12\r\n\x05value\x18\x03 \x01(\x01\x12\r\n\x05limit\x18\x04 \x01(\x01\x12\x0c\n\x04unit\x18\x05 \x01(\t\"]\n\x06\x43\x61uses\x12\x15\n\rgeneration_mw\x18\x01 \x01(\x01\x12\x14\n\x0cislanding_mw\x18\x02 \x01(\x01\x12\x12\n\nnetwork_mw\x18\x03 \x01(\x01\x12\x12\n\nvoltage_mw\x18\x04 \x01(\x01\"C\n\x0c\x42indingLimit\x12\x0e\n\x06\x62ranch\x18\x01 \x01(\t\x12\x0f\n\x07\x66low_mw\x18\x02 \x01(\x01\x12\x12\n\nmultiplier\x18\x03 \x01(\x01*\x8a\x03\n\nActionKind\x12\x1b\n\x17\x41\x43TION_KIND_UNSPECIFIED\x10\x00\x12\x19\n\x15\x41\x43TION_KIND_SHED_LOAD\x10\x01\x12\x1a\n\x16\x41\x43TION_KIND_CAPACITORS\x10\x02\x12\x18\n\x14\x41\x43TION_KIND_REACTORS\x10\x03\x12\x1e\n\x1a\x41\x43TION_KIND_PHASE_SHIFTERS\x10\x04\x12\"\n\x1e\x41\x43TION_KIND_VOLTAGE_SET_POINTS\x10\x05\x12\x14\n\x10\x41\x43TION_KIND_TAPS\x10\x06\x12\x1a\n\x16\x41\x43TION_KIND_STATIC_VAR\x10\x07\x12#\n\x1f\x41\x43TION_KIND_SERIES_COMPENSATION\x10\x08\x12\x1d\n\x19\x41\x43TION_KIND_LOAD_TRANSFER\x10\t\x12\x1a\n\x16\x41\x43TION_KIND_REDISPATCH\x10\n\x12\x1b\n\x17\x41\x43TION_KIND_INTERCHANGE\x10\x0b\x12\x1b\n\x17\x41\x43TION_KIND_DE_ENERGISE\x10\x0c*\xe7\x01\n\rViolationKind\x12\x1e\n\x1aVIOLATION_KIND_UNSPECIFIED\x10\x00\x12\x1b\n\x17VIOLATION_KIND_OVERLOAD\x10\x01\x12\x1e\n\x1aVIOLATION_KIND_LOW_VOLTAGE\x10\x02\x12\x1f\n\x1bVIOLATION_KIND_HIGH_VOLTAGE\x10\x03\x12\x1b\n\x17VIOLATION_KIND_SHORTAGE\x10\x04\x12\x19\n\x15VIOLATION_KIND_IMPORT\x10\x05\x12 \n\x1cVIOLATION_KIND_NO_POWER_FLOW\x10\x06\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,26 +35,28 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_STATE_AVAILABLEENTRY']._serialized_options = b'8\001'
   _globals['_STATE_LOADMWENTRY']._loaded_options = None
   _globals['_STATE_LOADMWENTRY']._serialized_options = b'8\001'
-  _globals['_ACTIONKIND']._serialized_start=1047
-  _globals['_ACTIONKIND']._serialized_end=1441
-  _globals['_VIOLATIONKIND']._serialized_start=1444
-  _globals['_VIOLATIONKIND']._serialized_end=1675
+  _globals['_ACTIONKIND']._serialized_start=1142
+  _globals['_ACTIONKIND']._serialized_end=1536
+  _globals['_VIOLATIONKIND']._serialized_start=1539
+  _globals['_VIOLATIONKIND']._serialized_end=1770
   _globals['_STATE']._serialized_start=37
-  _globals['_STATE']._serialized_end=325
-  _globals['_STATE_AVAILABLEENTRY']._serialized_start=204
-  _globals['_STATE_AVAILABLEENTRY']._serialized_end=252
-  _globals['_STATE_LOADMWENTRY']._serialized_start=254
-  _globals['_STATE_LOADMWENTRY']._serialized_end=299
-  _globals['_OUTCOME']._serialized_start=328
-  _globals['_OUTCOME']._serialized_end=593
-  _globals['_BUSSHEDDING']._serialized_start=595
-  _globals['_BUSSHEDDING']._serialized_end=638
-  _globals['_ACTION']._serialized_start=640
-  _globals['_ACTION']._serialized_end=766
-  _globals['_VIOLATION']._serialized_start=768
-  _globals['_VIOLATION']._serialized_end=880
-  _globals['_CAUSES']._serialized_start=882
-  _globals['_CAUSES']._serialized_end=975
-  _globals['_BINDINGLIMIT']._serialized_start=977
-  _globals['_BINDINGLIMIT']._serialized_end=1044
+  _globals['_STATE']._serialized_end=360
+  _globals['_STATE_AVAILABLEENTRY']._serialized_start=239
+  _globals['_STATE_AVAILABLEENTRY']._serialized_end=287
+  _globals['_STATE_LOADMWENTRY']._serialized_start=289
+  _globals['_STATE_LOADMWENTRY']._serialized_end=334
+  _globals['_ORIGIN']._serialized_start=362
+  _globals['_ORIGIN']._serialized_end=420
+  _globals['_OUTCOME']._serialized_start=423
+  _globals['_OUTCOME']._serialized_end=688
+  _globals['_BUSSHEDDING']._serialized_start=690
+  _globals['_BUSSHEDDING']._serialized_end=733
+  _globals['_ACTION']._serialized_start=735
+  _globals['_ACTION']._serialized_end=861
+  _globals['_VIOLATION']._serialized_start=863
+  _globals['_VIOLATION']._serialized_end=975
+  _globals['_CAUSES']._serialized_start=977
+  _globals['_CAUSES']._serialized_end=1070
+  _globals['_BINDINGLIMIT']._serialized_start=1072
+  _globals['_BINDINGLIMIT']._serialized_end=1139
 # @@protoc_insertion_point(module_scope)

@@ -54,7 +54,7 @@ VIOLATION_KIND_IMPORT: ViolationKind
 VIOLATION_KIND_NO_POWER_FLOW: ViolationKind
 
 class State(_message.Message):
-    __slots__ = ("out", "available", "load_scale", "load_mw", "weight")
+    __slots__ = ("out", "available", "load_scale", "load_mw", "weight", "origin")
     class AvailableEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -74,12 +74,24 @@ class State(_message.Message):
     LOAD_SCALE_FIELD_NUMBER: _ClassVar[int]
     LOAD_MW_FIELD_NUMBER: _ClassVar[int]
     WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    ORIGIN_FIELD_NUMBER: _ClassVar[int]
     out: _containers.RepeatedScalarFieldContainer[str]
     available: _containers.ScalarMap[str, float]
     load_scale: float
     load_mw: _containers.ScalarMap[str, float]
     weight: float
-    def __init__(self, out: _Optional[_Iterable[str]] = ..., available: _Optional[_Mapping[str, float]] = ..., load_scale: _Optional[float] = ..., load_mw: _Optional[_Mapping[str, float]] = ..., weight: _Optional[float] = ...) -> None: ...
+    origin: Origin
+    def __init__(self, out: _Optional[_Iterable[str]] = ..., available: _Optional[_Mapping[str, float]] = ..., load_scale: _Optional[float] = ..., load_mw: _Optional[_Mapping[str, float]] = ..., weight: _Optional[float] = ..., origin: _Optional[_Union[Origin, _Mapping]] = ...) -> None: ...
+
+class Origin(_message.Message):
+    __slots__ = ("events", "row", "merges_like")
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
+    ROW_FIELD_NUMBER: _ClassVar[int]
+    MERGES_LIKE_FIELD_NUMBER: _ClassVar[int]
+    events: _containers.RepeatedScalarFieldContainer[str]
+    row: int
+    merges_like: bool
+    def __init__(self, events: _Optional[_Iterable[str]] = ..., row: _Optional[int] = ..., merges_like: _Optional[bool] = ...) -> None: ...
 
 class Outcome(_message.Message):
     __slots__ = ("shed_mw", "buses", "actions", "causes", "binding_limits", "failed", "de_energised", "violations")

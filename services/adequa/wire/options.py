@@ -147,7 +147,8 @@ def resolve(given: StudyOptions, case: Case) -> StudyOptions:
 
 
 def _defaults(options: StudyOptions, case: Case) -> Iterator[tuple[str, float]]:
-    method, has = word(options, "method"), options.HasField
+    method = word(options, "method")
+    has = options.HasField
     if is_random(options) and not has("samples") and not has("years"):
         yield "cov", 0.05 if is_ac(options) or is_sequential(options) else 0.01
     if is_sampled(options) and options.market:
@@ -163,7 +164,8 @@ def _defaults(options: StudyOptions, case: Case) -> Iterator[tuple[str, float]]:
     if is_sequential(options):
         yield "standard_days", 0.1
     if options.load == pb.LOAD_MODEL_CURVE and len(case.profile):
-        top, hours = max(case.profile.max(), 1e-9), Period.of_hours(case)
+        top = max(case.profile.max(), 1e-9)
+        hours = Period.of_hours(case)
         mean = np.clip(hours.share @ case.profile[hours.hour], case.profile.min(), top)
         yield from [("base_load", case.profile.min() / top), ("load_factor", mean / top)]
 
@@ -190,7 +192,9 @@ def _faults(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
 
 
 def _conflicts(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
-    method, load, has = word(options, "method"), word(options, "load"), options.HasField
+    method = word(options, "method")
+    load = word(options, "load")
+    has = options.HasField
     if load in ("profile", "daily-peak") and not case.hours:
         yield "load", "the case has no load profile"
     if load == "levels" and not len(case.load_levels):
@@ -245,10 +249,6 @@ def reduces_variance(options: StudyOptions) -> bool:
     return is_sampled(options) and options.variance_reduction == pb.VARIANCE_REDUCTION_AUTO
 
 
-def sees_branches(options: StudyOptions) -> bool:
-    return options.model != pb.MODEL_COPPERPLATE
-
-
 def changed(options: StudyOptions, **values: Any) -> StudyOptions:
     """A copy with some fields replaced; None clears one."""
     copy = StudyOptions()
@@ -259,10 +259,9 @@ def changed(options: StudyOptions, **values: Any) -> StudyOptions:
     return copy
 
 
-def only(options: StudyOptions, *names: str) -> bytes:
-    """Some fields, as a key for a cache."""
-    kept = {field.name: value for field, value in options.ListFields() if field.name in names}
-    return StudyOptions(**kept).SerializeToString(deterministic=True)
+def only(options: StudyOptions, *names: str) -> StudyOptions:
+    """A copy with just some fields."""
+    return StudyOptions(**{field.name: value for field, value in options.ListFields() if field.name in names})
 
 
 def as_keywords(options: StudyOptions) -> dict[str, Any]:

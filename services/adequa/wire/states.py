@@ -13,23 +13,13 @@ from adequa.model.states import StateBatch
 from adequa.v1.state_pb2 import State
 
 _NUMBERS = {"load_scale": Column(float, low=0, high=1e3), "weight": Column(float, low=0)}
-_FRACTION, _LOAD = Column(float, low=0, high=1), Column(float)
+_FRACTION = Column(float, low=0, high=1)
+_LOAD = Column(float)
 _MOST_PROBLEMS = 100
 
 
 def states_to_messages(case: Case, states: StateBatch) -> list[State]:
-    messages = [
-        State(load_scale=scale, weight=weight)
-        for scale, weight in zip(states.load_scale.tolist(), states.weight.tolist(), strict=True)
-    ]
-    for row, element in np.argwhere(states.out(case)).tolist():
-        messages[row].out.append(case.element_names[element])
-    for row, unit in np.argwhere((states.available > 0) & (states.available < 1)).tolist():
-        messages[row].available[case.generators.id[unit]] = states.available[row, unit]
-    if states.load_mw is not None:
-        for message, demand_mw in zip(messages, states.demand_mw(case).tolist(), strict=True):
-            message.load_mw.update(zip(case.loads.id, demand_mw, strict=True))
-    return messages
+    return [State(**fields) for fields in states.fields(case)]
 
 
 def state_from_message(case: Case, message: State, path: str) -> StateBatch:

@@ -5,60 +5,76 @@ from functools import lru_cache
 
 import numpy as np
 
-from adequa.evaluation.chronology.hourly_dispatch import hourly_dispatch
-from adequa.evaluation.cut_off import WithCutLoads
-from adequa.evaluation.dc.fast import FastDc
-from adequa.model.arrays import Floats, distinct_keys, random_words
-from adequa.model.outcome import Evaluator
+from adequa.evaluation.evaluator import Evaluator
+from adequa.model.arrays import Flags, Floats, Ints, distinct_keys, in_slices, random_words
 from adequa.model.period import Period
 from adequa.model.spans import Spans
+from adequa.model.states import StateBatch
 from adequa.model.timeline import Pieces, Timeline
+from adequa.model.tuning import CACHED_CELLS
 
-# Bounds the matrices of one evaluation, as entries.
-_CELLS = 2**22
 # Shares of a state's capacity at which it is tried, until it is sound at one.
 _LADDER = (0.96, 0.85, 0.7)
 
 
-def evaluated(timeline: Timeline, evaluator: Evaluator, pieces: Pieces) -> Spans:
-    """A span for each piece."""
-    period = timeline.period
-    level = np.searchsorted(period.levels.scale, period.factor[pieces.row, 0]) if period.is_uniform else pieces.row
-    first, repeat_of = distinct_keys(random_words(pieces.state * len(period) + level))
-    step = max(1, _CELLS // (len(period.case.components.id) + len(period.case.buses)))
-    parts = np.split(first, range(step, len(first), step))
-    return Spans.joined(
-        [Spans.at_own_load(evaluator.evaluate(timeline.states_in(pieces.take(part)))) for part in parts]
-    ).take(repeat_of)
-
-
-def shedding_pieces(timeline: Timeline, evaluator: WithCutLoads, *, by_hour: bool) -> tuple[Pieces, Spans]:
+def shedding_pieces(timeline: Timeline, evaluator: Evaluator, *, by_hour: bool) -> tuple[Pieces, Spans]:
     """With those that no solver settled."""
-    found, spans = [], []
-    for pieces in _suspects(timeline, evaluator, by_hour or timeline.is_hourly):
-        every = evaluated(timeline, evaluator, pieces)
+    found = []
+    spans = []
+    for pieces in _unproved(timeline, evaluator, by_hour or timeline.is_hourly):
+        every = _evaluated(timeline, evaluator, pieces)
         notable = np.flatnonzero((every.total_mw > 0) | every.failed)
         found.append(pieces.take(notable))
         spans.append(every.take(notable))
     return Pieces.joined(found), Spans.joined(spans)
 
 
-def _suspects(timeline: Timeline, evaluator: WithCutLoads, by_hour: bool) -> Iterator[Pieces]:
-    period, every = timeline.period, np.arange(len(timeline.state))
+def _evaluated(timeline: Timeline, evaluator: Evaluator, pieces: Pieces) -> Spans:
+    """A span for each piece. Those with the same state and the same loads are evaluated once, in order of time."""
+    period = timeline.period
+    level = np.searchsorted(period.levels.scale, period.factor[pieces.row, 0]) if period.is_uniform else pieces.row
+    first, repeat_of = distinct_keys(timeline.keys[pieces.segment] + random_words(level, salt=1))
+    order = np.argsort(first)
+    states = timeline.states_in(pieces.segment[first[order]], pieces.row[first[order]])
+    place = np.empty(len(order), dtype=np.int64)
+    place[order] = np.arange(len(order))
+    return evaluator.shedding(period, states).take(place[repeat_of])
+
+
+def _unproved(timeline: Timeline, evaluator: Evaluator, by_hour: bool) -> Iterator[Pieces]:
+    period = timeline.period
     if period.is_uniform and timeline.is_hourly:
         highest = _highest_levels(timeline)
         safe = _safe_levels(timeline, evaluator, highest)
-        pieces = timeline.pieces(np.flatnonzero(highest > safe[timeline.state]), by_hour=True)
-        yield pieces.take(period.factor[pieces.row, 0] > safe[pieces.state])
+        pieces = timeline.pieces(np.flatnonzero(highest > safe), by_hour=True)
+        yield pieces.take(period.factor[pieces.row, 0] > safe[pieces.segment])
         return
-    in_dc = isinstance(evaluator.network, FastDc)
-    usual = (
-        hourly_dispatch(period, in_dc) if timeline.is_hourly and (in_dc or not evaluator.traits.sees_branches) else None
-    )
-    serves = usual.for_states(timeline.states) if usual else None
-    for segments in np.array_split(every, int(timeline.edges[-1] * (by_hour or 0.05)) // 2**18 + 1):
+    lost_mw = timeline.total(_most_lost_mw(timeline))
+    # The tables of a slice list each piece's outages.
+    pieces_a_segment = 1 + by_hour * timeline.edges[-1] / timeline.segments
+    width = pieces_a_segment * (1 + timeline.outages.probability.sum() * evaluator.traits.sees_branches)
+    for segments in in_slices(timeline.segments, int(width), CACHED_CELLS):
         pieces = timeline.pieces(segments, by_hour=by_hour)
-        yield pieces.take(~serves(pieces.state, pieces.row)) if serves else pieces
+        if not evaluator.traits.sees_branches:
+            pieces = pieces.take(lost_mw[pieces.segment] > _margins_mw(period)[pieces.row] - 1e-3)
+        yield pieces
+
+
+def _most_lost_mw(timeline: Timeline) -> Floats:
+    """By event: a bound on what it takes from the margin of a copper plate. One that cuts a load off takes it all."""
+    outages = timeline.outages
+    case = outages.case
+    cuts_load = np.bincount(outages.effect_event, outages.effect_element >= len(case.components.id), len(outages)) > 0
+    every_margin_mw = max(_margins_mw(timeline.period).max(), 0) + 1
+    return outages.lost_mw(case.generators.pmax_mw * ~case.generators.stores) + every_margin_mw * cuts_load
+
+
+@lru_cache(maxsize=2)
+def _margins_mw(period: Period) -> Floats:
+    """By row: the capacity beyond the load, with no forced outage."""
+    case = period.case
+    parts = (period.at(StateBatch.intact(case, len(rows)), rows) for rows in in_slices(len(period), case.width))
+    return np.concatenate([states.available @ case.generators.pmax_mw for states in parts]) - period.total_mw
 
 
 @lru_cache(maxsize=2)
@@ -72,7 +88,8 @@ def _highest_ahead(period: Period) -> Floats:
 
 def _highest_levels(timeline: Timeline) -> Floats:
     """By segment."""
-    table, start = _highest_ahead(timeline.period), timeline.edges[:-1]
+    table = _highest_ahead(timeline.period)
+    start = timeline.edges[:-1]
     year = np.repeat(np.arange(len(timeline.first_row)), np.diff(np.searchsorted(timeline.edges, timeline.year_edges)))
     row = timeline.row_at(start, year)
     count = (np.ceil(timeline.edges[1:]) - np.floor(start)).astype(np.int64)
@@ -84,28 +101,34 @@ def _highest_levels(timeline: Timeline) -> Floats:
 
 
 def _safe_levels(timeline: Timeline, evaluator: Evaluator, highest: Floats) -> Floats:
-    """By state: a level up to which it sheds nothing. The levels that shed nothing usually form an interval."""
-    period, case = timeline.period, timeline.period.case
-    states, needed = period.steady(timeline.states), np.zeros(len(timeline.picks))
-    np.maximum.at(needed, timeline.state, highest)
-    bound = states.available @ case.generators.pmax_mw / max(case.loads.pd_mw.sum(), 1e-9)
-    safe = np.full(len(needed), -1.0)
-    left = np.arange(len(needed))
-    step = max(1, _CELLS // (len(case.components.id) + len(case.buses)))
+    """By segment: a level up to which its state sheds nothing. Such levels usually form an interval."""
+    period = timeline.period
+    case = period.case
+    first, state_of = distinct_keys(timeline.keys)
+    safe = np.full(len(first), -1.0)
+    if evaluator.traits.sheds_between_sound_levels:
+        return safe[state_of]
+    needed = np.zeros(len(first))
+    np.maximum.at(needed, state_of, highest)
+    capacity_mw = period.available(first[:1] * 0)[0] * case.generators.pmax_mw
+    left_mw = capacity_mw.sum() - timeline.total(timeline.outages.lost_mw(capacity_mw))[first]
+    level_of_capacity = left_mw / max(case.loads.pd_mw.sum(), 1e-9)
+    rows_by_level = np.argsort(period.factor[:, 0], kind="stable")
+    levels = period.factor[rows_by_level, 0]
 
-    def is_sound(rows: np.ndarray, level: Floats) -> np.ndarray:
-        outcomes = (
-            evaluator.evaluate(states.take(rows[part]).at_scale(level[part]))
-            for part in np.split(np.arange(len(rows)), range(step, len(rows), step))
-        )
-        return np.concatenate([~(one.shed_mw.any(axis=1) | one.failed | one.de_energised) for one in outcomes])
+    def is_sound(states: Ints, place: Ints) -> Flags:
+        parts = in_slices(len(states), int(1 + timeline.outages.probability.sum()), CACHED_CELLS)
+        tried = (timeline.states_in(first[states[part]], rows_by_level[place[part]]) for part in parts)
+        spans = Spans.joined([evaluator.shedding(period, some) for some in tried])
+        return ~((spans.total_mw > 0) | spans.failed | spans.de_energised)
 
-    if evaluator.traits.patchy:
-        return safe
+    left = np.arange(len(first))
     if evaluator.traits.light_load_can_harm:
-        left = left[is_sound(left, np.full(len(left), period.levels.scale[0]))]
+        left = left[is_sound(left, np.zeros(len(left), dtype=np.int64))]
     for share in _LADDER:
-        level = np.minimum(needed[left] * (share / _LADDER[0]), bound[left] * share)
-        sound = is_sound(left, level)
-        safe[left[sound]], left = level[sound], left[~sound]
-    return safe
+        wanted = np.minimum(needed[left] * (share / _LADDER[0]), level_of_capacity[left] * share)
+        place = np.maximum(np.searchsorted(levels, wanted, side="right") - 1, 0)
+        sound = is_sound(left, place)
+        safe[left[sound]] = levels[place[sound]]
+        left = left[~sound]
+    return safe[state_of]

@@ -1,1 +1,1 @@
-"""DC least shedding: a plain solver for one state, and a batched fast path that gives its answers."""
+"""DC and the copper plate: one problem, a compiled solver for it, and a plain twin that gives the same answers."""

@@ -1,208 +1,220 @@
-"""The fast path: settle a batch with proofs, and solve only what none of them fits. In order of cost:
+"""DC least shedding for many states, each of which goes its whole way in compiled code: `kernels/batch.py`."""
 
-1. Certificate. No dispatch sheds less than each island's shortage. If the rule's own split of it can
-   be delivered within the ratings, that is the answer.
-2. On a small network, the active sets that earlier solves found (see `active_sets`), and then the plain LP
-   and QP, whose active set joins the others.
-3. On a large one, or where states seldom bind alike, an LP with only the rows that matter (see `reduced`).
-"""
-
-from collections import Counter
-from dataclasses import replace
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy import sparse
 
-from adequa.evaluation.dc.active_sets import ActiveSet
-from adequa.evaluation.dc.dispatch import Grid, Search, find_dispatch
-from adequa.evaluation.dc.plain import PlainDc, record, traits_in_dc
-from adequa.evaluation.dc.reduced import ReducedProgramme
-from adequa.evaluation.dc.sources import Sources
-from adequa.evaluation.shedding import Balance, Rule, unconstrained_shedding
-from adequa.evaluation.solvers import SolverError
-from adequa.model.arrays import Flags, Floats, Ints, distinct_rows
-from adequa.model.case import Case
-from adequa.model.outcome import NOISE_MW, Outcome
+from adequa.evaluation.dc.kernels.batch import SOLVED, UNSETTLED, Elements, Findings, States, settle_states
+from adequa.evaluation.dc.kernels.certificate import ON_SUPPLY, Plan
+from adequa.evaluation.dc.kernels.reduced import Entries
+from adequa.evaluation.dc.margins import usual_loading
+from adequa.evaluation.dc.plain import PlainDc
+from adequa.evaluation.dc.problem import DcProblem
+from adequa.evaluation.dc.solver import ReducedSolver
+from adequa.evaluation.dc.workspace import entries, entries_of, new_reduced, new_sharing
+from adequa.model.arrays import Flags, Floats, Ints, cells_of, in_slices
+from adequa.model.outage_states import OutageStates
+from adequa.model.outcome import Outcome
+from adequa.model.period import Period
+from adequa.model.spans import OWN_LOAD, Spans
 from adequa.model.states import StateBatch
-from adequa.network import dc
-from adequa.network.topologies import Topologies
+from adequa.network.elimination import INDEX
 
-LARGE_BUSES = 150
-_ACTIVE_SETS_KEPT = 64
-# A plain solve costs about as much as this many reduced ones, and must save them by its active set.
-_PROOFS_A_SOLVE, _MOST_CREDIT = 5, 100
-# Bounds the matrices of one step, as entries, so that they stay in the processor's cache.
-_CELLS = 2**18
-# Where responses are not held, they take no room, and this many steps share the search for their islands.
-_STEPS_SHARING_UPDATES = 16
 _NONE = np.zeros(0, dtype=np.int64)
 
 
-class FastDc:
-    def __init__(self, case: Case, rule: Rule) -> None:
-        self._case, self._rule, self.traits = case, rule, traits_in_dc(case)
-        self._active_sets: list[ActiveSet] = []  # The last one to fit comes first.
-        self.bound: Counter[int] = Counter()  # How many states each flow has bound in.
-        self._credit = _MOST_CREDIT  # Active sets are learned for as long as this lasts.
-        self._is_large = len(case.buses) > LARGE_BUSES
+@dataclass(frozen=True, eq=False)
+class _Found:
+    findings: Findings
+    shed_mw: sparse.csr_array
+    is_left: Flags  # For `one_by_one`.
+
+
+class FastDc(PlainDc):
+    """What the kernel leaves, such as a blackout, is settled one state at a time."""
 
     @cached_property
-    def _plain(self) -> PlainDc:
-        return PlainDc(self._case, self._rule)
+    def solver(self) -> ReducedSolver:
+        return ReducedSolver(self.problem, usual_loading(self.problem))
 
     @cached_property
-    def _reduced(self) -> ReducedProgramme:
-        return ReducedProgramme(self._case, self._rule)
-
-    @cached_property
-    def _responses_are_solved(self) -> bool:
-        try:
-            return dc.intact(self._case).sparse_vectors is not None
-        except dc.SingularNetworkError:
-            return False
+    def _kernel(self) -> "BatchKernel":
+        return BatchKernel(self.problem, self.rule.cost)
 
     def evaluate(self, states: StateBatch) -> Outcome:
-        return self.shedding(Balance.of(self._case, states), states.branch_out, self._case.watched.limit_mw)
-
-    def shedding(self, balance: Balance, branch_out: Flags, limit_mw: Floats) -> Outcome:
-        case, outcome = self._case, Outcome.empty(self._case, len(balance))
-        outcome.shortage_mw[:] = balance.shortage_mw(case)[:, 0]
-        sources = Sources.of(case, False)
-        if balance.supply_mw[:, sources.other_buses].any():
-            sources = Sources.of(case, True)
-        step = max(8, _CELLS // (len(limit_mw) + len(case.buses)))
-        step *= _STEPS_SHARING_UPDATES if self._responses_are_solved else 1
-        batches = (
-            np.split(np.arange(len(balance)), range(step, len(balance), step))
-            if self._is_large
-            else [np.arange(len(balance))]
-        )
-        for rows in batches if len(balance) else ():
-            for row in self._without_plain_solves(balance, branch_out, rows, sources, limit_mw, outcome):
-                self._solve_plainly(balance, branch_out[row], row, limit_mw, outcome)
+        found = self._kernel.settle(_listed(self.problem, states), with_prices=True)
+        findings = found.findings
+        outcome = Outcome.empty(self.case, len(states))
+        monitored = self.problem.monitored_rows
+        found.shed_mw.toarray(out=outcome.shed_mw)
+        outcome.causes_mw[:] = findings.causes_mw
+        outcome.multiplier[:, monitored] = findings.row_price * self.rule.cost_unit
+        outcome.binds[:, monitored] = findings.row_binds
+        outcome.unit_price[:] = np.maximum(findings.column_price, 0) * self.rule.cost_unit
+        outcome.solved[:] = findings.status == SOLVED
+        if len(left := np.flatnonzero(found.is_left)):
+            outcome.put(left, self.one_by_one(states.take(left)))
         return outcome
 
-    def _without_plain_solves(
-        self, balance: Balance, branch_out: Flags, rows: Ints, sources: Sources, limit_mw: Floats, outcome: Outcome
-    ) -> Ints:
-        """Returns the rows that the updates of one factorisation cannot serve."""
-        first, which = distinct_rows(branch_out if len(rows) == len(balance) else branch_out[rows])
-        try:
-            topologies = Topologies(dc.intact(self._case), branch_out[rows[first]])
-        except dc.SingularNetworkError:
-            return rows
-        regular = ~topologies.is_irregular[which]
-        step = max(8, _CELLS // (len(limit_mw) + len(self._case.buses)))
-        for alike in (regular & ~topologies.is_split[which], regular & topologies.is_split[which]):
-            members, left, searches = np.flatnonzero(alike), [], []
-            for part in np.split(members, range(step, len(members), step)) if len(members) else ():
-                grid = Grid(topologies, which[part], topologies.parts(which[part]), sources, limit_mw)
-                search = self._certify(grid, balance.take(rows[part]), rows[part], outcome)
-                pending = np.flatnonzero(~search.found)
-                left.append(part[pending])
-                searches.append(search.take(pending))
-                for place in pending.tolist() if self._is_large else ():
-                    self._solve_reduced(grid, place, balance, rows[part], search, outcome)
-            if not self._is_large and len(pending := np.concatenate([_NONE, *left])):
-                grid = Grid(topologies, which[pending], topologies.parts(which[pending]), sources, limit_mw)
-                self._settle(grid, balance, rows[pending], Search.joined(searches), outcome)
-        return rows[~regular]
+    def shedding(self, period: Period, states: OutageStates) -> Spans:
+        found = self._kernel.settle(_in_period(period, states), with_prices=False)
+        count = len(states)
+        spans = Spans(
+            levels=OWN_LOAD,
+            state=np.arange(count),
+            start=np.zeros(count, dtype=np.int64),
+            shed_mw=found.shed_mw,
+            causes_mw=found.findings.causes_mw,
+            failed=np.zeros(count, dtype=bool),
+            de_energised=np.zeros(count, dtype=bool),
+            solves=int(np.count_nonzero((found.findings.status == SOLVED) & ~found.is_left)),
+        )
+        left = np.flatnonzero(found.is_left)
+        if not len(left):
+            return spans
+        outcomes = (
+            self.one_by_one(period.conditions(states.take(left[rows])))
+            for rows in in_slices(len(left), self.case.width)
+        )
+        order = np.arange(count)
+        order[left] = count + np.arange(len(left))
+        return Spans.joined([spans, *map(Spans.at_own_load, outcomes)]).take(order)
 
-    def _certify(self, grid: Grid, balance: Balance, rows: Ints, outcome: Outcome) -> Search:
-        """Step 1."""
-        case = self._case
-        parts = grid.parts
-        served_mw = balance.load_mw
-        most_mw = grid.sources.most_mw(balance)
-        wanted_mw = parts.sums(served_mw, case.load_bus)
-        shortage_mw = np.maximum(wanted_mw - parts.sums(most_mw[:, : len(grid.sources.bus)], grid.sources.bus), 0)
-        if len(short := np.flatnonzero(shortage_mw.any(axis=1))):
-            shed_mw, price = unconstrained_shedding(
-                case, self._rule, parts.take(short), served_mw[short], shortage_mw[short]
-            )
-            outcome.shed_mw[rows[short]] = shed_mw
-            outcome.island_shortage_mw[rows[short]] = shed_mw.sum(axis=1)
-            outcome.price[rows[short]] = parts.take(short).spread(price)
-            served_mw[short] -= shed_mw
-        start_mw = grid.sources.start_mw(parts, most_mw, wanted_mw - shortage_mw)
-        search = find_dispatch(grid, -(served_mw @ case.load_shares), most_mw, start_mw, _NONE, np.zeros(0))
-        if len(case.links) and len(short):
-            # A link between islands makes their shortages no bound.
-            ends = (parts.take(short).labels[:, end] for end in case.link_ends)
-            search.found[short] &= ~(np.tile(np.not_equal(*ends), 2) & (balance.link_mw[short] > 0)).any(axis=1)
-        outcome.shed_mw[rows[~search.found]] = outcome.price[rows[~search.found]] = 0
-        return search
 
-    def _solve_reduced(
-        self, grids: Grid, place: int, balance: Balance, rows: Ints, search: Search, outcome: Outcome
-    ) -> None:
-        row, which = rows[place], grids.which[[place]]
-        grid, outcome.solved[row] = replace(grids, which=which, parts=grids.topologies.parts(which)), True
-        try:
-            answer = self._reduced.solve(grid, balance.take(np.array([row])), search.output_mw[place])
-            record(outcome, row, answer, self._rule)
-            self.bound.update(answer.binding())
-        except SolverError:
-            self._solve_plainly(balance, grid.topologies.branch_out[grid.which[0]], row, grid.limit_mw, outcome)
+class BatchKernel:
+    def __init__(self, problem: DcProblem, load_cost: Floats) -> None:
+        self._problem = problem
+        self.reduced = new_reduced(problem)
+        self.reduced.lp.cost[problem.loads] = load_cost
+        self._sharing = new_sharing(problem)
+        self._plan = _plan(problem, load_cost)
+        self._elements = _elements(problem)
 
-    def _solve_plainly(
-        self, balance: Balance, branch_out: Flags, row: int, limit_mw: Floats, outcome: Outcome
-    ) -> ActiveSet | None:
-        self._plain.programme.limit_mw = limit_mw
-        answer = self._plain.settle(outcome, row, balance, branch_out)
-        self.bound.update(answer.binding() if answer else ())
-        return ActiveSet.learn(answer) if answer else None
+    def settle(self, states: States, *, with_prices: bool) -> _Found:
+        problem = self._problem
+        count = len(states.hour)
+        loads = len(problem.case.loads)
+        findings = Findings(
+            status=np.full(count, UNSETTLED, dtype=np.int8),
+            causes_mw=np.zeros((count, 3)),
+            shed_start=np.zeros(count + 1, dtype=np.int64),
+            shed_load=np.empty(count + 4 * loads, dtype=np.int32),
+            shed_mw=np.empty(count + 4 * loads),
+            column_price=np.zeros((count, problem.sources.stop * with_prices)),
+            row_price=np.zeros((count, problem.monitored_rows.stop * with_prices)),
+            row_binds=np.zeros((count, problem.monitored_rows.stop * with_prices), dtype=bool),
+        )
+        most_outages = int(np.diff(states.start).max(initial=0)) + len(states.follower)
+        elements = replace(self._elements, branches_out=np.zeros(most_outages, dtype=np.int64))
+        done = 0 if problem.network.is_regular else count
+        while done < count:
+            if findings.shed_start[done] + loads > len(findings.shed_mw):
+                size = 2 * len(findings.shed_mw)
+                shed_load = np.resize(findings.shed_load, size)
+                findings = replace(findings, shed_load=shed_load, shed_mw=np.resize(findings.shed_mw, size))
+            done = settle_states(self.reduced, self._sharing, self._plan, elements, states, done, findings)
+        listed = slice(findings.shed_start[-1])
+        cells = findings.shed_mw[listed], findings.shed_load[listed], findings.shed_start
+        # The kernel leaves series compensation where it rests, which is enough wherever the certificate holds.
+        could_do_better = (findings.status == SOLVED) & (len(problem.compensated) > 0)
+        return _Found(
+            findings, sparse.csr_array(cells, (count, loads)), (findings.status == UNSETTLED) | could_do_better
+        )
 
-    def _settle(self, grid: Grid, balance: Balance, rows: Ints, search: Search, outcome: Outcome) -> None:
-        """Step 2. An active set is tried only where each of its flows was in the certificate's way."""
-        pending, in_the_way = np.ones(len(rows), dtype=bool), search.in_the_way
 
-        def attempt(active: ActiveSet, places: Ints) -> int:
-            proven = places[
-                self._prove(active, grid.take(places), balance, rows[places], search.output_mw[places], outcome)
-            ]
-            pending[proven], self._credit = False, min(self._credit + len(proven), _MOST_CREDIT)
-            return len(proven)
+def _plan(problem: DcProblem, load_cost: Floats) -> Plan:
+    node_of_bus = problem.network.node_of_bus
+    injections = sparse.csc_array(problem.entry.T @ problem.at_buses)
+    injections.eliminate_zeros()
+    sizes = np.diff(injections.indptr)
+    home_bus = np.append(injections.indices, 0)[injections.indptr[:-1]] * (sizes > 0)
+    cells = injections.tocoo()
+    spans = sizes[cells.col] > 1
+    cheapest_first = np.argsort(load_cost, kind="stable")
+    tier_start = np.flatnonzero(np.diff(load_cost[cheapest_first], prepend=-1, append=np.inf))
+    return Plan(
+        first_control=problem.links.start,
+        first_load=problem.loads.start,
+        home_node=node_of_bus[home_bus].astype(INDEX),
+        usual_loading=usual_loading(problem),
+        setting=problem.setting,
+        spanning=entries(node_of_bus[cells.row[spans]], cells.col[spans], cells.data[spans]),
+        cheapest_first=(problem.loads.start + cheapest_first).astype(INDEX),
+        tier_start=tier_start,
+        by_island=np.zeros((ON_SUPPLY + 1, problem.nodes)),
+    )
 
-        misses = 0
-        for active in list(self._active_sets):
-            likely = np.flatnonzero(pending & in_the_way[:, active.flows].all(axis=1))
-            # A try costs half a solve, and each that fails makes the next less promising.
-            if 2 * len(likely) > misses:
-                misses = misses // 2 if attempt(active, likely) else misses + 1
-        while pending.any():
-            first = int(pending.argmax())
-            pending[first] = self._credit > 0
-            if not pending[first]:
-                self._solve_reduced(grid, first, balance, rows, search, outcome)
-                continue
-            self._credit -= _PROOFS_A_SOLVE
-            learned = self._solve_plainly(
-                balance, grid.topologies.branch_out[grid.which[first]], rows[first], grid.limit_mw, outcome
-            )
-            if learned:
-                # The solved state is tried too: a proof's shedding has more digits than a solver's.
-                likely = pending & (in_the_way[:, learned.flows] >= in_the_way[first, learned.flows]).all(axis=1)
-                if attempt(learned, np.flatnonzero(likely)):
-                    self._active_sets = [learned, *self._active_sets[: _ACTIVE_SETS_KEPT - 1]]
-            pending[first] = False
 
-    def _prove(
-        self, active: ActiveSet, grid: Grid, balance: Balance, rows: Ints, output_mw: Floats, outcome: Outcome
-    ) -> Ints:
-        """Settle the rows that an active set fits, and return their places."""
-        branches = active.flows[active.flows < len(self._case.branches)]
-        able = np.flatnonzero(grid.topologies.branch_out[:, branches].sum(axis=1)[grid.which] == 0)
-        if not len(able):
-            return _NONE
-        proven = active.prove(self._case, self._rule, grid.take(able), balance.take(rows[able]), output_mw[able])
-        if len(own := rows[able[proven.rows]]):
-            outcome.shed_mw[own] = shed_mw = np.where(proven.shed_mw > NOISE_MW, proven.shed_mw, 0)
-            unit = self._rule.cost_unit * shed_mw.any(axis=1, keepdims=True)
-            outcome.multiplier[own] = 0
-            outcome.multiplier[own[:, None], active.flows] = -proven.flow_price * unit
-            outcome.price[own] = np.maximum(proven.bus_price, 0) * unit
-            outcome.island_shortage_mw[own] = np.minimum(outcome.island_shortage_mw[own], shed_mw.sum(axis=1))
-            self.bound.update(dict.fromkeys(active.flows.tolist(), len(own)))
-            self._active_sets.sort(key=lambda known: known is not active)
-        return able[proven.rows]
+def _elements(problem: DcProblem) -> Elements:
+    case = problem.case
+    first_branch = len(case.generators)
+    first_link = first_branch + len(case.branches)
+    lower, upper = (bounds[: problem.loads.start].copy() for bounds in problem.control_ranges)
+    upper[problem.sources] = case.generators.pmax_mw
+    owners = [first_link + problem.linked, first_branch + problem.shifted, first_branch + problem.compensated]
+    return Elements(
+        first_unrated_row=problem.compensation_rows.start,
+        lower=lower,
+        upper=upper,
+        owner=np.concatenate(owners),
+        transferable=np.array(problem.transferable),
+        left=np.ones(len(case.element_names)),
+        branches_out=_NONE,
+        demand_mw=np.zeros(len(case.loads)),
+        island_price=np.zeros(problem.nodes),
+    )
+
+
+def _listed(problem: DcProblem, states: StateBatch) -> States:
+    case = problem.case
+    left = np.hstack([states.available, ~states.out(case)[:, len(case.generators) :]])
+    state, element = cells_of(left != 1)
+    every_load = np.arange(len(case.loads))
+    if states.load_mw is None:
+        factors = states.load_scale[:, None]
+        basis = entries(every_load, 0 * every_load, case.loads.pd_mw)
+    else:
+        factors = states.demand_mw(case)
+        basis = entries(every_load, every_load, np.ones(len(every_load)))
+    return States(
+        start=np.searchsorted(state, np.arange(len(states) + 1)),
+        element=_own(element),
+        fraction=left[state, element].astype(float),
+        follower=_NONE,
+        leader=_NONE,
+        load_factors=np.array(factors, dtype=float, order="C"),
+        load_basis=basis,
+        hour=np.zeros(len(states), dtype=np.int64),
+        hourly_units=_NONE,
+        hourly_available=np.zeros((1, 0)),
+    )
+
+
+def _in_period(period: Period, states: OutageStates) -> States:
+    start, element, fraction = period.outage_lists(states)
+    follower, leader = period.case.followers
+    hourly_units, hourly_available = period.hourly_availability
+    return States(
+        start=_own(start),
+        element=_own(element),
+        fraction=fraction,
+        follower=_own(follower),
+        leader=_own(leader),
+        load_factors=np.ascontiguousarray(period.factor[states.row_or_first], dtype=float),
+        load_basis=_load_basis(period),
+        hour=_own(period.hour[states.row_or_first]),
+        hourly_units=hourly_units,
+        hourly_available=hourly_available,
+    )
+
+
+@lru_cache(maxsize=4)
+def _load_basis(period: Period) -> Entries:
+    return entries_of(sparse.csr_array(period.basis.T))
+
+
+def _own(numbers: Ints) -> Ints:
+    """A kernel is compiled again for each kind of array, so it is always given the same."""
+    return np.require(numbers, np.int64, ["C", "W"])

@@ -1,55 +1,76 @@
-"""The reference: one LP and one QP for every state, with no shortcut."""
+"""DC least shedding, one state at a time and with no certificate."""
+
+from functools import cached_property
 
 import numpy as np
 
-from adequa.evaluation.dc.programme import TIE, Answer, Programme
-from adequa.evaluation.shedding import Balance, Rule
+from adequa.evaluation.dc.plain_solver import PlainSolver
+from adequa.evaluation.dc.problem import DcProblem
+from adequa.evaluation.dc.sensitivities import Sensitivities
+from adequa.evaluation.dc.settlement import settle
+from adequa.evaluation.dc.solver import ReducedSolver
+from adequa.evaluation.evaluator import Evaluator, Traits
+from adequa.evaluation.remedies import EVERY_REMEDY, Remedies
+from adequa.evaluation.shedding import Rule
 from adequa.evaluation.solvers import SolverError
-from adequa.model.arrays import Flags
+from adequa.model.arrays import Floats
 from adequa.model.case import Case
-from adequa.model.outcome import NOISE_MW, Outcome, Traits
+from adequa.model.outcome import NOISE_MW, Outcome
 from adequa.model.states import StateBatch
-from adequa.network.islands import Islands, Parts
 
 
-def traits_in_dc(case: Case) -> Traits:
-    forces_flow = case.branches.shift_deg.any() or (np.abs(case.watched.middle_mw) > case.watched.limit_mw).any()
-    return Traits(light_load_can_harm=bool(forces_flow))
+class PlainDc(Evaluator):
+    """The reference for the fast path: one LP and one QP for every state."""
 
+    def __init__(self, case: Case, rule: Rule, remedies: Remedies = EVERY_REMEDY, *, one_node: bool = False) -> None:
+        self.case = case
+        self.rule = rule
+        self.remedies = remedies
+        self.problem = problem = DcProblem.of(case, remedies, one_node=one_node)
+        self.traits = Traits(
+            sees_branches=not one_node,
+            curved=len(problem.compensated) > 0,
+            light_load_can_harm=bool(problem.setting.any()),
+        )
 
-def record(outcome: Outcome, row: int, answer: Answer, rule: Rule) -> None:
-    prices = answer.cost_prices
-    outcome.de_energised[row] = answer.blacked_out
-    outcome.shed_mw[row] = np.where(answer.shed_mw > NOISE_MW, answer.shed_mw, 0)
-    if outcome.shed_mw[row].any():
-        outcome.multiplier[row] = np.where(np.abs(prices.flow) > TIE, -prices.flow * rule.cost_unit, 0)
-        outcome.price[row] = np.maximum(prices.bus, 0) * rule.cost_unit
-    # A link can bring an island more than its own units give.
-    outcome.island_shortage_mw[row] = min(outcome.island_shortage_mw[row], outcome.shed_mw[row].sum())
-
-
-class PlainDc:
-    def __init__(self, case: Case, rule: Rule) -> None:
-        self._case, self._rule, self.traits = case, rule, traits_in_dc(case)
-        self.programme = Programme(case, rule)
+    @cached_property
+    def solver(self) -> PlainSolver | ReducedSolver:
+        return PlainSolver(self.problem)
 
     def evaluate(self, states: StateBatch) -> Outcome:
-        outcome, balance = Outcome.empty(self._case, len(states)), Balance.of(self._case, states)
-        outcome.shortage_mw[:] = balance.shortage_mw(self._case)[:, 0]
-        for row, branch_out in enumerate(states.branch_out):
-            self.settle(outcome, row, balance, branch_out)
+        return self.one_by_one(states)
+
+    def one_by_one(self, states: StateBatch) -> Outcome:
+        outcome = Outcome.empty(self.case, len(states))
+        outcome.solved[:] = True
+        for row in range(len(states)):
+            try:
+                self._settle(states, row, outcome)
+            except SolverError:
+                outcome.failed[row] = True
+        outcome.shed_mw[:] += states.cut_off_mw(self.case) * ~outcome.failed[:, None]
+        outcome.island_shortage_mw[:] += states.cut_off_mw(self.case).sum(axis=1) * ~outcome.failed
         return outcome
 
-    def settle(self, outcome: Outcome, row: int, balance: Balance, branch_out: Flags) -> Answer | None:
-        """Solve one row of `balance` into the same row of `outcome`."""
-        islands, outcome.solved[row] = Islands.find(self._case, branch_out), True
-        outcome.island_shortage_mw[row] = (
-            balance.take(np.array([row])).shortage_mw(self._case, Parts.of(islands.of_bus[None])).sum()
-        )
-        try:
-            answer = self.programme.solve(balance.take(row), branch_out, islands)
-        except SolverError:
-            outcome.failed[row], outcome.causes_mw[row] = True, 0
-            return None
-        record(outcome, row, answer, self._rule)
-        return answer
+    def _settle(self, states: StateBatch, row: int, outcome: Outcome) -> None:
+        """Nothing is written until every solve has succeeded."""
+        problem = self.problem
+        state = problem.state(states, row, self.rule.cost)
+        answer = settle(problem, state, self.solver.fair_shedding)
+        shed_mw = problem.shed_mw(state, answer.x)
+        shed_mw[shed_mw <= NOISE_MW] = 0
+        if shed_mw.any():
+            unlimited = self.solver.least_cost(problem.without_limits(state))
+            islanded_mw = min(problem.shed_mw(state, unlimited.x).sum(), shed_mw.sum())
+            supply_mw = state.upper[problem.sources].sum() + state.upper[problem.loads].sum()
+            outcome.shortage_mw[row] = np.clip(-state.lower[problem.loads].sum() - supply_mw, 0, islanded_mw)
+            outcome.island_shortage_mw[row] = islanded_mw
+            outcome.shed_mw[row] = shed_mw
+            monitored = problem.monitored_rows
+            outcome.multiplier[row, monitored] = answer.row_price[monitored] * self.rule.cost_unit
+            outcome.binds[row, monitored] = answer.binds[monitored]
+            outcome.unit_price[row] = np.maximum(answer.bus_price[self.case.generator_bus], 0) * self.rule.cost_unit
+        outcome.de_energised[row] = answer.dark is not None
+
+    def marginal_savings(self, states: StateBatch) -> Floats:
+        return Sensitivities(self.case, self.rule, self.remedies, one_node=self.problem.one_node).savings(states)

@@ -34,7 +34,8 @@ class Blocks:
     @classmethod
     def of(cls, case: Case, offers: Offers, bids: Bids) -> Self:
         """A unit with no offer bids its cost curve."""
-        units, offered = case.generators, case.generators.positions(offers.generator)
+        units = case.generators
+        offered = case.generators.positions(offers.generator)
         curved = ~np.isin(np.arange(len(units)), offered)
         unit = np.append(offered, np.flatnonzero(curved))
         price = np.append(offers.price_per_mwh, np.nan_to_num(units.cost_c1[curved]))
@@ -43,7 +44,8 @@ class Blocks:
         # A cost curve may start below 0, as a pump's does.
         least_mw = np.append(np.zeros(len(offers)), np.minimum(units.pmin_mw[curved], 0))
         order = np.lexsort((size_mw, slope, price, unit))
-        unit, running_mw = unit[order], np.cumsum(size_mw[order]) - size_mw[order]
+        unit = unit[order]
+        running_mw = np.cumsum(size_mw[order]) - size_mw[order]
         return cls(
             unit=unit,
             below_mw=running_mw - running_mw[np.searchsorted(unit, unit)],

@@ -5,22 +5,22 @@ Every available unit is taken as committed. There is always an answer: load is s
 unit that the network cannot take at its minimum is turned down at the same price, negated.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from adequa.evaluation.cut_off import without_cut_loads
 from adequa.evaluation.market.blocks import Blocks
-from adequa.evaluation.opf.algebra import Problem
-from adequa.evaluation.opf.programme import Physics, Programme, Sources, programme_for
-from adequa.evaluation.opf.search import Answer, Search
-from adequa.evaluation.opf.shedding import Model, settle
-from adequa.evaluation.opf.situation import Situation
-from adequa.evaluation.remedies import Remedies, Remedy
+from adequa.evaluation.market.dispatch import Book, Dispatch, EconomicDispatch
+from adequa.evaluation.market.in_ac import AcDispatch
+from adequa.evaluation.market.in_dc import DcDispatch
+from adequa.evaluation.remedies import Remedy
 from adequa.evaluation.solvers import SolverError
+from adequa.evaluation.system import StudiedSystem
 from adequa.model.arrays import Flags, Floats
 from adequa.model.case import Case
 from adequa.model.columns import given
+from adequa.model.errors import InputError, Problem, some
 from adequa.model.states import StateBatch
 from adequa.network.dc import link_limits_mw
 from adequa.network.islands import labels_without
@@ -41,23 +41,45 @@ class Cleared:
     de_energised: bool
 
 
+@dataclass(frozen=True, eq=False)
+class Clearings:
+    figures: Floats  # For each state: its cost, its congestion rent, and then the buses' prices.
+    failed: Flags
+
+
+def check_prices(case: Case, unpriced: Flags, field: str) -> None:
+    units = case.generators
+    if unpriced.any() and unpriced[units.pmax_mw > 0].all():
+        raise InputError(Problem("", field, "no generator has an offer, or a cost_c1 or cost_c2"))
+    if (falling := units.cost_c2 < 0).any():
+        raise InputError(Problem("", field, f"a price may not fall with output, as for {some(units.id[falling])}"))
+
+
+def price_cautions(case: Case, unpriced: Flags) -> Iterator[str]:
+    if unpriced.any():
+        yield f"Generators with no offer or cost, taken as free: {some(case.generators.id[unpriced])}."
+    if np.isnan(case.loads.voll_per_mwh[case.loads.pd_mw > 0]).any():
+        yield f"A load with no voll_per_mwh bids {DEFAULT_VOLL:,.0f} $/MWh, or twice the top offer if that is more."
+
+
+def _network_of(system: StudiedSystem) -> EconomicDispatch:
+    remedies = system.remedies | {Remedy.REDISPATCH}
+    if system.model.is_ac:
+        return AcDispatch(system.case, system.ac_model, remedies)
+    return DcDispatch(system.case, remedies, one_node=not system.sees_branches)
+
+
 class Market:
     """Each clearing starts from the last one's basis."""
 
-    def __init__(self, case: Case, model: Model, remedies: Remedies, *, minimum_outputs: bool) -> None:
-        self._case = case
-        self._remedies = remedies | {Remedy.REDISPATCH}
+    def __init__(self, system: StudiedSystem, *, minimum_outputs: bool) -> None:
+        self._case = case = system.case
+        self._sees_branches = system.sees_branches
         self._minimum_outputs = minimum_outputs
-        # A price is a derivative, and has about half the digits of the cost.
-        gap = min(model.precision.relative_gap, 1e-8 if model.verified else 1e-6)
-        self._model = replace(
-            model, precision=replace(model.precision, gap=gap, relative_gap=gap, slope=min(model.precision.slope, 0.1))
-        )
-        self._search: Search | None = None
+        self._network = _network_of(system)
         self.blocks = Blocks.of(case, case.offers, case.bids)
 
-    def figures(self, states: StateBatch) -> tuple[Floats, Flags]:
-        """For each state its cost, congestion rent and prices; and which states failed."""
+    def clear_each(self, states: StateBatch) -> Clearings:
         first, repeat_of = states.distinct()
         figures = np.zeros((len(first), 2 + len(self._case.buses)))
         failed = np.zeros(len(first), dtype=bool)
@@ -67,78 +89,76 @@ class Market:
                 figures[row] = [cleared.cost, cleared.congestion_rent, *cleared.price]
             except SolverError:
                 failed[row] = True
-        return figures[repeat_of], failed[repeat_of]
+        return Clearings(figures[repeat_of], failed[repeat_of])
 
     def clear(self, state: StateBatch, blocks: Blocks) -> Cleared:
         """For one state. Raises SolverError."""
-        case, units, base = self._case, self._case.generators, self._case.base_mva
-        state, lost_mw = without_cut_loads(case, state)
-        # The sources are the blocks, and then what each unit falls short of its minimum.
-        sloped = np.flatnonzero(blocks.slope)
-        sources = Sources((*blocks.bus.tolist(), *case.generator_bus.tolist()), tuple(sloped.tolist()))
-        programme = programme_for(case, self._model.physics, self._remedies, sources)
-        if self._search is None or self._search.programme is not programme:
-            self._search = Search(programme, self._model.precision)
-        situation = self._situation(programme, state, blocks)
+        case = self._case
         voll = given(case.loads.voll_per_mwh, max(DEFAULT_VOLL, 2 * blocks.top_price))
-        cap = max(voll.max(initial=0), 2 * blocks.top_price)
-        # Solvers' tolerances are absolute, so prices are taken in a unit of their own size.
+        price_cap = max(voll.max(initial=0), 2 * blocks.top_price)
         prices = np.abs(blocks.price) + blocks.slope * blocks.size_mw
-        price_unit = max(float(np.median(prices[prices > 0])) if prices.any() else 1.0, cap / 1e4)
+        price_unit = max(float(np.median(prices[prices > 0])) if prices.any() else 1.0, price_cap / 1e4)
+        book = self._book(state, blocks, voll / price_unit, price_cap / price_unit, price_unit)
+        found = self._network.dispatch(state.without_cut_loads(case), book)
 
-        def problem_for(dead: Flags) -> Problem:
-            problem = programme.problem(situation, voll / price_unit, dead)
-            problem.cost[programme.output.column] = np.append(blocks.price, np.full(len(units), -cap)) / price_unit
-            problem.cost[programme.square.column] = blocks.slope[sloped] * base / price_unit
-            return problem
-
-        answer = settle(self._search, self._model, situation, problem_for)
-        x, count = answer.optimum.x, len(blocks.unit)
-        block_mw, short_mw = np.split(x[programme.output.column] * base, [len(blocks.bus)])
-        unit_mw = np.bincount(blocks.unit, block_mw[:count], len(units)) + short_mw
-        costs = blocks.cost(np.append(blocks.filled_mw(unit_mw), block_mw[count:]))
-        running = (state.available[0] > 0) & ~answer.dead[case.generator_bus]
-        shed_mw = x[programme.cut.column] * base + np.ravel(lost_mw)
-        multiplier = programme.multiplier(answer.problem, answer.optimum) * price_unit
+        offers = len(blocks.unit)
+        offer_mw, bid_mw, turned_down_mw = np.split(found.source_mw, [offers, len(blocks.bus)])
+        unit_mw = np.bincount(blocks.unit, offer_mw, len(case.generators)) + turned_down_mw
+        costs = blocks.cost(np.append(blocks.filled_mw(unit_mw), bid_mw))
+        running = (state.available[0] > 0) & ~found.dead[case.generator_bus]
+        shed_mw = found.shed_mw + state.cut_off_mw(case)[0]
+        multiplier = found.multiplier * price_unit
         binds = np.abs(multiplier) > 1e-6
-        price = programme.prices(answer.optimum.row_dual) * price_unit
+        rent = np.abs(multiplier[binds]) @ case.monitored.limit_mw[binds] + multiplier @ case.monitored.middle_mw
         return Cleared(
             unit_mw=unit_mw + 0,
-            bid_mw=0 - block_mw[count:],
+            bid_mw=0 - bid_mw,
             shed_mw=np.where(shed_mw > 1e-5, shed_mw, 0),
-            price=self._capped(price, programme, situation, answer, voll),
+            price=self._capped(found.price * price_unit, self._unreached(state, book, found), voll),
             multiplier=multiplier * binds,
-            cost=float(costs[:count].sum() + blocks.fixed_cost @ running),
-            bid_value=float(0 - costs[count:].sum()),
-            congestion_rent=float(
-                np.abs(multiplier[binds]) @ case.watched.limit_mw[binds] + multiplier @ case.watched.middle_mw
-            ),
-            de_energised=answer.forced,
+            cost=float(costs[:offers].sum() + blocks.fixed_cost @ running),
+            bid_value=float(0 - costs[offers:].sum()),
+            congestion_rent=float(rent),
+            de_energised=found.de_energised,
         )
 
-    def _situation(self, programme: Programme, state: StateBatch, blocks: Blocks) -> Situation:
-        case, units, count = self._case, self._case.generators, len(blocks.unit)
+    def _book(self, state: StateBatch, blocks: Blocks, load_cost: Floats, cap: float, price_unit: float) -> Book:
+        """The sources are the blocks, and then what each unit falls short of its minimum."""
+        units = self._case.generators
+        offers = len(blocks.unit)
         capacity_mw = state.available[0] * units.pmax_mw
-        least_mw = np.minimum(units.pmin_mw if self._minimum_outputs else np.minimum(units.pmin_mw, 0), capacity_mw)
-        least_mw = blocks.filled_mw(least_mw * (state.available[0] > 0))
-        must_mw = np.bincount(blocks.unit, np.maximum(least_mw, 0), len(units))
-        least = np.concatenate([least_mw, blocks.least_mw[count:], -must_mw]) / case.base_mva
-        most = np.append(blocks.filled_mw(capacity_mw), np.zeros(len(least) - count)) / case.base_mva
-        situation = Situation.of(case, state, np.arange(len(units)), voltage=programme.controls.voltage).take(0)
-        return replace(situation, least_output=least, most_output=most, headroom=0 * most)
+        minimum_mw = units.pmin_mw if self._minimum_outputs else np.minimum(units.pmin_mw, 0)
+        least_offer_mw = blocks.filled_mw(np.minimum(minimum_mw, capacity_mw) * (state.available[0] > 0))
+        must_run_mw = np.bincount(blocks.unit, np.maximum(least_offer_mw, 0), len(units))
+        least_mw = np.concatenate([least_offer_mw, blocks.least_mw[offers:], -must_run_mw])
+        return Book(
+            bus=np.append(blocks.bus, self._case.generator_bus),
+            least_mw=least_mw,
+            most_mw=np.pad(blocks.filled_mw(capacity_mw), (0, len(least_mw) - offers)),
+            price=np.append(blocks.price / price_unit, np.full(len(units), -cap)),
+            slope=np.pad(blocks.slope / price_unit, (0, len(units))),
+            load_cost=load_cost,
+        )
 
-    def _capped(self, price: Floats, programme: Programme, state: Situation, answer: Answer, voll: Floats) -> Floats:
-        """One more MW can always be shed, and must be where no supply reaches."""
-        case, buses = self._case, len(self._case.buses)
-        most = np.zeros(buses)
-        np.maximum.at(most, case.load_bus, voll * (case.loads.pd_mw >= 0))
-        labels = labels_without(case, state.branch_out) * (self._model.physics is not Physics.ONE_NODE)
-        supply = np.bincount(programme.source_bus, state.most_output, buses)
-        supply = supply + np.bincount(case.load_bus, np.maximum(-state.demand, 0), buses)
-        fed, works = np.bincount(labels, supply) > 0, np.tile(~state.link_out, 2) & (link_limits_mw(case) > 0)
-        sender, receiver = labels[case.link_ends.ravel()], labels[case.link_ends[::-1].ravel()]
+    def _unreached(self, state: StateBatch, book: Book, found: Dispatch) -> Flags:
+        """By bus: no supply can get there."""
+        case = self._case
+        buses = len(case.buses)
+        island = labels_without(case, state.branch_out[0]) * self._sees_branches
+        injected_mw = np.maximum(-state.connected_demand_mw(case)[0], 0)
+        supply_mw = np.bincount(book.bus, book.most_mw, buses) + np.bincount(case.load_bus, injected_mw, buses)
+        is_fed = np.bincount(island, supply_mw) > 0
+        works = np.tile(~state.links_out(case)[0], 2) & (link_limits_mw(case) > 0)
+        sender = island[case.link_ends.ravel()]
+        receiver = island[case.link_ends[::-1].ravel()]
         for _ in range(len(case.links)):
-            fed[receiver[works & fed[sender]]] = True
-        unreached = answer.dead | ~fed[labels]
-        elsewhere = np.where(unreached, voll.max(initial=0), np.inf)
-        return np.minimum(np.where(unreached, np.inf, price), np.where(most > 0, most, elsewhere))
+            is_fed[receiver[works & is_fed[sender]]] = True
+        return found.dead | ~is_fed[island]
+
+    def _capped(self, price: Floats, unreached: Flags, voll: Floats) -> Floats:
+        """One more MW can always be shed, and must be where no supply reaches."""
+        case = self._case
+        dearest = np.zeros(len(case.buses))
+        np.maximum.at(dearest, case.load_bus, voll * (case.loads.pd_mw >= 0))
+        with_no_load = np.where(unreached, voll.max(initial=0), np.inf)
+        return np.minimum(np.where(unreached, np.inf, price), np.where(dearest > 0, dearest, with_no_load))

@@ -54,7 +54,9 @@ class _Block:
 
 
 def _read(file: File, draft: Draft) -> list[Row]:
-    names, block, skipping = Names(draft), None, 0
+    names = Names(draft)
+    block = None
+    skipping = 0
     blocks: list[_Block] = []
     automatic: list[str] = []
     for line, text in enumerate(file.text.split("\n"), start=1):
@@ -74,7 +76,8 @@ def _read(file: File, draft: Draft) -> list[Row]:
             automatic.append(f"line {line}")
             skipping = statement == "SKIP"
         elif block is not None and _OTHER.match(statement):
-            block.whole, skipping = False, statement.endswith("DISPATCH")
+            block.whole = False
+            skipping = statement.endswith("DISPATCH")
         else:
             try:
                 if block is None:

@@ -52,7 +52,8 @@ def case_paths(path: Path) -> list[Path]:
 
 
 def read_files(paths: list[Path]) -> list[File]:
-    files, left = [], MOST_BYTES
+    files = []
+    left = MOST_BYTES
     for path in paths:
         try:
             # A pipe or a device has no size, so the reading is bounded too.

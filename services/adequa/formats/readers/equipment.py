@@ -73,7 +73,8 @@ class Builder:
         behind = [cells.get("tap", 1.0) ** 2, 1.0]
         self.end_shunts(where, cells, (ends[0] - 1j * common) / behind[0], ends[1] - 1j * common)
         if closed[0] != closed[1]:
-            near, far = int(closed[1]), int(closed[0])
+            near = int(closed[1])
+            far = int(closed[0])
             seen = (ends[near] + ends[far] / (1 + ends[far] * impedance)) / behind[near]
             self.shunt(where, f"{cells['id']}_open", cells[("from_bus", "to_bus")[near]], seen * self.draft.base_mva)
         return self.add("branches", where, cells)
@@ -96,7 +97,8 @@ class Builder:
             return
         if any(after[1] < before[1] - 1e-3 * abs(before[1]) - 1e-6 for before, after in pairwise(steps)):
             self.name("Generators whose cost is not convex, offered cheapest block first", unit["id"])
-        size_mw, below_mw = unit["pmax_mw"], 0.0
+        size_mw = unit["pmax_mw"]
+        below_mw = 0.0
         if not steps:
             unit["cost_c1"] = 0.0
         for number, (up_to_mw, price) in enumerate(steps, start=1):

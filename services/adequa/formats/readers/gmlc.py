@@ -55,7 +55,8 @@ def recognises(files: Sequence[File]) -> bool:
 
 
 def read(title: str, files: Sequence[File]) -> Draft:
-    draft, by_name = Draft(title), defaultdict(list)
+    draft = Draft(title)
+    by_name = defaultdict(list)
     for file in files:
         by_name[file.stem].append(file)
     needed = ("bus", "branch", "gen")
@@ -69,7 +70,8 @@ def read(title: str, files: Sequence[File]) -> Draft:
     draft.tables["branches"] = rows("branch", _BRANCH)
     draft.tables["links"] = rows("dc_branch", _LINK)
     draft.tables["generators"] = rows("gen", _GEN, _GEN_MORE)
-    stores, pointers = rows("storage", _STORAGE, ["'position"]), rows("timeseries_pointers", _POINTER)
+    stores = rows("storage", _STORAGE, ["'position"])
+    pointers = rows("timeseries_pointers", _POINTER)
     refuse(draft.problems)
     for row in draft.tables["generators"]:
         _finish_unit(row, draft)
@@ -129,7 +131,8 @@ def _finish_unit(row: Row, draft: Draft) -> None:
 
 def _blocks(cells: dict[str, Any]) -> Iterator[tuple[float, float]]:
     """MW and $/MWh between the points of the heat-rate curve, which is in Btu/kWh."""
-    fuel_price, below = cells.get("fuel_price_mmbtu", 0), 0.0
+    fuel_price = cells.get("fuel_price_mmbtu", 0)
+    below = 0.0
     for point in count(1):
         if not fuel_price or f"output_pct_{point}" not in cells or f"hr_incr_{point}" not in cells:
             return

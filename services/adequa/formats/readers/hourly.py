@@ -48,9 +48,12 @@ def read(load: File | None, series: File | None, draft: Draft) -> None:
 
 def numbers(sheet: Sheet, indices: Sequence[int], column: Column, draft: Draft) -> list[Floats]:
     """Whole columns of a sheet whose rows all fit. Every cell must be filled."""
-    decimal, by_column, result = sheet.decimal_mark(indices, draft), _columns(sheet), []
+    decimal = sheet.decimal_mark(indices, draft)
+    by_column = _columns(sheet)
+    result = []
     for index in indices:
-        cells, values = by_column[index], None
+        cells = by_column[index]
+        values = None
         text = "\n".join(cells)
         if decimal == "." or "." not in text:
             text = text.replace(decimal, ".")
@@ -67,7 +70,8 @@ def _columns(sheet: Sheet) -> list[tuple[str, ...]]:
 
 
 def _cell_by_cell(sheet: Sheet, index: int, column: Column, decimal: str, draft: Draft) -> Floats:
-    values, faults = np.zeros(len(sheet.records)), 0
+    values = np.zeros(len(sheet.records))
+    faults = 0
     for row, (line, cells) in enumerate(sheet.records):
         try:
             values[row] = cell_value(cells[index], _FRACTION, decimal)
@@ -82,7 +86,8 @@ def _cell_by_cell(sheet: Sheet, index: int, column: Column, decimal: str, draft:
 
 
 def _read(file: File, is_load: bool, draft: Draft) -> Hours | None:
-    known, before = (*TIME_COLUMNS, *[PROFILE] * is_load), len(draft.problems)
+    known = (*TIME_COLUMNS, *[PROFILE] * is_load)
+    before = len(draft.problems)
     if (sheet := open_sheet(file, known, ["hour", *[PROFILE] * is_load], draft)) is None:
         return None
     stamped = any(name in sheet.names for name in _STAMPS)
@@ -137,14 +142,16 @@ def _order(sheet: Sheet, draft: Draft) -> tuple[Ints, dict[str, int], list[float
         message = f"{written[row][:60]!r} is not a whole number or a date and time such as 2030-01-31 17:00"
         draft.problems.append(Problem(sheet.file.at(sheet.records[row][0]), field, message))
     for step in wrong[: 0 if np.isnan(hour).any() else _MOST_PROBLEMS]:
-        earlier, row = order[step], order[step + 1]
+        earlier = order[step]
+        row = order[step + 1]
         message = f"{written[row]} follows {written[earlier]}; each hour must be there once"
         if field != "hour":
             message += ". Across a change of clocks, give the offset from UTC or number the hours"
         draft.problems.append(Problem(sheet.file.at(sheet.records[row][0]), field, message))
     lengths = np.bincount(year)
     firsts = order[np.cumsum(lengths) - lengths]
-    starts, name = hour[firsts].tolist(), sheet.file.base_name
+    starts = hour[firsts].tolist()
+    name = sheet.file.base_name
     draft.notes += [f"{name} leaves out 29 February."] * bool(leaps)
     _note_other_starts(name, starts, [stamps[row] for row in firsts] if stamps else [], draft)
     return order, dict(zip(number, lengths.tolist(), strict=True)) if "year" in sheet.names else {}, starts

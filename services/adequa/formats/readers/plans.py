@@ -65,7 +65,8 @@ def _faults(base: Case, row: Row, plan: str | None, name: str, like: str | None)
 
 def _add(base: Case, draft: Draft, name: str, row: Row, like: str | None) -> None:
     """A copy of a generator gets copies of its states and offers."""
-    table, own = base.tables()[name], row.cells.get("id", "")
+    table = base.tables()[name]
+    own = row.cells.get("id", "")
     model = table.rows()[table.position[like]] if like else {}
     model.pop("id", None)
     draft.tables[name].append(Row(row.where, model | row.cells))

@@ -51,7 +51,8 @@ class Sheet:
 
     def decimal_mark(self, numeric: Iterable[int], draft: Draft) -> str:
         """A point or a comma, by the numbers that can only be read one way."""
-        indices, doubtful = list(numeric), None
+        indices = list(numeric)
+        doubtful = None
         for line, row in self.records:
             for cell in (row[index] for index in indices if index < len(row)):
                 if _THOUSANDS.fullmatch(cell):
@@ -76,7 +77,8 @@ class Sheet:
         self.check_header(columns, required, draft)
         used = [(index, name, columns[name]) for index, name in enumerate(names) if name in columns]
         decimal = self.decimal_mark((index for index, _, column in used if column.kind is not str), draft)
-        absent, rows = frozenset(required) - set(names), []
+        absent = frozenset(required) - set(names)
+        rows = []
         for line, cells in self.records:
             if len(draft.problems) > MOST_PROBLEMS:
                 raise InputError(*draft.problems)
@@ -100,7 +102,8 @@ class Sheet:
         return rows
 
     def check_header(self, columns: Collection[str], required: Collection[str], draft: Draft) -> None:
-        where, strangers = self.file.at(self.header_line), [name for name in self.names if name not in columns]
+        where = self.file.at(self.header_line)
+        strangers = [name for name in self.names if name not in columns]
         for name in columns:
             if self.names.count(name) > 1:
                 draft.problems.append(Problem(where, name, "the column is there twice"))
@@ -183,7 +186,9 @@ def _records(text: str, delimiter: str, first_line: int) -> list[Record]:
         # Padding after a closing quote is not an error.
         body = re.sub(rf'("[^"]*+") *+(?=[{delimiter}\n]|\Z)|("[^"]*+")', r"\1\2", body)
     reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
-    records, line, guarded = [], first_line, "'" in body
+    records = []
+    line = first_line
+    guarded = "'" in body
     try:
         for cells in reader:
             cells = list(map(str.strip, cells))

@@ -8,7 +8,8 @@ from adequa.model.columns import HOURS_PER_YEAR, Column
 from adequa.model.draft import Draft, Row, table_cell_problems
 from adequa.model.errors import Problem
 
-_CHANCE, _RATE = Column(float, low=0, high=1), Column(float, math.nan, positive=True)
+_CHANCE = Column(float, low=0, high=1)
+_RATE = Column(float, math.nan, positive=True)
 _DERATED = {
     "id": Column(str),
     "pmax_mw": Column(float, math.nan),
@@ -22,17 +23,20 @@ _DERATED = {
 def read_derated_states(file: File, draft: Draft) -> None:
     sizes = {row.cells.get("id"): row.cells.get("pmax_mw") for row in draft.tables["generators"]}
     for row in read_sheet(file, _DERATED, ["id", "derated_capacity_mw", "p_derated", "p_down"], draft):
-        problems, cells = list(table_cell_problems(row, _DERATED)), row.cells
+        problems = list(table_cell_problems(row, _DERATED))
+        cells = row.cells
         draft.problems += problems
         if problems or row.unreadable:
             continue
-        size_mw, up = sizes.get(cells["id"]), 1 - cells["p_derated"] - cells["p_down"]
+        size_mw = sizes.get(cells["id"])
+        up = 1 - cells["p_derated"] - cells["p_down"]
         if size_mw is not None and cells.get("pmax_mw", size_mw) != size_mw:
             draft.problems.append(Problem(row.where, "pmax_mw", f"is {size_mw:g} in the table of generators"))
         if abs(cells.get("p_up", up) - up) > 1e-3:
             draft.problems.append(Problem(row.where, "p_up", "p_up, p_derated and p_down must add up to 1"))
         for name, capacity_mw in [("derated", cells["derated_capacity_mw"]), ("down", 0.0)]:
-            chance, enter = cells[f"p_{name}"], cells.get(f"up_to_{name}_per_yr")
+            chance = cells[f"p_{name}"]
+            enter = cells.get(f"up_to_{name}_per_yr")
             state = {"generator": cells["id"], "capacity_mw": capacity_mw, "probability": chance}
             # A state is left as often as it is entered.
             balanced = enter * up / chance if enter and chance else None

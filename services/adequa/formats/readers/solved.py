@@ -18,7 +18,8 @@ _NOTE = (
 
 def with_solved_set_points(case: Case) -> Case:
     """A few set points that disagree are someone's edit, and stay."""
-    units, stored_pu = case.generators, case.buses.vm_pu[case.generator_bus]
+    units = case.generators
+    stored_pu = case.buses.vm_pu[case.generator_bus]
     free = units.in_service & (case.buses.type[case.generator_bus] != PQ_BUS) & (stored_pu > 0)
     # A unit at a reactive limit has a reason to be off its set point.
     low, high = units.range_mvar

@@ -105,4 +105,5 @@ def _fill_merged(rows: list[list[str]], xml: bytes) -> None:
         left, top, _, bottom = range_boundaries(reference.decode())
         if top <= len(rows) and left <= len(rows[0]) and filled < MOST_CELLS:
             for row in rows[top:bottom]:
-                row[left - 1], filled = rows[top - 1][left - 1], filled + 1
+                row[left - 1] = rows[top - 1][left - 1]
+                filled = filled + 1

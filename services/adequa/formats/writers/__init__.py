@@ -19,7 +19,8 @@ def write_case(case: CaseLike, path: PathName) -> list[str]:
 
     Returns what the format could not hold; tables and workbooks hold everything.
     """
-    case, path = case if isinstance(case, Case) else as_case(case), Path(path)
+    case = case if isinstance(case, Case) else as_case(case)
+    path = Path(path)
     if (suffix := path.suffix.lower()) in _NOT_WRITTEN and not path.is_dir():
         raise InputError(Problem(str(path), "", "give a folder, or a name that ends in .xlsx, .m or .mat"))
     with _writing(path):
@@ -34,7 +35,8 @@ def write_case(case: CaseLike, path: PathName) -> list[str]:
 
 def write_template(case: CaseLike, path: PathName) -> None:
     """Write an outage table to fill in, as a workbook (.xlsx) or else as CSV."""
-    grid, path = template.grid(as_case(case)), Path(path)
+    grid = template.grid(as_case(case))
+    path = Path(path)
     with _writing(path):
         if path.suffix.lower() == ".xlsx":
             workbook.write([("outages", grid)], path)

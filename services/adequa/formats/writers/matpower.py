@@ -16,7 +16,7 @@ from adequa.model.columns import given
 from adequa.model.errors import some
 from adequa.model.tables import PQ_BUS, REFERENCE_BUS
 from adequa.network import ac, dc
-from adequa.network.powerflow import Settings
+from adequa.network.powerflow import SetPoints
 
 _HEADINGS = {
     "bus": "bus_i type Pd Qd Gs Bs area Vm Va baseKV zone Vmax Vmin",
@@ -86,9 +86,16 @@ def _table(*columns: Any) -> Floats:
 
 
 def _fields(case: Case) -> dict[str, Any]:
-    buses, units, branches, links, settings = case.buses, case.generators, case.branches, case.links, Settings.of(case)
-    number, (vmin, vmax), (qmin, qmax) = _numbers(buses.id), buses.voltage_range, units.range_mvar
-    kind, holding = buses.type.copy(), case.generator_bus[settings.holds_voltage & units.in_service]
+    buses = case.buses
+    units = case.generators
+    branches = case.branches
+    links = case.links
+    settings = SetPoints.of(case)
+    number = _numbers(buses.id)
+    vmin, vmax = buses.voltage_range
+    qmin, qmax = units.range_mvar
+    kind = buses.type.copy()
+    holding = case.generator_bus[settings.holds_voltage & units.in_service]
     kind[holding[kind[holding] == PQ_BUS]] = 2
     if REFERENCE_BUS not in kind and len(candidates := np.flatnonzero(kind == 2)):
         capacity_mw = np.bincount(case.generator_bus, units.pmax_mw * units.in_service, len(buses))
@@ -115,7 +122,8 @@ def _fields(case: Case) -> dict[str, Any]:
         fields["gencost"] = _costs(case)
     if len(links):
         ends = list(case.link_ends)
-        (at_from, at_to), (most, least) = ac.link_injections_mva(case), dc.link_limits_mw(case).reshape(2, -1)
+        at_from, at_to = ac.link_injections_mva(case)
+        most, least = dc.link_limits_mw(case).reshape(2, -1)
         flows = -at_from.real, at_to.real, at_from.imag, at_to.imag, *settings.v_set[ends], 0 - least, most
         mvar = np.repeat([at_from.imag, at_to.imag], 2, axis=0)
         fields["dcline"] = _table(*number[ends], links.in_service, *flows, *mvar, links.loss_mw, links.loss_share)

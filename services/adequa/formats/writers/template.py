@@ -14,7 +14,8 @@ _HEADER = [
 
 
 def grid(case: Case) -> Grid:
-    rows, names = [], dict(zip(case.components.label, case.components.name, strict=True))
+    rows = []
+    names = dict(zip(case.components.label, case.components.name, strict=True))
     for component in components(Draft.of(case)):
         if component.needs_rates:
             cells = component.cells | {"id": names[component.label], "kind": component.kind, "kv": component.kv}

@@ -20,7 +20,8 @@ def write(grids: Iterable[tuple[str, Grid]], path: Path) -> None:
         exact.data_type = "n" if isinstance(value, float) and math.isfinite(value) else "s"
         return exact
 
-    grids, book = list(grids), Workbook(write_only=True)
+    grids = list(grids)
+    book = Workbook(write_only=True)
     with path.open("wb") as file:
         for name, grid in grids:
             sheet = book.create_sheet(name)

@@ -6,13 +6,13 @@ from functools import lru_cache
 import numpy as np
 
 from adequa.model.case import Case
-from adequa.model.errors import some
+from adequa.model.errors import InputError, Problem, some
 from adequa.model.outages import Outages
 from adequa.network.failures import common_mode, hidden, units, wind
 from adequa.network.failures.substations import Switchgear
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def outages_of(case: Case) -> Outages:
     """For a case with only what is in service."""
     plain = case.components.failure_rate > 0
@@ -22,8 +22,15 @@ def outages_of(case: Case) -> Outages:
     return Outages.of(case, np.flatnonzero(plain), chains)
 
 
+def check_outage_data(case: Case) -> None:
+    if case.lacks_outage_data and not len(outages_of(case)):
+        message = "the case has no outage rates, so nothing would ever fail; give a table of them"
+        raise InputError(Problem("", "outage_data", message))
+
+
 def assumptions(case: Case) -> Iterator[str]:
-    states, winds = case.unit_states, case.winds
+    states = case.unit_states
+    winds = case.winds
     listed = np.isin(case.generators.id, np.append(states.generator, case.unit_transitions.generator))
     if (replaced := listed & ~units.keeps_own_outages(case) & (case.generators.mttf_h < np.inf)).any():
         yield f"Units whose states or transitions stand in place of their mttf_h: {some(case.generators.id[replaced])}."

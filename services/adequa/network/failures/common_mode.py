@@ -22,23 +22,27 @@ def label_of(name: str) -> str:
 def chains(case: Case, plain: Flags) -> Iterator[Chain]:
     groups = case.contingencies
     for row in np.flatnonzero(groups.failure_rate_per_yr > 0):
-        inside, rate = members_in_service(case, int(row)), groups.failure_rate_per_yr[row]
+        inside = members_in_service(case, int(row))
+        rate = groups.failure_rate_per_yr[row]
         if not inside:
             continue
-        label, of_units = label_of(groups.id[row]), max(inside) < len(case.generators)
+        label = label_of(groups.id[row])
+        of_units = max(inside) < len(case.generators)
         if np.isnan(groups.repair_h[row]):
             plain[inside] = False
             yield _repaired_apart(case, label, inside, rate, of_units)
         else:
             # The common cause comes and goes whatever the members do by themselves.
             event = Event(label, dict.fromkeys(inside, 0.0), COMMON_MODE)
-            yield Chain(label, [event], np.array([[0, rate], [HOURS_PER_YEAR / groups.repair_h[row], 0]]), of_units)
+            rates = np.array([[0, rate], [HOURS_PER_YEAR / groups.repair_h[row], 0]])
+            yield Chain(label, [event], rates, of_units, rates_without={COMMON_MODE: np.tril(rates)})
 
 
 def _repaired_apart(case: Case, label: str, inside: list[int], rate: float, of_units: bool) -> Chain:
     """Figure 1.4 of F. Yang, A Comprehensive Approach for Bulk Power System Reliability Assessment, Georgia
     Tech, 2007: a state for each set of members out, and a jump from none to all."""
-    components, states = case.components, np.arange(2 ** len(inside))
+    components = case.components
+    states = np.arange(2 ** len(inside))
     rates = np.zeros((len(states),) * 2)
     hazards: dict[str, Floats] = {}
     for bit, component in enumerate(inside):
@@ -49,7 +53,13 @@ def _repaired_apart(case: Case, label: str, inside: list[int], rate: float, of_u
         if series := case.hazard_series[component]:
             up = states[is_out == 0]
             hazards.setdefault(series, 0 * rates)[up, up | 1 << bit] = components.failure_rate[component]
-    rates[0, -1] += rate
+    common_cause = np.zeros(rates.shape)
+    common_cause[0, -1] = rate
+    without_member = {}
+    for bit, component in enumerate(inside):
+        without_member[component] = rates + common_cause
+        in_service = states[states >> bit & 1 == 0]
+        without_member[component][in_service, in_service | 1 << bit] -= components.failure_rate[component]
     events = []
     for state in states[1:]:
         out = [component for bit, component in enumerate(inside) if state >> bit & 1]
@@ -58,4 +68,12 @@ def _repaired_apart(case: Case, label: str, inside: list[int], rate: float, of_u
                 " + ".join(components.name[out]), dict.fromkeys(out, 0.0), COMMON_MODE if len(out) > 1 else INDEPENDENT
             )
         )
-    return Chain(label, events, rates, of_units, hazards=hazards)
+    return Chain(
+        label,
+        events,
+        rates + common_cause,
+        of_units,
+        hazards=hazards,
+        rates_without={COMMON_MODE: rates},
+        rates_without_member=without_member,
+    )

@@ -3,10 +3,11 @@ has tripped; that ends by switching, or by the repair. So a stuck breaker leaves
 component's own unavailability as it was, and the whole is one event."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from adequa.model.arrays import Flags
+from adequa.model.arrays import Flags, Floats
 from adequa.model.case import Case
 from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.outages import HIDDEN_FAILURE, INDEPENDENT, Chain, Event
@@ -16,46 +17,68 @@ from adequa.network.failures.substations import Switchgear
 def chains(case: Case, plain: Flags) -> Iterator[Chain]:
     if not len(case.nodes) and not len(case.substations):
         return
-    gear, components, (follower, leader) = Switchgear.of(case), case.components, case.followers
+    gear = Switchgear.of(case)
+    components = case.components
+    follower, leader = case.followers
     for one in np.flatnonzero(components.failure_rate > 0).tolist():
         own = frozenset([one, *follower[leader == one].tolist()])
-        faulted = [node for element in sorted(own) for node in gear.nodes_of.get(element, ())]
-        rates = (components.failure_rate[one], components.repair_rate[one])
-        of_units = one < len(case.generators)
-        events, matrix = _fault(gear, components.name[one], faulted, own, *rates)
-        if len(events) == 1:
+        nodes = [node for element in sorted(own) for node in gear.nodes_of.get(element, ())]
+        fault = _fault(
+            gear, components.name[one], nodes, own, components.failure_rate[one], components.repair_rate[one]
+        )
+        if len(fault.events) == 1:
             continue
-        if plain[one]:
-            plain[one] = False
-            yield Chain(components.label[one], events, matrix, of_units).with_hazard(case.hazard_series[one])
-        else:
-            # The component's own chain has its outages; this one adds only what else they trip.
-            matrix[2:, 0] += matrix[2:, 1]
-            matrix[0] *= (1 - components.unavailability[one]) * (case.generators.units[one] if of_units else 1)
-            kept = np.delete(np.arange(len(matrix)), 1)
-            trips = Chain(f"trips:{components.label[one]}", events[1:], matrix[np.ix_(kept, kept)], of_units)
-            yield trips.with_hazard(case.hazard_series[one])
-    nodes = gear.nodes
-    for node in np.flatnonzero(nodes.failure_rate_per_yr > 0).tolist():
-        rates = nodes.failure_rate_per_yr[node], HOURS_PER_YEAR / nodes.repair_h[node]
-        name = f"node:{nodes.id[node]}"
-        yield Chain(name, *_fault(gear, name, [node], gear.lost(frozenset([node])), *rates), of_units=False)
+        fault = replace(fault, label=components.label[one], of_units=one < len(case.generators), faulted=one)
+        yield (fault if plain[one] else _only_trips(case, fault)).with_hazard(case.hazard_series[one])
+        plain[one] = False
+    busbars = gear.nodes
+    for node in np.flatnonzero(busbars.failure_rate_per_yr > 0).tolist():
+        rates = busbars.failure_rate_per_yr[node], HOURS_PER_YEAR / busbars.repair_h[node]
+        yield _fault(gear, f"node:{busbars.id[node]}", [node], gear.lost(frozenset([node])), *rates)
+
+
+def _only_trips(case: Case, fault: Chain) -> Chain:
+    """For a component with a model of its own, which has its outages. This chain adds only what else they trip."""
+    units = case.generators.units[fault.faulted] if fault.of_units else 1
+    units_in_service = (1 - case.components.unavailability[fault.faulted]) * units
+
+    def without_the_plain_outage(given: Floats) -> Floats:
+        rates = given.copy()
+        rates[2:, 0] += rates[2:, 1]
+        rates[0] *= units_in_service
+        return np.delete(np.delete(rates, 1, axis=0), 1, axis=1)
+
+    return replace(
+        fault,
+        label=f"trips:{fault.label}",
+        events=fault.events[1:],
+        rates=without_the_plain_outage(fault.rates),
+        rates_without={HIDDEN_FAILURE: without_the_plain_outage(fault.rates_without[HIDDEN_FAILURE])},
+        only_trips=True,
+    )
 
 
 def _fault(
     gear: Switchgear, name: str, faulted: list[int], own: frozenset[int], failure: float, repair: float
-) -> tuple[list[Event], np.ndarray]:
-    """The events, the first of which is the plain outage, and the rates among the states."""
+) -> Chain:
+    """Its first event is the plain outage."""
     found: dict[tuple[frozenset[int], float], list] = {}
     for way in sorted(gear.clearances(faulted), key=lambda way: (len(way.stuck), -way.probability, way.stuck)):
         if way.lost - own and way.probability > 0:
             found.setdefault((way.lost | own, way.switching_h), [way.stuck, 0.0])[1] += way.probability
-    events, rates = [Event(name, dict.fromkeys(sorted(own), 0.0))], np.zeros((len(found) + 2,) * 2)
+    events = [Event(name, dict.fromkeys(sorted(own), 0.0))]
+    rates = np.zeros((len(found) + 2,) * 2)
     for state, ((lost, switching_h), (stuck, probability)) in enumerate(found.items(), start=2):
         title = (
             f"{name} with {' and '.join(gear.breakers.id[list(stuck)])} stuck" if stuck else f"{name} before switching"
         )
         events.append(Event(title, dict.fromkeys(sorted(lost), 0.0), HIDDEN_FAILURE if stuck else INDEPENDENT))
-        rates[0, state], rates[state, 1] = failure * probability, HOURS_PER_YEAR / switching_h
-    rates[0, 1], rates[1:, 0] = max(failure - rates[0].sum(), 0), repair
-    return events, rates
+        rates[0, state] = failure * probability
+        rates[state, 1] = HOURS_PER_YEAR / switching_h
+    rates[0, 1] = max(failure - rates[0].sum(), 0)
+    rates[1:, 0] = repair
+    # With no breaker stuck, every fault goes the one way.
+    sound_rates = rates.copy()
+    sound_rates[0] = 0
+    sound_rates[0, 2 if found and events[1].cause == INDEPENDENT else 1] = failure
+    return Chain(name, events, rates, of_units=False, rates_without={HIDDEN_FAILURE: sound_rates})

@@ -15,9 +15,11 @@ def with_layouts_drawn(case: Case) -> Case:
     """With each row of `substations` turned into nodes and breakers."""
     if not len(case.substations):
         return case
-    nodes, breakers = case.nodes.rows(), case.breakers.rows()
+    nodes = case.nodes.rows()
+    breakers = case.breakers.rows()
     for row in case.substations.rows():
-        bus, bays = row["bus"], _bays(case, row)
+        bus = row["bus"]
+        bays = _bays(case, row)
         strings = [[f"{bus}/{node}" for node in string] for string in _strings(row["layout"], bays)]
         fault = {
             "failure_rate_per_yr": row.get("busbar_rate_per_yr", np.nan),
@@ -39,7 +41,8 @@ def with_layouts_drawn(case: Case) -> Case:
 
 def _bays(case: Case, row: dict) -> list[str]:
     """Those that the row lists, and then the rest, with circuits and other elements taking turns."""
-    position, (near, far) = case.element_position, case.element_buses.T
+    position = case.element_position
+    near, far = case.element_buses.T
     listed = [position[name] for name in members(row.get("bays", "")) if name in position]
     bus = case.buses.position[row["bus"]]
     rest = np.setdiff1d(np.flatnonzero((near == bus) | (far == bus)), listed)

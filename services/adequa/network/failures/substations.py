@@ -25,7 +25,8 @@ CUT_OFF = 1e-7
 
 def stuck_probability(table: TripGroups) -> Floats:
     """Equations 4.4 and 4.5: at a time since the last test, or else in the steady state."""
-    failure, fails = np.nan_to_num(table.failure_rate_per_yr), table.failure_rate_per_yr > 0
+    failure = np.nan_to_num(table.failure_rate_per_yr)
+    fails = table.failure_rate_per_yr > 0
     total = np.where(fails, failure + HOURS_PER_YEAR / np.where(fails, table.repair_h, 1), 1)
     grown = -np.expm1(-total * given(table.hours_since_test, np.inf) / HOURS_PER_YEAR)
     return given(table.stuck_probability, failure / total * grown)
@@ -44,8 +45,11 @@ class Clearance:
 class Switchgear:
     def __init__(self, given_case: Case) -> None:
         case = with_layouts_drawn(given_case)
-        self._case, self.nodes, self.breakers = case, case.nodes, case.breakers
-        position, breakers = case.element_position, case.breakers
+        self._case = case
+        self.nodes = case.nodes
+        self.breakers = case.breakers
+        position = case.element_position
+        breakers = case.breakers
         self._elements = [
             {position[name] for name in members(cell) if name in position} for cell in case.nodes.elements
         ]
@@ -125,7 +129,9 @@ class Switchgear:
 
     def _largest_part(self, nodes: set[int]) -> set[int]:
         """The connected part with the most circuits, and then with the most elements."""
-        parts, left, ends = [], set(nodes), self._case.element_buses
+        parts = []
+        left = set(nodes)
+        ends = self._case.element_buses
         while left:
             part = edge = {min(left)}
             while edge := {node for one in edge for _, node in self._beside[one] if node in left} - part:

@@ -31,34 +31,42 @@ def chains(case: Case, plain: Flags) -> Iterator[Chain]:
 
 def keeps_own_outages(case: Case) -> Flags:
     """By unit: it lists derated states alone, so its full outages are those of its mttf_h and mttr_h."""
-    units, states = case.generators, case.unit_states
-    unit, chance = units.positions(states.generator), case.components.unavailability[: len(units)]
+    units = case.generators
+    states = case.unit_states
+    unit = units.positions(states.generator)
+    chance = case.components.unavailability[: len(units)]
     whole = np.bincount(unit, (states.capacity_mw == 0) | (states.capacity_mw == units.pmax_mw[unit]), len(units)) > 0
     listed = np.bincount(unit, states.probability, len(units))
     return np.isin(np.arange(len(units)), unit) & ~whole & (chance > 0) & (listed + chance <= 1)
 
 
 def _chain(case: Case, unit: int, capacity_mw: Floats, rates: Floats, probability: Floats) -> Chain:
-    name, size_mw = case.components.name[unit], max(case.generators.pmax_mw[unit], 1e-300)
+    name = case.components.name[unit]
+    size_mw = max(case.generators.pmax_mw[unit], 1e-300)
     events = [Event(f"{name} at {mw:.6g} MW" if mw else name, {unit: mw / size_mw}) for mw in capacity_mw]
     return Chain(case.components.label[unit], events, rates, True, probability).with_hazard(case.hazard_series[unit])
 
 
 def _from_states(case: Case, unit: int, keeps_own: Flags) -> Chain:
     """Each state is entered from full capacity, and left to it; or from the highest, if it is never full."""
-    units, states = case.generators, case.unit_states
+    units = case.generators
+    states = case.unit_states
     own = states.generator == units.id[unit]
     rows = np.flatnonzero(own & (states.capacity_mw < units.pmax_mw[unit]) & (states.probability > 0))
     rows = rows[np.argsort(-states.capacity_mw[rows])]
-    capacity_mw, chance, duration_h = states.capacity_mw[rows], states.probability[rows], states.duration_h[rows]
+    capacity_mw = states.capacity_mw[rows]
+    chance = states.probability[rows]
+    duration_h = states.duration_h[rows]
     if keeps_own[unit]:
-        capacity_mw, duration_h = np.append(capacity_mw, 0), np.append(duration_h, np.nan)
+        capacity_mw = np.append(capacity_mw, 0)
+        duration_h = np.append(duration_h, np.nan)
         chance = np.append(chance, case.components.unavailability[unit])
     listed_full = states.probability[own & (states.capacity_mw == units.pmax_mw[unit])]
     full = listed_full.sum() if len(listed_full) else 1 - chance.sum()
     probability = np.append(full * (full > 1e-12), chance)
     probability /= probability.sum()
-    rates, hub = np.zeros((len(probability),) * 2), int(probability[0] == 0)
+    rates = np.zeros((len(probability),) * 2)
+    hub = int(probability[0] == 0)
     rates[1:, hub] = HOURS_PER_YEAR / given(duration_h, units.mttr_h[unit])
     rates[hub, hub] = 0
     rates[hub] = rates[:, hub] * probability / probability[hub]
@@ -66,7 +74,8 @@ def _from_states(case: Case, unit: int, keeps_own: Flags) -> Chain:
 
 
 def _from_transitions(case: Case, unit: int) -> Chain:
-    steps, size_mw = case.unit_transitions, case.generators.pmax_mw[unit]
+    steps = case.unit_transitions
+    size_mw = case.generators.pmax_mw[unit]
     own = steps.generator == case.generators.id[unit]
     levels_mw = np.unique([size_mw, *steps.from_mw[own], *steps.to_mw[own]])[::-1]
     rates = np.zeros((len(levels_mw),) * 2)
@@ -80,8 +89,10 @@ def _from_transitions(case: Case, unit: int) -> Chain:
 
 def _of_like_units(case: Case, unit: int) -> Chain:
     """The number out rises and falls by one."""
-    components, count = case.components, int(case.generators.units[unit])
-    out, chance = np.arange(count + 1), components.unavailability[unit]
+    components = case.components
+    count = int(case.generators.units[unit])
+    out = np.arange(count + 1)
+    chance = components.unavailability[unit]
     ways = gammaln(count + 1) - gammaln(out + 1) - gammaln(count - out + 1)
     probability = np.exp(ways + out * np.log(chance) + (count - out) * np.log1p(-chance))
     rates = np.diag((count - out[:-1]) * components.failure_rate[unit], 1) + np.diag(

@@ -18,7 +18,8 @@ _POINTS = 20_000
 
 def power_fraction(case: Case, unit: int, speed_ms: Floats) -> Floats:
     """From the unit's table, or else cubic from cut-in to rated speed."""
-    units, curves = case.generators, case.power_curves
+    units = case.generators
+    curves = case.power_curves
     if name := units.power_curve[unit]:
         rows = np.flatnonzero(curves.curve == name)
         rows = rows[np.argsort(curves.speed_ms[rows])]
@@ -41,14 +42,19 @@ def fit_weibull(speed_ms: Floats) -> tuple[float, float]:
 
 def _speeds(case: Case, wind: int) -> tuple[Floats, Floats, np.ndarray]:
     """Speeds in rising order, with their probabilities and their states."""
-    winds, listed = case.winds, case.wind_speeds
+    winds = case.winds
+    listed = case.wind_speeds
     if len(rows := np.flatnonzero((listed.wind == winds.id[wind]) & (listed.probability > 0))):
-        rows = rows[np.argsort(listed.speed_ms[rows])]
-        return listed.speed_ms[rows], listed.probability[rows] / listed.probability[rows].sum(), np.arange(len(rows))
-    shape, scale, calm = winds.weibull_shape[wind], winds.weibull_scale_ms[wind], 0.0
+        speed_ms, state = np.unique(listed.speed_ms[rows], return_inverse=True)
+        chance = np.bincount(state, listed.probability[rows])
+        return speed_ms, chance / chance.sum(), np.arange(len(chance))
+    shape = winds.weibull_shape[wind]
+    scale = winds.weibull_scale_ms[wind]
+    calm = 0.0
     if name := winds.speed_series[wind]:
         measured = case.series[name]
-        (shape, scale), calm = fit_weibull(measured[measured > 0]), float(np.mean(measured == 0))
+        shape, scale = fit_weibull(measured[measured > 0])
+        calm = float(np.mean(measured == 0))
     speed_ms = scale * (-np.log1p(-(np.arange(_POINTS) + 0.5) / _POINTS)) ** (1 / shape)
     # Bands of equal width, the last of them open.
     state = np.minimum(speed_ms / speed_ms[int(0.999 * _POINTS)] * winds.states[wind], winds.states[wind] - 1).astype(

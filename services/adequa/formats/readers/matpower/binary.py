@@ -18,8 +18,13 @@ from adequa.model.errors import InputError, Problem
 
 _HEADER_BYTES = 128
 _NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
-_MATRIX, _COMPRESSED, _UTF16 = 14, 15, 17
-_CELL, _STRUCTURE, _TEXT, _NUMERIC = 1, 2, 4, range(6, 16)
+_MATRIX = 14
+_COMPRESSED = 15
+_UTF16 = 17
+_CELL = 1
+_STRUCTURE = 2
+_TEXT = 4
+_NUMERIC = range(6, 16)
 _COMPLEX = 0x800
 Element = tuple[int, memoryview]
 
@@ -32,7 +37,8 @@ def variables(file: File) -> dict[str, Field]:
     """By name, with a structure's fields as `mpc.bus`."""
     if b"7.3" in file.data[:12]:
         raise InputError(Problem(file.name, "", "is a MAT-file of version 7.3; save it again with the option -v7"))
-    reader, allowance = _Reader("<" if file.data[126:128] == b"IM" else ">"), Allowance(len(file.data))
+    reader = _Reader("<" if file.data[126:128] == b"IM" else ">")
+    allowance = Allowance(len(file.data))
     try:
         for kind, data in reader.elements(memoryview(file.data)[_HEADER_BYTES:]):
             if kind == _COMPRESSED:
@@ -54,7 +60,8 @@ def variables(file: File) -> dict[str, Field]:
 
 class _Reader:
     def __init__(self, byte_order: str) -> None:
-        self._order, self.last_name = byte_order, ""
+        self._order = byte_order
+        self.last_name = ""
         self.found: dict[str, Field] = {}
 
     def elements(self, data: memoryview) -> Iterator[Element]:
@@ -81,7 +88,8 @@ class _Reader:
         kind = flags & 0xFF
         if kind not in (_CELL, _STRUCTURE, _TEXT, *_NUMERIC):
             return ""
-        shape, own_name = [int(size) for size in self._numbers(next(parts))[:8]], bytes(next(parts)[1])
+        shape = [int(size) for size in self._numbers(next(parts))[:8]]
+        own_name = bytes(next(parts)[1])
         name = own_name.decode("latin-1") if name is None else name
         self.last_name, value = name or self.last_name, self._content(kind, shape, parts, name, depth)
         if name and kind != _STRUCTURE:
@@ -92,7 +100,8 @@ class _Reader:
         if kind == _CELL:
             return [[self.value(data, "", depth + 1)] for _, data in parts]
         if kind == _STRUCTURE:
-            length, names = int(self._numbers(next(parts))[0]), bytes(next(parts)[1])
+            length = int(self._numbers(next(parts))[0])
+            names = bytes(next(parts)[1])
             if math.prod(shape) == 1 and name:
                 for at, (_, data) in zip(range(0, len(names), max(length, 1)), parts, strict=True):
                     field = names[at : at + length].split(b"\0")[0].decode("latin-1")

@@ -75,7 +75,8 @@ def _count(number: float) -> int:
 
 class _Machine:
     def __init__(self, parser: Parser, most_work: int) -> None:
-        self._parser, self._work_left = parser, most_work
+        self._parser = parser
+        self._work_left = most_work
         self.variables: dict[str, Field] = {}
         self._ends: list[int] = []
 
@@ -135,7 +136,8 @@ class _Machine:
 
     def _assign_part(self, line: int, name: str, indices: list[Node], node: Node) -> None:
         field = self.variables.get(name) or Field(np.zeros((0, 0)), line)
-        old, new = _matrix(field.value), _matrix(self._value(node))
+        old = _matrix(field.value)
+        new = _matrix(self._value(node))
         self._spend(*old.shape)
         if field.widths or len(indices) != 2:
             raise _UnreadableError("only a row and a column of a regular table can be assigned to")
@@ -206,7 +208,8 @@ class _Machine:
         return value
 
     def _combined(self, operator: str, first: Value, second: Value) -> np.ndarray:
-        left, right = _matrix(first), _matrix(second)
+        left = _matrix(first)
+        right = _matrix(second)
         by_element = {"*": 1 in (left.size, right.size), "/": right.size == 1, "^": left.size == right.size == 1}
         if not by_element.get(operator, True):
             raise _UnreadableError(f"matrix algebra is not understood; for each element, write .{operator}")
@@ -253,7 +256,8 @@ class _Machine:
         raise _UnreadableError(reason, at)
 
     def _called(self, name: str, values: list[np.ndarray]) -> Any:
-        first, count = values[0], len(values)
+        first = values[0]
+        count = len(values)
         if name in _FUNCTIONS and count == 1:
             return _FUNCTIONS[name](first * 1.0)
         if name in ("zeros", "ones") and count == 2:

@@ -24,8 +24,10 @@ COLUMNS = {
     # PowerModels' extension.
     "switch": "from_bus to_bus _p _q closed rate_mw in_service",
 }
-_IDS, _FLAGS = ("id", "area", "bus", "from_bus", "to_bus"), ("in_service", "closed")
-_PIECEWISE, _POLYNOMIAL = 1, 2
+_IDS = ("id", "area", "bus", "from_bus", "to_bus")
+_FLAGS = ("in_service", "closed")
+_PIECEWISE = 1
+_POLYNOMIAL = 2
 _HIGHEST_PU = 2.0
 # Fields that describe, or that hold a solver's results.
 _HARMLESS = {"version", "baseMVA", "gencost", "genfuel", "gentype", "areas", "f", "et", "success", "iterations"}
@@ -87,7 +89,8 @@ def _numbers(file: File, name: str, field: Field) -> np.ndarray:
 
 def _rows(file: File, name: str, field: Field, case: Builder) -> Iterator[tuple[int, str, dict[str, Any]]]:
     """Each row's number, place and cells."""
-    values, names = _numbers(file, name, field), COLUMNS[name].split()
+    values = _numbers(file, name, field)
+    names = COLUMNS[name].split()
     if not len(values):
         return
     if field.widths or values.shape[1] < len(names):
@@ -153,7 +156,8 @@ def _add_costs(file: File, field: Field, units: list[dict[str, Any]], case: Buil
     if costs and len(costs) not in (len(units), 2 * len(units)):
         case.draft.notes.append(f"gencost has {len(costs)} rows for {len(units)} generators; they are paired in order.")
     for row, (unit, cost) in enumerate(zip(units, costs, strict=False)):
-        where, (model, _, _, count, *terms) = field.place(file, "gencost", row), cost + [math.nan] * (4 - len(cost))
+        where = field.place(file, "gencost", row)
+        model, _, _, count, *terms = cost + [math.nan] * (4 - len(cost))
         needed = count * (2 if model == _PIECEWISE else 1)
         if model not in (_PIECEWISE, _POLYNOMIAL):
             case.problem(where, "gencost", f"the model must be 1 or 2, not {model:g}")

@@ -27,7 +27,9 @@ _BLOCK_MARK = re.compile(r"^[ \t]*+[%#]([{}])[ \t]*+$", re.MULTILINE)
 _LEVELS = [
     re.compile(pattern) for pattern in (r"\|\|", "&&", r"\|(?!\|)", "&(?!&)", "[<>=~!]=|[<>]", ":", "[-+]", r"\.?[*/]")
 ]
-_POWER, _TRANSPOSE, _UNARY = re.compile(r"\.?\^"), re.compile(r"\.?'"), re.compile(r"[-+]|[~!](?!=)")
+_POWER = re.compile(r"\.?\^")
+_TRANSPOSE = re.compile(r"\.?'")
+_UNARY = re.compile(r"[-+]|[~!](?!=)")
 _ENDS_BLOCK = ("end", "endif", "endfunction", "else", "elseif", "function")
 
 
@@ -40,7 +42,10 @@ class Statement:
 
 class Parser:
     def __init__(self, file: File) -> None:
-        self._file, self._text, self._at, self._depth = file, file.text + "\n", 0, 0
+        self._file = file
+        self._text = file.text + "\n"
+        self._at = 0
+        self._depth = 0
         self._line_ends = [found.start() for found in re.finditer("\n", self._text)]
         self._in_list = False
         self.outputs: list[str] = []
@@ -69,7 +74,9 @@ class Parser:
         return statements
 
     def _blank_block_comments(self) -> None:
-        pieces, depth, done = [], 0, 0
+        pieces = []
+        depth = 0
+        done = 0
         for mark in _BLOCK_MARK.finditer(self._text):
             if mark[1] == "{" and (depth := depth + 1) == 1:
                 pieces.append(self._text[done : mark.start()])
@@ -96,9 +103,12 @@ class Parser:
     def _inside(self, *, in_list: bool) -> Iterator[None]:
         if self._depth == DEEPEST_NESTING:
             raise self.refusal(self._at, f"it is nested more than the limit of {DEEPEST_NESTING} deep")
-        outer, self._in_list, self._depth = self._in_list, in_list, self._depth + 1
+        outer = self._in_list
+        self._in_list = in_list
+        self._depth = self._depth + 1
         yield
-        self._in_list, self._depth = outer, self._depth - 1
+        self._in_list = outer
+        self._depth = self._depth - 1
 
     def _block(self) -> tuple[list[Statement], str]:
         """The statements up to a keyword or the end of the file, and that keyword."""
@@ -120,7 +130,8 @@ class Parser:
         return statements, ""
 
     def _if(self, at: int) -> Statement:
-        branches, keyword = [], "elseif"
+        branches = []
+        keyword = "elseif"
         with self._inside(in_list=False):
             while keyword in ("elseif", "else"):
                 condition = self._expression() if keyword == "elseif" else ("number", 1.0)
@@ -153,7 +164,8 @@ class Parser:
     def _operator(self, pattern: re.Pattern[str]) -> str:
         before = self._at
         self._take(_BLANK)
-        spaced, found = self._at > before, self._take(pattern)
+        spaced = self._at > before
+        found = self._take(pattern)
         # In a list, `1 -2` is two numbers, and `1 - 2` and `1-2` are one.
         if not found or (self._in_list and spaced and found[0] in "+-" and self._text[self._at] not in " \t"):
             self._at = before
@@ -200,7 +212,8 @@ class Parser:
         return node
 
     def _arguments(self) -> list[Node]:
-        at, arguments = self._at, list[Node]()
+        at = self._at
+        arguments = list[Node]()
         with self._inside(in_list=False):
             while not self._next_is(")"):
                 if arguments and not self._next_is(","):
@@ -210,7 +223,9 @@ class Parser:
 
     def _list(self, at: int, closing: str) -> Node:
         """Rows of plain floats or of nodes, with where each starts."""
-        rows, starts, text = [], [], self._text
+        rows = []
+        starts = []
+        text = self._text
         with self._inside(in_list=True):
             while self._take(_GAP) and not text.startswith(closing, self._at):
                 if self._at == len(text):

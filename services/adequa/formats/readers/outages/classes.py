@@ -35,7 +35,8 @@ class Class:
     @classmethod
     def of(cls, row: Row, rates: Rates) -> Self:
         """Raises RateError."""
-        cells, ranges = row.cells, {}
+        cells = row.cells
+        ranges = {}
         for measure, one, least, most, factor in _RANGES:
             if cells.keys() & {one, least, most}:
                 low, high = (

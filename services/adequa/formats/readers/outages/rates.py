@@ -53,12 +53,14 @@ class Rates:
     def give(self, table: str, cells: dict[str, Any], length_mi: float = 0.0) -> None:
         """To a component, in its table's own pair of columns."""
         failure, repair = OWN_PAIR[table]
-        per_yr, repair_h = self.per_yr + self.per_mile_yr * length_mi, self.repair_h
+        per_yr = self.per_yr + self.per_mile_yr * length_mi
+        repair_h = self.repair_h
         if self.unavailability:
             repair_h = ASSUMED_REPAIR_H[table]
             per_yr = HOURS_PER_YEAR / repair_h * self.unavailability / (1 - self.unavailability)
         mttf_h = self.mttf_h or (HOURS_PER_YEAR / per_yr if per_yr else math.inf)
-        cells[failure], cells[repair] = mttf_h if failure == "mttf_h" else per_yr, repair_h or 0.0
+        cells[failure] = mttf_h if failure == "mttf_h" else per_yr
+        cells[repair] = repair_h or 0.0
 
 
 def parse(given: Mapping[str, Any]) -> Rates | None:
@@ -115,7 +117,8 @@ def _agreed(cells: Mapping[str, float], factors: Mapping[str, float]) -> float |
 
 def convert(table: str, rows: list[Row], draft: Draft) -> None:
     """Rewrites the rates of a case's own table that are not in its own pair of columns."""
-    others, given = COLUMNS.keys() - OWN_PAIR[table], []
+    others = COLUMNS.keys() - OWN_PAIR[table]
+    given = []
     for row in (row for row in rows if not others.isdisjoint(row.cells)):
         try:
             rates = None if row.unreadable else parse(row.cells)

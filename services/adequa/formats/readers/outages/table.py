@@ -18,7 +18,8 @@ from adequa.model.errors import InputError, Problem, some, suggestion
 _RATES = rates.COLUMNS | rates.LENGTH_COLUMNS
 _PLACE = ("bus", "from_bus", "to_bus")
 _COLUMNS = dict.fromkeys(("id", *_PLACE, "circuit", "unit"), Column(str, "")) | classes.COLUMNS | _RATES
-_HOURS, _YEARS = ("h", "hr", "hrs", "hours"), ("per_yr", "per_year", "1_yr", "1_year", "occ_yr", "occ_year")
+_HOURS = ("h", "hr", "hrs", "hours")
+_YEARS = ("per_yr", "per_year", "1_yr", "1_year", "occ_yr", "occ_year")
 _SHARES = [("", "rate"), ("_percent", "percent")]
 _SPELLINGS = {
     **{f"{name}_{unit}": f"{name}_h" for name in ("mttf", "mttr", "repair") for unit in _HOURS},
@@ -48,7 +49,8 @@ _NARROWING = re.compile(r"(^|_)(area|zone|region|owner|company|technology|type|c
 
 
 def apply(draft: Draft, sheets: list[File], everything: list[Component]) -> None:
-    names, by_label = Names(draft), {component.label: component for component in everything}
+    names = Names(draft)
+    by_label = {component.label: component for component in everything}
     own: dict[str, tuple[str, Rates | None]] = {}
     groups: list[Class] = []
     for row in _rows(sheets, draft):
@@ -110,7 +112,8 @@ def _rows(sheets: list[File], draft: Draft) -> Iterator[Row]:
 def _component(row: Row, names: Names, by_label: dict[str, Component], *, hints: bool) -> Component:
     """By its id, or else by its buses. Raises RateError."""
     cells = row.cells
-    name, ends = cells.get("id", ""), [cells[end] for end in _PLACE if end in cells]
+    name = cells.get("id", "")
+    ends = [cells[end] for end in _PLACE if end in cells]
     ends = [end if end in names.buses else whole_number(end) for end in ends]
     labels = names.by_id.get(name) or ([name] if name in by_label else [])
     if not labels and ends:
@@ -157,10 +160,14 @@ def _describe(component: Component, row: Row, draft: Draft) -> None:
 
 
 def _give(everything: list[Component], own: dict[str, Rates], groups: list[Class], draft: Draft) -> None:
-    given, uncovered, unmeasured = [], [], []
-    unused, clashes = dict.fromkeys(groups), set()
+    given = []
+    uncovered = []
+    unmeasured = []
+    unused = dict.fromkeys(groups)
+    clashes = set()
     for component in everything:
-        cells, found = component.cells, own.get(component.label)
+        cells = component.cells
+        found = own.get(component.label)
         fitting = classes.narrowest(groups, component) if component.needs_rates else []
         for group in fitting:
             unused.pop(group, None)

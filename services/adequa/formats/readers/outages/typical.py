@@ -21,7 +21,8 @@ _BY_SIZE = [
     (274, 1150, 100),
 ]
 _BY_FUEL = {"nuclear": [(0, 1100, 150)], "hydro": [(0, 1980, 20)], "gas": [(0, 969, 31), (200, 967, 33)]}
-_LOWER_LINE, _HIGHER_LINE = Rates(0.22, 0.0052, 10.0), Rates(0.29, 0.0034, 11.0)
+_LOWER_LINE = Rates(0.22, 0.0052, 10.0)
+_HIGHER_LINE = Rates(0.29, 0.0034, 11.0)
 _HIGHER_FROM_KV = 200
 _OTHERS = {"transformer": Rates(0.02, 0, 768.0), "link": Rates(0.22, 0, 10.0)}
 # The mean of the test system's lines.

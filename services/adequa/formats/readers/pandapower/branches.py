@@ -36,7 +36,8 @@ def add(tables: Tables, buses: Buses, case: Builder) -> None:
     isolated = {name for name, bus in buses.items() if bus["type"] == ISOLATED_BUS}
     for table, values in _per_unit(tables, case).items():
         for position, (index, where, row) in enumerate(tables.rows(table)):
-            name, ends = f"{table}_{index}", [str(row[column]) for column in _ENDS[table]]
+            name = f"{table}_{index}"
+            ends = [str(row[column]) for column in _ENDS[table]]
             closed = [bool(row["in_service"]) and (table, index, end) not in opened for end in ends]
             closed = [own and end not in isolated for own, end in zip(closed, ends, strict=True)]
             if table in ("trafo3w", "xward"):
@@ -70,7 +71,8 @@ def _per_unit(tables: Tables, case: Builder) -> dict[str, Any]:
     import pandapower
     from pandapower.converter.pypower import to_ppc
 
-    source, net = tables.net, pandapower.create_empty_network(sn_mva=case.draft.base_mva, f_hz=tables.net.f_hz)
+    source = tables.net
+    net = pandapower.create_empty_network(sn_mva=case.draft.base_mva, f_hz=tables.net.f_hz)
     for table in ("bus", *_ENDS):
         net[table] = source[table].assign(in_service=True)
         if "tap_dependent_impedance" in net[table]:
@@ -102,7 +104,8 @@ def _add_circuits(
     if (count := stated(row.get("parallel"), 1)) not in range(1, _MOST_CIRCUITS + 1):
         case.problem(where, "parallel", f"must be a whole number from 1 to {_MOST_CIRCUITS}")
         return
-    kind, ends = "transformer" if table == "trafo" else "line", [str(row[column]) for column in _ENDS[table]]
+    kind = "transformer" if table == "trafo" else "line"
+    ends = [str(row[column]) for column in _ENDS[table]]
     rating_mva = math.sqrt(3) * kv * row["max_i_ka"] if table == "line" else row["sn_mva"] if table == "trafo" else 0
     for circuit in range(1, int(count) + 1):
         cells = _cells(name + f"_{circuit}" * (count > 1), ends, kind, row, rating_mva)

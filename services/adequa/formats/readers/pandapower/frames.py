@@ -23,7 +23,8 @@ class Tables:
     def __init__(self, file: File) -> None:
         import pandapower
 
-        self._file, self.net = file, pandapower.create_empty_network()
+        self._file = file
+        self.net = pandapower.create_empty_network()
         content = _parsed(file.text, file, "")
         content = content.get("_object", content)
         content = _parsed(content, file, "") if isinstance(content, str) else content

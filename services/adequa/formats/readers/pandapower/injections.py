@@ -57,9 +57,11 @@ def _given(row: dict[str, Any], **columns: str) -> dict[str, float]:
 def _add_demand(
     tables: Tables, table: str, name: str, where: str, row: dict[str, Any], buses: Buses, case: Builder
 ) -> None:
-    bus, scale = str(row["bus"]), stated(row.get("scaling"), 1)
+    bus = str(row["bus"])
+    scale = stated(row.get("scaling"), 1)
     if table == "load":
-        power, rest = complex(row["p_mw"], row["q_mvar"]) * scale, 0j
+        power = complex(row["p_mw"], row["q_mvar"]) * scale
+        rest = 0j
         for letter, share in [("i", "current_share"), ("z", "impedance_share")]:
             of_p, of_q = (stated(row.get(f"const_{letter}_{part}_percent"), 0) / 100 for part in "pq")
             rest += (part := complex(power.real * of_p, power.imag * of_q))
@@ -109,10 +111,12 @@ def _static(table: str, row: dict[str, Any], unit: dict[str, Any], case: Builder
     if table == "sgen":
         _set_capacity(row, unit, case)
         return
-    size_mw, energy_mwh = stated(row.get("sn_mva"), abs(power.real)), stated(row.get("max_e_mwh"), 0)
+    size_mw = stated(row.get("sn_mva"), abs(power.real))
+    energy_mwh = stated(row.get("max_e_mwh"), 0)
     unit["pmax_mw"] = max(-stated(row.get("min_p_mw"), -size_mw), 0)
     unit["charge_mw"] = max(stated(row.get("max_p_mw"), size_mw), 0)
-    least_mwh, share = stated(row.get("min_e_mwh"), 0), stated(row.get("soc_percent"), math.nan) / 100
+    least_mwh = stated(row.get("min_e_mwh"), 0)
+    share = stated(row.get("soc_percent"), math.nan) / 100
     unit |= {"energy_mwh": max(energy_mwh - least_mwh, 0), "fuel": "storage"}
     if share == share:
         unit["initial_mwh"] = min(max(share * energy_mwh - least_mwh, 0), unit["energy_mwh"])

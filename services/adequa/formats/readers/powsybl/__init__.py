@@ -31,7 +31,8 @@ def _head(file: File) -> bytes:
 
 def _as_utf8(file: File) -> bytes:
     """pypowsybl reads no other encoding, whatever the file declares."""
-    data, declared = file.data, _DECLARATION.search(_head(file)[:200])
+    data = file.data
+    declared = _DECLARATION.search(_head(file)[:200])
     name = declared[1].decode().lower() if declared else "utf-8"
     if b"\0" in data[:4] or name != "utf-8":
         try:

@@ -32,10 +32,8 @@ def add(grid: Grid) -> None:
         legs = []
         for side in "123":
             bus = grid.bus_of(where, row, side)
-            ratings, closed = (
-                branches.ratings(name, {side: bus}, row[f"rated_s{side}"]),
-                [row[f"connected{side}"], True],
-            )
+            ratings = branches.ratings(name, {side: bus}, row[f"rated_s{side}"])
+            closed = [row[f"connected{side}"], True]
             legs.append(branches.winding(where, f"{name}_w{side}", row, side, [bus, star], ratings, closed))
         star["area"] = bus.get("area", "1")
         if not any(leg["in_service"] for leg in legs):
@@ -102,17 +100,20 @@ class _Branches:
     def add_boundaries(self) -> None:
         """Half lines to a node on the border. Two that meet fail as one; beyond one that is alone, the
         exchange is a load."""
-        grid, halves = self._grid, defaultdict(list)
+        grid = self._grid
+        halves = defaultdict(list)
         generation = {name: row for name, _, row in grid.rows("boundary_lines_generation")}
         for name, where, row in grid.rows("boundary_lines"):
-            near, node = grid.bus_of(where, row), f"X_{name_of(row['tie_line_id']) or name}"
+            near = grid.bus_of(where, row)
+            node = f"X_{name_of(row['tie_line_id']) or name}"
             if node not in grid.buses:
                 grid.add_bus(where, node, near["base_kv"], row["boundary_v_mag"], row["boundary_v_angle"])
                 grid.buses[node] |= {"area": near.get("area", "1"), "type": ISOLATED_BUS}
             if row["connected"]:
                 grid.buses[node]["type"] = 1
             cells = {"id": name, "kind": "line", **self.ratings(name, {"": near})}
-            ohms, shunts = complex(row["r"], row["x"]), (complex(row["g"], row["b"]), 0j)
+            ohms = complex(row["r"], row["x"])
+            shunts = (complex(row["g"], row["b"]), 0j)
             halves[node].append(
                 self.section(where, cells, [near, grid.buses[node]], ohms, shunts, [row["connected"], True])
             )
@@ -135,7 +136,8 @@ def _add_links(grid: Grid) -> None:
     }
     for name, where, row in grid.rows("hvdc_lines"):
         ends = [stations[name_of(row[f"converter_station{side}_id"])] for side in "12"]
-        forward, sent_mw = row["converters_mode"] == "SIDE_1_RECTIFIER_SIDE_2_INVERTER", row["target_p"]
+        forward = row["converters_mode"] == "SIDE_1_RECTIFIER_SIDE_2_INVERTER"
+        sent_mw = row["target_p"]
         rectifier, inverter = (1 - end["loss_factor"] / 100 for _, end in ends[:: 1 if forward else -1])
         arriving = rectifier * inverter * (1 - row["r"] * sent_mw * rectifier / row["nominal_v"] ** 2)
         cells = {"id": name, "from_bus": ends[0][0], "to_bus": ends[1][0], "loss_share": 1 - arriving}

@@ -20,7 +20,9 @@ def name_of(text: str) -> str:
 
 class Grid:
     def __init__(self, title: str, source: str, network: Any) -> None:
-        self.case, self.network, self._source = Builder(title, DEFAULT_BASE_MVA), network, source
+        self.case = Builder(title, DEFAULT_BASE_MVA)
+        self.network = network
+        self._source = source
         self.buses: dict[str, Cells] = {}
         self._levels = network.get_voltage_levels().to_dict("index")
         countries = network.get_substations()["country"].to_dict()

@@ -8,7 +8,8 @@ from adequa.formats.readers.psse.records import Record
 from adequa.formats.readers.psse.sections import Raw
 
 _CURRENT_MODE = 2
-_HOLDS_DC_VOLTAGE, _HOLDS_POWER = 1, 2
+_HOLDS_DC_VOLTAGE = 1
+_HOLDS_POWER = 2
 _FIXED_POWER_FACTOR = 2
 _UNRATED = "DC lines with no rating in the file, which may carry up to their schedule, in its direction"
 
@@ -41,7 +42,9 @@ def _current_ka(power_mw: float, voltage_kv: float, resistance_ohm: float) -> fl
 
 def _line_commutated(line: Record, ends: list[Record], buses: list[Record], link: dict, case: Builder) -> None:
     """VSCHD is the inverter's voltage plus the current times RCOMP. A negative SETVL is the inverter's power."""
-    setting, resistance, compounding = line["SETVL"], line["RDC"], line["RCOMP"]
+    setting = line["SETVL"]
+    resistance = line["RDC"]
+    compounding = line["RCOMP"]
     if line["MDC"] == _CURRENT_MODE:
         current_ka = abs(setting) / 1000
     else:
@@ -65,7 +68,8 @@ def _tan_phi(end: Record, bus: Record, dc_kv: float, current_ka: float) -> float
     drop_kv = 3 / math.pi * end["XC"] * current_ka
     needed_kv = math.pi / (3 * math.sqrt(2)) * (dc_kv / end["NB"] + drop_kv)
     angle = math.acos(min(needed_kv / ac_kv, 1)) if ac_kv > 0 else 0.0
-    least, most = math.radians(end["ANMN"]), math.radians(end["ANMX"])
+    least = math.radians(end["ANMN"])
+    most = math.radians(end["ANMX"])
     angle = max(min(angle, most) if most > 0 else angle, least)
     ac_kv = needed_kv / math.cos(angle)
     last = math.acos(math.cos(angle) - math.sqrt(2) * current_ka * end["XC"] / ac_kv)
@@ -88,7 +92,9 @@ def _voltage_source(line: Record, ends: list[Record], buses: list[Record], link:
         case.problem(line.where, "TYPE", "one converter must be of type 1, and the other of type 2")
         return
     own = types.index(_HOLDS_POWER)
-    fed_mw, voltage_kv, current_ka = ends[own]["DCSET"], ends[1 - own]["DCSET"], 0.0
+    fed_mw = ends[own]["DCSET"]
+    voltage_kv = ends[1 - own]["DCSET"]
+    current_ka = 0.0
 
     def converter_mw(end: Record) -> float:
         return max(end["ALOSS"] + 1000 * abs(current_ka) * end["BLOSS"], end["MINLOSS"]) / 1000
@@ -97,7 +103,8 @@ def _voltage_source(line: Record, ends: list[Record], buses: list[Record], link:
     for _ in range(5):
         current_ka = _current_ka(fed_mw + converter_mw(ends[own]), voltage_kv, -line["RDC"])
     loss_mw = sum(map(converter_mw, ends)) + line["RDC"] * current_ka**2
-    sent_mw, forward = abs(fed_mw) + loss_mw * (fed_mw > 0), (fed_mw > 0) == (own == 1)
+    sent_mw = abs(fed_mw) + loss_mw * (fed_mw > 0)
+    forward = (fed_mw > 0) == (own == 1)
     idle_mw = min(loss_mw, sum(max(end["ALOSS"], end["MINLOSS"]) for end in ends) / 1000)
     link |= {"p_mw": sent_mw if forward else -sent_mw, "loss_mw": idle_mw}
     link["loss_share"] = (loss_mw - idle_mw) / sent_mw if sent_mw else 0.0

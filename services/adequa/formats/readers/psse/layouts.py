@@ -46,8 +46,10 @@ class Layouts:
         ]
 
     def of_lines(self) -> dict[str, str]:
-        version, modern = self.version, self.twelve_ratings
-        ratings, node = _ratings(12 if modern else 3), "-" * (version >= 35)
+        version = self.version
+        modern = self.twelve_ratings
+        ratings = _ratings(12 if modern else 3)
+        node = "-" * (version >= 35)
         if version <= 30:
             bus = "#I - BASKV=0 %IDE=1 GL=0 BL=0 %AREA=1 - VM=1 VA=0"
         else:

@@ -9,7 +9,8 @@ from adequa.formats.readers.psse.sections import Raw
 from adequa.model.tables import PQ_BUS, REFERENCE_BUS
 
 _FURTHER_RATINGS = [f"RATE{number}" for number in range(4, 13)]
-_LOCKED, _CONTINUOUS = 0, 2
+_LOCKED = 0
+_CONTINUOUS = 2
 
 
 def add(raw: Raw, buses: dict[str, Record], case: Builder) -> None:
@@ -78,7 +79,9 @@ def _add_bus(bus: Record, case: Builder) -> None:
 
 
 def _add_load(load: Record, case: Builder) -> None:
-    name, bus, where = case.unique("loads", name_of("", load["I"], load["ID"])), load["I"], load.where
+    name = case.unique("loads", name_of("", load["I"], load["ID"]))
+    bus = load["I"]
+    where = load.where
     if not is_on(load, "STATUS", case):
         case.name("Loads not in service, left out", name)
         return
@@ -114,7 +117,8 @@ def _add_switched_shunt(shunt: Record, case: Builder) -> None:
 
 
 def _add_unit(unit: Record, buses: dict[str, Record], case: Builder) -> None:
-    name, bus = case.unique("generators", name_of("G", unit["I"], unit["ID"])), buses.get(unit["I"])
+    name = case.unique("generators", name_of("G", unit["I"], unit["ID"]))
+    bus = buses.get(unit["I"])
     cells = {"id": name, "bus": unit["I"], "in_service": is_on(unit, "STAT", case), "vset_pu": unit["VS"]}
     cells |= {"pmax_mw": unit["PT"], "pmin_mw": unit["PB"], "pg_mw": unit["PG"], "qg_mvar": unit["QG"]}
     cells |= {"qmax_mvar": unit["QT"], "qmin_mvar": unit["QB"]}

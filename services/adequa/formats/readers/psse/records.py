@@ -29,7 +29,8 @@ def split(line: str) -> list[str]:
             items.append("'" + pieces[at].strip())
             items += pieces[at + 1].replace(",", " ").split()
         return items
-    items, at = [], 0
+    items = []
+    at = 0
     while (found := _ITEM.match(line, at)) and (found[1] or found[3] or found[4]):
         items.append("'" + found[2].strip() if found[1] else found[3])
         at = found.end()
@@ -42,7 +43,9 @@ class Lines:
     """Reads forwards, past comment lines and empty ones."""
 
     def __init__(self, file: File) -> None:
-        self.file, self.lines, self.at = file, file.text.split("\n"), 0
+        self.file = file
+        self.lines = file.text.split("\n")
+        self.at = 0
 
     def refusal(self, message: str, field: str = "") -> InputError:
         """About the line that was read last."""
@@ -70,7 +73,8 @@ class Lines:
     def record(self, items: list[str], layout: str) -> Record:
         """`layout` names the items in order, as NAME or NAME=DEFAULT, with a dash for one that is not needed.
         #NAME is a bus, %NAME a whole number, and 'NAME a text. A default of ? is None."""
-        record, count = Record(), len(items)
+        record = Record()
+        count = len(items)
         record.where = self.file.at(self.at)
         for index, kind, name, default in _fields(layout):
             if index >= count or not (item := items[index]):

@@ -99,12 +99,18 @@ def _label(comment: str, word: str) -> str:
 
 class _Sections:
     def __init__(self, lines: Lines, layouts: Layouts, raw: Raw) -> None:
-        self._lines, self._layouts, self._raw, self._of = lines, layouts, raw, layouts.of_lines()
+        self._lines = lines
+        self._layouts = layouts
+        self._raw = raw
+        self._of = layouts.of_lines()
 
     def read(self) -> None:
-        lines, done, announced = self._lines, list[str](), ""
+        lines = self._lines
+        done = list[str]()
+        announced = ""
         while name := self._choose(done, announced):
-            start, items = lines.at, lines.next()
+            start = lines.at
+            items = lines.next()
             if items is None:
                 self._check_complete(done)
                 return
@@ -130,7 +136,8 @@ class _Sections:
 
     def _choose(self, done: list[str], announced: str) -> str:
         """The next section in the version's order, unless the comments around it agree on another."""
-        order, lines = self._layouts.sections, self._lines
+        order = self._layouts.sections
+        lines = self._lines
         after = order.index(done[-1]) + 1 if done and done[-1] in order else 0
         usual = next((name for name in order[after:] if name not in done), "")
         ends = (found for at in range(lines.at, len(lines.lines)) if (found := _END.fullmatch(lines.lines[at])))
@@ -167,7 +174,8 @@ class _Sections:
             return
         if name == "induction machine" and len(items) == 12:
             items = items + lines.more(name) + lines.more(name)
-        record, parts = lines.record(items, self._of[name]), _PARTS.get(name, [])
+        record = lines.record(items, self._of[name])
+        parts = _PARTS.get(name, [])
         if name == "transformer":
             parts = ["two windings", "winding", "last winding"]
             parts = parts if record["K"] == "0" else ["three windings", *["winding"] * 3]
@@ -178,7 +186,8 @@ class _Sections:
 
     def _add_correction(self, items: list[str]) -> None:
         """A factor of 0 ends a table. From version 34 factors are complex, and a full line continues."""
-        lines, width = self._lines, 3 if self._layouts.twelve_ratings else 2
+        lines = self._lines
+        width = 3 if self._layouts.twelve_ratings else 2
         points = self._raw.corrections.setdefault(lines.record(items, "%I")["I"], [])
         items = items[1:]
         while True:
@@ -187,7 +196,8 @@ class _Sections:
                 if not (factor := complex(*numbers[at + 1 : at + width])):
                     return
                 points.append((numbers[at], factor))
-            start, following = lines.at, lines.next()
+            start = lines.at
+            following = lines.next()
             # A new table has one item more than its points take.
             if width == 2 or not following or len(following) % 3:
                 lines.at = start

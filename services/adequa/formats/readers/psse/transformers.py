@@ -18,7 +18,8 @@ from adequa.model.tables import ISOLATED_BUS
 
 # The status that leaves each winding out.
 _ONLY_OUT = (4, 2, 3)
-_MOVES_RATIO, _MOVES_ANGLE = (1, 2), (3, 5)
+_MOVES_RATIO = (1, 2)
+_MOVES_ANGLE = (3, 5)
 
 
 class _FaultError(ValueError):
@@ -42,7 +43,10 @@ class _Transformer:
     def __init__(
         self, raw: Raw, buses: dict[str, Record], head: Record, impedances: Record, windings: list[Record]
     ) -> None:
-        self._raw, self._head, self._impedances, self._windings = raw, head, impedances, windings
+        self._raw = raw
+        self._head = head
+        self._impedances = impedances
+        self._windings = windings
         for code, most in [("CW", 3), ("CZ", 3), ("CM", 2)]:
             if not 1 <= head[code] <= most:
                 raise _FaultError(head.where, code, f"must be from 1 to {most}, not {head[code]}")
@@ -53,14 +57,16 @@ class _Transformer:
         self._name = name_of("T", *(bus["I"] for bus in self._buses), head["CKT"])
 
     def add_pair(self, case: Builder) -> None:
-        name, second = case.unique("branches", self._name), self._ratio(1, "WINDV")
+        name = case.unique("branches", self._name)
+        second = self._ratio(1, "WINDV")
         impedance = self._impedance("12") * self._correction(0) * second**2
         cells = self._leg(case, name, 0, self._head["J"], impedance, second)
         cells["in_service"] = is_on(self._head, "STAT", case)
         case.end_shunts(self._head.where, cells, self._magnetising(), 0)
 
     def add_star(self, case: Builder) -> list[dict[str, Any]]:
-        head, name = self._head, case.unique("branches", self._name)
+        head = self._head
+        name = case.unique("branches", self._name)
         is_on(head, "STAT", case, most=4)
         factors = np.array([self._correction(winding) for winding in range(3)])
         between = np.array([self._impedance(pair) for pair in ("12", "23", "31")])
@@ -101,7 +107,9 @@ class _Transformer:
 
     def _ratio(self, number: int, item: str) -> float:
         """In per unit of the bus's base voltage. A nominal voltage of 0 is the bus's."""
-        winding, base_kv, code = self._windings[number], self._buses[number]["BASKV"], self._head["CW"]
+        winding = self._windings[number]
+        base_kv = self._buses[number]["BASKV"]
+        code = self._head["CW"]
         # MATPOWER writes its tap of 0, which means 1, as it stands.
         if (value := winding[item]) is None or (value == 0 and code == 1):
             if code != 3:
@@ -122,7 +130,9 @@ class _Transformer:
         return base_mva or self._raw.base_mva
 
     def _impedance(self, pair: str) -> complex:
-        r, x, code = self._impedances[f"R{pair}"], self._impedances[f"X{pair}"], self._head["CZ"]
+        r = self._impedances[f"R{pair}"]
+        x = self._impedances[f"X{pair}"]
+        code = self._head["CZ"]
         if code == 1:
             return complex(r, x)
         own_mva = self._own_base_mva(pair)
@@ -138,8 +148,10 @@ class _Transformer:
         if head["CM"] == 1:
             return complex(head["MAG1"], head["MAG2"])
         # The no-load loss in watts and the exciting current, both at the winding's nominal voltage.
-        loss_mw, size_mva = head["MAG1"] / 1e6, head["MAG2"] * self._own_base_mva("12")
-        base_kv, nominal_kv = self._buses[0]["BASKV"], self._windings[0]["NOMV"]
+        loss_mw = head["MAG1"] / 1e6
+        size_mva = head["MAG2"] * self._own_base_mva("12")
+        base_kv = self._buses[0]["BASKV"]
+        nominal_kv = self._windings[0]["NOMV"]
         scale = (base_kv / nominal_kv) ** 2 if base_kv > 0 and nominal_kv > 1e-6 else 1.0
         return complex(loss_mw, -math.sqrt(max(size_mva**2 - loss_mw**2, 0))) * scale / self._raw.base_mva
 

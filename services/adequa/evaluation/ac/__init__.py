@@ -1,0 +1,1 @@
+"""The AC and linear AC optimal power flows, by successive LPs."""

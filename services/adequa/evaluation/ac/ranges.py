@@ -1,0 +1,51 @@
+"""States as an optimal power flow sees them."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from adequa.model.arrays import Flags, Floats, Ints, distinct_rows, sum_into
+from adequa.model.case import Case
+from adequa.model.states import StateBatch
+from adequa.network.ac import reactive_range_mvar
+from adequa.network.dispatch import Participation
+from adequa.network.islands import island_labels
+from adequa.network.powerflow import SetPoints
+
+
+@dataclass(frozen=True, eq=False)
+class OperatingRanges:
+    """Per unit; for one state, or with states along the first axis."""
+
+    least_output: Floats  # By source.
+    most_output: Floats
+    headroom: Floats  # What a source could add for losses, beyond its most.
+    q_min: Floats  # By bus.
+    q_max: Floats
+    demand: Floats  # By load.
+    only_reactive: Floats  # By bus: the loads that have no MW to shed.
+    branch_out: Flags
+    link_out: Flags
+
+    @classmethod
+    def of(
+        cls, case: Case, states: StateBatch, source_of_unit: Ints, *, redispatch: bool = True, voltage: bool = True
+    ) -> Self:
+        """Without `redispatch`, no unit rises above its participation in the load. Without `voltage`,
+        units that have a fixed reactive output keep it."""
+        demand_mw = states.demand_mw(case)
+        sources = source_of_unit.max(initial=-1) + 1
+        most_mw = capacity_mw = states.available * case.generators.pmax_mw
+        if not redispatch:
+            most_mw = Participation.of(case).following(capacity_mw, island_labels(case, states.branch_out), demand_mw)
+        most, headroom = (sum_into(part, source_of_unit, sources) for part in (most_mw, capacity_mw - most_mw))
+        reactive = (reactive_range_mvar if voltage else SetPoints.of(case).reactive_range_mvar)(case, states.available)
+        only_reactive = sum_into(states.only_demand_mvar(case), case.load_bus, len(case.buses))
+        parts = (0 * most, most, headroom, *reactive, demand_mw, only_reactive)
+        return cls(*(part / case.base_mva for part in parts), states.branch_out, states.links_out(case))  # type: ignore[call-arg]
+
+    def take(self, rows: Ints | int) -> Self:
+        return type(self)(**{name: part[rows] for name, part in vars(self).items()})
+
+    def distinct(self) -> tuple[Ints, Ints]:
+        """Like units at a bus make many states the same."""
+        return distinct_rows(*vars(self).values())

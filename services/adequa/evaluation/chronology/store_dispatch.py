@@ -1,0 +1,168 @@
+"""What stores give and take in some states. The network model is the only judge of what can be delivered."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from adequa.evaluation.evaluator import Evaluator
+from adequa.evaluation.system import StudiedSystem
+from adequa.model.arrays import Floats, Ints
+from adequa.model.case import Case
+from adequa.model.outcome import Outcome
+from adequa.model.states import StateBatch
+from adequa.model.tables import Loads
+
+TOLERANCE_MW = 1e-5
+_NUDGE_MW = 1e-2
+_MOST_NEWTON_STEPS = 12
+
+# For some of the states, by number, and the stores' MW in each: how much worse that leaves them than they could be.
+Harm = Callable[[Ints, Floats], Floats]
+
+
+@lru_cache(maxsize=2)
+def _with_chargers(case: Case) -> Case:
+    """With a load of 0 MW for each store, after the others."""
+    units = case.generators.take(case.generators.stores)
+    chargers = [
+        {"id": f"charging:{name}", "bus": bus, "pd_mw": 0.0} for name, bus in zip(units.id, units.bus, strict=True)
+    ]
+    return replace(case, loads=Loads.from_rows([*case.loads.rows(), *chargers]))
+
+
+class StoreDispatch:
+    """Tables are states by stores. An `order` ranks each state's stores, the first to be used first."""
+
+    def __init__(self, system: StudiedSystem, evaluator: Evaluator) -> None:
+        self._system = system
+        self._case = system.case
+        self._evaluator = evaluator
+        self._cost = system.rule.cost
+        self._stores = np.flatnonzero(system.case.generators.stores)
+        self.solves = 0
+
+    @cached_property
+    def _charging(self) -> Evaluator:
+        return replace(self._system, case=_with_chargers(self._case)).new_evaluator()
+
+    def with_output(self, states: StateBatch, output_mw: Floats) -> StateBatch:
+        available = states.available.copy()
+        size_mw = self._case.generators.pmax_mw[self._stores]
+        available[:, self._stores] = np.maximum(output_mw, 0) / np.maximum(size_mw, 1e-12)
+        return replace(states, available=available)
+
+    def _evaluate(self, evaluator: Evaluator, states: StateBatch) -> Outcome:
+        outcome = evaluator.evaluate(states)
+        self.solves += int(outcome.solved.sum())
+        return outcome
+
+    def discharge(
+        self, states: StateBatch, most_mw: Floats, order: Ints, idle_mw: Floats, shortage_mw: Floats
+    ) -> tuple[Floats, Outcome]:
+        """The least that brings the shedding as low as it can go, taken first from those last in the order. With the
+        stores idle the states shed `idle_mw`, and `shortage_mw` of that would be shed on a copper plate."""
+
+        def outcome_of(rows: Ints, output_mw: Floats) -> Outcome:
+            return self._evaluate(self._evaluator, self.with_output(states.take(rows), output_mw))
+
+        # Where generation alone is short, every MW that is given is needed, and most often it is enough.
+        lacks_generation = idle_mw - shortage_mw < TOLERANCE_MW
+        output_mw = np.where(lacks_generation[:, None], _in_order(idle_mw, most_mw, order), most_mw)
+        best = outcome_of(np.arange(len(states)), output_mw)
+        is_enough = lacks_generation & (best.shed_mw.sum(axis=1) - best.shortage_mw < TOLERANCE_MW)
+        doubtful = np.flatnonzero(~is_enough & ~best.failed)
+        held_back = doubtful[(output_mw < most_mw)[doubtful].any(axis=1)]
+        if len(held_back):
+            output_mw[held_back] = most_mw[held_back]
+            best.put(held_back, outcome_of(held_back, most_mw[held_back]))
+
+        # A store at a bus where one more MW would still help has none to spare.
+        needed_mw = most_mw * (best.unit_price[:, self._stores] > 1e-6)
+        doubtful = doubtful[(needed_mw < most_mw)[doubtful].any(axis=1)]
+        if len(doubtful):
+            least = _weighed(best, self._cost)[doubtful] * (1 + 1e-10)
+
+            def harm(rows: Ints, tried_mw: Floats) -> Floats:
+                return _weighed(outcome_of(doubtful[rows], tried_mw), self._cost) - least[rows]
+
+            output_mw[doubtful] = needed_mw[doubtful]
+            lean = outcome_of(doubtful, output_mw[doubtful])
+            harmed = np.flatnonzero(_weighed(lean, self._cost) - least > TOLERANCE_MW)
+            best.put(doubtful, lean)
+            if len(rows := doubtful[harmed]):
+                output_mw[rows] = _as_far_as_harmless(
+                    lambda own, mw: harm(harmed[own], mw), most_mw[rows], needed_mw[rows], order[rows, ::-1]
+                )
+                best.put(rows, outcome_of(rows, output_mw[rows]))
+        best.shed_mw[best.shed_mw.sum(axis=1) <= 10 * TOLERANCE_MW] = 0
+        return output_mw, best
+
+    def charge(self, states: StateBatch, shed_mw: Floats, most_mw: Floats, order: Ints) -> Floats:
+        """As much as can be delivered beside the load that is served: to all together, or else to each in turn."""
+        case = self._case
+        served_mw = states.connected_demand_mw(case) - (shed_mw - states.cut_off_mw(case))
+        spare_mw = np.maximum(states.available @ case.generators.pmax_mw - served_mw.sum(axis=1), 0)
+        most_mw = np.minimum(most_mw, spare_mw[:, None])
+        # What was served may be just out of reach in a second solve.
+        rounding_mw = min(self._evaluator.traits.resolution_mw, _NUDGE_MW)
+        served_mw = np.where(shed_mw > 0, np.maximum(served_mw - rounding_mw, 0), served_mw)
+        only_mvar = np.hstack([states.without_cut_loads(case).only_demand_mvar(case), np.zeros(most_mw.shape)])
+        serving = replace(states, load_out=None, load_scale=np.ones(len(states)), only_mvar=only_mvar)
+
+        def harm(rows: Ints, charge_mw: Floats) -> Floats:
+            charging = replace(serving.take(rows), load_mw=np.hstack([served_mw[rows], charge_mw]))
+            return _weighed(self._evaluate(self._charging, charging), np.ones(only_mvar.shape[1]))
+
+        charge_mw = _in_order(spare_mw, most_mw, order)
+        rows = np.flatnonzero(charge_mw.sum(axis=1) > 0)
+        rows = rows[harm(rows, charge_mw[rows]) > TOLERANCE_MW]
+        if len(rows):
+            idle_mw = np.zeros(most_mw[rows].shape)
+            charge_mw[rows] = _as_far_as_harmless(
+                lambda own, mw: harm(rows[own], mw), idle_mw, most_mw[rows], order[rows]
+            )
+        return charge_mw
+
+
+def _weighed(outcome: Outcome, cost: Floats) -> Floats:
+    return np.where(outcome.failed, 1e12, outcome.shed_mw @ cost)
+
+
+def _in_order(wanted_mw: Floats, most_mw: Floats, order: Ints) -> Floats:
+    ranked_mw = np.take_along_axis(most_mw, order, axis=1)
+    before_mw = np.cumsum(ranked_mw, axis=1) - ranked_mw
+    taken_mw = np.zeros(most_mw.shape)
+    np.put_along_axis(taken_mw, order, np.clip(wanted_mw[:, None] - before_mw, 0, ranked_mw), axis=1)
+    return taken_mw
+
+
+def _as_far_as_harmless(harm: Harm, harmless_mw: Floats, aim_mw: Floats, order: Ints) -> Floats:
+    """Move each store in turn from a harmless setting toward its aim, as far as stays harmless. The harm is convex and
+    piecewise linear, so Newton's method from the harmful side ends exactly, where a root-finder that brackets would
+    crawl along the stretch of no harm."""
+    setting_mw = harmless_mw.copy()
+    every = np.arange(len(order))
+    for store in order.T:
+        rows = np.flatnonzero(aim_mw[every, store] != harmless_mw[every, store])
+        tried_mw = aim_mw[rows, store[rows]]
+        for _ in range(_MOST_NEWTON_STEPS):
+            if not len(rows):
+                break
+            tried = setting_mw[rows]
+            tried[np.arange(len(rows)), store[rows]] = tried_mw
+            here = harm(rows, tried)
+            is_harmless = here <= TOLERANCE_MW
+            setting_mw[rows[is_harmless]] = tried[is_harmless]
+            rows, tried, tried_mw, here = (part[~is_harmless] for part in (rows, tried, tried_mw, here))
+            if not len(rows):
+                break
+            back_mw = harmless_mw[rows, store[rows]] - tried_mw
+            nudge_mw = np.clip(back_mw, -_NUDGE_MW, _NUDGE_MW)
+            tried[np.arange(len(rows)), store[rows]] += nudge_mw
+            way_mw = here * np.abs(nudge_mw) / np.maximum(here - harm(rows, tried), 1e-12)
+            going = way_mw < np.abs(back_mw) - TOLERANCE_MW
+            rows = rows[going]
+            tried_mw = (tried_mw + np.sign(back_mw) * way_mw)[going]
+    return setting_mw

@@ -1,0 +1,1 @@
+"""Compiled code for the whole path of a state in DC."""

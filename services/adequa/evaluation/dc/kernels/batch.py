@@ -1,0 +1,255 @@
+"""The whole path of a state, from its list of outages to its shedding by load."""
+
+from dataclasses import dataclass
+
+from adequa.evaluation.dc.kernels import certificate
+from adequa.evaluation.dc.kernels.certificate import Plan
+from adequa.evaluation.dc.kernels.fair_split import TIE, Sharing, share_fairly
+from adequa.evaluation.dc.kernels.reduced import (
+    Entries,
+    Reduced,
+    add_product,
+    add_worst_rows,
+    begin,
+    find_any_dispatch,
+    find_violations,
+    minimise,
+)
+from adequa.evaluation.dc.kernels.simplex import OPTIMAL, PIVOTS, ROWS, Lp
+from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.bundles import Bundle
+from adequa.model.compiled import kernel, subroutine
+from adequa.network.kernels.topology import ISLANDS, copy_into, fill, set_outages
+
+# How a state ended: at the first dispatch that was tried, at another that delivers the same split, by the LP's own
+# optimum, or not at all.
+CERTIFIED, REDISPATCHED, SOLVED, UNSETTLED = range(4)
+# The columns of `Findings.causes_mw`.
+GENERATION, ISLANDED = range(2)
+_NOISE_MW = 1e-6
+# A kernel is deaf to signals, so it returns after about this many operations on columns.
+_WORK_BETWEEN_RETURNS = 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class States(Bundle):
+    """State i has fraction[k] left of element[k], for k from start[i]. Its loads are load_basis @ load_factors[i]."""
+
+    start: Ints
+    element: Ints
+    fraction: Floats
+    follower: Ints
+    leader: Ints
+    load_factors: Floats
+    load_basis: Entries  # Loads by factors.
+    hour: Ints
+    hourly_units: Ints
+    hourly_available: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Elements(Bundle):
+    """How each element's outage reaches the problem. Elements are units, branches, links and loads, in that order."""
+
+    first_unrated_row: int  # From here on the rows say what a control means, and are not limits of the network.
+    lower: Floats  # By column that is not a load, with nothing out.
+    upper: Floats
+    owner: Ints  # By control that is not a transfer: the branch or link without which it is 0.
+    transferable: Ints  # By transfer: its load. Transfers are the last controls, and have the last rows.
+    left: Floats  # By element: its available fraction. All 1 between states.
+    branches_out: Ints
+    demand_mw: Floats
+    island_price: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Findings(Bundle):
+    status: Ints
+    causes_mw: Floats
+    # The shedding of state i is listed from shed_start[i].
+    shed_start: Ints
+    shed_load: Ints
+    shed_mw: Floats
+    # States by columns and by rows, where these are asked for: what one more MW saves, and whether the row binds.
+    column_price: Floats
+    row_price: Floats
+    row_binds: Flags
+
+
+@kernel
+def settle_states(
+    reduced: Reduced, sharing: Sharing, plan: Plan, elements: Elements, states: States, first: int, findings: Findings
+) -> int:
+    """From state `first` on, until the findings are full or it is time to return. Returns the next state."""
+    lp = reduced.lp
+    lp.counts[PIVOTS] = 0
+    loads = len(elements.demand_mw)
+    for state in range(first, len(findings.status)):
+        is_full = findings.shed_start[state] + loads > len(findings.shed_mw)
+        if is_full or (state - first + lp.counts[PIVOTS]) * (len(plan.home_node) + 50) > _WORK_BETWEEN_RETURNS:
+            return state
+        _mark_outages(elements, states, state)
+        _set_bounds(plan, elements, states, state, lp)
+        _bound_transfers(plan, elements, reduced)
+        branches = _list_branches_out(plan, elements, states, state, len(reduced.topology.susceptance))
+        status = UNSETTLED
+        if set_outages(reduced.topology, elements.branches_out[:branches]):
+            status = _settle(reduced, sharing, plan, elements, state, findings)
+        findings.status[state] = status
+        findings.shed_start[state + 1] = findings.shed_start[state]
+        if status != UNSETTLED:
+            _list_shedding(plan, elements, lp, state, findings)
+        _unmark_outages(elements, states, state)
+    return len(findings.status)
+
+
+@subroutine
+def _mark_outages(elements: Elements, states: States, state: int) -> None:
+    left = elements.left
+    for entry in range(states.start[state], states.start[state + 1]):
+        left[states.element[entry]] *= states.fraction[entry]
+    for pair in range(len(states.follower)):
+        left[states.follower[pair]] = min(left[states.follower[pair]], left[states.leader[pair]])
+
+
+@subroutine
+def _unmark_outages(elements: Elements, states: States, state: int) -> None:
+    for entry in range(states.start[state], states.start[state + 1]):
+        elements.left[states.element[entry]] = 1.0
+    for pair in range(len(states.follower)):
+        elements.left[states.follower[pair]] = 1.0
+
+
+@subroutine
+def _list_branches_out(plan: Plan, elements: Elements, states: States, state: int, in_network: int) -> int:
+    """Returns their count. `in_network` is how many branches the network has: on a copper plate, none."""
+    count = 0
+    listed = states.element[states.start[state] : states.start[state + 1]]
+    for place in range(len(listed) + len(states.follower)):
+        element = listed[place] if place < len(listed) else states.follower[place - len(listed)]
+        branch = element - plan.first_control
+        if 0 <= branch < in_network and elements.left[element] == 0.0:
+            elements.branches_out[count] = branch
+            count += 1
+    return count
+
+
+@subroutine
+def _set_bounds(plan: Plan, elements: Elements, states: States, state: int, lp: Lp) -> None:
+    left = elements.left
+    copy_into(lp.lower, elements.lower)
+    for unit in range(plan.first_control):
+        lp.upper[unit] = elements.upper[unit] * left[unit]
+    for place in range(len(states.hourly_units)):
+        lp.upper[states.hourly_units[place]] *= states.hourly_available[states.hour[state], place]
+    for control in range(len(elements.owner)):
+        column = plan.first_control + control
+        lp.lower[column] *= left[elements.owner[control]]
+        lp.upper[column] = elements.upper[column] * left[elements.owner[control]]
+    demand_mw = elements.demand_mw
+    fill(demand_mw, 0.0)
+    add_product(states.load_basis, states.load_factors[state], demand_mw)
+    connected = left[len(left) - len(demand_mw) :]
+    lower = lp.lower[plan.first_load :]
+    upper = lp.upper[plan.first_load :]
+    for load in range(len(demand_mw)):
+        lower[load] = min(-demand_mw[load] * connected[load], 0.0)
+        upper[load] = max(-demand_mw[load] * connected[load], 0.0)
+
+
+@subroutine
+def _bound_transfers(plan: Plan, elements: Elements, reduced: Reduced) -> None:
+    """A negative load has nothing to move."""
+    lp = reduced.lp
+    transfers = len(elements.transferable)
+    for transfer in range(transfers):
+        load = plan.first_load + elements.transferable[transfer]
+        column = plan.first_load - transfers + transfer
+        lp.upper[column] = elements.upper[column] if lp.lower[load] < 0.0 else 0.0
+        reduced.rows.upper[len(reduced.rows.upper) - transfers + transfer] = lp.upper[load]
+
+
+@subroutine
+def _settle(reduced: Reduced, sharing: Sharing, plan: Plan, elements: Elements, state: int, findings: Findings) -> int:
+    graph = reduced.topology.graph
+    lp = reduced.lp
+    causes_mw = findings.causes_mw[state]
+    causes_mw[GENERATION] = certificate.sum_by_island(plan, graph, lp)
+    causes_mw[ISLANDED] = certificate.total_shortage_mw(plan, graph)
+    certificate.dispatch_sources(plan, graph, lp)
+    is_short = causes_mw[ISLANDED] > 0.0
+    if graph.counts[ISLANDS] > 1 and certificate.islands_are_coupled(plan, graph, lp, is_short):
+        if not begin(reduced) or minimise(reduced, elements.first_unrated_row) != OPTIMAL:
+            return UNSETTLED
+        causes_mw[ISLANDED] = _total_shed_mw(plan, elements, lp)
+        return _solve(reduced, sharing, plan, elements, state, findings)
+    fill(elements.island_price[: graph.counts[ISLANDS]], 0.0)
+    if is_short:
+        certificate.split_shortages(plan, graph, lp, elements.island_price)
+    status = CERTIFIED
+    violations = find_violations(reduced.topology, reduced.rows, lp.x, 0)
+    if violations:
+        if not begin(reduced) or add_worst_rows(reduced, violations) < 0:
+            return UNSETTLED
+        if find_any_dispatch(reduced, plan.first_load) != OPTIMAL:
+            return _solve(reduced, sharing, plan, elements, state, findings)
+        status = REDISPATCHED
+    for column in range(findings.column_price.shape[1]):
+        findings.column_price[state, column] = elements.island_price[graph.island[plan.home_node[column]]]
+    return status
+
+
+@subroutine
+def _solve(reduced: Reduced, sharing: Sharing, plan: Plan, elements: Elements, state: int, findings: Findings) -> int:
+    lp = reduced.lp
+    if minimise(reduced, 0) != OPTIMAL:
+        return UNSETTLED
+    if _total_shed_mw(plan, elements, lp) < _NOISE_MW:
+        return SOLVED
+    for column in range(findings.column_price.shape[1]):
+        findings.column_price[state, column] = lp.cost[column] - lp.reduced_cost[column]
+    rows = reduced.rows
+    for place in range(lp.counts[ROWS]):
+        price = -lp.reduced_cost[len(plan.home_node) + place]
+        if 0 <= rows.of_lp_row[place] < findings.row_price.shape[1] and abs(price) > TIE:
+            findings.row_price[state, rows.of_lp_row[place]] = price
+    if share_fairly(reduced, sharing, plan.first_load) != OPTIMAL:
+        return UNSETTLED
+    for place in range(lp.counts[ROWS]):
+        if 0 <= rows.of_lp_row[place] < findings.row_binds.shape[1]:
+            findings.row_binds[state, rows.of_lp_row[place]] = rows.binds[place]
+    return SOLVED
+
+
+@subroutine
+def _total_shed_mw(plan: Plan, elements: Elements, lp: Lp) -> float:
+    total_mw = 0.0
+    for column in range(plan.first_load, len(plan.home_node)):
+        total_mw += lp.x[column] - lp.lower[column] if lp.lower[column] < 0.0 else 0.0
+    return total_mw
+
+
+@subroutine
+def _list_shedding(plan: Plan, elements: Elements, lp: Lp, state: int, findings: Findings) -> None:
+    """A load that is cut off injects nothing, and so has shed all of itself."""
+    demand_mw = elements.demand_mw
+    injection_mw = lp.x[plan.first_load :]
+    connected = elements.left[len(elements.left) - len(demand_mw) :]
+    count = 0
+    cut_off_mw = 0.0
+    for load in range(len(demand_mw)):
+        count += demand_mw[load] + injection_mw[load] > _NOISE_MW
+        cut_off_mw += max(demand_mw[load], 0.0) * (1.0 - connected[load])
+    entry = findings.shed_start[state]
+    total_mw = 0.0
+    for load in range(len(demand_mw) if count else 0):
+        shed_mw = min(demand_mw[load] + injection_mw[load], demand_mw[load])
+        if shed_mw > _NOISE_MW:
+            findings.shed_load[entry] = load
+            findings.shed_mw[entry] = shed_mw
+            total_mw += shed_mw
+            entry += 1
+    findings.shed_start[state + 1] = entry
+    causes_mw = findings.causes_mw[state]
+    causes_mw[ISLANDED] = min(causes_mw[ISLANDED] + cut_off_mw, total_mw)
+    causes_mw[GENERATION] = min(causes_mw[GENERATION], causes_mw[ISLANDED])

@@ -1,0 +1,123 @@
+"""The tie-break: among an LP's optima, the one with the least Σ shed² / load.
+
+The optima are the points that move only the variables whose reduced cost is 0. The tied loads are given the fairest
+shedding that meets the cuts so far, and the LP looks for a dispatch that delivers it. Where there is none, its proof
+of that is the next cut (Benders, Numerische Mathematik 4, 1962).
+
+A load's variable is what it injects: from −load, when it is served, up to 0.
+"""
+
+from dataclasses import dataclass
+
+from adequa.evaluation.dc.kernels import simplex
+from adequa.evaluation.dc.kernels.least_squares import Cuts, find_least_squares
+from adequa.evaluation.dc.kernels.reduced import Reduced, find_any_dispatch
+from adequa.evaluation.dc.kernels.simplex import FAILED, INFEASIBLE, LEAVING, OPTIMAL, ROWS, Lp
+from adequa.model.arrays import Floats, Ints
+from adequa.model.bundles import Bundle
+from adequa.model.compiled import kernel, subroutine
+from adequa.network.kernels.topology import fill
+
+# A reduced cost below this is a tie.
+TIE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Sharing(Bundle):
+    cuts: Cuts
+    column: Ints  # By tied load.
+    cheapest_mw: Floats  # What each sheds in the LP's own optimum, which every cut must allow.
+
+
+@kernel
+def share_fairly(reduced: Reduced, sharing: Sharing, first_load: int) -> int:
+    """From an optimal basis. The LP's bounds and prices are used up."""
+    lp = reduced.lp
+    cuts = sharing.cuts
+    columns = lp.matrix.shape[1]
+    for row in range(lp.counts[ROWS]):
+        reduced.rows.binds[row] = abs(lp.reduced_cost[columns + row]) > TIE
+    if not _has_a_choice(lp, first_load):
+        return OPTIMAL
+    loads = _keep_to_the_optima(lp, sharing, first_load)
+    for count in range(len(cuts.least_mw)):
+        if not find_least_squares(cuts, count, loads):
+            return FAILED
+        for load in range(loads):
+            column = sharing.column[load]
+            lp.lower[column] = lp.upper[column] = cuts.shed_mw[load] - cuts.load_mw[load]
+            lp.x[column] = lp.lower[column]
+        simplex.update_basics(lp)
+        status = find_any_dispatch(reduced, columns)
+        if status != INFEASIBLE:
+            return status
+        if not _add_cut(lp, sharing, count, loads):
+            return FAILED
+        for row in range(lp.counts[ROWS]):
+            reduced.rows.binds[row] |= abs(lp.tableau_row[columns + row]) > TIE
+    return FAILED
+
+
+@subroutine
+def _is_tied(lp: Lp, variable: int) -> bool:
+    return abs(lp.reduced_cost[variable]) <= TIE and lp.lower[variable] < lp.upper[variable]
+
+
+@subroutine
+def _has_a_choice(lp: Lp, first_load: int) -> bool:
+    """Whether some tied variable can change some load's shedding. One arbitrary mixture of the loads tells that."""
+    columns = lp.matrix.shape[1]
+    mixture = lp.by_row[0, : lp.counts[ROWS]]
+    fill(mixture, 0.0)
+    for place in range(len(mixture)):
+        variable = lp.basic[place]
+        if first_load <= variable < columns and lp.lower[variable] < 0.0:
+            simplex.add_multiple(mixture, lp.unwillingness[variable], lp.inverse[place])
+    simplex.combine_rows(lp, mixture, columns, lp.tableau_row)
+    for variable in range(simplex.variable_count(lp)):
+        if _is_tied(lp, variable) and not lp.is_basic[variable]:
+            is_load = first_load <= variable < columns and lp.lower[variable] < 0.0
+            if is_load or abs(lp.tableau_row[variable]) > TIE:
+                return True
+    return False
+
+
+@subroutine
+def _keep_to_the_optima(lp: Lp, sharing: Sharing, first_load: int) -> int:
+    """Fix what is not tied where it is, and list the loads that are. Returns their count."""
+    loads = 0
+    for variable in range(simplex.variable_count(lp)):
+        if not _is_tied(lp, variable):
+            if not lp.is_basic[variable]:
+                lp.lower[variable] = lp.upper[variable] = lp.x[variable]
+        elif first_load <= variable < lp.matrix.shape[1] and lp.lower[variable] < 0.0:
+            sharing.column[loads] = variable
+            sharing.cuts.load_mw[loads] = -lp.lower[variable]
+            sharing.cheapest_mw[loads] = min(max(lp.x[variable] - lp.lower[variable], 0.0), -lp.lower[variable])
+            loads += 1
+    return loads
+
+
+@subroutine
+def _add_cut(lp: Lp, sharing: Sharing, cut: int, loads: int) -> bool:
+    """The tied loads must make up what every other variable together cannot relieve. False if they cannot."""
+    cuts = sharing.cuts
+    violation = simplex.excess(lp, lp.basic[lp.counts[LEAVING]])
+    sign = 1.0 if violation > 0.0 else -1.0
+    unrelieved_mw = abs(violation)
+    for candidate in range(simplex.list_candidates(lp, sign)):
+        unrelieved_mw -= lp.relief[candidate]
+    coefficients = cuts.coefficients[cut, :loads]
+    largest = 0.0
+    for load in range(loads):
+        effect = sign * lp.tableau_row[sharing.column[load]]
+        coefficients[load] = effect if abs(effect) > 1e-11 else 0.0
+        largest = max(largest, abs(effect))
+    if largest < TIE:
+        return False
+    for load in range(loads):
+        coefficients[load] /= largest
+    least_mw = simplex.dot(coefficients, cuts.shed_mw) + unrelieved_mw / largest
+    cuts.least_mw[cut] = min(least_mw, simplex.dot(coefficients, sharing.cheapest_mw))
+    cuts.multiplier[cut] = 0.0
+    return True

@@ -1,0 +1,336 @@
+"""The dual simplex method with long steps, for an LP of many bounded columns and a few dense rows.
+
+    minimise cost · x   subject to   matrix @ x − activity = 0,   with bounds on x and on each row's activity
+
+A study solves millions of these, most in a few pivots. A general solver takes longer to be handed one than this takes
+to solve it. The variables are the columns and then the rows' activities. All have finite bounds, so any basis can be
+made dual feasible, and a solve can go on from wherever the last one ended.
+
+Units cost nothing, so nearly all reduced costs tie at 0. Such a variable may rest anywhere within its bounds, and a
+tiny reluctance to move breaks the ties: it keeps the dispatch near its start, and the method from cycling.
+"""
+
+from dataclasses import dataclass
+
+from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.bundles import Bundle
+from adequa.model.compiled import subroutine
+from adequa.network.kernels.topology import fill
+
+OPTIMAL, INFEASIBLE, FAILED = range(3)
+# The places in `Lp.counts`. Only the first MOVABLE columns can change. LEAVING is the place in the basis that
+# `tableau_row` belongs to.
+ROWS, MOVABLE, PIVOTS, LEAVING = range(4)
+
+PRIMAL_TOLERANCE = 1e-7
+DUAL_TOLERANCE = 2e-8
+RELUCTANCE = 1e-9
+_SMALLEST_PIVOT = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Lp(Bundle):
+    matrix: Floats  # With room for more rows.
+    inverse: Floats  # Of the basis.
+    basic: Ints  # By place in the basis: its variable.
+    # By variable.
+    is_basic: Flags
+    lower: Floats
+    upper: Floats
+    cost: Floats
+    x: Floats
+    reduced_cost: Floats
+    reluctance: Floats
+    unwillingness: Floats  # Each one's reluctance beside the others'.
+    tableau_row: Floats
+    # The ratio test's candidates: each one's variable, its ratio, and how much it can relieve.
+    candidate: Ints
+    ratio: Floats
+    relief: Floats
+    by_row: Floats  # Two vectors to work in.
+    counts: Ints
+
+
+@subroutine
+def clear(lp: Lp) -> None:
+    lp.counts[ROWS] = 0
+    for column in range(lp.matrix.shape[1]):
+        lp.is_basic[column] = False
+
+
+@subroutine
+def append_row(lp: Lp, lower: float, upper: float) -> None:
+    """The caller has written its coefficients after the last row. Its activity joins the basis."""
+    row = lp.counts[ROWS]
+    columns = lp.matrix.shape[1]
+    coefficients = lp.matrix[row]
+    new_inverse = lp.inverse[row]
+    fill(new_inverse[:row], 0.0)
+    for place in range(row):
+        lp.inverse[place, row] = 0.0
+        if lp.basic[place] < columns:
+            add_multiple(new_inverse[:row], coefficients[lp.basic[place]], lp.inverse[place])
+    new_inverse[row] = -1.0
+    activity = columns + row
+    lp.basic[row] = activity
+    lp.is_basic[activity] = True
+    lp.lower[activity] = lower
+    lp.upper[activity] = upper
+    lp.x[activity] = dot(coefficients, lp.x)
+    lp.reduced_cost[activity] = 0.0
+    lp.reluctance[activity] = 0.0
+    lp.counts[ROWS] = row + 1
+
+
+@subroutine
+def add_multiple(target: Floats, factor: float, source: Floats) -> None:
+    if factor != 0.0:
+        for place in range(len(target)):
+            target[place] += factor * source[place]
+
+
+@subroutine
+def dot(first: Floats, second: Floats) -> float:
+    total = 0.0
+    for place in range(len(first)):
+        total += first[place] * second[place]
+    return total
+
+
+@subroutine
+def combine_rows(lp: Lp, weights: Floats, columns: int, combined: Floats) -> None:
+    """By variable, but for only so many of the columns: the weighted sum of the equations."""
+    fill(combined[:columns], 0.0)
+    for row in range(lp.counts[ROWS]):
+        weight = weights[row] if abs(weights[row]) > 1e-13 else 0.0
+        add_multiple(combined[:columns], weight, lp.matrix[row])
+        combined[lp.matrix.shape[1] + row] = -weight
+
+
+@subroutine
+def variable_count(lp: Lp) -> int:
+    return lp.matrix.shape[1] + lp.counts[ROWS]
+
+
+@subroutine
+def find_reduced_costs(lp: Lp) -> bool:
+    """Afresh, with no reluctance. False if rounding has spoilt the inverse."""
+    rows = lp.counts[ROWS]
+    prices = lp.by_row[0, :rows]
+    fill(prices, 0.0)
+    largest_cost = 1.0
+    for place in range(rows):
+        add_multiple(prices, -lp.cost[lp.basic[place]], lp.inverse[place])
+        largest_cost = max(largest_cost, abs(lp.cost[lp.basic[place]]))
+    combine_rows(lp, prices, lp.matrix.shape[1], lp.reduced_cost)
+    add_multiple(lp.reduced_cost[: lp.matrix.shape[1]], 1.0, lp.cost)
+    error = 0.0
+    for place in range(rows):
+        error += abs(lp.reduced_cost[lp.basic[place]])
+        lp.reduced_cost[lp.basic[place]] = 0.0
+    return error < 1e-7 * largest_cost
+
+
+@subroutine
+def move_to_cheaper_bounds(lp: Lp) -> bool:
+    """Make the basis dual feasible, and say whether that moved anything."""
+    moved = 0.0
+    for variable in range(variable_count(lp)):
+        before = lp.x[variable]
+        after = min(max(before, lp.lower[variable]), lp.upper[variable])
+        after = lp.lower[variable] if lp.reduced_cost[variable] > DUAL_TOLERANCE else after
+        after = lp.upper[variable] if lp.reduced_cost[variable] < -DUAL_TOLERANCE else after
+        after = before if lp.is_basic[variable] else after
+        moved += abs(after - before) if abs(after - before) > PRIMAL_TOLERANCE else 0.0
+        lp.x[variable] = after
+    return moved > 0.0
+
+
+@subroutine
+def break_ties(lp: Lp, reluctance: float) -> None:
+    for variable in range(variable_count(lp)):
+        is_tied = abs(lp.reduced_cost[variable]) <= DUAL_TOLERANCE
+        lp.reduced_cost[variable] = 0.0 if is_tied else lp.reduced_cost[variable]
+        lp.reluctance[variable] = 0.0 if lp.is_basic[variable] else reluctance * lp.unwillingness[variable]
+
+
+@subroutine
+def update_basics(lp: Lp) -> None:
+    """So that the equations hold again."""
+    rows = lp.counts[ROWS]
+    miss = lp.by_row[0, :rows]
+    for row in range(rows):
+        miss[row] = dot(lp.matrix[row], lp.x) - lp.x[lp.matrix.shape[1] + row]
+    _absorb(lp, miss)
+
+
+@subroutine
+def _absorb(lp: Lp, miss: Floats) -> None:
+    for place in range(len(miss)):
+        lp.x[lp.basic[place]] -= dot(miss, lp.inverse[place])
+
+
+@subroutine
+def excess(lp: Lp, variable: int) -> float:
+    """Above its upper bound, or negative below its lower one."""
+    return lp.x[variable] - min(max(lp.x[variable], lp.lower[variable]), lp.upper[variable])
+
+
+@subroutine
+def pivot_until_feasible(lp: Lp) -> int:
+    """Where it is INFEASIBLE, the tableau row proves that."""
+    for _ in range(500 + 40 * lp.counts[ROWS]):
+        place = _leaving_place(lp)
+        if place < 0:
+            return OPTIMAL
+        lp.counts[LEAVING] = place
+        combine_rows(lp, lp.inverse[place], lp.counts[MOVABLE], lp.tableau_row)
+        violation = excess(lp, lp.basic[place])
+        sign = 1.0 if violation > 0.0 else -1.0
+        entering = _long_step(lp, list_candidates(lp, sign), abs(violation) - PRIMAL_TOLERANCE / 2)
+        if entering < 0:
+            return INFEASIBLE
+        _step_prices(lp, entering, sign)
+        _flip_bounds(lp, entering, sign)
+        _exchange(lp, place, lp.candidate[entering], lp.x[lp.basic[place]], sign)
+        lp.counts[PIVOTS] += 1
+    return FAILED
+
+
+@subroutine
+def _leaving_place(lp: Lp) -> int:
+    """By the steepest dual edge; −1 if every basic variable is within its bounds."""
+    rows = lp.counts[ROWS]
+    leaving = -1
+    steepest = 0.0
+    for place in range(rows):
+        violation = excess(lp, lp.basic[place])
+        if abs(violation) > PRIMAL_TOLERANCE:
+            slope = violation * violation / dot(lp.inverse[place, :rows], lp.inverse[place])
+            if slope > steepest:
+                leaving = place
+                steepest = slope
+    return leaving
+
+
+@subroutine
+def list_candidates(lp: Lp, sign: float) -> int:
+    """The variables that have room to relieve the leaving one. Returns their count."""
+    count = _add_candidates(lp, sign, 0, lp.counts[MOVABLE], 0)
+    return _add_candidates(lp, sign, lp.matrix.shape[1], variable_count(lp), count)
+
+
+@subroutine
+def _add_candidates(lp: Lp, sign: float, start: int, stop: int, count: int) -> int:
+    for variable in range(start, stop):
+        effect = sign * lp.tableau_row[variable]
+        rises = effect > 0.0
+        room = lp.upper[variable] - lp.x[variable] if rises else lp.x[variable] - lp.lower[variable]
+        price = lp.reluctance[variable] + (lp.reduced_cost[variable] if rises else -lp.reduced_cost[variable])
+        # Each is written down and only some are kept, since a jump here could not be predicted.
+        lp.candidate[count] = variable
+        lp.ratio[count] = price / abs(effect)
+        lp.relief[count] = room * abs(effect)
+        count += (abs(effect) > _SMALLEST_PIVOT) & (room > 0.0) & (not lp.is_basic[variable])
+    return count
+
+
+@subroutine
+def _long_step(lp: Lp, count: int, wanted: float) -> int:
+    """The candidate at which, cheapest first, the relief adds up to what is wanted; or −1. The cheaper ones end up
+    before it. This is Hoare's selection, by weight."""
+    start = 0
+    stop = count
+    while start < stop:
+        _swap(lp, (start + stop) // 2, stop - 1)
+        threshold = lp.ratio[stop - 1]
+        split = start
+        cheaper_relief = 0.0
+        for other in range(start, stop - 1):
+            # Equal ratios go to either side in turn.
+            is_cheaper = (lp.ratio[other] < threshold) | ((lp.ratio[other] == threshold) & (other % 2 == 0))
+            cheaper_relief += lp.relief[other] * is_cheaper
+            _swap(lp, other, split)
+            split += is_cheaper
+        _swap(lp, split, stop - 1)
+        if cheaper_relief >= wanted:
+            stop = split
+        elif cheaper_relief + lp.relief[split] >= wanted:
+            return split
+        else:
+            wanted -= cheaper_relief + lp.relief[split]
+            start = split + 1
+    return start if start < count else -1
+
+
+@subroutine
+def _swap(lp: Lp, first: int, second: int) -> None:
+    lp.candidate[first], lp.candidate[second] = lp.candidate[second], lp.candidate[first]
+    lp.ratio[first], lp.ratio[second] = lp.ratio[second], lp.ratio[first]
+    lp.relief[first], lp.relief[second] = lp.relief[second], lp.relief[first]
+
+
+@subroutine
+def _step_prices(lp: Lp, entering: int, sign: float) -> None:
+    step = -sign * max(lp.ratio[entering], 0.0)
+    columns = lp.matrix.shape[1]
+    add_multiple(lp.reduced_cost[: lp.counts[MOVABLE]], step, lp.tableau_row)
+    add_multiple(lp.reduced_cost[columns : variable_count(lp)], step, lp.tableau_row[columns:])
+    leaving = lp.basic[lp.counts[LEAVING]]
+    lp.reduced_cost[leaving] = step
+    lp.reduced_cost[lp.candidate[entering]] = 0.0
+    lp.reluctance[lp.candidate[entering]] = 0.0
+
+
+@subroutine
+def _flip_bounds(lp: Lp, count: int, sign: float) -> None:
+    """The first candidates go as far as they can. Their reluctance is then a cost that has been paid."""
+    miss = lp.by_row[0, : lp.counts[ROWS]]
+    fill(miss, 0.0)
+    for place in range(count):
+        variable = lp.candidate[place]
+        rises = sign * lp.tableau_row[variable] > 0.0
+        bound = lp.upper[variable] if rises else lp.lower[variable]
+        _add_column(lp, variable, bound - lp.x[variable], miss)
+        lp.x[variable] = bound
+        lp.reduced_cost[variable] += lp.reluctance[variable] if rises else -lp.reluctance[variable]
+        lp.reluctance[variable] = 0.0
+    if count:
+        _absorb(lp, miss)
+
+
+@subroutine
+def _add_column(lp: Lp, variable: int, factor: float, by_row: Floats) -> None:
+    columns = lp.matrix.shape[1]
+    if variable >= columns:
+        by_row[variable - columns] -= factor
+    else:
+        for row in range(len(by_row)):
+            by_row[row] += factor * lp.matrix[row, variable]
+
+
+@subroutine
+def _exchange(lp: Lp, place: int, entering: int, value: float, sign: float) -> None:
+    rows = lp.counts[ROWS]
+    column = lp.by_row[0, :rows]
+    effect = lp.by_row[1, :rows]
+    fill(column, 0.0)
+    _add_column(lp, entering, 1.0, column)
+    for other in range(rows):
+        effect[other] = dot(column, lp.inverse[other])
+    leaving = lp.basic[place]
+    bound = lp.upper[leaving] if sign > 0.0 else lp.lower[leaving]
+    # What is left beyond the entering variable's own bound is within the tolerance.
+    target = min(max(lp.x[entering] + (value - bound) / effect[place], lp.lower[entering]), lp.upper[entering])
+    step = target - lp.x[entering]
+    lp.x[entering] = target
+    pivot_row = lp.inverse[place, :rows]
+    for row in range(rows):
+        pivot_row[row] /= effect[place]
+    for other in range(rows):
+        lp.x[lp.basic[other]] -= step * effect[other]
+        if other != place:
+            add_multiple(lp.inverse[other, :rows], -effect[other], pivot_row)
+    lp.basic[place] = entering
+    lp.is_basic[entering] = True
+    lp.is_basic[leaving] = False

@@ -1,0 +1,109 @@
+"""The reduced LP for one state at a time, for the work that Python steers: the market, blackouts, series compensation
+and sensitivities."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from adequa.evaluation.dc.kernels.fair_split import TIE, share_fairly
+from adequa.evaluation.dc.kernels.reduced import begin, find_node_prices, minimise
+from adequa.evaluation.dc.kernels.simplex import OPTIMAL, ROWS
+from adequa.evaluation.dc.plain_solver import PlainSolver
+from adequa.evaluation.dc.problem import DcAnswer, DcProblem, DcState
+from adequa.evaluation.dc.workspace import new_reduced, new_sharing, set_row_bounds
+from adequa.model.arrays import Floats, Ints
+from adequa.model.outcome import NOISE_MW
+from adequa.network.kernels.topology import set_outages
+
+
+class ReducedSolver:
+    """It has the plain solver's methods, and asks that whenever it finds no optimum itself. `loading` is by column:
+    the share of its upper bound from which the search for a dispatch starts."""
+
+    def __init__(self, problem: DcProblem, loading: Floats | float = 0.5) -> None:
+        self.problem = problem
+        self._loading = loading
+        self.reduced = new_reduced(problem)
+        self._sharing = new_sharing(problem)
+        self._solved: DcState | None = None  # The state whose basis the LP holds.
+
+    @cached_property
+    def _plain(self) -> PlainSolver:
+        return PlainSolver(self.problem)
+
+    def least_cost(self, state: DcState) -> DcAnswer:
+        """Raises InfeasibleError, or SolverError."""
+        return self._answer(state) if self.optimise(state) else self._plain.least_cost(state)
+
+    def fair_shedding(self, state: DcState) -> DcAnswer:
+        """The same, with the tie-break."""
+        problem = self.problem
+        if not self.optimise(state):
+            return self._plain.fair_shedding(state)
+        answer = self._answer(state)
+        if problem.shed_mw(state, answer.x).sum() < NOISE_MW:
+            return answer
+        self._solved = None
+        if share_fairly(self.reduced, self._sharing, problem.loads.start) != OPTIMAL:
+            return self._plain.fair_shedding(state)
+        rows = self.reduced.rows
+        places, own = self.lp_rows()
+        answer.binds[own] = rows.binds[places]
+        return replace(answer, x=self.reduced.lp.x[: problem.columns].copy(), activity=rows.activity.copy())
+
+    def optimise(self, state: DcState) -> bool:
+        """Leave an optimal basis in the LP, if one is found. It starts from the last, where the network is the same."""
+        last = self._solved
+        self._solved = None
+        is_warm = last is not None and _have_the_same_rows(last, state)
+        if (is_warm and self._minimise(state)) or (self._start_afresh(state) and self._minimise(state)):
+            self._solved = state
+        return self._solved is not None
+
+    def _start_afresh(self, state: DcState) -> bool:
+        problem = self.problem
+        start = np.where(state.upper > 0, state.upper * self._loading, 0)
+        start[problem.links.start : problem.loads.start] = problem.setting[problem.links.start : problem.loads.start]
+        self.reduced.lp.x[: problem.columns] = start
+        branches_out = np.flatnonzero(state.branch_out)
+        return problem.network.is_regular and set_outages(self.reduced.topology, branches_out) and begin(self.reduced)
+
+    def _minimise(self, state: DcState) -> bool:
+        rows = self.reduced.rows
+        lp = self.reduced.lp
+        columns = self.problem.columns
+        lp.lower[:columns] = state.lower
+        lp.upper[:columns] = state.upper
+        lp.cost[:columns] = state.cost
+        set_row_bounds(rows, state.row_lower, state.row_upper)
+        places, own = self.lp_rows()
+        lp.lower[columns + places] = rows.lower[own]
+        lp.upper[columns + places] = rows.upper[own]
+        return minimise(self.reduced, 0) == OPTIMAL
+
+    def lp_rows(self) -> tuple[Ints, Ints]:
+        """The LP's rows but for the balances: their places, and which of the problem's they are."""
+        of_lp_row = self.reduced.rows.of_lp_row[: self.reduced.lp.counts[ROWS]]
+        places = np.flatnonzero(of_lp_row >= 0)
+        return places, of_lp_row[places]
+
+    def _answer(self, state: DcState) -> DcAnswer:
+        problem = self.problem
+        rows = self.reduced.rows
+        lp = self.reduced.lp
+        places, own = self.lp_rows()
+        row_dual = np.zeros(len(state.row_lower))
+        row_dual[own] = lp.reduced_cost[problem.columns + places]
+        binds = np.abs(row_dual) > TIE
+        find_node_prices(self.reduced)
+        bus_price = problem.entry @ rows.by_node[problem.network.node_of_bus] + problem.on_buses.T @ row_dual
+        return DcAnswer(
+            state, lp.x[: problem.columns].copy(), rows.activity.copy(), -row_dual * binds, bus_price, binds
+        )
+
+
+def _have_the_same_rows(one: DcState, other: DcState) -> bool:
+    sides = [(one.row_lower, other.row_lower), (one.row_upper, other.row_upper)]
+    same_sides = all(np.array_equal(np.isinf(mine), np.isinf(theirs)) for mine, theirs in sides)
+    return same_sides and np.array_equal(one.branch_out, other.branch_out)

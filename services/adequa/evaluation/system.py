@@ -1,0 +1,109 @@
+"""A case together with how it is to be evaluated."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import Self
+
+import numpy as np
+
+from adequa.evaluation.ac.shedding import AC, LINEAR_AC, LINEAR_AC_ONCE, AcModel, OptimalShedding
+from adequa.evaluation.controls import Controls, controls_for
+from adequa.evaluation.dc.fast import FastDc
+from adequa.evaluation.dc.fixed_dispatch import WithoutRedispatch
+from adequa.evaluation.evaluator import Evaluator
+from adequa.evaluation.remedies import EVERY_REMEDY, Remedies
+from adequa.evaluation.shedding import Rule
+from adequa.model.case import Case
+from adequa.model.load_models import LoadModel, period_for
+from adequa.model.outages import Outages
+from adequa.model.period import Period
+from adequa.network.failures import check_outage_data, outages_of
+from adequa.network.islands import Islands
+
+
+class NetworkModel(Enum):
+    COPPERPLATE = "copperplate"
+    DC = "dc"
+    LINEAR_AC = "linear-ac"
+    AC = "ac"
+
+    @property
+    def is_ac(self) -> bool:
+        return self in (NetworkModel.LINEAR_AC, NetworkModel.AC)
+
+
+@dataclass(frozen=True)
+class StudiedSystem:
+    case: Case  # With only what is in service, sorted, and scaled as the options ask.
+    load: LoadModel
+    model: NetworkModel = NetworkModel.DC
+    by_priority: bool = False  # Shed at the least cost by value of lost load, and not the fewest MW.
+    remedies: Remedies = EVERY_REMEDY
+    single_linearisation: bool = False
+
+    @property
+    def period(self) -> Period:
+        return period_for(self.case, self.load)
+
+    @property
+    def outages(self) -> Outages:
+        return outages_of(self.case)
+
+    @property
+    def rule(self) -> Rule:
+        """Raises InputError where the case lacks what the rule needs."""
+        return (Rule.priority if self.by_priority else Rule.pro_rata)(self.case, self.remedies)
+
+    @property
+    def controls(self) -> Controls:
+        return controls_for(self.case, self.remedies)
+
+    @property
+    def sees_branches(self) -> bool:
+        return self.model is not NetworkModel.COPPERPLATE
+
+    @property
+    def ac_model(self) -> AcModel:
+        if self.single_linearisation:
+            return LINEAR_AC_ONCE
+        return (AC if self.model is NetworkModel.AC else LINEAR_AC).fitted_to(self.case)
+
+    def check(self) -> None:
+        """Raises InputError where the case lacks what any study of it needs."""
+        check_outage_data(self.case)
+        _ = self.rule
+
+    def in_dc(self) -> Self:
+        return replace(self, model=NetworkModel.DC, single_linearisation=False)
+
+    def new_evaluator(self) -> Evaluator:
+        if self.model.is_ac:
+            return OptimalShedding(self.case, self.rule, self.ac_model, self.remedies)
+        if self.sees_branches and not self.controls.redispatch:
+            return WithoutRedispatch(self.case, self.rule, self.remedies)
+        return FastDc(self.case, self.rule, self.remedies, one_node=not self.sees_branches)
+
+    def network_matters(self) -> bool:
+        """False where a DC study must give the copper plate's figures."""
+        case = self.case
+        can_bind = np.isfinite(case.monitored.limit_mw).any() or self.controls.restricts_dc
+        can_split = self.outages.in_network.any() or len(Islands.find(case)) > 1
+        return self.sees_branches and bool(can_bind or can_split)
+
+    def period_cautions(self) -> Iterator[str]:
+        """What the load model leaves out of the case."""
+        case = self.case
+        is_hourly = self.period.hour_of_year is not None
+        if len(case.load_levels) and self.load.name != "levels":
+            yield f"The case's load levels are not used: the load model here is {self.load.name}."
+        if len(case.maintenance) and not is_hourly:
+            yield "Planned maintenance counts only over the profile, and is left out here."
+        if (case.generators.series != "").any() and not is_hourly:
+            yield "Units with a series are held at their output in the hour of the highest load."
+
+    def cautions(self) -> Iterator[str]:
+        if self.single_linearisation:
+            yield "The losses are linearised once, which understates shedding."
+        elif self.model is NetworkModel.LINEAR_AC:
+            yield "Where losses barely tell buses apart, linear-ac's split among them is rougher than its errors say."

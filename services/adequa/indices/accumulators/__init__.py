@@ -1,0 +1,1 @@
+"""One accumulator for each kind of result beyond the indices."""

@@ -1,0 +1,97 @@
+"""What would be saved if an outage never happened, and by one more MW of a rating or of capacity at a bus."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from adequa.indices.accumulators.notable_states import LISTED
+from adequa.indices.assessment import Assessment
+from adequa.indices.estimates import Estimates, mean_and_variance
+from adequa.indices.estimator import Estimator
+from adequa.indices.summary import Summary
+from adequa.indices.tally import Accumulator, Fields, stored
+from adequa.indices.values import SYSTEM
+from adequa.model.arrays import Floats, Ints, Texts
+from adequa.model.outcome import LOSS_MW
+from adequa.network.failures.counterfactuals import culprits_of
+
+
+@dataclass(eq=False)
+class OutageSavings(Accumulator):
+    moments: Floats = stored("saved")  # By culprit: Σ weight · MW saved, and Σ of its square.
+
+    def record(self, states: object, outcomes: Assessment) -> None:
+        saved_mw = outcomes.saved_mw()
+        draws = outcomes.draws
+        self.moments = np.array([draws.total_weight @ saved_mw, draws.square_weight @ (saved_mw * saved_mw)])
+
+    def write(self, summary: Summary) -> Fields:
+        sums, squares = self.moments
+        names = culprits_of(summary.system.outages).name
+        mean, variance = mean_and_variance(sums, squares, summary.observations)
+        found = summary.estimator.sampled(mean, np.sqrt(variance)) * summary.hours
+        largest_first = np.argsort(-sums, kind="stable")[:LISTED]
+        listed = [{"id": names[one], "eens_mwh": found.fields(one)} for one in largest_first if sums[one] > 0]
+        return {"diagnosis": {"outages": listed}}
+
+
+@dataclass(eq=False)
+class MarginalSavings(Accumulator):
+    """A sensitivity costs several evaluations, so only about `most` of a chunk's losses of load are looked at. Each
+    then stands for a weight w, and has the part v in the variance."""
+
+    # Σ w · saving, Σ v · saving and Σ v · saving²; by MW and money; by the ratings and then the buses.
+    moments: Floats = stored("savings")
+    weights: Floats = stored("savings_weight")  # Σ w and Σ v.
+    most: int = 0
+    estimator: Estimator | None = None
+
+    def record(self, states: object, outcomes: Assessment) -> None:
+        assert self.estimator
+        losing = np.flatnonzero((outcomes.spans.total_mw > LOSS_MW) & (outcomes.span_weight > 0))
+        if not len(losing):
+            return
+        weight = outcomes.span_weight[losing]
+        chosen, stands_for = _systematic_sample(weight, self.most)
+        variance = self.estimator.subsample_variance(stands_for, weight[chosen])
+        saved = outcomes.evaluator.marginal_savings(outcomes.conditions(losing[chosen]))
+        self.moments = np.array([stands_for @ saved, variance @ saved, variance @ saved**2])
+        self.weights = np.array([stands_for.sum(), variance.sum()])
+
+    def write(self, summary: Summary) -> Fields:
+        """The mean saving while load is lost, times the hours of that."""
+        case = summary.system.case
+        sums, products, squares = self.moments
+        weight, variance = self.weights
+        mean = sums / weight
+        spread = np.maximum(squares - 2 * mean * products + mean**2 * variance, 0) / weight**2
+        hours = summary.indices["lole_h"][SYSTEM]
+        error = np.sqrt(spread * hours.value**2 + (mean * hours.standard_error) ** 2)
+        found = summary.estimator.with_error(mean * hours.value, error)
+        is_priced = bool(np.isfinite(summary.indices["interruption_cost"].value[SYSTEM]))
+        ratings = _largest_first(found, case.monitored.id, 0, is_priced)
+        buses = _largest_first(found, case.buses.id, len(case.monitored.id), is_priced)
+        return {"diagnosis": {"branch_ratings": ratings, "bus_capacities": buses}}
+
+
+def _systematic_sample(weight: Floats, most: int) -> tuple[Ints, Floats]:
+    """In proportion to weight, with the weight that each stands for. One that is hit for certain counts as itself."""
+    step = weight.sum() / most if len(weight) > most else 0.0
+    is_light = weight < step
+    steps_so_far = np.cumsum(weight * is_light) / max(step, 1e-300)
+    is_hit = np.diff(np.floor(steps_so_far + 0.5), prepend=0) > 0
+    chosen = np.flatnonzero(~is_light | is_hit)
+    return chosen, np.maximum(weight[chosen], step)
+
+
+def _largest_first(found: Estimates, names: Texts, first: int, is_priced: bool) -> list[Fields]:
+    energy, money = found.value[:, first : first + len(names)]
+    return [
+        {
+            "id": names[place],
+            "eens_mwh": found.fields((0, first + place)),
+            "interruption_cost": found.fields((1, first + place)) if is_priced else None,
+        }
+        for place in np.lexsort((-money, -energy.round(9)))
+        if energy[place] or money[place]
+    ]

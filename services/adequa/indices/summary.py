@@ -1,0 +1,108 @@
+"""A tally as a result: its indices, and the part that each accumulator writes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from adequa.evaluation.system import StudiedSystem
+from adequa.indices.estimates import Estimates
+from adequa.indices.estimator import Estimator, with_splits
+from adequa.indices.sums import Coverage
+from adequa.indices.tally import Fields, Tally
+from adequa.indices.values import COST, CROSSINGS, LOSS, OUTAGE_CAUSES, SHED, SHORTFALL_CAUSES, SYSTEM, by_column
+from adequa.model.columns import HOURS_PER_YEAR
+from adequa.model.outages import CAUSES
+
+_SHORTFALLS = ("generation_mwh", "islanding_mwh", "congestion_mwh", "voltage_mwh")
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    system: StudiedSystem
+    estimator: Estimator
+    tally: Tally
+    merges_like: bool = False  # A state stands for all that differ from it only in which of some like units are out.
+    standard_days: float = 0.1
+
+    @property
+    def hours(self) -> float:
+        """Of the period; over daily peaks, its days."""
+        return self.system.period.hours
+
+    @property
+    def observations(self) -> float:
+        return self.estimator.observations(self.tally)
+
+    @cached_property
+    def indices(self) -> dict[str, Estimates]:
+        """Every index by the tally's columns, under its name in a result."""
+        period = self.system.period
+        loads = period.case.loads
+        found = self.estimator.quantities(period, self.tally)
+        # Weighted samples can add up to more than certainty.
+        scale = np.ones(found.value.shape[1]) / np.maximum(found.value[LOSS], 1)
+        scale[OUTAGE_CAUSES] = scale[SYSTEM]
+        excess = found.value[LOSS] * (1 - scale)
+        lolp = found[LOSS]
+        lolp = replace(lolp, value=lolp.value - excess, lower=lolp.lower - excess, upper=np.minimum(lolp.upper, 1))
+        is_unpriced = np.isnan(loads.voll_per_mwh) & (loads.pd_mw > 0)
+        lacks_a_price = with_splits(by_column(period.case, is_unpriced[None].astype(float))[0]) > 0
+        minutes_per_mw = period.hours * 60 / period.forecast_peak_mw if period.forecast_peak_mw > 0 else 0
+        return {
+            "lolp": lolp,
+            "lole_h": lolp * period.hours,
+            "edns_mw": found[SHED],
+            "eens_mwh": found[SHED] * period.hours,
+            "lolf": found[CROSSINGS] * (period.hours / HOURS_PER_YEAR),
+            "duration_h": self.estimator.duration(self.tally, lolp, found[CROSSINGS]) * HOURS_PER_YEAR,
+            "bpec_min": found[SHED] * minutes_per_mw,
+            "interruption_cost": found[COST] * np.where(lacks_a_price, np.nan, period.hours),
+        }
+
+    def _column(self, column: int) -> Fields:
+        shown = self.indices
+        if self.system.load.counts_days:
+            shown = {"lolp": shown["lolp"], "lole_d": shown["lole_h"], "edns_mw": shown["edns_mw"]}
+        return {name: index.fields(column) for name, index in shown.items()}
+
+    def headline(self) -> Fields:
+        """All that a running estimate needs."""
+        coverage = self.tally[Coverage]
+        return {
+            "system": self._column(SYSTEM),
+            "covered_probability": self.estimator.covered_probability(self.tally),
+            "work": {"states": self.tally.states, "seconds": self.tally.seconds, "solves": int(coverage.solves)},
+            "failed_probability": float(coverage.failed) / self.observations,
+            "hours": self.hours * (24 if self.system.load.counts_days else 1),
+        }
+
+    def details(self) -> Iterator[Fields]:
+        buses = self.system.case.buses.id
+        yield {"buses": [self._column(column) | {"bus": bus} for column, bus in enumerate(buses, start=1)]}
+        kinds = range(len(CAUSES))
+        yield {"outage_causes": [self._column(OUTAGE_CAUSES.start + kind) | {"cause": kind + 1} for kind in kinds]}
+        has_hours = not self.system.load.counts_days
+        if has_hours:
+            yield {"diagnosis": self._shortfalls()}
+        yield from (one.write(self) for one in self.tally.accumulators if has_hours or not one.NEEDS_HOURS)
+
+    def _shortfalls(self) -> Fields:
+        eens = self.indices["eens_mwh"]
+        found = {name: eens.fields(SHORTFALL_CAUSES.start + place) for place, name in enumerate(_SHORTFALLS)}
+        if not self.system.model.is_ac:
+            found["voltage_mwh"] = dict.fromkeys(("value", "standard_error", "lower", "upper"), 0.0)
+        return found
+
+    def cautions(self) -> Iterator[str]:
+        coverage = self.tally[Coverage]
+        if probability := coverage.failed / self.observations:
+            yield (
+                f"No solver settled states of probability {probability:.3g}; the upper bounds count them as blackouts."
+            )
+        if probability := coverage.de_energised / self.observations:
+            yield f"In states of probability {probability:.3g}, no shedding sufficed and some buses were de-energised."
+        for accumulator in self.tally.accumulators:
+            yield from accumulator.cautions(self)
+        yield from self.estimator.cautions(self.system.period, self.tally)

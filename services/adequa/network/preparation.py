@@ -1,0 +1,44 @@
+"""From the case as it was given to the case as it is studied."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from adequa.model.case import Case
+from adequa.network import edits
+from adequa.network.review import review
+from adequa.network.zones import without_zones
+
+
+@dataclass(frozen=True)
+class NetworkSettings:
+    in_ac: bool = False
+    load_scale: float = 1.0
+    rating_scale: float = 1.0
+    rating: str = "continuous"
+    vmin: float | None = None
+    vmax: float | None = None
+    common_mode: bool = True
+    hidden_failures: bool = True
+    hours_since_test: float | None = None
+
+
+@dataclass(frozen=True)
+class PreparedCase:
+    case: Case
+    warnings: tuple[str, ...]
+
+
+@lru_cache(maxsize=8)
+def prepare(given: Case, settings: NetworkSettings) -> PreparedCase:
+    """Cached, so that a caller who comes every interval finds the case's factors ready."""
+    case = edits.scaled(given, settings.load_scale, settings.rating_scale)
+    case = edits.with_voltage_limits(case, settings.vmin, settings.vmax)
+    case = edits.with_dependence(
+        case,
+        common_mode=settings.common_mode,
+        hidden_failures=settings.hidden_failures,
+        hours_since_test=settings.hours_since_test,
+    )
+    live = edits.with_rating(case.in_service().sorted(), settings.rating)
+    studied = without_zones(live) if settings.in_ac else live
+    return PreparedCase(studied, (*review(case, live, ac=settings.in_ac), *studied.notes[len(live.notes) :]))

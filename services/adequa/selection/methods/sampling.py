@@ -1,0 +1,216 @@
+"""State sampling: plain, with variance reduction, and in AC on top of DC."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from adequa.indices.assessment import Assessment
+from adequa.indices.control import Control
+from adequa.indices.estimator import SampleMeans
+from adequa.indices.states import AssessedStates, Thinning
+from adequa.indices.sums import IndexSums, KnownPart
+from adequa.indices.tally import LOWER, Accumulator, Tally, stored
+from adequa.indices.values import LOSS, SHED
+from adequa.model.arrays import Floats, Ints
+from adequa.model.outage_states import OutageStates
+from adequa.model.states import StateBatch
+from adequa.model.tuning import COSTLY_AC_SYSTEM, LARGE_SYSTEM, NEIGHBOURS_OF_TILTED, NEIGHBOURS_ON_LARGE
+from adequa.selection import importance, sampling
+from adequa.selection.importance import SLOTS, Sampler
+from adequa.selection.methods.method import Chunk, Extras, Pass, Round
+from adequa.selection.methods.monte_carlo import MonteCarlo
+from adequa.selection.streams import choose, draws
+
+# A study with a precision target and no count gives up here.
+MOST_SAMPLES = 100_000_000
+_PILOT_SAMPLES = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class PlainSampling(MonteCarlo):
+    """Every state and hour is drawn with its own probability."""
+
+    market_samples: int
+
+    @property
+    def estimator(self) -> SampleMeans:
+        return SampleMeans("samples", self.target_cov)
+
+    @property
+    def chunk_size(self) -> int:
+        """With an hour of their own, few samples repeat."""
+        return self._chunk_of_states(8 if self._is_small and len(self.system.period) > 1 else 1)
+
+    @property
+    def _least_round(self) -> int:
+        return max(min(self.chunk_size, _PILOT_SAMPLES), 256)
+
+    @property
+    def first_round(self) -> int:
+        return max(self._least_round, self.chunk_size // 64)
+
+    def draw_plainly(self, numbers: Ints, stream: str = "") -> OutageStates:
+        """The numbers must follow each other. Another `stream` gives other samples."""
+        seed = f"{self.seed}{stream}"
+        period = self.system.period
+        start = int(numbers[0]) if len(numbers) else 0
+        states = sampling.sample(self.system.outages, seed, start, start + len(numbers))
+        return states.in_rows(choose(period.share, draws(seed, "hour", numbers))) if len(period) > 1 else states
+
+    def select(self, chunk: Chunk) -> OutageStates:
+        return self.draw_plainly(chunk.numbers)
+
+    def passes(self, chunk: Chunk) -> list[Pass]:
+        own = Pass(self.select, partial(self.assess, chunk), self._sample_accumulators(chunk, SLOTS))
+        return [own, *self._market_passes(self._to_clear)]
+
+    def assess(self, chunk: Chunk, states: OutageStates) -> AssessedStates:
+        return AssessedStates.of(self.system, chunk.numbers, states, self._thinning(chunk))
+
+    def _neighbours(self) -> tuple[float, float] | None:
+        return NEIGHBOURS_ON_LARGE if self.system.case.size > LARGE_SYSTEM else None
+
+    def _thinning(self, chunk: Chunk) -> Thinning | None:
+        neighbours = (0.0, 0.0) if chunk.pilot else self._neighbours()
+        salt = (int(chunk.numbers[0]) + self.seed * 7919) % 2**31
+        return None if neighbours is None else Thinning(*neighbours, salt)
+
+    def _to_clear(self, chunk: Chunk) -> StateBatch:
+        """The study's first plain samples."""
+        return self.system.period.conditions(self.draw_plainly(chunk.numbers[chunk.numbers < self.market_samples]))
+
+    def stream(self) -> tuple[int, Callable[[Ints], OutageStates]]:
+        """Plain ones, since the caller evaluates each at one load and knows nothing of a control."""
+        return self.most, self.draw_plainly
+
+
+@dataclass(eq=False)
+class PilotEvidence(Accumulator):
+    """The sampler is fitted to the system's loss and shedding and, with less weight, to the buses' shedding."""
+
+    sums: Floats = stored("evidence")
+    scales: Floats = stored("evidence_scales")  # What each of the three is taken against.
+    net_of: tuple[str, ...] = ()
+
+    def record(self, states: OutageStates, outcomes: Assessment) -> None:
+        residual = outcomes.residual
+        by_bus = abs(residual.buses[SHED]).sum(axis=1)
+        sizes = np.abs([residual.whole[LOSS], residual.whole[SHED], by_bus / 8])[:, outcomes.draws.drawn]
+        self.sums = importance.evidence(states, outcomes.system.period.net_load_mw(self.net_of), sizes)
+        self.scales = outcomes.values.whole[[LOSS, SHED, SHED]] @ outcomes.draws.total_weight
+
+
+@dataclass(frozen=True, eq=False)
+class ImportanceSampling(PlainSampling):
+    """The states that matter are drawn more often, and estimate only what the network adds to the copper plate.
+    Unless a sampler is given, a pilot round teaches one."""
+
+    sampler: Sampler | None
+
+    @property
+    def chunk_size(self) -> int:
+        """Tilted states are mostly distinct, and many of them shed."""
+        return self._chunk_of_states(32 if self._is_small else 2)
+
+    @property
+    def first_round(self) -> int:
+        return max(self._least_round, self.chunk_size // 8)
+
+    def plan(self, last: Round | None, tally: Tally) -> Round:
+        system = self.system
+        sampler = self.sampler or (last.sampler if last else None)
+        if sampler is None:
+            sampler = importance.pilot_sampler(system.outages, system.period, branches=self._network_can_harm())
+            if self.most >= 4 * self._least_round:
+                expected = self._least_round if self.most == MOST_SAMPLES else self.most
+                return Round(0, self._least_round, self.chunk_size, expected, sampler, pilot=True)
+        elif last and last.pilot:
+            evidence = tally[PilotEvidence]
+            count = int(tally[IndexSums].count)
+            sampler = importance.fitted(system.outages, system.period, sampler, evidence.sums, evidence.scales, count)
+            tally = Tally()
+        return replace(super().plan(last, tally), sampler=sampler)
+
+    def _network_can_harm(self) -> bool:
+        """Even on a copper plate, a fault in the network can trip units and loads."""
+        outages = self.system.outages
+        return self.system.sees_branches or bool(
+            (outages.counted_chains(False)[outages.chain] & outages.in_network).any()
+        )
+
+    def draw(self, numbers: Ints, stream: str = "") -> OutageStates:
+        assert self.sampler
+        system = self.system
+        return importance.sample(system.outages, system.period, self.sampler, f"{self.seed}{stream}", numbers)
+
+    def select(self, chunk: Chunk) -> OutageStates:
+        return self.draw(chunk.numbers, "/pilot" if chunk.pilot else "")
+
+    def passes(self, chunk: Chunk) -> list[Pass]:
+        if chunk.pilot:
+            return [self._pilot_pass(chunk)]
+        own, *market = super().passes(chunk)
+        own.accumulators.extend(self._known(is_whole_model=True))
+        return [own, *market]
+
+    def _pilot_pass(self, chunk: Chunk) -> Pass:
+        assert self.sampler
+        accumulators = [IndexSums(), PilotEvidence(net_of=self.sampler.net_of)]
+        return Pass(lambda _: self.select(chunk), partial(self.assess, chunk), accumulators)
+
+    @property
+    def _control(self) -> Control | None:
+        return Control.of(self.system.outages, self.system.period, tuple(self.system.rule.cost))
+
+    def _known(self, *, is_whole_model: bool) -> list[Accumulator]:
+        control = self._control
+        if control is None:
+            return []
+        is_whole = is_whole_model and control.is_exact and not self.system.network_matters()
+        return [KnownPart(means=control.known, is_whole=np.ones(()) if is_whole else None)]
+
+    def assess(self, chunk: Chunk, states: OutageStates) -> AssessedStates:
+        found = super().assess(chunk, states)
+        if control := self._control:
+            found.residual = found.values.less(control.values(found.states, found.looked_at))
+        return found
+
+    def _neighbours(self) -> tuple[float, float] | None:
+        return super()._neighbours() or NEIGHBOURS_OF_TILTED
+
+
+@dataclass(frozen=True, eq=False)
+class TwoLevelSampling(ImportanceSampling):
+    """An AC sample estimates only what AC adds to DC, and further samples estimate DC."""
+
+    @property
+    def _is_costly(self) -> bool:
+        return self.system.case.size >= COSTLY_AC_SYSTEM
+
+    @property
+    def _in_dc(self) -> ImportanceSampling:
+        settings = vars(self) | {"system": self.system.in_dc(), "extras": Extras(batches=self.extras.batches)}
+        return ImportanceSampling(**settings)
+
+    def passes(self, chunk: Chunk) -> list[Pass]:
+        if chunk.pilot and self._is_costly:
+            return [self._in_dc._pilot_pass(_with_more_samples(chunk, 16))]
+        if chunk.pilot:
+            return [self._pilot_pass(chunk)]
+        in_dc = self._in_dc
+        stride = 128 if self._is_costly else 16
+        lower = _with_more_samples(chunk, stride)
+        accumulators = [IndexSums(LOWER), *self._running(LOWER, SLOTS, stride), *in_dc._known(is_whole_model=False)]
+        lower_pass = Pass(lambda _: in_dc.draw(lower.numbers, "/lower"), partial(in_dc.assess, lower), accumulators)
+        return [*PlainSampling.passes(self, chunk), lower_pass]
+
+    def assess(self, chunk: Chunk, states: OutageStates) -> AssessedStates:
+        found = PlainSampling.assess(self, chunk, states)
+        found.residual = found.values.less(PlainSampling.assess(self._in_dc, chunk, states).values)
+        return found
+
+
+def _with_more_samples(chunk: Chunk, times: int) -> Chunk:
+    return replace(chunk, numbers=np.arange(chunk.numbers[0] * times, (chunk.numbers[-1] + 1) * times))
