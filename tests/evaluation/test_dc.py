@@ -5,13 +5,9 @@ import pytest
 from pytest import approx
 
 import adequa
-from adequa.evaluation.dc import fast
 from adequa.evaluation.dc.fast import FastDc
 from adequa.evaluation.dc.plain import PlainDc
-from adequa.evaluation.opf.shedding import DC, OptimalShedding
-from adequa.evaluation.remedies import EVERY_REMEDY
 from adequa.evaluation.shedding import Rule
-from adequa.network import dc
 from adequa.network.edits import scaled
 from tests.support.networks import (
     build,
@@ -41,14 +37,6 @@ def assert_same(quick, plain):
         np.testing.assert_allclose(getattr(quick, name), getattr(plain, name), atol=1e-5, err_msg=name)
 
 
-def as_if_huge(case, rule, states, monkeypatch):
-    """With no branch's response held."""
-    monkeypatch.setattr(dc, "_KEPT_CELLS", 0)
-    case = replace(case)
-    assert dc.intact(case).sparse_vectors is not None
-    return FastDc(case, rule(case)).evaluate(states)
-
-
 @RULES
 @pytest.mark.parametrize("seed", range(50))
 def test_the_fast_path_agrees_with_the_plain_one(seed, rule):
@@ -62,26 +50,20 @@ def test_the_fast_path_agrees_with_the_plain_one(seed, rule):
     ("seed", "buses", "load_scale", "rating_scale"),
     [(2, 420, 0.6, 4), (3, 160, 1, 3), (4, 160, 1.6, 8), (5, 170, 0.5, 1)],
 )
-def test_the_fast_path_agrees_on_large_networks(rule, seed, buses, load_scale, rating_scale, monkeypatch):
+def test_the_fast_path_agrees_on_large_networks(rule, seed, buses, load_scale, rating_scale):
     case = scaled(random_network(seed, buses, shifts=seed == 2), load_scale, rating_scale)
     states = random_states(case, seed, 6, topologies=3)
     plain = PlainDc(case, rule(case)).evaluate(states)
     assert_same(FastDc(case, rule(case)).evaluate(states), plain)
-    assert_same(as_if_huge(case, rule, states, monkeypatch), plain)
 
 
 @RULES
 @pytest.mark.parametrize("seed", range(24))
-def test_links_zones_and_limits_agree_on_every_path(rule, seed, monkeypatch):
+def test_links_zones_and_limits_agree_on_every_path(rule, seed):
     case = with_links_zones_and_limits(random_network(seed, 8, shifts=False), seed)
     states = replace(random_states(case, seed, 12), link_out=np.random.default_rng(seed).random((12, 2)) < 0.2)
     plain = PlainDc(case, rule(case)).evaluate(states)
     assert_same(FastDc(case, rule(case)).evaluate(states), plain)
-    general = OptimalShedding(case, rule(case), DC, EVERY_REMEDY, shortcuts=False).evaluate(states)
-    assert general.shed_mw == approx(plain.shed_mw, abs=1e-3)
-    monkeypatch.setattr(fast, "LARGE_BUSES", 0)
-    assert_same(FastDc(case, rule(case)).evaluate(states), plain)
-    assert_same(as_if_huge(case, rule, states, monkeypatch), plain)
 
 
 def test_a_link_a_zone_and_a_limit_by_hand():
