@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test browser lint validate bench protos baseline bench-platform clean
+.PHONY: demo test fuzz browser lint validate bench protos baseline bench-platform clean
 
 demo: .venv/.runtime  ## Start the platform, study RTS-79 through it, and stop.
 	$(BIN)/python examples/demo.py
 
 test: .venv/.dev browser
 	$(BIN)/pytest --numprocesses auto --maxprocesses 2 --dist loadfile
+
+fuzz: .venv/.dev  ## Check 2,000 random systems against a brute force. FIRST=2000 takes the next ones.
+	$(BIN)/python -m tests.fuzz $(FIRST)
 
 browser:  ## Chromium, for the report's test. Only root on Debian gets it installed; without it that test skips.
 	@if ! command -v chromium >/dev/null && [ "$$(id -u)" = 0 ] && grep -qsx ID=debian /etc/os-release; then \

@@ -1,0 +1,303 @@
+"""What must hold for any system. Each check raises AssertionError where it does not."""
+
+from functools import cached_property
+
+import numpy as np
+from pytest import approx
+
+import adequa
+from adequa.model.draft import Draft, Row
+from tests.fuzz import variations
+from tests.fuzz.brute_force import indices as brute_force
+from tests.fuzz.brute_force.hours import is_hourly
+from tests.fuzz.brute_force.network import Network
+from tests.fuzz.brute_force.outages import chains_of, failure_and_repair
+from tests.fuzz.brute_force.storage import UndefinedError, with_stores
+
+CHECKS = {}
+INDICES = ("lole_h", "eens_mwh", "interruption_cost", "lolf")
+# What the solvers' tolerances may add up to in an hour.
+_ROUNDING = {"lole_h": 1e-7, "eens_mwh": 2e-4, "interruption_cost": 2.0, "lolf": 1e-7}
+_STEP_MW = 0.01
+
+
+def as_case(system):
+    draft = Draft("random", system.base_mva, profile=list(system.profile), series=dict(system.series))
+    for name, rows in system.tables.items():
+        draft.tables[name] = [Row(name, dict(row)) for row in rows]
+    return draft.build()
+
+
+def study(system, **options):
+    return adequa.run(as_case(system), workers=1, **system.options | options)
+
+
+def enumerated(system):
+    return study(system, method="enumerate", order=99)
+
+
+class Trial:
+    """A system, with the studies of it that several checks need."""
+
+    def __init__(self, system, seed):
+        self.system = system
+        self.seed = seed
+        self.network = Network(system)
+        self.buses = [bus["id"] for bus in system.tables["buses"]]
+
+    @cached_property
+    def truth(self):
+        return brute_force.in_steady_state(self.system, self.network)
+
+    @cached_property
+    def exact(self):
+        return enumerated(self.system)
+
+    def truth_with_other_rates(self, system):
+        return brute_force.in_steady_state(system, self.network)
+
+    def one_of(self, choices):
+        return choices[self.seed // 7 % len(choices)]
+
+    def exactly(self, expected, index="eens_mwh"):
+        return approx(expected, rel=1e-6, abs=_ROUNDING[index] * self.exact.hours)
+
+    def estimates(self, result, index):
+        return [getattr(row, index) for row in (result.system, *map(result.bus, self.buses))]
+
+    def assert_exact(self, result, truth, indices=INDICES):
+        assert result.failed_probability == 0
+        for index in indices:
+            values = [estimate.value for estimate in self.estimates(result, index)]
+            assert values == self.exactly(getattr(truth, index), index), index
+
+    def assert_covers(self, estimate, true_value, index):
+        """Within three times the 95 % interval, which chance alone misses about once in 10⁸ tries."""
+        slack = _ROUNDING[index] * self.exact.hours + 1e-6 * abs(true_value)
+        below = 3 * (estimate.value - estimate.lower) + slack
+        above = 3 * (estimate.upper - estimate.value) + slack if estimate.HasField("upper") else np.inf
+        assert estimate.value - below <= true_value <= estimate.value + above, (index, estimate, true_value)
+
+    def assert_near(self, result, truth, indices=INDICES):
+        assert result.failed_probability == 0
+        for index in indices:
+            for estimate, true_value in zip(self.estimates(result, index), getattr(truth, index), strict=True):
+                self.assert_covers(estimate, true_value, index)
+
+    def assert_causes_near(self, result, true_figures, indices):
+        for index in indices:
+            for cause, true_value in zip(
+                result.outage_causes, _by_cause(self.system, true_figures, index), strict=True
+            ):
+                self.assert_covers(getattr(cause, index), true_value, index)
+
+
+def check(function):
+    CHECKS[function.__name__] = function
+    return function
+
+
+def _by_cause(system, true_figures, index):
+    """Independent, common-mode and hidden: what each adds to a study with only those before it."""
+    no_hidden = variations.without_hidden_failures(system)
+    nested = [variations.without_common_modes(no_hidden), no_hidden, system]
+    return np.diff([getattr(true_figures(one), index)[0] for one in nested], prepend=0)
+
+
+def _by_id(savings, index="eens_mwh"):
+    return {saving.id: getattr(saving, index).value for saving in savings}
+
+
+def _causes_of_outage(system):
+    modelled = {row["generator"] for row in system.tables["unit_states"] + system.tables["unit_transitions"]}
+    yield from (row["id"] for row in system.components() if failure_and_repair(row)[0] or row["id"] in modelled)
+    yield from (f"common-mode:{row['id']}" for row in system.tables["contingencies"])
+    yield from (f"node:{row['id']}" for row in system.tables["nodes"] if "failure_rate_per_yr" in row)
+
+
+def _true_savings(trial, true_figures):
+    total_mwh = true_figures(trial.system).eens_mwh[0]
+    return {
+        name: total_mwh - true_figures(variations.never_failing(trial.system, name)).eens_mwh[0]
+        for name in _causes_of_outage(trial.system)
+    }
+
+
+def _assert_parts_add_up(result):
+    total = result.system
+    assert sum(bus.eens_mwh.value for bus in result.buses) == approx(total.eens_mwh.value, rel=1e-6, abs=1e-6)
+    found = result.diagnosis
+    shortfalls = [found.generation_mwh, found.islanding_mwh, found.congestion_mwh, found.voltage_mwh]
+    assert sum(part.value for part in shortfalls) == approx(total.eens_mwh.value, rel=1e-6, abs=1e-5 * result.hours)
+    assert all(0 <= part.value <= total.eens_mwh.value * (1 + 1e-9) for part in shortfalls)
+    for index in INDICES:
+        parts = [getattr(cause, index).value for cause in result.outage_causes]
+        assert sum(parts) == approx(getattr(total, index).value, rel=1e-6, abs=1e-9), index
+
+
+@check
+def enumeration_equals_the_brute_force(trial):
+    assert trial.exact.covered_probability == approx(1)
+    trial.assert_exact(trial.exact, trial.truth)
+    _assert_parts_add_up(trial.exact)
+
+
+@check
+def bounds_hold_for_what_is_not_enumerated(trial):
+    part = study(trial.system, method=trial.one_of(["enumerate", "wind-chime"]), order=1)
+    for index in INDICES[:3]:
+        slack = _ROUNDING[index] * part.hours
+        pairs = list(zip(trial.estimates(part, index), getattr(trial.truth, index), strict=True))
+        by_cause = _by_cause(trial.system, trial.truth_with_other_rates, index)
+        pairs += zip((getattr(cause, index) for cause in part.outage_causes), by_cause, strict=True)
+        for estimate, true_value in pairs:
+            assert estimate.lower - slack <= true_value <= estimate.upper + slack, (index, estimate, true_value)
+
+
+@check
+def each_kind_of_outage_adds_what_a_study_without_it_shows(trial):
+    for index in INDICES:
+        found = [getattr(cause, index).value for cause in trial.exact.outage_causes]
+        assert found == trial.exactly(_by_cause(trial.system, trial.truth_with_other_rates, index), index), index
+
+
+@check
+def each_saving_by_never_failing_is_a_second_study(trial):
+    found = _by_id(trial.exact.diagnosis.outages)
+    expected = _true_savings(trial, trial.truth_with_other_rates)
+    assert found.keys() <= expected.keys()
+    for name, saved_mwh in expected.items():
+        assert found.get(name, 0) == trial.exactly(max(saved_mwh, 0)), name
+
+
+@check
+def congestion_is_what_a_study_without_ratings_saves(trial):
+    # Where loads differ in cost, a rating can save dear MW at the price of more cheap ones.
+    if trial.seed % 2 or {"priority", "load_classes"} & set(trial.system.features):
+        return
+    unrated_mwh = brute_force.in_steady_state(variations.without_ratings(trial.system)).eens_mwh[0]
+    assert trial.exact.diagnosis.congestion_mwh.value == trial.exactly(trial.truth.eens_mwh[0] - unrated_mwh)
+
+
+@check
+def each_saving_by_one_more_mw_is_a_second_study(trial):
+    system, diagnosis = trial.system, trial.exact.diagnosis
+    rated = [line["id"] for line in system.tables["branches"] if line["rate_mw"]]
+    if trial.seed % 2 and rated:
+        name = trial.one_of([one.id for one in diagnosis.branch_ratings if one.id in rated] or rated)
+        savings, changed = diagnosis.branch_ratings, variations.with_more_rating(system, name, _STEP_MW)
+    elif "without" not in system.options:
+        name = trial.one_of(trial.buses)
+        savings, changed = diagnosis.bus_capacities, variations.with_more_capacity(system, name, _STEP_MW)
+    else:
+        return
+    second = enumerated(changed).system
+    for index, least in [("eens_mwh", 1e-3), ("interruption_cost", 10)]:
+        slope = (getattr(trial.exact.system, index).value - getattr(second, index).value) / _STEP_MW
+        assert _by_id(savings, index).get(name, 0) == approx(slope, rel=0.01, abs=least * trial.exact.hours), name
+
+
+@check
+def sampling_agrees(trial):
+    reduction = trial.one_of(["auto", "auto", "none"])
+    result = study(trial.system, samples=9000, seed=trial.seed, variance_reduction=reduction)
+    trial.assert_near(result, trial.truth)
+    trial.assert_causes_near(result, trial.truth_with_other_rates, INDICES)
+    _assert_parts_add_up(result)
+    expected = _true_savings(trial, trial.truth_with_other_rates)
+    for saving in result.diagnosis.outages:
+        trial.assert_covers(saving.eens_mwh, expected[saving.id], "eens_mwh")
+
+
+@check
+def sequence_agrees(trial):
+    # A store that may not be redispatched displaces other units, and is then not like one of them.
+    if trial.system.stores() and "without" in trial.system.options:
+        return
+    system = variations.with_ample_energy(trial.system)
+    if is_hourly(system):
+        years, indices = 1024, INDICES[:3]
+    else:
+        years, indices = 24, INDICES
+
+    def true_figures(one):
+        if is_hourly(one):
+            return brute_force.in_sequence(one, trial.network)
+        return brute_force.in_steady_state(one, trial.network, with_levels=False)
+
+    result = study(system, method="sequential", years=years, seed=trial.seed)
+    # A store gives the least that brings the total down, and so does not help to share a shortage out.
+    if system.stores():
+        trial.assert_covers(result.system.lole_h, true_figures(system).lole_h[0], "lole_h")
+        return
+    trial.assert_near(result, true_figures(system), indices)
+    trial.assert_causes_near(result, true_figures, indices)
+    _assert_parts_add_up(result)
+    expected = _true_savings(trial, true_figures)
+    for saving in result.diagnosis.outages:
+        trial.assert_covers(saving.eens_mwh, expected[saving.id], "eens_mwh")
+
+
+@check
+def stores_follow_their_rule(trial):
+    if not trial.system.stores() or "without" in trial.system.options:
+        return
+    system = variations.with_nothing_failing(trial.system)
+    system.tables["years"] = []
+    system.profile = [1.6 * system.profile[0], system.profile[1], 1.8 * system.profile[2]]
+    assert not chains_of(system)
+    try:
+        truth = with_stores(system)
+    except UndefinedError:
+        return
+    result = study(system, method="sequential", years=2)
+    found = [estimate.value for estimate in trial.estimates(result, "eens_mwh")]
+    assert found == approx(truth.eens_mwh, abs=5e-3)
+
+
+def _exact_figures(result, name_of=lambda name: name):
+    """By a key that does not depend on how the system is written. What is 0 may be left out."""
+    figures = {}
+    for index in INDICES:
+        figures["system", index] = getattr(result.system, index).value
+        figures |= {(name_of(bus.bus), index): getattr(bus, index).value for bus in result.buses}
+        figures |= {(cause.cause, index): getattr(cause, index).value for cause in result.outage_causes}
+    for part in ("generation_mwh", "islanding_mwh", "congestion_mwh"):
+        figures[part, "eens_mwh"] = getattr(result.diagnosis, part).value
+    for table in ("outages", "branch_ratings", "bus_capacities"):
+        for saving in getattr(result.diagnosis, table):
+            figures[table, name_of(saving.id), "eens_mwh"] = saving.eens_mwh.value
+    return figures
+
+
+def _assert_same_figures(trial, found, tables=("outages", "branch_ratings", "bus_capacities")):
+    expected = _exact_figures(trial.exact)
+    for key in expected.keys() | found.keys():
+        is_new = len(key) == 3 and key[0] == "bus_capacities" and key[1] not in trial.buses
+        if not is_new and (len(key) == 2 or key[0] in tables):
+            slack = (_ROUNDING[key[-1]] if len(key) == 2 else 1e-3) * trial.exact.hours
+            assert found.get(key, 0) == approx(expected.get(key, 0), rel=1e-6, abs=slack), key
+
+
+@check
+def how_it_is_written_changes_nothing(trial):
+    system = trial.system
+    match trial.seed % 5:
+        case 0:
+            found = _exact_figures(enumerated(variations.scaled(system, 4)))
+            for key in found:
+                if key[-1] in ("eens_mwh", "interruption_cost") and key[0] not in ("branch_ratings", "bus_capacities"):
+                    found[key] /= 4
+            _assert_same_figures(trial, found)
+        case 1:
+            other, new_names = variations.renamed(system)
+            old_names = {new: old for old, new in new_names.items()}
+            _assert_same_figures(trial, _exact_figures(enumerated(other), lambda name: old_names.get(name, name)))
+        case 2:
+            _assert_same_figures(trial, _exact_figures(enumerated(variations.padded(system))))
+        case 3:
+            # One more MW on one section of a line is of no use.
+            found = _exact_figures(enumerated(variations.split(system)))
+            _assert_same_figures(trial, found, tables=("outages", "bus_capacities"))
+        case 4:
+            _assert_same_figures(trial, _exact_figures(enumerated(variations.with_slack_limits(system))))
