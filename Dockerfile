@@ -10,6 +10,9 @@ FROM python:3.11-slim
 RUN useradd --uid 10001 --create-home adequa
 COPY --from=build /opt/adequa /opt/adequa
 ENV PATH=/opt/adequa/bin:$PATH PYTHONUNBUFFERED=1
+# Compiled for any processor, so that a read-only container finds it wherever it runs.
+ENV ADEQUA_CACHE_DIR=/opt/adequa/compiled NUMBA_CPU_NAME=generic
+RUN adequa compile && chmod -R a+rX /opt/adequa/compiled
 USER 10001
 WORKDIR /home/adequa
 EXPOSE 50051 9090

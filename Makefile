@@ -4,12 +4,15 @@ BIN := .venv/bin
 .PHONY: demo test fuzz browser lint validate bench protos baseline bench-platform clean
 
 demo: .venv/.runtime  ## Start the platform, study RTS-79 through it, and stop.
+	$(BIN)/adequa compile
 	$(BIN)/python examples/demo.py
 
 test: .venv/.dev browser
+	$(BIN)/adequa compile
 	$(BIN)/pytest --numprocesses auto --maxprocesses 2 --dist loadfile
 
 fuzz: .venv/.dev  ## Check 2,000 random systems against a brute force. FIRST=2000 takes the next ones.
+	$(BIN)/adequa compile
 	$(BIN)/python -m tests.fuzz $(FIRST)
 
 browser:  ## Chromium, for the report's test. Only root on Debian gets it installed; without it that test skips.

@@ -65,6 +65,7 @@ for command in (
     platform.status,
 ):
     app.command()(command)
+app.command("compile")(platform.compile_engine)
 app.add_typer(studies.app, name="study")
 
 

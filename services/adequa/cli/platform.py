@@ -90,3 +90,10 @@ def status(server: Server = DEFAULT_SERVER, json: Json = False) -> None:
         f"Retries: {found.retries:,}. Solver failures: {found.solver_failures:,}",
         f"Redis: {found.store_bytes / 2**20:,.0f}{limit} MiB",
     )
+
+
+def compile_engine() -> None:
+    """Compile the engine now, and not in the first study. Print the folder where it is kept."""
+    from adequa.api.compiling import compile_kernels
+
+    print(compile_kernels())

@@ -146,7 +146,7 @@ class AssessedYears(Assessment):
         return sparse.csr_array(saved_mw @ sparse.diags_array(is_known.astype(float)))
 
     def _budget(self) -> int:
-        cost = self.system.case.size * (100 if self.system.model.is_ac else 1)
+        cost = max(self.system.case.size, 64) * (100 if self.system.model.is_ac else 1)
         return max(REPAIRS_A_CHUNK // cost, 16, len(self.states) // 4)
 
     def _repairs(self, moves: Moves) -> Moves:

@@ -24,7 +24,7 @@ class Bundle:
 
     @cached_property
     def _numba_type_(self) -> "_BundleType":
-        members = tuple((field.name, numba.typeof(getattr(self, field.name))) for field in fields(self))
+        members = tuple((field.name, _type_of(getattr(self, field.name))) for field in fields(self))
         return _bundle_type(type(self).__name__, members)
 
     @cached_property
@@ -38,6 +38,17 @@ class Bundle:
     def __getstate__(self) -> dict[str, Any]:
         """A copy has its arrays elsewhere, and makes a table of its own."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def _type_of(member: Bundle | np.ndarray | int) -> types.Type:
+    if isinstance(member, Bundle):
+        return member._numba_type_
+    return _array_type(member.dtype, member.ndim) if isinstance(member, np.ndarray) else types.int64
+
+
+@cache
+def _array_type(dtype: np.dtype, dimensions: int) -> types.Array:
+    return types.Array(numba.from_dtype(dtype), dimensions, "C")
 
 
 def _words(member: Bundle | np.ndarray | int) -> tuple[int, ...]:
@@ -108,7 +119,7 @@ def _read_member(context: Any, builder: Any, kind: _BundleType, table: Any, name
     if isinstance(member, _BundleType):
         return builder.inttoptr(word(0), _WORD.as_pointer())
     if not isinstance(member, types.Array):
-        return context.cast(builder, word(0), types.int64, member)
+        return word(0)
     shape = [word(1 + axis) for axis in range(member.ndim)]
     strides = [_WORD(member.dtype.bitwidth // 8 if member.dtype != types.boolean else 1)]
     for length in reversed(shape[1:]):

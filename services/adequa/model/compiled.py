@@ -3,6 +3,7 @@
 A kernel allocates nothing. Its caller passes every array that it needs, which spares it the counting of references.
 """
 
+import gc
 import hashlib
 import os
 import sys
@@ -58,6 +59,16 @@ class _Kernel(registry.CPUDispatcher):
         super().__init__(function, targetoptions=dict(_OPTIONS))
         self._cache = _Cache(function)
         self._as_subroutine = _Subroutine(function)
+
+    def compile(self, signature: Any) -> Any:
+        """The compiler makes millions of objects, and a fifth of its time would go to looking for garbage in them."""
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile(signature)
+        finally:
+            if was_collecting:
+                gc.enable()
 
     @property
     def _numba_type_(self) -> Any:

@@ -87,7 +87,6 @@ class BatchKernel:
     def __init__(self, problem: DcProblem, load_cost: Floats) -> None:
         self._problem = problem
         self.reduced = new_reduced(problem)
-        self.reduced.lp.cost[problem.loads] = load_cost
         self._sharing = new_sharing(problem)
         self._plan = _plan(problem, load_cost)
         self._elements = _elements(problem)
@@ -139,6 +138,7 @@ def _plan(problem: DcProblem, load_cost: Floats) -> Plan:
         first_load=problem.loads.start,
         home_node=node_of_bus[home_bus].astype(INDEX),
         usual_loading=usual_loading(problem),
+        cost=np.append(np.zeros(problem.loads.start), load_cost),
         setting=problem.setting,
         spanning=entries(node_of_bus[cells.row[spans]], cells.col[spans], cells.data[spans]),
         cheapest_first=(problem.loads.start + cheapest_first).astype(INDEX),

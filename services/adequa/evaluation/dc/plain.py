@@ -41,8 +41,13 @@ class PlainDc(Evaluator):
         return self.one_by_one(states)
 
     def one_by_one(self, states: StateBatch) -> Outcome:
+        first, repeat_of = states.distinct()
+        outcome = self._each(states.take(first)).take(repeat_of)
+        outcome.solved[:] = np.isin(np.arange(len(states)), first)
+        return outcome
+
+    def _each(self, states: StateBatch) -> Outcome:
         outcome = Outcome.empty(self.case, len(states))
-        outcome.solved[:] = True
         for row in range(len(states)):
             try:
                 self._settle(states, row, outcome)

@@ -34,9 +34,13 @@ def set_row_bounds(rows: Rows, lower: Floats, upper: Floats) -> None:
     rows.upper[:] = np.where(np.isinf(upper) & ~is_free, _NO_BOUND_MW, upper)
 
 
+def _most_rows(problem: DcProblem) -> int:
+    return min(len(problem.row_lower) + problem.nodes, MOST_LP_ROWS)
+
+
 def new_reduced(problem: DcProblem) -> Reduced:
     count = len(problem.row_lower)
-    most_rows = min(count + problem.nodes, MOST_LP_ROWS)
+    most_rows = _most_rows(problem)
     rows = Rows(
         injections=entries_of(sparse.csr_array(problem.injections[np.argsort(problem.network.node_of_bus)])),
         on_flows=entries_of(problem.on_flows, first_row=len(problem.branches)),
@@ -93,4 +97,6 @@ def new_sharing(problem: DcProblem) -> Sharing:
         share=np.zeros(loads),
         slope=np.zeros(loads),
     )
-    return Sharing(cuts, np.zeros(loads, dtype=np.int64), np.zeros(loads))
+    return Sharing(
+        cuts, np.zeros(loads, dtype=np.int64), np.zeros(loads), np.empty((MOST_CUTS, _most_rows(problem)), bool)
+    )

@@ -85,5 +85,5 @@ def _refined(solver: ReducedSolver, book: Book, curved: Ints, given: DcState) ->
         apart_mw = np.abs(at_its_price_mw - output_mw)
         if (2 * slope * apart_mw).max(initial=0) <= _PRICE_TOLERANCE:
             return answer
-        short_mw = np.maximum(np.minimum(apart_mw, 2 * short_mw) / 2, short_mw / 4)
+        short_mw = np.maximum(apart_mw, short_mw / 4)
     raise SolverError("the curved costs did not settle")

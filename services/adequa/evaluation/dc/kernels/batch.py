@@ -179,9 +179,10 @@ def _settle(reduced: Reduced, sharing: Sharing, plan: Plan, elements: Elements, 
     certificate.dispatch_sources(plan, graph, lp)
     is_short = causes_mw[ISLANDED] > 0.0
     if graph.counts[ISLANDS] > 1 and certificate.islands_are_coupled(plan, graph, lp, is_short):
+        _set_costs(plan, lp)
         if not begin(reduced) or minimise(reduced, elements.first_unrated_row) != OPTIMAL:
             return UNSETTLED
-        causes_mw[ISLANDED] = _total_shed_mw(plan, elements, lp)
+        causes_mw[ISLANDED] = _total_shed_mw(plan, lp)
         return _solve(reduced, sharing, plan, elements, state, findings)
     fill(elements.island_price[: graph.counts[ISLANDS]], 0.0)
     if is_short:
@@ -202,9 +203,10 @@ def _settle(reduced: Reduced, sharing: Sharing, plan: Plan, elements: Elements, 
 @subroutine
 def _solve(reduced: Reduced, sharing: Sharing, plan: Plan, elements: Elements, state: int, findings: Findings) -> int:
     lp = reduced.lp
+    _set_costs(plan, lp)
     if minimise(reduced, 0) != OPTIMAL:
         return UNSETTLED
-    if _total_shed_mw(plan, elements, lp) < _NOISE_MW:
+    if _total_shed_mw(plan, lp) < _NOISE_MW:
         return SOLVED
     for column in range(findings.column_price.shape[1]):
         findings.column_price[state, column] = lp.cost[column] - lp.reduced_cost[column]
@@ -222,7 +224,14 @@ def _solve(reduced: Reduced, sharing: Sharing, plan: Plan, elements: Elements, s
 
 
 @subroutine
-def _total_shed_mw(plan: Plan, elements: Elements, lp: Lp) -> float:
+def _set_costs(plan: Plan, lp: Lp) -> None:
+    """A negative load is a source, and costs nothing."""
+    for column in range(plan.first_load, len(plan.cost)):
+        lp.cost[column] = plan.cost[column] if lp.lower[column] < 0.0 else 0.0
+
+
+@subroutine
+def _total_shed_mw(plan: Plan, lp: Lp) -> float:
     total_mw = 0.0
     for column in range(plan.first_load, len(plan.home_node)):
         total_mw += lp.x[column] - lp.lower[column] if lp.lower[column] < 0.0 else 0.0

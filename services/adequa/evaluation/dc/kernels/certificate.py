@@ -23,6 +23,7 @@ class Plan(Bundle):
     first_load: int
     home_node: Ints  # By column.
     usual_loading: Floats  # By column: the share of its capacity that a source gives in a dispatch with wide margins.
+    cost: Floats  # By column: that of shedding, for a load.
     setting: Floats  # By column: where a control rests.
     spanning: Entries  # The injections of the columns that have any away from home.
     cheapest_first: Ints  # The loads' columns.
@@ -139,7 +140,7 @@ def split_shortages(plan: Plan, graph: Graph, lp: Lp, price: Floats) -> None:
             island = graph.island[plan.home_node[column]]
             if tier_mw[island] > 0.0 and lp.lower[column] < 0.0:
                 lp.x[column] = lp.lower[column] * max(1.0 - left_mw[island] / tier_mw[island], 0.0)
-                price[island] = lp.cost[column]
+                price[island] = plan.cost[column]
         for island in range(islands):
             beyond_mw = left_mw[island] - tier_mw[island]
             left_mw[island] = beyond_mw if beyond_mw > _ROUNDING_MW else 0.0

@@ -13,7 +13,7 @@ from adequa.evaluation.dc.kernels import simplex
 from adequa.evaluation.dc.kernels.least_squares import Cuts, find_least_squares
 from adequa.evaluation.dc.kernels.reduced import Reduced, find_any_dispatch
 from adequa.evaluation.dc.kernels.simplex import FAILED, INFEASIBLE, LEAVING, OPTIMAL, ROWS, Lp
-from adequa.model.arrays import Floats, Ints
+from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import kernel, subroutine
 from adequa.network.kernels.topology import fill
@@ -27,6 +27,7 @@ class Sharing(Bundle):
     cuts: Cuts
     column: Ints  # By tied load.
     cheapest_mw: Floats  # What each sheds in the LP's own optimum, which every cut must allow.
+    rests_on: Flags  # Cuts by the LP's rows: those that prove it.
 
 
 @kernel
@@ -50,12 +51,21 @@ def share_fairly(reduced: Reduced, sharing: Sharing, first_load: int) -> int:
         simplex.update_basics(lp)
         status = find_any_dispatch(reduced, columns)
         if status != INFEASIBLE:
+            _mark_binding_rows(reduced, sharing, count)
             return status
         if not _add_cut(lp, sharing, count, loads):
             return FAILED
-        for row in range(lp.counts[ROWS]):
-            reduced.rows.binds[row] |= abs(lp.tableau_row[columns + row]) > TIE
+        for row in range(sharing.rests_on.shape[1]):
+            sharing.rests_on[count, row] = row < lp.counts[ROWS] and abs(lp.tableau_row[columns + row]) > TIE
     return FAILED
+
+
+@subroutine
+def _mark_binding_rows(reduced: Reduced, sharing: Sharing, cuts: int) -> None:
+    for cut in range(cuts):
+        if sharing.cuts.multiplier[cut] > 0.0:
+            for row in range(reduced.lp.counts[ROWS]):
+                reduced.rows.binds[row] |= sharing.rests_on[cut, row]
 
 
 @subroutine
