@@ -88,14 +88,15 @@ def test_a_link_a_zone_and_a_limit_by_hand():
 
 
 @RULES
-@pytest.mark.parametrize(("rating_scale", "most_solved"), [(1, 0.01), (0.6, 0.15)])
-def test_the_fast_path_spares_the_solver_on_rts79(rts79, rule, rating_scale, most_solved):
+@pytest.mark.parametrize("rating_scale", [1, 0.6])
+def test_the_fast_path_spares_the_solver_on_rts79(rts79, rule, rating_scale, monkeypatch):
     case = scaled(rts79, 1.05, rating_scale)
     states = sampled_states(case, 3, 0, 1500)
     states = states.take(states.distinct()[0])
-    quick = FastDc(case, rule(case)).evaluate(states)
-    assert_same(quick, PlainDc(case, rule(case)).evaluate(states))
-    assert quick.solved.mean() < most_solved
+    plain = PlainDc(case, rule(case)).evaluate(states)
+    # No state may be left to be solved on its own.
+    monkeypatch.delattr(PlainDc, "one_by_one")
+    assert_same(FastDc(case, rule(case)).evaluate(states), plain)
 
 
 @RULES
@@ -134,11 +135,10 @@ def test_a_weak_line_limits_the_transfer():
     assert adequa.evaluate(triangle(), ["13"]).shed_mw == 0
 
 
-def test_a_reused_active_set_reports_its_multipliers():
+def test_each_state_of_a_batch_has_its_multipliers():
     case = triangle()
     states = replace(random_states(case, 1, 5), available=np.ones((5, 1)), branch_out=np.zeros((5, 3), dtype=bool))
     outcome = FastDc(case, Rule.pro_rata(case)).evaluate(states.at_scale(np.linspace(1, 2, 5)))
-    assert outcome.solved.sum() == 1
     assert outcome.multiplier == approx(np.tile([0, 0, 1.5], (5, 1)))
 
 

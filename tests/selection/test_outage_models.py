@@ -102,11 +102,16 @@ def test_sampling_matches_the_whole_chain(model, options):
 def test_results_are_split_by_cause():
     result = everything(double_circuit(repair_h=175.2))
     independent, common, hidden = result.outage_causes
-    assert common.lolp.value == approx(5 / 55)
-    assert independent.lolp.value == approx(50 / 55 * (1 - (100 / 120) ** 2))
-    assert common.eens_mwh.value == approx(5 / 55 * 100 * 8760)
-    # The common cause ends, and that ends the loss of load only if both lines are sound.
-    assert common.lolf.value == approx(5 / 55 * 50 * (100 / 120) ** 2)
+    both_sound = (100 / 120) ** 2
+    assert independent.lolp.value == approx(1 - both_sound)
+    # The common cause adds a loss of load only while both lines are sound.
+    assert common.lolp.value == approx(5 / 55 * both_sound)
+    assert common.eens_mwh.value == approx(
+        5 / 55 * (100 - 2 * 20 / 120 * 100 / 120 * 40 - (20 / 120) ** 2 * 100) * 8760
+    )
+    # Alone, the lines leave the sound state 40 times a year. The common cause adds 5, and takes 5 / 55 of the time.
+    assert independent.lolf.value == approx(40 * both_sound)
+    assert common.lolf.value == approx((45 * 50 / 55 - 40) * both_sound)
     assert common.lolf.value + independent.lolf.value == approx(result.system.lolf.value)
     assert hidden.lolp.value == 0
     without = everything(double_circuit(repair_h=175.2), ignore="common-mode")

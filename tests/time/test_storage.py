@@ -1,5 +1,7 @@
 """Storage, reservoirs and demand response, worked by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -8,6 +10,8 @@ import adequa
 from adequa.evaluation.chronology.screening import shedding_pieces
 from adequa.evaluation.chronology.storage import Stores
 from adequa.evaluation.chronology.store_dispatch import StoreDispatch
+from adequa.evaluation.dc.plain import PlainDc
+from adequa.evaluation.shedding import Rule
 from adequa.selection.histories import simulate
 from tests.support.networks import build, extended, line, load, random_network, unit
 from tests.support.sampling import system_of
@@ -85,5 +89,16 @@ def test_energy_is_conserved(seed):
     assert done.energy_mwh == approx([50, 40] - np.cumsum(drawn_mwh, axis=0), abs=1e-6)
     assert (done.energy_mwh >= 0).all()
     assert (np.abs(done.output_mw) <= np.where(done.output_mw < 0, [15, 30], [20, 30]) + 1e-9).all()
-    assert not done.spans.total_mw[(done.output_mw < 0).any(axis=1)].any()
+    # Charging adds nothing to the shedding.
+    charges = (done.output_mw < 0).any(axis=1)
+    pieces = done.pieces.take(charges)
+    states = system.period.conditions(timeline.states_in(pieces.segment, pieces.row))
+    states = StoreDispatch(system, evaluator).with_output(states, done.output_mw[charges])
+    with_chargers = extended(case, loads=[{"id": one["id"], "bus": one["bus"], "pd_mw": 1} for one in stores])
+    load_mw = np.hstack([states.demand_mw(case), np.maximum(-done.output_mw[charges], 0)])
+    charging = replace(states, load_mw=load_mw, load_out=None)
+    shed_mw = PlainDc(with_chargers, Rule.pro_rata(with_chargers)).evaluate(charging).shed_mw
+    assert (shed_mw.sum(axis=1) <= done.spans.total_mw[charges] + 1e-3).all()
+    not_charging_mw = PlainDc(case, system.rule).evaluate(states).shed_mw.sum(axis=1)
+    assert done.spans.total_mw[charges] == approx(not_charging_mw, abs=1e-3)
     assert hours @ done.spans.total_mw <= (short.end - short.start) @ idle.total_mw + 1e-6
