@@ -7,7 +7,9 @@ import pytest
 from pytest import approx
 
 import adequa
+from adequa.evaluation.ac import interior
 from adequa.evaluation.ac.shedding import AC, LINEAR_AC, OptimalShedding
+from adequa.evaluation.ac.structure import structure_of
 from adequa.evaluation.curves import trace
 from adequa.evaluation.remedies import EVERY_REMEDY
 from adequa.evaluation.shedding import Rule
@@ -47,9 +49,19 @@ def test_third_order_enumeration(rts79):
     assert linear.system.lolp.value == approx(exact.system.lolp.value, rel=5e-3)
 
 
-def test_a_single_linearisation_understates_and_says_so(rts79):
-    once = adequa.run(rts79, model="linear-ac", single_linearisation=True, **THIRD_ORDER | {"order": 2})
-    assert 0.6 < once.system.edns_mw.value / 3.5581 < 0.97
+def test_a_single_linearisation_understates_and_says_so():
+    case = build(
+        buses=[{"id": bus, "vmin": 0.9, "vmax": 1} for bus in "12"],
+        generators=[unit("G", 1, 100, qmin_mvar=-90, qmax_mvar=90)],
+        loads=[load(2, 120)],
+        branches=[line("L", 1, 2, x_pu=1e-4, r_pu=0.04)],
+    )
+    # 100 MW leave at 1 pu, so the line loses 4 MW.
+    assert adequa.evaluate(case, model="ac").shed_mw == approx(24, abs=0.01)
+    once = adequa.run(case, model="linear-ac", single_linearisation=True, method="enumerate")
+    # Its one tangent is at the base case's current, with the whole load served.
+    current_pu = 1.2 / (0.5 + np.sqrt(0.25 - 0.04 * 1.2))
+    assert once.system.edns_mw.value == approx(20 + 4 * (2 * current_pu - current_pu**2), abs=0.01)
     assert any("linearised once" in warning for warning in once.warnings)
 
 
@@ -58,9 +70,15 @@ def test_hard_states_all_end_with_a_verified_answer(rts79):
     outages = [*combinations(range(units, count), 2)]
     outages += [rng.choice(count, rng.integers(1, 9), replace=False) for _ in range(1000)]
     assert len(outages) == 1703
-    outcome = evaluator(rts79).evaluate(with_out(rts79, outages))
+    states = with_out(rts79, outages)
+    outcome = evaluator(rts79).evaluate(states)
     assert not outcome.failed.any()
-    assert (outcome.shed_mw.sum(axis=1) >= outcome.island_shortage_mw).all()
+    # Where generation is short, the losses are shed too: about 1 to 3 % of the load.
+    lacking_mw = rts79.loads.pd_mw.sum() - states.available @ rts79.generators.pmax_mw
+    beyond_mw = (outcome.shed_mw.sum(axis=1) - lacking_mw)[lacking_mw > 0]
+    assert len(beyond_mw) > 50
+    assert beyond_mw.min() > 15
+    assert 28 < np.median(beyond_mw) < 85
 
 
 def test_the_least_part_is_de_energised_where_shedding_cannot_help(rts79):
@@ -115,6 +133,41 @@ def test_sampling_over_the_profile_agrees_with_enumeration(rbts):
     in_ac, in_dc = (adequa.run(rbts, model=model, **options).system.eens_mwh.value for model in ("linear-ac", "dc"))
     sampled = adequa.run(rbts, model="linear-ac", samples=4000).system.eens_mwh
     assert sampled.value == approx(132.69 + in_ac - in_dc, abs=3.5 * sampled.standard_error)
+
+
+def test_voltage_limits_are_checked_and_count(rts79):
+    shed_mw = [adequa.evaluate(rts79, "L27", model="ac", vmin=vmin).shed_mw for vmin in (0.9, 0.95, 0.96)]
+    assert 0 == shed_mw[0] < shed_mw[1] < shed_mw[2]
+    with pytest.raises(adequa.InputError, match="vmin: applies only to the model"):
+        adequa.evaluate(rts79, vmin=0.9)
+    with pytest.raises(adequa.InputError, match="vmin: leaves no voltage"):
+        adequa.evaluate(rts79, model="ac", vmin=1.2)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_second_solver_finds_the_same_optimum(seed):
+    case = random_ac_network(seed)
+    models = evaluator(case, shortcuts=False)
+    state, programme = models.ranges(StateBatch.intact(case)).take(0), models.programme
+    problem = programme.problem(state, np.ones(len(case.loads)), np.zeros(len(case.buses), dtype=bool))
+    live = np.ones(len(case.branches), dtype=bool)
+    found = interior.solve(structure_of(programme.formulation), problem, programme.formulation.start, live)
+    assert found.x[programme.cut.column].sum() * 100 == approx(ac_shedding(case), abs=0.02)
+
+
+def test_a_curve_gives_what_each_level_gives_when_it_is_solved_alone(rts79):
+    levels = Levels.of(np.linspace(0.8, 1, 41))
+    outages = (["G18_1", "G21_1"], ["L27", "G23_3"], ["L7", "G13_1", "G13_2"])
+    states = states_from_messages(rts79, [State(out=out) for out in outages])
+    spans = trace(rts79, evaluator(rts79), states, levels)
+    state, level = np.divmod(np.arange(len(states) * len(levels)), len(levels))
+    every_mw = evaluator(rts79).evaluate(states.take(state).at_scale(levels.scale[level])).shed_mw.sum(axis=1)
+    stop = spans.start + np.rint(spans.share * len(levels)).astype(int)
+    by_state = every_mw.reshape(len(states), -1)
+    expected_mw = [
+        by_state[own, first:last].mean() for own, first, last in zip(spans.state, spans.start, stop, strict=True)
+    ]
+    assert spans.total_mw == approx(expected_mw, abs=0.05)
 
 
 def test_linear_ac_sees_a_small_systems_shedding_whatever_state_came_before():

@@ -28,7 +28,8 @@ def test_a_quadratic_programme_with_no_answer_is_an_error():
 
 
 def test_a_linear_programme_recovers_from_an_infeasible_solve():
-    programme = LinearProgramme(SUM, np.array([3.0, 2.0, 1.0]))
+    programme = LinearProgramme(SUM)
+    cost = np.array([3.0, 2.0, 1.0])
     with pytest.raises(InfeasibleError):
-        programme.solve(adding_up_to(30.0))
-    assert programme.solve(adding_up_to(15.0)).x == approx([3, 10, 2])
+        programme.solve(cost, adding_up_to(30.0))
+    assert programme.solve(cost, adding_up_to(15.0)).x == approx([3, 10, 2])

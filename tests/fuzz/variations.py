@@ -82,6 +82,9 @@ def never_failing(system, name):
         row["repair_h"] = row["mttr_h"]
     for column in _RATES:
         row.pop(column, None)
+    if kind == "common-mode" and other.tables["breakers"]:
+        # Its members stay a group, whose trips are modelled beside their outages: see docs/outages.md.
+        row["failure_rate_per_yr"] = 1e-9
     for table in ("unit_states", "unit_transitions"):
         other.tables[table] = [state for state in other.tables[table] if state["generator"] != name]
     return other

@@ -99,10 +99,8 @@ def test_sampling_errors_are_calibrated(variance_reduction):
     for name in ("lolp", "eens_mwh", "lolf", "duration_h", "interruption_cost"):
         estimates, true_value = [getattr(run, name) for run in runs], getattr(true, name).value
         values = np.array([estimate.value for estimate in estimates])
-        assert np.mean([estimate.lower <= true_value <= estimate.upper for estimate in estimates]) >= 0.9
-        # A mixture's parts are taken in turn, which gains a little that the standard error does not claim.
-        most = 1.4 if variance_reduction == "auto" else 1.2
-        assert 0.8 < np.mean([estimate.standard_error for estimate in estimates]) / values.std() < most
+        assert 0.9 <= np.mean([estimate.lower <= true_value <= estimate.upper for estimate in estimates]) < 1
+        assert np.mean([estimate.standard_error for estimate in estimates]) == approx(values.std(), rel=0.2)
 
 
 def test_no_event_is_not_reported_as_certainty():

@@ -74,7 +74,12 @@ def test_sensitivities_agree_with_finite_differences(seed):
 
 def test_a_rating_that_ties_with_its_bus_s_export_saves_nothing(rts79):
     # Bus 7 has 300 MW for a load of 125, and line 7-8 is rated 175 MW.
-    options = {"method": "enumerate", "order": 3, "min_probability": 1e-6, "load": "peak"}
+    second_order = {"method": "enumerate", "order": 2, "min_probability": 1e-6, "load": "peak"}
+    base, raised = (adequa.run(case, **second_order) for case in (rts79, with_rating_raised(rts79, "L11")))
+    assert raised.system.eens_mwh.value == approx(base.system.eens_mwh.value)
+    assert by_id(base.diagnosis.branch_ratings).get("L11", 0) == approx(0, abs=1e-6)
+
+    options = second_order | {"order": 3}
     base, raised = (adequa.run(case, **options) for case in (rts79, with_rating_raised(rts79, "L11")))
     slope = (base.system.eens_mwh.value - raised.system.eens_mwh.value) / STEP_MW
     assert by_id(base.diagnosis.branch_ratings).get("L11", 0) == approx(slope, abs=0.01)

@@ -41,6 +41,14 @@ def test_wind_chime_finds_nearly_all_from_a_part_of_the_states(rts79, model, lol
     assert result.system.lolp.value == approx(lolp, rel=0.02)
 
 
+def test_wind_chime_s_ranking_finds_a_harmful_state_that_is_neither_likely_nor_first():
+    small = [unit(f"A{number:02}", 1, 1 + number / 100, mttf_h=900, mttr_h=100) for number in range(60)]
+    case = build(generators=[*small, unit("Z", 1, 100, mttf_h=9990, mttr_h=10)], loads=[load(1, 100)])
+    found = adequa.run(case, method="wind-chime", order=1, harmless_run=5, workers=1)
+    assert found.work.states < 30
+    assert found.system.lolp.value == approx(0.001 * 0.9**60)
+
+
 @pytest.mark.parametrize("seed", [0, 1])
 def test_the_search_finds_rbts_at_peak(rbts, seed):
     result = adequa.run(rbts, method="search", load="peak", seed=seed)

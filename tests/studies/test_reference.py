@@ -101,8 +101,8 @@ def test_generation_alone_is_exact(name, options, lole_h, eens_mwh, lole_d, at_p
 
 def test_derated_states_by_enumeration_and_by_plain_sampling():
     case, options = derated_rts79(), {"model": "copperplate", "load": "peak", "workers": 1}
-    listed = adequa.run(case, method="enumerate", min_probability=1e-8, **options).system
-    assert listed.lolp.lower <= 0.07462055 <= listed.lolp.upper < listed.lolp.lower * 1.05
+    listed = adequa.run(case, method="enumerate", coverage=0.9986, **options).system
+    assert listed.lolp.lower <= 0.07462055 <= listed.lolp.upper < listed.lolp.lower * 1.02
     assert_near(adequa.run(case, variance_reduction="none", **options).system.edns_mw, 10.68009)
 
 

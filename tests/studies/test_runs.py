@@ -15,7 +15,6 @@ from adequa.studies.pipeline import admit, run_study
 from adequa.wire.options import options_from_keywords
 from tests.support.networks import build, load, radial_pair, random_network, shuffled, unit
 from tests.support.platform import figures
-from tests.support.studies import assert_near
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -39,7 +38,7 @@ def test_a_script_needs_no_main_guard(tmp_path):
 
 
 def test_resuming_from_any_checkpoint_changes_nothing(rbts):
-    options = admit(rbts, options_from_keywords(cov=0.002))
+    options = admit(rbts, options_from_keywords(cov=0.001, load="peak"))
     with LocalExecutor(1) as executor:
         steps = list(run_study(rbts, options, executor))
         assert len(steps) > 3
@@ -91,7 +90,7 @@ def test_a_single_bus_needs_no_branches():
 
 def test_a_case_with_no_load_or_no_units_still_has_an_answer():
     assert adequa.run(build(generators=[unit("G", 1, 50)], profile=[0.5, 1]), samples=100).system.lolp.upper == 0
-    assert_near(adequa.run(build(loads=[load(1, 30)], profile=[0.5, 1]), samples=100).system.edns_mw, 22.5)
+    assert adequa.run(build(loads=[load(1, 30)], profile=[0.5, 1]), samples=100).system.edns_mw.value == approx(22.5)
 
 
 @pytest.mark.parametrize(

@@ -99,8 +99,8 @@ def test_screening_finds_what_solving_every_hour_does(seed):
     system = system_of(case, method="sequential")
     timeline = simulate(system.outages, system.period, seed, np.arange(4))
     pieces, spans = shedding_pieces(timeline, system.new_evaluator(), by_hour=True)
-    every = timeline.pieces(np.arange(len(timeline.state)), by_hour=True)
-    plain = PlainDc(case, system.rule).evaluate(timeline.states_in(every))
+    every = timeline.pieces(np.arange(timeline.segments), by_hour=True)
+    plain = PlainDc(case, system.rule).evaluate(system.period.conditions(timeline.states_in(every.segment, every.row)))
     assert (pieces.end - pieces.start) @ spans.shed_mw == approx((every.end - every.start) @ plain.shed_mw, abs=0.01)
 
 
