@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -53,6 +53,10 @@ class Estimator(ABC):
         """For a mean of values of either sign, given the standard error that it has if they are samples."""
 
     @abstractmethod
+    def part_of_shedding(self, tally: Tally, sums: Floats, squares: Floats) -> Estimates:
+        """For the MW that some cause accounts for, from their weighted sums and sums of squares."""
+
+    @abstractmethod
     def mean_of_losses(self, sums: Floats, squares: Floats, count: float) -> Estimates:
         """Of values that are mostly 0, and never negative."""
 
@@ -91,15 +95,36 @@ def _ratio(loss: Estimates, crossings: Estimates) -> tuple[Floats, Floats]:
 
 def _reconcile(found: Estimates, columns: slice, quantities: list[int]) -> None:
     """In place. A part that only its error makes negative is 0, and the others shrink to add up to the whole again."""
+    can_be_negative = np.zeros(found.value.shape[1], dtype=bool)
+    can_be_negative[_DEPENDENT_KINDS] = True
     for quantity in quantities:
         parts = found.value[quantity, columns]
         total = max(found.value[quantity, SYSTEM], 0)
-        is_truly_negative = found.upper[quantity, columns] < -1e-9 * total
-        if parts.min(initial=0) < 0 and not is_truly_negative.any():
-            np.maximum(parts, 0, out=parts)
-            parts *= total / max(parts.sum(), 1e-300)
+        stands = can_be_negative[columns] & (found.upper[quantity, columns] < -1e-9 * total)
+        if parts[~stands].min(initial=0) < 0:
+            positive = np.maximum(parts[~stands], 0)
+            parts[~stands] = positive * (total - parts[stands].sum()) / max(positive.sum(), 1e-300)
             found.lower[quantity, columns] = np.minimum(found.lower[quantity, columns], parts)
             found.upper[quantity, columns] = np.maximum(found.upper[quantity, columns], parts)
+
+
+def _cap_probabilities(found: Estimates) -> None:
+    """In place. Weighted samples can put a loss that is nearly certain above 1."""
+    capped = np.minimum(found.value[LOSS], 1)
+    capped[OUTAGE_CAUSES] = np.diff(np.minimum(np.cumsum(found.value[LOSS, OUTAGE_CAUSES]), 1), prepend=0)
+    shift = capped - found.value[LOSS]
+    found.lower[LOSS] += np.minimum(shift, 0)
+    found.upper[LOSS] += np.maximum(shift, 0)
+    found.value[LOSS] += np.where(np.abs(shift) > 1e-15, shift, 0)
+
+
+def _typical_event(tally: Tally) -> Floats:
+    """Quantities by columns: the weighted size of a sample that loses load, as it counts in the variance."""
+    typical = tally[LossEvents].typical
+    _, squares, sizes = tally[IndexSums].moments
+    if typical is not None:
+        sizes, squares = typical
+    return squares / np.where(sizes > 0, sizes, np.inf)
 
 
 class ListedSums(Estimator):
@@ -131,6 +156,9 @@ class ListedSums(Estimator):
 
     def sampled(self, mean: Floats, error: Floats) -> Estimates:
         return Estimates.unbounded(mean)
+
+    def part_of_shedding(self, tally: Tally, sums: Floats, squares: Floats) -> Estimates:
+        return Estimates.unbounded(sums)
 
     def mean_of_losses(self, sums: Floats, squares: Floats, count: float) -> Estimates:
         return Estimates(sums, 0 * sums, sums, np.nan * sums)
@@ -194,6 +222,7 @@ class SampleMeans(Estimator):
         found = self._sum_of_levels(tally, np.zeros(worst.shape) if is_exact(tally) else worst)
         if failed := float(tally[Coverage].failed):
             found.upper[:] += failed / tally.states * worst
+        _cap_probabilities(found)
         _reconcile(found, OUTAGE_CAUSES, [LOSS, SHED, CROSSINGS, COST])
         _reconcile(found, SHORTFALL_CAUSES, [SHED])
         _reconcile(found, BUSES, [SHED, COST])
@@ -216,8 +245,11 @@ class SampleMeans(Estimator):
     def _sum_of_levels(self, tally: Tally, unseen: Floats) -> Estimates:
         main, *lower = tally.levels_of(IndexSums)
         # What the network adds to a control may be rare, and as large as any event, however small those seen were.
-        typical = tally[LossEvents].typical
-        least = 0.0 if typical is None or is_exact(tally) else typical[1] / np.where(typical[0] > 0, typical[0], np.inf)
+        typical = _typical_event(tally) * (not is_exact(tally))
+        least = typical * (tally[LossEvents].typical is not None)
+        # So may what a kind of dependent outage adds, beside the many samples whose weight it only shifts.
+        is_seen = main.moments[2][:, _DEPENDENT_KINDS] > 0
+        least[:, _DEPENDENT_KINDS] = np.maximum(least[:, _DEPENDENT_KINDS], typical[:, [SYSTEM]] * is_seen)
         parts = [sample_mean(main.moments, float(main.count), unseen, least)]
         parts += [sample_mean(level.moments, float(level.count), unseen) for level in lower]
         value = sum(part.value for part in parts) + known_means(tally)
@@ -245,6 +277,13 @@ class SampleMeans(Estimator):
 
     def sampled(self, mean: Floats, error: Floats) -> Estimates:
         return Estimates.normal(mean, error)
+
+    def part_of_shedding(self, tally: Tally, sums: Floats, squares: Floats) -> Estimates:
+        """It allows for one more event, as large as a typical loss of load."""
+        sizes = np.maximum(np.abs(sums), np.sqrt(squares))
+        least = _typical_event(tally)[SHED, SYSTEM]
+        found = sample_mean([sums, squares, sizes], tally.states, np.zeros(len(sums)), least)
+        return replace(found, lower=np.minimum(found.lower, found.value - NORMAL_QUANTILE * found.standard_error))
 
     def mean_of_losses(self, sums: Floats, squares: Floats, count: float) -> Estimates:
         return sample_mean([sums, squares, sums], count, np.nan * sums)

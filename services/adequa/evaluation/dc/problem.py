@@ -266,7 +266,8 @@ class DcProblem:
         directed = state.copy()
         greatest_flow_mw = 10 * (state.upper - state.lower).sum() + np.abs(state.upper).sum()
         flow_mw = np.minimum(self.case.branches.limit_mw[self.compensated], greatest_flow_mw)
-        reach_mw = np.abs(self._added_shares()).max(axis=0) * flow_mw * ~state.branch_out[self.compensated]
+        # Twice what the rows allow, so that these bounds never bind.
+        reach_mw = 2 * np.abs(self._added_shares()).max(axis=0) * flow_mw * ~state.branch_out[self.compensated]
         directed.lower[self.compensations] = -reach_mw
         directed.upper[self.compensations] = reach_mw
         is_floor = np.append(forward, ~forward)

@@ -15,7 +15,7 @@ from adequa.evaluation.dc.kernels.fair_split import TIE
 from adequa.evaluation.dc.kernels.reduced import add_row
 from adequa.evaluation.dc.kernels.simplex import ROWS
 from adequa.evaluation.dc.problem import DcAnswer, DcProblem, DcState
-from adequa.evaluation.dc.settlement import settle
+from adequa.evaluation.dc.settlement import as_cheap_when_turned, settle
 from adequa.evaluation.dc.solver import ReducedSolver
 from adequa.evaluation.remedies import Remedies
 from adequa.evaluation.shedding import Rule
@@ -44,27 +44,36 @@ class Sensitivities:
         self._ratings = len(case.monitored.id)
         self._directions = self._ratings + len(case.buses)
         self._first_probe = len(case.generators)
-        # What a MW of each load is worth, in MW and in $/h.
-        self._worth = np.array([np.ones(len(case.loads)), np.nan_to_num(case.loads.voll_per_mwh)])
+        # What a MW of each load is worth: in MW, in $/h, and to the shedding rule.
+        self._worth = np.array([np.ones(len(case.loads)), np.nan_to_num(case.loads.voll_per_mwh), rule.cost])
         self._by_basis = ReducedSolver(self._problem)
         self._by_difference = ReducedSolver(self._problem)
 
     def savings(self, states: StateBatch) -> Floats:
         """MW and $/h, by states, by directions."""
         first, repeat_of = states.distinct()
-        saved = np.zeros((2, len(first), self._directions))
+        saved = np.zeros((3, len(first), self._directions))
         for place, row in enumerate(first):
             with suppress(SolverError):
                 saved[:, place] = self._of_state(self._problem.state(states, row, self._load_cost))
         noise = 1e-4 * np.abs(self._worth).max(axis=1, initial=0)[:, None, None]
-        return np.where(np.abs(saved) > noise, saved, 0)[:, repeat_of]
+        return np.where(np.abs(saved) > noise, saved, 0)[:2, repeat_of]
 
     def _of_state(self, state: DcState) -> Floats:
         problem = self._problem
         answer = settle(problem, state, self._by_difference.fair_shedding)
-        saved = np.zeros((2, self._directions))
         if problem.shed_mw(state, answer.x).sum() < NOISE_MW:
-            return saved
+            return np.zeros((3, self._directions))
+        saved = self._of_answer(answer)
+        # Where a compensated flow does as well the other way, one more MW may make that way the better one.
+        for other in as_cheap_when_turned(problem, answer, self._by_difference.fair_shedding):
+            theirs = self._of_answer(other)
+            saved = np.where(theirs[2] > saved[2] + 1e-6, theirs, saved)
+        return saved
+
+    def _of_answer(self, answer: DcAnswer) -> Floats:
+        problem = self._problem
+        saved = np.zeros((3, self._directions))
         # A rating with room to spare saves nothing, and neither does capacity in an island that is blacked out.
         is_open = np.zeros(self._directions, dtype=bool)
         tight = _tight_rows(answer.state, answer.activity) | answer.binds
@@ -128,14 +137,14 @@ class Sensitivities:
         lp = self._by_basis.reduced.lp
         count = problem.columns + lp.counts[ROWS]
         basic = lp.basic[: lp.counts[ROWS]]
-        worth = np.zeros((2, count))
+        worth = np.zeros((3, count))
         worth[:, problem.loads] = self._worth * (state.lower[problem.loads] < 0)
         rise_in_worth = worth - self._tableau(worth[:, basic])
         reduced_cost = lp.reduced_cost[:count]
         is_tied = np.abs(reduced_cost) <= TIE
         changes_worth = (np.abs(rise_in_worth) > TIE * worth.max(axis=1, keepdims=True)).any(axis=0)
 
-        rates = np.zeros((2, self._directions))
+        rates = np.zeros((3, self._directions))
         is_served = np.zeros(self._directions, dtype=bool)
         if (is_tied & changes_worth & (lp.lower[:count] < lp.upper[:count])).any():
             return rates, is_served

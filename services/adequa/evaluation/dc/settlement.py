@@ -1,6 +1,6 @@
 """What lies around the LP in DC, for any solver and any objective: series compensation, and the blackout rule."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -71,10 +71,25 @@ def _with_compensation(problem: DcProblem, state: DcState, solve: Solve) -> DcAn
     return best
 
 
+def as_cheap_when_turned(problem: DcProblem, best: DcAnswer, solve: Solve) -> Iterator[DcAnswer]:
+    """The answers that cost no more, with one compensated flow held to the other direction."""
+    compensated = len(problem.compensated)
+    forward = np.isfinite(best.state.row_lower[problem.compensation_rows][:compensated])
+    for branch in np.flatnonzero(~best.state.branch_out[problem.compensated]):
+        with suppress(InfeasibleError):
+            other = solve(problem.directed(best.state, forward ^ (np.arange(compensated) == branch)))
+            if other.state.cost @ other.x <= best.state.cost @ best.x + _cost_tolerance(best):
+                yield replace(other, dark=best.dark)
+
+
+def _cost_tolerance(answer: DcAnswer) -> float:
+    return 1e-7 * max(np.abs(answer.bus_price).max(), 1)
+
+
 def _is_better(problem: DcProblem, one: DcAnswer, other: DcAnswer) -> bool:
     """Cheaper, or as cheap and fairer."""
     saving = other.state.cost @ other.x - one.state.cost @ one.x
-    if abs(saving) > 1e-7 * max(np.abs(one.bus_price).max(), 1):
+    if abs(saving) > _cost_tolerance(one):
         return bool(saving > 0)
     load_mw = np.maximum(-one.state.lower[problem.loads], 1e-12)
     mine, theirs = ((problem.shed_mw(answer.state, answer.x) ** 2 / load_mw).sum() for answer in (one, other))

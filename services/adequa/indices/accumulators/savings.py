@@ -6,7 +6,7 @@ import numpy as np
 
 from adequa.indices.accumulators.notable_states import LISTED
 from adequa.indices.assessment import Assessment
-from adequa.indices.estimates import Estimates, mean_and_variance
+from adequa.indices.estimates import Estimates
 from adequa.indices.estimator import Estimator
 from adequa.indices.summary import Summary
 from adequa.indices.tally import Accumulator, Fields, stored
@@ -28,8 +28,7 @@ class OutageSavings(Accumulator):
     def write(self, summary: Summary) -> Fields:
         sums, squares = self.moments
         names = culprits_of(summary.system.outages).name
-        mean, variance = mean_and_variance(sums, squares, summary.observations)
-        found = summary.estimator.sampled(mean, np.sqrt(variance)) * summary.hours
+        found = summary.estimator.part_of_shedding(summary.tally, sums, squares) * summary.hours
         largest_first = np.argsort(-sums, kind="stable")[:LISTED]
         listed = [{"id": names[one], "eens_mwh": found.fields(one)} for one in largest_first if sums[one] > 0]
         return {"diagnosis": {"outages": listed}}
