@@ -78,7 +78,7 @@ def _new_lp(rows: int, columns: int) -> Lp:
         ratio=np.zeros(variables + 1),
         relief=np.zeros(variables + 1),
         by_row=np.zeros((2, rows)),
-        counts=np.zeros(4, dtype=np.int64),
+        counts=np.zeros(5, dtype=np.int64),
     )
 
 

@@ -192,7 +192,7 @@ def _settle(reduced: Reduced, sharing: Sharing, plan: Plan, elements: Elements, 
     if violations:
         if not begin(reduced) or add_worst_rows(reduced, violations) < 0:
             return UNSETTLED
-        if find_any_dispatch(reduced, plan.first_load) != OPTIMAL:
+        if find_any_dispatch(reduced, plan.first_load, True) != OPTIMAL:
             return _solve(reduced, sharing, plan, elements, state, findings)
         status = REDISPATCHED
     for column in range(findings.column_price.shape[1]):

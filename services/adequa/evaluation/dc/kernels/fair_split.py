@@ -20,6 +20,8 @@ from adequa.network.kernels.topology import fill
 
 # A reduced cost below this is a tie.
 TIE = 1e-7
+_MOST_ROUNDINGS = 200
+_MOST_GIVEN_WAY_MW = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +51,10 @@ def share_fairly(reduced: Reduced, sharing: Sharing, first_load: int) -> int:
             lp.lower[column] = lp.upper[column] = cuts.shed_mw[load] - cuts.load_mw[load]
             lp.x[column] = lp.lower[column]
         simplex.update_basics(lp)
-        status = find_any_dispatch(reduced, columns)
+        status = _deliver_or_cut(reduced, sharing, count, loads)
         if status != INFEASIBLE:
             _mark_binding_rows(reduced, sharing, count)
             return status
-        if not _add_cut(lp, sharing, count, loads):
-            return FAILED
         for row in range(sharing.rests_on.shape[1]):
             sharing.rests_on[count, row] = row < lp.counts[ROWS] and abs(lp.tableau_row[columns + row]) > TIE
     return FAILED
@@ -109,14 +109,46 @@ def _keep_to_the_optima(lp: Lp, sharing: Sharing, first_load: int) -> int:
 
 
 @subroutine
-def _add_cut(lp: Lp, sharing: Sharing, cut: int, loads: int) -> bool:
-    """The tied loads must make up what every other variable together cannot relieve. False if they cannot."""
+def _deliver_or_cut(reduced: Reduced, sharing: Sharing, cut: int, loads: int) -> int:
+    """INFEASIBLE once the next cut has been written. A proof that holds against the LP's own optimum too shows only
+    rounding, and a bound that it rests on gives way."""
+    lp = reduced.lp
+    for _ in range(_MOST_ROUNDINGS):
+        status = find_any_dispatch(reduced, lp.matrix.shape[1], False)
+        if status != INFEASIBLE:
+            return status
+        leaving = lp.basic[lp.counts[LEAVING]]
+        violation = simplex.excess(lp, leaving)
+        sign = 1.0 if violation > 0.0 else -1.0
+        unrelieved_mw = abs(violation)
+        for candidate in range(simplex.list_candidates(lp, sign)):
+            unrelieved_mw -= lp.relief[candidate]
+        if _write_cut(lp, sharing, cut, loads, sign, unrelieved_mw):
+            return INFEASIBLE
+        if _give_way(lp, sign, unrelieved_mw) > _MOST_GIVEN_WAY_MW:
+            return FAILED
+    return FAILED
+
+
+@subroutine
+def _give_way(lp: Lp, sign: float, unrelieved_mw: float) -> float:
+    """Widen the bound that has most effect on the leaving variable. Returns by how much."""
+    strongest = 0
+    for variable in range(simplex.variable_count(lp)):
+        if abs(lp.tableau_row[variable]) > abs(lp.tableau_row[strongest]):
+            strongest = variable
+    given_mw = (2 * unrelieved_mw + simplex.PRIMAL_TOLERANCE) / abs(lp.tableau_row[strongest])
+    if sign * lp.tableau_row[strongest] > 0.0:
+        lp.upper[strongest] += given_mw
+    else:
+        lp.lower[strongest] -= given_mw
+    return given_mw
+
+
+@subroutine
+def _write_cut(lp: Lp, sharing: Sharing, cut: int, loads: int, sign: float, unrelieved_mw: float) -> bool:
+    """The tied loads must make up what all else together cannot relieve. False if that asks nothing new of them."""
     cuts = sharing.cuts
-    violation = simplex.excess(lp, lp.basic[lp.counts[LEAVING]])
-    sign = 1.0 if violation > 0.0 else -1.0
-    unrelieved_mw = abs(violation)
-    for candidate in range(simplex.list_candidates(lp, sign)):
-        unrelieved_mw -= lp.relief[candidate]
     coefficients = cuts.coefficients[cut, :loads]
     largest = 0.0
     for load in range(loads):
@@ -127,7 +159,7 @@ def _add_cut(lp: Lp, sharing: Sharing, cut: int, loads: int) -> bool:
         return False
     for load in range(loads):
         coefficients[load] /= largest
-    least_mw = simplex.dot(coefficients, cuts.shed_mw) + unrelieved_mw / largest
-    cuts.least_mw[cut] = min(least_mw, simplex.dot(coefficients, sharing.cheapest_mw))
+    offered_mw = simplex.dot(coefficients, cuts.shed_mw)
+    cuts.least_mw[cut] = min(offered_mw + unrelieved_mw / largest, simplex.dot(coefficients, sharing.cheapest_mw))
     cuts.multiplier[cut] = 0.0
-    return True
+    return cuts.least_mw[cut] > offered_mw + 1e-8

@@ -4,7 +4,7 @@ in distribution factors."""
 from dataclasses import dataclass
 
 from adequa.evaluation.dc.kernels import simplex
-from adequa.evaluation.dc.kernels.simplex import FAILED, MOVABLE, OPTIMAL, RELUCTANCE, ROWS, Lp
+from adequa.evaluation.dc.kernels.simplex import FAILED, MOVABLE, OPTIMAL, PIVOTS, RELUCTANCE, ROWS, UPDATES, Lp
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import kernel, subroutine
@@ -14,7 +14,14 @@ from adequa.network.kernels.topology import ISLANDS, Topology, add_flow_weight, 
 _VIOLATED_MW = 2e-7
 # A row that the LP has met is checked against a fresh power flow, which may differ by this much.
 _ROUNDING_MW = 2e-5
-_MOST_REPRICINGS = 6
+_MOST_REPRICINGS = 8
+# After so many pivots the basis is inverted afresh, and a row with this much to spare may leave the LP.
+_STALE_AFTER = 100
+_SPARE_MW = 1.0
+# Past this, a general solver with sparse factors is quicker.
+_MOST_PIVOTS = 5000
+# Where rounding keeps the prices from settling, an answer this close to the optimum stands.
+_CLOSE_ENOUGH = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,25 +183,56 @@ def _overload_mw(rows: Rows, row: int) -> float:
 
 
 @subroutine
-def meet_every_row(reduced: Reduced, first_row: int) -> int:
-    """Pivot, and add the rows that are then violated, until none is."""
-    while True:
-        status = simplex.pivot_until_feasible(reduced.lp)
-        if status != OPTIMAL:
-            return status
-        added = add_worst_rows(reduced, find_violations(reduced.topology, reduced.rows, reduced.lp.x, first_row))
-        if added <= 0:
-            return OPTIMAL if added == 0 else FAILED
+def _drop_spare_rows(reduced: Reduced) -> None:
+    """The basis must then be inverted afresh."""
+    rows = reduced.rows
+    lp = reduced.lp
+    kept = 0
+    for place in range(lp.counts[ROWS]):
+        activity = lp.matrix.shape[1] + place
+        spare_mw = min(lp.upper[activity] - lp.x[activity], lp.x[activity] - lp.lower[activity])
+        if lp.is_basic[activity] and spare_mw > _SPARE_MW and rows.of_lp_row[place] >= 0:
+            rows.is_in_lp[rows.of_lp_row[place]] = False
+            continue
+        if kept < place:
+            simplex.move_row(lp, place, kept)
+            rows.of_lp_row[kept] = rows.of_lp_row[place]
+        kept += 1
+    lp.counts[ROWS] = kept
 
 
 @subroutine
-def find_any_dispatch(reduced: Reduced, movable: int) -> int:
+def meet_every_row(reduced: Reduced, first_row: int, may_drop_rows: bool) -> int:
+    """Pivot, and add the rows that are then violated, until none is."""
+    lp = reduced.lp
+    most_pivots = lp.counts[PIVOTS] + _MOST_PIVOTS
+    while lp.counts[PIVOTS] < most_pivots:
+        if lp.counts[UPDATES] > _STALE_AFTER:
+            if may_drop_rows:
+                _drop_spare_rows(reduced)
+            if not simplex.invert_afresh(lp):
+                return FAILED
+        status = simplex.pivot_until_feasible(lp)
+        if status != OPTIMAL:
+            return status
+        added = add_worst_rows(reduced, find_violations(reduced.topology, reduced.rows, lp.x, first_row))
+        if added == 0:
+            return OPTIMAL
+        if added < 0:
+            # Rounding may be all that is wrong.
+            if lp.counts[UPDATES] == 0 or not simplex.invert_afresh(lp):
+                return FAILED
+    return FAILED
+
+
+@subroutine
+def find_any_dispatch(reduced: Reduced, movable: int, may_drop_rows: bool) -> int:
     """At no cost, with only the first `movable` columns free to change."""
     lp = reduced.lp
     lp.counts[MOVABLE] = movable
     fill(lp.reduced_cost[: simplex.variable_count(lp)], 0.0)
     simplex.break_ties(lp, RELUCTANCE)
-    return meet_every_row(reduced, 0)
+    return meet_every_row(reduced, 0, may_drop_rows)
 
 
 @kernel
@@ -205,13 +243,16 @@ def minimise(reduced: Reduced, first_row: int) -> int:
     lp.counts[MOVABLE] = lp.matrix.shape[1]
     reluctance = RELUCTANCE
     for attempt in range(_MOST_REPRICINGS):
-        if not simplex.find_reduced_costs(lp):
+        is_precise = lp.counts[UPDATES] < _STALE_AFTER // 4 and simplex.find_reduced_costs(lp)
+        if not is_precise and not (simplex.invert_afresh(lp) and simplex.find_reduced_costs(lp)):
             return FAILED
+        if attempt > 1 and simplex.duality_gap(lp) < _CLOSE_ENOUGH:
+            return OPTIMAL
         if not simplex.move_to_cheaper_bounds(lp) and attempt > 0:
             return OPTIMAL
         simplex.break_ties(lp, reluctance)
         simplex.update_basics(lp)
-        status = meet_every_row(reduced, first_row)
+        status = meet_every_row(reduced, first_row, True)
         if status != OPTIMAL:
             return status
         reluctance /= 20

@@ -15,12 +15,12 @@ from dataclasses import dataclass
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import subroutine
-from adequa.network.kernels.topology import fill
+from adequa.network.kernels.topology import copy_into, fill
 
 OPTIMAL, INFEASIBLE, FAILED = range(3)
 # The places in `Lp.counts`. Only the first MOVABLE columns can change. LEAVING is the place in the basis that
-# `tableau_row` belongs to.
-ROWS, MOVABLE, PIVOTS, LEAVING = range(4)
+# `tableau_row` belongs to. UPDATES counts the pivots since the inverse was made afresh.
+ROWS, MOVABLE, PIVOTS, LEAVING, UPDATES = range(5)
 
 PRIMAL_TOLERANCE = 1e-7
 DUAL_TOLERANCE = 2e-8
@@ -54,6 +54,7 @@ class Lp(Bundle):
 @subroutine
 def clear(lp: Lp) -> None:
     lp.counts[ROWS] = 0
+    lp.counts[UPDATES] = 0
     for column in range(lp.matrix.shape[1]):
         lp.is_basic[column] = False
 
@@ -147,6 +148,16 @@ def move_to_cheaper_bounds(lp: Lp) -> bool:
 
 
 @subroutine
+def duality_gap(lp: Lp) -> float:
+    """The most by which the cost can be above the optimum."""
+    gap = 0.0
+    for variable in range(variable_count(lp)):
+        cheaper = lp.lower[variable] if lp.reduced_cost[variable] > 0.0 else lp.upper[variable]
+        gap += lp.reduced_cost[variable] * (lp.x[variable] - cheaper)
+    return gap
+
+
+@subroutine
 def break_ties(lp: Lp, reluctance: float) -> None:
     for variable in range(variable_count(lp)):
         is_tied = abs(lp.reduced_cost[variable]) <= DUAL_TOLERANCE
@@ -194,6 +205,7 @@ def pivot_until_feasible(lp: Lp) -> int:
         _flip_bounds(lp, entering, sign)
         _exchange(lp, place, lp.candidate[entering], lp.x[lp.basic[place]], sign)
         lp.counts[PIVOTS] += 1
+        lp.counts[UPDATES] += 1
     return FAILED
 
 
@@ -310,27 +322,82 @@ def _add_column(lp: Lp, variable: int, factor: float, by_row: Floats) -> None:
 
 
 @subroutine
-def _exchange(lp: Lp, place: int, entering: int, value: float, sign: float) -> None:
-    rows = lp.counts[ROWS]
-    column = lp.by_row[0, :rows]
-    effect = lp.by_row[1, :rows]
+def _find_effect(lp: Lp, variable: int) -> None:
+    """Into the second work vector: how far each basic variable falls as this one rises."""
+    column = lp.by_row[0, : lp.counts[ROWS]]
     fill(column, 0.0)
-    _add_column(lp, entering, 1.0, column)
+    _add_column(lp, variable, 1.0, column)
+    for place in range(len(column)):
+        lp.by_row[1, place] = dot(column, lp.inverse[place])
+
+
+@subroutine
+def _update_inverse(lp: Lp, place: int) -> None:
+    """For the variable whose effect has just been found, at this place in the basis."""
+    rows = lp.counts[ROWS]
+    effect = lp.by_row[1]
+    pivot_row = lp.inverse[place, :rows]
+    for row in range(rows):
+        pivot_row[row] /= effect[place]
     for other in range(rows):
-        effect[other] = dot(column, lp.inverse[other])
+        if other != place:
+            add_multiple(lp.inverse[other, :rows], -effect[other], pivot_row)
+
+
+@subroutine
+def _exchange(lp: Lp, place: int, entering: int, value: float, sign: float) -> None:
+    _find_effect(lp, entering)
+    effect = lp.by_row[1]
     leaving = lp.basic[place]
     bound = lp.upper[leaving] if sign > 0.0 else lp.lower[leaving]
     # What is left beyond the entering variable's own bound is within the tolerance.
     target = min(max(lp.x[entering] + (value - bound) / effect[place], lp.lower[entering]), lp.upper[entering])
     step = target - lp.x[entering]
     lp.x[entering] = target
-    pivot_row = lp.inverse[place, :rows]
-    for row in range(rows):
-        pivot_row[row] /= effect[place]
-    for other in range(rows):
+    for other in range(lp.counts[ROWS]):
         lp.x[lp.basic[other]] -= step * effect[other]
-        if other != place:
-            add_multiple(lp.inverse[other, :rows], -effect[other], pivot_row)
+    _update_inverse(lp, place)
     lp.basic[place] = entering
     lp.is_basic[entering] = True
     lp.is_basic[leaving] = False
+
+
+@subroutine
+def move_row(lp: Lp, source: int, target: int) -> None:
+    """Over another. The basis must then be inverted afresh."""
+    columns = lp.matrix.shape[1]
+    copy_into(lp.matrix[target], lp.matrix[source])
+    lp.is_basic[columns + target] = lp.is_basic[columns + source]
+    lp.lower[columns + target] = lp.lower[columns + source]
+    lp.upper[columns + target] = lp.upper[columns + source]
+    lp.x[columns + target] = lp.x[columns + source]
+    lp.reduced_cost[columns + target] = lp.reduced_cost[columns + source]
+    lp.reluctance[columns + target] = lp.reluctance[columns + source]
+
+
+@subroutine
+def invert_afresh(lp: Lp) -> bool:
+    """Rounding builds up in an inverse that is only updated. Start from the activities, and bring each basic column in
+    for the nonbasic activity on which it has most effect. False if the basis is singular."""
+    rows = lp.counts[ROWS]
+    columns = lp.matrix.shape[1]
+    for place in range(rows):
+        fill(lp.inverse[place, :rows], 0.0)
+        lp.inverse[place, place] = -1.0
+        lp.basic[place] = columns + place
+    for column in range(columns):
+        if lp.is_basic[column]:
+            _find_effect(lp, column)
+            best = -1
+            largest = 1e-12
+            for place in range(rows):
+                if not lp.is_basic[lp.basic[place]] and abs(lp.by_row[1, place]) > largest:
+                    best = place
+                    largest = abs(lp.by_row[1, place])
+            if best < 0:
+                return False
+            _update_inverse(lp, best)
+            lp.basic[best] = column
+    lp.counts[UPDATES] = 0
+    update_basics(lp)
+    return True
