@@ -1,5 +1,6 @@
 """The `adequa` command: its subcommands, and what each kind of failure prints and exits with."""
 
+import gc
 import os
 import signal
 import sys
@@ -91,4 +92,9 @@ def main() -> None:
     # Both take the way out that leaves nothing running, even where a shell's `&` had SIGINT ignored.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
-    app(prog_name="adequa")
+    # Loading SciPy and Numba makes many objects and little garbage, and looking for it would take a fifth of the time.
+    gc.set_threshold(50_000)
+    try:
+        app(prog_name="adequa")
+    finally:
+        gc.freeze()

@@ -155,7 +155,8 @@ class _Cache(caching.FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(OSError):
-            if (compiled := super().load_overload(signature, context)) is not None:
+            # Numba's own method first imports all that it can compile, which takes longer than a small study.
+            if (compiled := self._load_overload(signature, context)) is not None:
                 return compiled
         _announce_compiling()
         return None

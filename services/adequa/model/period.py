@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from adequa.model.arrays import Flags, Floats, Ints, Texts, cells_of, distinct_rows
@@ -108,7 +108,7 @@ class Period:
 
         scale = base + (1 - base) * (s[1:] + s[:-1]) / 2
         wanted = np.clip(load_factor, shares(-600) @ scale, shares(600) @ scale)
-        share = shares(brentq(lambda exponent: shares(exponent) @ scale - wanted, -600, 600))
+        share = shares(scipy.optimize.brentq(lambda exponent: shares(exponent) @ scale - wanted, -600, 600))
         top = case.profile.max() if len(case.profile) else 1.0
         return cls.of_levels(case, top * scale[share > 0], share[share > 0])
 

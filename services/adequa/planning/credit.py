@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import bisect, brentq
+import scipy
 
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, refuse
@@ -107,10 +107,12 @@ def _matching(
         if (high := 2 * (low := high)) > _FURTHEST * size_mw:
             return None
     if high > 0 and index == "eens_mwh" and wanted > 0 and miss(high) > 0:
-        root = brentq(miss, low, high, xtol=_PRECISION * size_mw, maxiter=_MOST_STUDIES, disp=False)
+        root = scipy.optimize.brentq(miss, low, high, xtol=_PRECISION * size_mw, maxiter=_MOST_STUDIES, disp=False)
     elif high > 0:
         # LOLE can be level over a range of loads, or jump past the target, and so can a risk of nothing.
-        bisect(lambda change_mw: 1 if miss(change_mw) >= -1e-9 else -1, low, high, xtol=_PRECISION * size_mw)
+        scipy.optimize.bisect(
+            lambda change_mw: 1 if miss(change_mw) >= -1e-9 else -1, low, high, xtol=_PRECISION * size_mw
+        )
         root = min(change_mw for change_mw in list(results) if miss(change_mw) >= -1e-9)
     else:
         root = 0.0

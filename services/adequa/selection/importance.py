@@ -10,7 +10,7 @@ on one way of losing load and miss another, so with few chains a quarter of the 
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from adequa.model.arrays import Floats, Ints
 from adequa.model.outage_states import OutageStates
@@ -137,11 +137,13 @@ def _shortage_tilt(outages: Outages, period: Period, net_mw: Floats) -> float:
     if mean_mw(0) >= margin_mw:
         return 0.0
     if mean_mw(steepest) > margin_mw:
-        steepest = brentq(lambda per_mw: mean_mw(per_mw) - margin_mw, 0, steepest, rtol=1e-4)
+        steepest = scipy.optimize.brentq(lambda per_mw: mean_mw(per_mw) - margin_mw, 0, steepest, rtol=1e-4)
         if distance(steepest) < _FURTHEST:
             return steepest
     return (
-        brentq(lambda per_mw: distance(per_mw) - _MILD, 0, steepest, rtol=1e-4) if distance(steepest) > _MILD else 0.0
+        scipy.optimize.brentq(lambda per_mw: distance(per_mw) - _MILD, 0, steepest, rtol=1e-4)
+        if distance(steepest) > _MILD
+        else 0.0
     )
 
 
@@ -248,7 +250,7 @@ def _load_tilt(period: Period, net_mw: Floats, mean_mw: float) -> float:
     return (
         0.0
         if excess_mw(0) >= 0
-        else 0.9 * (steepest if excess_mw(steepest) <= 0 else brentq(excess_mw, 0, steepest, rtol=1e-4))
+        else 0.9 * (steepest if excess_mw(steepest) <= 0 else scipy.optimize.brentq(excess_mw, 0, steepest, rtol=1e-4))
     )
 
 

@@ -57,4 +57,4 @@ def _least_strain(intact: dc.Factorised, bus: np.ndarray, capacity_mw: Floats) -
         value = (over**4).sum() + 1e3 * ((surplus_mw / size_mw) ** 2).sum() + 1e-3 * ((loading - even) ** 2).sum()
         return value, pull[bus] * capacity_mw + 2e-3 * (loading - even)
 
-    return minimize(strain, even, jac=True, method="L-BFGS-B", bounds=Bounds(0.02, 0.98), options={"maxiter": 80}).x
+    return minimize(strain, even, jac=True, method="L-BFGS-B", bounds=Bounds(0.02, 0.98), options={"maxiter": 200}).x

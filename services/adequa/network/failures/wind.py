@@ -5,7 +5,7 @@ is its power curve at the wind's state, times the share of its turbines that are
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from adequa.model.arrays import Floats
 from adequa.model.case import Case
@@ -36,7 +36,7 @@ def fit_weibull(speed_ms: Floats) -> tuple[float, float]:
     def score(shape: float) -> float:
         return float(np.average(logs, weights=np.exp(shape * logs)) - 1 / shape - logs.mean())
 
-    shape = brentq(score, 0.02, 1e3) if score(1e3) > 0 else 1e3
+    shape = scipy.optimize.brentq(score, 0.02, 1e3) if score(1e3) > 0 else 1e3
     return shape, float(speed_ms.max() * np.exp(shape * logs).mean() ** (1 / shape))
 
 

@@ -218,10 +218,9 @@ def meet_every_row(reduced: Reduced, first_row: int, may_drop_rows: bool) -> int
         added = add_worst_rows(reduced, find_violations(reduced.topology, reduced.rows, lp.x, first_row))
         if added == 0:
             return OPTIMAL
-        if added < 0:
-            # Rounding may be all that is wrong.
-            if lp.counts[UPDATES] == 0 or not simplex.invert_afresh(lp):
-                return FAILED
+        # Where the LP cannot go on, rounding may be all that is wrong.
+        if added < 0 and (lp.counts[UPDATES] == 0 or not simplex.invert_afresh(lp)):
+            return FAILED
     return FAILED
 
 
