@@ -2,4 +2,5 @@
 
 from benchmarks.harness import run_modules
 
-run_modules("benchmarks", "dc_speed precision intervals sequential ac_speed equivalents large memory reading")
+IN_DC = "dc_speed other_tools single_states precision intervals sequential"
+run_modules("benchmarks", f"{IN_DC} ac_speed equivalents large memory reading")

@@ -1,26 +1,17 @@
-"""Sequential DC years, against one warm-started LP per hour.
+"""Sequential DC years, against one warm-started LP per hour."""
 
-RTS-GMLC is not part of Adequa. The variable RTS_GMLC names its folder.
-"""
-
-import os
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-from adequa.wire.periods import period_for
 
 import adequa
 from adequa.model.case import Case
 from adequa.model.tables import Loads
-from adequa.network.failures import outages_of
 from adequa.selection.histories import simulate
 from adequa.wire.options import options_from_keywords, resolve
-from adequa.wire.settings import as_studied
-from benchmarks.harness import baseline_seconds, print_table, timed
-
-GMLC = Path(os.environ.get("RTS_GMLC", Path(__file__).parents[2] / "shared/systems/rts-gmlc"))
+from adequa.wire.settings import as_studied, system_for
+from benchmarks.harness import SYSTEMS, baseline_seconds, print_table, timed
 
 
 def with_load_added(case: Case, area_mw: float) -> Case:
@@ -36,33 +27,35 @@ def with_load_added(case: Case, area_mw: float) -> Case:
     )
 
 
-def row(title: str, given: Case, years: int) -> list[str]:
-    """The baseline goes through the first year's hours in order, without the storage and the DC link."""
+def row(title: str, given: Case, years: int, baseline_hours: int, model: str = "dc") -> list[str]:
+    """The baseline goes through some hours of the first year in order, without the storage and the DC link."""
     options = resolve(options_from_keywords(method="sequential"), given)
-    case = as_studied(given, options)
-    timeline = simulate(outages_of(case), period_for(case, options), 0, np.arange(1))
-    hours = timeline.states_in(timeline.piece_at(np.arange(float(case.hours))))
-    plain_s = baseline_seconds(case, hours, 2)[0] * case.hours * years
-    fast_s, result = timed(lambda: adequa.run(given, method="sequential", years=years, workers=1))
-    return [
-        title,
-        f"{years:,}",
-        f"{result.system.lole_h.value:.3g}",
-        f"{plain_s:,.0f}",
-        f"{fast_s:.2f}",
-        f"{plain_s / fast_s:,.0f}",
-    ]
+    system = system_for(as_studied(given, options), options)
+    timeline = simulate(system.outages, system.period, 0, np.arange(1))
+    first_hour = (given.hours - baseline_hours) // 2
+    hours = timeline.piece_at(first_hour + np.arange(float(baseline_hours)))
+    states = system.period.conditions(timeline.states_in(hours.segment, hours.row))
+    plain_s = baseline_seconds(system.case, states, 1)[0] * given.hours
+    seconds, result = timed(lambda: adequa.run(given, method="sequential", years=years, model=model, workers=1))
+    ratio = [f"{plain_s:.3g}", f"{plain_s * years / seconds:,.0f}"] if model == "dc" else ["", ""]
+    return [title, f"{years:,}", f"{result.system.lole_h.value:.3g}", f"{seconds / years:.3g}", *ratio]
 
 
 def rows() -> Iterator[list[str]]:
-    yield row("RTS-79", adequa.load_case("rts79"), 1000)
-    if GMLC.exists():
-        yield row("RTS-GMLC, 700 MW more in each area", with_load_added(adequa.load_case(GMLC), 700), 100)
-    else:
-        print(f"RTS-GMLC is not at {GMLC}, and is left out.")
+    adequa.run("rbts", method="sequential", years=2, workers=1)
+    yield row("RTS-79", adequa.load_case("rts79"), 1000, 8736)
+    if (SYSTEMS / "rts-gmlc").exists():
+        stressed = with_load_added(adequa.load_case(SYSTEMS / "rts-gmlc"), 700)
+        yield row("RTS-GMLC, 700 MW more in each area", stressed, 100, 8784)
+    if (SYSTEMS / "texas2000").exists():
+        texas = adequa.load_case(SYSTEMS / "texas2000")
+        yield row("`texas2000`", texas, 16, 200)
+        yield row("`texas2000`, copper plate", texas, 1000, 1, model="copperplate")
 
 
 if __name__ == "__main__":
     print_table(
-        "Sequential years, on one core", ["Case", "Years", "LOLE, h", "Baseline, s", "Adequa, s", "Ratio"], rows()
+        "Sequential years, on one core",
+        ["Case", "Years", "LOLE, h", "Adequa, s a year", "Baseline, s a year", "Ratio"],
+        rows(),
     )

@@ -86,6 +86,17 @@ class Timeline:
         return self.total(event_words(self.outages, merges_like=True))
 
     @cached_property
+    def edges_of_units_alone(self) -> tuple[Flags, Flags]:
+        """By edge: nothing happens there but that units fail; and nothing but that units return."""
+        in_network = self.outages.in_network[self.event]
+        begins, ends, touches_network = np.zeros((3, len(self.edges)), dtype=bool)
+        begins[self.first_segment] = True
+        ends[self.stop_segment] = True
+        touches_network[self.first_segment[in_network]] = True
+        touches_network[self.stop_segment[in_network]] = True
+        return begins & ~ends & ~touches_network, ends & ~begins & ~touches_network
+
+    @cached_property
     def _under_way(self) -> tuple[Ints, Ints]:
         """The stays that begin before a block and last into it, block by block; and where each block's begin."""
         first_block = self.first_segment // _SEGMENTS_A_BLOCK + 1

@@ -46,6 +46,7 @@ class EliminatedNetwork:
             branches_start=self._branches_start,
             branches=self._branches,
             is_out=np.zeros(len(self._susceptance), dtype=bool),
+            in_order_out=np.zeros(len(self._susceptance), dtype=np.int64),
             island=self._island.copy(),
             intact_island=self._island,
             queue=np.zeros((2, nodes), dtype=INDEX),

@@ -67,15 +67,22 @@ class Programme:
         value = np.append(found.row_value, found.col_value)
         held = (np.abs(np.append(found.row_dual, found.col_dual)) > 1e-7) | (low == high)
         capped, floored = ~held & np.isfinite(high), ~held & np.isfinite(low)
-        settings = clarabel.DefaultSettings()
-        settings.verbose = False
-        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-13
-        solution = clarabel.DefaultSolver(
+        problem = (
             sparse.csc_array(np.diag(self._vector(weights))),
             np.zeros(len(bounds)),
             sparse.csc_array(np.vstack([rows[held], rows[capped], -rows[floored]])),
             np.concatenate([value[held], high[capped] + 1e-9, 1e-9 - low[floored]]),
             [clarabel.ZeroConeT(int(held.sum())), clarabel.NonnegativeConeT(int(capped.sum() + floored.sum()))],
-            settings,
-        ).solve()
-        return dict(zip(self.bounds, solution.x, strict=True))
+        )
+        settings = clarabel.DefaultSettings()
+        settings.verbose = False
+        # Asked for more digits than it can reach, the solver may wander off the optimum.
+        for tolerance in (1e-13, 1e-11, 1e-9):
+            settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
+            x = np.array(clarabel.DefaultSolver(*problem, settings).solve().x)
+            if (
+                np.abs(rows @ x - np.clip(rows @ x, np.where(held, value, low), np.where(held, value, high))).max()
+                < 1e-6
+            ):
+                return dict(zip(self.bounds, x, strict=True))
+        raise ArithmeticError("the brute force found no fair split")

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from adequa.evaluation.evaluator import Evaluator
+from adequa.evaluation.evaluator import Evaluator, Traits
 from adequa.model.arrays import Flags, Floats, Ints, distinct_keys, in_slices, random_words
 from adequa.model.period import Period
 from adequa.model.spans import Spans
@@ -22,11 +22,34 @@ def shedding_pieces(timeline: Timeline, evaluator: Evaluator, *, by_hour: bool) 
     found = []
     spans = []
     for pieces in _unproved(timeline, evaluator, by_hour or timeline.is_hourly):
-        every = _evaluated(timeline, evaluator, pieces)
-        notable = np.flatnonzero((every.total_mw > 0) | every.failed)
-        found.append(pieces.take(notable))
+        is_implied, run = _implied_by_a_neighbour(timeline, pieces, evaluator.traits)
+        worst = np.flatnonzero(~is_implied)
+        of_worst = _evaluated(timeline, evaluator, pieces.take(worst))
+        in_doubt = np.flatnonzero(is_implied & np.isin(run, run[worst[_is_notable(of_worst) | of_worst.de_energised]]))
+        every = Spans.joined([of_worst, _evaluated(timeline, evaluator, pieces.take(in_doubt))])
+        place = np.append(worst, in_doubt)
+        notable = np.flatnonzero(_is_notable(every))
+        notable = notable[np.argsort(place[notable])]
+        found.append(pieces.take(place[notable]))
         spans.append(every.take(notable))
     return Pieces.joined(found), Spans.joined(spans)
+
+
+def _is_notable(spans: Spans) -> Flags:
+    return (spans.total_mw > 0) | spans.failed
+
+
+def _implied_by_a_neighbour(timeline: Timeline, pieces: Pieces, traits: Traits) -> tuple[Flags, Ints]:
+    """A piece sheds nothing if the one beside it has the same loads, more units out, and sheds nothing. By piece:
+    whether it has such a neighbour, and a number that it shares with all those that it is linked to in this way."""
+    edge = pieces.segment[1:]
+    is_linked = (np.diff(pieces.segment) == 1) & (np.diff(pieces.row) == 0) & (not traits.units_can_harm)
+    units_fail, units_return = timeline.edges_of_units_alone
+    next_is_worse = is_linked & units_fail[edge]
+    last_is_worse = is_linked & units_return[edge]
+    is_implied = np.append(next_is_worse, False) | np.append(False, last_is_worse)
+    run = np.cumsum(np.append(False, ~(next_is_worse | last_is_worse)))
+    return is_implied[: len(pieces)], run[: len(pieces)]
 
 
 def _evaluated(timeline: Timeline, evaluator: Evaluator, pieces: Pieces) -> Spans:
@@ -120,7 +143,7 @@ def _safe_levels(timeline: Timeline, evaluator: Evaluator, highest: Floats) -> F
         parts = in_slices(len(states), int(1 + timeline.outages.probability.sum()), CACHED_CELLS)
         tried = (timeline.states_in(first[states[part]], rows_by_level[place[part]]) for part in parts)
         spans = Spans.joined([evaluator.shedding(period, some) for some in tried])
-        return ~((spans.total_mw > 0) | spans.failed | spans.de_energised)
+        return ~(_is_notable(spans) | spans.de_energised)
 
     left = np.arange(len(first))
     if evaluator.traits.light_load_can_harm:

@@ -106,14 +106,15 @@ class BatchKernel:
             row_binds=np.zeros((count, problem.monitored_rows.stop * with_prices), dtype=bool),
         )
         most_outages = int(np.diff(states.start).max(initial=0)) + len(states.follower)
-        elements = replace(self._elements, branches_out=np.zeros(most_outages, dtype=np.int64))
+        if most_outages > len(self._elements.branches_out):
+            self._elements = replace(self._elements, branches_out=np.zeros(2 * most_outages, dtype=np.int64))
         done = 0 if problem.network.is_regular else count
         while done < count:
             if findings.shed_start[done] + loads > len(findings.shed_mw):
                 size = 2 * len(findings.shed_mw)
                 shed_load = np.resize(findings.shed_load, size)
                 findings = replace(findings, shed_load=shed_load, shed_mw=np.resize(findings.shed_mw, size))
-            done = settle_states(self.reduced, self._sharing, self._plan, elements, states, done, findings)
+            done = settle_states(self.reduced, self._sharing, self._plan, self._elements, states, done, findings)
         listed = slice(findings.shed_start[-1])
         cells = findings.shed_mw[listed], findings.shed_load[listed], findings.shed_start
         # The kernel leaves series compensation where it rests, which is enough wherever the certificate holds.

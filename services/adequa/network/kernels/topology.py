@@ -22,6 +22,7 @@ class Graph(Bundle):
     branches_start: Ints  # By node: where its part of `branches` begins.
     branches: Ints
     is_out: Flags
+    in_order_out: Ints  # The branches that are out, as they were listed.
     island: Ints  # By node.
     intact_island: Ints
     queue: Ints  # Two by nodes: those reached from each end of a branch.
@@ -55,6 +56,8 @@ def fill(target: Floats, value: float) -> None:
 def set_outages(topology: Topology, branches_out: Ints) -> bool:
     """In place of the last ones. A branch may be listed twice. False if the flows are then undetermined."""
     graph = topology.graph
+    if _are_the_last_outages(graph, branches_out):
+        return True
     if graph.counts[BRANCHES_OUT]:
         _restore(topology)
     is_precise = True
@@ -63,13 +66,26 @@ def set_outages(topology: Topology, branches_out: Ints) -> bool:
         if graph.is_out[branch]:
             continue
         graph.is_out[branch] = True
+        graph.in_order_out[graph.counts[BRANCHES_OUT]] = branch
         graph.counts[BRANCHES_OUT] += 1
         start = graph.from_node[branch]
         end = graph.to_node[branch]
         if not _splits(graph, start, end):
             is_precise &= remove_branch(topology.factor, start, end, topology.susceptance[branch])
             topology.susceptance[branch] = 0.0
-    return is_precise or factorise(topology.factor, graph.from_node, graph.to_node, topology.susceptance)
+    if is_precise or factorise(topology.factor, graph.from_node, graph.to_node, topology.susceptance):
+        return True
+    _restore(topology)
+    return False
+
+
+@subroutine
+def _are_the_last_outages(graph: Graph, branches_out: Ints) -> bool:
+    """As they most often are from one hour to the next."""
+    are_the_same = len(branches_out) == graph.counts[BRANCHES_OUT]
+    for place in range(len(branches_out) if are_the_same else 0):
+        are_the_same &= branches_out[place] == graph.in_order_out[place]
+    return are_the_same
 
 
 @subroutine
@@ -77,9 +93,10 @@ def _restore(topology: Topology) -> None:
     graph = topology.graph
     copy_into(topology.factor.value, topology.intact_value)
     copy_into(topology.factor.inverse_pivot, topology.intact_inverse_pivot)
-    copy_into(topology.susceptance, topology.intact_susceptance)
-    for branch in range(len(graph.is_out)):
+    for place in range(graph.counts[BRANCHES_OUT]):
+        branch = graph.in_order_out[place]
         graph.is_out[branch] = False
+        topology.susceptance[branch] = topology.intact_susceptance[branch]
     if graph.counts[ISLANDS] != graph.counts[INTACT_ISLANDS]:
         for node in range(len(graph.island)):
             graph.island[node] = graph.intact_island[node]
