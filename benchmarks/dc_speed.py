@@ -24,8 +24,8 @@ from benchmarks.harness import WarmLp, baseline_seconds, pglib_case, plain_sampl
 
 PLAIN = {"load": "peak", "variance_reduction": "none", "workers": 1}
 # The baseline and the study each take about this long on each network.
-BASELINE_S = 2.0
-STUDY_S = 4.0
+BASELINE_S = 1.5
+STUDY_S = 3.0
 
 
 @dataclass(frozen=True)

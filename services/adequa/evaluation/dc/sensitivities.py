@@ -4,6 +4,8 @@ That is a one-sided derivative. An optimal basis gives it for every direction in
 is all of them unless limits tie, as a line does whose rating is just what its bus can export. For one of the others
 the step is taken, and the basis that it leads to serves more of them. Where the fair split has a say in what the
 shedding is worth, the saving is a difference of two answers, which directions that load the rows alike share.
+
+Where hundreds of limits tie, that could take hours. So a state has a budget, and past it the multipliers stand.
 """
 
 from contextlib import suppress
@@ -13,7 +15,7 @@ import numpy as np
 
 from adequa.evaluation.dc.kernels.fair_split import TIE
 from adequa.evaluation.dc.kernels.reduced import add_row
-from adequa.evaluation.dc.kernels.simplex import ROWS
+from adequa.evaluation.dc.kernels.simplex import PIVOTS, ROWS
 from adequa.evaluation.dc.problem import DcAnswer, DcProblem, DcState
 from adequa.evaluation.dc.settlement import as_cheap_when_turned, settle
 from adequa.evaluation.dc.solver import ReducedSolver
@@ -27,6 +29,8 @@ from adequa.model.states import StateBatch
 
 STEP_MW = 0.01
 _TIGHT_MW = 1e-5
+_MOST_PIVOTS = 2000
+_MOST_DIFFERENCES = 200
 
 
 @lru_cache(maxsize=4)
@@ -61,6 +65,9 @@ class Sensitivities:
 
     def _of_state(self, state: DcState) -> Floats:
         problem = self._problem
+        for solver in (self._by_basis, self._by_difference):
+            solver.reduced.lp.counts[PIVOTS] = 0
+            solver.plain_solves = 0
         answer = settle(problem, state, self._by_difference.fair_shedding)
         if problem.shed_mw(state, answer.x).sum() < NOISE_MW:
             return np.zeros((3, self._directions))
@@ -79,7 +86,9 @@ class Sensitivities:
         tight = _tight_rows(answer.state, answer.activity) | answer.binds
         is_open[problem.monitored_rows] = tight[problem.monitored_rows]
         is_open[self._ratings :] = True if answer.dark is None else ~answer.dark
-        while is_open.any():
+        for _ in range(_MOST_DIFFERENCES):
+            if not is_open.any() or self._is_over_budget():
+                break
             loading = np.arange(self._directions, dtype=float)
             if self._optimise(answer.state, tight):
                 rates, is_served = self._from_basis(answer.state)
@@ -92,7 +101,21 @@ class Sensitivities:
                 saved[:, alike] = self._difference(answer, direction)[:, None]
                 is_open &= ~alike
                 self._by_basis.optimise(self._stepped(answer.state, direction))
-        return saved
+        return np.where(is_open, self._from_multipliers(answer), saved)
+
+    def _is_over_budget(self) -> bool:
+        solvers = self._by_basis, self._by_difference
+        pivots = sum(solver.reduced.lp.counts[PIVOTS] for solver in solvers)
+        return pivots > _MOST_PIVOTS or any(solver.plain_solves for solver in solvers)
+
+    def _from_multipliers(self, answer: DcAnswer) -> Floats:
+        """They can overstate a saving at a tie. What is saved is taken to be like the load that is shed."""
+        problem = self._problem
+        price = np.zeros(self._directions)
+        price[problem.monitored_rows] = np.abs(answer.row_price[problem.monitored_rows])
+        price[self._ratings :] = np.maximum(answer.bus_price, 0)
+        shed = self._worth @ problem.shed_mw(answer.state, answer.x)
+        return np.outer(shed / shed[2], price)
 
     def _stepped(self, state: DcState, direction: int) -> DcState:
         stepped = state.copy()

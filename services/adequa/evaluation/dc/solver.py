@@ -2,7 +2,6 @@
 and sensitivities."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -27,26 +26,28 @@ class ReducedSolver:
         self.reduced = new_reduced(problem)
         self._sharing = new_sharing(problem)
         self._solved: DcState | None = None  # The state whose basis the LP holds.
+        self._plain_solver = PlainSolver(problem)
+        self.plain_solves = 0
 
-    @cached_property
     def _plain(self) -> PlainSolver:
-        return PlainSolver(self.problem)
+        self.plain_solves += 1
+        return self._plain_solver
 
     def least_cost(self, state: DcState) -> DcAnswer:
         """Raises InfeasibleError, or SolverError."""
-        return self._answer(state) if self.optimise(state) else self._plain.least_cost(state)
+        return self._answer(state) if self.optimise(state) else self._plain().least_cost(state)
 
     def fair_shedding(self, state: DcState) -> DcAnswer:
         """The same, with the tie-break."""
         problem = self.problem
         if not self.optimise(state):
-            return self._plain.fair_shedding(state)
+            return self._plain().fair_shedding(state)
         answer = self._answer(state)
         if problem.shed_mw(state, answer.x).sum() < NOISE_MW:
             return answer
         self._solved = None
         if share_fairly(self.reduced, self._sharing, problem.loads.start) != OPTIMAL:
-            return self._plain.fair_shedding(state)
+            return self._plain().fair_shedding(state)
         rows = self.reduced.rows
         places, own = self.lp_rows()
         answer.binds[own] = rows.binds[places]
