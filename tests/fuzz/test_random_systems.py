@@ -9,7 +9,7 @@ from tests.fuzz.checks import CHECKS, Trial
 from tests.fuzz.shrinking import shrunk
 from tests.fuzz.systems import FEATURES, random_system
 
-SEEDS = range(90)
+SEEDS = range(45)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

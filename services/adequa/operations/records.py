@@ -201,8 +201,8 @@ def _fields(study: pb.Study, checkpoint: Checkpoint | None) -> dict[str, object]
 def _study(fields: Mapping[str, bytes]) -> pb.Study:
     study = pb.Study.FromString(fields["study"] + (fields["failure"] or b""))
     check_version(study.format_version)
-    study.state = int(fields["state"])
-    study.revision = int(fields["revision"])  # type: ignore[assignment]
+    study.state = int(fields["state"])  # type: ignore[assignment]
+    study.revision = int(fields["revision"])
     for stored, name in _TIMES.items():
         if fields[stored]:
             getattr(study, name).FromMilliseconds(int(fields[stored]))

@@ -14,7 +14,7 @@ from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.outages import NORMAL, Outages
 from adequa.model.period import FORECAST_CHANCES, Period, weather_years
 from adequa.model.timeline import Timeline
-from adequa.selection.kernels.stays import Chains, Years, draw_stays
+from adequa.selection.kernels.stays import Calendar, Chains, draw_stays
 from adequa.selection.streams import chain_keys, choose, draws, keys
 
 # A chain with a hazard starts this many of its longest repairs before the year, but at most so many hours.
@@ -31,7 +31,7 @@ def simulate(outages: Outages, period: Period, seed: int, years: Ints, *, branch
     rows = int(length.sum()) if is_hourly else 1
     forecast_step = choose(FORECAST_CHANCES, draws(seed, "forecast", years)) if len(period) > rows else 0
     first_row = forecast_step * rows + (np.cumsum(length) - length)[weather]
-    calendar = Years(np.array(years), first_hour[weather], np.append(0.0, np.cumsum(length[weather])))
+    calendar = Calendar(np.array(years), first_hour[weather], np.append(0.0, np.cumsum(length[weather])))
 
     simulated = np.flatnonzero(outages.counted_chains(branches))
     key = chain_keys(outages, f"{seed}/history")

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from adequa.evaluation.dc.kernels.batch import SOLVED, UNSETTLED, Elements, Findings, States, settle_states
-from adequa.evaluation.dc.kernels.certificate import ON_SUPPLY, Plan
+from adequa.evaluation.dc.kernels.certificate import ON_SUPPLY, DispatchPlan
 from adequa.evaluation.dc.kernels.reduced import Entries
 from adequa.evaluation.dc.margins import usual_loading
 from adequa.evaluation.dc.plain import PlainDc
@@ -127,7 +127,7 @@ class BatchKernel:
         )
 
 
-def _plan(problem: DcProblem, load_cost: Floats) -> Plan:
+def _plan(problem: DcProblem, load_cost: Floats) -> DispatchPlan:
     node_of_bus = problem.network.node_of_bus
     injections = sparse.csc_array(problem.entry.T @ problem.at_buses)
     injections.eliminate_zeros()
@@ -137,7 +137,7 @@ def _plan(problem: DcProblem, load_cost: Floats) -> Plan:
     spans = sizes[cells.col] > 1
     cheapest_first = np.argsort(load_cost, kind="stable")
     tier_start = np.flatnonzero(np.diff(load_cost[cheapest_first], prepend=-1, append=np.inf))
-    return Plan(
+    return DispatchPlan(
         first_control=problem.links.start,
         first_load=problem.loads.start,
         home_node=node_of_bus[home_bus].astype(INDEX),

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from adequa.evaluation.dc.kernels.fair_split import Sharing
-from adequa.evaluation.dc.kernels.least_squares import Cuts
+from adequa.evaluation.dc.kernels.least_squares import BendersCuts
 from adequa.evaluation.dc.kernels.reduced import Entries, Reduced, Rows
 from adequa.evaluation.dc.kernels.simplex import Lp
 from adequa.evaluation.dc.problem import DcProblem
@@ -84,7 +84,7 @@ def _new_lp(rows: int, columns: int) -> Lp:
 
 def new_sharing(problem: DcProblem) -> Sharing:
     loads = len(problem.case.loads)
-    cuts = Cuts(
+    cuts = BendersCuts(
         coefficients=np.empty((MOST_CUTS, loads)),
         least_mw=np.zeros(MOST_CUTS),
         multiplier=np.zeros(MOST_CUTS),

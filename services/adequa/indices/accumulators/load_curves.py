@@ -70,8 +70,8 @@ class LoadCurves(Accumulator):
                     "hours": time_above @ chance * period.hours,
                     "lole_h": read.fields((0, bus)),
                     "eens_mwh": read.fields((1, bus)),
-                    "direct_lole_h": summary.indices["lole_h"].fields(1 + bus),
-                    "direct_eens_mwh": summary.indices["eens_mwh"].fields(1 + bus),
+                    "direct_lole_h": summary.indices["lole_h"].fields(1 + int(bus)),
+                    "direct_eens_mwh": summary.indices["eens_mwh"].fields(1 + int(bus)),
                 }
             )
         return {"curves": curves}

@@ -36,14 +36,14 @@ class Chains(Bundle):
 
 
 @dataclass(frozen=True, eq=False)
-class Years(Bundle):
+class Calendar(Bundle):
     number: Ints
     first_hour: Ints  # Of its weather year, in the series.
     edges: Floats
 
 
 @kernel
-def draw_stays(chains: Chains, simulated: Ints, key: Words, years: Years, event: Ints, spell: Floats) -> int:
+def draw_stays(chains: Chains, simulated: Ints, key: Words, years: Calendar, event: Ints, spell: Floats) -> int:
     """Lists each stay's event, start and end, as far as there is room. Returns how many there are."""
     count = 0
     for year in range(len(years.number)):
@@ -56,7 +56,7 @@ def draw_stays(chains: Chains, simulated: Ints, key: Words, years: Years, event:
 
 @subroutine
 def _one_year(
-    chains: Chains, chain: int, stream: np.uint64, years: Years, year: int, event: Ints, spell: Floats, count: int
+    chains: Chains, chain: int, stream: np.uint64, years: Calendar, year: int, event: Ints, spell: Floats, count: int
 ) -> int:
     events = len(chains.probability)
     length = years.edges[year + 1] - years.edges[year]

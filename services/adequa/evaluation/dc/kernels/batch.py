@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from adequa.evaluation.dc.kernels import certificate
-from adequa.evaluation.dc.kernels.certificate import Plan
+from adequa.evaluation.dc.kernels.certificate import DispatchPlan
 from adequa.evaluation.dc.kernels.fair_split import TIE, Sharing, share_fairly
 from adequa.evaluation.dc.kernels.reduced import (
     Entries,
@@ -78,7 +78,13 @@ class Findings(Bundle):
 
 @kernel
 def settle_states(
-    reduced: Reduced, sharing: Sharing, plan: Plan, elements: Elements, states: States, first: int, findings: Findings
+    reduced: Reduced,
+    sharing: Sharing,
+    plan: DispatchPlan,
+    elements: Elements,
+    states: States,
+    first: int,
+    findings: Findings,
 ) -> int:
     """From state `first` on, until the findings are full or it is time to return. Returns the next state."""
     lp = reduced.lp
@@ -121,7 +127,7 @@ def _unmark_outages(elements: Elements, states: States, state: int) -> None:
 
 
 @subroutine
-def _list_branches_out(plan: Plan, elements: Elements, states: States, state: int, in_network: int) -> int:
+def _list_branches_out(plan: DispatchPlan, elements: Elements, states: States, state: int, in_network: int) -> int:
     """Returns their count. `in_network` is how many branches the network has: on a copper plate, none."""
     count = 0
     listed = states.element[states.start[state] : states.start[state + 1]]
@@ -135,7 +141,7 @@ def _list_branches_out(plan: Plan, elements: Elements, states: States, state: in
 
 
 @subroutine
-def _set_bounds(plan: Plan, elements: Elements, states: States, state: int, lp: Lp) -> None:
+def _set_bounds(plan: DispatchPlan, elements: Elements, states: States, state: int, lp: Lp) -> None:
     left = elements.left
     copy_into(lp.lower, elements.lower)
     for unit in range(plan.first_control):
@@ -158,7 +164,7 @@ def _set_bounds(plan: Plan, elements: Elements, states: States, state: int, lp: 
 
 
 @subroutine
-def _bound_transfers(plan: Plan, elements: Elements, reduced: Reduced) -> None:
+def _bound_transfers(plan: DispatchPlan, elements: Elements, reduced: Reduced) -> None:
     """A negative load has nothing to move."""
     lp = reduced.lp
     transfers = len(elements.transferable)
@@ -170,7 +176,9 @@ def _bound_transfers(plan: Plan, elements: Elements, reduced: Reduced) -> None:
 
 
 @subroutine
-def _settle(reduced: Reduced, sharing: Sharing, plan: Plan, elements: Elements, state: int, findings: Findings) -> int:
+def _settle(
+    reduced: Reduced, sharing: Sharing, plan: DispatchPlan, elements: Elements, state: int, findings: Findings
+) -> int:
     graph = reduced.topology.graph
     lp = reduced.lp
     causes_mw = findings.causes_mw[state]
@@ -201,7 +209,9 @@ def _settle(reduced: Reduced, sharing: Sharing, plan: Plan, elements: Elements, 
 
 
 @subroutine
-def _solve(reduced: Reduced, sharing: Sharing, plan: Plan, elements: Elements, state: int, findings: Findings) -> int:
+def _solve(
+    reduced: Reduced, sharing: Sharing, plan: DispatchPlan, elements: Elements, state: int, findings: Findings
+) -> int:
     lp = reduced.lp
     _set_costs(plan, lp)
     if minimise(reduced, 0) != OPTIMAL:
@@ -224,14 +234,14 @@ def _solve(reduced: Reduced, sharing: Sharing, plan: Plan, elements: Elements, s
 
 
 @subroutine
-def _set_costs(plan: Plan, lp: Lp) -> None:
+def _set_costs(plan: DispatchPlan, lp: Lp) -> None:
     """A negative load is a source, and costs nothing."""
     for column in range(plan.first_load, len(plan.cost)):
         lp.cost[column] = plan.cost[column] if lp.lower[column] < 0.0 else 0.0
 
 
 @subroutine
-def _total_shed_mw(plan: Plan, lp: Lp) -> float:
+def _total_shed_mw(plan: DispatchPlan, lp: Lp) -> float:
     total_mw = 0.0
     for column in range(plan.first_load, len(plan.home_node)):
         total_mw += lp.x[column] - lp.lower[column] if lp.lower[column] < 0.0 else 0.0
@@ -239,7 +249,7 @@ def _total_shed_mw(plan: Plan, lp: Lp) -> float:
 
 
 @subroutine
-def _list_shedding(plan: Plan, elements: Elements, lp: Lp, state: int, findings: Findings) -> None:
+def _list_shedding(plan: DispatchPlan, elements: Elements, lp: Lp, state: int, findings: Findings) -> None:
     """A load that is cut off injects nothing, and so has shed all of itself."""
     demand_mw = elements.demand_mw
     injection_mw = lp.x[plan.first_load :]

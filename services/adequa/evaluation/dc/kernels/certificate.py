@@ -10,13 +10,13 @@ from adequa.model.bundles import Bundle
 from adequa.model.compiled import subroutine
 from adequa.network.kernels.topology import ISLANDS, Graph, fill
 
-# The rows of `Plan.by_island`. The last two are shares.
+# The rows of `DispatchPlan.by_island`. The last two are shares.
 SUPPLY, USUAL, LOAD, SHORTAGE, TIER, ON_USUAL, ON_SUPPLY = range(7)
 _ROUNDING_MW = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
-class Plan(Bundle):
+class DispatchPlan(Bundle):
     """The columns are the units, the controls from `first_control`, and the loads from `first_load`."""
 
     first_control: int
@@ -32,7 +32,7 @@ class Plan(Bundle):
 
 
 @subroutine
-def sum_by_island(plan: Plan, graph: Graph, lp: Lp) -> float:
+def sum_by_island(plan: DispatchPlan, graph: Graph, lp: Lp) -> float:
     """Supply, load and shortage. Returns the shortage that there would be with all buses as one."""
     islands = graph.counts[ISLANDS]
     sums = plan.by_island
@@ -49,7 +49,7 @@ def sum_by_island(plan: Plan, graph: Graph, lp: Lp) -> float:
 
 
 @subroutine
-def _add_columns(plan: Plan, graph: Graph, lp: Lp, start: int, stop: int) -> None:
+def _add_columns(plan: DispatchPlan, graph: Graph, lp: Lp, start: int, stop: int) -> None:
     """Nearly all are in island 0, and are summed with vector instructions."""
     sums = plan.by_island
     lower = lp.lower[start:stop]
@@ -79,7 +79,7 @@ def _add_columns(plan: Plan, graph: Graph, lp: Lp, start: int, stop: int) -> Non
 
 
 @subroutine
-def total_shortage_mw(plan: Plan, graph: Graph) -> float:
+def total_shortage_mw(plan: DispatchPlan, graph: Graph) -> float:
     total_mw = 0.0
     for island in range(graph.counts[ISLANDS]):
         total_mw += plan.by_island[SHORTAGE, island]
@@ -87,7 +87,7 @@ def total_shortage_mw(plan: Plan, graph: Graph) -> float:
 
 
 @subroutine
-def islands_are_coupled(plan: Plan, graph: Graph, lp: Lp, is_short: bool) -> bool:
+def islands_are_coupled(plan: DispatchPlan, graph: Graph, lp: Lp, is_short: bool) -> bool:
     """Whether their own shortages say nothing: a zone spans two of them, or a link or a transfer could relieve one."""
     for entry in range(len(plan.spanning.value)):
         column = plan.spanning.column[entry]
@@ -99,7 +99,7 @@ def islands_are_coupled(plan: Plan, graph: Graph, lp: Lp, is_short: bool) -> boo
 
 
 @subroutine
-def dispatch_sources(plan: Plan, graph: Graph, lp: Lp) -> None:
+def dispatch_sources(plan: DispatchPlan, graph: Graph, lp: Lp) -> None:
     """The usual dispatch, raised by headroom or scaled down to each island's load. Every load is served."""
     sums = plan.by_island
     for island in range(graph.counts[ISLANDS]):
@@ -123,7 +123,7 @@ def dispatch_sources(plan: Plan, graph: Graph, lp: Lp) -> None:
 
 
 @subroutine
-def split_shortages(plan: Plan, graph: Graph, lp: Lp, price: Floats) -> None:
+def split_shortages(plan: DispatchPlan, graph: Graph, lp: Lp, price: Floats) -> None:
     """Cheapest loads first, and loads of equal cost in proportion. `price` is by island: the cost of its last MW."""
     islands = graph.counts[ISLANDS]
     left_mw = plan.by_island[SHORTAGE, :islands]

@@ -10,7 +10,7 @@ A load's variable is what it injects: from −load, when it is served, up to 0.
 from dataclasses import dataclass
 
 from adequa.evaluation.dc.kernels import simplex
-from adequa.evaluation.dc.kernels.least_squares import Cuts, find_least_squares
+from adequa.evaluation.dc.kernels.least_squares import BendersCuts, find_least_squares
 from adequa.evaluation.dc.kernels.reduced import Reduced, find_any_dispatch
 from adequa.evaluation.dc.kernels.simplex import FAILED, INFEASIBLE, LEAVING, OPTIMAL, ROWS, Lp
 from adequa.model.arrays import Flags, Floats, Ints
@@ -26,7 +26,7 @@ _MOST_GIVEN_WAY_MW = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Sharing(Bundle):
-    cuts: Cuts
+    cuts: BendersCuts
     column: Ints  # By tied load.
     cheapest_mw: Floats  # What each sheds in the LP's own optimum, which every cut must allow.
     rests_on: Flags  # Cuts by the LP's rows: those that prove it.

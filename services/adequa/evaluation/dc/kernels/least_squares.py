@@ -18,7 +18,7 @@ _MOST_STEPS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Cuts(Bundle):
+class BendersCuts(Bundle):
     """Each says that coefficients @ shed ≥ least_mw."""
 
     coefficients: Floats  # With room for more cuts, and for every load.
@@ -36,7 +36,7 @@ class Cuts(Bundle):
 
 
 @subroutine
-def find_least_squares(cuts: Cuts, count: int, loads: int) -> bool:
+def find_least_squares(cuts: BendersCuts, count: int, loads: int) -> bool:
     """For the first so many cuts and loads, from the multipliers that there are. False if they do not settle."""
     for _ in range(_MOST_STEPS):
         _find_shedding(cuts, count, loads)
@@ -53,7 +53,7 @@ def find_least_squares(cuts: Cuts, count: int, loads: int) -> bool:
 
 
 @subroutine
-def _find_shedding(cuts: Cuts, count: int, loads: int) -> None:
+def _find_shedding(cuts: BendersCuts, count: int, loads: int) -> None:
     share = cuts.share[:loads]
     fill(share, 0.0)
     for cut in range(count):
@@ -65,7 +65,7 @@ def _find_shedding(cuts: Cuts, count: int, loads: int) -> None:
 
 
 @subroutine
-def _hold_cuts(cuts: Cuts, count: int) -> int:
+def _hold_cuts(cuts: BendersCuts, count: int) -> int:
     """Those with a multiplier, and last the most violated of the rest. Returns their count, or 0 at the optimum."""
     held = 0
     error_mw = 0.0
@@ -86,7 +86,7 @@ def _hold_cuts(cuts: Cuts, count: int) -> int:
 
 
 @subroutine
-def _find_direction(cuts: Cuts, held: int, loads: int) -> None:
+def _find_direction(cuts: BendersCuts, held: int, loads: int) -> None:
     """Newton's, by Gaussian elimination. The ridge makes dependent cuts harmless."""
     hessian = cuts.hessian
     weighted = cuts.slope[:loads]
@@ -112,7 +112,7 @@ def _find_direction(cuts: Cuts, held: int, loads: int) -> None:
 
 
 @subroutine
-def _step(cuts: Cuts, held: int, loads: int) -> None:
+def _step(cuts: BendersCuts, held: int, loads: int) -> None:
     """As far as the dual function rises, or until a multiplier reaches 0."""
     slope = cuts.slope[:loads]
     fill(slope, 0.0)
@@ -136,7 +136,7 @@ def _step(cuts: Cuts, held: int, loads: int) -> None:
 
 
 @subroutine
-def _line_search(cuts: Cuts, loads: int, rise: float, longest: float) -> float:
+def _line_search(cuts: BendersCuts, loads: int, rise: float, longest: float) -> float:
     """The dual function's slope falls piecewise linearly from `rise`, so Newton's method with halving finds its 0."""
     low = 0.0
     high = longest
