@@ -16,6 +16,7 @@ import numpy as np
 from adequa.evaluation.dc.kernels.fair_split import TIE
 from adequa.evaluation.dc.kernels.reduced import add_row
 from adequa.evaluation.dc.kernels.simplex import PIVOTS, ROWS
+from adequa.evaluation.dc.margins import usual_loading
 from adequa.evaluation.dc.problem import DcAnswer, DcProblem, DcState
 from adequa.evaluation.dc.settlement import as_cheap_when_turned, settle
 from adequa.evaluation.dc.solver import ReducedSolver
@@ -50,8 +51,10 @@ class Sensitivities:
         self._first_probe = len(case.generators)
         # What a MW of each load is worth: in MW, in $/h, and to the shedding rule.
         self._worth = np.array([np.ones(len(case.loads)), np.nan_to_num(case.loads.voll_per_mwh), rule.cost])
-        self._by_basis = ReducedSolver(self._problem)
-        self._by_difference = ReducedSolver(self._problem)
+        usual = usual_loading(DcProblem.of(case, remedies, one_node=one_node))
+        loading = np.insert(usual, self._first_probe, np.ones(len(case.buses)))
+        self._by_basis = ReducedSolver(self._problem, loading)
+        self._by_difference = ReducedSolver(self._problem, loading)
 
     def savings(self, states: StateBatch) -> Floats:
         """MW and $/h, by states, by directions."""

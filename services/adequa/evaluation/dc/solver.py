@@ -28,6 +28,7 @@ class ReducedSolver:
         self._solved: DcState | None = None  # The state whose basis the LP holds.
         self._plain_solver = PlainSolver(problem)
         self.plain_solves = 0
+        self._row_effects = problem.on_buses.T
 
     def _plain(self) -> PlainSolver:
         self.plain_solves += 1
@@ -65,6 +66,8 @@ class ReducedSolver:
     def _start_afresh(self, state: DcState) -> bool:
         problem = self.problem
         start = np.where(state.upper > 0, state.upper * self._loading, 0)
+        supply_mw = start[problem.sources].sum() + start[problem.loads].sum()
+        start *= min(-state.lower[problem.loads].sum() / max(supply_mw, NOISE_MW), 1)
         start[problem.links.start : problem.loads.start] = problem.setting[problem.links.start : problem.loads.start]
         self.reduced.lp.x[: problem.columns] = start
         branches_out = np.flatnonzero(state.branch_out)
@@ -98,7 +101,7 @@ class ReducedSolver:
         row_dual[own] = lp.reduced_cost[problem.columns + places]
         binds = np.abs(row_dual) > TIE
         find_node_prices(self.reduced)
-        bus_price = problem.entry @ rows.by_node[problem.network.node_of_bus] + problem.on_buses.T @ row_dual
+        bus_price = problem.entry @ rows.by_node[problem.network.node_of_bus] + self._row_effects @ row_dual
         return DcAnswer(
             state, lp.x[: problem.columns].copy(), rows.activity.copy(), -row_dual * binds, bus_price, binds
         )

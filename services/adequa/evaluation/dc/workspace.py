@@ -98,5 +98,9 @@ def new_sharing(problem: DcProblem) -> Sharing:
         slope=np.zeros(loads),
     )
     return Sharing(
-        cuts, np.zeros(loads, dtype=np.int64), np.zeros(loads), np.empty((MOST_CUTS, _most_rows(problem)), bool)
+        cuts=cuts,
+        column=np.zeros(loads, dtype=np.int64),
+        cheapest_mw=np.zeros(loads),
+        cheapest_x=np.zeros(problem.columns),
+        rests_on=np.empty((MOST_CUTS, _most_rows(problem)), dtype=bool),
     )

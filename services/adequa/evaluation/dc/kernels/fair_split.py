@@ -11,15 +11,16 @@ from dataclasses import dataclass
 
 from adequa.evaluation.dc.kernels import simplex
 from adequa.evaluation.dc.kernels.least_squares import BendersCuts, find_least_squares
-from adequa.evaluation.dc.kernels.reduced import Reduced, find_any_dispatch
+from adequa.evaluation.dc.kernels.reduced import Reduced, find_any_dispatch, find_violations
 from adequa.evaluation.dc.kernels.simplex import FAILED, INFEASIBLE, LEAVING, OPTIMAL, ROWS, Lp
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import kernel, subroutine
-from adequa.network.kernels.topology import fill
+from adequa.network.kernels.topology import copy_into, fill
 
 # A reduced cost below this is a tie.
 TIE = 1e-7
+_SAME_MW = 2e-6
 _MOST_ROUNDINGS = 200
 _MOST_GIVEN_WAY_MW = 1e-5
 
@@ -29,6 +30,7 @@ class Sharing(Bundle):
     cuts: BendersCuts
     column: Ints  # By tied load.
     cheapest_mw: Floats  # What each sheds in the LP's own optimum, which every cut must allow.
+    cheapest_x: Floats  # That optimum, by column.
     rests_on: Flags  # Cuts by the LP's rows: those that prove it.
 
 
@@ -42,10 +44,16 @@ def share_fairly(reduced: Reduced, sharing: Sharing, first_load: int) -> int:
         reduced.rows.binds[row] = abs(lp.reduced_cost[columns + row]) > TIE
     if not _has_a_choice(lp, first_load):
         return OPTIMAL
+    copy_into(sharing.cheapest_x, lp.x[:columns])
     loads = _keep_to_the_optima(lp, sharing, first_load)
     for count in range(len(cuts.least_mw)):
         if not find_least_squares(cuts, count, loads):
             return FAILED
+        if _is_the_cheapest(sharing, loads):
+            copy_into(lp.x, sharing.cheapest_x)
+            find_violations(reduced.topology, reduced.rows, lp.x, 0)
+            _mark_binding_rows(reduced, sharing, count)
+            return OPTIMAL
         for load in range(loads):
             column = sharing.column[load]
             lp.lower[column] = lp.upper[column] = cuts.shed_mw[load] - cuts.load_mw[load]
@@ -58,6 +66,15 @@ def share_fairly(reduced: Reduced, sharing: Sharing, first_load: int) -> int:
         for row in range(sharing.rests_on.shape[1]):
             sharing.rests_on[count, row] = row < lp.counts[ROWS] and abs(lp.tableau_row[columns + row]) > TIE
     return FAILED
+
+
+@subroutine
+def _is_the_cheapest(sharing: Sharing, loads: int) -> bool:
+    """Whether the offer is the LP's own optimum, whose dispatch is known."""
+    apart_mw = 0.0
+    for load in range(loads):
+        apart_mw = max(apart_mw, abs(sharing.cuts.shed_mw[load] - sharing.cheapest_mw[load]))
+    return apart_mw < _SAME_MW
 
 
 @subroutine
