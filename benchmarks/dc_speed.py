@@ -20,7 +20,16 @@ from adequa.model.case import Case
 from adequa.model.compiled import kernel
 from adequa.model.states import StateBatch
 from adequa.network.kernels.topology import Topology, fill, find_flows
-from benchmarks.harness import WarmLp, baseline_seconds, pglib_case, plain_samples, print_table, timed
+from benchmarks.harness import (
+    WarmLp,
+    baseline_seconds,
+    best_time,
+    pglib_case,
+    plain_samples,
+    plain_sampling,
+    print_table,
+    timed,
+)
 
 PLAIN = {"load": "peak", "variance_reduction": "none", "workers": 1}
 # The baseline and the study each take about this long on each network.
@@ -102,12 +111,13 @@ def measure(name: str) -> Measured:
 def rts79_row() -> list[str]:
     """Repeats count for nothing: the baseline is given only the distinct states, and so is the evaluator."""
     given = adequa.load_case("rts79")
-    case, states = plain_samples(given, 400_000, load="peak")
-    states = states.take(states.distinct()[0])
-    baseline_s, shed_mw = baseline_seconds(case, states)
-    largest_difference_mw(case, states, shed_mw)
-    evaluator = FastDc(case, Rule.pro_rata(case))
-    evaluator_s = min(timed(lambda: evaluator.evaluate(states))[0] for _ in range(5)) / len(states)
+    method = plain_sampling(given, load="peak")
+    system = method.system
+    states = method.stream()[1](np.arange(400_000)).distinct()[0]
+    conditions = system.period.conditions(states)
+    baseline_s, shed_mw = baseline_seconds(system.case, conditions)
+    largest_difference_mw(system.case, conditions, shed_mw)
+    evaluator_s = best_time(lambda: system.new_evaluator().shedding(system.period, states)) / len(states)
     study_s = min(adequa.run(given, samples=400_000, **PLAIN).work.seconds for _ in range(3)) / len(states)
     times = (f"{seconds * 1e6:.1f}" for seconds in (baseline_s, evaluator_s, study_s))
     return [f"{len(states):,}", *times, f"{baseline_s / evaluator_s:.0f}", f"{baseline_s / study_s:.0f}"]

@@ -18,6 +18,7 @@ import adequa
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
 from adequa.runtime.processes import ONE_THREAD
+from adequa.selection.methods.method import Method
 from adequa.wire.options import options_from_keywords, resolve
 from adequa.wire.settings import as_studied, method_for
 
@@ -142,12 +143,15 @@ def whole_process(*arguments: str) -> tuple[float, float, str]:
     return time.perf_counter() - began, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), printed
 
 
+def plain_sampling(case: Case, **options: Any) -> Method:
+    resolved = resolve(options_from_keywords(variance_reduction="none", **options), case)
+    return method_for(as_studied(case, resolved), resolved)
+
+
 def plain_samples(case: Case, count: int, **options: Any) -> tuple[Case, StateBatch]:
     """The case as it is studied, and the first states that a study with no variance reduction draws."""
-    resolved = resolve(options_from_keywords(variance_reduction="none", **options), case)
-    studied = as_studied(case, resolved)
-    method = method_for(studied, resolved)
-    return studied, method.system.period.conditions(method.stream()[1](np.arange(count)))
+    method = plain_sampling(case, **options)
+    return method.system.case, method.system.period.conditions(method.stream()[1](np.arange(count)))
 
 
 def baseline_seconds(case: Case, states: StateBatch, repeats: int = 3) -> tuple[float, np.ndarray]:

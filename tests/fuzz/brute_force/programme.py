@@ -77,12 +77,9 @@ class Programme:
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         # Asked for more digits than it can reach, the solver may wander off the optimum.
-        for tolerance in (1e-13, 1e-11, 1e-9):
+        for tolerance in (1e-13, 1e-12, 1e-11, 1e-10, 1e-9):
             settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
-            x = np.array(clarabel.DefaultSolver(*problem, settings).solve().x)
-            if (
-                np.abs(rows @ x - np.clip(rows @ x, np.where(held, value, low), np.where(held, value, high))).max()
-                < 1e-6
-            ):
-                return dict(zip(self.bounds, x, strict=True))
+            solution = clarabel.DefaultSolver(*problem, settings).solve()
+            if solution.status == clarabel.SolverStatus.Solved:
+                return dict(zip(self.bounds, solution.x, strict=True))
         raise ArithmeticError("the brute force found no fair split")

@@ -79,6 +79,7 @@ def _new_lp(rows: int, columns: int) -> Lp:
         relief=np.zeros(variables + 1),
         by_row=np.zeros((2, rows)),
         counts=np.zeros(5, dtype=np.int64),
+        tolerance_mw=np.zeros(1),
     )
 
 

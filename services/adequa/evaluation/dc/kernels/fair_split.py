@@ -22,7 +22,7 @@ from adequa.network.kernels.topology import copy_into, fill
 TIE = 1e-7
 _SAME_MW = 2e-6
 _MOST_ROUNDINGS = 200
-_MOST_GIVEN_WAY_MW = 1e-5
+_MOST_GIVEN_WAY_MW = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +128,7 @@ def _keep_to_the_optima(lp: Lp, sharing: Sharing, first_load: int) -> int:
 @subroutine
 def _deliver_or_cut(reduced: Reduced, sharing: Sharing, cut: int, loads: int) -> int:
     """INFEASIBLE once the next cut has been written. A proof that holds against the LP's own optimum too shows only
-    rounding, and a bound that it rests on gives way."""
+    rounding, so a bound that it rests on gives way, and the tolerance grows."""
     lp = reduced.lp
     for _ in range(_MOST_ROUNDINGS):
         status = find_any_dispatch(reduced, lp.matrix.shape[1], False)
@@ -142,6 +142,7 @@ def _deliver_or_cut(reduced: Reduced, sharing: Sharing, cut: int, loads: int) ->
             unrelieved_mw -= lp.relief[candidate]
         if _write_cut(lp, sharing, cut, loads, sign, unrelieved_mw):
             return INFEASIBLE
+        lp.tolerance_mw[0] = min(4 * lp.tolerance_mw[0], _MOST_GIVEN_WAY_MW)
         if _give_way(lp, sign, unrelieved_mw) > _MOST_GIVEN_WAY_MW:
             return FAILED
     return FAILED

@@ -21,7 +21,7 @@ _SPARE_MW = 1.0
 # Past this, a general solver with sparse factors is quicker.
 _MOST_PIVOTS = 5000
 # Where rounding keeps the prices from settling, an answer this close to the optimum stands.
-_CLOSE_ENOUGH = 1e-5
+_CLOSE_ENOUGH = 2e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +159,7 @@ def add_worst_rows(reduced: Reduced, violations: int) -> int:
     most = 4 + reduced.lp.counts[ROWS] // 3
     for place in range(violations):
         row = rows.violated[place]
-        if rows.is_in_lp[row] and _overload_mw(rows, row) > _ROUNDING_MW:
+        if rows.is_in_lp[row] and _overload_mw(rows, row) > _ROUNDING_MW + 2 * reduced.lp.tolerance_mw[0]:
             return -1
     for added in range(most):
         worst_row = -1

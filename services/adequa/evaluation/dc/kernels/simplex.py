@@ -25,7 +25,7 @@ ROWS, MOVABLE, PIVOTS, LEAVING, UPDATES = range(5)
 PRIMAL_TOLERANCE = 1e-7
 DUAL_TOLERANCE = 2e-8
 RELUCTANCE = 1e-9
-_SMALLEST_PIVOT = 1e-9
+_SMALLEST_PIVOT = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +49,13 @@ class Lp(Bundle):
     relief: Floats
     by_row: Floats  # Two vectors to work in.
     counts: Ints
+    tolerance_mw: Floats  # One number: how far a basic variable may be out of its bounds.
 
 
 @subroutine
 def clear(lp: Lp) -> None:
     lp.counts[ROWS] = 0
+    lp.tolerance_mw[0] = PRIMAL_TOLERANCE
     lp.counts[UPDATES] = 0
     for column in range(lp.matrix.shape[1]):
         lp.is_basic[column] = False
@@ -198,7 +200,7 @@ def pivot_until_feasible(lp: Lp) -> int:
         combine_rows(lp, lp.inverse[place], lp.counts[MOVABLE], lp.tableau_row)
         violation = excess(lp, lp.basic[place])
         sign = 1.0 if violation > 0.0 else -1.0
-        entering = _long_step(lp, list_candidates(lp, sign), abs(violation) - PRIMAL_TOLERANCE / 2)
+        entering = _long_step(lp, list_candidates(lp, sign), abs(violation) - lp.tolerance_mw[0] / 2)
         if entering < 0:
             return INFEASIBLE
         _step_prices(lp, entering, sign)
@@ -217,7 +219,7 @@ def _leaving_place(lp: Lp) -> int:
     steepest = 0.0
     for place in range(rows):
         violation = excess(lp, lp.basic[place])
-        if abs(violation) > PRIMAL_TOLERANCE:
+        if abs(violation) > lp.tolerance_mw[0]:
             slope = violation * violation / dot(lp.inverse[place, :rows], lp.inverse[place])
             if slope > steepest:
                 leaving = place
