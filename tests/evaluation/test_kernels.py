@@ -8,7 +8,7 @@ import numpy as np
 from pytest import approx
 
 from adequa.evaluation.dc.fast import FastDc
-from adequa.evaluation.dc.kernels.simplex import PIVOTS
+from adequa.evaluation.dc.kernels.basis import PIVOTS
 from adequa.evaluation.shedding import Rule
 from adequa.selection import streams
 from adequa.selection.kernels.draws import draw_events

@@ -13,9 +13,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from adequa.evaluation.dc.kernels.basis import PIVOTS, ROWS
 from adequa.evaluation.dc.kernels.fair_split import TIE
 from adequa.evaluation.dc.kernels.reduced import add_row
-from adequa.evaluation.dc.kernels.simplex import PIVOTS, ROWS
 from adequa.evaluation.dc.margins import usual_loading
 from adequa.evaluation.dc.problem import DcAnswer, DcProblem, DcState
 from adequa.evaluation.dc.settlement import as_cheap_when_turned, settle

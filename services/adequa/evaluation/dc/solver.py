@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from adequa.evaluation.dc.kernels.basis import ROWS
 from adequa.evaluation.dc.kernels.fair_split import TIE, share_fairly
 from adequa.evaluation.dc.kernels.reduced import begin, find_node_prices, minimise
-from adequa.evaluation.dc.kernels.simplex import OPTIMAL, ROWS
+from adequa.evaluation.dc.kernels.simplex import OPTIMAL
 from adequa.evaluation.dc.plain_solver import PlainSolver
 from adequa.evaluation.dc.problem import DcAnswer, DcProblem, DcState
 from adequa.evaluation.dc.workspace import new_reduced, new_sharing, set_row_bounds

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import sparse
 
+from adequa.evaluation.dc.kernels.basis import Lp
 from adequa.evaluation.dc.kernels.fair_split import Sharing
 from adequa.evaluation.dc.kernels.least_squares import BendersCuts
 from adequa.evaluation.dc.kernels.reduced import Entries, Reduced, Rows
-from adequa.evaluation.dc.kernels.simplex import Lp
 from adequa.evaluation.dc.problem import DcProblem
 from adequa.model.arrays import Floats, Ints, random_words
 from adequa.model.tuning import MOST_CUTS, MOST_LP_ROWS

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from adequa.evaluation.dc.kernels import certificate
+from adequa.evaluation.dc.kernels.basis import PIVOTS, ROWS, Lp
 from adequa.evaluation.dc.kernels.certificate import DispatchPlan
 from adequa.evaluation.dc.kernels.fair_split import TIE, Sharing, share_fairly
 from adequa.evaluation.dc.kernels.reduced import (
@@ -15,7 +16,7 @@ from adequa.evaluation.dc.kernels.reduced import (
     find_violations,
     minimise,
 )
-from adequa.evaluation.dc.kernels.simplex import OPTIMAL, PIVOTS, ROWS, Lp
+from adequa.evaluation.dc.kernels.simplex import OPTIMAL
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import kernel, subroutine

@@ -9,10 +9,11 @@ A load's variable is what it injects: from −load, when it is served, up to 0.
 
 from dataclasses import dataclass
 
-from adequa.evaluation.dc.kernels import simplex
+from adequa.evaluation.dc.kernels import basis, simplex
+from adequa.evaluation.dc.kernels.basis import LEAVING, ROWS, Lp
 from adequa.evaluation.dc.kernels.least_squares import BendersCuts, find_least_squares
 from adequa.evaluation.dc.kernels.reduced import Reduced, find_any_dispatch, find_violations
-from adequa.evaluation.dc.kernels.simplex import FAILED, INFEASIBLE, LEAVING, OPTIMAL, ROWS, Lp
+from adequa.evaluation.dc.kernels.simplex import FAILED, INFEASIBLE, OPTIMAL
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import kernel, subroutine
@@ -58,7 +59,7 @@ def share_fairly(reduced: Reduced, sharing: Sharing, first_load: int) -> int:
             column = sharing.column[load]
             lp.lower[column] = lp.upper[column] = cuts.shed_mw[load] - cuts.load_mw[load]
             lp.x[column] = lp.lower[column]
-        simplex.update_basics(lp)
+        basis.update_basics(lp)
         status = _deliver_or_cut(reduced, sharing, count, loads)
         if status != INFEASIBLE:
             _mark_binding_rows(reduced, sharing, count)
@@ -99,9 +100,9 @@ def _has_a_choice(lp: Lp, first_load: int) -> bool:
     for place in range(len(mixture)):
         variable = lp.basic[place]
         if first_load <= variable < columns and lp.lower[variable] < 0.0:
-            simplex.add_multiple(mixture, lp.unwillingness[variable], lp.inverse[place])
-    simplex.combine_rows(lp, mixture, columns, lp.tableau_row)
-    for variable in range(simplex.variable_count(lp)):
+            basis.add_multiple(mixture, lp.unwillingness[variable], lp.inverse[place])
+    basis.combine_rows(lp, mixture, columns, lp.tableau_row)
+    for variable in range(basis.variable_count(lp)):
         if _is_tied(lp, variable) and not lp.is_basic[variable]:
             is_load = first_load <= variable < columns and lp.lower[variable] < 0.0
             if is_load or abs(lp.tableau_row[variable]) > TIE:
@@ -113,7 +114,7 @@ def _has_a_choice(lp: Lp, first_load: int) -> bool:
 def _keep_to_the_optima(lp: Lp, sharing: Sharing, first_load: int) -> int:
     """Fix what is not tied where it is, and list the loads that are. Returns their count."""
     loads = 0
-    for variable in range(simplex.variable_count(lp)):
+    for variable in range(basis.variable_count(lp)):
         if not _is_tied(lp, variable):
             if not lp.is_basic[variable]:
                 lp.lower[variable] = lp.upper[variable] = lp.x[variable]
@@ -152,10 +153,10 @@ def _deliver_or_cut(reduced: Reduced, sharing: Sharing, cut: int, loads: int) ->
 def _give_way(lp: Lp, sign: float, unrelieved_mw: float) -> float:
     """Widen the bound that has most effect on the leaving variable. Returns by how much."""
     strongest = 0
-    for variable in range(simplex.variable_count(lp)):
+    for variable in range(basis.variable_count(lp)):
         if abs(lp.tableau_row[variable]) > abs(lp.tableau_row[strongest]):
             strongest = variable
-    given_mw = (2 * unrelieved_mw + simplex.PRIMAL_TOLERANCE) / abs(lp.tableau_row[strongest])
+    given_mw = (2 * unrelieved_mw + basis.PRIMAL_TOLERANCE) / abs(lp.tableau_row[strongest])
     if sign * lp.tableau_row[strongest] > 0.0:
         lp.upper[strongest] += given_mw
     else:
@@ -177,7 +178,7 @@ def _write_cut(lp: Lp, sharing: Sharing, cut: int, loads: int, sign: float, unre
         return False
     for load in range(loads):
         coefficients[load] /= largest
-    offered_mw = simplex.dot(coefficients, cuts.shed_mw)
-    cuts.least_mw[cut] = min(offered_mw + unrelieved_mw / largest, simplex.dot(coefficients, sharing.cheapest_mw))
+    offered_mw = basis.dot(coefficients, cuts.shed_mw)
+    cuts.least_mw[cut] = min(offered_mw + unrelieved_mw / largest, basis.dot(coefficients, sharing.cheapest_mw))
     cuts.multiplier[cut] = 0.0
     return cuts.least_mw[cut] > offered_mw + 1e-8

@@ -6,7 +6,7 @@ with an exact line search finds the multipliers.
 
 from dataclasses import dataclass
 
-from adequa.evaluation.dc.kernels.simplex import add_multiple, dot
+from adequa.evaluation.dc.kernels.basis import add_multiple, dot
 from adequa.model.arrays import Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import subroutine

@@ -3,8 +3,9 @@ in distribution factors."""
 
 from dataclasses import dataclass
 
-from adequa.evaluation.dc.kernels import simplex
-from adequa.evaluation.dc.kernels.simplex import FAILED, MOVABLE, OPTIMAL, PIVOTS, RELUCTANCE, ROWS, UPDATES, Lp
+from adequa.evaluation.dc.kernels import basis, simplex
+from adequa.evaluation.dc.kernels.basis import MOVABLE, PIVOTS, ROWS, UPDATES, Lp
+from adequa.evaluation.dc.kernels.simplex import FAILED, OPTIMAL, RELUCTANCE
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import kernel, subroutine
@@ -97,7 +98,7 @@ def begin(reduced: Reduced) -> bool:
     for row in range(lp.counts[ROWS]):
         if rows.of_lp_row[row] >= 0:
             rows.is_in_lp[rows.of_lp_row[row]] = False
-    simplex.clear(lp)
+    basis.clear(lp)
     islands = reduced.topology.graph.counts[ISLANDS]
     if islands > len(lp.basic):
         return False
@@ -110,7 +111,7 @@ def begin(reduced: Reduced) -> bool:
     for island in range(islands):
         rows.of_lp_row[island] = -1 - island
         rows.binds[island] = False
-        simplex.append_row(lp, 0.0, 0.0)
+        basis.append_row(lp, 0.0, 0.0)
     return True
 
 
@@ -147,7 +148,7 @@ def add_row(reduced: Reduced, row: int) -> bool:
     rows.is_in_lp[row] = True
     rows.of_lp_row[place] = row
     rows.binds[place] = False
-    simplex.append_row(lp, rows.lower[row], rows.upper[row])
+    basis.append_row(lp, rows.lower[row], rows.upper[row])
     return True
 
 
@@ -195,7 +196,7 @@ def _drop_spare_rows(reduced: Reduced) -> None:
             rows.is_in_lp[rows.of_lp_row[place]] = False
             continue
         if kept < place:
-            simplex.move_row(lp, place, kept)
+            basis.move_row(lp, place, kept)
             rows.of_lp_row[kept] = rows.of_lp_row[place]
         kept += 1
     lp.counts[ROWS] = kept
@@ -210,7 +211,7 @@ def meet_every_row(reduced: Reduced, first_row: int, may_drop_rows: bool) -> int
         if lp.counts[UPDATES] > _STALE_AFTER:
             if may_drop_rows:
                 _drop_spare_rows(reduced)
-            if not simplex.invert_afresh(lp):
+            if not basis.invert_afresh(lp):
                 return FAILED
         status = simplex.pivot_until_feasible(lp)
         if status != OPTIMAL:
@@ -219,7 +220,7 @@ def meet_every_row(reduced: Reduced, first_row: int, may_drop_rows: bool) -> int
         if added == 0:
             return OPTIMAL
         # Where the LP cannot go on, rounding may be all that is wrong.
-        if added < 0 and (lp.counts[UPDATES] == 0 or not simplex.invert_afresh(lp)):
+        if added < 0 and (lp.counts[UPDATES] == 0 or not basis.invert_afresh(lp)):
             return FAILED
     return FAILED
 
@@ -229,7 +230,7 @@ def find_any_dispatch(reduced: Reduced, movable: int, may_drop_rows: bool) -> in
     """At no cost, with only the first `movable` columns free to change."""
     lp = reduced.lp
     lp.counts[MOVABLE] = movable
-    fill(lp.reduced_cost[: simplex.variable_count(lp)], 0.0)
+    fill(lp.reduced_cost[: basis.variable_count(lp)], 0.0)
     simplex.break_ties(lp, RELUCTANCE)
     return meet_every_row(reduced, 0, may_drop_rows)
 
@@ -243,14 +244,14 @@ def minimise(reduced: Reduced, first_row: int) -> int:
     reluctance = RELUCTANCE
     for attempt in range(_MOST_REPRICINGS):
         is_precise = lp.counts[UPDATES] < _STALE_AFTER // 4 and simplex.find_reduced_costs(lp)
-        if not is_precise and not (simplex.invert_afresh(lp) and simplex.find_reduced_costs(lp)):
+        if not is_precise and not (basis.invert_afresh(lp) and simplex.find_reduced_costs(lp)):
             return FAILED
         if attempt > 1 and simplex.duality_gap(lp) < _CLOSE_ENOUGH:
             return OPTIMAL
         if not simplex.move_to_cheaper_bounds(lp) and attempt > 0:
             return OPTIMAL
         simplex.break_ties(lp, reluctance)
-        simplex.update_basics(lp)
+        basis.update_basics(lp)
         status = meet_every_row(reduced, first_row, True)
         if status != OPTIMAL:
             return status

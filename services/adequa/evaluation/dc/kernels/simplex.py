@@ -1,118 +1,37 @@
-"""The dual simplex method with long steps, for an LP of many bounded columns and a few dense rows.
-
-    minimise cost · x   subject to   matrix @ x − activity = 0,   with bounds on x and on each row's activity
+"""The dual simplex method with long steps, for the LP of `basis.py`.
 
 A study solves millions of these, most in a few pivots. A general solver takes longer to be handed one than this takes
-to solve it. The variables are the columns and then the rows' activities. All have finite bounds, so any basis can be
-made dual feasible, and a solve can go on from wherever the last one ended.
+to solve it. All variables have finite bounds, so any basis can be made dual feasible, and a solve can go on from
+wherever the last one ended.
 
 Units cost nothing, so nearly all reduced costs tie at 0. Such a variable may rest anywhere within its bounds, and a
 tiny reluctance to move breaks the ties: it keeps the dispatch near its start, and the method from cycling.
 """
 
-from dataclasses import dataclass
-
-from adequa.model.arrays import Flags, Floats, Ints
-from adequa.model.bundles import Bundle
+from adequa.evaluation.dc.kernels.basis import (
+    LEAVING,
+    MOVABLE,
+    PIVOTS,
+    PRIMAL_TOLERANCE,
+    ROWS,
+    UPDATES,
+    Lp,
+    absorb,
+    add_column,
+    add_multiple,
+    combine_rows,
+    dot,
+    find_effect,
+    update_inverse,
+    variable_count,
+)
 from adequa.model.compiled import subroutine
-from adequa.network.kernels.topology import copy_into, fill
+from adequa.network.kernels.topology import fill
 
 OPTIMAL, INFEASIBLE, FAILED = range(3)
-# The places in `Lp.counts`. Only the first MOVABLE columns can change. LEAVING is the place in the basis that
-# `tableau_row` belongs to. UPDATES counts the pivots since the inverse was made afresh.
-ROWS, MOVABLE, PIVOTS, LEAVING, UPDATES = range(5)
-
-PRIMAL_TOLERANCE = 1e-7
 DUAL_TOLERANCE = 2e-8
 RELUCTANCE = 1e-9
 _SMALLEST_PIVOT = 1e-7
-
-
-@dataclass(frozen=True, eq=False)
-class Lp(Bundle):
-    matrix: Floats  # With room for more rows.
-    inverse: Floats  # Of the basis.
-    basic: Ints  # By place in the basis: its variable.
-    # By variable.
-    is_basic: Flags
-    lower: Floats
-    upper: Floats
-    cost: Floats
-    x: Floats
-    reduced_cost: Floats
-    reluctance: Floats
-    unwillingness: Floats  # Each one's reluctance beside the others'.
-    tableau_row: Floats
-    # The ratio test's candidates: each one's variable, its ratio, and how much it can relieve.
-    candidate: Ints
-    ratio: Floats
-    relief: Floats
-    by_row: Floats  # Two vectors to work in.
-    counts: Ints
-    tolerance_mw: Floats  # One number: how far a basic variable may be out of its bounds.
-
-
-@subroutine
-def clear(lp: Lp) -> None:
-    lp.counts[ROWS] = 0
-    lp.tolerance_mw[0] = PRIMAL_TOLERANCE
-    lp.counts[UPDATES] = 0
-    for column in range(lp.matrix.shape[1]):
-        lp.is_basic[column] = False
-
-
-@subroutine
-def append_row(lp: Lp, lower: float, upper: float) -> None:
-    """The caller has written its coefficients after the last row. Its activity joins the basis."""
-    row = lp.counts[ROWS]
-    columns = lp.matrix.shape[1]
-    coefficients = lp.matrix[row]
-    new_inverse = lp.inverse[row]
-    fill(new_inverse[:row], 0.0)
-    for place in range(row):
-        lp.inverse[place, row] = 0.0
-        if lp.basic[place] < columns:
-            add_multiple(new_inverse[:row], coefficients[lp.basic[place]], lp.inverse[place])
-    new_inverse[row] = -1.0
-    activity = columns + row
-    lp.basic[row] = activity
-    lp.is_basic[activity] = True
-    lp.lower[activity] = lower
-    lp.upper[activity] = upper
-    lp.x[activity] = dot(coefficients, lp.x)
-    lp.reduced_cost[activity] = 0.0
-    lp.reluctance[activity] = 0.0
-    lp.counts[ROWS] = row + 1
-
-
-@subroutine
-def add_multiple(target: Floats, factor: float, source: Floats) -> None:
-    if factor != 0.0:
-        for place in range(len(target)):
-            target[place] += factor * source[place]
-
-
-@subroutine
-def dot(first: Floats, second: Floats) -> float:
-    total = 0.0
-    for place in range(len(first)):
-        total += first[place] * second[place]
-    return total
-
-
-@subroutine
-def combine_rows(lp: Lp, weights: Floats, columns: int, combined: Floats) -> None:
-    """By variable, but for only so many of the columns: the weighted sum of the equations."""
-    fill(combined[:columns], 0.0)
-    for row in range(lp.counts[ROWS]):
-        weight = weights[row] if abs(weights[row]) > 1e-13 else 0.0
-        add_multiple(combined[:columns], weight, lp.matrix[row])
-        combined[lp.matrix.shape[1] + row] = -weight
-
-
-@subroutine
-def variable_count(lp: Lp) -> int:
-    return lp.matrix.shape[1] + lp.counts[ROWS]
 
 
 @subroutine
@@ -165,22 +84,6 @@ def break_ties(lp: Lp, reluctance: float) -> None:
         is_tied = abs(lp.reduced_cost[variable]) <= DUAL_TOLERANCE
         lp.reduced_cost[variable] = 0.0 if is_tied else lp.reduced_cost[variable]
         lp.reluctance[variable] = 0.0 if lp.is_basic[variable] else reluctance * lp.unwillingness[variable]
-
-
-@subroutine
-def update_basics(lp: Lp) -> None:
-    """So that the equations hold again."""
-    rows = lp.counts[ROWS]
-    miss = lp.by_row[0, :rows]
-    for row in range(rows):
-        miss[row] = dot(lp.matrix[row], lp.x) - lp.x[lp.matrix.shape[1] + row]
-    _absorb(lp, miss)
-
-
-@subroutine
-def _absorb(lp: Lp, miss: Floats) -> None:
-    for place in range(len(miss)):
-        lp.x[lp.basic[place]] -= dot(miss, lp.inverse[place])
 
 
 @subroutine
@@ -305,50 +208,17 @@ def _flip_bounds(lp: Lp, count: int, sign: float) -> None:
         variable = lp.candidate[place]
         rises = sign * lp.tableau_row[variable] > 0.0
         bound = lp.upper[variable] if rises else lp.lower[variable]
-        _add_column(lp, variable, bound - lp.x[variable], miss)
+        add_column(lp, variable, bound - lp.x[variable], miss)
         lp.x[variable] = bound
         lp.reduced_cost[variable] += lp.reluctance[variable] if rises else -lp.reluctance[variable]
         lp.reluctance[variable] = 0.0
     if count:
-        _absorb(lp, miss)
-
-
-@subroutine
-def _add_column(lp: Lp, variable: int, factor: float, by_row: Floats) -> None:
-    columns = lp.matrix.shape[1]
-    if variable >= columns:
-        by_row[variable - columns] -= factor
-    else:
-        for row in range(len(by_row)):
-            by_row[row] += factor * lp.matrix[row, variable]
-
-
-@subroutine
-def _find_effect(lp: Lp, variable: int) -> None:
-    """Into the second work vector: how far each basic variable falls as this one rises."""
-    column = lp.by_row[0, : lp.counts[ROWS]]
-    fill(column, 0.0)
-    _add_column(lp, variable, 1.0, column)
-    for place in range(len(column)):
-        lp.by_row[1, place] = dot(column, lp.inverse[place])
-
-
-@subroutine
-def _update_inverse(lp: Lp, place: int) -> None:
-    """For the variable whose effect has just been found, at this place in the basis."""
-    rows = lp.counts[ROWS]
-    effect = lp.by_row[1]
-    pivot_row = lp.inverse[place, :rows]
-    for row in range(rows):
-        pivot_row[row] /= effect[place]
-    for other in range(rows):
-        if other != place:
-            add_multiple(lp.inverse[other, :rows], -effect[other], pivot_row)
+        absorb(lp, miss)
 
 
 @subroutine
 def _exchange(lp: Lp, place: int, entering: int, value: float, sign: float) -> None:
-    _find_effect(lp, entering)
+    find_effect(lp, entering)
     effect = lp.by_row[1]
     leaving = lp.basic[place]
     bound = lp.upper[leaving] if sign > 0.0 else lp.lower[leaving]
@@ -358,48 +228,7 @@ def _exchange(lp: Lp, place: int, entering: int, value: float, sign: float) -> N
     lp.x[entering] = target
     for other in range(lp.counts[ROWS]):
         lp.x[lp.basic[other]] -= step * effect[other]
-    _update_inverse(lp, place)
+    update_inverse(lp, place)
     lp.basic[place] = entering
     lp.is_basic[entering] = True
     lp.is_basic[leaving] = False
-
-
-@subroutine
-def move_row(lp: Lp, source: int, target: int) -> None:
-    """Over another. The basis must then be inverted afresh."""
-    columns = lp.matrix.shape[1]
-    copy_into(lp.matrix[target], lp.matrix[source])
-    lp.is_basic[columns + target] = lp.is_basic[columns + source]
-    lp.lower[columns + target] = lp.lower[columns + source]
-    lp.upper[columns + target] = lp.upper[columns + source]
-    lp.x[columns + target] = lp.x[columns + source]
-    lp.reduced_cost[columns + target] = lp.reduced_cost[columns + source]
-    lp.reluctance[columns + target] = lp.reluctance[columns + source]
-
-
-@subroutine
-def invert_afresh(lp: Lp) -> bool:
-    """Rounding builds up in an inverse that is only updated. Start from the activities, and bring each basic column in
-    for the nonbasic activity on which it has most effect. False if the basis is singular."""
-    rows = lp.counts[ROWS]
-    columns = lp.matrix.shape[1]
-    for place in range(rows):
-        fill(lp.inverse[place, :rows], 0.0)
-        lp.inverse[place, place] = -1.0
-        lp.basic[place] = columns + place
-    for column in range(columns):
-        if lp.is_basic[column]:
-            _find_effect(lp, column)
-            best = -1
-            largest = 1e-12
-            for place in range(rows):
-                if not lp.is_basic[lp.basic[place]] and abs(lp.by_row[1, place]) > largest:
-                    best = place
-                    largest = abs(lp.by_row[1, place])
-            if best < 0:
-                return False
-            _update_inverse(lp, best)
-            lp.basic[best] = column
-    lp.counts[UPDATES] = 0
-    update_basics(lp)
-    return True
