@@ -53,6 +53,11 @@ def test_where_lole_is_level_the_credit_is_the_least_that_fits():
     assert (found.elcc_mw.value, found.efc_mw.value) == approx((5, 5), abs=0.02)
 
 
+def test_a_resource_may_be_named_with_its_kind():
+    case = build(generators=[unit("G", 1, 95), unit("R", 1, 10)], loads=[load(1, 100)], profile=[1, 0.9])
+    assert adequa.credit(case, "generator:R", metric="lole", method="enumerate").elcc_mw.value == approx(5, abs=0.02)
+
+
 def test_credit_on_daily_peaks(rbts):
     case, options = extended(rbts, generators=[unit("N", 6, 15)]), {"model": "copperplate", "load": "daily-peak"}
     assert adequa.credit(case, "N", metric="lole", **options).elcc_mw.value == approx(15, abs=0.3)

@@ -168,6 +168,32 @@ def test_the_three_services_in_a_row_make_a_study(select, evaluate, aggregate, o
     assert chained.HasField("lolf") == ("method" in options)
 
 
+def test_streamed_states_give_the_frequency_of_a_common_cause_and_a_derated_unit(select, evaluate, aggregate):
+    case = extended(
+        radial_pair(),
+        unit_states=[{"generator": "A", "capacity_mw": 30, "probability": 0.2, "duration_h": 40}],
+        contingencies=[{"id": "fuel", "members": "A;B", "failure_rate_per_yr": 3, "repair_h": 20}],
+    )
+    options = {"method": "enumerate", "order": 9}
+    states = select(inline(case), **options)
+    outcomes = evaluate(inline(case), states)
+    direct = adequa.run(case, **options).system
+    assert aggregate(inline(case), states, outcomes, **options).system.lolf.value == approx(direct.lolf.value)
+    for state in states:
+        state.ClearField("origin")
+    unnamed = aggregate(inline(case), states, outcomes, **options)
+    assert 0 < unnamed.system.lolf.value < direct.lolf.value
+    assert any("lower bound" in warning for warning in unnamed.warnings)
+
+
+def test_factors_take_a_branch_by_its_qualified_name(network):
+    plain, qualified = (
+        network.ComputePtdf(network_pb.ComputePtdfRequest(case=inline(triangle()), branches=[name]))
+        for name in ("13", "branch:13")
+    )
+    assert plain == qualified
+
+
 def test_a_callers_own_samples_are_aggregated(aggregate):
     outcomes = [Outcome(buses=[{"bus": "6", "shed_mw": mw}]) for mw in (0, 0, 4, 20)]
     result = aggregate(RBTS, [], outcomes)

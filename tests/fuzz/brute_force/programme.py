@@ -77,7 +77,7 @@ class Programme:
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         # Asked for more digits than it can reach, the solver may wander off the optimum.
-        for tolerance in (1e-13, 1e-12, 1e-11, 1e-10, 1e-9):
+        for tolerance in (1e-13, 1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7):
             settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
             solution = clarabel.DefaultSolver(*problem, settings).solve()
             if solution.status == clarabel.SolverStatus.Solved:
