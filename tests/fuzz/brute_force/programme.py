@@ -77,9 +77,12 @@ class Programme:
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         # Asked for more digits than it can reach, the solver may wander off the optimum.
-        for tolerance in (1e-13, 1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7):
-            settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
-            solution = clarabel.DefaultSolver(*problem, settings).solve()
-            if solution.status == clarabel.SolverStatus.Solved:
-                return dict(zip(self.bounds, solution.x, strict=True))
+        for status in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
+            for tolerance in (1e-13, 1e-12, 1e-11, 1e-10, 1e-9):
+                for equilibrates in (True, False):
+                    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
+                    settings.equilibrate_enable = equilibrates
+                    solution = clarabel.DefaultSolver(*problem, settings).solve()
+                    if solution.status == status:
+                        return dict(zip(self.bounds, solution.x, strict=True))
         raise ArithmeticError("the brute force found no fair split")

@@ -11,7 +11,6 @@ from adequa.evaluation.dc.kernels.certificate import ON_SUPPLY, DispatchPlan
 from adequa.evaluation.dc.kernels.reduced import Entries
 from adequa.evaluation.dc.margins import usual_loading
 from adequa.evaluation.dc.plain import PlainDc
-from adequa.evaluation.dc.plain_solver import PlainSolver
 from adequa.evaluation.dc.problem import DcProblem
 from adequa.evaluation.dc.solver import ReducedSolver
 from adequa.evaluation.dc.workspace import entries, entries_of, new_reduced, new_sharing
@@ -37,10 +36,9 @@ class FastDc(PlainDc):
     """What the kernel leaves, such as a blackout, is settled one state at a time."""
 
     @cached_property
-    def solver(self) -> PlainSolver | ReducedSolver:
-        """But for series compensation, what is left is what the reduced LP has already failed on."""
-        problem = self.problem
-        return ReducedSolver(problem, usual_loading(problem)) if len(problem.compensated) else PlainSolver(problem)
+    def solver(self) -> ReducedSolver:
+        """Where the kernel has failed, this takes another way to the optimum, and only then asks the plain solver."""
+        return ReducedSolver(self.problem, usual_loading(self.problem))
 
     @cached_property
     def _kernel(self) -> "BatchKernel":
