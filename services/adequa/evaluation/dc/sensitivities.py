@@ -76,9 +76,12 @@ class Sensitivities:
             return np.zeros((3, self._directions))
         saved = self._of_answer(answer)
         # Where a compensated flow does as well the other way, one more MW may make that way the better one.
+        in_doubt = np.zeros(self._directions, dtype=bool)
         for other in as_cheap_when_turned(problem, answer, self._by_difference.fair_shedding):
-            theirs = self._of_answer(other)
-            saved = np.where(theirs[2] > saved[2] + 1e-6, theirs, saved)
+            in_doubt |= ~np.isclose(self._of_answer(other), saved, atol=1e-5).all(axis=0)
+        for direction in np.flatnonzero(in_doubt)[:_MOST_DIFFERENCES].tolist():
+            after = settle(problem, self._stepped(state, direction), self._by_difference.fair_shedding)
+            saved[:, direction] = self._rate_between(answer, after)
         return saved
 
     def _of_answer(self, answer: DcAnswer) -> Floats:
@@ -131,6 +134,9 @@ class Sensitivities:
 
     def _difference(self, before: DcAnswer, direction: int) -> Floats:
         after = self._by_difference.fair_shedding(self._stepped(before.state, direction))
+        return self._rate_between(before, after)
+
+    def _rate_between(self, before: DcAnswer, after: DcAnswer) -> Floats:
         relieved_mw = self._problem.shed_mw(before.state, before.x) - self._problem.shed_mw(before.state, after.x)
         return self._worth @ relieved_mw / STEP_MW
 
