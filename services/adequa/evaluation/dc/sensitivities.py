@@ -70,7 +70,6 @@ class Sensitivities:
         problem = self._problem
         for solver in (self._by_basis, self._by_difference):
             solver.reduced.lp.counts[PIVOTS] = 0
-            solver.plain_solves = 0
         answer = settle(problem, state, self._by_difference.fair_shedding)
         if problem.shed_mw(state, answer.x).sum() < NOISE_MW:
             return np.zeros((3, self._directions))
@@ -87,6 +86,7 @@ class Sensitivities:
     def _of_answer(self, answer: DcAnswer) -> Floats:
         problem = self._problem
         saved = np.zeros((3, self._directions))
+        self._by_difference.plain_solves = 0
         # A rating with room to spare saves nothing, and neither does capacity in an island that is blacked out.
         is_open = np.zeros(self._directions, dtype=bool)
         tight = _tight_rows(answer.state, answer.activity) | answer.binds
@@ -110,9 +110,8 @@ class Sensitivities:
         return np.where(is_open, self._from_multipliers(answer), saved)
 
     def _is_over_budget(self) -> bool:
-        solvers = self._by_basis, self._by_difference
-        pivots = sum(solver.reduced.lp.counts[PIVOTS] for solver in solvers)
-        return pivots > _MOST_PIVOTS or any(solver.plain_solves for solver in solvers)
+        pivots = sum(solver.reduced.lp.counts[PIVOTS] for solver in (self._by_basis, self._by_difference))
+        return pivots > _MOST_PIVOTS or self._by_difference.plain_solves > 0
 
     def _from_multipliers(self, answer: DcAnswer) -> Floats:
         """They can overstate a saving at a tie. What is saved is taken to be like the load that is shed."""
