@@ -24,7 +24,9 @@ from adequa.indices.values import (
 )
 from adequa.model.arrays import Floats
 from adequa.model.errors import some
+from adequa.model.outages import COMMON_MODE, HIDDEN_FAILURE
 from adequa.model.period import Period
+from adequa.network.failures import outages_of
 
 # Below this many samples with loss of load, a standard error is itself too rough to lean on.
 _FEW_EVENTS = 30
@@ -145,7 +147,7 @@ class ListedSums(Estimator):
         if coverage.nested_weights is not None:
             # A kind is the difference of two studies, each with states that it has not seen.
             nested = np.append(np.maximum(1 - coverage.nested_weights, 0) + coverage.failed, unknown)
-            differs = sums[:, _DEPENDENT_KINDS].any(axis=0) | (np.abs(np.diff(nested)) > 1e-15)
+            differs = np.isin([COMMON_MODE, HIDDEN_FAILURE], outages_of(period.case).cause)
             found.upper[:, OUTAGE_CAUSES] = sums[:, OUTAGE_CAUSES] + nested * worst[:, OUTAGE_CAUSES]
             found.lower[:, _DEPENDENT_KINDS] -= np.where(differs, nested[:-1] * worst[:, _DEPENDENT_KINDS], 0)
             _reconcile(found, OUTAGE_CAUSES, [LOSS, SHED, COST] + ([CROSSINGS] if unknown > 1e-9 else []))
