@@ -66,7 +66,7 @@ class Control:
     def of(outages: Outages, period: Period, cost: tuple[float, ...]) -> "Control | None":
         """None where it would not be worth its cost, or where the loads turn into injections."""
         is_too_large = len(set(cost)) * (len(cost) + len(period)) > _MOST_CELLS
-        if not len(outages) or not len(cost) or is_too_large or load_levels(period).min() < 0:
+        if not len(cost) or is_too_large or load_levels(period).min() < 0:
             return None
         control = Control(outages, period, np.array(cost))
         return control if control.known[LOSS, SYSTEM] > 1e-12 or control.is_exact else None
