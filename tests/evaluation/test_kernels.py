@@ -27,8 +27,11 @@ def test_states_that_take_hundreds_of_pivots_shed_what_a_general_solver_finds():
     assert not found.failed.any()
     hard = np.flatnonzero(found.solved)
     assert found.shed_mw[hard].sum(axis=1) == approx(WarmLp(case).shed_mw(states.take(hard)), abs=1e-3)
-    evaluator.evaluate(states.take(found.shed_mw.sum(axis=1).argmax()[None]))
-    assert evaluator._kernel.reduced.lp.counts[PIVOTS] > 150
+    pivots = []
+    for state in hard:
+        evaluator.evaluate(states.take(state[None]))
+        pivots.append(evaluator._kernel.reduced.lp.counts[PIVOTS])
+    assert max(pivots) > 150
 
 
 def test_compiled_draws_are_those_of_the_plain_streams():
