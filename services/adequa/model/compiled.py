@@ -95,10 +95,11 @@ class _UnoptimisedLibrary(codegen.JITCodeLibrary):
 
 
 @cache
-def _source_hash() -> str:
-    """Of every module of kernels. Numba would notice a change in a kernel's own file, but not in one that it calls."""
-    sources = [*_PACKAGE.glob("*/**/kernels/*.py"), Path(__file__), _PACKAGE / "model" / "bundles.py"]
-    content = b"".join(path.read_bytes() for path in sorted(sources))
+def _source_hash(folder: Path) -> str:
+    """Of the kernels in a folder and those that they may call. Numba would notice a change in a kernel's own file, but
+    not in another."""
+    shared = [*_PACKAGE.glob("network/kernels/*.py"), Path(__file__), _PACKAGE / "model" / "bundles.py"]
+    content = b"".join(path.read_bytes() for path in sorted({*folder.glob("*.py"), *shared}))
     return hashlib.sha256(content + numba.__version__.encode()).hexdigest()[:16]
 
 
@@ -106,15 +107,15 @@ def _source_hash() -> str:
 def cache_folder() -> Path:
     """Where ADEQUA_CACHE_DIR says, even if that is read-only; or else the first usual place that can be written."""
     if chosen := os.environ.get("ADEQUA_CACHE_DIR"):
-        return Path(chosen) / _source_hash()
+        return Path(chosen)
     users = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     for parent in (Path(users) / "adequa", Path(tempfile.gettempdir()) / f"adequa-{_user()}"):
         with suppress(OSError):
             parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             # Whoever can write the cache can run code as this user.
             if parent.stat().st_uid == _user() and os.access(parent, os.W_OK):
-                return parent / _source_hash()
-    return Path(os.devnull) / _source_hash()
+                return parent
+    return Path(os.devnull)
 
 
 def _user() -> int:
@@ -128,17 +129,17 @@ def _announce_compiling() -> None:
 
 class _Locator(caching._CacheLocator):
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+        self._hash = _source_hash(Path(function.__code__.co_filename).parent)
 
     @classmethod
     def from_function(cls, function: Callable[..., Any], source_file: str) -> "_Locator":
         return cls(function)
 
     def get_cache_path(self) -> str:
-        return str(cache_folder())
+        return str(cache_folder() / self._hash)
 
     def get_source_stamp(self) -> str:
-        return _source_hash()
+        return self._hash
 
     def get_disambiguator(self) -> str:
         return "kernel"

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from adequa.evaluation.dc.kernels.batch import SOLVED, UNSETTLED, Elements, Findings, States, settle_states
 from adequa.evaluation.dc.kernels.certificate import ON_SUPPLY, DispatchPlan
-from adequa.evaluation.dc.kernels.reduced import Entries
+from adequa.evaluation.dc.kernels.rows import Entries
 from adequa.evaluation.dc.margins import usual_loading
 from adequa.evaluation.dc.plain import PlainDc
 from adequa.evaluation.dc.problem import DcProblem

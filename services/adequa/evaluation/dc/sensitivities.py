@@ -70,18 +70,24 @@ class Sensitivities:
         problem = self._problem
         for solver in (self._by_basis, self._by_difference):
             solver.reduced.lp.counts[PIVOTS] = 0
-        answer = settle(problem, state, self._by_difference.fair_shedding)
+        answer = settle(problem, state, self._fair_shedding)
         if problem.shed_mw(state, answer.x).sum() < NOISE_MW:
             return np.zeros((3, self._directions))
         saved = self._of_answer(answer)
         # Where a compensated flow does as well the other way, one more MW may make that way the better one.
         in_doubt = np.zeros(self._directions, dtype=bool)
-        for other in as_cheap_when_turned(problem, answer, self._by_difference.fair_shedding):
+        for other in as_cheap_when_turned(problem, answer, self._fair_shedding):
             in_doubt |= ~np.isclose(self._of_answer(other), saved, atol=1e-5).all(axis=0)
         for direction in np.flatnonzero(in_doubt)[:_MOST_DIFFERENCES].tolist():
-            after = settle(problem, self._stepped(state, direction), self._by_difference.fair_shedding)
+            after = settle(problem, self._stepped(state, direction), self._fair_shedding)
             saved[:, direction] = self._rate_between(answer, after)
         return saved
+
+    def _fair_shedding(self, state: DcState) -> DcAnswer:
+        """The fair split uses up a basis, so it is given a copy."""
+        self._by_basis.optimise(state)
+        self._by_difference.go_on_from(self._by_basis)
+        return self._by_difference.fair_shedding(state)
 
     def _of_answer(self, answer: DcAnswer) -> Floats:
         problem = self._problem
@@ -106,7 +112,6 @@ class Sensitivities:
                 alike = is_open & (np.abs(loading - loading[direction]) < 1e-10)
                 saved[:, alike] = self._difference(answer, direction)[:, None]
                 is_open &= ~alike
-                self._by_basis.optimise(self._stepped(answer.state, direction))
         return np.where(is_open, self._from_multipliers(answer), saved)
 
     def _is_over_budget(self) -> bool:
@@ -132,7 +137,7 @@ class Sensitivities:
         return stepped
 
     def _difference(self, before: DcAnswer, direction: int) -> Floats:
-        after = self._by_difference.fair_shedding(self._stepped(before.state, direction))
+        after = self._fair_shedding(self._stepped(before.state, direction))
         return self._rate_between(before, after)
 
     def _rate_between(self, before: DcAnswer, after: DcAnswer) -> Floats:

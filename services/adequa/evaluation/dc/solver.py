@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from adequa.evaluation.dc.kernels.basis import ROWS
+from adequa.evaluation.dc.kernels.basis import ROWS, UPDATES
 from adequa.evaluation.dc.kernels.fair_split import TIE, share_fairly
 from adequa.evaluation.dc.kernels.reduced import begin, find_node_prices, minimise
 from adequa.evaluation.dc.kernels.simplex import OPTIMAL
@@ -63,6 +63,23 @@ class ReducedSolver:
         if (is_warm and self._minimise(state)) or (self._start_afresh(state) and self._minimise(state)):
             self._solved = state
         return self._solved is not None
+
+    def go_on_from(self, other: "ReducedSolver") -> None:
+        """Take over the basis of another solver of the same problem."""
+        self._solved = other._solved
+        if self._solved is None:
+            return
+        set_outages(self.reduced.topology, np.flatnonzero(self._solved.branch_out))
+        mine = self.reduced
+        theirs = other.reduced
+        rows = theirs.lp.counts[ROWS]
+        mine.lp.matrix[:rows] = theirs.lp.matrix[:rows]
+        mine.lp.inverse[:rows, :rows] = theirs.lp.inverse[:rows, :rows]
+        mine.lp.counts[[ROWS, UPDATES]] = theirs.lp.counts[[ROWS, UPDATES]]
+        for name in ("basic", "is_basic", "lower", "upper", "x", "tolerance_mw"):
+            getattr(mine.lp, name)[:] = getattr(theirs.lp, name)
+        mine.rows.is_in_lp[:] = theirs.rows.is_in_lp
+        mine.rows.of_lp_row[:] = theirs.rows.of_lp_row
 
     def _start_afresh(self, state: DcState) -> bool:
         problem = self.problem

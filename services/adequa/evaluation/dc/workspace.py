@@ -6,7 +6,7 @@ from scipy import sparse
 from adequa.evaluation.dc.kernels.basis import Lp
 from adequa.evaluation.dc.kernels.fair_split import Sharing
 from adequa.evaluation.dc.kernels.least_squares import BendersCuts
-from adequa.evaluation.dc.kernels.reduced import Entries, Reduced, Rows
+from adequa.evaluation.dc.kernels.rows import Entries, Reduced, Rows
 from adequa.evaluation.dc.problem import DcProblem
 from adequa.model.arrays import Floats, Ints, random_words
 from adequa.model.tuning import MOST_CUTS, MOST_LP_ROWS
@@ -73,6 +73,7 @@ def _new_lp(rows: int, columns: int) -> Lp:
         reduced_cost=np.zeros(variables),
         reluctance=np.zeros(variables),
         unwillingness=1 + random_words(np.arange(variables)) / 2.0**65,
+        change=np.zeros(variables),
         tableau_row=np.zeros(variables),
         candidate=np.zeros(variables + 1, dtype=np.int64),
         ratio=np.zeros(variables + 1),

@@ -69,7 +69,9 @@ class MonteCarlo(Method):
         is_power_of_two = number & (number - 1) == 0
         if chunk.start and not (number >= 4 and is_power_of_two):
             return 0
-        return 24 if self._sensitivities_are_costly else 5400 // max(self.system.case.size, 58)
+        if self._sensitivities_are_costly:
+            return min(max(len(chunk.numbers) // 64, 4), 24)
+        return 5400 // max(self.system.case.size, 58)
 
 
 def _samples_needed(tally: Tally, target_cov: float) -> float:

@@ -34,6 +34,7 @@ class Lp(Bundle):
     reluctance: Floats
     unwillingness: Floats  # Each one's reluctance beside the others'.
     tableau_row: Floats
+    change: Floats  # All 0 between pivots.
     # The ratio test's candidates: each one's variable, its ratio, and how much it can relieve.
     candidate: Ints
     ratio: Floats

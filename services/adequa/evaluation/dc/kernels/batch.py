@@ -7,15 +7,13 @@ from adequa.evaluation.dc.kernels.basis import PIVOTS, ROWS, Lp
 from adequa.evaluation.dc.kernels.certificate import DispatchPlan
 from adequa.evaluation.dc.kernels.fair_split import TIE, Sharing, share_fairly
 from adequa.evaluation.dc.kernels.reduced import (
-    Entries,
-    Reduced,
-    add_product,
     add_worst_rows,
     begin,
     find_any_dispatch,
     find_violations,
     minimise,
 )
+from adequa.evaluation.dc.kernels.rows import Entries, Reduced, add_product
 from adequa.evaluation.dc.kernels.simplex import OPTIMAL
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.bundles import Bundle

@@ -4,7 +4,7 @@ delivered within every limit, it is the answer. This module makes the split, and
 from dataclasses import dataclass
 
 from adequa.evaluation.dc.kernels.basis import Lp
-from adequa.evaluation.dc.kernels.reduced import Entries
+from adequa.evaluation.dc.kernels.rows import Entries
 from adequa.model.arrays import Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import subroutine

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 from adequa.evaluation.dc.kernels import basis, simplex
 from adequa.evaluation.dc.kernels.basis import LEAVING, ROWS, Lp
 from adequa.evaluation.dc.kernels.least_squares import BendersCuts, find_least_squares
-from adequa.evaluation.dc.kernels.reduced import Reduced, find_any_dispatch, find_violations
+from adequa.evaluation.dc.kernels.reduced import find_any_dispatch, find_violations
+from adequa.evaluation.dc.kernels.rows import Reduced
 from adequa.evaluation.dc.kernels.simplex import FAILED, INFEASIBLE, OPTIMAL
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.bundles import Bundle

@@ -1,21 +1,29 @@
 """The reduced LP: the islands' balances, and only those rows of the DC problem that turn out to be violated, written
 in distribution factors."""
 
-from dataclasses import dataclass
-
 from adequa.evaluation.dc.kernels import basis, simplex
-from adequa.evaluation.dc.kernels.basis import MOVABLE, PIVOTS, ROWS, UPDATES, Lp
-from adequa.evaluation.dc.kernels.simplex import FAILED, OPTIMAL, RELUCTANCE
-from adequa.model.arrays import Flags, Floats, Ints
-from adequa.model.bundles import Bundle
+from adequa.evaluation.dc.kernels.basis import MOVABLE, PIVOTS, ROWS, UPDATES
+from adequa.evaluation.dc.kernels.rows import (
+    Reduced,
+    Rows,
+    add_direct_part,
+    combine_at_nodes,
+    find_activities,
+    weigh_row,
+)
+from adequa.evaluation.dc.kernels.simplex import DUAL_TOLERANCE, FAILED, OPTIMAL, RELUCTANCE
+from adequa.model.arrays import Floats
 from adequa.model.compiled import kernel, subroutine
 from adequa.network.kernels.factor import solve
-from adequa.network.kernels.topology import ISLANDS, Topology, add_flow_weight, fill, find_flows
+from adequa.network.kernels.topology import ISLANDS, Topology, fill
 
 _VIOLATED_MW = 2e-7
 # A row that the LP has met is checked against a fresh power flow, which may differ by this much.
 _ROUNDING_MW = 2e-5
-_MOST_REPRICINGS = 8
+_MOST_REPRICINGS = 14
+# The reluctance to move starts at this share of the cost of shedding, and is divided by _EASING at each repricing.
+_FIRST_RELUCTANCE = 1e-2
+_EASING = 20
 # After so many pivots the basis is inverted afresh, and a row with this much to spare may leave the LP.
 _STALE_AFTER = 100
 _SPARE_MW = 1.0
@@ -25,55 +33,10 @@ _MOST_PIVOTS = 5000
 _CLOSE_ENOUGH = 2e-4
 
 
-@dataclass(frozen=True, eq=False)
-class Entries(Bundle):
-    """Of a sparse matrix."""
-
-    row: Ints
-    column: Ints
-    value: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Rows(Bundle):
-    """All the rows of the DC problem. The first are the branches' own flows."""
-
-    injections: Entries  # Nodes by columns.
-    on_flows: Entries  # Rows by branches, for the other rows.
-    on_columns: Entries
-    lower: Floats
-    upper: Floats
-    activity: Floats
-    is_in_lp: Flags
-    binds: Flags  # By row of the LP: it holds the shedding up, or the fair split back.
-    of_lp_row: Ints  # The row that each of the LP's stands for. That of island i's balance is −1 − i.
-    violated: Ints
-    by_node: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Reduced(Bundle):
-    topology: Topology
-    rows: Rows
-    lp: Lp
-
-
-@subroutine
-def add_product(entries: Entries, vector: Floats, total: Floats) -> None:
-    for entry in range(len(entries.value)):
-        total[entries.row[entry]] += entries.value[entry] * vector[entries.column[entry]]
-
-
 @subroutine
 def find_violations(topology: Topology, rows: Rows, x: Floats, first_row: int) -> int:
     """Solve the power flow, list the rows from `first_row` on that are violated, and return their count."""
-    branches = len(topology.susceptance)
-    fill(rows.by_node, 0.0)
-    add_product(rows.injections, x, rows.by_node)
-    find_flows(topology, rows.by_node, rows.activity)
-    fill(rows.activity[branches:], 0.0)
-    add_product(rows.on_flows, rows.activity, rows.activity)
-    add_product(rows.on_columns, x, rows.activity)
+    find_activities(topology, rows, x)
     activity = rows.activity[first_row:]
     lower = rows.lower[first_row:]
     upper = rows.upper[first_row:]
@@ -115,17 +78,6 @@ def begin(reduced: Reduced) -> bool:
     return True
 
 
-@subroutine
-def weigh_row(topology: Topology, rows: Rows, row: int, weight: float) -> None:
-    """Add to `by_node` what, once that is solved for, gives the row's distribution factors."""
-    if row < len(topology.susceptance):
-        add_flow_weight(topology, row, weight, rows.by_node)
-        return
-    for entry in range(len(rows.on_flows.value)):
-        if rows.on_flows.row[entry] == row:
-            add_flow_weight(topology, rows.on_flows.column[entry], weight * rows.on_flows.value[entry], rows.by_node)
-
-
 @kernel
 def add_row(reduced: Reduced, row: int) -> bool:
     """False if the LP has no room for it."""
@@ -142,9 +94,7 @@ def add_row(reduced: Reduced, row: int) -> bool:
     injections = rows.injections
     for entry in range(len(injections.value)):
         coefficients[injections.column[entry]] += injections.value[entry] * rows.by_node[injections.row[entry]]
-    for entry in range(len(rows.on_columns.value)):
-        if rows.on_columns.row[entry] == row:
-            coefficients[rows.on_columns.column[entry]] += rows.on_columns.value[entry]
+    add_direct_part(rows, row, 1.0, coefficients)
     rows.is_in_lp[row] = True
     rows.of_lp_row[place] = row
     rows.binds[place] = False
@@ -213,7 +163,7 @@ def meet_every_row(reduced: Reduced, first_row: int, may_drop_rows: bool) -> int
                 _drop_spare_rows(reduced)
             if not basis.invert_afresh(lp):
                 return FAILED
-        status = simplex.pivot_until_feasible(lp)
+        status = simplex.pivot_until_feasible(reduced)
         if status != OPTIMAL:
             return status
         added = add_worst_rows(reduced, find_violations(reduced.topology, reduced.rows, lp.x, first_row))
@@ -237,38 +187,34 @@ def find_any_dispatch(reduced: Reduced, movable: int, may_drop_rows: bool) -> in
 
 @kernel
 def minimise(reduced: Reduced, first_row: int) -> int:
-    """From the basis that there is. Rows before `first_row` are ignored. The answer is checked at the true costs, and
-    improved on with less reluctance if need be."""
+    """From the basis that there is. Rows before `first_row` are ignored.
+
+    A binding rating gives nearly every unit some small reason to move, and moving them all overloads hundreds of other
+    branches. So at first only the strong reasons count, and the weaker ones join in until the true costs are met.
+    """
     lp = reduced.lp
     lp.counts[MOVABLE] = lp.matrix.shape[1]
-    reluctance = RELUCTANCE
+    reluctance = _FIRST_RELUCTANCE
     for attempt in range(_MOST_REPRICINGS):
         is_precise = lp.counts[UPDATES] < _STALE_AFTER // 4 and simplex.find_reduced_costs(lp)
         if not is_precise and not (basis.invert_afresh(lp) and simplex.find_reduced_costs(lp)):
             return FAILED
-        if attempt > 1 and simplex.duality_gap(lp) < _CLOSE_ENOUGH:
-            return OPTIMAL
-        if not simplex.move_to_cheaper_bounds(lp) and attempt > 0:
-            return OPTIMAL
+        if attempt > 0:
+            pull = simplex.strongest_pull(lp)
+            if pull <= DUAL_TOLERANCE or (reluctance < RELUCTANCE and simplex.duality_gap(lp) < _CLOSE_ENOUGH):
+                return OPTIMAL
+            reluctance = min(reluctance, pull) / _EASING
+        simplex.move_to_cheaper_bounds(lp, reluctance)
         simplex.break_ties(lp, reluctance)
         basis.update_basics(lp)
         status = meet_every_row(reduced, first_row, True)
         if status != OPTIMAL:
             return status
-        reluctance /= 20
     return FAILED
 
 
 @kernel
 def find_node_prices(reduced: Reduced) -> None:
     """Into `by_node`: what one more MW there saves in the cost, at the LP's prices."""
-    rows = reduced.rows
     lp = reduced.lp
-    prices = lp.reduced_cost[lp.matrix.shape[1] :]
-    graph = reduced.topology.graph
-    fill(rows.by_node, 0.0)
-    for place in range(graph.counts[ISLANDS], lp.counts[ROWS]):
-        weigh_row(reduced.topology, rows, rows.of_lp_row[place], prices[place])
-    solve(reduced.topology.factor, rows.by_node)
-    for node in range(len(rows.by_node)):
-        rows.by_node[node] += prices[graph.island[node]]
+    combine_at_nodes(reduced, lp.reduced_cost[lp.matrix.shape[1] :])

@@ -17,7 +17,6 @@ from adequa.evaluation.dc.kernels.basis import (
     UPDATES,
     Lp,
     absorb,
-    add_column,
     add_multiple,
     combine_rows,
     dot,
@@ -25,6 +24,7 @@ from adequa.evaluation.dc.kernels.basis import (
     update_inverse,
     variable_count,
 )
+from adequa.evaluation.dc.kernels.rows import Reduced, add_columns, find_tableau_row
 from adequa.model.compiled import subroutine
 from adequa.network.kernels.topology import fill
 
@@ -54,18 +54,26 @@ def find_reduced_costs(lp: Lp) -> bool:
 
 
 @subroutine
-def move_to_cheaper_bounds(lp: Lp) -> bool:
-    """Make the basis dual feasible, and say whether that moved anything."""
-    moved = 0.0
+def strongest_pull(lp: Lp) -> float:
+    """The largest reduced cost of a variable that is not at its cheaper bound."""
+    strongest = 0.0
+    for variable in range(variable_count(lp)):
+        cheaper = lp.lower[variable] if lp.reduced_cost[variable] > 0.0 else lp.upper[variable]
+        is_away = abs(lp.x[variable] - cheaper) > PRIMAL_TOLERANCE
+        strongest = max(strongest, abs(lp.reduced_cost[variable]) * is_away)
+    return strongest
+
+
+@subroutine
+def move_to_cheaper_bounds(lp: Lp, reluctance: float) -> None:
+    """Make the basis dual feasible, for variables that are this reluctant to move."""
+    least_pull = max(reluctance, DUAL_TOLERANCE)
     for variable in range(variable_count(lp)):
         before = lp.x[variable]
         after = min(max(before, lp.lower[variable]), lp.upper[variable])
-        after = lp.lower[variable] if lp.reduced_cost[variable] > DUAL_TOLERANCE else after
-        after = lp.upper[variable] if lp.reduced_cost[variable] < -DUAL_TOLERANCE else after
-        after = before if lp.is_basic[variable] else after
-        moved += abs(after - before) if abs(after - before) > PRIMAL_TOLERANCE else 0.0
-        lp.x[variable] = after
-    return moved > 0.0
+        after = lp.lower[variable] if lp.reduced_cost[variable] > least_pull else after
+        after = lp.upper[variable] if lp.reduced_cost[variable] < -least_pull else after
+        lp.x[variable] = before if lp.is_basic[variable] else after
 
 
 @subroutine
@@ -93,21 +101,22 @@ def excess(lp: Lp, variable: int) -> float:
 
 
 @subroutine
-def pivot_until_feasible(lp: Lp) -> int:
+def pivot_until_feasible(reduced: Reduced) -> int:
     """Where it is INFEASIBLE, the tableau row proves that."""
+    lp = reduced.lp
     for _ in range(500 + 40 * lp.counts[ROWS]):
         place = _leaving_place(lp)
         if place < 0:
             return OPTIMAL
         lp.counts[LEAVING] = place
-        combine_rows(lp, lp.inverse[place], lp.counts[MOVABLE], lp.tableau_row)
+        find_tableau_row(reduced, place)
         violation = excess(lp, lp.basic[place])
         sign = 1.0 if violation > 0.0 else -1.0
         entering = _long_step(lp, list_candidates(lp, sign), abs(violation) - lp.tolerance_mw[0] / 2)
         if entering < 0:
             return INFEASIBLE
         _step_prices(lp, entering, sign)
-        _flip_bounds(lp, entering, sign)
+        _flip_bounds(reduced, entering, sign)
         _exchange(lp, place, lp.candidate[entering], lp.x[lp.basic[place]], sign)
         lp.counts[PIVOTS] += 1
         lp.counts[UPDATES] += 1
@@ -200,19 +209,21 @@ def _step_prices(lp: Lp, entering: int, sign: float) -> None:
 
 
 @subroutine
-def _flip_bounds(lp: Lp, count: int, sign: float) -> None:
+def _flip_bounds(reduced: Reduced, count: int, sign: float) -> None:
     """The first candidates go as far as they can. Their reluctance is then a cost that has been paid."""
-    miss = lp.by_row[0, : lp.counts[ROWS]]
-    fill(miss, 0.0)
+    lp = reduced.lp
     for place in range(count):
         variable = lp.candidate[place]
         rises = sign * lp.tableau_row[variable] > 0.0
         bound = lp.upper[variable] if rises else lp.lower[variable]
-        add_column(lp, variable, bound - lp.x[variable], miss)
+        lp.change[variable] = bound - lp.x[variable]
         lp.x[variable] = bound
         lp.reduced_cost[variable] += lp.reluctance[variable] if rises else -lp.reluctance[variable]
         lp.reluctance[variable] = 0.0
     if count:
+        miss = lp.by_row[0, : lp.counts[ROWS]]
+        fill(miss, 0.0)
+        add_columns(reduced, lp.candidate[:count], miss)
         absorb(lp, miss)
 
 
