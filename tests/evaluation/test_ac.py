@@ -1,5 +1,6 @@
 """The AC models against published figures and a general nonlinear solver."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -7,9 +8,9 @@ import pytest
 from pytest import approx
 
 import adequa
-from adequa.evaluation.ac import interior
-from adequa.evaluation.ac.shedding import AC, LINEAR_AC, OptimalShedding
-from adequa.evaluation.ac.structure import structure_of
+from adequa.evaluation.ac.economic_point import linearised_once
+from adequa.evaluation.ac.models import AC, LINEAR_AC
+from adequa.evaluation.ac.shedding import OptimalShedding
 from adequa.evaluation.curves import trace
 from adequa.evaluation.remedies import EVERY_REMEDY
 from adequa.evaluation.shedding import Rule
@@ -58,11 +59,26 @@ def test_a_single_linearisation_understates_and_says_so():
     )
     # 100 MW leave at 1 pu, so the line loses 4 MW.
     assert adequa.evaluate(case, model="ac").shed_mw == approx(24, abs=0.01)
-    once = adequa.run(case, model="linear-ac", single_linearisation=True, method="enumerate")
-    # Its one tangent is at the base case's current, with the whole load served.
-    current_pu = 1.2 / (0.5 + np.sqrt(0.25 - 0.04 * 1.2))
-    assert once.system.edns_mw.value == approx(20 + 4 * (2 * current_pu - current_pu**2), abs=0.01)
+    # The tangent is taken there, so at half that flow it gives no loss, where the line loses 1 MW.
+    options = {"model": "linear-ac", "single_linearisation": True}
+    assert adequa.evaluate(case, **options).shed_mw == approx(24, abs=0.01)
+    half = replace(StateBatch.intact(case), available=np.full((1, 1), 0.5))
+    assert evaluator(case, linearised_once(case, EVERY_REMEDY)).evaluate(half).shed_mw.sum() == approx(70, abs=0.01)
+    assert evaluator(case).evaluate(half).shed_mw.sum() == approx(71, abs=0.01)
+    once = adequa.run(case, method="enumerate", **options)
     assert any("linearised once" in warning for warning in once.warnings)
+
+
+def test_the_papers_rating_limits_mw_and_not_mva():
+    case = build(
+        buses=[{"id": bus, "vmin": 0.9, "vmax": 1.1} for bus in "12"],
+        generators=[unit("G", 1, 200, qmin_mvar=-200, qmax_mvar=200)],
+        loads=[load(2, 80, qd_mvar=60)],
+        branches=[line("L", 1, 2, 1e-4, 50)],
+    )
+    # At a power factor of 0.8, 50 MVA carry 40 MW.
+    assert adequa.evaluate(case, model="ac").shed_mw == approx(40, abs=0.01)
+    assert adequa.evaluate(case, model="linear-ac", single_linearisation=True).shed_mw == approx(30, abs=0.01)
 
 
 def test_hard_states_all_end_with_a_verified_answer(rts79):
@@ -147,12 +163,8 @@ def test_voltage_limits_are_checked_and_count(rts79):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_second_solver_finds_the_same_optimum(seed):
     case = random_ac_network(seed)
-    models = evaluator(case, shortcuts=False)
-    state, programme = models.ranges(StateBatch.intact(case)).take(0), models.programme
-    problem = programme.problem(state, np.ones(len(case.loads)), np.zeros(len(case.buses), dtype=bool))
-    live = np.ones(len(case.branches), dtype=bool)
-    found = interior.solve(structure_of(programme.formulation), problem, programme.formulation.start, live)
-    assert found.x[programme.cut.column].sum() * 100 == approx(ac_shedding(case), abs=0.02)
+    found = evaluator(case, shortcuts=False).evaluate(StateBatch.intact(case))
+    assert found.shed_mw.sum() == approx(ac_shedding(case), abs=0.02)
 
 
 def test_a_curve_gives_what_each_level_gives_when_it_is_solved_alone(rts79):
