@@ -3,4 +3,4 @@
 from benchmarks.harness import run_modules
 
 IN_DC = "dc_speed other_tools single_states precision intervals sequential"
-run_modules("benchmarks", f"{IN_DC} ac_speed equivalents large memory reading")
+run_modules("benchmarks", f"{IN_DC} ac_speed ac_networks equivalents large memory reading")

@@ -60,7 +60,7 @@ class Pandapower:
             net.sgen.loc[: len(self._case.generators) - 1, "in_service"] = states.available[row] > 0
             net.line["in_service"] = ~states.branch_out[row]
             with suppress(self._pp.OPFNotConverged), warnings.catch_warnings(action="ignore"):
-                (self._pp.runopp if ac else self._pp.rundcopp)(net, numba=False)
+                (self._pp.runopp if ac else self._pp.rundcopp)(net, numba=True)
                 shed_mw[row] = self._case.loads.pd_mw.sum() - net.res_load.p_mw.sum()
         return shed_mw
 

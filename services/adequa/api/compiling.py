@@ -15,6 +15,7 @@ def compile_kernels() -> Path:
     """By small studies that reach them all. Returns the folder that they are kept in."""
     run("rbts", samples=2000, rating_scale=0.5, market=True, market_samples=2, workers=1)
     run("rbts", method="sequential", years=2, workers=1)
+    run("rbts", model="ac", method="enumerate", order=1, load="peak", workers=1)
     # Only a tie between limits reaches this one.
     add_row(new_reduced(DcProblem.of(load_case("rbts"), EVERY_REMEDY)), 0)
     return cache_folder()

@@ -41,12 +41,11 @@ def _does_as_well(system: StudiedSystem, state: StateBatch, found: Outcome) -> b
     least = found.shed_mw[0] @ cost
     allowance = 1e-5 + 1e-10 * least
     if system.model.is_ac:
-        precision = system.ac_model.precision
-        allowance += precision.gap * system.case.base_mva * (least > 0) + precision.relative_gap * least
-        trial = ac_actions.trial_without(system.case, system.rule, system.ac_model, system.remedies, state, found)
+        allowance += system.ac_model.precision.gap * system.case.base_mva * (least > 0) + 1e-5 * least
+        trial = ac_actions.trial_without(system.case, system.rule, system.ac_model, system.remedies, state)
     else:
         trial = system.new_evaluator().evaluate(state)
-    if trial is None or trial.failed[0] or trial.de_energised[0] > found.de_energised[0]:
+    if trial.failed[0] or trial.de_energised[0] > found.de_energised[0]:
         return False
     same_split = np.abs(trial.shed_mw - found.shed_mw).max(initial=0) <= 50 * allowance
     return bool(same_split and trial.shed_mw[0] @ cost <= least + allowance)

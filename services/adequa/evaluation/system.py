@@ -7,7 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from adequa.evaluation.ac.shedding import AC, LINEAR_AC, LINEAR_AC_ONCE, AcModel, OptimalShedding
+from adequa.evaluation.ac.economic_point import linearised_once
+from adequa.evaluation.ac.models import AC, LINEAR_AC, AcModel
+from adequa.evaluation.ac.shedding import OptimalShedding
 from adequa.evaluation.controls import Controls, controls_for
 from adequa.evaluation.dc.fast import FastDc
 from adequa.evaluation.dc.fixed_dispatch import WithoutRedispatch
@@ -66,7 +68,7 @@ class StudiedSystem:
     @property
     def ac_model(self) -> AcModel:
         if self.single_linearisation:
-            return LINEAR_AC_ONCE
+            return linearised_once(self.case, self.remedies)
         return (AC if self.model is NetworkModel.AC else LINEAR_AC).fitted_to(self.case)
 
     def check(self) -> None:
@@ -104,6 +106,6 @@ class StudiedSystem:
 
     def cautions(self) -> Iterator[str]:
         if self.single_linearisation:
-            yield "The losses are linearised once, which understates shedding."
+            yield "The network is linearised once, and its ratings limit MW and not MVA, which understates shedding."
         elif self.model is NetworkModel.LINEAR_AC:
             yield "Where losses barely tell buses apart, linear-ac's split among them is rougher than its errors say."

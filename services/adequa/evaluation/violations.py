@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adequa.evaluation.ac.check import Checked
+from adequa.evaluation.ac.before_actions import Checked
 from adequa.evaluation.controls import Controls
 from adequa.evaluation.system import StudiedSystem
 from adequa.model.arrays import Floats, Texts
@@ -39,7 +39,7 @@ def violations(system: StudiedSystem, state: StateBatch) -> tuple[list[Violation
     unit_mw = set_points.participation.following(capacity_mw, islands.of_bus[None], demand_mw)[0]
     found: list[Violation] = []
     if system.model.is_ac:
-        checked = Checked.of(case, system.controls, state, set_points, most_steps=40)
+        checked = Checked.of(case, system.controls, state, set_points)
         found += _in_ac(system, checked)
         if checked.flow.converged[0]:
             unit_mw = checked.unit_mw[0]

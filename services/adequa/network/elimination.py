@@ -20,7 +20,7 @@ class EliminatedNetwork:
     """It never changes. Each solver takes a `new_topology` of its own to work in."""
 
     def __init__(self, buses: int, from_bus: Ints, to_bus: Ints, susceptance: Floats) -> None:
-        self.node_of_bus, lower = _ordered_pattern(buses, from_bus, to_bus)
+        self.node_of_bus, lower = ordered_pattern(buses, from_bus, to_bus)
         self._from_node = self.node_of_bus[from_bus].astype(INDEX)
         self._to_node = self.node_of_bus[to_bus].astype(INDEX)
         self._susceptance = np.array(susceptance, dtype=float)
@@ -60,12 +60,15 @@ class EliminatedNetwork:
         return Topology(graph, factor, self._susceptance.copy(), self._susceptance, intact.value, intact.inverse_pivot)
 
 
-def _ordered_pattern(buses: int, from_bus: Ints, to_bus: Ints) -> tuple[Ints, sparse.csc_array]:
-    """Each bus's place in a minimum-degree order, and L's pattern. In a matrix of these signs nothing can cancel."""
+def ordered_pattern(
+    buses: int, from_bus: Ints, to_bus: Ints, order: str = "MMD_AT_PLUS_A"
+) -> tuple[Ints, sparse.csc_array]:
+    """Each bus's place in one of SuperLU's orders, by default of minimum degree, and L's pattern. In a matrix of these
+    signs nothing can cancel."""
     links = sparse.coo_array((np.ones(len(from_bus)), (from_bus, to_bus)), shape=(buses, buses))
     links = links + links.T
     matrix = sparse.csc_array(sparse.diags_array(links.sum(axis=0) + 1e-9) - links)
-    factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=1, options={"SymmetricMode": True})
+    factors = splu(matrix, order, diag_pivot_thresh=0, relax=1, panel_size=1, options={"SymmetricMode": True})
     lower = sparse.csc_array(sparse.tril(factors.L, -1))
     lower.eliminate_zeros()
     lower.sort_indices()

@@ -1,23 +1,25 @@
 """The least that AC controls must move to reach a state's shedding, the dearer ones less."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from adequa.evaluation.ac.algebra import Instance, Linear
-from adequa.evaluation.ac.programme import AcProgramme, Sources
+from adequa.evaluation.ac.algebra import Forms, Instance
+from adequa.evaluation.ac.grid import BranchControl
+from adequa.evaluation.ac.models import AcModel
+from adequa.evaluation.ac.programme import AcProgramme
 from adequa.evaluation.ac.ranges import OperatingRanges
-from adequa.evaluation.ac.search import DiscreteSearch
-from adequa.evaluation.ac.shedding import AcModel, OptimalShedding, settle
-from adequa.evaluation.ac.successive import AboveCeilingError
+from adequa.evaluation.ac.search import BUDGET, DiscreteSearch
+from adequa.evaluation.ac.shedding import OptimalShedding
+from adequa.evaluation.ac.solver import OpfSolver
 from adequa.evaluation.actions import Move, de_energised
 from adequa.evaluation.controls import shunt_remedies
 from adequa.evaluation.remedies import Remedies, Remedy
 from adequa.evaluation.shedding import Rule
 from adequa.evaluation.solvers import SolverError
-from adequa.model.arrays import Flags, Floats, Texts
+from adequa.model.arrays import Flags, Floats, Ints, Texts
 from adequa.model.case import Case
 from adequa.model.outcome import Outcome
 from adequa.model.states import StateBatch
@@ -26,33 +28,28 @@ from adequa.network.powerflow import SetPoints
 
 # What the cheapest move costs, per unit, beside 1 for the cheapest load.
 _MOVE_COST = 2e-4
+_TRIAL_BUDGET = 60
+_FURTHEST_PU = 1e3
 
 
 @dataclass(frozen=True, eq=False)
 class _Lever:
-    """Some controls of one kind. A form's value, to the power and times the scale, is the setting."""
+    """Some controls of one kind."""
 
     remedies: list[Remedy]
     elements: Texts
-    form: Linear
-    before: Floats
-    scale: float
+    forms: Forms
+    before: Floats  # The forms' values.
+    setting_of: Callable[[Floats], Floats]
     unit: str
-    power: float = 1.0
     one_way: bool = False  # Only a rise is an action.
 
 
-def trial_without(
-    case: Case, rule: Rule, model: AcModel, remedies: Remedies, state: StateBatch, found: Outcome
-) -> Outcome | None:
-    """The state's outcome with only these remedies, or None if that is far worse than the one that was `found`."""
-    ceiling = 1.2 * found.shed_mw[0] @ rule.cost / case.base_mva + 0.2
-    # On a large network such a trial is not worth finishing.
-    if case.size >= COSTLY_AC_SYSTEM // 2 and not found.de_energised[0]:
-        model = replace(model, precision=replace(model.precision, ceiling=ceiling))
-    with suppress(AboveCeilingError):
-        return OptimalShedding(case, rule, model, remedies, shortcuts=False).evaluate(state)
-    return None
+def trial_without(case: Case, rule: Rule, model: AcModel, remedies: Remedies, state: StateBatch) -> Outcome:
+    """The state's outcome with only these remedies. On a large network a trial that struggles is not worth finishing,
+    and fails."""
+    budget = BUDGET if case.size < COSTLY_AC_SYSTEM // 2 else _TRIAL_BUDGET
+    return OptimalShedding(case, rule, model, remedies, budget=budget).evaluate(state)
 
 
 def least_moves(
@@ -74,36 +71,40 @@ def _least_moves(
     unit_mw: Floats,
     move_cost: float,
 ) -> list[Move]:
-    programme = AcProgramme(case, remedies, Sources(tuple(case.generator_bus.tolist())))
+    programme = AcProgramme(case, remedies, tuple(case.generator_bus.tolist()), model.linearised_at)
     formulation = programme.formulation
     controls = programme.controls
     levers = [lever for lever in _levers(programme, remedies, unit_mw) if len(lever.elements)]
     for lever in levers:
         cost = move_cost * np.array([remedy.value for remedy in lever.remedies])
-        up, down = (formulation.columns(len(cost), 0, cost=cost * counts) for counts in (True, not lever.one_way))
-        formulation.rows(lever.form - up + down - (lever.before / lever.scale) ** (1 / lever.power))
+        site = formulation.beside(lever.forms)
+        down = formulation.columns(len(cost), site, lower=0, upper=_FURTHEST_PU)
+        up = formulation.define(lever.forms - lever.before + down, site, lower=0)
+        formulation.cost[up.column] = cost
+        formulation.cost[down.column] = cost * (not lever.one_way)
     each_unit = np.arange(len(case.generators))
     ranges = OperatingRanges.of(case, state, each_unit, redispatch=controls.redispatch, voltage=controls.voltage).take(
         0
     )
 
-    def problem_for(dead: Flags) -> Instance:
-        problem = programme.problem(ranges, rule.cost, dead)
+    def problem_for(removed: Flags) -> Instance:
+        problem = programme.problem(ranges, rule.cost, removed)
         cut = programme.cut.column[shed_mw > 0]
         problem.lower[cut] = np.clip(shed_mw[shed_mw > 0] / case.base_mva, problem.lower[cut], problem.upper[cut])
         return problem
 
-    answer = settle(DiscreteSearch(programme, model.precision), model, ranges, problem_for)
+    answer = DiscreteSearch(OpfSolver(programme, model.precision), verifies=model.verified).answer(ranges, problem_for)
     x = answer.optimum.x
     idle = _idle(case, state, answer.dead)
     moves = de_energised(case, answer.dead & answer.forced)
     for lever in levers:
-        value = lever.form.matrix(len(x)) @ x
-        after = (value if lever.power == 1 else np.maximum(value, 1e-9) ** lever.power) * lever.scale
-        change = after - lever.before if lever.one_way else np.abs(after - lever.before)
-        for at in np.flatnonzero(change > 1e-4 * lever.scale):
+        value = lever.forms.at(x)
+        change = value - lever.before if lever.one_way else np.abs(value - lever.before)
+        before = lever.setting_of(lever.before)
+        after = lever.setting_of(value)
+        for at in np.flatnonzero(change > 1e-4):
             if (lever.remedies[at], lever.elements[at]) not in idle:
-                moves.append(Move(lever.remedies[at], lever.elements[at], lever.before[at], after[at], lever.unit))
+                moves.append(Move(lever.remedies[at], lever.elements[at], before[at], after[at], lever.unit))
     return moves
 
 
@@ -121,32 +122,34 @@ def _idle(case: Case, state: StateBatch, dead: Flags) -> set[tuple[Remedy, str]]
 def _levers(programme: AcProgramme, remedies: Remedies, unit_mw: Floats) -> Iterator[_Lever]:
     case = programme.case
     controls = programme.controls
-    network = programme.network
-    base = programme.case.base_mva
+    grid = programme.grid
 
-    def lever(remedy: Remedy, elements: Texts, form: Linear, before: Floats, *rest: object, **more: object) -> _Lever:
-        return _Lever([remedy] * len(elements), elements, form, before, *rest, **more)  # type: ignore[arg-type]
+    def in_mw(per_unit: Floats) -> Floats:
+        return per_unit * case.base_mva
 
-    shifts = controls.shifts
-    series = controls.reactances
+    def of_power(remedy: Remedy, elements: Texts, forms: Forms, before_mw: Floats) -> _Lever:
+        return _Lever([remedy] * len(elements), elements, forms, before_mw / case.base_mva, in_mw, "MW")
+
+    def of_branches(remedy: Remedy, rows: Ints, control: BranchControl, unit: str) -> _Lever:
+        elements = case.branches.id[rows[: control.block.size]]
+        return _Lever([remedy] * len(elements), elements, control.block, control.before, control.setting_of, unit)
+
+    yield of_branches(Remedy.PHASE_SHIFTERS, controls.shifts.rows, grid.shift, "deg")
+    yield of_branches(Remedy.SERIES_COMPENSATION, controls.reactances.rows, grid.reactance, "pu")
     transfers = controls.transfers
-    names = case.branches.id
-    yield lever(Remedy.PHASE_SHIFTERS, names[shifts.rows], network.shift, shifts.setting, 180 / np.pi, "deg")
-    reactance = network.added_reactance + series.setting
-    yield lever(Remedy.SERIES_COMPENSATION, names[series.rows], reactance, series.setting, 1.0, "pu")
-    yield lever(Remedy.LOAD_TRANSFER, case.loads.id[transfers.rows], programme.moved, transfers.setting, base, "MW")
+    yield of_power(Remedy.LOAD_TRANSFER, case.loads.id[transfers.rows], programme.moved, transfers.setting)
     if controls.redispatch:
-        yield lever(Remedy.REDISPATCH, case.generators.id, programme.output, unit_mw, base, "MW")
+        yield of_power(Remedy.REDISPATCH, case.generators.id, programme.output, unit_mw)
     if Remedy.INTERCHANGE in remedies and len(controls.area_ids) > 1:
-        scheduled_mw = controls.scheduled_import_mw
-        yield lever(Remedy.INTERCHANGE, controls.area_ids, programme.imports, scheduled_mw, base, "MW", one_way=True)
+        imports = of_power(Remedy.INTERCHANGE, controls.area_ids, programme.imports, controls.scheduled_import_mw)
+        yield replace(imports, one_way=True)
     shunts = controls.shunts
-    taps = controls.taps
     by_shunt = shunt_remedies(case)
     kinds = [by_shunt[row] for row in shunts.rows]
-    yield _Lever(kinds, case.shunts.id[shunts.rows], network.susceptance, shunts.setting, base, "MVAr")
-    yield lever(Remedy.TAPS, names[taps.rows], network.tap_factor, taps.setting, 1.0, "pu", power=-0.5)
+    yield _Lever(kinds, case.shunts.id[shunts.rows], grid.susceptance, shunts.setting / case.base_mva, in_mw, "MVAr")
+    yield of_branches(Remedy.TAPS, controls.taps.rows, grid.tap, "pu")
     if controls.voltage:
-        buses = np.unique(case.generator_bus)
-        v_set = SetPoints.of(case).v_set[buses]
-        yield lever(Remedy.VOLTAGE_SET_POINTS, case.buses.id[buses], network.w[buses], v_set, 1.0, "pu", power=0.5)
+        buses = grid.unit_buses
+        before = grid.level_of(SetPoints.of(case).v_set[buses])
+        kinds = [Remedy.VOLTAGE_SET_POINTS] * len(buses)
+        yield _Lever(kinds, case.buses.id[buses], grid.level[buses], before, grid.voltage_of, "pu")

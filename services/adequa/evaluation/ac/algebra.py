@@ -1,180 +1,228 @@
-"""Just enough algebra to state a programme: vectors of linear forms, and what is not linear in them."""
+"""Just enough algebra to state a programme whose equations are at most quadratic."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import IntEnum
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy import sparse
 
-from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.arrays import Flags, Floats, Ints, ragged_range
 
-Numbers = Floats | float
-# Gives a value and its partial derivatives, from its arguments' values.
-Smooth = Callable[..., tuple[Floats, list[Floats]]]
+Numbers = Floats | complex
 
 
 @dataclass(frozen=True, eq=False)
-class Linear:
-    """Some linear forms, as the entries of their matrix. Column 0 is the constant 1."""
+class Forms:
+    """Some polynomials in the columns. Each term adds value · x[column] · x[other] to its row, and x[0] is 1. The
+    columns are real, and the values may be complex."""
 
     size: int
     row: Ints
     column: Ints
+    other: Ints
     value: Floats
 
-    __array_ufunc__ = None  # So that array * form comes here.
+    __array_ufunc__ = None  # So that array * forms comes here.
 
     @classmethod
-    def constant(cls, values: Numbers, size: int) -> "Linear":
-        return cls(size, np.arange(size), np.zeros(size, dtype=np.int64), np.ones(size) * values)
+    def constant(cls, values: Numbers, size: int) -> "Forms":
+        ones = np.zeros(size, dtype=np.int64)
+        return cls(size, np.arange(size), ones, ones, np.ones(size) * values)
 
-    def __add__(self, other: "Linear | Numbers") -> "Linear":
-        other = other if isinstance(other, Linear) else Linear.constant(other, self.size)
-        pairs = [(self.row, other.row), (self.column, other.column), (self.value, other.value)]
-        return Linear(self.size, *map(np.concatenate, pairs))
+    def __add__(self, more: "Forms | Numbers") -> "Forms":
+        more = more if isinstance(more, Forms) else Forms.constant(more, self.size)
+        parts = ("row", "column", "other", "value")
+        return Forms(self.size, *(np.concatenate([getattr(self, part), getattr(more, part)]) for part in parts))
 
-    def __mul__(self, factor: Numbers) -> "Linear":
-        return Linear(self.size, self.row, self.column, self.value * np.broadcast_to(factor, self.size)[self.row])
+    def __mul__(self, factor: "Forms | Numbers") -> "Forms":
+        if not isinstance(factor, Forms):
+            return self._with(self.value * np.broadcast_to(factor, self.size)[self.row])
+        assert not self.other.any() and not factor.other.any(), "only linear forms can be multiplied"
+        mine, theirs = factor._terms_of(self.row)
+        columns = np.sort([self.column[mine], factor.column[theirs]], axis=0)
+        return Forms(self.size, self.row[mine], columns[1], columns[0], self.value[mine] * factor.value[theirs])
 
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __neg__(self) -> "Linear":
+    def __neg__(self) -> "Forms":
         return self * -1.0
 
-    def __sub__(self, other: "Linear | Numbers") -> "Linear":
-        return self + other * -1.0
+    def __sub__(self, less: "Forms | Numbers") -> "Forms":
+        return self + less * -1.0
 
-    def __getitem__(self, rows: Ints | Flags) -> "Linear":
-        taken = self.matrix(self.column.max(initial=0) + 1)[np.arange(self.size)[rows]].tocoo()
-        return Linear(taken.shape[0], taken.row, taken.col, taken.data)
+    def _with(self, value: Floats) -> "Forms":
+        kept = value != 0
+        return Forms(self.size, self.row[kept], self.column[kept], self.other[kept], value[kept])
 
-    def into(self, owner: Ints, size: int) -> "Linear":
+    def conj(self) -> "Forms":
+        return self._with(self.value.conj())
+
+    @property
+    def real(self) -> "Forms":
+        return self._with(self.value.real)
+
+    @property
+    def imag(self) -> "Forms":
+        return self._with(self.value.imag)
+
+    def _terms_of(self, rows: Ints) -> tuple[Ints, Ints]:
+        """Each term of each of these rows: the row's place in the list, and the term."""
+        counts = np.bincount(self.row, minlength=self.size)
+        place, offset = ragged_range(counts[rows])
+        return place, np.argsort(self.row, kind="stable")[(np.cumsum(counts) - counts)[rows][place] + offset]
+
+    def __getitem__(self, rows: Ints | Flags) -> "Forms":
+        rows = np.arange(self.size)[rows]
+        place, term = self._terms_of(rows)
+        return Forms(len(rows), place, self.column[term], self.other[term], self.value[term])
+
+    def into(self, owner: Ints, size: int) -> "Forms":
         """Summed by owner."""
-        return Linear(size, owner[self.row], self.column, self.value)
+        return Forms(size, owner[self.row], self.column, self.other, self.value)
 
-    def through(self, weights: sparse.csr_array) -> "Linear":
+    def through(self, weights: sparse.csr_array) -> "Forms":
         """forms @ weights."""
-        mixed = (weights.T @ self.matrix(self.column.max(initial=0) + 1)).tocoo()
-        return Linear(weights.shape[1], mixed.row, mixed.col, mixed.data)
+        cells = sparse.coo_array(weights)
+        return (self[cells.row] * cells.data).into(cells.col.astype(np.int64), weights.shape[1])
 
-    def matrix(self, width: int) -> sparse.csr_array:
-        matrix = sparse.csr_array((self.value, (self.row, self.column)), shape=(self.size, width))
-        matrix.eliminate_zeros()
-        return matrix
+    def total(self) -> "Forms":
+        return self.into(np.zeros(self.size, dtype=np.int64), 1)
+
+    def replaced(self, rows: Ints, others: "Forms") -> "Forms":
+        return self * ~np.isin(np.arange(self.size), rows) + others.into(rows, self.size)
+
+    def at(self, x: Floats) -> Floats:
+        """Their values at one point, or at each of several."""
+        return (self._by_row @ (x[..., self.column] * x[..., self.other]).T).T
+
+    @cached_property
+    def _by_row(self) -> sparse.csr_array:
+        return sparse.csr_array((self.value, (self.row, np.arange(len(self.row)))), shape=(self.size, len(self.row)))
 
 
-def stacked(forms: list[Linear], width: int) -> sparse.csr_array:
-    return sparse.vstack([sparse.csr_array((0, width)), *(form.matrix(width) for form in forms)], format="csr")
+class Stage(IntEnum):
+    """The order in which the unknowns at a bus are eliminated."""
+
+    FICTITIOUS = 0
+    CONTROL = 1
+    RATING = 2
+    FROM_END = 3
+    TO_END = 4
+    INSIDE_BRANCH = 5
+    VOLTAGE = 6
+    SYSTEM = 7  # After all the buses.
+    GIVEN = 8  # Never, since each state fixes it.
 
 
 @dataclass(frozen=True, eq=False)
-class Term:
-    """function(*arguments)[i] is added to rows[i]."""
+class Site:
+    """Where some columns are in the network: before either of two buses. Those of one part stay together."""
 
-    rows: Ints
-    function: Smooth
-    arguments: tuple[Linear, ...]
-
-
-class Kind(Enum):
-    LOSS = auto()  # An equality, which planes hold up and an offset closes: t is the loss less the gauge.
-    LIMIT = auto()  # An inequality, with u = t.
-    COST = auto()  # Only the objective sees t.
-
-
-@dataclass(frozen=True, eq=False)
-class Cones:
-    """t ≥ scale · (a² + b²) / u. The column `gauge` enters each of a cone's planes and no other row, so
-    its reduced cost tells the cone's multiplier."""
-
-    kind: Kind
-    gauge: Ints
-    scale: Floats
-    t: Linear
-    a: Linear
-    b: Linear
-    u: Linear
+    stage: Stage
+    bus: Ints | int = 0
+    far_bus: Ints | None = None
+    part: Ints | int = 0
 
 
 @dataclass(eq=False)
 class Formulation:
-    """Minimise cost · x within bounds on x and on rows(x) + terms(x), and within the cones. A block of
-    columns is a Linear whose `column` lists them."""
+    """Minimise cost · x + ½ curvature · x², within bounds on x, where every row is 0. Each row determines one column,
+    its state; the other columns are the controls. A block of columns is a Forms whose `column` lists them."""
 
     lower: Floats = field(default_factory=lambda: np.ones(1))
     upper: Floats = field(default_factory=lambda: np.ones(1))
     cost: Floats = field(default_factory=lambda: np.zeros(1))
     start: Floats = field(default_factory=lambda: np.ones(1))
-    row_lower: Floats = field(default_factory=lambda: np.zeros(0))
-    row_upper: Floats = field(default_factory=lambda: np.zeros(0))
-    forms: list[Linear] = field(default_factory=list)
-    terms: list[Term] = field(default_factory=list)
-    cones: list[Cones] = field(default_factory=list)
-    # The columns of controls that multiply another column.
-    settings: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    # 4 by columns: the fields of each one's site.
+    sites: Ints = field(default_factory=lambda: np.array([[Stage.GIVEN], [0], [0], [0]]))
+    forms: list[Forms] = field(default_factory=list)
+    state: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    # 3 by phasors: the real column, the imaginary one, and the bus with whose voltage it turns.
+    phasors: Ints = field(default_factory=lambda: np.zeros((3, 0), dtype=np.int64))
 
     def columns(
-        self, size: int, lower: Numbers = -np.inf, upper: Numbers = np.inf, cost: Numbers = 0.0, start: Numbers = 0.0
-    ) -> Linear:
+        self, size: int, site: Site, lower: Numbers = -np.inf, upper: Numbers = np.inf, start: Numbers = 0.0
+    ) -> Forms:
         first = len(self.cost)
-        for name, values in [("lower", lower), ("upper", upper), ("cost", cost), ("start", start)]:
+        for name, values in [("lower", lower), ("upper", upper), ("cost", 0.0), ("start", start)]:
             setattr(self, name, np.append(getattr(self, name), np.broadcast_to(values, size)))
-        return Linear(size, np.arange(size), first + np.arange(size), np.ones(size))
+        places = site.stage, site.bus, site.bus if site.far_bus is None else site.far_bus, site.part
+        self.sites = np.hstack([self.sites, [np.broadcast_to(place, size) for place in places]])
+        return Forms(size, np.arange(size), first + np.arange(size), np.zeros(size, dtype=np.int64), np.ones(size))
 
-    def setting(self, lower: Floats, upper: Floats, start: Numbers = 0.0) -> Linear:
-        block = self.columns(len(lower), lower, upper, start=start)
-        self.settings = np.append(self.settings, block.column)
+    def phasor(self, bus: Ints, site: Site, start: Floats) -> Forms:
+        """Complex columns that turn with the voltages of these buses. The first to be made are those voltages."""
+        real = self.columns(len(bus), site, start=np.real(start))
+        imaginary = self.columns(len(bus), site, start=np.imag(start))
+        self.phasors = np.hstack([self.phasors, [real.column, imaginary.column, bus]])
+        return real + 1j * imaginary
+
+    def require_zero(self, forms: Forms, state: Forms) -> None:
+        """One row for each form, or two where the states are complex."""
+        for part, own in [(forms.real, state.real), (forms.imag, state.imag)]:
+            if len(own.column):
+                self.forms.append(part)
+                self.state = np.append(self.state, own.column)
+
+    def define(self, forms: Forms, site: Site, lower: Numbers = -np.inf, upper: Numbers = np.inf) -> Forms:
+        """New columns that equal the forms."""
+        block = self.columns(forms.size, site, lower, upper, start=forms.at(self.start))
+        self.require_zero(forms - block, block)
         return block
 
-    def rows(self, forms: Linear, lower: Numbers = 0.0, upper: Numbers = 0.0) -> Ints:
-        first = len(self.row_lower)
-        self.forms.append(forms)
-        self.row_lower = np.append(self.row_lower, np.broadcast_to(lower, forms.size))
-        self.row_upper = np.append(self.row_upper, np.broadcast_to(upper, forms.size))
-        return first + np.arange(forms.size)
+    def beside(self, forms: Forms) -> Site:
+        """The site for columns that are tied to these linear forms and to nothing else."""
+        if not np.array_equal(forms.row, np.arange(forms.size)):
+            return Site(Stage.SYSTEM)
+        return Site(Stage.CONTROL, self.sites[1, forms.column], self.sites[2, forms.column])
 
-    def term(self, rows: Ints, function: Smooth, *arguments: Linear) -> None:
-        if len(rows):
-            self.terms.append(Term(rows, function, arguments))
+    def rows_of(self, states: Ints) -> Ints:
+        row = np.zeros(len(self.cost), dtype=np.int64)
+        row[self.state] = np.arange(len(self.state))
+        return row[states]
 
-    def product(self, a: Linear, b: Linear, function: Smooth | None = None) -> Linear:
-        """New columns that equal a · b, or another function of the two."""
-        result = self.columns(a.size)
-        self.term(self.rows(-result), function or times, a, b)
-        return result
-
-    def problem(self) -> "Instance":
-        return Instance(*(part.copy() for part in (self.lower, self.upper, self.cost, self.row_lower, self.row_upper)))
+    def problems(self, reference: Ints) -> "Instance":
+        """One for each row of `reference`, with the bounds and costs as they were declared."""
+        count = len(reference)
+        lower, upper, cost = (np.tile(part, (count, 1)) for part in (self.lower, self.upper, self.cost))
+        return Instance(lower, upper, cost, np.zeros(cost.shape), np.ones((count, len(self.state)), bool), reference)
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """What changes from one state to the next."""
+    """What changes from one state to the next; for one state, or with states along the first axis."""
 
     lower: Floats
     upper: Floats
     cost: Floats
-    row_lower: Floats
-    row_upper: Floats
+    curvature: Floats
+    holds: Flags  # By row.
+    reference: Ints  # By bus: the bus of its island whose angle is 0, or −1 where it is dead.
 
-    def copy(self) -> "Instance":
-        return Instance(**{name: part.copy() for name, part in vars(self).items()})
+    def take(self, rows: Ints | int | None) -> Self:
+        return type(self)(**{name: part[rows] for name, part in vars(self).items()})
 
-    def bound(self, columns: Ints, lower: Numbers, upper: Numbers | None = None) -> None:
-        self.lower[columns] = lower
-        self.upper[columns] = lower if upper is None else upper
+    def copy(self) -> Self:
+        return type(self)(**{name: part.copy() for name, part in vars(self).items()})
 
-    def drop(self, rows: Ints) -> None:
-        self.row_lower[rows] = -np.inf
-        self.row_upper[rows] = np.inf
+    def bound(self, columns: Ints, lower: Numbers, upper: Numbers | None = None, where: Flags | bool = True) -> None:
+        self.lower[..., columns] = np.where(where, lower, self.lower[..., columns])
+        self.upper[..., columns] = np.where(where, lower if upper is None else upper, self.upper[..., columns])
+
+    @property
+    def can_move(self) -> Flags:
+        return self.upper - self.lower > 1e-9
+
+    def objective(self, x: Floats) -> float:
+        return float((self.cost + self.curvature * x / 2) @ x)
 
 
-def times(a: Floats, b: Floats) -> tuple[Floats, list[Floats]]:
-    return a * b, [b, a]
-
-
-def times_root(a: Floats, b: Floats) -> tuple[Floats, list[Floats]]:
-    root = np.sqrt(np.maximum(b, 0))
-    return a * root, [root, a / np.maximum(2 * root, 0.1)]
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    x: Floats
+    row_dual: Floats  # The objective's rate of change with each row's right-hand side,
+    reduced_cost: Floats  # and with each column's bound.
+    objective: float

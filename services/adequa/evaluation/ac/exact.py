@@ -1,5 +1,5 @@
-"""An answer in physical terms, and its check against the exact AC equations. The check starts from the
-case's own data and shares nothing with the LP's rows."""
+"""Answers in physical terms, and their check against the exact AC equations. The check starts from the case's own
+data, and shares nothing with the programme's rows."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -7,25 +7,25 @@ from typing import Self
 import numpy as np
 
 from adequa.evaluation.ac.programme import AcProgramme
+from adequa.evaluation.ac.quadratized import QuadratizedGrid
 from adequa.evaluation.ac.ranges import OperatingRanges
-from adequa.evaluation.ac.search import AcAnswer
 from adequa.model.arrays import Flags, Floats, Ints, sum_into
 from adequa.model.case import Case
-from adequa.network import ac, dc
+from adequa.network import ac
 from adequa.network.ac import Phasors
 
 TOLERANCE_PU = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
-class AcPoint:
-    """Per unit."""
+class AcPoints:
+    """Per unit, with states along the first axis."""
 
     case: Case
     branch_out: Flags
     voltage: Phasors
     generation: Phasors  # By bus.
-    series_flow: Phasors  # Into each branch's impedance, behind its transformer.
+    into_from_end: Phasors
     impedance: Phasors
     turns: Phasors
     shunt: Phasors  # Admittances, by shunt.
@@ -35,70 +35,71 @@ class AcPoint:
     served: Floats
 
     @classmethod
-    def of(cls, programme: AcProgramme, state: OperatingRanges, answer: AcAnswer) -> Self:
+    def of(cls, programme: AcProgramme, states: OperatingRanges, x: Floats, dead: Flags) -> Self:
         case = programme.case
         controls = programme.controls
-        network = programme.network
-        x = answer.optimum.x
-        impedance = ac.impedance_pu(case)
-        ratio = case.branches.ratio.copy()
-        shift = np.radians(case.branches.shift_deg)
-        impedance[controls.reactances.rows] += 1j * x[network.added_reactance.column]
-        ratio[controls.taps.rows] = np.maximum(x[network.tap_factor.column], 1e-9) ** -0.5
-        shift[controls.shifts.rows] = x[network.shift.column]
-        shunt = (case.shunts.gs_mw + 1j * case.shunts.bs_mvar) / case.base_mva
-        shunt.imag[controls.shunts.rows] = x[network.susceptance.column]
-        served = state.demand - x[programme.cut.column]
-        moved = x[programme.moved.column]
-        served[controls.transfers.rows] -= moved
+        grid = programme.grid
+        assert isinstance(grid, QuadratizedGrid)
+        fixed = case.branches.ratio, case.branches.shift_deg, ac.impedance_pu(case).imag, case.shunts.bs_mvar
+        ratio, shift_deg, reactance, shunt_mvar = (np.repeat(part[None], len(x), axis=0) for part in fixed)
+        ratio[:, controls.taps.rows] = grid.tap.setting_of(x[:, grid.tap.block.column])
+        shift_deg[:, controls.shifts.rows] = grid.shift.setting_of(x[:, grid.shift.block.column])
+        reactance[:, controls.reactances.rows] = grid.reactance.setting_of(x[:, grid.reactance.block.column])
+        shunt_mvar[:, controls.shunts.rows] = x[:, grid.susceptance.column] * case.base_mva
         return cls(
             case=case,
-            branch_out=state.branch_out | answer.dead[case.from_bus] | answer.dead[case.to_bus],
-            voltage=np.sqrt(np.maximum(x[network.w.column], 0)) * np.exp(1j * x[network.angle.column]),
-            generation=np.bincount(programme.source_bus, programme.outputs(x), len(case.buses))
-            + x[programme.links.column] @ dc.link_injections(case)
-            + 1j * network.bus_reactive(x),
-            series_flow=x[network.p.column] + 1j * x[network.q.column],
-            impedance=impedance,
-            turns=ratio * np.exp(1j * shift),
-            shunt=shunt,
-            served_load=np.append(np.arange(len(served)), controls.transfers.rows),
-            served_bus=np.append(case.load_bus, controls.transfer_bus),
-            served=np.append(served, moved),
+            branch_out=states.branch_out | dead[:, case.from_bus] | dead[:, case.to_bus],
+            voltage=grid.voltage.at(x),
+            generation=programme.generation.at(x) + 1j * grid.bus_reactive(x),
+            into_from_end=grid.at_from.at(x),
+            impedance=case.branches.r_pu + 1j * reactance,
+            turns=ratio * np.exp(1j * np.radians(shift_deg)),
+            shunt=(case.shunts.gs_mw + 1j * shunt_mvar) / case.base_mva,
+            served_load=programme.served.load,
+            served_bus=programme.served.bus,
+            served=programme.served.pu.at(x),
         )
 
-    def error(self, state: OperatingRanges) -> float:
-        """The most by which it misses Ohm's law, a bus's balance or a limit. Ohm's law is taken as a
+    def _inner_voltage(self) -> Phasors:
+        """Behind each branch's transformer."""
+        return np.where(self.branch_out, 1, self.voltage[:, self.case.from_bus] / self.turns)
+
+    def series_flow(self) -> tuple[Phasors, Floats]:
+        """The power into each branch's impedance, and the size of the voltage there."""
+        size = np.abs(self._inner_voltage())
+        return (self.into_from_end + 0.5j * self.case.branches.b_pu * size**2) * ~self.branch_out, size
+
+    def error(self, states: OperatingRanges) -> Floats:
+        """By state: the most by which it misses Ohm's law, a bus's balance or a limit. Ohm's law is taken as a
         voltage, which stays well conditioned on a branch of almost no impedance."""
         case = self.case
         live = ~self.branch_out
         v = np.abs(self.voltage)
-        inner = np.where(live, self.voltage[case.from_bus] / self.turns, 1)
-        far = self.voltage[case.to_bus]
-        if not inner.all():
-            return np.inf
-        current = (self.series_flow / inner).conj()
+        inner = self._inner_voltage()
+        far = self.voltage[:, case.to_bus]
+        current = (self.series_flow()[0] / np.where(inner == 0, 1e-9, inner)).conj()
         charging = 0.5j * case.branches.b_pu
         into_from = inner * (current + charging * inner).conj() * live
         into_to = far * (charging * far - current).conj() * live
-        by_voltage = (case.loads.voltage_shares[:, self.served_load] * v[self.served_bus] ** np.arange(3)[:, None]).sum(
-            0
-        )
+        power_share, current_share, impedance_share = case.loads.voltage_shares[:, self.served_load]
+        at_loads = v[:, self.served_bus]
+        by_voltage = power_share + current_share * at_loads + impedance_share * at_loads**2
         drawn = [
             into_from,
             into_to,
             self.served * by_voltage * (1 + 1j * case.loads.mvar_per_mw[self.served_load]),
-            self.shunt.conj() * v[case.shunt_bus] ** 2,
+            self.shunt.conj() * v[:, case.shunt_bus] ** 2,
         ]
         at = np.concatenate([case.from_bus, case.to_bus, self.served_bus, case.shunt_bus])
         lit = v > 0
         low, high = case.buses.voltage_range
-        taken = sum_into(np.concatenate(drawn)[None], at, len(v))[0] + 1j * state.only_reactive * lit
+        taken = sum_into(np.hstack(drawn), at, len(case.buses)) + 1j * states.only_reactive * lit
+        beyond_mvar = np.maximum(states.q_min - self.generation.imag, self.generation.imag - states.q_max)
         misses = [
             np.abs(inner - self.impedance * current - far) * live,
             np.abs(self.generation - taken),
             np.maximum(np.abs(into_from), np.abs(into_to)) - case.branches.limit_mw / case.base_mva,
             np.maximum(low - v, v - high) * lit,
-            np.maximum(state.q_min - self.generation.imag, self.generation.imag - state.q_max)[lit],
+            np.where(lit, beyond_mvar, 0),
         ]
-        return float(np.concatenate(misses).max())
+        return np.hstack(misses).max(axis=1)

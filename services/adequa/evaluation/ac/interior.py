@@ -1,195 +1,178 @@
-"""The second way to solve a formulation: a primal-dual interior-point method on its exact equations.
+"""A primal-dual interior-point method on the exact equations, with their exact second derivatives.
 
-Where a network has more reactive power than it can absorb, the problem is far from convex and
-successive LPs creep. Newton's method on a logarithmic barrier sees the curvature. Where that curvature is
-negative, the matrix is stiffened until it is not.
+Each step has a predictor and a corrector (S. Mehrotra, SIAM Journal on Optimization 2, 1992). Where the problem curves
+downward, as when a network has more reactive power than it can absorb, the matrix is stiffened until it does not.
 """
 
-from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from adequa.evaluation.ac.algebra import Instance
-from adequa.evaluation.ac.structure import Structure
-from adequa.evaluation.solvers import Solution, SolverError
-from adequa.model.arrays import Flags, Floats
+from adequa.evaluation.ac.algebra import Instance, Optimum
+from adequa.evaluation.ac.equations import EquationSystem
+from adequa.evaluation.solvers import SolverError
+from adequa.model.arrays import Floats
 
-_MOST_STEPS = 150
-_LAST_BARRIER = 1e-10
-
-
-class _Equations:
-    """c(z) = 0, where z holds the columns that can move and then a slack for each inequality."""
-
-    def __init__(self, structure: Structure, problem: Instance, start: Floats, live: Flags) -> None:
-        self._structure = structure
-        losses = np.flatnonzero(structure.is_loss)
-        lower = problem.lower.copy()
-        upper = problem.upper.copy()
-        lower[structure.gauge[losses]] = upper[structure.gauge[losses]] = 0
-        # A loss follows from its flows, wherever its bounds are.
-        lower[structure.loss_column[live]] = -np.inf
-        upper[structure.loss_column[live]] = np.inf
-        counts = ~structure.is_loss
-        counts[losses[live]] = True
-        low = np.append(problem.row_lower, np.where(structure.is_loss & counts, 0, -np.inf))
-        high = np.append(problem.row_upper, np.where(counts, 0, np.inf))
-        self.rows = np.flatnonzero(np.isfinite(low) | np.isfinite(high))
-        self._count = len(low)
-        low = low[self.rows]
-        high = high[self.rows]
-        self._x = np.clip(start, lower, upper)
-        self._free = np.flatnonzero(upper - lower > 1e-9)
-        self._loose = np.flatnonzero(low < high)
-        self._target = np.where(low < high, 0, low)
-        self._slack = -sparse.eye_array(len(low), format="csc")[:, self._loose]
-        self._sides = [structure.sides[part] for part in np.split(np.arange(structure.sides.shape[0]), 4)]
-        self.lower = np.append(lower[self._free], low[self._loose])
-        self.upper = np.append(upper[self._free], high[self._loose])
-        self.cost = np.append(problem.cost[self._free], np.zeros(len(self._loose)))
-        self.start = np.append(self._x[self._free], np.zeros(len(self._loose)))
-        self.start[len(self._free) :] = self.miss(self.start)[self._loose]
-
-    def columns(self, z: Floats) -> Floats:
-        x = self._x.copy()
-        x[self._free] = z[: len(self._free)]
-        return x
-
-    def _cones(self, x: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        t, a, b, u = (self._structure.sides @ x).reshape(4, -1)
-        u = np.maximum(u, np.where(self._structure.is_loss, 0.05, 1e-9))
-        return t, a / u, b / u, u
-
-    def miss(self, z: Floats) -> Floats:
-        structure = self._structure
-        x = self.columns(z)
-        t, alpha, beta, u = self._cones(x)
-        values = np.append(
-            structure.linear @ x + structure.terms_at(x)[0], structure.scale * (alpha**2 + beta**2) * u - t
-        )
-        return values[self.rows] - self._target + self._slack @ z[len(self._free) :]
-
-    def by_row(self, y: Floats) -> Floats:
-        return np.bincount(self.rows, y, self._count)
-
-    def slopes(self, x: Floats) -> sparse.csr_array:
-        """Of every row and then every cone, by every column."""
-        structure = self._structure
-        _, alpha, beta, _ = self._cones(x)
-        rows = np.arange(structure.linear.shape[0])
-        cones = np.arange(len(alpha))
-        heights = structure.jacobian(structure.terms_at(x)[1], rows, cones, alpha, beta, np.ones(len(x)))
-        return sparse.diags_array(np.repeat([1.0, -1.0], [len(rows), len(cones)])) @ heights
-
-    def derivatives(self, z: Floats, y: Floats) -> tuple[sparse.csc_array, sparse.csc_array]:
-        """The Jacobian, and the Hessian of y · c."""
-        structure = self._structure
-        x = self.columns(z)
-        _, a, b, u = self._sides
-        on_rows, on_cones = np.split(self.by_row(y), [structure.linear.shape[0]])
-        _, alpha, beta, size = self._cones(x)
-        hessian = structure.term_curvature(x, on_rows)
-        weight = sparse.diags_array(2 * structure.scale * on_cones / size)
-        for side, ratio in [(a, alpha), (b, beta)]:
-            across = side - sparse.diags_array(ratio) @ u
-            hessian = hessian + across.T @ weight @ across
-        hessian = hessian.tocsr()[self._free][:, self._free].tocsc()
-        hessian.resize((len(z), len(z)))
-        return sparse.hstack([self.slopes(x)[self.rows][:, self._free], self._slack], format="csc"), hessian
+# Bounds give way by this much, so that there is an interior even where the equations hold a column on one.
+_GIVE = 1e-9
+# Within one step a bound yields by this much to each unit of push. A stiffer one would cost the factor its digits.
+_SOFTNESS = 1e-7
+# Keeps the point from wandering where many are equally good.
+_LEAST_STIFFNESS = 1e-6
+# The most that a voltage may move in one step, per unit. Angles may swing further.
+_LONGEST_STEP = 0.3
+_MOST_SWING = 1.0
+# In a long flat valley the optimum moves for ever, and the objective hardly at all.
+_MOST_LEEWAY = 100
 
 
-def solve(structure: Structure, problem: Instance, start: Floats, live: Flags) -> Solution:
-    """A local optimum. `live` marks the losses that count. Raises SolverError."""
-    equations = _Equations(structure, problem, start, live)
-    with np.errstate(all="ignore"):
-        z, y = _barrier(equations)
-    x = equations.columns(z)
-    dual = -equations.by_row(y)
-    return Solution(x, dual[: structure.linear.shape[0]], problem.cost - dual @ equations.slopes(x))
+@dataclass(frozen=True)
+class Path:
+    """How the barrier is to fall."""
+
+    first_barrier: float
+    most_steps: int
+    fastest_fall: float = 0.01  # The least share of the barrier that a step leaves.
+    largest_multiplier: float = np.inf  # One above this is taken to show that there is no solution.
 
 
-def _barrier(equations: _Equations) -> tuple[Floats, Floats]:
-    lower = equations.lower
-    upper = equations.upper
-    cost = equations.cost
-    # Each finite bound is a row of `bound_rows`, and leaves the room bound_rows @ z − at.
-    unit = sparse.eye_array(len(cost), format="csr")
-    below = np.isfinite(lower)
-    above = np.isfinite(upper)
-    bound_rows = sparse.vstack([unit[below], -unit[above]], format="csr")
-    at = np.append(lower[below], -upper[above])
-    margin = np.minimum(0.1 * (upper - lower), 0.1 / np.maximum(np.abs(cost), 1))
-    z = np.clip(equations.start, lower + margin, upper - margin)
-    y = np.zeros(len(equations.rows))
-    barrier = 0.1
-    stiffness = 0.0
-    push = barrier / (bound_rows @ z - at)
-    miss = equations.miss(z)
-    for _ in range(_MOST_STEPS):
-        room = np.maximum(bound_rows @ z - at, 1e-16)
-        jacobian, hessian = equations.derivatives(z, y)
-        pull = cost + y @ jacobian
-        scale = max(1, np.abs(y).max() / 10)
-        infeasible = np.abs(miss).max()
-        slope = np.abs(pull - push @ bound_rows).max() / scale
-        if (
-            infeasible < 1e-8
-            and slope < 1e-5
-            and barrier == _LAST_BARRIER
-            and (room * push).max() < 100 * _LAST_BARRIER
-        ):
-            return z, y
-        if max(infeasible, slope / 10, np.abs(room * push - barrier).max()) < 20 * barrier:
-            barrier = max(min(barrier / 5, barrier**1.3), _LAST_BARRIER)
-        gradient = pull - (barrier / room) @ bound_rows
-        stiff = hessian + sparse.diags_array((push / room) @ abs(bound_rows))
-        step, y_step, stiffness = _newton_step(stiff, jacobian, gradient, miss, stiffness)
-        push_step = barrier / room - push - push / room * (bound_rows @ step)
-        length = _within(room, bound_rows @ step)
-        # A step must lower the mismatch or the barrier's objective, and not raise the mismatch wildly.
-        for _ in range(8):
-            tried = equations.miss(z + length * step)
-            gain = barrier * np.log1p(length * (bound_rows @ step) / room).sum() - length * cost @ step
-            before = np.abs(miss).sum()
-            after = np.abs(tried).sum()
-            if after < max(before, 100 * barrier) or (gain > 0 and after < max(10 * before, 1)):
+@dataclass(frozen=True, eq=False)
+class _Step:
+    x: Floats
+    y: Floats
+    room: Floats
+    push: Floats
+    primal_length: float
+    dual_length: float
+
+
+class InteriorPoint:
+    """Each finite bound leaves some room, and has a multiplier: its push."""
+
+    def __init__(self, equations: EquationSystem, problem: Instance, start: Floats, path: Path) -> None:
+        self._equations = equations
+        self._problem = problem
+        self._path = path
+        self._moves = moves = problem.can_move
+        below = np.flatnonzero(moves & np.isfinite(problem.lower))
+        above = np.flatnonzero(moves & np.isfinite(problem.upper))
+        self._column = np.append(below, above)
+        self._side = np.repeat([1.0, -1.0], [len(below), len(above)])
+        self._bound = np.append(problem.lower[below], problem.upper[above])
+        margin = np.minimum(0.05 * (problem.upper - problem.lower), 0.05)
+        margin = np.minimum(margin, path.first_barrier / np.maximum(np.abs(problem.cost), 1e-9))
+        self.x = np.clip(start, problem.lower + margin, problem.upper - margin)
+        self._y = np.zeros(equations.rows)
+        self._room = self._side * (self.x[self._column] - self._bound) + _GIVE
+        self._push = path.first_barrier / self._room
+        self._stiffness = 0.0
+        self._steps = 0
+        self._diagonal = np.zeros(0)
+
+    def _by_column(self, by_bound: Floats) -> Floats:
+        return np.bincount(self._column, by_bound, len(self.x))
+
+    @property
+    def _softened_room(self) -> Floats:
+        return self._room + _SOFTNESS * self._push
+
+    def advance_to(
+        self, last_barrier: float, imbalance: float, mismatch: float = np.inf, patience: float = np.inf
+    ) -> Optimum:
+        """A local optimum at that barrier. The slopes balance to `imbalance` of the largest multiplier, and the
+        mismatches add up to `mismatch` at most. After `patience` steps a rougher optimum will do. It may be
+        called again to go further. Raises SolverError."""
+        first_step = self._steps
+        equations = self._equations
+        problem = self._problem
+        path = self._path
+        equations.activate(self._moves, problem.holds)
+        with np.errstate(all="ignore"):
+            while self._steps < path.most_steps:
+                misses = equations.mismatches(self.x)
+                slope = problem.cost + problem.curvature * self.x + equations.gradient(self.x, self._y)
+                barrier = float(self._room @ self._push) / max(len(self._room), 1)
+                largest = np.abs(self._y).max(initial=0)
+                unbalanced = np.abs((slope - self._by_column(self._side * self._push)) * self._moves).max()
+                if not largest <= path.largest_multiplier:
+                    break
+                leeway = np.clip(1.5 ** (self._steps - first_step - patience), 1, _MOST_LEEWAY)
+                is_level = unbalanced <= leeway * imbalance * max(largest, 1)
+                if is_level and barrier <= 2 * leeway * last_barrier and np.abs(misses).sum() <= mismatch:
+                    return self._optimum(slope)
+                self._factorise()
+                # Where the problem curves downward the point has far to go, and a low barrier would pin it to bounds.
+                least_barrier = min(1e-3 * unbalanced, 10 * barrier, path.first_barrier) * (self._stiffness > 1e-3)
+                self._take(self._corrected_step(slope, misses, barrier, max(last_barrier, least_barrier)))
+        raise SolverError("the interior-point method did not converge")
+
+    def _factorise(self) -> None:
+        diagonal = self._problem.curvature + self._by_column(self._push / self._softened_room) + _LEAST_STIFFNESS
+        stiffness = self._stiffness / 4 * (self._stiffness > 1e-7)
+        while not self._equations.factorise(self.x, self._y, diagonal + stiffness):
+            stiffness = max(8 * stiffness, 1e-4)
+            if stiffness > 1e12:
+                raise SolverError("the interior-point method found no step")
+        self._stiffness = stiffness
+        self._diagonal = diagonal + stiffness
+
+    def _corrected_step(self, slope: Floats, mismatch: Floats, barrier: float, last_barrier: float) -> _Step:
+        trial = self._step(slope, mismatch, np.zeros(len(self._room)), refinements=0)
+        room_change = trial.primal_length * trial.room
+        push_change = trial.dual_length * trial.push
+        reachable = (self._room + room_change) @ (self._push + push_change) / max(len(self._room), 1)
+        fall = np.clip((reachable / max(barrier, 1e-300)) ** 2, self._path.fastest_fall, 1)
+        target = max(fall * barrier, last_barrier)
+        return self._step(slope, mismatch, target - room_change * push_change, refinements=3)
+
+    def _step(self, slope: Floats, mismatch: Floats, wanted: Floats, refinements: int) -> _Step:
+        """Newton's, toward room · push = wanted."""
+        equations = self._equations
+        columns = equations.columns
+        softened_room = self._softened_room
+        drift = self._side * (self.x[self._column] - self._bound) + _GIVE - self._room
+        push_if_still = (wanted - self._push * (self._room + drift)) / softened_room
+        right = np.append(self._by_column(self._side * (self._push + push_if_still)) - slope, -mismatch)
+        step = equations.solve(right[:columns], right[columns:])
+        for _ in range(refinements):
+            left_over = right - equations.product(self.x, self._y, step)
+            left_over[:columns] -= self._diagonal * step[:columns]
+            left_over *= equations.compiled.active
+            if np.abs(left_over).max() < 1e-9 + 1e-2 * min(wanted.mean() if len(wanted) else 1, 1e-2):
                 break
-            length /= 2
-        z = z + length * step
-        y = y + length * y_step
-        miss = equations.miss(z)
-        room = np.maximum(bound_rows @ z - at, 1e-16)
-        push = np.clip(push + _within(push, push_step) * push_step, 1e-6 * barrier / room, 1e6 * barrier / room)
-    raise SolverError("the interior-point method did not converge")
+            step += equations.solve(left_over[:columns], left_over[columns:])
+        inward = self._side * step[self._column]
+        push = push_if_still - self._push * inward / softened_room
+        room = inward + drift + _SOFTNESS * push
+        primal_length = min(_longest_within(self._room, room), self._longest_for_voltages(step))
+        return _Step(step[:columns], step[columns:], room, push, primal_length, _longest_within(self._push, push))
+
+    def _longest_for_voltages(self, step: Floats) -> float:
+        phasors = self._equations.compiled.phasors
+        real = phasors.real[: len(phasors.turn)]
+        imaginary = phasors.imaginary[: len(phasors.turn)]
+        along = np.abs(self.x[real] * step[real] + self.x[imaginary] * step[imaginary]).max(initial=0)
+        across = np.abs(self.x[real] * step[imaginary] - self.x[imaginary] * step[real]).max(initial=0)
+        return 1 / max(along / _LONGEST_STEP, across / _MOST_SWING, 1)
+
+    def _take(self, step: _Step) -> None:
+        self._steps += 1
+        self.x = self._equations.moved(self.x, step.primal_length * step.x)
+        self._room = self._room + step.primal_length * step.room
+        self._y = self._y + step.dual_length * step.y
+        self._push = self._push + step.dual_length * step.push
+
+    def _optimum(self, slope: Floats) -> Optimum:
+        """A column that only the barrier keeps off its bound is put on it."""
+        problem = self._problem
+        presses = self._room < self._push
+        x = np.clip(self.x, problem.lower, problem.upper)
+        is_close = presses & (self._room < 1e-7)
+        x[self._column[is_close]] = self._bound[is_close]
+        reduced_cost = np.where(self._moves, self._by_column(self._side * self._push * presses), slope)
+        return Optimum(x, -self._y, reduced_cost, problem.objective(x))
 
 
-def _newton_step(
-    hessian: sparse.csc_array, jacobian: sparse.csc_array, gradient: Floats, miss: Floats, last_stiffness: float
-) -> tuple[Floats, Floats, float]:
-    """Also returns the stiffness that had to be added."""
-    stiffness = last_stiffness / 3 * (last_stiffness > 1e-7)
-    size = len(gradient)
-    exact = sparse.block_array([[hessian, jacobian.T], [jacobian, None]], format="csc")
-    right = -np.append(gradient, miss)
-    while stiffness < 1e12:
-        matrix = exact + sparse.diags_array(np.repeat([stiffness + 1e-9, -1e-12], [size, len(miss)]))
-        # With a ridge the matrix needs no pivoting, and the signs on the diagonal then tell the curvature.
-        ridged = matrix + sparse.diags_array(np.repeat([1e-7, -1e-8], [size, len(miss)]))
-        with suppress(RuntimeError):
-            lu = splu(ridged, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-            if np.count_nonzero(lu.U.diagonal() < 0) <= len(miss):
-                step = lu.solve(right)
-                for _ in range(3):
-                    step += lu.solve(left_over := right - matrix @ step)
-                if not np.abs(left_over).max() < 1e-2 * np.abs(right).max():
-                    step = splu(matrix).solve(right)
-                return step[:size], step[size:], stiffness
-        stiffness = max(8 * stiffness, 1e-4)
-    raise SolverError("the interior-point method found no step")
-
-
-def _within(room: Floats, change: Floats) -> float:
+def _longest_within(room: Floats, change: Floats) -> float:
     """The share of a change that keeps a little of each room."""
     return float(0.995 / max(0.995, (-change / room).max(initial=0)))

@@ -4,23 +4,25 @@
     subject to  the balance of every bus, each area's import limit, the branch equations,
                 and the range of every control
 
-A state changes only bounds and costs.
+A state changes only bounds and costs, and which equations hold.
 """
 
-from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
 
-from adequa.evaluation.ac.ac_network import AcNetwork
-from adequa.evaluation.ac.algebra import Cones, Formulation, Instance, Kind, Linear
+from adequa.evaluation.ac.algebra import Forms, Formulation, Instance, Optimum, Site, Stage
+from adequa.evaluation.ac.grid import Grid, Served
+from adequa.evaluation.ac.linearised import LinearisationPoint, LinearisedGrid
+from adequa.evaluation.ac.quadratized import QuadratizedGrid
 from adequa.evaluation.ac.ranges import OperatingRanges
-from adequa.evaluation.ac.successive import Optimum
 from adequa.evaluation.controls import controls_for
 from adequa.evaluation.remedies import Remedies
-from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.arrays import Flags, Floats, Ints, sum_into
 from adequa.model.case import Case
 from adequa.network import dc
+from adequa.network.islands import island_labels
+from adequa.network.powerflow import references
 
 # A fictitious MW or MVAr costs as much as this many MW of the dearest load.
 PENALTY = 1e3
@@ -28,132 +30,154 @@ PENALTY = 1e3
 FEASIBLE_PU = 1e-6
 
 
-@dataclass(frozen=True)
-class Sources:
-    """The buses of the columns that inject MW, and which of them have a quadratic cost."""
-
-    bus: tuple[int, ...]
-    sloped: tuple[int, ...] = field(default=())
-
-
 class AcProgramme:
-    def __init__(self, case: Case, remedies: Remedies, sources: Sources) -> None:
+    """`source_bus` has the bus of each column that injects MW. With a `point`, the network is linearised there."""
+
+    def __init__(
+        self, case: Case, remedies: Remedies, source_bus: tuple[int, ...], point: LinearisationPoint | None = None
+    ) -> None:
         self.case = case
         self.controls = controls = controls_for(case, remedies)
         self.formulation = formulation = Formulation()
-        self.source_bus = np.array(sources.bus, dtype=np.int64)
-        generation = self._add_generation()
-        served, served_bus, served_load = self._add_demand()
-        net_injection = generation - served.into(served_bus, len(case.buses))
+        self.source_bus = np.array(source_bus, dtype=np.int64)
+        self.grid: Grid = (
+            LinearisedGrid(case, controls, formulation, point)
+            if point
+            else QuadratizedGrid(case, controls, formulation)
+        )
+        self._intact_islands = island_labels(case, np.zeros((1, len(case.branches)), dtype=bool))
+        self.generation = self._add_generation()
+        self.served = self._add_demand()
+        self.grid.add_balances(self.generation, self.served)
+        net_injection = self.generation - self.served.pu.into(self.served.bus, len(case.buses))
         self._add_import_limits(net_injection)
-        self.network = AcNetwork(case, controls, formulation, generation, served, served_bus, served_load)
         self._add_interface_limits(net_injection)
         if self.pickup.size:
-            formulation.rows(_total(self.pickup) - _total(self.network.losses), -np.inf, 0)
-        self._add_curved_costs(np.array(sources.sloped, dtype=np.int64))
+            formulation.define(self.pickup.total() - self.grid.losses, Site(Stage.SYSTEM), upper=0)
 
-    def _add_generation(self) -> Linear:
+    def _add_generation(self) -> Forms:
         """Returns what the sources and the links inject, by bus."""
         case = self.case
+        formulation = self.formulation
         sources = len(self.source_bus)
-        self.output = self.formulation.columns(sources)
+        self.output = formulation.columns(sources, Site(Stage.CONTROL, self.source_bus))
         # What units add to their share for the losses, where they may not be redispatched.
-        self.pickup = self.formulation.columns(0 if self.controls.redispatch else sources)
-        self.links = self.formulation.columns(2 * len(case.links), 0, dc.link_limits_mw(case) / case.base_mva)
-        by_source = self.output + self.pickup.into(np.arange(self.pickup.size), sources)
+        picking_up = np.arange(0 if self.controls.redispatch else sources)
+        self.pickup = formulation.columns(len(picking_up), Site(Stage.CONTROL, self.source_bus[picking_up]))
+        ends = Site(Stage.INSIDE_BRANCH, case.link_ends.ravel(), case.link_ends[::-1].ravel(), len(case.branches))
+        self.links = formulation.columns(2 * len(case.links), ends, 0, dc.link_limits_mw(case) / case.base_mva)
+        by_source = self.output + self.pickup.into(picking_up, sources)
         return by_source.into(self.source_bus, len(case.buses)) + self.links.through(dc.link_injections(case))
 
-    def _add_demand(self) -> tuple[Linear, Ints, Ints]:
-        """Returns what is served, at which bus and of which load: each load at home, then the transferred parts."""
+    def _add_demand(self) -> Served:
         case = self.case
+        formulation = self.formulation
         loads = len(case.loads)
         transfers = self.controls.transfers
-        self.demand = self.formulation.columns(loads)
-        self.cut = self.formulation.columns(loads)
-        self.moved = self.formulation.columns(len(transfers), 0, transfers.high / case.base_mva)
+        self.demand = formulation.columns(loads, Site(Stage.GIVEN))
+        self.cut = formulation.columns(loads, Site(Stage.CONTROL, case.load_bus))
+        between = Site(Stage.CONTROL, case.load_bus[transfers.rows], self.controls.transfer_bus)
+        self.moved = formulation.columns(len(transfers), between, 0, transfers.high / case.base_mva)
         at_home = self.demand - self.cut - self.moved.into(transfers.rows, loads)
-        self._home_rows = self.formulation.rows(at_home[transfers.rows], 0, np.inf)
+        self._left_at_home = formulation.define(at_home[transfers.rows], between, lower=0)
         parts = loads + len(transfers)
-        served = at_home.into(np.arange(loads), parts) + self.moved.into(np.arange(loads, parts), parts)
-        return served, np.append(case.load_bus, self.controls.transfer_bus), np.append(np.arange(loads), transfers.rows)
+        return Served(
+            pu=at_home.into(np.arange(loads), parts) + self.moved.into(np.arange(loads, parts), parts),
+            bus=np.append(case.load_bus, self.controls.transfer_bus),
+            load=np.append(np.arange(loads), transfers.rows),
+        )
 
-    def _add_import_limits(self, net_injection: Linear) -> None:
+    def _add_import_limits(self, net_injection: Forms) -> None:
         controls = self.controls
         over_branches = -net_injection.into(controls.area_of_bus, len(controls.area_ids))
         self.imports = over_branches + self.links.through(controls.link_imports)
         self._limited = np.isfinite(controls.import_limit_mw)
         most = controls.import_limit_mw[self._limited] / self.case.base_mva
-        self._import_rows = self.formulation.rows(self.imports[self._limited], -np.inf, most)
+        self._limited_imports = self.formulation.define(self.imports[self._limited], Site(Stage.SYSTEM), upper=most)
 
-    def _add_interface_limits(self, net_injection: Linear) -> None:
+    def _add_interface_limits(self, net_injection: Forms) -> None:
         case = self.case
         monitored = case.monitored
-        sums = self.network.p.through(monitored.on_flows) + net_injection.through(monitored.on_injections)
+        sums = self.grid.at_from.real.through(monitored.on_flows) + net_injection.through(monitored.on_injections)
         middle = monitored.middle_mw[len(case.branches) :] / case.base_mva
         reach = monitored.limit_mw[len(case.branches) :] / case.base_mva
-        self._limit_rows = self.formulation.rows(sums, middle - reach, middle + reach)
+        self._interfaces = self.formulation.define(sums, Site(Stage.SYSTEM), middle - reach, middle + reach)
 
-    def _add_curved_costs(self, sloped: Ints) -> None:
-        self.square = self.formulation.columns(len(sloped))
-        gauge = self.formulation.columns(len(sloped), 0, 0)
-        zero = Linear.constant(0, len(sloped))
-        one = Linear.constant(1, len(sloped))
-        self.formulation.cones.append(
-            Cones(Kind.COST, gauge.column, one.value, self.square - gauge, self.output[sloped], zero, one)
+    def islands(self, branch_out: Flags) -> Ints:
+        """As `island_labels`. Most single states have no branch out, and need no search."""
+        return (
+            island_labels(self.case, branch_out) if len(branch_out) != 1 or branch_out.any() else self._intact_islands
         )
 
-    def problem(self, state: OperatingRanges, load_cost: Floats, dead: Flags) -> Instance:
-        """For one state, with the buses `dead` de-energised."""
+    def references(self, states: OperatingRanges, removed: Flags) -> Ints:
+        """States by buses: the reference bus of each one's island, or −1 where nothing energises it."""
         case = self.case
-        problem = self.formulation.problem()
-        transfers = self.controls.transfers
-        lit = ~dead[self.source_bus]
-        problem.bound(self.output.column, state.least_output * lit, state.most_output * lit)
+        buses = len(case.buses)
+        labels = self.islands(states.branch_out | removed[:, case.from_bus] | removed[:, case.to_bus])
+        supply = sum_into(states.most_output + states.headroom, self.source_bus, buses)
+        supply += sum_into(np.maximum(-states.demand, 0), case.load_bus, buses)
+        return np.where(removed, -1, references(case, labels, supply * ~removed))
+
+    def problem(self, state: OperatingRanges, load_cost: Floats, removed: Flags) -> Instance:
+        """For one state, with some buses de-energised."""
+        return self.problems(state.take(None), load_cost, removed[None]).take(0)
+
+    def problems(self, states: OperatingRanges, load_cost: Floats, removed: Flags) -> Instance:
+        case = self.case
+        problems = self.formulation.problems(self.references(states, removed))
+        dead = problems.reference < 0
+        lit = ~dead[:, self.source_bus]
+        problems.bound(self.output.column, states.least_output * lit, states.most_output * lit)
         if self.pickup.size:
-            problem.bound(self.pickup.column, 0, state.headroom * lit)
-        ends = case.element_buses[len(case.generators) + len(case.branches) : len(case.components.id)]
-        problem.bound(self.links.column[np.tile(state.link_out | dead[ends].any(axis=1), 2)], 0)
-        problem.bound(self.demand.column, state.demand)
-        problem.bound(self.cut.column, np.minimum(state.demand, 0), np.maximum(state.demand, 0))
-        problem.cost[self.cut.column] = load_cost * (state.demand > 0)
-        if len(transfers):
-            stuck = dead[self.controls.transfer_bus] | (state.demand[transfers.rows] <= 0)
-            problem.bound(self.moved.column[stuck], 0)
-            problem.drop(self._home_rows[stuck])
-            problem.row_upper[self._home_rows[~stuck & dead[case.load_bus[transfers.rows]]]] = 0
-        stranded = dead[case.load_bus]
-        stranded[transfers.rows[problem.upper[self.moved.column] > 0]] = False
-        problem.bound(self.cut.column[stranded], state.demand[stranded])
-        problem.cost[self.network.fictitious] = PENALTY * load_cost.max(initial=1)
-        self.network.restrict(problem, state, state.branch_out | dead[case.from_bus] | dead[case.to_bus], dead)
-        return problem
+            problems.bound(self.pickup.column, 0, states.headroom * lit)
+        problems.bound(self.links.column, 0, where=np.tile(states.link_out | dead[:, case.link_ends].any(axis=1), 2))
+        problems.bound(self.demand.column, states.demand)
+        problems.bound(self.cut.column, np.minimum(states.demand, 0), np.maximum(states.demand, 0))
+        problems.cost[:, self.cut.column] = load_cost * (states.demand > 0)
+        stranded = dead[:, case.load_bus]
+        if len(rows := self.controls.transfers.rows):
+            stuck = dead[:, self.controls.transfer_bus] | (states.demand[:, rows] <= 0)
+            problems.bound(self.moved.column, 0, where=stuck)
+            problems.bound(self._left_at_home.column, 0, where=stranded[:, rows])
+            problems.bound(self._left_at_home.column, -np.inf, np.inf, where=stuck)
+            stranded[:, rows] &= stuck
+        problems.bound(self.cut.column, states.demand, where=stranded)
+        problems.cost[:, self.grid.fictitious] = PENALTY * load_cost.max(initial=1)
+        self.grid.restrict(problems, states, dead)
+        return problems
 
-    def outputs(self, x: Floats) -> Floats:
-        return x[self.output.column] + (x[self.pickup.column] if self.pickup.size else 0)
+    def spare_share(self, problem: Instance) -> float:
+        """The generation beyond the load that can be reached, as a share of that load."""
+        load = (problem.lower[self.demand.column] - problem.lower[self.cut.column]).sum()
+        supply = problem.upper[self.output.column].sum() + problem.upper[self.pickup.column].sum()
+        return float((supply - load) / max(load, 1e-9))
 
-    def prices(self, row_dual: Floats) -> Floats:
+    def with_fictitious_injections(self, problem: Instance) -> Instance:
+        elastic = problem.copy()
+        elastic.bound(self.grid.fictitious, 0, np.inf, where=problem.reference[self.grid.fictitious_bus] >= 0)
+        return elastic
+
+    def prices(self, optimum: Optimum) -> Floats:
         """By bus: the objective's rate of change with demand."""
         by_area = np.zeros(len(self.controls.area_ids))
-        by_area[self._limited] = row_dual[self._import_rows]
-        by_limits = self.case.monitored.on_injections @ row_dual[self._limit_rows] if len(self._limit_rows) else 0
-        return self.case.entry @ row_dual[self.network.balance_rows] - by_area[self.controls.area_of_bus] + by_limits
+        by_area[self._limited] = optimum.reduced_cost[self._limited_imports.column]
+        by_limits = self.case.monitored.on_injections @ optimum.reduced_cost[self._interfaces.column]
+        at_buses = self.case.entry @ optimum.row_dual[self.grid.balance_rows]
+        return at_buses - by_area[self.controls.area_of_bus] + by_limits
 
-    def multiplier(self, problem: Instance, optimum: Optimum) -> Floats:
+    def multiplier(self, optimum: Optimum) -> Floats:
         """For the branches and then the limits, with the sign of the flow."""
-        on_limits = -optimum.row_dual[self._limit_rows] if len(self._limit_rows) else np.zeros(len(self.case.limits))
-        return np.append(self.network.multiplier(problem, optimum), on_limits * (np.abs(on_limits) > 1e-6))
+        on_limits = -optimum.reduced_cost[self._interfaces.column]
+        return np.append(self.grid.multiplier(optimum), on_limits * (np.abs(on_limits) > 1e-6))
 
-    def blame(self, problem: Instance, x: Floats) -> Floats:
+    def blame(self, x: Floats) -> Floats:
         """By bus: the fictitious injections at it, or on its branches."""
-        columns: Ints = self.network.fictitious
-        amount = x[columns] * (problem.cost[columns] > 0) * (x[columns] > FEASIBLE_PU)
-        return np.bincount(self.network.fictitious_bus, amount, len(self.case.buses))
-
-
-def _total(forms: Linear) -> Linear:
-    return forms.into(np.zeros(forms.size, dtype=np.int64), 1)
+        amount = x[self.grid.fictitious]
+        return np.bincount(self.grid.fictitious_bus, amount * (amount > FEASIBLE_PU), len(self.case.buses))
 
 
 @lru_cache(maxsize=8)
-def programme_for(case: Case, remedies: Remedies, sources: Sources) -> AcProgramme:
-    return AcProgramme(case, remedies, sources)
+def programme_for(
+    case: Case, remedies: Remedies, source_bus: tuple[int, ...], point: LinearisationPoint | None = None
+) -> AcProgramme:
+    return AcProgramme(case, remedies, source_bus, point)

@@ -43,7 +43,8 @@ class OperatingRanges:
         parts = (0 * most, most, headroom, *reactive, demand_mw, only_reactive)
         return cls(*(part / case.base_mva for part in parts), states.branch_out, states.links_out(case))  # type: ignore[call-arg]
 
-    def take(self, rows: Ints | int) -> Self:
+    def take(self, rows: Ints | int | None) -> Self:
+        """None makes a batch of one state."""
         return type(self)(**{name: part[rows] for name, part in vars(self).items()})
 
     def distinct(self) -> tuple[Ints, Ints]:

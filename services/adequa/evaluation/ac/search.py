@@ -7,17 +7,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adequa.evaluation.ac.algebra import Instance
-from adequa.evaluation.ac.programme import AcProgramme
+from adequa.evaluation.ac import exact
+from adequa.evaluation.ac.algebra import Instance, Optimum
+from adequa.evaluation.ac.equations import Budget
 from adequa.evaluation.ac.ranges import OperatingRanges
-from adequa.evaluation.ac.successive import Optimum, Precision, SuccessiveLp
+from adequa.evaluation.ac.solver import OpfSolver
 from adequa.evaluation.solvers import SolverError
-from adequa.model.arrays import Flags, Floats
-from adequa.network.islands import labels_without
+from adequa.model.arrays import Flags, Floats, Ints
 from adequa.network.powerflow import SetPoints
 
+# The factorisations that a state may take. Most take three, and one that sheds about thirty.
+BUDGET = 3000
 _MOST_NODES = 60
 _CANDIDATE_BUSES = 4
+# With more buses to blame than this, a search one bus at a time would use up the budget.
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,32 +37,56 @@ class AcAnswer:
 
 
 class DiscreteSearch:
-    def __init__(self, programme: AcProgramme, precision: Precision) -> None:
-        self.programme = programme
-        self._precision = precision
-        self.solver = SuccessiveLp(programme.formulation, precision)
+    """With `verifies`, an answer must also pass the check against the exact equations."""
+
+    def __init__(self, solver: OpfSolver, *, verifies: bool, budget: int = BUDGET) -> None:
+        self.programme = solver.programme
+        self.solver = solver
+        self._verifies = verifies
+        self._budget = budget
 
     def answer(self, state: OperatingRanges, problem_for: Callable[[Flags], Instance]) -> AcAnswer:
-        """The best that can be done in a state. `problem_for` takes the dead buses."""
-        nothing = np.zeros(len(self.programme.case.buses), dtype=bool)
+        """The best that can be done in a state. `problem_for` takes the buses to de-energise. Raises SolverError."""
+        self.solver.equations.budget = Budget(self._budget)
 
         def without(removed: Flags) -> AcAnswer:
-            dead = self._unreached(state, removed)
-            problem, optimum = self._in_steps(problem_for(dead))
-            return AcAnswer(problem, optimum, dead, self.programme.blame(problem, optimum.x), bool(removed.any()))
+            problem, optimum = self._in_steps(problem_for(removed))
+            blame = self.programme.blame(optimum.x)
+            return AcAnswer(problem, optimum, problem.reference < 0, blame, bool(removed.any()))
 
-        found = without(nothing)
-        return found if found.feasible else self._de_energised(found, without)
+        found = without(np.zeros(len(self.programme.case.buses), dtype=bool))
+        if not found.feasible:
+            found = self._de_energised(found, without)
+        if not self.bears_out(state.take(None), found.optimum.x[None], found.dead[None])[0]:
+            raise SolverError("the answer does not satisfy the AC equations")
+        return found
 
-    def _unreached(self, state: OperatingRanges, removed: Flags) -> Flags:
-        """The removed buses, and the islands that nothing can energise."""
-        case = self.programme.case
-        buses = len(removed)
-        cut_off = state.branch_out | removed[case.from_bus] | removed[case.to_bus]
-        supply = np.bincount(self.programme.source_bus, state.most_output + state.headroom, buses)
-        supply = supply + np.bincount(case.load_bus, np.maximum(-state.demand, 0), buses)
-        labels = labels_without(case, cut_off)
-        return removed | (np.bincount(labels, supply * ~removed)[labels] == 0)
+    def bears_out(self, states: OperatingRanges, x: Floats, dead: Flags) -> Flags:
+        if not self._verifies:
+            return np.ones(len(x), dtype=bool)
+        return exact.AcPoints.of(self.programme, states, x, dead).error(states) <= exact.TOLERANCE_PU
+
+    def hold_discrete_choices(self, problems: Instance) -> None:
+        """For a batch: shunts on the steps nearest to the centre's, and set points that may not move where they are."""
+        columns, first, size = self._shunt_steps()
+        problems.bound(columns, first + size * np.round((self.solver.centre.x[columns] - first) / size))
+        if not self.programme.controls.voltage:
+            grid = self.programme.grid
+            level = grid.level.column[grid.unit_buses]
+            held = np.clip(self._set_points(), problems.lower[:, level], problems.upper[:, level])
+            problems.bound(level, held, where=problems.can_move[:, grid.reactive.column])
+
+    def _shunt_steps(self) -> tuple[Ints, Floats, Floats]:
+        """The columns of the shunts that switch in steps, each one's lowest step, and the size of a step."""
+        formulation = self.programme.formulation
+        steps = self.programme.case.shunts.bs_steps[self.programme.controls.shunts.rows]
+        columns = self.programme.grid.susceptance.column[steps > 0]
+        return columns, formulation.lower[columns], (formulation.upper - formulation.lower)[columns] / steps[steps > 0]
+
+    def _set_points(self) -> Floats:
+        """By bus with units."""
+        grid = self.programme.grid
+        return grid.level_of(SetPoints.of(self.programme.case).v_set[grid.unit_buses])
 
     def _de_energised(self, found: AcAnswer, without: Callable[[Flags], AcAnswer]) -> AcAnswer:
         """Remove the best of the buses most to blame until a solution exists, then restore what can be."""
@@ -69,6 +96,8 @@ class DiscreteSearch:
 
         def rank(answer: AcAnswer) -> tuple[float, float, int]:
             return round(answer.blame.sum(), 4), round(answer.optimum.objective, 2), int(answer.dead.sum())
+
+            raise SolverError("too much of the network has no solution")
 
         while not found.feasible:
             worst = np.argsort(-found.blame, kind="stable")[: min(_CANDIDATE_BUSES, np.count_nonzero(found.blame))]
@@ -90,20 +119,15 @@ class DiscreteSearch:
 
     def _in_steps(self, problem: Instance) -> tuple[Instance, Optimum]:
         """Branch and bound over the shunts that switch in steps, within a budget."""
-        network = self.programme.network
-        shunts = self.programme.controls.shunts
-        steps = self.programme.case.shunts.bs_steps[shunts.rows]
-        if not steps.any():
+        columns, first, size = self._shunt_steps()
+        if not len(columns):
             return self._at_set_points(problem)
-        columns = network.susceptance.column[steps > 0]
-        first = problem.lower[columns]
-        size = (problem.upper - problem.lower)[columns] / steps[steps > 0]
         best: tuple[Instance, Optimum] | None = None
         waiting = [(problem, -np.inf)]
         nodes = 0
-        while waiting and (nodes < _MOST_NODES or best is None):
+        while waiting and (best is None or (nodes < _MOST_NODES and self.solver.equations.budget.left > BUDGET / 2)):
             node, bound = waiting.pop()
-            if best and bound > best[1].objective - self._precision.gap - 1e-4:
+            if best and bound > best[1].objective - self.solver.precision.gap - 1e-4:
                 continue
             nodes += 1
             solved = self._at_set_points(node)
@@ -127,15 +151,15 @@ class DiscreteSearch:
 
     def _at_set_points(self, problem: Instance) -> tuple[Instance, Optimum]:
         """Where set points may not move, a bus holds its own until its units run out of range."""
-        network = self.programme.network
-        case = self.programme.case
+        grid = self.programme.grid
         if self.programme.controls.voltage:
-            return problem, self.solve(problem)
-        q = network.reactive.column
-        buses = np.unique(case.generator_bus)[regulates := problem.lower[q] < problem.upper[q]]
+            return problem, self.solver.solve(problem)
+        q = grid.reactive.column
+        regulates = problem.can_move[q]
+        buses = grid.unit_buses[regulates]
         q = q[regulates]
-        w = network.w.column[buses]
-        w_set = np.clip(SetPoints.of(case).v_set[buses] ** 2, problem.lower[w], problem.upper[w])
+        w = grid.level.column[buses]
+        w_set = np.clip(self._set_points()[regulates], problem.lower[w], problem.upper[w])
         side = np.zeros(len(buses), dtype=np.int64)
         tried = []
         seen: set[bytes] = set()
@@ -148,23 +172,11 @@ class DiscreteSearch:
                 np.where(side > 0, problem.upper[q], problem.lower[q]),
                 np.where(side < 0, problem.lower[q], problem.upper[q]),
             )
-            tried.append((held, optimum := self.solve(held)))
+            tried.append((held, optimum := self.solver.solve(held)))
             x = optimum.x
             at_limit = (x[q] > problem.upper[q] - 1e-8).astype(np.int64) - (x[q] < problem.lower[q] + 1e-8)
             # At the corner, the reduced cost says which way the better answer lies.
-            leaves = at_limit * optimum.reduced_cost[w] > 1e-9
-            returns = (np.abs(x[w] - w_set) < 1e-8) & (side * optimum.reduced_cost[q] > 1e-9)
+            leaves = at_limit * optimum.reduced_cost[w] > 1e-6
+            returns = (np.abs(x[w] - w_set) < 1e-8) & (side * optimum.reduced_cost[q] > 1e-6)
             side = np.where(side == 0, at_limit * leaves, side * ~returns)
         return min(tried, key=lambda pair: pair[1].objective)
-
-    def solve(self, problem: Instance) -> Optimum:
-        """A failure is tried again without what earlier states left behind."""
-        if not self._precision.follows_losses:
-            network = self.programme.network
-            # Far from its point, a tangent falls below 0.
-            problem.lower[network.loss.column[problem.upper[network.loss.column] > 0]] = -np.inf
-        try:
-            return self.solver.solve(problem)
-        except SolverError:
-            self.solver = SuccessiveLp(self.programme.formulation, self._precision)
-            return self.solver.solve(problem)
