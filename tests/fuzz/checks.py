@@ -10,7 +10,7 @@ from adequa.model.draft import Draft, Row
 from tests.fuzz import variations
 from tests.fuzz.brute_force import indices as brute_force
 from tests.fuzz.brute_force.hours import is_hourly
-from tests.fuzz.brute_force.network import Network
+from tests.fuzz.brute_force.market import network_of
 from tests.fuzz.brute_force.outages import chains_of, failure_and_repair
 from tests.fuzz.brute_force.storage import UndefinedError, with_stores
 
@@ -42,7 +42,7 @@ class Trial:
     def __init__(self, system, seed):
         self.system = system
         self.seed = seed
-        self.network = Network(system)
+        self.network = network_of(system)
         self.buses = [bus["id"] for bus in system.tables["buses"]]
 
     @cached_property
@@ -173,7 +173,7 @@ def each_saving_by_never_failing_is_a_second_study(trial):
 @check
 def congestion_is_what_a_study_without_ratings_saves(trial):
     # Where loads differ in cost, a rating can save dear MW at the price of more cheap ones.
-    if trial.seed % 2 or {"priority", "load_classes"} & set(trial.system.features):
+    if trial.seed % 2 or {"priority", "load_classes", "market"} & set(trial.system.features):
         return
     unrated_mwh = brute_force.in_steady_state(variations.without_ratings(trial.system)).eens_mwh[0]
     assert trial.exact.diagnosis.congestion_mwh.value == trial.exactly(trial.truth.eens_mwh[0] - unrated_mwh)
@@ -216,7 +216,9 @@ def sequence_agrees(trial):
         return
     system = variations.with_ample_energy(trial.system)
     if is_hourly(system):
-        years, indices = 1024, INDICES[:3]
+        # A market clears each hour in which a store acts, which takes a thousand times as long as the kernel.
+        years = 64 if "market" in system.features and system.stores() else 1024
+        indices = INDICES[:3]
     else:
         years, indices = 24, INDICES
 
@@ -240,7 +242,8 @@ def sequence_agrees(trial):
 
 @check
 def stores_follow_their_rule(trial):
-    if not trial.system.stores() or "without" in trial.system.options:
+    # The brute force states the rule for stores by the least shedding, which a market does not seek.
+    if not trial.system.stores() or "without" in trial.system.options or "market" in trial.system.features:
         return
     system = variations.with_nothing_failing(trial.system)
     system.tables["years"] = []

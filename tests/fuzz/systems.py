@@ -393,3 +393,24 @@ def maintenance(system, dice):
     for name in {dice.one_of(["G0", "L0"]), dice.one_of(system.components())["id"]}:
         system.tables["maintenance"].append({"component": name, "first_hour": 2, "hours": 1})
     system.tables["maintenance"].sort(key=lambda row: row["component"])
+
+
+# The market comes last, so that it prices the units that other features add.
+
+
+@feature
+def market(system, dice):
+    """Some offers and bids lie above some loads' values, and some tie with them. A market always redispatches."""
+    tables = system.tables
+    system.options.pop("without", None)
+    system.options |= {"shedding": "market", "ignore_minimum_outputs": dice.between(0, 1) < 0.2}
+    for unit in tables["generators"]:
+        if "energy_mwh" not in unit:
+            unit["cost_c1"] = dice.one_of([20, 20, dice.between(10, 900), 1000, 2500])
+            unit["pmin_mw"] = dice.one_of([0, dice.between(0.2, 0.8)]) * unit["pmax_mw"]
+    offering = dice.one_of(tables["generators"][:3])
+    for name, price in {"O0": dice.between(-20, 100), "O1": dice.between(500, 4000)}.items():
+        block_mw = dice.between(0.3, 0.6) * offering["pmax_mw"]
+        tables["offers"].append({"id": name, "generator": offering["id"], "mw": block_mw, "price_per_mwh": price})
+    price = dice.one_of([50, 1000, 1500])
+    tables["bids"].append({"id": "P", "bus": dice.bus(system), "mw": dice.mw(5, 20), "price_per_mwh": price})

@@ -13,7 +13,7 @@ def scaled(system, factor):
     other.base_mva *= factor
     for row in [*(row for rows in other.tables.values() for row in rows), other.options]:
         for column in row:
-            if column.endswith(("_mw", "_mwh")) and column != "voll_per_mwh":
+            if column.endswith(("mw", "_mwh")) and not column.endswith("_per_mwh"):
                 row[column] *= factor
     return other
 

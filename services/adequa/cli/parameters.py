@@ -47,8 +47,14 @@ NETWORK: Flags = {
     **RATINGS,
     "without": (list[str], "NAME,NAME", "Remedial actions to do without, such as taps,redispatch."),
 }
+MINIMUM_OUTPUTS: Flags = {"ignore_minimum_outputs": (bool, "", "Market: let units run below pmin_mw.")}
 SHEDDING: Flags = {
-    "shedding": (str, "pro-rata|priority", "Shed the fewest MW (the default), or at least cost."),
+    "shedding": (
+        str,
+        "pro-rata|priority|market",
+        "Shed the fewest MW (the default), by value, or as the market clears.",
+    ),
+    **MINIMUM_OUTPUTS,
     "single_linearisation": (bool, "", "linear-ac as first published."),
 }
 DEPENDENCE: Flags = {
@@ -84,7 +90,6 @@ METHOD: Flags = {
     "generations": (int, "N", "Search. Default: 2000."),
     "population": (int, "N", "Search. Default: 50."),
 }
-MINIMUM_OUTPUTS: Flags = {"ignore_minimum_outputs": (bool, "", "Market: let units run below pmin_mw.")}
 STUDY: Flags = FILES | NETWORK | SHEDDING | METHOD | LOAD | DEPENDENCE
 EXTRAS: Flags = {
     "study_area": (str, "BUSES", "First reduce the network outside these, such as 111-124 or area:1."),
@@ -92,7 +97,6 @@ EXTRAS: Flags = {
     "standard_days": (float, "D", "Sequential: the days a year that the verdict allows. Default: 0.1."),
     "market": (bool, "", "Also report the expected cost and prices."),
     "market_samples": (int, "N", "Market: clear this many samples."),
-    **MINIMUM_OUTPUTS,
 }
 
 

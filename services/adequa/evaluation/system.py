@@ -12,6 +12,8 @@ from adequa.evaluation.controls import Controls, controls_for
 from adequa.evaluation.dc.fast import FastDc
 from adequa.evaluation.dc.fixed_dispatch import WithoutRedispatch
 from adequa.evaluation.evaluator import Evaluator
+from adequa.evaluation.market.clearing import market_rule
+from adequa.evaluation.market.effects import MarketShedding
 from adequa.evaluation.remedies import EVERY_REMEDY, Remedies
 from adequa.evaluation.shedding import Rule
 from adequa.model.case import Case
@@ -41,6 +43,8 @@ class StudiedSystem:
     by_priority: bool = False  # Shed at the least cost by value of lost load, and not the fewest MW.
     remedies: Remedies = EVERY_REMEDY
     single_linearisation: bool = False
+    by_market: bool = False  # The market's clearing decides the shedding.
+    minimum_outputs: bool = True  # In the market.
 
     @property
     def period(self) -> Period:
@@ -53,6 +57,8 @@ class StudiedSystem:
     @property
     def rule(self) -> Rule:
         """Raises InputError where the case lacks what the rule needs."""
+        if self.by_market:
+            return market_rule(self.case)
         return (Rule.priority if self.by_priority else Rule.pro_rata)(self.case, self.remedies)
 
     @property
@@ -78,6 +84,8 @@ class StudiedSystem:
         return replace(self, model=NetworkModel.DC, single_linearisation=False)
 
     def new_evaluator(self) -> Evaluator:
+        if self.by_market:
+            return MarketShedding(self)
         if self.model.is_ac:
             return OptimalShedding(self.case, self.rule, self.ac_model, self.remedies)
         if self.sees_branches and not self.controls.redispatch:
@@ -89,7 +97,7 @@ class StudiedSystem:
         case = self.case
         can_bind = np.isfinite(case.monitored.limit_mw).any() or self.controls.restricts_dc
         can_split = self.outages.in_network.any() or len(Islands.find(case)) > 1
-        return self.sees_branches and bool(can_bind or can_split)
+        return self.by_market or (self.sees_branches and bool(can_bind or can_split))
 
     def period_cautions(self) -> Iterator[str]:
         """What the load model leaves out of the case."""

@@ -6,6 +6,7 @@ from dataclasses import asdict
 import numpy as np
 
 from adequa.evaluation.explanation import cheapest_moves
+from adequa.evaluation.market.clearing import shedding_cautions
 from adequa.evaluation.solvers import SolverError
 from adequa.evaluation.system import StudiedSystem
 from adequa.evaluation.violations import violations
@@ -23,6 +24,7 @@ from adequa.wire.settings import as_studied, system_for, warnings_for
 from adequa.wire.states import states_from_messages
 
 _UNEXPLAINED = "No solver found the settings for some state's answer, so its actions list the shedding alone."
+_CLEARED = "The actions list the shedding alone. The market command gives the dispatch that goes with it."
 
 
 def evaluate_states(
@@ -44,6 +46,8 @@ def evaluate_states(
     outcome = system.new_evaluator().evaluate(states.take(first))
     answers = [_outcome_message(case, outcome, row) for row in range(len(first))]
     warnings = [*warnings_for(given, options), *system.cautions()]
+    warnings += shedding_cautions(case) if system.by_market else ()
+    warnings += [_CLEARED] if system.by_market and explain else ()
     warnings += held_at_peak(case.generators) if at_peak else ()
     for row in np.flatnonzero(~outcome.failed) if explain else ():
         try:
@@ -89,7 +93,7 @@ def _explain(system: StudiedSystem, state: StateBatch, found: Outcome, message: 
     state = state.without_cut_loads(system.case)
     wrong, unit_mw = violations(system, state)
     message.violations.extend(pb.Violation(**asdict(one) | {"kind": f"VIOLATION_KIND_{one.kind}"}) for one in wrong)
-    if not (wrong or found.shed_mw.any()) or not system.sees_branches:
+    if not (wrong or found.shed_mw.any()) or not system.sees_branches or system.by_market:
         return
     for place, move in enumerate(cheapest_moves(system, state, found, unit_mw)):
         kind = move.remedy.name if move.remedy else "DE_ENERGISE"

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from adequa.equivalents.screening import study_buses
 from adequa.evaluation.market.blocks import unpriced_units
-from adequa.evaluation.market.clearing import check_prices, price_cautions
+from adequa.evaluation.market.clearing import check_prices, price_cautions, shedding_cautions
 from adequa.model.case import Case
 from adequa.studies.revisions import ENGINE_REVISION, sums_still_hold
 from adequa.studies.stages import MERGE, PLAN, PREPARE, REDUCE, RUN_CHUNK
@@ -43,7 +43,9 @@ class Progress:
         options = _with_sampler(self.options, self.checkpoint.round)
         method = method_for(self.case, options)
         warnings = [*prepared.warnings, *method.system.cautions()]
-        if options.market:
+        if method.system.by_market:
+            warnings += shedding_cautions(self.case)
+        elif options.market:
             warnings += price_cautions(self.case, unpriced_units(self.case, self.case.offers))
         tally = tally_from_message(self.checkpoint.merged.tally)
         result = to_result(method, options, tally, prepared.case_hash, warnings, whole=whole)

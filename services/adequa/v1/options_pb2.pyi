@@ -70,6 +70,7 @@ class Shedding(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     SHEDDING_UNSPECIFIED: _ClassVar[Shedding]
     SHEDDING_PRO_RATA: _ClassVar[Shedding]
     SHEDDING_PRIORITY: _ClassVar[Shedding]
+    SHEDDING_MARKET: _ClassVar[Shedding]
 
 class VarianceReduction(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -119,6 +120,7 @@ RATING_SHORT: Rating
 SHEDDING_UNSPECIFIED: Shedding
 SHEDDING_PRO_RATA: Shedding
 SHEDDING_PRIORITY: Shedding
+SHEDDING_MARKET: Shedding
 VARIANCE_REDUCTION_UNSPECIFIED: VarianceReduction
 VARIANCE_REDUCTION_AUTO: VarianceReduction
 VARIANCE_REDUCTION_NONE: VarianceReduction

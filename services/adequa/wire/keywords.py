@@ -14,7 +14,10 @@ class Conditions(TypedDict, total=False):
     """How states are evaluated, and at what load."""
 
     model: Annotated[Literal["copperplate", "dc", "linear-ac", "ac"] | None, "The network model. Default: dc."]
-    shedding: Annotated[Literal["pro-rata", "priority"] | None, "Shed the fewest MW (the default), or at least cost."]
+    shedding: Annotated[
+        Literal["pro-rata", "priority", "market"] | None,
+        "Shed the fewest MW (the default), by value, or as the market clears.",
+    ]
     without: Annotated[Names | None, 'Remedial actions to do without, such as ["taps", "redispatch"].']
     rating: Annotated[Literal["continuous", "long", "short"] | None, "The branch rating. Default: continuous."]
     rating_scale: Annotated[float | None, "Multiplies every rating."]

@@ -51,6 +51,7 @@ _ONLY_WITH = {
     "curves": ("method", ("sample", "enumerate", "wind-chime", "search", "list")),
     "single_linearisation": ("model", ("linear-ac",)),
 }
+_MARKET_REMEDIES = {pb.REMEDY_REDISPATCH, pb.REMEDY_INTERRUPTIBLE_LOAD, pb.REMEDY_FIRM_LOAD, pb.REMEDY_CRITICAL_LOAD}
 
 
 def words(enum: Any) -> dict[str, int]:
@@ -186,9 +187,23 @@ def _faults(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
         other, allowed = _ONLY_WITH.get(name, ("", ()))
         if other and word(options, other) not in allowed:
             yield name, f"applies only to the {other} {' or '.join(allowed)}"
-        if name in ("market_samples", "ignore_minimum_outputs") and not options.market:
-            yield name, "applies only where the market is cleared"
     yield from _conflicts(options, case)
+    yield from _market_conflicts(options)
+
+
+def _market_conflicts(options: StudyOptions) -> Iterator[tuple[str, str]]:
+    decides_shedding = options.shedding == pb.SHEDDING_MARKET
+    if options.HasField("market_samples") and not options.market:
+        yield "market_samples", "applies only where the market is cleared"
+    if options.ignore_minimum_outputs and not (options.market or decides_shedding):
+        yield "ignore_minimum_outputs", "applies only where the market is cleared"
+    if decides_shedding and _MARKET_REMEDIES.intersection(options.without):
+        yield "without", "the market always redispatches, and sheds any class of load by its value"
+    if decides_shedding and options.study_area:
+        yield (
+            "study_area",
+            "an equivalent does not keep the offers outside it, so the market cannot decide its shedding",
+        )
 
 
 def _conflicts(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:

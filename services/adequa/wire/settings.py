@@ -64,11 +64,13 @@ def system_for(studied: Case, options: StudyOptions) -> StudiedSystem:
         by_priority=options.shedding == pb.SHEDDING_PRIORITY,
         remedies=EVERY_REMEDY - {Remedy(number) for number in options.without},
         single_linearisation=options.single_linearisation,
+        by_market=options.shedding == pb.SHEDDING_MARKET,
+        minimum_outputs=not options.ignore_minimum_outputs,
     )
 
 
 def method_for(studied: Case, options: StudyOptions) -> Method:
-    extras = Extras(options.curves, options.batches, options.market, not options.ignore_minimum_outputs)
+    extras = Extras(options.curves, options.batches, options.market)
     return _METHODS[options.method](system_for(studied, options), extras, options)
 
 

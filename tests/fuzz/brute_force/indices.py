@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from tests.fuzz.brute_force.hours import condition_in, years_of
-from tests.fuzz.brute_force.network import Network
+from tests.fuzz.brute_force.market import network_of
 from tests.fuzz.brute_force.outages import YEAR_H, chains_of
 
 LOSS_MW = 1e-3
@@ -77,7 +77,7 @@ def state_count(system):
 
 def in_steady_state(system, network=None, *, with_levels=True):
     """What enumeration and sampling estimate. A `network` may be shared by systems that differ only in their rates."""
-    network = network or Network(system)
+    network = network or network_of(system)
     chains = chains_of(system)
     chance = _joint(chain.steady_state() for chain in chains)
     rates = _joint_rates(chains)
@@ -91,7 +91,7 @@ def in_steady_state(system, network=None, *, with_levels=True):
 
 def in_sequence(system, network=None):
     """Over hours, with hazards, and with stores that never run out. It gives no frequency."""
-    network = network or Network(system)
+    network = network or network_of(system)
     chains = chains_of(system)
     moments, weights = np.polynomial.legendre.leggauss(4)
     parts = []

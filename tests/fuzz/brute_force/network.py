@@ -59,7 +59,7 @@ class Network:
             return self.shedding(self._after_blackouts(condition))
         cheapest = min(cost for cost, _ in least)
         answers = [dict.fromkeys(sheddable, 0.0)]
-        if cheapest > 1e-7:
+        if self._may_shed(cheapest):
             weights = Sum({("shed", name): 1 / mw for name, mw in sheddable.items()})
             tied = [programme for cost, programme in least if cost < cheapest + 1e-7]
             points = [programme.least_squares_among_optima(self.cost(connected), weights) for programme in tied]
@@ -69,6 +69,9 @@ class Network:
             name: max(mw, 0) if f"load:{name}" in condition.out else fairest.get(name, 0.0)
             for name, mw in condition.demand_mw.items()
         }
+
+    def _may_shed(self, least_cost):
+        return least_cost > 1e-7
 
     def as_dispatched(self, condition):
         """Without the loads that are cut off. Where units may not be redispatched, none gives more than its share."""

@@ -78,7 +78,7 @@ def _unproved(timeline: Timeline, evaluator: Evaluator, by_hour: bool) -> Iterat
     width = pieces_a_segment * (1 + timeline.outages.probability.sum() * evaluator.traits.sees_branches)
     for segments in in_slices(timeline.segments, int(width), CACHED_CELLS):
         pieces = timeline.pieces(segments, by_hour=by_hour)
-        if not evaluator.traits.sees_branches:
+        if not (evaluator.traits.sees_branches or evaluator.traits.sheds_for_price):
             pieces = pieces.take(lost_mw[pieces.segment] > _margins_mw(period)[pieces.row] - 1e-3)
         yield pieces
 

@@ -7,16 +7,17 @@ unit that the network cannot take at its minimum is turned down at the same pric
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from adequa.evaluation.market.blocks import Blocks
+from adequa.evaluation.market.blocks import Blocks, unpriced_units
 from adequa.evaluation.market.dispatch import Book, Dispatch, EconomicDispatch
 from adequa.evaluation.market.in_ac import AcDispatch
 from adequa.evaluation.market.in_dc import DcDispatch
 from adequa.evaluation.remedies import Remedy
+from adequa.evaluation.shedding import Rule
 from adequa.evaluation.solvers import SolverError
-from adequa.evaluation.system import StudiedSystem
 from adequa.model.arrays import Flags, Floats
 from adequa.model.case import Case
 from adequa.model.columns import given
@@ -24,6 +25,9 @@ from adequa.model.errors import InputError, Problem, some
 from adequa.model.states import StateBatch
 from adequa.network.dc import link_limits_mw
 from adequa.network.islands import labels_without
+
+if TYPE_CHECKING:
+    from adequa.evaluation.system import StudiedSystem
 
 DEFAULT_VOLL = 10_000.0
 
@@ -62,22 +66,51 @@ def price_cautions(case: Case, unpriced: Flags) -> Iterator[str]:
         yield f"A load with no voll_per_mwh bids {DEFAULT_VOLL:,.0f} $/MWh, or twice the top offer if that is more."
 
 
-def _network_of(system: StudiedSystem) -> EconomicDispatch:
+def shedding_cautions(case: Case) -> Iterator[str]:
+    """Where the market decides the shedding."""
+    yield from price_cautions(case, unpriced_units(case, case.offers))
+    if len(set(case.loads.load_class)) > 1:
+        yield "The market sheds loads by their value alone, whatever their classes."
+
+
+def _load_values(case: Case, blocks: Blocks) -> Floats:
+    return given(case.loads.voll_per_mwh, max(DEFAULT_VOLL, 2 * blocks.top_price))
+
+
+def market_rule(case: Case) -> Rule:
+    """The order in which the market sheds loads. Raises InputError where the case has no prices to clear at."""
+    check_prices(case, unpriced_units(case, case.offers), "shedding")
+    values = _load_values(case, Blocks.of(case, case.offers, case.bids))
+    cheapest = float(values.min()) if len(values) else 1.0
+    return Rule(values / cheapest, cheapest)
+
+
+def _network_of(system: "StudiedSystem") -> EconomicDispatch:
     remedies = system.remedies | {Remedy.REDISPATCH}
     if system.model.is_ac:
         return AcDispatch(system.case, system.ac_model, remedies)
     return DcDispatch(system.case, remedies, one_node=not system.sees_branches)
 
 
-class Market:
-    """Each clearing starts from the last one's basis."""
+def _cap_and_unit(blocks: Blocks, voll: Floats) -> tuple[float, float]:
+    """The price of turning a unit down below its minimum, and the book's unit of cost."""
+    price_cap = max(voll.max(initial=0), 2 * blocks.top_price)
+    prices = np.abs(blocks.price) + blocks.slope * blocks.size_mw
+    return price_cap, max(float(np.median(prices[prices > 0])) if prices.any() else 1.0, price_cap / 1e4)
 
-    def __init__(self, system: StudiedSystem, *, minimum_outputs: bool) -> None:
+
+class Market:
+    """Each clearing starts from the last one's basis. A `network` takes the place of the system's own model."""
+
+    def __init__(
+        self, system: "StudiedSystem", *, minimum_outputs: bool, network: EconomicDispatch | None = None
+    ) -> None:
         self._case = case = system.case
         self._sees_branches = system.sees_branches
         self._minimum_outputs = minimum_outputs
-        self._network = _network_of(system)
+        self._network = network or _network_of(system)
         self.blocks = Blocks.of(case, case.offers, case.bids)
+        self.load_values = _load_values(case, self.blocks)
 
     def clear_each(self, states: StateBatch) -> Clearings:
         first, repeat_of = states.distinct()
@@ -94,10 +127,8 @@ class Market:
     def clear(self, state: StateBatch, blocks: Blocks) -> Cleared:
         """For one state. Raises SolverError."""
         case = self._case
-        voll = given(case.loads.voll_per_mwh, max(DEFAULT_VOLL, 2 * blocks.top_price))
-        price_cap = max(voll.max(initial=0), 2 * blocks.top_price)
-        prices = np.abs(blocks.price) + blocks.slope * blocks.size_mw
-        price_unit = max(float(np.median(prices[prices > 0])) if prices.any() else 1.0, price_cap / 1e4)
+        voll = _load_values(case, blocks)
+        price_cap, price_unit = _cap_and_unit(blocks, voll)
         book = self._book(state, blocks, voll / price_unit, price_cap / price_unit, price_unit)
         found = self._network.dispatch(state.without_cut_loads(case), book)
 
@@ -121,6 +152,14 @@ class Market:
             congestion_rent=float(rent),
             de_energised=found.de_energised,
         )
+
+    def multipliers(self, state: StateBatch, load_values: Floats) -> Floats:
+        """The $/h that one more MW would save if the loads had other values: of each rating, and then of free capacity
+        at each bus. Raises SolverError."""
+        price_cap, price_unit = _cap_and_unit(self.blocks, self.load_values)
+        book = self._book(state, self.blocks, load_values / price_unit, price_cap / price_unit, price_unit)
+        found = self._network.prices(state.without_cut_loads(self._case), book)
+        return np.append(np.abs(found.multiplier), np.maximum(found.price, 0) * ~found.dead) * price_unit
 
     def _book(self, state: StateBatch, blocks: Blocks, load_cost: Floats, cap: float, price_unit: float) -> Book:
         """The sources are the blocks, and then what each unit falls short of its minimum."""

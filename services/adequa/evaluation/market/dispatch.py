@@ -38,3 +38,7 @@ class EconomicDispatch(ABC):
     @abstractmethod
     def dispatch(self, state: StateBatch, book: Book) -> Dispatch:
         """For one state, with no load cut off. Raises SolverError."""
+
+    def prices(self, state: StateBatch, book: Book) -> Dispatch:
+        """The same, for a caller who reads only the multipliers, so that no tie among loads need be broken."""
+        return self.dispatch(state, book)

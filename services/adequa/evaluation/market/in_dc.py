@@ -5,6 +5,7 @@ range on either side. The short ones shrink until each source's marginal cost is
 Science 25, 1979).
 """
 
+from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
@@ -17,12 +18,16 @@ from adequa.evaluation.remedies import Remedies
 from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Floats, Ints
 from adequa.model.case import Case
+from adequa.model.outcome import NOISE_MW
 from adequa.model.states import StateBatch
 
 _SEGMENTS = 4
 # In the book's unit of cost, which is about one price.
 _PRICE_TOLERANCE = 1e-7
 _MOST_REFINEMENTS = 200
+
+# From a solver, a book, its curved sources and a state.
+_Solve = Callable[[ReducedSolver, Book, Ints, DcState], DcAnswer]
 
 
 @lru_cache(maxsize=4)
@@ -41,25 +46,49 @@ class DcDispatch(EconomicDispatch):
         self._solver: ReducedSolver | None = None
 
     def dispatch(self, state: StateBatch, book: Book) -> Dispatch:
+        return self._dispatch(state, book, _shared_fairly)
+
+    def prices(self, state: StateBatch, book: Book) -> Dispatch:
+        return self._dispatch(state, book, _refined)
+
+    def _state(self, problem: DcProblem, state: StateBatch, book: Book) -> DcState:
+        return problem.state(state, 0, book.load_cost)
+
+    def _dispatch(self, state: StateBatch, book: Book, solve: _Solve) -> Dispatch:
         case = self._case
         curved = np.flatnonzero(book.slope)
         source_bus = np.append(book.bus, np.tile(book.bus[curved], _SEGMENTS))
         problem = _problem(case, self._remedies, tuple(source_bus.tolist()), self._one_node)
         if self._solver is None or self._solver.problem is not problem:
             self._solver = ReducedSolver(problem)
-        own = problem.state(state, 0, book.load_cost)
+        own = self._state(problem, state, book)
         sources = slice(len(book.bus))
         own.lower[sources] = book.least_mw
         own.upper[sources] = np.where(book.slope > 0, book.least_mw, book.most_mw)
         own.cost[sources] = book.price
         own.upper[sources.stop : problem.sources.stop] = np.tile((book.most_mw - book.least_mw)[curved], _SEGMENTS)
-        answer = settle(problem, own, partial(_refined, self._solver, book, curved))
+        answer = settle(problem, own, partial(solve, self._solver, book, curved))
         source_mw = answer.x[sources].copy()
         source_mw[curved] += _above_least_mw(problem, book, answer.x)
         multiplier = np.zeros(len(case.monitored.id))
         multiplier[problem.monitored_rows] = answer.row_price[problem.monitored_rows]
         dead = np.zeros(len(case.buses), dtype=bool) if answer.dark is None else answer.dark
         return Dispatch(source_mw, problem.shed_mw(own, answer.x), answer.bus_price, multiplier, dead, bool(dead.any()))
+
+
+class UnlimitedDcDispatch(DcDispatch):
+    """With nothing to hold back a flow within an island."""
+
+    def _state(self, problem: DcProblem, state: StateBatch, book: Book) -> DcState:
+        return problem.without_limits(super()._state(problem, state, book))
+
+
+def _shared_fairly(solver: ReducedSolver, book: Book, curved: Ints, given: DcState) -> DcAnswer:
+    """Among the dispatches of least cost, the one of least Σ shed² / load."""
+    cheapest = _refined(solver, book, curved, given)
+    if solver.problem.shed_mw(given, cheapest.x).sum() < NOISE_MW:
+        return cheapest
+    return solver.fair_shedding(cheapest.state)
 
 
 def _above_least_mw(problem: DcProblem, book: Book, x: Floats) -> Floats:

@@ -66,7 +66,6 @@ class Extras:
     curves: bool = False
     batches: bool = False
     market: bool = False
-    minimum_outputs: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +134,7 @@ class Method(ABC):
     def _market_passes(self, select: Callable[[Chunk], StateBatch]) -> list[Pass]:
         if not self.extras.market:
             return []
-        market = Market(self.system, minimum_outputs=self.extras.minimum_outputs)
+        market = Market(self.system, minimum_outputs=self.system.minimum_outputs)
         return [Pass(select, market.clear_each, [MarketMeans()])]
 
     @property
@@ -154,6 +153,6 @@ class Method(ABC):
         return 2 ** max(3, int(np.log2(size / effort)))
 
     def _chunk_of_states(self, effort: float) -> int:
-        if self.system.model.is_ac:
+        if self.system.model.is_ac or self.system.by_market:
             effort = 16 * max(effort, 64 if self._is_small else 4)
         return self._chunk_size(effort)

@@ -1,0 +1,125 @@
+"""The market as an effects analysis: the clearing decides what a state sheds (F. Yang, A Comprehensive Approach for
+Bulk Power System Reliability Assessment, Georgia Tech, 2007, section 3.6).
+
+Load is shed wherever serving it would cost more than its value. That can be so even where some dispatch would serve it
+all, so no certificate settles a state, and each is cleared.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from adequa.evaluation.evaluator import Evaluator, Traits
+from adequa.evaluation.market.clearing import Market
+from adequa.evaluation.market.in_dc import DcDispatch, UnlimitedDcDispatch
+from adequa.evaluation.solvers import SolverError
+from adequa.model.arrays import Floats
+from adequa.model.outcome import Outcome
+from adequa.model.states import StateBatch
+
+if TYPE_CHECKING:
+    from adequa.evaluation.system import StudiedSystem
+
+# How closely a clearing finds the shedding, where costs are straight and where some curve.
+_STRAIGHT_MW = 1e-5
+_CURVED_MW = 1e-3
+# The share by which the loads' values are raised to find a derivative. AC prices have fewer digits.
+_DC_STEP = 1e-4
+_AC_STEP = 1e-2
+
+
+class MarketShedding(Evaluator):
+    def __init__(self, system: "StudiedSystem") -> None:
+        self.case = system.case
+        self._system = system
+        self._cost_unit = system.rule.cost_unit
+        self._market = Market(system, minimum_outputs=system.minimum_outputs)
+        of_the_network = replace(system, by_market=False).new_evaluator().traits
+        own_resolution_mw = _CURVED_MW if self._market.blocks.slope.any() else _STRAIGHT_MW
+        # A cheap unit's return, or a lighter load, can make a limit bind and so raise a price above a load's value.
+        self.traits = Traits(
+            sees_branches=system.sees_branches,
+            curved=True,
+            resolution_mw=max(of_the_network.resolution_mw, own_resolution_mw),
+            units_can_harm=True,
+            light_load_can_harm=True,
+            sheds_between_sound_levels=True,
+            sheds_for_price=True,
+        )
+
+    def evaluate(self, states: StateBatch) -> Outcome:
+        first, repeat_of = states.distinct()
+        distinct = states.take(first)
+        outcome = Outcome.empty(self.case, len(first))
+        # Like networks side by side, since each clearing starts from the last.
+        for row in np.lexsort((distinct.load_scale, *np.packbits(distinct.branch_out, axis=1).T)):
+            try:
+                self._record(distinct.take(np.array([row])), row, outcome)
+            except SolverError:
+                outcome.failed[row] = True
+        outcome = outcome.take(repeat_of)
+        outcome.solved[first] = True
+        return outcome
+
+    def _record(self, state: StateBatch, row: int, outcome: Outcome) -> None:
+        """Nothing is written until every clearing has succeeded."""
+        cleared = self._market.clear(state, self._market.blocks)
+        if cleared.shed_mw.any():
+            outcome.causes_mw[row] = self._causes_mw(state, cleared.shed_mw.sum())
+            outcome.shed_mw[row] = cleared.shed_mw
+            outcome.multiplier[row] = cleared.multiplier
+            outcome.binds[row] = cleared.multiplier != 0
+            # `unit_price` stays 0: a unit can save cost without saving any load, so a price proves no store needed.
+        outcome.de_energised[row] = cleared.de_energised
+
+    def _causes_mw(self, state: StateBatch, total_mw: float) -> tuple[float, float, float]:
+        """Each simpler network's part is what the same market sheds on it."""
+        system = self._system
+        in_dc_mw = min(_shed_mw(self._in_dc, state), total_mw) if system.model.is_ac else total_mw
+        islanded_mw = min(_shed_mw(self._unlimited, state), in_dc_mw) if system.sees_branches else total_mw
+        shortage_mw = _shed_mw(self._on_one_node, state) - state.cut_off_mw(self.case).sum()
+        return float(np.clip(shortage_mw, 0, islanded_mw)), islanded_mw, total_mw - in_dc_mw
+
+    def _market_on(self, kind: type[DcDispatch], *, one_node: bool) -> Market:
+        network = kind(self.case, self._system.remedies, one_node=one_node)
+        return Market(self._system, minimum_outputs=self._system.minimum_outputs, network=network)
+
+    @cached_property
+    def _in_dc(self) -> Market:
+        return self._market_on(DcDispatch, one_node=False)
+
+    @cached_property
+    def _unlimited(self) -> Market:
+        return self._market_on(UnlimitedDcDispatch, one_node=False)
+
+    @cached_property
+    def _on_one_node(self) -> Market:
+        return self._market_on(DcDispatch, one_node=True)
+
+    def marginal_savings(self, states: StateBatch) -> Floats:
+        """The least cost rises with the loads' values by what is shed, and falls with a limit by its multiplier. Its
+        mixed derivative is the same in either order, so what a limit saves in shedding is how fast its multiplier
+        rises with the values: with all of them alike for MW, and in proportion for money."""
+        step = _AC_STEP if self._system.model.is_ac else _DC_STEP
+        values = self._market.load_values
+        # By load: what a MW shed counts for. A load with no value of its own has no interruption cost.
+        worths = np.array([np.full(len(values), self._cost_unit), np.nan_to_num(self.case.loads.voll_per_mwh)])
+        first, repeat_of = states.distinct()
+        saved = np.zeros((2, len(first), len(self.case.monitored.id) + len(self.case.buses)))
+        for place, row in enumerate(first):
+            with suppress(SolverError):
+                state = states.take(np.array([row]))
+                # From just above the values, since a load whose value ties with a price is served.
+                before = self._market.multipliers(state, values * (1 + step))
+                after = [self._market.multipliers(state, values * (1 + step) + step * worth) for worth in worths]
+                saved[:, place] = (after - before) / step
+        saved[np.abs(saved) < 1e-3 * self._cost_unit] = 0
+        saved[0] /= self._cost_unit
+        return saved[:, repeat_of]
+
+
+def _shed_mw(market: Market, state: StateBatch) -> float:
+    return float(market.clear(state, market.blocks).shed_mw.sum())
