@@ -104,7 +104,7 @@ def rank(
     exponent: int = 1,
     **options: Unpack[Selection],
 ) -> RankOutagesResponse:
-    """Single outages and listed contingencies, worst first. `method` is state-linearisation,
+    """Single outages and listed contingencies, worst first. `method` is state-linearisation, uncompensated,
     index-linearisation or power-flow; `index` is both, current, voltage or margin."""
     request = RankOutagesRequest(options=options_from_keywords(**options))
     return rank_outages(as_case(case), filled(request, method=method, index=index, exponent=exponent))

@@ -117,7 +117,10 @@ def outages(case: p.CaseName, json: p.Json = False, **options: Any) -> None:
 def rank(
     case: p.CaseName,
     method: Annotated[
-        str | None, option("state-linearisation (the default), index-linearisation or power-flow.", "NAME", "--method")
+        str | None,
+        option(
+            "state-linearisation (the default), uncompensated, index-linearisation or power-flow.", "NAME", "--method"
+        ),
     ] = None,
     index: Annotated[
         str | None, option("What to rank by. Default: both.", "both|current|voltage|margin", "--index")

@@ -87,6 +87,8 @@ METHOD: Flags = {
     "unit_order": (int, "N", "Within the order, at most this many unit outages."),
     "coverage": (float, "P", "Enumerate the likeliest states, until they cover this probability."),
     "harmless_run": (int, "N", "Wind-chime: leave a list after this many harmless states. Default: 30."),
+    "list_length": (int, "N", "Wind-chime: the most states that a ranking adds to a level. Default: 100000."),
+    "uncompensated": (bool, "", "Wind-chime: rank by the state linearisation as first published."),
     "generations": (int, "N", "Search. Default: 2000."),
     "population": (int, "N", "Search. Default: 50."),
 }

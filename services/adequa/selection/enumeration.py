@@ -73,6 +73,11 @@ class _Layer:
         return type(self)(**{name: part[rows] for name, part in vars(self).items()})
 
 
+def topology_words(outages: Outages) -> Ints:
+    """By event, and 0 for NORMAL. States with the same outages in the network have the same sum."""
+    return np.append(np.random.default_rng(0).integers(1, 2**40, len(outages)) * outages.in_network, 0)
+
+
 class _Tree:
     def __init__(self, outages: Outages, depth: Depth, log_p: float) -> None:
         self._depth = depth
@@ -84,7 +89,7 @@ class _Tree:
         # Each has an entry at the end for NORMAL.
         self._log_odds = np.append(outages.log_odds, 0)
         self._circuits, self._units = (np.append(counts & kind, 0).astype(np.int32) for kind in (~of_units, of_units))
-        self._topology = np.append(np.random.default_rng(0).integers(1, 2**40, len(outages)) * outages.in_network, 0)
+        self._topology = topology_words(outages)
 
     def check_room(self, more: int) -> None:
         if self.first + len(self.layers[-1].parent) + more > MOST_STATES:

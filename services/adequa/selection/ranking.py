@@ -6,8 +6,8 @@ Reliability Assessment, Georgia Tech, 2007, section 3.4), and by capacity margin
 An outage is a control u that goes from 1 to 0. Index linearisation follows the index's slope in u. State
 linearisation follows the voltages' slope, on one factorised Jacobian, and works the index out from them.
 
-As published, that slope is taken with the branch still in, which then carries back much of its own flow. Here
-the branch is taken out of the Jacobian by compensation, as in a line outage distribution factor.
+As published, that slope is taken with the branch still in, which then carries back much of its own flow. Unless that
+is asked for, the branch is taken out of the Jacobian by compensation, as in a line outage distribution factor.
 """
 
 from dataclasses import replace
@@ -32,6 +32,7 @@ class Linearisation(Enum):
     STATE_LINEARISATION = 1
     INDEX_LINEARISATION = 2
     POWER_FLOW = 3
+    UNCOMPENSATED = 4  # State linearisation as published.
 
 
 def margins(case: Case, states: StateBatch) -> tuple[Floats, Flags]:
@@ -103,14 +104,20 @@ class Ranker:
         lost_mvar = sum_into((states.available == 0) * self._point.unit_mvar, case.generator_bus, len(case.buses))
         injection = self._generation_change(states) - 1j * lost_mvar / case.base_mva
         if method is Linearisation.INDEX_LINEARISATION:
-            change = self._response(injection + ac.at_buses(case, *(end * out for end in self._ends)))
-            return (
-                self._indices(self._moved(_SMALL * change), self._in_service - _SMALL * out) - self._before
-            ) / _SMALL
+            nudged = self._moved(_SMALL * self._tangent(injection, out))
+            return (self._indices(nudged, self._in_service - _SMALL * out) - self._before) / _SMALL
+        change = (self._tangent if method is Linearisation.UNCOMPENSATED else self._compensated)(injection, out)
+        return self._indices(self._moved(change), (self._in_service & ~out) * 1.0) - self._before
+
+    def _tangent(self, injection: Phasors, out: Flags) -> Phasors:
+        """The voltages' change along their slope in u (equation 3.8)."""
+        return self._response(injection + ac.at_buses(self._case, *(end * out for end in self._ends)))
+
+    def _compensated(self, injection: Phasors, out: Flags) -> Phasors:
         change = self._response(injection)
         if len(rows := np.flatnonzero(out.any(axis=1))):
             change[rows] += self._compensation(out[rows], change[rows])
-        return self._indices(self._moved(change), (self._in_service & ~out) * 1.0) - self._before
+        return change
 
     def _response(self, injection: Phasors) -> Phasors:
         """The relative change of each voltage's size, and as the imaginary part that of its angle."""

@@ -72,7 +72,7 @@ def run_study(
     """Yield after every merge; the last is the answer. Resuming from any checkpoint changes nothing."""
     prepared = _prepare(given, options, executor)
     case = draft_from_message(prepared.case).unchecked()
-    if resume and not sums_still_hold(resume.engine_revision, system_for(case, options)):
+    if resume and not _can_go_on(resume, case, options):
         resume = None
     at = resume or jobs.Checkpoint()
     if resume:
@@ -94,6 +94,13 @@ def run_study(
             )
             if not current.pilot:
                 yield Progress(at, case, prepared, options)
+
+
+def _can_go_on(resume: jobs.Checkpoint, case: Case, options: StudyOptions) -> bool:
+    """Positions without events are places in a whole enumeration, which wind-chime once listed first."""
+    if resume.round.positions and not resume.round.events:
+        return False
+    return sums_still_hold(resume.engine_revision, system_for(case, options))
 
 
 def _prepare(given: Case, options: StudyOptions, executor: Executor) -> jobs.PreparedStudy:
@@ -122,7 +129,11 @@ def _with_sampler(options: StudyOptions, current: jobs.Round) -> StudyOptions:
 
 def _chunks(options: StudyOptions, current: jobs.Round, done: int) -> Iterator[jobs.ChunkJob]:
     options = _with_sampler(options, current)
+    width = len(current.events) // (current.stop - current.start)
     for start in range(done, current.stop, current.chunk_size):
         stop = min(start + current.chunk_size, current.stop)
         positions = current.positions[start - current.start : stop - current.start]
-        yield jobs.ChunkJob(options=options, start=start, stop=stop, pilot=current.pilot, positions=positions)
+        events = current.events[(start - current.start) * width : (stop - current.start) * width]
+        yield jobs.ChunkJob(
+            options=options, start=start, stop=stop, pilot=current.pilot, positions=positions, events=events
+        )

@@ -46,7 +46,8 @@ def _plan(case: Case, job: jobs.PlanJob) -> jobs.Round:
 def _run_chunk(case: Case, job: jobs.ChunkJob) -> jobs.Tally:
     keep_freed_memory()
     numbers = np.array(job.positions) if job.positions else np.arange(job.start, job.stop)
-    return tally_to_message(run_chunk(method_for(case, job.options), Chunk(job.start, numbers, job.pilot)))
+    chunk = Chunk(job.start, numbers, job.pilot, list(job.events))
+    return tally_to_message(run_chunk(method_for(case, job.options), chunk))
 
 
 def _merge(case: Case, job: jobs.MergeJob) -> jobs.MergedTally:

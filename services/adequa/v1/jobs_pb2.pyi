@@ -48,7 +48,7 @@ class PlanJob(_message.Message):
     def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., last: _Optional[_Union[Round, _Mapping]] = ..., merged: _Optional[_Union[MergedTally, _Mapping]] = ...) -> None: ...
 
 class Round(_message.Message):
-    __slots__ = ("start", "stop", "chunk_size", "expected_states", "sampler", "pilot", "positions", "list", "list_start")
+    __slots__ = ("start", "stop", "chunk_size", "expected_states", "sampler", "pilot", "positions", "list", "list_start", "events")
     START_FIELD_NUMBER: _ClassVar[int]
     STOP_FIELD_NUMBER: _ClassVar[int]
     CHUNK_SIZE_FIELD_NUMBER: _ClassVar[int]
@@ -58,6 +58,7 @@ class Round(_message.Message):
     POSITIONS_FIELD_NUMBER: _ClassVar[int]
     LIST_FIELD_NUMBER: _ClassVar[int]
     LIST_START_FIELD_NUMBER: _ClassVar[int]
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
     start: int
     stop: int
     chunk_size: int
@@ -67,21 +68,24 @@ class Round(_message.Message):
     positions: _containers.RepeatedScalarFieldContainer[int]
     list: int
     list_start: int
-    def __init__(self, start: _Optional[int] = ..., stop: _Optional[int] = ..., chunk_size: _Optional[int] = ..., expected_states: _Optional[int] = ..., sampler: _Optional[_Union[_options_pb2.Sampler, _Mapping]] = ..., pilot: _Optional[bool] = ..., positions: _Optional[_Iterable[int]] = ..., list: _Optional[int] = ..., list_start: _Optional[int] = ...) -> None: ...
+    events: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, start: _Optional[int] = ..., stop: _Optional[int] = ..., chunk_size: _Optional[int] = ..., expected_states: _Optional[int] = ..., sampler: _Optional[_Union[_options_pb2.Sampler, _Mapping]] = ..., pilot: _Optional[bool] = ..., positions: _Optional[_Iterable[int]] = ..., list: _Optional[int] = ..., list_start: _Optional[int] = ..., events: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class ChunkJob(_message.Message):
-    __slots__ = ("options", "start", "stop", "pilot", "positions")
+    __slots__ = ("options", "start", "stop", "pilot", "positions", "events")
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
     STOP_FIELD_NUMBER: _ClassVar[int]
     PILOT_FIELD_NUMBER: _ClassVar[int]
     POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
     options: _options_pb2.StudyOptions
     start: int
     stop: int
     pilot: bool
     positions: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., start: _Optional[int] = ..., stop: _Optional[int] = ..., pilot: _Optional[bool] = ..., positions: _Optional[_Iterable[int]] = ...) -> None: ...
+    events: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., start: _Optional[int] = ..., stop: _Optional[int] = ..., pilot: _Optional[bool] = ..., positions: _Optional[_Iterable[int]] = ..., events: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class MergeJob(_message.Message):
     __slots__ = ("tallies",)

@@ -16,6 +16,7 @@ class RankMethod(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     RANK_METHOD_STATE_LINEARISATION: _ClassVar[RankMethod]
     RANK_METHOD_INDEX_LINEARISATION: _ClassVar[RankMethod]
     RANK_METHOD_POWER_FLOW: _ClassVar[RankMethod]
+    RANK_METHOD_UNCOMPENSATED: _ClassVar[RankMethod]
 
 class RankIndex(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -28,6 +29,7 @@ RANK_METHOD_UNSPECIFIED: RankMethod
 RANK_METHOD_STATE_LINEARISATION: RankMethod
 RANK_METHOD_INDEX_LINEARISATION: RankMethod
 RANK_METHOD_POWER_FLOW: RankMethod
+RANK_METHOD_UNCOMPENSATED: RankMethod
 RANK_INDEX_UNSPECIFIED: RankIndex
 RANK_INDEX_BOTH: RankIndex
 RANK_INDEX_CURRENT: RankIndex

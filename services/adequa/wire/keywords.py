@@ -53,6 +53,8 @@ class Selection(Conditions, total=False):
     min_probability: Annotated[float | None, "List the states that are at least this likely."]
     coverage: Annotated[float | None, "Enumerate the likeliest states, until they cover this probability."]
     harmless_run: Annotated[int | None, "Wind-chime leaves a list after this many harmless states. Default: 30."]
+    list_length: Annotated[int | None, "The most states that a wind-chime ranking adds to a level. Default: 100000."]
+    uncompensated: Annotated[bool | None, "Wind-chime ranks by the state linearisation as first published."]
     generations: Annotated[int | None, "Of the search. Default: 2000."]
     population: Annotated[int | None, "Of the search. Default: 50."]
     standard_days: Annotated[float | None, "In sequence, the days a year that the verdict allows. Default: 0.1."]

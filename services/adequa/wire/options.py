@@ -14,6 +14,7 @@ from adequa.v1 import options_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
 
 DEFAULT_ORDER = 2
+DEFAULT_LIST_LENGTH = 100_000
 
 Filled = TypeVar("Filled")
 
@@ -27,6 +28,7 @@ _RANGES = {
     "load_scale": (0, 1e3, True),
     "rating_scale": (0, 1e6, False),
     "harmless_run": (1, 1e9, True),
+    "list_length": (1, 5e6, True),
     "generations": (1, 1e5, True),
     "population": (8, 1e3, True),
     "hours_since_test": (0, 1e9, True),
@@ -46,7 +48,7 @@ _ONLY_WITH = {
     **dict.fromkeys(("base_load", "load_factor"), ("load", ("curve",))),
     "min_probability": ("method", ("enumerate", "wind-chime", "search")),
     "coverage": ("method", ("enumerate",)),
-    "harmless_run": ("method", ("wind-chime",)),
+    **dict.fromkeys(("harmless_run", "list_length", "uncompensated"), ("method", ("wind-chime",))),
     "market": ("method", ("sample", "enumerate", "search", "list")),
     "curves": ("method", ("sample", "enumerate", "wind-chime", "search", "list")),
     "single_linearisation": ("model", ("linear-ac",)),
@@ -160,6 +162,7 @@ def _defaults(options: StudyOptions, case: Case) -> Iterator[tuple[str, float]]:
         yield "order", options.branch_order + options.unit_order if both else deepest
     if method == "wind-chime":
         yield "harmless_run", 30
+        yield "list_length", DEFAULT_LIST_LENGTH
     if method == "search":
         yield from [("generations", 2000), ("population", 50), ("min_probability", 1e-10)]
     if is_sequential(options):

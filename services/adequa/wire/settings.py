@@ -16,9 +16,10 @@ from adequa.selection.methods.method import Extras, Method
 from adequa.selection.methods.sampling import MOST_SAMPLES, ImportanceSampling, PlainSampling, TwoLevelSampling
 from adequa.selection.methods.sequential import MOST_YEARS, Sequential
 from adequa.selection.methods.wind_chime import WindChime
+from adequa.selection.ranking import Linearisation
 from adequa.v1 import options_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
-from adequa.wire.options import is_ac, is_sequential, reduces_variance, word
+from adequa.wire.options import DEFAULT_LIST_LENGTH, is_ac, is_sequential, reduces_variance, word
 
 
 def _given(options: StudyOptions, name: str) -> Any:
@@ -117,7 +118,12 @@ def enumeration_for(system: StudiedSystem, extras: Extras, options: StudyOptions
 
 
 def _wind_chime(system: StudiedSystem, extras: Extras, options: StudyOptions) -> Method:
-    return WindChime(system, extras, _depth(options), options.min_probability, options.harmless_run)
+    # The options of a study that an earlier release stored have no length.
+    list_length = options.list_length or DEFAULT_LIST_LENGTH
+    linearisation = Linearisation.UNCOMPENSATED if options.uncompensated else Linearisation.STATE_LINEARISATION
+    return WindChime(
+        system, extras, _depth(options), options.min_probability, options.harmless_run, list_length, linearisation
+    )
 
 
 def _search(system: StudiedSystem, extras: Extras, options: StudyOptions) -> Method:

@@ -72,6 +72,7 @@ def round_to_message(planned: Round) -> jobs_pb2.Round:
         sampler=sampler_to_message(planned.sampler) if planned.sampler else None,
         pilot=planned.pilot,
         positions=planned.positions,
+        events=planned.events,
         list=planned.ranked_list,
         list_start=planned.list_start,
     )
@@ -86,6 +87,7 @@ def round_from_message(message: jobs_pb2.Round) -> Round:
         sampler=sampler_from_message(message.sampler) if message.HasField("sampler") else None,
         pilot=message.pilot,
         positions=list(message.positions),
+        events=list(message.events),
         ranked_list=message.list,
         list_start=message.list_start,
     )

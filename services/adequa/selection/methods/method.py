@@ -1,7 +1,7 @@
 """What a method is: it plans its rounds, selects a chunk's states, and says how sums become estimates."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -37,8 +37,9 @@ class Round:
     expected_states: int  # The best guess at the study's total.
     sampler: Sampler | None = None
     pilot: bool = False  # Its samples only teach the sampler, and do not count.
-    # Wind-chime: the states of the range, by their place in the enumeration, and the ranked list that they are from.
+    # Wind-chime: the states of the range, by their places among the levels, and the ranked list that they are from.
     positions: list[int] = field(default_factory=list)
+    events: list[int] = field(default_factory=list)  # As many for each state, of which the last is NORMAL.
     ranked_list: int = 0
     list_start: int = 0
 
@@ -48,6 +49,7 @@ class Chunk:
     start: int  # How many of the study's states come before it.
     numbers: Ints  # Of its samples, its years or its places in a list.
     pilot: bool = False
+    events: Sequence[int] = ()  # Its part of its round's.
 
 
 @dataclass(frozen=True, eq=False)
