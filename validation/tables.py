@@ -9,6 +9,8 @@ from benchmarks.harness import print_table
 CURVES = {"2": (1.73, 3.79), "3": (0.0785, 33.4913), "4": (6.66, 31.21), "5": (2.76, 7.61), "6": (11.44, 129.4874)}
 # Zare and Iranpour: a company, a capacity and its probability.
 GENCOS = [(2, 1251, 0.72694), (2, 1096, 0.06058), (2, 1054, 0.11478), (3, 1470, 0.60736)]
+# Their Table 9: LOLE and EENS in a day, at one bus of each company.
+LOAD_POINTS = {"1": (0.022476, 0.135751), "3": (3.400808, 65.63693), "14": (3.579136, 121.9026)}
 
 
 def curve_rows() -> Iterator[list[str]]:
@@ -22,6 +24,13 @@ def genco_rows() -> Iterator[list[str]]:
     for number, capacity_mw, chance in GENCOS:
         ours = next(state for state in companies[number - 1].states if state.capacity_mw == capacity_mw)
         yield [f"Genco {number}", f"{capacity_mw}", f"{chance}", f"{ours.probability:.5f}"]
+
+
+def load_point_rows() -> Iterator[list[str]]:
+    for point in adequa.load_point_indices("rts79-gencos").buses:
+        if point.bus in LOAD_POINTS:
+            ours = point.lole_h.value, point.eens_mwh.value
+            yield [point.bus, *("{:.3g}, {:.4g}".format(*one) for one in (LOAD_POINTS[point.bus], ours))]
 
 
 def joint_rows() -> Iterator[list[str]]:
@@ -43,5 +52,6 @@ def joint_rows() -> Iterator[list[str]]:
 if __name__ == "__main__":
     print_table("LOLE and EENS of RBTS", ["Bus", "Paper", "From the curve", "Direct"], curve_rows())
     print_table("Capacity tables", ["Company", "MW", "Paper", "Adequa"], genco_rows())
+    print_table("Load points", ["Bus", "Paper: LOLE h, EENS MWh", "Adequa"], load_point_rows())
     headings = ["Case", "Ratings", "Units alone", "Branches alone", "Composite", "Error of the sum"]
     print_table("EENS without joint outages", headings, joint_rows())

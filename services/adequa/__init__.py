@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         delivery_indices,
         delivery_tables,
         equivalent,
+        load_point_indices,
         screen,
     )
     from adequa.api.planning import compare, credit
@@ -33,7 +34,9 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `adequa --help` does not wait for SciPy and gRPC.
 _MODULES = {
-    "api.equivalents": "capacity_tables contract_risk delivery_indices delivery_tables equivalent screen",
+    "api.equivalents": (
+        "capacity_tables contract_risk delivery_indices delivery_tables equivalent load_point_indices screen"
+    ),
     "api.planning": "compare credit",
     "api.studies": "clear_market evaluate inspect outages power_flow rank run",
     "client": "Client",

@@ -77,6 +77,7 @@ def sound(secured, rbts):
         "ImportCase": {"content": content},
         "AggregateOutcomes": {"outcomes": [{"buses": [{"bus": "6", "shed_mw": 20}]}]},
         "ClearMarket": {"intervals": [{"state": state, "offers": offers}]},
+        "ComputeLoadPointIndices": {"tables": tables, "pooled": True},
         "ExtendStudy": {"samples": 2000},
         "ImportStudy": {"archive": StudyServiceStub(alice.channel).ExportStudy(ExportStudyRequest(name=study))},
         "ListStudies": {"state": None},

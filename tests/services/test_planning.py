@@ -44,6 +44,8 @@ def test_tables_and_contracts(platform, rbts):
     tables = stub.ComputeDeliveryTables(equivalents.ComputeDeliveryTablesRequest(case=RBTS, options={"order": 1}))
     read = stub.ReadDeliveryTables(equivalents.ReadDeliveryTablesRequest(tables=tables, profile=rbts.profile))
     assert read == adequa.delivery_indices(adequa.delivery_tables(rbts, order=1), rbts.profile)
+    joined = stub.ComputeLoadPointIndices(equivalents.ComputeLoadPointIndicesRequest(case=RBTS, tables=tables))
+    assert joined == adequa.load_point_indices(rbts, tables)
 
 
 def test_credit_and_comparison_run_on_the_workers(platform, rbts):

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
 from adequa.formats.readers import CaseLike, as_case
-from adequa.handlers import reduction
+from adequa.handlers import load_points, reduction
 from adequa.handlers import tables as equivalent_tables
 from adequa.model.case import Case
 from adequa.v1 import equivalent_service_pb2 as pb
@@ -45,6 +45,14 @@ def delivery_indices(
 ) -> pb.DeliveryIndices:
     """LOLE and EENS for a load profile, from the tables alone. `weights` says how many times each hour counts."""
     return equivalent_tables.read_delivery_tables(tables, list(profile), list(weights))
+
+
+def load_point_indices(
+    case: CaseLike, tables: pb.DeliveryTables | None = None, *, pooled: bool = False
+) -> pb.LoadPointIndices:
+    """Each load point's LOLE and EENS from the capacity tables, joined with delivery `tables` if they are given.
+    A company serves its own contracts; if `pooled`, or with no contracts, all units serve all loads."""
+    return load_points.load_point_indices(as_case(case), tables, pooled=pooled)
 
 
 def contract_risk(case: CaseLike, further: Iterable[Mapping[str, Any]] = ()) -> pb.ContractRisk:

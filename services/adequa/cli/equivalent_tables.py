@@ -74,13 +74,24 @@ def print_delivery(tables: pb.DeliveryTables | None, indices: pb.DeliveryIndices
             for usual in [max(point.states, key=lambda state: state.probability)]
         ]
         show_table(("Bus", "Load MW", "Deliverable MW, usually", "Probability", "At worst"), rows, most=60)
-    if not indices:
+    if indices:
+        _show_indices("From branch outages", indices)
+
+
+def print_load_points(found: pb.LoadPointIndices, as_json: bool) -> None:
+    if printed_as_json(found, as_json):
         return
+    supply = "all units serving all loads" if found.pooled else "each company serving its contracts"
+    show(f"Over {found.hours:,.0f} hours, with {supply}.")
+    _show_indices("Bus", found)
+
+
+def _show_indices(heading: str, indices: pb.DeliveryIndices | pb.LoadPointIndices) -> None:
     totals = [
         (one.bus or "System", with_error(one.lole_h), with_error(one.eens_mwh))
         for one in (indices.system, *indices.buses)
     ]
-    show_table(("From branch outages", "LOLE h", "EENS MWh"), totals, most=61)
+    show_table((heading, "LOLE h", "EENS MWh"), totals, most=61)
 
 
 def print_contract_risk(found: pb.ContractRisk, as_json: bool) -> None:

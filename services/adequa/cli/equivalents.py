@@ -1,7 +1,7 @@
 """The commands that make equivalents."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,6 +10,9 @@ from adequa.cli import parameters as p
 from adequa.cli.files import keep_inputs
 from adequa.cli.parameters import opened, option, with_flags
 from adequa.model.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from adequa.v1.equivalent_service_pb2 import DeliveryTables
 
 StudyArea = Annotated[str, option("Buses, ranges of buses and areas, such as 111-124,130,area:3.", "BUSES")]
 _REDUCTION: p.Flags = {
@@ -79,12 +82,9 @@ def delivery(
     **options: Any,
 ) -> None:
     """Tabulate what the network can deliver to each load point."""
-    from google.protobuf import json_format
-
     from adequa.cli.equivalent_tables import print_delivery
     from adequa.handlers.tables import check_same_loads, follows_one_profile
     from adequa.model.period import Period
-    from adequa.v1.equivalent_service_pb2 import DeliveryTables
     from adequa.wire.printing import to_json
 
     given = opened(case, options)
@@ -93,10 +93,7 @@ def delivery(
             name for name, value in (options | {"system_wide": system_wide}).items() if value not in (None, False)
         ]:
             raise InputError(Problem("", "--" + unused[0].replace("_", "-"), "was fixed when the tables were made"))
-        try:
-            found = json_format.Parse(tables.read_bytes(), DeliveryTables(), ignore_unknown_fields=True)
-        except (OSError, UnicodeError, json_format.ParseError) as error:
-            raise InputError(Problem(str(tables), "", f"cannot be read as delivery tables: {error}")) from error
+        found = _stored_tables(tables)
         check_same_loads(found, given)
         if not follows_one_profile(given):
             raise InputError(
@@ -113,6 +110,36 @@ def delivery(
         else None
     )
     print_delivery(None if tables else found, indices, json)
+
+
+def _stored_tables(file: Path) -> "DeliveryTables":
+    from google.protobuf import json_format
+
+    from adequa.v1.equivalent_service_pb2 import DeliveryTables
+
+    try:
+        return json_format.Parse(file.read_bytes(), DeliveryTables(), ignore_unknown_fields=True)
+    except (OSError, UnicodeError, json_format.ParseError) as error:
+        raise InputError(Problem(str(file), "", f"cannot be read as delivery tables: {error}")) from error
+
+
+@with_flags(p.FILES)
+def load_points(
+    case: p.CaseName,
+    pooled: Annotated[
+        bool, typer.Option("--pooled", help="All units serve all loads, whatever the contracts.")
+    ] = False,
+    tables: Annotated[
+        Path | None, option("Join these tables, which `delivery --output` stored.", "FILE", "--tables")
+    ] = None,
+    json: p.Json = False,
+    **options: Any,
+) -> None:
+    """Find each load point's indices from the companies' capacity tables."""
+    from adequa.cli.equivalent_tables import print_load_points
+
+    stored = _stored_tables(tables) if tables else None
+    print_load_points(adequa.load_point_indices(opened(case, options), stored, pooled=pooled), json)
 
 
 @with_flags(p.FILES)

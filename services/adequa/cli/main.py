@@ -57,6 +57,7 @@ for command in (
     equivalents.equivalent,
     equivalents.capacity,
     equivalents.delivery,
+    equivalents.load_points,
     equivalents.contracts,
     files.template,
     files.convert,

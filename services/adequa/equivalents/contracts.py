@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from adequa.equivalents.capacity import capacity_table
-from adequa.model.arrays import Floats
+from adequa.model.arrays import Flags, Floats
+from adequa.model.capacity import CapacityTable
+from adequa.model.case import Case
 from adequa.model.period import Period
 from adequa.model.tables import Contracts
 from adequa.network.failures import outages_of
@@ -15,13 +17,25 @@ from adequa.network.failures import outages_of
 SPOT_PRICE = "spot_price"
 
 
+def contracted_shares(case: Case, contracts: Contracts) -> Floats:
+    """By load."""
+    named = contracts.take(contracts.load != "")
+    return np.bincount(case.loads.positions(named.load), named.share, len(case.loads))
+
+
 def promised_mw(period: Period, contracts: Contracts, company: str) -> Floats:
     """By hour."""
     own = contracts.take(contracts.company == company)
-    loads = period.case.loads
-    named = own.load != ""
-    share = np.bincount(loads.positions(own.load[named]), own.share[named], len(loads))
-    return period.factor @ (period.basis @ share) + own.mw.sum()
+    return period.factor @ (period.basis @ contracted_shares(period.case, own)) + own.mw.sum()
+
+
+def supply_of(period: Period, owned: Flags) -> tuple[CapacityTable, Floats]:
+    """Some units' capacity table, and by hour what they give beside it: those with a series give just that, and
+    stores nothing."""
+    units = period.case.generators
+    own_mw = units.pmax_mw * owned * ~units.stores
+    table = capacity_table(outages_of(period.case), own_mw * (units.series == ""))
+    return table, period.available(np.arange(len(period))) @ (own_mw * (units.series != ""))
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +44,7 @@ class Company:
     name: str
 
     def damages(self, *promises_mw: Floats) -> list[Floats]:
-        """In $ by hour, for each of some promises. Units with a series give just that, and stores nothing."""
-        period, case = self.period, self.period.case
-        units = case.generators
-        own_mw = units.pmax_mw * (units.company == self.name) * ~units.stores
-        table = capacity_table(outages_of(case), own_mw * (units.series == ""))
-        hourly_mw = period.available(np.arange(len(period))) @ (own_mw * (units.series != ""))
-        return [case.series[SPOT_PRICE][period.hour] * table.shortfall_mw(mw - hourly_mw) for mw in promises_mw]
+        """In $ by hour, for each of some promises."""
+        case = self.period.case
+        table, hourly_mw = supply_of(self.period, case.generators.company == self.name)
+        return [case.series[SPOT_PRICE][self.period.hour] * table.shortfall_mw(mw - hourly_mw) for mw in promises_mw]

@@ -8,6 +8,7 @@ import numpy as np
 from adequa.equivalents import delivery
 from adequa.equivalents.capacity import capacity_table
 from adequa.equivalents.contracts import SPOT_PRICE, Company, promised_mw
+from adequa.model.arrays import Floats
 from adequa.model.capacity import CapacityTable
 from adequa.model.case import Case
 from adequa.model.draft import table_problems
@@ -156,22 +157,11 @@ def delivery_tables(given: Case, asked: StudyOptions, system_wide: bool) -> pb.D
     return tables
 
 
-def read_delivery_tables(
-    tables: pb.DeliveryTables, hourly: Sequence[float], weights: Sequence[float]
-) -> pb.DeliveryIndices:
+def delivery_curves(tables: pb.DeliveryTables) -> tuple[list[delivery.Curve], Floats]:
+    """Checked, and with their probabilities."""
     check_version(tables.format_version, "tables.format_version")
-    profile = np.array(hourly)
     count = len(tables.load_points)
     curves = []
-    if not len(profile) or not ((profile >= 0) & (profile <= tables.highest_level)).all():
-        raise InputError(
-            Problem(
-                "", "profile", f"needs hours, each from 0 to the tables' highest level of {tables.highest_level:.3g}"
-            )
-        )
-    weight = np.array(weights) if len(weights) else np.ones(len(profile))
-    if len(weight) != len(profile) or not (np.isfinite(weight) & (weight >= 0)).all():
-        raise InputError(Problem("", "weights", "needs a number from 0 up for each hour of the profile"))
     for number, one in enumerate(tables.curves):
         levels = np.array(one.levels)
         shed_mw = np.array(one.shed_mw)
@@ -192,22 +182,41 @@ def read_delivery_tables(
         curves.append(delivery.Curve(levels, shed_mw.reshape(len(levels), count)))
     if not curves:
         raise InputError(Problem("", "tables.curves", "there are none"))
-    chance = np.array([one.probability for one in tables.curves])
+    return curves, np.array([one.probability for one in tables.curves])
+
+
+def bounded_indices(bus: str | None, seen: Floats, upper: Floats) -> Indices:
+    """From LOLE and EENS."""
+    lole, eens = (
+        Estimate(value=low, standard_error=0, lower=low, upper=high) for low, high in zip(seen, upper, strict=True)
+    )
+    return Indices(bus=bus, lole_h=lole, eens_mwh=eens)
+
+
+def read_delivery_tables(
+    tables: pb.DeliveryTables, hourly: Sequence[float], weights: Sequence[float]
+) -> pb.DeliveryIndices:
+    curves, chance = delivery_curves(tables)
+    profile = np.array(hourly)
+    count = len(tables.load_points)
+    if not len(profile) or not ((profile >= 0) & (profile <= tables.highest_level)).all():
+        raise InputError(
+            Problem(
+                "", "profile", f"needs hours, each from 0 to the tables' highest level of {tables.highest_level:.3g}"
+            )
+        )
+    weight = np.array(weights) if len(weights) else np.ones(len(profile))
+    if len(weight) != len(profile) or not (np.isfinite(weight) & (weight >= 0)).all():
+        raise InputError(Problem("", "weights", "needs a number from 0 up for each hour of the profile"))
     load_mw = [point.load_mw for point in tables.load_points]
     seen = delivery.indices(curves, chance, profile, weight)
     upper = seen + max(1 - chance.sum(), 0) * np.array(
         [np.full(count + 1, weight.sum()), np.array([sum(load_mw), *load_mw]) * (weight @ profile)]
     )
-
-    def indices(column: int, bus: str | None) -> Indices:
-        lole, eens = (
-            Estimate(value=low, standard_error=0, lower=low, upper=high)
-            for low, high in zip(seen[:, column], upper[:, column], strict=True)
-        )
-        return Indices(bus=bus, lole_h=lole, eens_mwh=eens)
-
-    system = indices(0, None)
-    buses = [indices(at, point.bus) for at, point in enumerate(tables.load_points, start=1)]
+    system = bounded_indices(None, seen[:, 0], upper[:, 0])
+    buses = [
+        bounded_indices(point.bus, seen[:, at], upper[:, at]) for at, point in enumerate(tables.load_points, start=1)
+    ]
     return pb.DeliveryIndices(system=system, buses=buses)
 
 
@@ -244,6 +253,12 @@ def contract_risk(given: Case, further: Sequence[Contract]) -> pb.ContractRisk:
                 added_damage=weight @ (then - now),
             )
         )
+    return pb.ContractRisk(companies=companies, warnings=supply_cautions(case))
+
+
+def supply_cautions(case: Case) -> list[str]:
+    """What a company's supply by the hour leaves out."""
+    units = case.generators
     warnings = [*case.notes, *failures.assumptions(case)]
     for what, which in [
         ("Stores give nothing here", units.stores),
@@ -251,4 +266,4 @@ def contract_risk(given: Case, further: Sequence[Contract]) -> pb.ContractRisk:
     ]:
         warnings += [f"{what}: {some(units.id[which])}."] * bool(which.any())
     warnings += ["Planned maintenance is left out here."] * bool(len(case.maintenance))
-    return pb.ContractRisk(companies=companies, warnings=warnings)
+    return warnings

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from adequa.handlers import reduction
+from adequa.handlers import load_points, reduction
 from adequa.handlers import tables as equivalent_tables
 from adequa.operations.library import CaseLibrary
 from adequa.v1 import equivalent_service_pb2 as pb
@@ -34,6 +34,10 @@ class EquivalentService:
 
     def ReadDeliveryTables(self, request: pb.ReadDeliveryTablesRequest, context: Any) -> pb.DeliveryIndices:
         return equivalent_tables.read_delivery_tables(request.tables, request.profile, request.weights)
+
+    def ComputeLoadPointIndices(self, request: pb.ComputeLoadPointIndicesRequest, context: Any) -> pb.LoadPointIndices:
+        tables = request.tables if request.HasField("tables") else None
+        return load_points.load_point_indices(self._cases.resolve(request.case), tables, pooled=request.pooled)
 
     def ComputeContractRisk(self, request: pb.ComputeContractRiskRequest, context: Any) -> pb.ContractRisk:
         return equivalent_tables.contract_risk(self._cases.resolve(request.case), request.further)

@@ -206,6 +206,30 @@ class DeliveryIndices(_message.Message):
     buses: _containers.RepeatedCompositeFieldContainer[_result_pb2.Indices]
     def __init__(self, system: _Optional[_Union[_result_pb2.Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[_result_pb2.Indices, _Mapping]]] = ...) -> None: ...
 
+class ComputeLoadPointIndicesRequest(_message.Message):
+    __slots__ = ("case", "tables", "pooled")
+    CASE_FIELD_NUMBER: _ClassVar[int]
+    TABLES_FIELD_NUMBER: _ClassVar[int]
+    POOLED_FIELD_NUMBER: _ClassVar[int]
+    case: _case_pb2.CaseSource
+    tables: DeliveryTables
+    pooled: bool
+    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., tables: _Optional[_Union[DeliveryTables, _Mapping]] = ..., pooled: _Optional[bool] = ...) -> None: ...
+
+class LoadPointIndices(_message.Message):
+    __slots__ = ("system", "buses", "hours", "pooled", "warnings")
+    SYSTEM_FIELD_NUMBER: _ClassVar[int]
+    BUSES_FIELD_NUMBER: _ClassVar[int]
+    HOURS_FIELD_NUMBER: _ClassVar[int]
+    POOLED_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    system: _result_pb2.Indices
+    buses: _containers.RepeatedCompositeFieldContainer[_result_pb2.Indices]
+    hours: float
+    pooled: bool
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, system: _Optional[_Union[_result_pb2.Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[_result_pb2.Indices, _Mapping]]] = ..., hours: _Optional[float] = ..., pooled: _Optional[bool] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
 class ComputeContractRiskRequest(_message.Message):
     __slots__ = ("case", "further")
     CASE_FIELD_NUMBER: _ClassVar[int]

@@ -60,6 +60,11 @@ class EquivalentServiceStub:
                 request_serializer=adequa_dot_v1_dot_equivalent__service__pb2.ReadDeliveryTablesRequest.SerializeToString,
                 response_deserializer=adequa_dot_v1_dot_equivalent__service__pb2.DeliveryIndices.FromString,
                 _registered_method=True)
+        self.ComputeLoadPointIndices = channel.unary_unary(
+                '/adequa.v1.EquivalentService/ComputeLoadPointIndices',
+                request_serializer=adequa_dot_v1_dot_equivalent__service__pb2.ComputeLoadPointIndicesRequest.SerializeToString,
+                response_deserializer=adequa_dot_v1_dot_equivalent__service__pb2.LoadPointIndices.FromString,
+                _registered_method=True)
         self.ComputeContractRisk = channel.unary_unary(
                 '/adequa.v1.EquivalentService/ComputeContractRisk',
                 request_serializer=adequa_dot_v1_dot_equivalent__service__pb2.ComputeContractRiskRequest.SerializeToString,
@@ -106,6 +111,13 @@ class EquivalentServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ComputeLoadPointIndices(self, request, context):
+        """Each load point's indices from the capacity tables, alone or joined with delivery tables.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ComputeContractRisk(self, request, context):
         """Each company's expected cost of buying what it has promised and cannot produce.
         """
@@ -140,6 +152,11 @@ def add_EquivalentServiceServicer_to_server(servicer, server):
                     servicer.ReadDeliveryTables,
                     request_deserializer=adequa_dot_v1_dot_equivalent__service__pb2.ReadDeliveryTablesRequest.FromString,
                     response_serializer=adequa_dot_v1_dot_equivalent__service__pb2.DeliveryIndices.SerializeToString,
+            ),
+            'ComputeLoadPointIndices': grpc.unary_unary_rpc_method_handler(
+                    servicer.ComputeLoadPointIndices,
+                    request_deserializer=adequa_dot_v1_dot_equivalent__service__pb2.ComputeLoadPointIndicesRequest.FromString,
+                    response_serializer=adequa_dot_v1_dot_equivalent__service__pb2.LoadPointIndices.SerializeToString,
             ),
             'ComputeContractRisk': grpc.unary_unary_rpc_method_handler(
                     servicer.ComputeContractRisk,
@@ -283,6 +300,33 @@ class EquivalentService:
             '/adequa.v1.EquivalentService/ReadDeliveryTables',
             adequa_dot_v1_dot_equivalent__service__pb2.ReadDeliveryTablesRequest.SerializeToString,
             adequa_dot_v1_dot_equivalent__service__pb2.DeliveryIndices.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ComputeLoadPointIndices(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/adequa.v1.EquivalentService/ComputeLoadPointIndices',
+            adequa_dot_v1_dot_equivalent__service__pb2.ComputeLoadPointIndicesRequest.SerializeToString,
+            adequa_dot_v1_dot_equivalent__service__pb2.LoadPointIndices.FromString,
             options,
             channel_credentials,
             insecure,

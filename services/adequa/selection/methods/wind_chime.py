@@ -74,8 +74,8 @@ class WindChime(Enumeration):
             )
         if summary.tally.states >= self.list_length:
             yield (
-                f"Each of wind-chime's rankings adds at most {self.list_length:,} states to a level, so a list may have "
-                "ended while its states still shed. The bounds allow for that, and a higher list_length narrows them."
+                f"Each of wind-chime's rankings adds at most {self.list_length:,} states to a level, so a list may "
+                "have ended while its states still shed. The bounds allow for that; a higher list_length narrows them."
             )
 
     def _accumulators(self, chunk: Chunk, sensitivities: int) -> list[Accumulator]:
