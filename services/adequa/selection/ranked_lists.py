@@ -74,7 +74,8 @@ class Scorer:
 
     def of_states(self, states: OutageStates) -> Floats:
         cells = len(states) * self._case.size
-        if cells <= _MOST_CELLS_FOR_INDICES:
+        has_several_events = len(states.event) > len(states)
+        if has_several_events and cells <= _MOST_CELLS_FOR_INDICES:
             return self._exactly(states)
         indices = np.column_stack([states.total(column) for column in self.of_events.T[1:]])
         if cells > _MOST_CELLS_FOR_MARGINS:
