@@ -14,6 +14,7 @@ from adequa.v1 import options_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
 
 DEFAULT_ORDER = 2
+DEFAULT_LIST_LENGTH = 100_000
 
 Filled = TypeVar("Filled")
 
@@ -27,6 +28,7 @@ _RANGES = {
     "load_scale": (0, 1e3, True),
     "rating_scale": (0, 1e6, False),
     "harmless_run": (1, 1e9, True),
+    "list_length": (1, 5e6, True),
     "generations": (1, 1e5, True),
     "population": (8, 1e3, True),
     "hours_since_test": (0, 1e9, True),
@@ -46,11 +48,12 @@ _ONLY_WITH = {
     **dict.fromkeys(("base_load", "load_factor"), ("load", ("curve",))),
     "min_probability": ("method", ("enumerate", "wind-chime", "search")),
     "coverage": ("method", ("enumerate",)),
-    "harmless_run": ("method", ("wind-chime",)),
+    **dict.fromkeys(("harmless_run", "list_length", "uncompensated"), ("method", ("wind-chime",))),
     "market": ("method", ("sample", "enumerate", "search", "list")),
     "curves": ("method", ("sample", "enumerate", "wind-chime", "search", "list")),
     "single_linearisation": ("model", ("linear-ac",)),
 }
+_MARKET_REMEDIES = {pb.REMEDY_REDISPATCH, pb.REMEDY_INTERRUPTIBLE_LOAD, pb.REMEDY_FIRM_LOAD, pb.REMEDY_CRITICAL_LOAD}
 
 
 def words(enum: Any) -> dict[str, int]:
@@ -159,6 +162,7 @@ def _defaults(options: StudyOptions, case: Case) -> Iterator[tuple[str, float]]:
         yield "order", options.branch_order + options.unit_order if both else deepest
     if method == "wind-chime":
         yield "harmless_run", 30
+        yield "list_length", DEFAULT_LIST_LENGTH
     if method == "search":
         yield from [("generations", 2000), ("population", 50), ("min_probability", 1e-10)]
     if is_sequential(options):
@@ -186,9 +190,23 @@ def _faults(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
         other, allowed = _ONLY_WITH.get(name, ("", ()))
         if other and word(options, other) not in allowed:
             yield name, f"applies only to the {other} {' or '.join(allowed)}"
-        if name in ("market_samples", "ignore_minimum_outputs") and not options.market:
-            yield name, "applies only where the market is cleared"
     yield from _conflicts(options, case)
+    yield from _market_conflicts(options)
+
+
+def _market_conflicts(options: StudyOptions) -> Iterator[tuple[str, str]]:
+    decides_shedding = options.shedding == pb.SHEDDING_MARKET
+    if options.HasField("market_samples") and not options.market:
+        yield "market_samples", "applies only where the market is cleared"
+    if options.ignore_minimum_outputs and not (options.market or decides_shedding):
+        yield "ignore_minimum_outputs", "applies only where the market is cleared"
+    if decides_shedding and _MARKET_REMEDIES.intersection(options.without):
+        yield "without", "the market always redispatches, and sheds any class of load by its value"
+    if decides_shedding and options.study_area:
+        yield (
+            "study_area",
+            "an equivalent does not keep the offers outside it, so the market cannot decide its shedding",
+        )
 
 
 def _conflicts(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
