@@ -214,3 +214,18 @@ def test_an_island_that_a_link_alone_feeds_is_lost_once():
     )
     outcome = adequa.evaluate(case, model="ac")
     assert (outcome.shed_mw, outcome.causes.islanding_mw, outcome.causes.network_mw) == approx((30, 30, 0))
+
+
+def test_a_capacitor_that_is_too_large_for_light_load_is_named_and_can_be_switched_out():
+    case = build(
+        buses=[{"id": bus, "vmin": 0.95, "vmax": 1.05} for bus in "12"],
+        generators=[unit("G", 1, 200, qmin_mvar=-20, qmax_mvar=90)],
+        loads=[load(2, 100, qd_mvar=60)],
+        shunts=[{"id": "C", "bus": "2", "bs_mvar": 60}],
+        branches=[line("L", 1, 2, 0.01)],
+        profile=[1, 0.2],
+    )
+    # At light load the bank gives at least 54 MVAr, and the load and the unit can take 32. All 20 MW are then lost.
+    fixed, switched = (adequa.run(case, model="ac", method="enumerate", switch_shunts=on) for on in (False, True))
+    assert (fixed.system.eens_mwh.value, switched.system.eens_mwh.value) == approx((20, 0), abs=0.01)
+    assert [any("switch_shunts" in text for text in one.warnings) for one in (fixed, switched)] == [True, False]

@@ -45,6 +45,7 @@ RATINGS: Flags = {
 NETWORK: Flags = {
     "model": (str, "copperplate|dc|linear-ac|ac", "The network model. Default: dc."),
     **RATINGS,
+    "switch_shunts": (bool, "", "AC: let every fixed shunt move between 0 and its size."),
     "without": (list[str], "NAME,NAME", "Remedial actions to do without, such as taps,redispatch."),
 }
 MINIMUM_OUTPUTS: Flags = {"ignore_minimum_outputs": (bool, "", "Market: let units run below pmin_mw.")}

@@ -112,7 +112,20 @@ class StudiedSystem:
         if (case.generators.series != "").any() and not is_hourly:
             yield "Units with a series are held at their output in the hour of the highest load."
 
+    def _about_fixed_capacitors(self) -> Iterator[str]:
+        """A network file holds them as they were switched for one load, which is most often the peak."""
+        low, high = self.case.shunts.range_mvar
+        fixed_mvar = high[(low == high) & (high > 0)].sum()
+        lightest_mw = self.period.total_mw.min()
+        if lightest_mw < 0.8 * self.period.peak_mw and fixed_mvar > 0.1 * lightest_mw:
+            yield (
+                f"{fixed_mvar:,.0f} MVAr of capacitors stay switched in at every load. At light load they can raise "
+                "voltages until load is shed, or no solution exists. The option switch_shunts lets them be switched out."
+            )
+
     def cautions(self) -> Iterator[str]:
+        if self.model.is_ac:
+            yield from self._about_fixed_capacitors()
         if self.single_linearisation:
             yield "The network is linearised once, and its ratings limit MW and not MVA, which understates shedding."
         elif self.model is NetworkModel.LINEAR_AC:

@@ -44,6 +44,10 @@ def with_rating(case: Case, rating: str) -> Case:
     return replace(case, branches=replace(branches, rate_mw=chosen))
 
 
+def with_switchable_shunts(case: Case) -> Case:
+    return replace(case, shunts=replace(case.shunts, bs_switchable=np.ones(len(case.shunts), dtype=bool)))
+
+
 def with_voltage_limits(case: Case, vmin: float | None, vmax: float | None) -> Case:
     if vmin is None and vmax is None:
         return case

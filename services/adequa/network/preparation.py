@@ -17,6 +17,7 @@ class NetworkSettings:
     rating: str = "continuous"
     vmin: float | None = None
     vmax: float | None = None
+    switch_shunts: bool = False
     common_mode: bool = True
     hidden_failures: bool = True
     hours_since_test: float | None = None
@@ -33,6 +34,8 @@ def prepare(given: Case, settings: NetworkSettings) -> PreparedCase:
     """Cached, so that a caller who comes every interval finds the case's factors ready."""
     case = edits.scaled(given, settings.load_scale, settings.rating_scale)
     case = edits.with_voltage_limits(case, settings.vmin, settings.vmax)
+    if settings.switch_shunts:
+        case = edits.with_switchable_shunts(case)
     case = edits.with_dependence(
         case,
         common_mode=settings.common_mode,

@@ -7,11 +7,12 @@ study starts again; any other carries on.
 from adequa.evaluation.system import StudiedSystem
 
 # Raise this with any correction to what a chunk records, and say below which systems it touches.
-ENGINE_REVISION = 1
+ENGINE_REVISION = 2
 
 
 def sums_still_hold(revision: int, system: StudiedSystem) -> bool:
-    return revision >= ENGINE_REVISION or not _touched_by_revision_1(system)
+    touched_by = {1: _touched_by_revision_1(system), 2: system.single_linearisation}
+    return not any(touched for later, touched in touched_by.items() if later > revision)
 
 
 def _touched_by_revision_1(system: StudiedSystem) -> bool:

@@ -22,7 +22,7 @@ from adequa.wire.tallies import round_from_message, round_to_message, tally_from
 _REDUCTION_OPTIONS = (
     *("study_area", "model", "shedding", "without", "seed"),
     *("load", "load_scale", "load_add_mw", "base_load", "load_factor"),
-    *("rating", "rating_scale", "vmin", "vmax"),
+    *("rating", "rating_scale", "vmin", "vmax", "switch_shunts"),
 )
 
 

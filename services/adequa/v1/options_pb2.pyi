@@ -126,7 +126,7 @@ VARIANCE_REDUCTION_AUTO: VarianceReduction
 VARIANCE_REDUCTION_NONE: VarianceReduction
 
 class StudyOptions(_message.Message):
-    __slots__ = ("model", "method", "order", "min_probability", "samples", "cov", "seed", "load", "load_scale", "rating_scale", "rating", "shedding", "variance_reduction", "vmin", "vmax", "without", "single_linearisation", "market", "market_samples", "ignore_minimum_outputs", "branch_order", "unit_order", "coverage", "harmless_run", "generations", "population", "ignore", "hours_since_test", "years", "load_add_mw", "load_uncertainty", "base_load", "load_factor", "curves", "standard_days", "sampler", "batches", "study_area", "list_length", "uncompensated")
+    __slots__ = ("model", "method", "order", "min_probability", "samples", "cov", "seed", "load", "load_scale", "rating_scale", "rating", "shedding", "variance_reduction", "vmin", "vmax", "without", "single_linearisation", "market", "market_samples", "ignore_minimum_outputs", "branch_order", "unit_order", "coverage", "harmless_run", "generations", "population", "ignore", "hours_since_test", "years", "load_add_mw", "load_uncertainty", "base_load", "load_factor", "curves", "standard_days", "sampler", "batches", "study_area", "list_length", "uncompensated", "switch_shunts")
     MODEL_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     ORDER_FIELD_NUMBER: _ClassVar[int]
@@ -167,6 +167,7 @@ class StudyOptions(_message.Message):
     STUDY_AREA_FIELD_NUMBER: _ClassVar[int]
     LIST_LENGTH_FIELD_NUMBER: _ClassVar[int]
     UNCOMPENSATED_FIELD_NUMBER: _ClassVar[int]
+    SWITCH_SHUNTS_FIELD_NUMBER: _ClassVar[int]
     model: Model
     method: Method
     order: int
@@ -207,7 +208,8 @@ class StudyOptions(_message.Message):
     study_area: str
     list_length: int
     uncompensated: bool
-    def __init__(self, model: _Optional[_Union[Model, str]] = ..., method: _Optional[_Union[Method, str]] = ..., order: _Optional[int] = ..., min_probability: _Optional[float] = ..., samples: _Optional[int] = ..., cov: _Optional[float] = ..., seed: _Optional[int] = ..., load: _Optional[_Union[LoadModel, str]] = ..., load_scale: _Optional[float] = ..., rating_scale: _Optional[float] = ..., rating: _Optional[_Union[Rating, str]] = ..., shedding: _Optional[_Union[Shedding, str]] = ..., variance_reduction: _Optional[_Union[VarianceReduction, str]] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ..., without: _Optional[_Iterable[_Union[Remedy, str]]] = ..., single_linearisation: _Optional[bool] = ..., market: _Optional[bool] = ..., market_samples: _Optional[int] = ..., ignore_minimum_outputs: _Optional[bool] = ..., branch_order: _Optional[int] = ..., unit_order: _Optional[int] = ..., coverage: _Optional[float] = ..., harmless_run: _Optional[int] = ..., generations: _Optional[int] = ..., population: _Optional[int] = ..., ignore: _Optional[_Iterable[_Union[OutageCause, str]]] = ..., hours_since_test: _Optional[float] = ..., years: _Optional[int] = ..., load_add_mw: _Optional[float] = ..., load_uncertainty: _Optional[float] = ..., base_load: _Optional[float] = ..., load_factor: _Optional[float] = ..., curves: _Optional[bool] = ..., standard_days: _Optional[float] = ..., sampler: _Optional[_Union[Sampler, _Mapping]] = ..., batches: _Optional[bool] = ..., study_area: _Optional[str] = ..., list_length: _Optional[int] = ..., uncompensated: _Optional[bool] = ...) -> None: ...
+    switch_shunts: bool
+    def __init__(self, model: _Optional[_Union[Model, str]] = ..., method: _Optional[_Union[Method, str]] = ..., order: _Optional[int] = ..., min_probability: _Optional[float] = ..., samples: _Optional[int] = ..., cov: _Optional[float] = ..., seed: _Optional[int] = ..., load: _Optional[_Union[LoadModel, str]] = ..., load_scale: _Optional[float] = ..., rating_scale: _Optional[float] = ..., rating: _Optional[_Union[Rating, str]] = ..., shedding: _Optional[_Union[Shedding, str]] = ..., variance_reduction: _Optional[_Union[VarianceReduction, str]] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ..., without: _Optional[_Iterable[_Union[Remedy, str]]] = ..., single_linearisation: _Optional[bool] = ..., market: _Optional[bool] = ..., market_samples: _Optional[int] = ..., ignore_minimum_outputs: _Optional[bool] = ..., branch_order: _Optional[int] = ..., unit_order: _Optional[int] = ..., coverage: _Optional[float] = ..., harmless_run: _Optional[int] = ..., generations: _Optional[int] = ..., population: _Optional[int] = ..., ignore: _Optional[_Iterable[_Union[OutageCause, str]]] = ..., hours_since_test: _Optional[float] = ..., years: _Optional[int] = ..., load_add_mw: _Optional[float] = ..., load_uncertainty: _Optional[float] = ..., base_load: _Optional[float] = ..., load_factor: _Optional[float] = ..., curves: _Optional[bool] = ..., standard_days: _Optional[float] = ..., sampler: _Optional[_Union[Sampler, _Mapping]] = ..., batches: _Optional[bool] = ..., study_area: _Optional[str] = ..., list_length: _Optional[int] = ..., uncompensated: _Optional[bool] = ..., switch_shunts: _Optional[bool] = ...) -> None: ...
 
 class Sampler(_message.Message):
     __slots__ = ("tilts", "net_of")

@@ -23,7 +23,8 @@ class Conditions(TypedDict, total=False):
     rating_scale: Annotated[float | None, "Multiplies every rating."]
     vmin: Annotated[float | None, "In AC, every bus's lowest voltage in pu."]
     vmax: Annotated[float | None, "In AC, every bus's highest voltage in pu."]
-    single_linearisation: Annotated[bool | None, "With linear-ac, linearise the losses only once."]
+    switch_shunts: Annotated[bool | None, "In AC, let every fixed shunt move between 0 and its size."]
+    single_linearisation: Annotated[bool | None, "With linear-ac, use the published LP, which is linearised once."]
     ignore_minimum_outputs: Annotated[bool | None, "In the market, let units run below pmin_mw."]
     load: Annotated[
         Literal["peak", "profile", "levels", "daily-peak", "curve"] | None,

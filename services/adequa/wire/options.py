@@ -44,7 +44,7 @@ _ONLY_WITH = {
     **dict.fromkeys(("cov", "batches"), ("method", ("sample", "sequential"))),
     **dict.fromkeys(("generations", "population"), ("method", ("search",))),
     **dict.fromkeys(("years", "standard_days"), ("method", ("sequential",))),
-    **dict.fromkeys(("vmin", "vmax"), ("model", ("linear-ac", "ac"))),
+    **dict.fromkeys(("vmin", "vmax", "switch_shunts"), ("model", ("linear-ac", "ac"))),
     **dict.fromkeys(("base_load", "load_factor"), ("load", ("curve",))),
     "min_probability": ("method", ("enumerate", "wind-chime", "search")),
     "coverage": ("method", ("enumerate",)),

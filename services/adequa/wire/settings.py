@@ -34,6 +34,7 @@ def network_settings(options: StudyOptions) -> NetworkSettings:
         rating=word(options, "rating"),
         vmin=_given(options, "vmin"),
         vmax=_given(options, "vmax"),
+        switch_shunts=options.switch_shunts,
         common_mode=pb.OUTAGE_CAUSE_COMMON_MODE not in options.ignore,
         hidden_failures=pb.OUTAGE_CAUSE_HIDDEN_FAILURE not in options.ignore,
         hours_since_test=_given(options, "hours_since_test"),
