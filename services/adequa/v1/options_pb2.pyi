@@ -21,6 +21,13 @@ class Model(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     MODEL_DC: _ClassVar[Model]
     MODEL_LINEAR_AC: _ClassVar[Model]
     MODEL_AC: _ClassVar[Model]
+    MODEL_ZONAL: _ClassVar[Model]
+
+class Sharing(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    SHARING_UNSPECIFIED: _ClassVar[Sharing]
+    SHARING_SHARED: _ClassVar[Sharing]
+    SHARING_OWN_FIRST: _ClassVar[Sharing]
 
 class Remedy(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -86,6 +93,10 @@ MODEL_COPPERPLATE: Model
 MODEL_DC: Model
 MODEL_LINEAR_AC: Model
 MODEL_AC: Model
+MODEL_ZONAL: Model
+SHARING_UNSPECIFIED: Sharing
+SHARING_SHARED: Sharing
+SHARING_OWN_FIRST: Sharing
 REMEDY_UNSPECIFIED: Remedy
 REMEDY_CAPACITORS: Remedy
 REMEDY_REACTORS: Remedy
@@ -126,7 +137,7 @@ VARIANCE_REDUCTION_AUTO: VarianceReduction
 VARIANCE_REDUCTION_NONE: VarianceReduction
 
 class StudyOptions(_message.Message):
-    __slots__ = ("model", "method", "order", "min_probability", "samples", "cov", "seed", "load", "load_scale", "rating_scale", "rating", "shedding", "variance_reduction", "vmin", "vmax", "without", "single_linearisation", "market", "market_samples", "ignore_minimum_outputs", "branch_order", "unit_order", "coverage", "harmless_run", "generations", "population", "ignore", "hours_since_test", "years", "load_add_mw", "load_uncertainty", "base_load", "load_factor", "curves", "standard_days", "sampler", "batches", "study_area", "list_length", "uncompensated", "switch_shunts")
+    __slots__ = ("model", "method", "order", "min_probability", "samples", "cov", "seed", "load", "load_scale", "rating_scale", "rating", "shedding", "variance_reduction", "vmin", "vmax", "without", "single_linearisation", "market", "market_samples", "ignore_minimum_outputs", "branch_order", "unit_order", "coverage", "harmless_run", "generations", "population", "ignore", "hours_since_test", "years", "load_add_mw", "load_uncertainty", "base_load", "load_factor", "curves", "standard_days", "sampler", "batches", "study_area", "list_length", "uncompensated", "switch_shunts", "time_limit", "event_threshold_mw", "monitored", "sharing", "hour", "most_events")
     MODEL_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     ORDER_FIELD_NUMBER: _ClassVar[int]
@@ -168,6 +179,12 @@ class StudyOptions(_message.Message):
     LIST_LENGTH_FIELD_NUMBER: _ClassVar[int]
     UNCOMPENSATED_FIELD_NUMBER: _ClassVar[int]
     SWITCH_SHUNTS_FIELD_NUMBER: _ClassVar[int]
+    TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
+    EVENT_THRESHOLD_MW_FIELD_NUMBER: _ClassVar[int]
+    MONITORED_FIELD_NUMBER: _ClassVar[int]
+    SHARING_FIELD_NUMBER: _ClassVar[int]
+    HOUR_FIELD_NUMBER: _ClassVar[int]
+    MOST_EVENTS_FIELD_NUMBER: _ClassVar[int]
     model: Model
     method: Method
     order: int
@@ -209,19 +226,34 @@ class StudyOptions(_message.Message):
     list_length: int
     uncompensated: bool
     switch_shunts: bool
-    def __init__(self, model: _Optional[_Union[Model, str]] = ..., method: _Optional[_Union[Method, str]] = ..., order: _Optional[int] = ..., min_probability: _Optional[float] = ..., samples: _Optional[int] = ..., cov: _Optional[float] = ..., seed: _Optional[int] = ..., load: _Optional[_Union[LoadModel, str]] = ..., load_scale: _Optional[float] = ..., rating_scale: _Optional[float] = ..., rating: _Optional[_Union[Rating, str]] = ..., shedding: _Optional[_Union[Shedding, str]] = ..., variance_reduction: _Optional[_Union[VarianceReduction, str]] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ..., without: _Optional[_Iterable[_Union[Remedy, str]]] = ..., single_linearisation: _Optional[bool] = ..., market: _Optional[bool] = ..., market_samples: _Optional[int] = ..., ignore_minimum_outputs: _Optional[bool] = ..., branch_order: _Optional[int] = ..., unit_order: _Optional[int] = ..., coverage: _Optional[float] = ..., harmless_run: _Optional[int] = ..., generations: _Optional[int] = ..., population: _Optional[int] = ..., ignore: _Optional[_Iterable[_Union[OutageCause, str]]] = ..., hours_since_test: _Optional[float] = ..., years: _Optional[int] = ..., load_add_mw: _Optional[float] = ..., load_uncertainty: _Optional[float] = ..., base_load: _Optional[float] = ..., load_factor: _Optional[float] = ..., curves: _Optional[bool] = ..., standard_days: _Optional[float] = ..., sampler: _Optional[_Union[Sampler, _Mapping]] = ..., batches: _Optional[bool] = ..., study_area: _Optional[str] = ..., list_length: _Optional[int] = ..., uncompensated: _Optional[bool] = ..., switch_shunts: _Optional[bool] = ...) -> None: ...
+    time_limit: float
+    event_threshold_mw: float
+    monitored: str
+    sharing: Sharing
+    hour: int
+    most_events: int
+    def __init__(self, model: _Optional[_Union[Model, str]] = ..., method: _Optional[_Union[Method, str]] = ..., order: _Optional[int] = ..., min_probability: _Optional[float] = ..., samples: _Optional[int] = ..., cov: _Optional[float] = ..., seed: _Optional[int] = ..., load: _Optional[_Union[LoadModel, str]] = ..., load_scale: _Optional[float] = ..., rating_scale: _Optional[float] = ..., rating: _Optional[_Union[Rating, str]] = ..., shedding: _Optional[_Union[Shedding, str]] = ..., variance_reduction: _Optional[_Union[VarianceReduction, str]] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ..., without: _Optional[_Iterable[_Union[Remedy, str]]] = ..., single_linearisation: _Optional[bool] = ..., market: _Optional[bool] = ..., market_samples: _Optional[int] = ..., ignore_minimum_outputs: _Optional[bool] = ..., branch_order: _Optional[int] = ..., unit_order: _Optional[int] = ..., coverage: _Optional[float] = ..., harmless_run: _Optional[int] = ..., generations: _Optional[int] = ..., population: _Optional[int] = ..., ignore: _Optional[_Iterable[_Union[OutageCause, str]]] = ..., hours_since_test: _Optional[float] = ..., years: _Optional[int] = ..., load_add_mw: _Optional[float] = ..., load_uncertainty: _Optional[float] = ..., base_load: _Optional[float] = ..., load_factor: _Optional[float] = ..., curves: _Optional[bool] = ..., standard_days: _Optional[float] = ..., sampler: _Optional[_Union[Sampler, _Mapping]] = ..., batches: _Optional[bool] = ..., study_area: _Optional[str] = ..., list_length: _Optional[int] = ..., uncompensated: _Optional[bool] = ..., switch_shunts: _Optional[bool] = ..., time_limit: _Optional[float] = ..., event_threshold_mw: _Optional[float] = ..., monitored: _Optional[str] = ..., sharing: _Optional[_Union[Sharing, str]] = ..., hour: _Optional[int] = ..., most_events: _Optional[int] = ...) -> None: ...
 
 class Sampler(_message.Message):
-    __slots__ = ("tilts", "net_of")
+    __slots__ = ("tilts", "net_of", "sums_critical_outages")
     TILTS_FIELD_NUMBER: _ClassVar[int]
     NET_OF_FIELD_NUMBER: _ClassVar[int]
+    SUMS_CRITICAL_OUTAGES_FIELD_NUMBER: _ClassVar[int]
     tilts: _containers.RepeatedCompositeFieldContainer[Tilt]
     net_of: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, tilts: _Optional[_Iterable[_Union[Tilt, _Mapping]]] = ..., net_of: _Optional[_Iterable[str]] = ...) -> None: ...
+    sums_critical_outages: bool
+    def __init__(self, tilts: _Optional[_Iterable[_Union[Tilt, _Mapping]]] = ..., net_of: _Optional[_Iterable[str]] = ..., sums_critical_outages: _Optional[bool] = ...) -> None: ...
 
 class Tilt(_message.Message):
-    __slots__ = ("eighths", "per_mw", "network_factor", "factors", "per_load_mw")
+    __slots__ = ("eighths", "per_mw", "network_factor", "factors", "per_load_mw", "forced")
     class FactorsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class ForcedEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
         VALUE_FIELD_NUMBER: _ClassVar[int]
@@ -233,9 +265,11 @@ class Tilt(_message.Message):
     NETWORK_FACTOR_FIELD_NUMBER: _ClassVar[int]
     FACTORS_FIELD_NUMBER: _ClassVar[int]
     PER_LOAD_MW_FIELD_NUMBER: _ClassVar[int]
+    FORCED_FIELD_NUMBER: _ClassVar[int]
     eighths: int
     per_mw: float
     network_factor: float
     factors: _containers.ScalarMap[str, float]
     per_load_mw: float
-    def __init__(self, eighths: _Optional[int] = ..., per_mw: _Optional[float] = ..., network_factor: _Optional[float] = ..., factors: _Optional[_Mapping[str, float]] = ..., per_load_mw: _Optional[float] = ...) -> None: ...
+    forced: _containers.ScalarMap[str, float]
+    def __init__(self, eighths: _Optional[int] = ..., per_mw: _Optional[float] = ..., network_factor: _Optional[float] = ..., factors: _Optional[_Mapping[str, float]] = ..., per_load_mw: _Optional[float] = ..., forced: _Optional[_Mapping[str, float]] = ...) -> None: ...

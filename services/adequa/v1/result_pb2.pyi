@@ -21,7 +21,7 @@ VERDICT_FAILS: Verdict
 VERDICT_TOO_CLOSE_TO_TELL: Verdict
 
 class Result(_message.Message):
-    __slots__ = ("format_version", "system", "buses", "covered_probability", "work", "warnings", "failed_probability", "failed_states", "hours", "options", "case_title", "case_hash", "product_version", "market", "outage_causes", "worst_states", "diagnosis", "chronology", "curves", "batches", "reduction", "convergence")
+    __slots__ = ("format_version", "system", "buses", "covered_probability", "work", "warnings", "failed_probability", "failed_states", "hours", "options", "case_title", "case_hash", "product_version", "market", "outage_causes", "worst_states", "diagnosis", "chronology", "curves", "batches", "reduction", "convergence", "areas", "generation_only", "non_consequential")
     FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
     SYSTEM_FIELD_NUMBER: _ClassVar[int]
     BUSES_FIELD_NUMBER: _ClassVar[int]
@@ -44,6 +44,9 @@ class Result(_message.Message):
     BATCHES_FIELD_NUMBER: _ClassVar[int]
     REDUCTION_FIELD_NUMBER: _ClassVar[int]
     CONVERGENCE_FIELD_NUMBER: _ClassVar[int]
+    AREAS_FIELD_NUMBER: _ClassVar[int]
+    GENERATION_ONLY_FIELD_NUMBER: _ClassVar[int]
+    NON_CONSEQUENTIAL_FIELD_NUMBER: _ClassVar[int]
     format_version: int
     system: Indices
     buses: _containers.RepeatedCompositeFieldContainer[Indices]
@@ -66,7 +69,10 @@ class Result(_message.Message):
     batches: _containers.RepeatedCompositeFieldContainer[Batch]
     reduction: Reduction
     convergence: _containers.RepeatedCompositeFieldContainer[Step]
-    def __init__(self, format_version: _Optional[int] = ..., system: _Optional[_Union[Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., covered_probability: _Optional[float] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_probability: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., hours: _Optional[float] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ..., outage_causes: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., worst_states: _Optional[_Iterable[_Union[WorstState, _Mapping]]] = ..., diagnosis: _Optional[_Union[Diagnosis, _Mapping]] = ..., chronology: _Optional[_Union[Chronology, _Mapping]] = ..., curves: _Optional[_Iterable[_Union[EffectiveLoadCurve, _Mapping]]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., reduction: _Optional[_Union[Reduction, _Mapping]] = ..., convergence: _Optional[_Iterable[_Union[Step, _Mapping]]] = ...) -> None: ...
+    areas: _containers.RepeatedCompositeFieldContainer[Indices]
+    generation_only: Indices
+    non_consequential: Indices
+    def __init__(self, format_version: _Optional[int] = ..., system: _Optional[_Union[Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., covered_probability: _Optional[float] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_probability: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., hours: _Optional[float] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ..., outage_causes: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., worst_states: _Optional[_Iterable[_Union[WorstState, _Mapping]]] = ..., diagnosis: _Optional[_Union[Diagnosis, _Mapping]] = ..., chronology: _Optional[_Union[Chronology, _Mapping]] = ..., curves: _Optional[_Iterable[_Union[EffectiveLoadCurve, _Mapping]]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., reduction: _Optional[_Union[Reduction, _Mapping]] = ..., convergence: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., areas: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., generation_only: _Optional[_Union[Indices, _Mapping]] = ..., non_consequential: _Optional[_Union[Indices, _Mapping]] = ...) -> None: ...
 
 class Step(_message.Message):
     __slots__ = ("states", "lole_h", "eens_mwh")
@@ -123,7 +129,7 @@ class Saving(_message.Message):
     def __init__(self, id: _Optional[str] = ..., eens_mwh: _Optional[_Union[Estimate, _Mapping]] = ..., interruption_cost: _Optional[_Union[Estimate, _Mapping]] = ...) -> None: ...
 
 class Chronology(_message.Message):
-    __slots__ = ("loss_hours", "loss_days", "loss_events", "normalised_ens_ppm", "event_duration_h", "event_depth_mw", "event_energy_mwh", "yearly_loss_hours", "yearly_ens_mwh", "lole_h_by_month_and_hour", "eens_mwh_by_month_and_hour", "verdict")
+    __slots__ = ("loss_hours", "loss_days", "loss_events", "normalised_ens_ppm", "event_duration_h", "event_depth_mw", "event_energy_mwh", "yearly_loss_hours", "yearly_ens_mwh", "lole_h_by_month_and_hour", "eens_mwh_by_month_and_hour", "verdict", "events", "hourly_risk")
     LOSS_HOURS_FIELD_NUMBER: _ClassVar[int]
     LOSS_DAYS_FIELD_NUMBER: _ClassVar[int]
     LOSS_EVENTS_FIELD_NUMBER: _ClassVar[int]
@@ -136,6 +142,8 @@ class Chronology(_message.Message):
     LOLE_H_BY_MONTH_AND_HOUR_FIELD_NUMBER: _ClassVar[int]
     EENS_MWH_BY_MONTH_AND_HOUR_FIELD_NUMBER: _ClassVar[int]
     VERDICT_FIELD_NUMBER: _ClassVar[int]
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
+    HOURLY_RISK_FIELD_NUMBER: _ClassVar[int]
     loss_hours: Estimate
     loss_days: Estimate
     loss_events: Estimate
@@ -148,7 +156,39 @@ class Chronology(_message.Message):
     lole_h_by_month_and_hour: _containers.RepeatedScalarFieldContainer[float]
     eens_mwh_by_month_and_hour: _containers.RepeatedScalarFieldContainer[float]
     verdict: Verdict
-    def __init__(self, loss_hours: _Optional[_Union[Estimate, _Mapping]] = ..., loss_days: _Optional[_Union[Estimate, _Mapping]] = ..., loss_events: _Optional[_Union[Estimate, _Mapping]] = ..., normalised_ens_ppm: _Optional[_Union[Estimate, _Mapping]] = ..., event_duration_h: _Optional[_Union[Distribution, _Mapping]] = ..., event_depth_mw: _Optional[_Union[Distribution, _Mapping]] = ..., event_energy_mwh: _Optional[_Union[Distribution, _Mapping]] = ..., yearly_loss_hours: _Optional[_Union[Distribution, _Mapping]] = ..., yearly_ens_mwh: _Optional[_Union[Distribution, _Mapping]] = ..., lole_h_by_month_and_hour: _Optional[_Iterable[float]] = ..., eens_mwh_by_month_and_hour: _Optional[_Iterable[float]] = ..., verdict: _Optional[_Union[Verdict, str]] = ...) -> None: ...
+    events: _containers.RepeatedCompositeFieldContainer[LossEvent]
+    hourly_risk: _containers.RepeatedCompositeFieldContainer[HourlyRisk]
+    def __init__(self, loss_hours: _Optional[_Union[Estimate, _Mapping]] = ..., loss_days: _Optional[_Union[Estimate, _Mapping]] = ..., loss_events: _Optional[_Union[Estimate, _Mapping]] = ..., normalised_ens_ppm: _Optional[_Union[Estimate, _Mapping]] = ..., event_duration_h: _Optional[_Union[Distribution, _Mapping]] = ..., event_depth_mw: _Optional[_Union[Distribution, _Mapping]] = ..., event_energy_mwh: _Optional[_Union[Distribution, _Mapping]] = ..., yearly_loss_hours: _Optional[_Union[Distribution, _Mapping]] = ..., yearly_ens_mwh: _Optional[_Union[Distribution, _Mapping]] = ..., lole_h_by_month_and_hour: _Optional[_Iterable[float]] = ..., eens_mwh_by_month_and_hour: _Optional[_Iterable[float]] = ..., verdict: _Optional[_Union[Verdict, str]] = ..., events: _Optional[_Iterable[_Union[LossEvent, _Mapping]]] = ..., hourly_risk: _Optional[_Iterable[_Union[HourlyRisk, _Mapping]]] = ...) -> None: ...
+
+class LossEvent(_message.Message):
+    __slots__ = ("year", "start_h", "duration_h", "depth_mw", "energy_mwh", "areas", "outages")
+    YEAR_FIELD_NUMBER: _ClassVar[int]
+    START_H_FIELD_NUMBER: _ClassVar[int]
+    DURATION_H_FIELD_NUMBER: _ClassVar[int]
+    DEPTH_MW_FIELD_NUMBER: _ClassVar[int]
+    ENERGY_MWH_FIELD_NUMBER: _ClassVar[int]
+    AREAS_FIELD_NUMBER: _ClassVar[int]
+    OUTAGES_FIELD_NUMBER: _ClassVar[int]
+    year: int
+    start_h: float
+    duration_h: float
+    depth_mw: float
+    energy_mwh: float
+    areas: _containers.RepeatedScalarFieldContainer[str]
+    outages: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, year: _Optional[int] = ..., start_h: _Optional[float] = ..., duration_h: _Optional[float] = ..., depth_mw: _Optional[float] = ..., energy_mwh: _Optional[float] = ..., areas: _Optional[_Iterable[str]] = ..., outages: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class HourlyRisk(_message.Message):
+    __slots__ = ("area", "hour", "lole_h", "eens_mwh")
+    AREA_FIELD_NUMBER: _ClassVar[int]
+    HOUR_FIELD_NUMBER: _ClassVar[int]
+    LOLE_H_FIELD_NUMBER: _ClassVar[int]
+    EENS_MWH_FIELD_NUMBER: _ClassVar[int]
+    area: str
+    hour: _containers.RepeatedScalarFieldContainer[int]
+    lole_h: _containers.RepeatedScalarFieldContainer[float]
+    eens_mwh: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, area: _Optional[str] = ..., hour: _Optional[_Iterable[int]] = ..., lole_h: _Optional[_Iterable[float]] = ..., eens_mwh: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Distribution(_message.Message):
     __slots__ = ("mean", "largest", "tails")
@@ -247,7 +287,7 @@ class MeanPrice(_message.Message):
     def __init__(self, bus: _Optional[str] = ..., price_per_mwh: _Optional[_Union[Estimate, _Mapping]] = ...) -> None: ...
 
 class Indices(_message.Message):
-    __slots__ = ("bus", "lolp", "lole_h", "edns_mw", "eens_mwh", "lolf", "duration_h", "bpec_min", "interruption_cost", "lole_d", "cause")
+    __slots__ = ("bus", "lolp", "lole_h", "edns_mw", "eens_mwh", "lolf", "duration_h", "bpec_min", "interruption_cost", "lole_d", "cause", "area", "name", "loss_days", "verdict")
     BUS_FIELD_NUMBER: _ClassVar[int]
     LOLP_FIELD_NUMBER: _ClassVar[int]
     LOLE_H_FIELD_NUMBER: _ClassVar[int]
@@ -259,6 +299,10 @@ class Indices(_message.Message):
     INTERRUPTION_COST_FIELD_NUMBER: _ClassVar[int]
     LOLE_D_FIELD_NUMBER: _ClassVar[int]
     CAUSE_FIELD_NUMBER: _ClassVar[int]
+    AREA_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    LOSS_DAYS_FIELD_NUMBER: _ClassVar[int]
+    VERDICT_FIELD_NUMBER: _ClassVar[int]
     bus: str
     lolp: Estimate
     lole_h: Estimate
@@ -270,7 +314,11 @@ class Indices(_message.Message):
     interruption_cost: Estimate
     lole_d: Estimate
     cause: _options_pb2.OutageCause
-    def __init__(self, bus: _Optional[str] = ..., lolp: _Optional[_Union[Estimate, _Mapping]] = ..., lole_h: _Optional[_Union[Estimate, _Mapping]] = ..., edns_mw: _Optional[_Union[Estimate, _Mapping]] = ..., eens_mwh: _Optional[_Union[Estimate, _Mapping]] = ..., lolf: _Optional[_Union[Estimate, _Mapping]] = ..., duration_h: _Optional[_Union[Estimate, _Mapping]] = ..., bpec_min: _Optional[_Union[Estimate, _Mapping]] = ..., interruption_cost: _Optional[_Union[Estimate, _Mapping]] = ..., lole_d: _Optional[_Union[Estimate, _Mapping]] = ..., cause: _Optional[_Union[_options_pb2.OutageCause, str]] = ...) -> None: ...
+    area: str
+    name: str
+    loss_days: Estimate
+    verdict: Verdict
+    def __init__(self, bus: _Optional[str] = ..., lolp: _Optional[_Union[Estimate, _Mapping]] = ..., lole_h: _Optional[_Union[Estimate, _Mapping]] = ..., edns_mw: _Optional[_Union[Estimate, _Mapping]] = ..., eens_mwh: _Optional[_Union[Estimate, _Mapping]] = ..., lolf: _Optional[_Union[Estimate, _Mapping]] = ..., duration_h: _Optional[_Union[Estimate, _Mapping]] = ..., bpec_min: _Optional[_Union[Estimate, _Mapping]] = ..., interruption_cost: _Optional[_Union[Estimate, _Mapping]] = ..., lole_d: _Optional[_Union[Estimate, _Mapping]] = ..., cause: _Optional[_Union[_options_pb2.OutageCause, str]] = ..., area: _Optional[str] = ..., name: _Optional[str] = ..., loss_days: _Optional[_Union[Estimate, _Mapping]] = ..., verdict: _Optional[_Union[Verdict, str]] = ...) -> None: ...
 
 class Estimate(_message.Message):
     __slots__ = ("value", "standard_error", "lower", "upper")

@@ -36,6 +36,10 @@ _RANGES = {
     "load_add_mw": (-1e9, 1e9, True),
     "load_uncertainty": (0, 0.3, True),
     "standard_days": (0, 366, False),
+    "time_limit": (0, 1e9, False),
+    "event_threshold_mw": (1e-3, 1e9, True),
+    "hour": (1, 1e9, True),
+    "most_events": (0, 1e7, True),
 }
 # Options that apply only where another has one of some values.
 _ONLY_WITH = {
@@ -43,7 +47,7 @@ _ONLY_WITH = {
     **dict.fromkeys(("samples", "market_samples", "sampler"), ("method", ("sample",))),
     **dict.fromkeys(("cov", "batches"), ("method", ("sample", "sequential"))),
     **dict.fromkeys(("generations", "population"), ("method", ("search",))),
-    **dict.fromkeys(("years", "standard_days"), ("method", ("sequential",))),
+    **dict.fromkeys(("years", "standard_days", "most_events"), ("method", ("sequential",))),
     **dict.fromkeys(("vmin", "vmax", "switch_shunts"), ("model", ("linear-ac", "ac"))),
     **dict.fromkeys(("base_load", "load_factor"), ("load", ("curve",))),
     "min_probability": ("method", ("enumerate", "wind-chime", "search")),
@@ -52,6 +56,8 @@ _ONLY_WITH = {
     "market": ("method", ("sample", "enumerate", "search", "list")),
     "curves": ("method", ("sample", "enumerate", "wind-chime", "search", "list")),
     "single_linearisation": ("model", ("linear-ac",)),
+    "sharing": ("model", ("zonal",)),
+    "monitored": ("model", ("dc", "linear-ac", "ac")),
 }
 _MARKET_REMEDIES = {pb.REMEDY_REDISPATCH, pb.REMEDY_INTERRUPTIBLE_LOAD, pb.REMEDY_FIRM_LOAD, pb.REMEDY_CRITICAL_LOAD}
 
@@ -167,6 +173,7 @@ def _defaults(options: StudyOptions, case: Case) -> Iterator[tuple[str, float]]:
         yield from [("generations", 2000), ("population", 50), ("min_probability", 1e-10)]
     if is_sequential(options):
         yield "standard_days", 0.1
+        yield "most_events", 1000
     if options.load == pb.LOAD_MODEL_CURVE and len(case.profile):
         top = max(case.profile.max(), 1e-9)
         hours = Period.of_hours(case)
@@ -238,6 +245,8 @@ def _conflicts(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
         yield "sampler", "the tilts' eighths must each be at least 1, and add up to 8"
     for tilt in tilts:
         factors = [tilt.network_factor or 1, *tilt.factors.values()]
+        if min(tilt.forced.values(), default=1) <= 0 or not sum(tilt.forced.values()) <= 1 + 1e-9:
+            yield "sampler", "the chances of a tilt's forced sets must be above 0, and add up to at most 1"
         if not (
             0 <= tilt.per_mw <= 1e3
             and 0 <= tilt.per_load_mw <= 1e3
