@@ -21,6 +21,7 @@ from adequa.evaluation.shedding import Rule
 from adequa.model.case import Case
 from adequa.model.load_models import LoadModel, period_for
 from adequa.model.outages import Outages
+from adequa.model.outcome import LOSS_MW
 from adequa.model.period import Period
 from adequa.network.failures import check_outage_data, outages_of
 from adequa.network.islands import Islands
@@ -47,6 +48,7 @@ class StudiedSystem:
     single_linearisation: bool = False
     by_market: bool = False  # The market's clearing decides the shedding.
     minimum_outputs: bool = True  # In the market.
+    event_threshold_mw: float = LOSS_MW  # Load is lost only while more than this is shed.
 
     @property
     def period(self) -> Period:

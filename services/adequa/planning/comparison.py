@@ -52,11 +52,15 @@ def compare_plans(
         faults += [("cost", "must be a finite number")] * (not math.isfinite(plan.cost))
         refuse(Problem(f"plans[{number}]", field, fault) for field, fault in faults)
     cases = cases or [planned_case(case, plan, f"plans[{number}]") for number, plan in enumerate(plans)]
-    hours = system_for(case, resolve(changed(options, years=None, standard_days=None), case)).period.hours
+    hours = system_for(
+        case, resolve(changed(options, years=None, standard_days=None, most_events=None), case)
+    ).period.hours
     for candidate, plan in zip(cases, plans, strict=True):
         own = changed(options)
         own.MergeFrom(plan.options)
-        own_hours = system_for(candidate, admit(candidate, changed(own, years=None, standard_days=None))).period.hours
+        own_hours = system_for(
+            candidate, admit(candidate, changed(own, years=None, standard_days=None, most_events=None))
+        ).period.hours
         if abs(own_hours - hours) > 0.01 * hours:
             fault = f"its period is {own_hours:,.0f} hours and the base case's {hours:,.0f}, which cannot be compared"
             raise InputError(Problem(plan.name, "load", fault))

@@ -39,6 +39,7 @@ class Tilt:
     network_factor: float = 1.0
     factors: dict[str, float] = field(default_factory=dict)
     per_load_mw: float = 0.0
+    forced: dict[str, float] = field(default_factory=dict)
 
     def log_factors(self, outages: Outages) -> Floats:
         case = outages.case
@@ -56,6 +57,7 @@ class Tilt:
 class Sampler:
     tilts: list[Tilt]
     net_of: tuple[str, ...]  # The net load is the load less these generators' series.
+    sums_critical_outages: bool = False
 
 
 def _tilted(outages: Outages, log_factors: Floats) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ from adequa.evaluation.remedies import EVERY_REMEDY, Remedy
 from adequa.evaluation.system import NetworkModel, StudiedSystem
 from adequa.model.case import Case
 from adequa.model.load_models import LoadModel
+from adequa.model.outcome import LOSS_MW
 from adequa.network.preparation import NetworkSettings, prepare
 from adequa.selection.enumeration import Depth
 from adequa.selection.importance import Sampler, Tilt
@@ -68,6 +69,7 @@ def system_for(studied: Case, options: StudyOptions) -> StudiedSystem:
         single_linearisation=options.single_linearisation,
         by_market=options.shedding == pb.SHEDDING_MARKET,
         minimum_outputs=not options.ignore_minimum_outputs,
+        event_threshold_mw=options.event_threshold_mw if options.HasField("event_threshold_mw") else LOSS_MW,
     )
 
 
@@ -78,10 +80,10 @@ def method_for(studied: Case, options: StudyOptions) -> Method:
 
 def sampler_from_message(message: pb.Sampler) -> Sampler:
     tilts = [
-        Tilt(one.eighths, one.per_mw, one.network_factor or 1, dict(one.factors), one.per_load_mw)
+        Tilt(one.eighths, one.per_mw, one.network_factor or 1, dict(one.factors), one.per_load_mw, dict(one.forced))
         for one in message.tilts
     ]
-    return Sampler(tilts, tuple(message.net_of))
+    return Sampler(tilts, tuple(message.net_of), message.sums_critical_outages)
 
 
 def sampler_to_message(sampler: Sampler) -> pb.Sampler:
@@ -105,7 +107,9 @@ def _sampling(system: StudiedSystem, extras: Extras, options: StudyOptions) -> M
 
 def _sequential(system: StudiedSystem, extras: Extras, options: StudyOptions) -> Method:
     most = options.years or MOST_YEARS
-    return Sequential(system, extras, options.seed, most, _given(options, "cov"), options.standard_days)
+    return Sequential(
+        system, extras, options.seed, most, _given(options, "cov"), options.standard_days, options.most_events
+    )
 
 
 def _depth(options: StudyOptions) -> Depth:

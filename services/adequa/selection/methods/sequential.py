@@ -25,6 +25,7 @@ MOST_YEARS = 200_000
 @dataclass(frozen=True, eq=False)
 class Sequential(MonteCarlo):
     standard_days: float
+    most_events: int = 0
 
     @property
     def estimator(self) -> SampleMeans:
