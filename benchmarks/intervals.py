@@ -1,15 +1,20 @@
-"""How often the default study's 95 % intervals hold the true value, over many seeds."""
+"""How often the default study's 95 % intervals hold the true value, over many seeds.
 
+The command line may give the count of seeds, and of random systems.
+"""
+
+import sys
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 import adequa
-from benchmarks.harness import PROFILE_STUDIES, print_table
+from benchmarks.harness import PROFILE_STUDIES, SYSTEMS, print_table
+from tests.support.networks import with_pockets
 
-SEEDS = 200
 INDICES = ("lole_h", "eens_mwh")
+FAULTS = SYSTEMS.parent / "faults" / "numbers"
 # By bus, or None for the system, and index.
 Figures = dict[tuple[str | None, str], float]
 
@@ -33,17 +38,46 @@ def true_figures(case: adequa.Case, **options: Any) -> Figures:
     return {(one.bus or None, index): getattr(one, index).value for one in (result.system, worst) for index in INDICES}
 
 
-def rows() -> Iterator[list[str]]:
-    for title, (name, options) in PROFILE_STUDIES.items():
-        case = adequa.load_case(name)
-        true = true_figures(case, **options)
-        held = coverage(case, true, SEEDS, **options)
-        yield [title, [*true][-1][0] or "", *(f"{held[key]:.1%} of {true[key]:.5g}" for key in true)]
+def _every_estimate(result: adequa.Result) -> np.ndarray:
+    """The system, the areas and the buses, by LOLE, EENS and frequency, by value, error and the two bounds."""
+    places = [result.system, *result.areas, *result.buses]
+    estimates = [[getattr(place, index) for index in (*INDICES, "lolf")] for place in places]
+    return np.array([[[one.value, one.standard_error, one.lower, one.upper] for one in own] for own in estimates])
+
+
+def held(case: adequa.Case, seeds: int, **options: Any) -> tuple[np.ndarray, float]:
+    """How often each interval holds a truth that is above 0, and the system's largest ratio of its standard error to
+    its true spread. The truth is enumerated where it can be, and otherwise comes from 50 times the samples."""
+    results = [adequa.run(case, seed=seed, workers=1, **options) for seed in range(seeds)]
+    found = np.array([_every_estimate(result) for result in results])
+    options.pop("samples", None)
+    if len(case.components.id) <= 20:
+        method = {"method": "enumerate", "min_probability": 1e-14}
+    else:
+        method = {"samples": 50 * results[0].work.states, "seed": 10**6}
+    true = _every_estimate(adequa.run(case, workers=1, **method, **options))[..., 0]
+    rounding = 1e-5 * true
+    holds = (found[..., 2] - rounding <= true) & (true <= found[..., 3] + rounding)
+    error = np.sqrt((found[:, 0, :, 1] ** 2).mean(axis=0))
+    return holds.mean(axis=0)[true > 0], float((error / found[:, 0, :, 0].std(axis=0, ddof=1).clip(1e-12)).max())
+
+
+def rows(seeds: int, random_systems: int) -> Iterator[list[str]]:
+    families = {title: [(adequa.load_case(name), options)] for title, (name, options) in PROFILE_STUDIES.items()}
+    if FAULTS.exists():
+        families["RTS-79 with a town on two weak lines"] = [(adequa.load_case(FAULTS / "pocket-missed"), {})]
+        families["118 buses, 2,048 samples"] = [(adequa.load_case(FAULTS / "bus-intervals-118"), {"samples": 2048})]
+    families["Random, with pockets and radial lines"] = [(with_pockets(seed), {}) for seed in range(random_systems)]
+    for title, studies in families.items():
+        shares, ratios = zip(*(held(case, seeds, **options) for case, options in studies), strict=True)
+        every = np.concatenate(shares)
+        yield [title, f"{len(every):,}", f"{every.min():.1%}", f"{every.mean():.1%}", f"{max(ratios):.2f}"]
 
 
 def main() -> None:
-    headings = ["Case", "Worst bus", "System LOLE", "System EENS", "Bus LOLE", "Bus EENS"]
-    print_table(f"Intervals that hold the true value, over {SEEDS} seeds", headings, rows())
+    seeds, random_systems = map(int, sys.argv[1:] or (200, 20))
+    headings = ["Case", "Intervals", "Least", "Mean", "Standard error over true spread"]
+    print_table(f"Intervals that hold the true value, over {seeds} seeds", headings, rows(seeds, random_systems))
 
 
 if __name__ == "__main__":

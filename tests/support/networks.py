@@ -201,3 +201,34 @@ def with_links_zones_and_limits(case, seed):
         {"limit": "I", "branch": rows["branches"][1]["id"], "weight": -0.5},
     ]
     return build(**rows)
+
+
+def with_pockets(seed):
+    """A ring with a chord, and hanging from it a radial load and a town on two lines that one alone cannot always feed.
+    Outages are as rare as real ones, and the town has a load shape of its own."""
+    rng = np.random.default_rng(seed)
+
+    def rates():
+        return {"failure_rate_per_yr": rng.uniform(0.3, 2), "repair_h": rng.uniform(5, 15)}
+
+    ring = [(1, 2), (2, 3), (3, 4), (4, 1), (1, 3)]
+    town_mw = rng.uniform(15, 30)
+    branches = [line(f"R{n}", *ends, rng.uniform(0.1, 0.3), rng.uniform(70, 130), **rates()) for n, ends in enumerate(ring)]
+    feeder_mw = town_mw * rng.uniform(0.7, 1.05)
+    branches += [line(f"T{n}", rng.integers(1, 5), 5, 0.2, feeder_mw * 1.2**n, **rates()) for n in range(2)]
+    branches.append(line("S", rng.integers(1, 5), 6, **rates()))
+    units = [
+        unit(f"G{n}", bus, float(rng.integers(35, 75)), mttf_h=rng.uniform(1500, 4000), mttr_h=50)
+        for n, bus in enumerate([1, 1, 1, 2, 2, 4])
+    ]
+    sizes_mw = rng.uniform(0.5, 1, 3)
+    sizes_mw *= (sum(one["pmax_mw"] for one in units) * rng.uniform(0.55, 0.7) - town_mw) / sizes_mw.sum()
+    loads = [load(bus, mw) for bus, mw in zip((2, 3, 4), sizes_mw, strict=True)]
+    return build(
+        buses=[{"id": str(bus), "area": "east" if bus in (3, 5) else "west"} for bus in range(1, 7)],
+        generators=units,
+        loads=[*loads, load(5, town_mw, series="town"), load(6, rng.uniform(1, 8))],
+        branches=branches,
+        profile=rng.beta(4, 2, 96),
+        series={"town": rng.beta(3, 3, 96)},
+    )

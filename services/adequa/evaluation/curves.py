@@ -22,6 +22,7 @@ from scipy import sparse
 from adequa.evaluation.evaluator import Evaluator, Traits
 from adequa.model.arrays import Flags, Floats, Ints, in_slices, sorted_set
 from adequa.model.case import Case
+from adequa.model.loss_rule import LossRule, by_scope_mw
 from adequa.model.outage_states import OutageStates
 from adequa.model.outcome import LOSS_MW, NOISE_MW, Outcome
 from adequa.model.period import Period
@@ -33,14 +34,14 @@ _SMOOTH_GAP = 0.02
 _ROUGH_GAP = 0.002
 
 
-def shedding_over(period: Period, evaluator: Evaluator, states: OutageStates) -> Spans:
+def shedding_over(period: Period, evaluator: Evaluator, states: OutageStates, threshold_mw: float = LOSS_MW) -> Spans:
     """Each state's shedding in its own row of the period, or else over all of them."""
     if states.row is not None or len(period.levels) == 1:
         return evaluator.shedding(period, states)
     if not period.is_uniform:
         return _sweep(period, evaluator, states)
     parts = (period.steady(states.take(rows).batch()) for rows in in_slices(len(states), period.case.width))
-    return Spans.joined([trace(period.case, evaluator, part, period.levels) for part in parts])
+    return Spans.joined([trace(period.case, evaluator, part, period.levels, threshold_mw) for part in parts])
 
 
 def _sweep(period: Period, evaluator: Evaluator, states: OutageStates) -> Spans:
@@ -59,14 +60,17 @@ def _sweep(period: Period, evaluator: Evaluator, states: OutageStates) -> Spans:
     return replace(Spans.joined(found), levels=period.levels, state=state, start=start)
 
 
-def trace(case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels) -> Spans:
+def trace(case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels, threshold_mw: float = LOSS_MW) -> Spans:
     """Each state's shedding over `levels`, which multiply its own load."""
-    points, solves = traced_points(case, evaluator, states, levels)
+    points, solves = traced_points(case, evaluator, states, levels, threshold_mw)
     return points.spans(solves)
 
 
-def traced_points(case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels) -> "tuple[Points, int]":
+def traced_points(
+    case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels, threshold_mw: float = LOSS_MW
+) -> "tuple[Points, int]":
     """Between a state's points its shedding is straight. Also returns how many reached a solver."""
+    rule = LossRule.of(case, threshold_mw)
     solves = 0
 
     def probed(keys: Ints) -> Iterator[Points]:
@@ -85,9 +89,9 @@ def traced_points(case: Case, evaluator: Evaluator, states: StateBatch, levels: 
     while len(probes):
         points = Points.merged([*going, *probed(probes)])
         probes = (
-            points.halvings(case, evaluator.traits)
+            points.halvings(rule, evaluator.traits)
             if evaluator.traits.curved
-            else points.probes(points.open_gaps(case))
+            else points.probes(points.open_gaps(rule))
         )
         unfinished = np.zeros(len(states), dtype=bool)
         unfinished[probes // len(levels)] = True
@@ -149,10 +153,11 @@ class Points:
     def _slope(self, gap: Ints) -> Floats:
         return (self._values_mw[gap + 1] - self._values_mw[gap]) / (self.scale[gap + 1] - self.scale[gap])[:, None]
 
-    def _loses(self, case: Case, point: Ints) -> Flags:
-        """For the system and the buses, and then whether any are de-energised."""
-        shed_mw = np.column_stack([self._total_mw[point], self.shed_mw[point] @ case.load_shares])
-        return np.column_stack([shed_mw > LOSS_MW, self.de_energised[point]])
+    def _loses(self, rule: LossRule, point: Ints) -> Flags:
+        """For the scopes and the places, and then whether any buses are de-energised."""
+        scopes = by_scope_mw(self._total_mw[point], self.causes_mw[point]) > rule.threshold_mw
+        places = self.shed_mw[point] @ rule.load_places > rule.place_threshold_mw
+        return np.column_stack([scopes, places, self.de_energised[point]])
 
     def _unknown(self, sheds_between_sound_levels: bool = False) -> Flags:
         """By gap: it holds levels, and may shed. Those between two failures count as failed."""
@@ -161,10 +166,10 @@ class Points:
         hopeless = self.failed[1:] & self.failed[:-1]
         return (np.diff(self.state) == 0) & (np.diff(self.key) > 1) & ~quiet & ~hopeless
 
-    def halvings(self, case: Case, traits: Traits) -> Ints:
+    def halvings(self, rule: LossRule, traits: Traits) -> Ints:
         """The keys to evaluate next on a curve. The level at which the system first loses load is found exactly."""
         gap = np.flatnonzero(self._unknown(traits.sheds_between_sound_levels))
-        differs = self._loses(case, gap) != self._loses(case, gap + 1)
+        differs = self._loses(rule, gap) != self._loses(rule, gap + 1)
         widest = np.where(differs[:, 0] | ~self._solid[gap], 0, np.where(differs.any(axis=1), _ROUGH_GAP, _SMOOTH_GAP))
         is_open = self.scale[gap + 1] - self.scale[gap] > widest
         is_open[~is_open] = self._most_bend_mw(gap[~is_open]) > 2 * traits.resolution_mw
@@ -182,11 +187,11 @@ class Points:
             bend[known] = np.maximum(bend[known], np.abs(slope[gap[known]] - slope[gap[known] + side]))
         return bend * (self.scale[gap + 1] - self.scale[gap]) / 2
 
-    def open_gaps(self, case: Case) -> Ints:
+    def open_gaps(self, rule: LossRule) -> Ints:
         """The gaps whose levels are still unknown."""
         is_open = self._unknown()
         gap = np.flatnonzero(is_open & self._solid[:-1])
-        gap = gap[(self._loses(case, gap) == self._loses(case, gap + 1)).all(axis=1)]
+        gap = gap[(self._loses(rule, gap) == self._loses(rule, gap + 1)).all(axis=1)]
         for side in (-1, 1):
             own = gap[self._solid[gap + side]]
             bend = np.abs(self._slope(own) - self._slope(own + side)).max(axis=1, initial=0)

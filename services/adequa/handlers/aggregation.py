@@ -54,9 +54,11 @@ def aggregate_outcomes(given: Case, request: pb.AggregateOutcomesRequest) -> Res
     # The caller's outcomes do not say what caused them.
     result.ClearField("outage_causes")
     result.ClearField("diagnosis")
+    result.ClearField("generation_only")
+    result.ClearField("non_consequential")
     for fields in states.take(np.flatnonzero(spans.failed)[:LISTED]).fields(case):
         result.failed_states.add(**fields)
-    for indices in (result.system, *result.buses) if is_sampled(options) else ():
+    for indices in (result.system, *result.buses, *result.areas) if is_sampled(options) else ():
         indices.ClearField("lolf")
         indices.ClearField("duration_h")
     return result

@@ -15,6 +15,7 @@ from adequa.indices.values import (
     COST,
     CROSSINGS,
     LOSS,
+    NARROW_SCOPES,
     OUTAGE_CAUSES,
     QUANTITIES,
     SHED,
@@ -22,11 +23,13 @@ from adequa.indices.values import (
     SPLIT_COLUMNS,
     SYSTEM,
     Values,
+    bus_columns,
     by_column,
     summing,
 )
 from adequa.model.arrays import Floats, Ints, selector
 from adequa.model.capacity import CapacityTable, whole_step
+from adequa.model.loss_rule import LossRule
 from adequa.model.outage_states import OutageStates
 from adequa.model.outages import Outages
 from adequa.model.outcome import LOSS_MW
@@ -43,7 +46,7 @@ _MOST_THRESHOLDS = 150
 class Control:
     """Loads are shed in tiers of equal `cost`, cheapest first. Every row keeps the case's mix of loads."""
 
-    def __init__(self, outages: Outages, period: Period, cost: Floats) -> None:
+    def __init__(self, outages: Outages, period: Period, cost: Floats, threshold_mw: float) -> None:
         case = period.case
         units = case.generators
         varying, hourly = period.hourly_availability
@@ -53,28 +56,29 @@ class Control:
         # By row: the load beyond the capacity with nothing out, and the level of the loads.
         self._over_mw = period.total_mw - units.pmax_mw.sum() + (1 - hourly) @ units.pmax_mw[varying]
         self.level = load_levels(period)
-        has_own_thresholds = self._share_out(period, cost)
+        has_own_thresholds = self._share_out(LossRule.of(case, threshold_mw), cost)
         # At the least that each unit ever gives, or the control would lose load in hours that cannot.
         is_on_grid = self._choose_grid(outages, outages.lost_mw(units.pmax_mw * least_available))
         self.known = self._means(_outage_table(outages, self._lost, self._last), period)
-        one_tier_a_bus = (np.count_nonzero(self._shed_shares[:, 1:], axis=0) <= 1).all()
+        one_tier_a_bus = (np.count_nonzero(self._shed_shares[:, bus_columns(case)], axis=0) <= 1).all()
         shares_are_exact = period.is_uniform and has_own_thresholds and one_tier_a_bus
+        shares_are_exact &= threshold_mw == LOSS_MW or len(self._shed_shares) == 1
         self.is_exact = bool(is_on_grid and shares_are_exact and _losses_add_up(outages))
 
     @staticmethod
     @lru_cache(maxsize=2)
-    def of(outages: Outages, period: Period, cost: tuple[float, ...]) -> "Control | None":
+    def of(outages: Outages, period: Period, cost: tuple[float, ...], threshold_mw: float) -> "Control | None":
         """None where it would not be worth its cost, or where the loads turn into injections."""
         is_too_large = len(set(cost)) * (len(cost) + len(period)) > _MOST_CELLS
         if not len(cost) or is_too_large or load_levels(period).min() < 0:
             return None
-        control = Control(outages, period, np.array(cost))
+        control = Control(outages, period, np.array(cost), threshold_mw)
         return control if control.known[LOSS, SYSTEM] > 1e-12 or control.is_exact else None
 
-    def _share_out(self, period: Period, cost: Floats) -> bool:
-        """Each tier's shares by the system and the buses, and where each of those starts to lose load. Returns whether
+    def _share_out(self, rule: LossRule, cost: Floats) -> bool:
+        """Each tier's shares by the system and the places, and where each of those starts to lose load. Returns whether
         the latter are exact."""
-        case = period.case
+        case = rule.case
         load_mw = np.maximum(case.loads.pd_mw, 0)
         tier = np.unique(cost, return_inverse=True)[1]
         tier_mw = np.bincount(tier, load_mw)
@@ -85,8 +89,12 @@ class Control:
         # A column loses load once its first tier has shed enough for its own share to count.
         first = (self._shed_shares > 0).argmax(axis=0)
         share = self._shed_shares[first, np.arange(len(first))]
-        has_own_thresholds = np.count_nonzero(share) <= _MOST_THRESHOLDS
-        threshold_mw = np.where(share > 0, LOSS_MW / (share.clip(1e-9) if has_own_thresholds else 1), 1e15)
+        buses = bus_columns(case)
+        has_own_thresholds = np.count_nonzero(share[buses]) < _MOST_THRESHOLDS
+        threshold_mw = np.append(rule.threshold_mw, rule.place_threshold_mw) / share.clip(1e-9)
+        if not has_own_thresholds:
+            threshold_mw[buses] = LOSS_MW
+        threshold_mw[share == 0] = 1e15
         starts = np.column_stack([self._before_mw[first], threshold_mw])
         self._starts, self._start_of = np.unique(starts, axis=0, return_inverse=True)
         return bool(has_own_thresholds)
@@ -139,15 +147,16 @@ class Control:
             (by_tier_mw, sparse.csr_array(self._cost_shares[:, 1:])),
         ]
         among_all = summing(states, np.ones(len(states)), count)
-        buses = [among_all @ sparse.csr_array(own) @ shares for own, shares in factors]
+        places = [among_all @ sparse.csr_array(own) @ shares for own, shares in factors]
         system = np.zeros((QUANTITIES, count, 1 + SPLIT_COLUMNS))
         system[LOSS, states, SYSTEM] = loses[:, self._start_of[SYSTEM]]
         system[SHED, states, SYSTEM] = by_tier_mw @ self._shed_shares[:, SYSTEM]
         system[CROSSINGS, states, SYSTEM] = crossings[:, self._start_of[SYSTEM]]
         system[COST, states, SYSTEM] = by_tier_mw @ self._cost_shares[:, SYSTEM]
+        system[:COST, :, NARROW_SCOPES] = system[:COST, :, [SYSTEM]]
         system[:, :, OUTAGE_CAUSES.start] = system[:, :, SYSTEM]
         system[SHED, :, SHORTFALL_CAUSES.start] = system[SHED, :, SYSTEM]
-        return Values(system, buses)
+        return Values(system, places)
 
     def values(self, states: OutageStates, moves: Moves) -> Values:
         """For states that each have a row, or for a period of one."""

@@ -64,11 +64,13 @@ def sample_mean(
     sums, squares, sizes = moments
     mean, variance = mean_and_variance(sums, squares, count)
     size = sizes / count
-    one_more = np.where(sizes > 0, np.maximum(squares / np.where(sizes > 0, sizes, 1), least), worst) / count
-    variance = np.maximum(variance, (least / count) ** 2)
+    one_more = np.where(sizes > 0, np.maximum(squares / np.where(sizes > 0, sizes, 1), least), np.maximum(worst, least)) / count
     below = size - _gamma_quantile(size, np.maximum(variance, one_more**2), _TAIL)
     above = _gamma_quantile(size + one_more, variance + one_more**2, 1 - _TAIL) - size
-    return Estimates(mean, np.sqrt(variance), mean - np.where(sizes > sums * (1 + 1e-9), above, below), mean + above)
+    below = np.where(sizes > sums * (1 + 1e-9), above, below)
+    # Where a control is taken off, the event that was not seen may be one that lowers the mean.
+    below = np.maximum(below, NORMAL_QUANTILE * least / count)
+    return Estimates(mean, np.sqrt(variance), mean - below, mean + above)
 
 
 def _gamma_quantile(mean: Floats, variance: Floats, probability: float) -> Floats:

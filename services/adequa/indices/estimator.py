@@ -11,15 +11,16 @@ from adequa.indices.estimates import NORMAL_QUANTILE, Estimates, mean_and_varian
 from adequa.indices.sums import Coverage, IndexSums, KnownPart, LossEvents
 from adequa.indices.tally import Tally
 from adequa.indices.values import (
-    BUSES,
     COST,
     CROSSINGS,
     LOSS,
     OUTAGE_CAUSES,
+    PLACES,
     SHED,
     SHORTFALL_CAUSES,
     SPLIT_COLUMNS,
     SYSTEM,
+    bus_columns,
     by_column,
 )
 from adequa.model.arrays import Floats
@@ -75,7 +76,7 @@ class Estimator(ABC):
 
 
 def with_splits(values: Floats) -> Floats:
-    """From the system and the buses to all columns."""
+    """From the system and the places to all columns."""
     return np.append(values, np.full(SPLIT_COLUMNS, values[SYSTEM]))
 
 
@@ -116,7 +117,7 @@ def _cap_probabilities(found: Estimates) -> None:
     capped[OUTAGE_CAUSES] = np.diff(np.minimum(np.cumsum(found.value[LOSS, OUTAGE_CAUSES]), 1), prepend=0)
     shift = capped - found.value[LOSS]
     found.lower[LOSS] += np.minimum(shift, 0)
-    found.upper[LOSS] += np.maximum(shift, 0)
+    found.upper[LOSS] = np.minimum(found.upper[LOSS] + np.maximum(shift, 0), 1)
     found.value[LOSS] += np.where(np.abs(shift) > 1e-15, shift, 0)
 
 
@@ -127,6 +128,15 @@ def _typical_event(tally: Tally) -> Floats:
     if typical is not None:
         sizes, squares = typical
     return squares / np.where(sizes > 0, sizes, np.inf)
+
+
+def _unseen_event(tally: Tally, worst: Floats) -> Floats:
+    """Quantities by columns: the size of one more event than was seen. A place may lose load in a way that no sample
+    has shown, and that is far larger than those seen there. It is taken to be as large as a typical event of the
+    whole system, but no more than all of the place's load."""
+    _, squares, sizes = tally[IndexSums].moments[:, :, SYSTEM]
+    of_system = np.maximum(_typical_event(tally)[:, SYSTEM], squares / np.where(sizes > 0, sizes, np.inf))
+    return np.fmin(of_system[:, None], of_system[LOSS] * worst)
 
 
 class ListedSums(Estimator):
@@ -151,6 +161,7 @@ class ListedSums(Estimator):
             found.upper[:, OUTAGE_CAUSES] = sums[:, OUTAGE_CAUSES] + nested * worst[:, OUTAGE_CAUSES]
             found.lower[:, _DEPENDENT_KINDS] -= np.where(differs, nested[:-1] * worst[:, _DEPENDENT_KINDS], 0)
             _reconcile(found, OUTAGE_CAUSES, [LOSS, SHED, COST] + ([CROSSINGS] if unknown > 1e-9 else []))
+        _cap_probabilities(found)
         return found
 
     def duration(self, tally: Tally, loss: Estimates, crossings: Estimates) -> Estimates:
@@ -227,7 +238,9 @@ class SampleMeans(Estimator):
         _cap_probabilities(found)
         _reconcile(found, OUTAGE_CAUSES, [LOSS, SHED, CROSSINGS, COST])
         _reconcile(found, SHORTFALL_CAUSES, [SHED])
-        _reconcile(found, BUSES, [SHED, COST])
+        buses = bus_columns(period.case)
+        _reconcile(found, buses, [SHED, COST])
+        _reconcile(found, slice(buses.stop, PLACES.stop), [SHED, COST])
 
         # What a kind of dependent outage adds can be negative; nothing else can.
         floor = np.zeros(worst.shape[1])
@@ -247,11 +260,9 @@ class SampleMeans(Estimator):
     def _sum_of_levels(self, tally: Tally, unseen: Floats) -> Estimates:
         main, *lower = tally.levels_of(IndexSums)
         # What the network adds to a control may be rare, and as large as any event, however small those seen were.
-        typical = _typical_event(tally) * (not is_exact(tally))
-        least = typical * (tally[LossEvents].typical is not None)
-        # So may what a kind of dependent outage adds, beside the many samples whose weight it only shifts.
-        is_seen = main.moments[2][:, _DEPENDENT_KINDS] > 0
-        least[:, _DEPENDENT_KINDS] = np.maximum(least[:, _DEPENDENT_KINDS], typical[:, [SYSTEM]] * is_seen)
+        typical = _typical_event(tally)
+        least = np.maximum(typical * (tally[LossEvents].typical is not None), _unseen_event(tally, unseen))
+        least *= not is_exact(tally)
         parts = [sample_mean(main.moments, float(main.count), unseen, least)]
         parts += [sample_mean(level.moments, float(level.count), unseen) for level in lower]
         value = sum(part.value for part in parts) + known_means(tally)
@@ -301,7 +312,8 @@ class SampleMeans(Estimator):
             return
         events = tally[LossEvents].samples
         cov, effective = precision(tally)
-        is_rare = (events[BUSES] > 0) & (events[BUSES] < _FEW_EVENTS)
+        at_buses = events[bus_columns(period.case)]
+        is_rare = (at_buses > 0) & (at_buses < _FEW_EVENTS)
         if events[SYSTEM] == 0:
             yield f"None of the {tally.states:,} {self.unit} lost load; only the upper bounds say how rare that is."
         elif events[SYSTEM] < _FEW_EVENTS:

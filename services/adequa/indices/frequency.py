@@ -17,12 +17,11 @@ import numpy as np
 from scipy import sparse
 
 from adequa.evaluation.evaluator import Traits
-from adequa.indices.values import CROSSINGS, buses_losing_load, summing
+from adequa.indices.values import CROSSINGS, summing
 from adequa.model.arrays import Flags, Floats, Ints, Words, mixed, ragged_range, random_words, sorted_set
-from adequa.model.case import Case
+from adequa.model.loss_rule import ALL, LossRule, by_scope_mw
 from adequa.model.outage_states import OutageStates
 from adequa.model.outages import NORMAL, Outages
-from adequa.model.outcome import LOSS_MW
 from adequa.model.spans import Spans, span_stops
 
 
@@ -78,10 +77,10 @@ class Moves:
             self.pair
         ]
 
-    def thinned(self, states: OutageStates, wanted: Floats, salt: int) -> Self:
-        """About wanted[state] of each state's moves, at random."""
-        size = self.importance()
-        chance = size * (wanted / np.maximum(np.bincount(self.state, size, len(states)), 1))[self.state]
+    def thinned(self, states: OutageStates, wanted: Floats, salt: int, is_certain: Flags) -> Self:
+        """Those that are certain, and about wanted[state] of each state's other moves, at random."""
+        size = self.importance() * ~is_certain
+        chance = size * (wanted / np.maximum(np.bincount(self.state, size, len(states)), 1))[self.state] + is_certain
         words = random_words(np.arange(len(self.outages.pair_event)), salt + 2)
         return self.kept_by_chance(chance, (mixed(states.keys[self.state] ^ words[self.pair]) >> 11) * 2.0**-53)
 
@@ -96,6 +95,7 @@ class Crossings:
     """The inner sum above, averaged over the load levels. Each row is a move, over some levels at which the same buses
     lose load on either side of it. A pair with a solver failure in it adds nothing."""
 
+    rule: LossRule
     spans: Spans
     moves: Moves
     weight: Floats
@@ -104,7 +104,7 @@ class Crossings:
     states: int
 
     @classmethod
-    def of(cls, spans: Spans, moves: Moves, neighbour: Ints, states: int) -> Self:
+    def of(cls, rule: LossRule, spans: Spans, moves: Moves, neighbour: Ints, states: int) -> Self:
         """`neighbour` numbers the state in the spans that each move leads to."""
         sheds = spans.mean_mw > 0
         either = sheds[moves.state] | sheds[neighbour]
@@ -112,28 +112,27 @@ class Crossings:
         move, share, before, after = _common_spans(spans, moves.state, neighbour[either])
         kept = np.flatnonzero(~spans.failed[before] & ~spans.failed[after])
         moves = moves.take(move[kept])
-        return cls(spans, moves, share[kept] * moves.stands_for, before[kept], after[kept], states)
+        return cls(rule, spans, moves, share[kept] * moves.stands_for, before[kept], after[kept], states)
 
-    def of_system(self, rate_in: Floats | None = None) -> Floats:
-        """By state. `rate_in` is by pair, in place of the outages' own."""
+    def of_scopes(self, rate_in: Floats | None = None) -> Floats:
+        """States by scopes. `rate_in` is by pair, in place of the outages' own."""
         outages = self.moves.outages
-        here = self.spans.total_mw[self.before] > LOSS_MW
-        there = self.spans.total_mw[self.after] > LOSS_MW
-        rate = np.where(
-            here, outages.rate_out[self.moves.pair], (outages.rate_in if rate_in is None else rate_in)[self.moves.pair]
-        )
-        return np.bincount(self.moves.state, self.weight * rate * (here != there), self.states)
+        loses = by_scope_mw(self.spans.total_mw, self.spans.causes_mw) > self.rule.threshold_mw
+        here = loses[self.before]
+        pair = self.moves.pair[:, None]
+        rate = np.where(here, outages.rate_out[pair], (outages.rate_in if rate_in is None else rate_in)[pair])
+        return summing(self.moves.state, self.weight, self.states) @ (rate * (here != loses[self.after]))
 
     def in_place_of(self, whole: Floats, rate_in: Floats) -> Floats:
         """The system's quantities by states, with the crossings that other rates give."""
         changed = whole.copy()
-        changed[CROSSINGS] = self.of_system(rate_in)
+        changed[CROSSINGS] = self.of_scopes(rate_in)[:, ALL]
         return changed
 
-    def of_buses(self, case: Case) -> sparse.csr_array:
-        """States by buses."""
+    def of_places(self) -> sparse.csr_array:
+        """States by places."""
         outages = self.moves.outages
-        loses = buses_losing_load(case, self.spans.shed_mw)
+        loses = self.rule.places_losing(self.spans.shed_mw)
         change = loses[self.before] - loses[self.after]
         pair = np.repeat(self.moves.pair, np.diff(change.indptr))
         change.data = np.where(change.data > 0, outages.rate_out[pair], outages.rate_in[pair])

@@ -10,6 +10,7 @@ from adequa.indices.assessment import Observations
 from adequa.indices.frequency import Crossings, Moves
 from adequa.indices.values import Draws, Values, summing
 from adequa.model.arrays import Floats, Ints, distinct_keys, distinct_rows
+from adequa.model.loss_rule import LossRule
 from adequa.model.outage_states import OutageStates
 from adequa.model.outages import Outages
 from adequa.model.spans import Spans
@@ -20,11 +21,11 @@ from adequa.model.states import StateBatch
 class GivenOutcomes(Observations):
     @classmethod
     def of(cls, system: StudiedSystem, weight: Floats, spans: Spans, moves: Moves, neighbour: Ints) -> Self:
-        case = system.case
+        rule = LossRule.of(system.case, system.event_threshold_mw)
         every = np.arange(len(weight))
-        crossings = Crossings.of(spans, moves, neighbour, len(weight))
+        crossings = Crossings.of(rule, spans, moves, neighbour, len(weight))
         over_time = summing(every, np.ones(len(weight)), len(weight))
-        values = Values.of(case, spans, over_time, crossings.of_system(), crossings.of_buses(case))
+        values = Values.of(rule, spans, over_time, crossings.of_scopes(), crossings.of_places())
         states = replace(OutageStates.of(system.outages, [()] * len(weight)), weight=weight)
         return cls(system, Draws(every, every, weight, len(weight)), values, values, states, spans)
 

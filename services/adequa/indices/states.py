@@ -11,9 +11,12 @@ from adequa.evaluation.system import StudiedSystem
 from adequa.indices.assessment import Assessment
 from adequa.indices.frequency import Crossings, Moves
 from adequa.indices.values import Draws, Values, summing
-from adequa.model.arrays import Ints, distinct_keys
+from adequa.model.arrays import Flags, Floats, Ints, distinct_keys
+from adequa.model.event_sets import EventSets
+from adequa.model.loss_rule import LossRule
 from adequa.model.outage_states import OutageStates
 from adequa.model.outages import NORMAL
+from adequa.model.outcome import SHORTAGE
 from adequa.model.spans import Spans
 from adequa.model.states import StateBatch
 from adequa.network.failures.counterfactuals import culprits_of, nested_studies
@@ -26,6 +29,18 @@ class Thinning:
     of_shedding: float
     of_sound: float
     salt: int = 0
+    critical: EventSets | None = None  # Where a state holds one of these, the moves of its events are all looked at.
+
+    def applied(self, moves: Moves, states: OutageStates, sheds: Flags, repeats: Floats) -> Moves:
+        is_certain = np.zeros(len(moves.state), dtype=bool)
+        if self.critical:
+            state, own = self.critical.within(states)
+            members = self.critical.as_states(own)
+            events = len(states.outages)
+            is_certain = np.isin(moves.state * events + moves.event, state[members.state] * events + members.event)
+        wanted = np.where(sheds, self.of_shedding, self.of_sound)
+        # A state that was drawn several times keeps them all, or its samples' errors would not be independent.
+        return moves.thinned(states, np.where(repeats > 1, 1e12 * wanted, wanted), self.salt, is_certain)
 
 
 @dataclass(eq=False)
@@ -39,14 +54,13 @@ class AssessedStates(Assessment):
     def of(cls, system: StudiedSystem, numbers: Ints, selected: OutageStates, thinning: Thinning | None = None) -> Self:
         states, drawn = selected.distinct()
         draws = Draws(numbers, drawn, selected.weight, len(states))
+        rule = LossRule.of(system.case, system.event_threshold_mw)
         evaluator = system.new_evaluator()
-        spans = shedding_over(system.period, evaluator, states)
+        spans = shedding_over(system.period, evaluator, states, rule.threshold_mw)
         sheds = spans.mean_mw > 0
         looked_at = Moves.of(states)
         if thinning:
-            wanted = np.where(sheds, thinning.of_shedding, thinning.of_sound)
-            # A state that was drawn several times keeps them all, or its samples' errors would not be independent.
-            looked_at = looked_at.thinned(states, np.where(draws.repeats > 1, 1e12 * wanted, wanted), thinning.salt)
+            looked_at = thinning.applied(looked_at, states, sheds, draws.repeats)
         moves = looked_at.that_matter(states, sheds, evaluator.traits)
 
         # Many of the neighbours have just been evaluated.
@@ -54,9 +68,11 @@ class AssessedStates(Assessment):
         is_new = first >= len(states)
         neighbour = np.where(is_new, len(states) + np.cumsum(is_new) - 1, first)[repeat_of[len(states) :]]
         new = moves.take(first[is_new] - len(states))
-        further = shedding_over(system.period, evaluator, states.moved(new.state, new.event, new.other))
+        further = shedding_over(
+            system.period, evaluator, states.moved(new.state, new.event, new.other), rule.threshold_mw
+        )
         every = Spans.joined([spans, further])
-        values = values_of(system, states, spans, Crossings.of(every, moves, neighbour, len(states)))
+        values = values_of(system, states, spans, Crossings.of(rule, every, moves, neighbour, len(states)))
         return cls(system, draws, values, values, states, spans, evaluator, looked_at, moves, every, neighbour)
 
     @property
@@ -80,7 +96,18 @@ class AssessedStates(Assessment):
         moves = self.moves.take(counts)
         saved_mw = spans.mean_mw[moves.state] - spans.mean_mw[self.neighbour[counts]]
         saved_mw *= (np.abs(saved_mw) > 1e-6 * spans.mean_mw[moves.state]) * moves.stands_for
-        return culprits_of(self.system.outages).savings(self.states, moves.by_event(self.states, saved_mw))
+        by_ending = moves.by_event(self.states, saved_mw)
+        if self.states.row is not None or len(self.system.period) == 1:
+            by_ending += self._relief_of_shortage(Moves.of(self.states)) - self._relief_of_shortage(self.looked_at)
+        return culprits_of(self.system.outages).savings(self.states, by_ending)
+
+    def _relief_of_shortage(self, moves: Moves) -> sparse.csr_array:
+        """States by events: what a unit's repair would save on a copper plate. That needs no evaluation, so it is known
+        for every repair, and the few that were looked at need only correct it."""
+        units = self.system.case.generators
+        size_mw = self.system.outages.lost_mw(units.pmax_mw * (units.series == "") * ~units.stores)
+        relief_mw = np.minimum(size_mw[moves.event], self.spans.causes_mw[moves.state, SHORTAGE])
+        return moves.by_event(self.states, relief_mw * (moves.other == NORMAL) * moves.stands_for)
 
     def nested_weights(self) -> list[float]:
         studies = nested_studies(self.system.outages, branches=self.system.sees_branches)
@@ -88,9 +115,8 @@ class AssessedStates(Assessment):
 
 
 def values_of(system: StudiedSystem, states: OutageStates, spans: Spans, crossings: Crossings) -> Values:
-    case = system.case
     over_time = summing(spans.state, spans.share, len(states))
-    values = Values.of(case, spans, over_time, crossings.of_system(), crossings.of_buses(case))
+    values = Values.of(crossings.rule, spans, over_time, crossings.of_scopes(), crossings.of_places())
     nested = []
     for study in nested_studies(system.outages, branches=system.sees_branches):
         nested.append(crossings.in_place_of(values.whole, study.rate_in) * study.likelihood_ratio(states))

@@ -1,7 +1,7 @@
 """A tally as a result: its indices, and the part that each accumulator writes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,10 +11,23 @@ from adequa.indices.estimates import Estimates
 from adequa.indices.estimator import Estimator, with_splits
 from adequa.indices.sums import Coverage
 from adequa.indices.tally import Fields, Tally
-from adequa.indices.values import COST, CROSSINGS, LOSS, OUTAGE_CAUSES, SHED, SHORTFALL_CAUSES, SYSTEM, by_column
+from adequa.indices.values import (
+    COST,
+    CROSSINGS,
+    LOSS,
+    NARROW_SCOPES,
+    OUTAGE_CAUSES,
+    SHED,
+    SHORTFALL_CAUSES,
+    SYSTEM,
+    bus_columns,
+    by_column,
+)
 from adequa.model.columns import HOURS_PER_YEAR
+from adequa.model.loss_rule import LossRule
 from adequa.model.outages import CAUSES
 
+NARROW_SCOPE_NAMES = ("generation_only", "non_consequential")
 _SHORTFALLS = ("generation_mwh", "islanding_mwh", "congestion_mwh", "voltage_mwh")
 
 
@@ -41,14 +54,11 @@ class Summary:
         period = self.system.period
         loads = period.case.loads
         found = self.estimator.quantities(period, self.tally)
-        # Weighted samples can add up to more than certainty.
-        scale = np.ones(found.value.shape[1]) / np.maximum(found.value[LOSS], 1)
-        scale[OUTAGE_CAUSES] = scale[SYSTEM]
-        excess = found.value[LOSS] * (1 - scale)
         lolp = found[LOSS]
-        lolp = replace(lolp, value=lolp.value - excess, lower=lolp.lower - excess, upper=np.minimum(lolp.upper, 1))
         is_unpriced = np.isnan(loads.voll_per_mwh) & (loads.pd_mw > 0)
         lacks_a_price = with_splits(by_column(period.case, is_unpriced[None].astype(float))[0]) > 0
+        # A scope is a part of the total, and of no load in particular.
+        lacks_a_price[NARROW_SCOPES] = True
         minutes_per_mw = period.hours * 60 / period.forecast_peak_mw if period.forecast_peak_mw > 0 else 0
         return {
             "lolp": lolp,
@@ -65,7 +75,12 @@ class Summary:
         shown = self.indices
         if self.system.load.counts_days:
             shown = {"lolp": shown["lolp"], "lole_d": shown["lole_h"], "edns_mw": shown["edns_mw"]}
-        return {name: index.fields(column) for name, index in shown.items()}
+        return {name: index.fields(column) for name, index in shown.items()} | self._in_sequence.get(column, {})
+
+    @cached_property
+    def _in_sequence(self) -> dict[int, Fields]:
+        """What accumulators add to some columns' indices."""
+        return {column: own for one in self.tally.accumulators for column, own in one.write_columns(self).items()}
 
     def headline(self) -> Fields:
         """All that a running estimate needs."""
@@ -79,8 +94,13 @@ class Summary:
         }
 
     def details(self) -> Iterator[Fields]:
-        buses = self.system.case.buses.id
-        yield {"buses": [self._column(column) | {"bus": bus} for column, bus in enumerate(buses, start=1)]}
+        case = self.system.case
+        names = [{"bus": bus, "name": name or None} for bus, name in zip(case.buses.id, getattr(case.buses, "name", case.buses.id * 0), strict=True)]
+        yield {"buses": [self._column(column) | own for column, own in enumerate(names, start=1)]}
+        if np.isfinite(self.indices["lolp"].value[NARROW_SCOPES]).all():
+            areas = enumerate(LossRule.of(case).area_ids, start=bus_columns(case).stop)
+            yield {"areas": [self._column(column) | {"area": area} for column, area in areas]}
+            yield {name: self._column(NARROW_SCOPES.start + place) for place, name in enumerate(NARROW_SCOPE_NAMES)}
         kinds = range(len(CAUSES))
         yield {"outage_causes": [self._column(OUTAGE_CAUSES.start + kind) | {"cause": kind + 1} for kind in kinds]}
         has_hours = not self.system.load.counts_days

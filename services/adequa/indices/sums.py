@@ -14,8 +14,8 @@ from adequa.model.arrays import Floats
 class IndexSums(Accumulator):
     """Of the residual, as quantities by columns."""
 
-    moments: Floats = stored("{level}")  # Σ weight · value, Σ of its square, and Σ of its size.
-    loss_times_crossings: Floats = stored("{level}_product")  # For the error of their ratio.
+    moments: Floats = stored("{level}", by_column=True)  # Σ weight · value, Σ of its square, and Σ of its size.
+    loss_times_crossings: Floats = stored("{level}_product", by_column=True)  # For the error of their ratio.
     count: Floats = stored("{level}_count")
 
     def record(self, states: object, outcomes: Observations) -> None:
@@ -31,9 +31,9 @@ class IndexSums(Accumulator):
 
 @dataclass(eq=False)
 class LossEvents(Accumulator):
-    samples: Floats = stored("events")  # By column: how many lost load.
+    samples: Floats = stored("events", by_column=True)  # By column: how many lost load.
     # Where part of the values is known: Σ weight · value and Σ of its square, whose ratio is a typical event's size.
-    typical: Floats | None = stored("typical")
+    typical: Floats | None = stored("typical", by_column=True)
 
     def record(self, states: object, outcomes: Observations) -> None:
         draws = outcomes.draws
@@ -47,7 +47,7 @@ class LossEvents(Accumulator):
 class KnownPart(Accumulator):
     """The exact means of a control variate. They are given, and not recorded."""
 
-    means: Floats = stored("control", Merging.SAME)
+    means: Floats = stored("control", Merging.SAME, by_column=True)
     is_whole: Floats | None = stored("exact", Merging.SAME)  # Set where the control is the model itself.
 
     def record(self, states: object, outcomes: Observations) -> None:

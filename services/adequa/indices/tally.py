@@ -7,6 +7,8 @@ from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
+from adequa.indices.values import OUTAGE_CAUSES
+
 # Part of a result, as the fields of its message: plain numbers, texts, lists and dictionaries.
 Fields = dict[str, Any]
 # The sums whose means add up to the indices: the study's own model, and in AC also DC beneath it.
@@ -20,9 +22,9 @@ class Merging(Enum):
     JOINED = auto()  # End to end.
 
 
-def stored(name: str, merging: Merging = Merging.ADDED) -> Any:
+def stored(name: str, merging: Merging = Merging.ADDED, *, by_column: bool = False) -> Any:
     """An array of an accumulator. Checkpoints keep it under this name, with the accumulator's level for "{level}"."""
-    return field(default=None, metadata={"name": name, "merging": merging})
+    return field(default=None, metadata={"name": name, "merging": merging, "by_column": by_column})
 
 
 @dataclass(eq=False)
@@ -42,19 +44,37 @@ class Accumulator(ABC):
         """One that only serves others writes nothing."""
         return {}
 
+    def write_columns(self, summary: Any) -> dict[int, Fields]:
+        """Further indices for some columns."""
+        return {}
+
     def cautions(self, summary: Any) -> list[str]:
         return []
 
     def __add__(self, later: Self) -> Self:
         merged = {}
+        earlier = self.with_columns(later.column_count())
         for name, (_, merging) in self.arrays().items():
-            mine = getattr(self, name)
+            mine = getattr(earlier, name)
             theirs = getattr(later, name)
             if mine is None or theirs is None or merging is Merging.SAME:
                 merged[name] = mine if theirs is None else theirs
             else:
                 merged[name] = mine + theirs if merging is Merging.ADDED else np.concatenate([mine, theirs])
         return replace(self, **merged)
+
+    def column_count(self) -> int:
+        arrays = [getattr(self, one.name) for one in fields(self) if one.metadata.get("by_column")]
+        return max((array.shape[-1] for array in arrays if array is not None), default=0)
+
+    def with_columns(self, count: int) -> Self:
+        """Sums that were stored before there were areas and scopes have no columns for them. Those are unknown."""
+        widened = {}
+        for one in fields(self):
+            array = getattr(self, one.name)
+            if one.metadata.get("by_column") and array is not None and array.shape[-1] < count:
+                widened[one.name] = np.insert(array, [OUTAGE_CAUSES.start] * (count - array.shape[-1]), np.nan, axis=-1)
+        return replace(self, **widened) if widened else self
 
     def arrays(self) -> dict[str, tuple[str, Merging]]:
         """By field: its stored name, and how it merges."""
@@ -82,6 +102,9 @@ class Tally:
             key = type(one), one.level
             merged[key] = merged[key] + one if key in merged else one
         return type(self)(self.states + later.states, self.seconds + later.seconds, tuple(merged.values()))
+
+    def with_columns(self, count: int) -> Self:
+        return replace(self, accumulators=tuple(one.with_columns(count) for one in self.accumulators))
 
     def levels_of(self, kind: type[Kind]) -> list[Kind]:
         """The main one first."""

@@ -2,44 +2,43 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from scipy import sparse
 
-from adequa.model.arrays import Floats, Ints, selector
+from adequa.model.arrays import Floats, Ints
 from adequa.model.case import Case
-from adequa.model.outcome import LOSS_MW, split_by_cause
+from adequa.model.loss_rule import SCOPES, LossRule, by_scope_mw
+from adequa.model.outcome import split_by_cause
 from adequa.model.spans import Spans
 
 # The quantities that are summed: the share of time with load lost, MW shed, crossings out of
 # loss of load per year, and $/h of interruption cost.
 LOSS, SHED, CROSSINGS, COST = range(4)
 QUANTITIES = 4
-# The columns of a table of sums: the system, the buses, and then the system split in two ways.
+# The columns of a table of sums: the system, the places (its buses, then its areas), its two narrower scopes, and then
+# the system split in two ways.
 SYSTEM = 0
-BUSES = slice(1, -7)
+PLACES = slice(1, -9)
+NARROW_SCOPES = slice(-9, -7)
 OUTAGE_CAUSES = slice(-7, -4)
 SHORTFALL_CAUSES = slice(-4, None)
-SPLIT_COLUMNS = 7
+SPLIT_COLUMNS = 9
+
+
+def bus_columns(case: Case) -> slice:
+    return slice(1, 1 + len(case.buses))
+
+
+def column_count(case: Case) -> int:
+    return 1 + LossRule.of(case).load_places.shape[1] + SPLIT_COLUMNS
 
 
 def by_column(case: Case, by_load: Floats) -> Floats:
-    """Rows by loads into rows by the system and then the buses."""
-    return np.column_stack([by_load.sum(axis=1), by_load @ case.load_shares])
-
-
-@lru_cache(maxsize=4)
-def _load_buses(case: Case) -> sparse.csr_array:
-    return selector(case.load_bus, len(case.buses))
-
-
-def buses_losing_load(case: Case, shed_mw: sparse.csr_array) -> sparse.csr_array:
-    """Rows by buses: 1 where one does."""
-    by_bus = shed_mw @ _load_buses(case)
-    by_bus.data = (by_bus.data > LOSS_MW).astype(float)
-    return by_bus
+    """Rows by loads into rows by the system and then the places."""
+    return np.column_stack([by_load.sum(axis=1), by_load @ LossRule.of(case).load_places])
 
 
 def summing(owner: Ints, weight: Floats, count: int) -> sparse.csr_array:
@@ -49,27 +48,32 @@ def summing(owner: Ints, weight: Floats, count: int) -> sparse.csr_array:
 
 @dataclass(frozen=True, eq=False)
 class Values:
-    system: Floats  # Quantities by observations by the columns that are not buses.
-    buses: Sequence[sparse.csr_array]  # By quantity: observations by buses.
+    system: Floats  # Quantities by observations by the columns that are not places. The first are the scopes.
+    places: Sequence[sparse.csr_array]  # By quantity: observations by places.
 
     @classmethod
     def of(
-        cls, case: Case, spans: Spans, over_time: sparse.csr_array, crossings: Floats, by_bus: sparse.csr_array
+        cls, rule: LossRule, spans: Spans, over_time: sparse.csr_array, crossings: Floats, by_place: sparse.csr_array
     ) -> Self:
         """`over_time` is observations by spans: the share of its time that each spends there. The crossings are the
-        system's, and then the buses'. All is put down to independent outages."""
+        scopes', and then the places'. All is put down to independent outages."""
         shed_mw = over_time @ spans.shed_mw
-        voll = np.nan_to_num(case.loads.voll_per_mwh)
+        voll = np.nan_to_num(rule.case.loads.voll_per_mwh)
+        scopes_mw = by_scope_mw(spans.total_mw, spans.causes_mw)
         system = np.zeros((QUANTITIES, len(crossings), 1 + SPLIT_COLUMNS))
-        system[LOSS, :, SYSTEM] = over_time @ (spans.total_mw > LOSS_MW)
-        system[SHED, :, SYSTEM] = over_time @ spans.total_mw
-        system[CROSSINGS, :, SYSTEM] = crossings
+        system[LOSS, :, :SCOPES] = over_time @ (scopes_mw > rule.threshold_mw)
+        system[SHED, :, :SCOPES] = over_time @ scopes_mw
+        system[CROSSINGS, :, :SCOPES] = crossings
         system[COST, :, SYSTEM] = shed_mw @ voll
         system[:, :, OUTAGE_CAUSES.start] = system[:, :, SYSTEM]
         system[SHED, :, SHORTFALL_CAUSES] = over_time @ split_by_cause(spans.total_mw, spans.causes_mw)
         cost = sparse.csr_array((shed_mw.data * voll[shed_mw.indices], shed_mw.indices, shed_mw.indptr), shed_mw.shape)
-        loss = over_time @ buses_losing_load(case, spans.shed_mw)
-        return cls(system, [loss, shed_mw @ _load_buses(case), by_bus, cost @ _load_buses(case)])
+        loss = over_time @ rule.places_losing(spans.shed_mw)
+        return cls(system, [loss, shed_mw @ rule.load_places, by_place, cost @ rule.load_places])
+
+    def __add__(self, other: Self) -> Self:
+        places = [mine + theirs for mine, theirs in zip(self.places, other.places, strict=True)]
+        return type(self)(self.system + other.system, places)
 
     @property
     def whole(self) -> Floats:
@@ -81,28 +85,28 @@ class Values:
         system = self.system.copy()
         nested = np.stack([independent, with_common_mode, self.whole], axis=2)
         system[:, :, OUTAGE_CAUSES] = np.diff(nested, axis=2, prepend=0)
-        return type(self)(system, self.buses)
+        return type(self)(system, self.places)
 
     def less(self, other: Self) -> Self:
         """What is left of two values that agree but for rounding is 0, and not an event."""
         system = self.system - other.system
         system *= np.abs(system) > 1e-6 * np.abs(other.system)
-        buses = []
-        for mine, theirs in zip(self.buses, other.buses, strict=True):
+        places = []
+        for mine, theirs in zip(self.places, other.places, strict=True):
             left = mine - theirs
-            buses.append(left * (abs(left) > 1e-6 * abs(theirs)))
-        return type(self)(system, buses)
+            places.append(left * (abs(left) > 1e-6 * abs(theirs)))
+        return type(self)(system, places)
 
     def sums(self, weight: Floats, of: Callable[[Floats], Floats] = np.positive) -> Floats:
         """Quantities by columns: the weighted sums of a function that keeps 0 as it is."""
-        by_bus = [_column_sums(part, weight, of(part.data)) for part in self.buses]
-        return _in_columns(weight @ of(self.system), np.array(by_bus))
+        by_place = [_column_sums(part, weight, of(part.data)) for part in self.places]
+        return _in_columns(weight @ of(self.system), np.array(by_place))
 
     def loss_times_crossings(self, weight: Floats) -> Floats:
         """By column: the weighted sums."""
-        by_bus = self.buses[LOSS] * self.buses[CROSSINGS]
+        by_place = self.places[LOSS] * self.places[CROSSINGS]
         return _in_columns(
-            weight @ (self.system[LOSS] * self.system[CROSSINGS]), _column_sums(by_bus, weight, by_bus.data)
+            weight @ (self.system[LOSS] * self.system[CROSSINGS]), _column_sums(by_place, weight, by_place.data)
         )
 
 
@@ -110,8 +114,8 @@ def _column_sums(table: sparse.csr_array, weight: Floats, entries: Floats) -> Fl
     return np.bincount(table.indices, entries * np.repeat(weight, np.diff(table.indptr)), table.shape[1])
 
 
-def _in_columns(system: Floats, buses: Floats) -> Floats:
-    return np.concatenate([system[..., :1], buses, system[..., 1:]], axis=-1)
+def _in_columns(system: Floats, places: Floats) -> Floats:
+    return np.concatenate([system[..., :1], places, system[..., 1:]], axis=-1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,12 +10,13 @@ from adequa.evaluation.chronology.screening import shedding_pieces
 from adequa.evaluation.chronology.storage import Stores
 from adequa.evaluation.chronology.store_dispatch import StoreDispatch
 from adequa.evaluation.evaluator import Evaluator
-from adequa.evaluation.system import StudiedSystem
+from adequa.evaluation.system import NetworkModel, StudiedSystem
 from adequa.indices.assessment import Assessment
 from adequa.indices.frequency import Moves
-from adequa.indices.values import Draws, Values, buses_losing_load, summing
+from adequa.indices.values import Draws, Values, summing
 from adequa.model.arrays import Flags, Floats, Ints, in_slices
 from adequa.model.columns import HOURS_PER_YEAR
+from adequa.model.loss_rule import GENERATION_ONLY, LossRule, by_scope_mw
 from adequa.model.outage_states import OutageStates
 from adequa.model.outages import NORMAL
 from adequa.model.outcome import LOSS_MW
@@ -39,6 +40,7 @@ class Histories:
 class Losses:
     """The pieces of a timeline that shed load or that no solver settled."""
 
+    rule: LossRule
     timeline: Timeline
     pieces: Pieces
     spans: Spans
@@ -47,14 +49,15 @@ class Losses:
 
     @classmethod
     def of(cls, system: StudiedSystem, evaluator: Evaluator, timeline: Timeline) -> Self:
+        rule = LossRule.of(system.case, system.event_threshold_mw)
         has_stores = bool(system.case.generators.stores.any())
         at_risk, idle = shedding_pieces(timeline, evaluator, by_hour=has_stores)
         if not has_stores:
-            return cls(timeline, at_risk, idle, np.zeros((len(at_risk), 0)), at_risk)
+            return cls(rule, timeline, at_risk, idle, np.zeros((len(at_risk), 0)), at_risk)
         operation = Stores(timeline, StoreDispatch(system, evaluator)).operate(at_risk, idle)
         left = np.flatnonzero((operation.spans.total_mw > 0) | operation.spans.failed)
         return cls(
-            timeline, operation.pieces.take(left), operation.spans.take(left), operation.output_mw[left], at_risk
+            rule, timeline, operation.pieces.take(left), operation.spans.take(left), operation.output_mw[left], at_risk
         )
 
     def take(self, rows: Ints) -> Self:
@@ -87,17 +90,22 @@ class Losses:
             (self.runs_on().astype(float), following, np.arange(count + 1)), shape=(count, count)
         )
         counting = summing(self.year, self.can_end_an_event() * HOURS_PER_YEAR / period.hours, years)
-        system = (self.spans.total_mw > LOSS_MW).astype(float)
-        buses = buses_losing_load(period.case, self.spans.shed_mw)
-        system_ends = system - system * (goes_on @ system)
-        bus_ends = buses - buses * (goes_on @ buses)
+        scopes = (self.scopes_mw > self.rule.threshold_mw).astype(float)
+        places = self.rule.places_losing(self.spans.shed_mw)
+        scope_ends = scopes - scopes * (goes_on @ scopes)
+        place_ends = places - places * (goes_on @ places)
         over_time = summing(self.year, self.share, years)
-        return Values.of(period.case, self.spans, over_time, counting @ system_ends, counting @ bus_ends)
+        return Values.of(self.rule, self.spans, over_time, counting @ scope_ends, counting @ place_ends)
+
+    @property
+    def scopes_mw(self) -> Floats:
+        return by_scope_mw(self.spans.total_mw, self.spans.causes_mw)
 
 
 @dataclass(eq=False)
 class AssessedYears(Assessment):
     losses: Losses
+    of_generation: Losses  # Those that give the scope of generation only.
     random: np.random.Generator
 
     @classmethod
@@ -105,6 +113,12 @@ class AssessedYears(Assessment):
         evaluator = system.new_evaluator()
         losses = Losses.of(system, evaluator, histories.timeline)
         values = losses.yearly_values()
+        of_generation = losses
+        if system.sees_branches and system.case.generators.stores.any():
+            # Stores that have been drawn on for the network would not be on a copper plate.
+            plate = replace(system, model=NetworkModel.COPPERPLATE, by_market=False, single_linearisation=False)
+            of_generation = Losses.of(plate, plate.new_evaluator(), histories.timeline)
+            values.system[:, :, GENERATION_ONLY] = of_generation.yearly_values().system[:, :, GENERATION_ONLY]
         if histories.nested:
             whole = {histories.timeline: values.whole}
             for timeline in dict.fromkeys(histories.nested):
@@ -114,7 +128,9 @@ class AssessedYears(Assessment):
         years = len(histories.numbers)
         draws = Draws(histories.numbers, np.arange(years), np.ones(years), years)
         states = replace(histories.timeline.states_in(losses.pieces.segment, losses.pieces.row), weight=losses.share)
-        return cls(system, draws, values, values, states, losses.spans, evaluator, losses, histories.random)
+        return cls(
+            system, draws, values, values, states, losses.spans, evaluator, losses, of_generation, histories.random
+        )
 
     def conditions(self, spans: Ints) -> StateBatch:
         return self._with_stores_as_they_were(self.states.take(spans), spans)

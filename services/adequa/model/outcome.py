@@ -12,13 +12,15 @@ from adequa.model.case import Case
 LOSS_MW = 1e-3
 # Less than this is rounding, not shedding.
 NOISE_MW = 1e-6
+# The columns of `Outcome.causes_mw`.
+SHORTAGE, ISLANDED, VOLTAGE, CONSEQUENTIAL = range(4)
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
     shed_mw: Floats  # States by loads.
-    # States by 3: what one node would shed, what the islands would shed if nothing limited their flows,
-    # and what AC sheds beyond DC. The rest is congestion.
+    # States by 4: what one node would shed, what the islands would shed if nothing limited their flows, and what AC
+    # sheds beyond DC, so that the rest is congestion; and how much of the shedding is consequential.
     causes_mw: Floats
     # States by branches and limits: what one more MW of rating saves in the shedding rule's objective, with the
     # sign of the flow. 0 where the rating does not bind.
@@ -33,7 +35,7 @@ class Outcome:
     def empty(cls, case: Case, count: int) -> Self:
         return cls(
             shed_mw=np.zeros((count, len(case.loads))),
-            causes_mw=np.zeros((count, 3)),
+            causes_mw=np.zeros((count, 4)),
             multiplier=np.zeros((count, len(case.monitored.id))),
             binds=np.zeros((count, len(case.monitored.id)), dtype=bool),
             unit_price=np.zeros((count, len(case.generators))),
@@ -44,11 +46,11 @@ class Outcome:
 
     @property
     def shortage_mw(self) -> Floats:
-        return self.causes_mw[:, 0]
+        return self.causes_mw[:, SHORTAGE]
 
     @property
     def island_shortage_mw(self) -> Floats:
-        return self.causes_mw[:, 1]
+        return self.causes_mw[:, ISLANDED]
 
     def take(self, rows: Ints) -> Self:
         return type(self)(**{name: part[rows] for name, part in vars(self).items()})
@@ -60,6 +62,6 @@ class Outcome:
 
 def split_by_cause(total_mw: Floats, causes_mw: Floats) -> Floats:
     """Rows by generation, islanding, congestion and voltage."""
-    shortage_mw, island_mw, voltage_mw = causes_mw.T
+    shortage_mw, island_mw, voltage_mw = causes_mw[:, :CONSEQUENTIAL].T
     parts = np.column_stack([shortage_mw, island_mw - shortage_mw, total_mw - island_mw - voltage_mw, voltage_mw])
     return np.where(parts > NOISE_MW, parts, 0)

@@ -1,9 +1,9 @@
 """Importance sampling from a mixture of distributions, each with the odds of some events raised.
 
 One eighth of the samples are always plain, so no weight passes 8. The pilot's mixture raises the odds of
-large outages of capacity in heavy hours, of outages in the network, of both at once, and of the cuts. The
-cross-entropy method (Rubinstein and Kroese, 2004) then fits two more to where the pilot found the most that is
-not known exactly: one to the states with a whole network, and one to the rest. A fit can settle
+large outages of capacity in heavy hours, of outages in the network, of both at once, and forces critical outages.
+The cross-entropy method (Rubinstein and Kroese, 2004) then fits three more to where the pilot found the most that is
+not known exactly: to the states with a critical outage, to the others with a whole network, and to the rest. A fit can settle
 on one way of losing load and miss another, so with few chains a quarter of the samples try all small sets alike.
 """
 
@@ -12,11 +12,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import scipy
 
-from adequa.model.arrays import Floats, Ints
+from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.event_sets import EventSets
 from adequa.model.outage_states import OutageStates
 from adequa.model.outages import Outages
 from adequa.model.period import Period
-from adequa.selection.cuts import likely_cuts, named_factors
+from adequa.selection.forcing import Forcing
 from adequa.selection.kernels.draws import draw_events
 from adequa.selection.streams import chain_keys, choose, draws
 
@@ -28,6 +29,9 @@ _MILD = 4.0
 _COMMON = 0.3
 # With up to this many chains, a few thousand samples can meet every set of three.
 _FEW_CHAINS = 16
+# The last of the kinds of state that a pilot tells apart.
+_CRITICAL = 2
+_RAREST = 1e-3
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,7 @@ class Tilt:
     factors: dict[str, float] = field(default_factory=dict)
     per_load_mw: float = 0.0
     forced: dict[str, float] = field(default_factory=dict)
+    rank_power: float = 0.0
 
     def log_factors(self, outages: Outages) -> Floats:
         case = outages.case
@@ -60,6 +65,11 @@ class Sampler:
     sums_critical_outages: bool = False
 
 
+def named_factors(outages: Outages, factor: Floats, wanted: Flags) -> dict[str, float]:
+    """Factors on some events' odds as a sampler records them: by name, and to four digits."""
+    return {str(outages.name[one]): float(f"{factor[one]:.4g}") for one in np.flatnonzero(wanted)}
+
+
 def _tilted(outages: Outages, log_factors: Floats) -> tuple[Floats, Floats]:
     """Each event's probability, and the logarithm of each chain's normaliser."""
     raised = outages.probability * np.exp(log_factors)
@@ -70,6 +80,18 @@ def _tilted(outages: Outages, log_factors: Floats) -> tuple[Floats, Floats]:
 def _row_chances(period: Period, net_mw: Floats, per_load_mw: float) -> Floats:
     raised = period.share * np.exp(np.maximum(per_load_mw * net_mw, -200))
     return raised / raised.sum()
+
+
+def heaviness(period: Period, net_mw: Floats) -> Floats:
+    """By row: the logarithm of how rare so high a net load is, measured from the highest. Risk falls off more nearly as
+    a power of that rarity than as an exponential of the load."""
+    distinct, level = np.unique(-net_mw, return_inverse=True)
+    share = np.bincount(level, period.share, len(distinct))
+    return -np.log1p((np.cumsum(share) - share)[level] / _RAREST)
+
+
+def _chances_under(tilt: Tilt, period: Period, net_mw: Floats, heavy: Floats) -> Floats:
+    return _row_chances(period, tilt.per_load_mw * net_mw + tilt.rank_power * heavy, 1)
 
 
 def sample(outages: Outages, period: Period, sampler: Sampler, seed: int | str, numbers: Ints) -> OutageStates:
@@ -86,16 +108,24 @@ def sample(outages: Outages, period: Period, sampler: Sampler, seed: int | str, 
         place, event = _draw(outages, chance, seed, numbers[own])
         found.append([own[place], event])
     state, event = np.hstack(found)
+    forcing = [Forcing.of(outages, tuple(sorted(tilt.forced.items()))) for tilt in tilts]
+    drawn = OutageStates(outages, state, event, np.ones(len(numbers)))
+    for which, own_forcing in enumerate(forcing):
+        own = np.flatnonzero(own_tilt == which)
+        drawn = own_forcing.applied(drawn, own, draws(seed, "forced", numbers[own]))
+    state = drawn.state
+    event = drawn.event
     log_ratios = np.array(
         [
-            np.bincount(state, logs[event], len(numbers)) - log_totals.sum()
-            for logs, (_, log_totals) in zip(log_factors, tilted, strict=True)
+            drawn.total(logs) - log_totals.sum() + own_forcing.log_ratio(drawn, chance)
+            for logs, (chance, log_totals), own_forcing in zip(log_factors, tilted, forcing, strict=True)
         ]
     )
     row = None
     if len(period) > 1:
         net_mw = period.net_load_mw(sampler.net_of)
-        chances = np.array([_row_chances(period, net_mw, tilt.per_load_mw) for tilt in tilts])
+        heavy = heaviness(period, net_mw)
+        chances = np.array([_chances_under(tilt, period, net_mw, heavy) for tilt in tilts])
         # In order of load, so that like draws give like hours whatever the tilt.
         order = np.argsort(net_mw, kind="stable")
         draw = draws(seed, "hour", numbers)
@@ -149,7 +179,8 @@ def _shortage_tilt(outages: Outages, period: Period, net_mw: Floats) -> float:
     )
 
 
-def pilot_sampler(outages: Outages, period: Period, *, branches: bool) -> Sampler:
+def pilot_sampler(outages: Outages, period: Period, forced: dict[str, float], *, branches: bool) -> Sampler:
+    """`forced` has the critical outages, if they are known."""
     net_mw = period.net_load_mw(period.units_with_series)
     per_mw = _shortage_tilt(outages, period, net_mw)
     expected = outages.probability @ outages.in_network
@@ -158,11 +189,10 @@ def pilot_sampler(outages: Outages, period: Period, *, branches: bool) -> Sample
     even = _even(outages)
     both = Tilt(1 if even else 3, 0.6 * per_mw, factor, per_load_mw=0.6 * heavy)
     network = [Tilt(2, 0, factor)]
-    if branches and (cuts := likely_cuts(outages, period)).factors:
-        network = [Tilt(1, 0, factor), Tilt(1, factors=cuts.factors)]
-    return Sampler(
-        _merged([Tilt(1), Tilt(2, per_mw, per_load_mw=heavy), *network, both, *even]), period.units_with_series
-    )
+    if forced:
+        network = [Tilt(1, 0, factor), Tilt(1, forced=forced, rank_power=1.0 * (len(period) > 1))]
+    tilts = _merged([Tilt(1), Tilt(2, per_mw, per_load_mw=heavy), *network, both, *even])
+    return Sampler(tilts, period.units_with_series, sums_critical_outages=bool(forced))
 
 
 def _even(outages: Outages) -> list[Tilt]:
@@ -176,35 +206,47 @@ def _even(outages: Outages) -> list[Tilt]:
     return [Tilt(2, factors=named_factors(outages, factor, factor > 1))]
 
 
-def evidence(selected: OutageStates, net_mw: Floats, sizes: Floats) -> Floats:
+def evidence(selected: OutageStates, heavy: Floats, sizes: Floats, critical: EventSets | None) -> Floats:
     """What a pilot's chunk tells. `sizes` is measures by states: how much of each is not known exactly.
-    Returns measures by (whole network, or not) by: Σ size over the states with each event, Σ size · net load,
-    Σ size and Σ size²."""
+    Returns measures by kinds of state (whole network, or not, or with a critical outage) by: Σ size over the states
+    with each event, Σ size · heaviness, Σ size and Σ size²."""
     outages = selected.outages
-    own_mw = np.zeros(len(selected)) if selected.row is None else net_mw[selected.row]
-    broken = selected.total(outages.in_network * 1.0) > 0
-    sums = np.zeros((len(sizes), 2, len(outages) + 3))
+    own_heaviness = np.zeros(len(selected)) if selected.row is None else heavy[selected.row]
+    own_kind = (selected.total(outages.in_network * 1.0) > 0).astype(np.int64)
+    if critical:
+        own_kind[critical.within(selected)[0]] = _CRITICAL
+    sums = np.zeros((len(sizes), 3, len(outages) + 3))
     for measure, size in enumerate(sizes * selected.weight):
-        for kind, part in enumerate([size * ~broken, size * broken]):
+        for kind in range(3):
+            part = size * (own_kind == kind)
             sums[measure, kind] = [
                 *np.bincount(selected.event, part[selected.state], len(outages)),
-                part @ own_mw,
+                part @ own_heaviness,
                 part.sum(),
                 part @ part,
             ]
     return sums
 
 
-def fitted(outages: Outages, period: Period, pilot: Sampler, sums: Floats, scales: Floats, count: int) -> Sampler:
-    net_mw = period.net_load_mw(pilot.net_of)
-    return replace(pilot, tilts=_fitted_tilts(outages, period, net_mw, pilot.tilts, sums, scales, count))
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What a pilot of `count` samples has shown."""
+
+    sums: Floats  # As from `evidence`.
+    scales: Floats  # What each measure is to be taken against. The first is the weight of the samples that lost load.
+    count: int
+    # By event: how much of its lost capacity is missed where the network sheds, in any unit. None on a small system.
+    missed_mw: Floats | None
 
 
-def _fitted_tilts(
-    outages: Outages, period: Period, net_mw: Floats, pilot: list[Tilt], sums: Floats, scales: Floats, count: int
-) -> list[Tilt]:
-    """`sums` is the pilot's evidence, and `scales` what each measure is to be taken against. The first of those
-    is the weight of the samples that lost load, out of `count`."""
+def fitted(outages: Outages, period: Period, pilot: Sampler, found: Evidence) -> Sampler:
+    heavy = heaviness(period, period.net_load_mw(pilot.net_of))
+    return replace(pilot, tilts=_fitted_tilts(outages, period, heavy, pilot.tilts, found))
+
+
+def _fitted_tilts(outages: Outages, period: Period, by_row: Floats, pilot: list[Tilt], found: Evidence) -> list[Tilt]:
+    sums = found.sums
+    scales = found.scales
     shares = sums[:, :, :-1] / np.maximum(scales, 1e-300)[:, None, None]
     mass = shares[:, :, -1].sum(axis=0)
     spread = (np.sqrt(sums[:, :, -1]) / np.maximum(scales, 1e-300)[:, None]).sum(axis=0)
@@ -215,22 +257,27 @@ def _fitted_tilts(
     )
     short = Tilt(1, per_mw, per_load_mw=heavy)
     broken = Tilt(1, 0.4 * per_mw, factor, per_load_mw=0.4 * heavy)
-    if scales[0] > _COMMON * count:
+    if scales[0] > _COMMON * found.count:
         return _merged([Tilt(SLOTS - 2), short, broken])
+    if found.missed_mw is not None:
+        # On a large network nearly every state has a branch out as it is.
+        broken = Tilt(1, network_factor=factor, rank_power=1.0)
     tilts = [Tilt(1), short, broken, *_even(outages)]
-    cuts = likely_cuts(outages, period)
-    # What the cuts add to the LOLP is known without the pilot, which may have missed them. They shed, too.
-    cut = min(cuts.probability * count / max(scales[0], 1e-300), 1) * 1.5
-    cut *= bool(cuts.factors) and any(tilt.factors == cuts.factors for tilt in pilot)
-    free = SLOTS - sum(tilt.eighths for tilt in tilts)
-    whole, rest, on_cuts = _apportioned(np.array([mass[0], max(mass[1] - cut, mass[1] / 10), cut]), free)
+    forced = next((tilt.forced for tilt in pilot if tilt.forced), {})
+    # Critical outages keep some samples whatever the pilot saw of them, since each bus's figures rest on its own.
+    wanted = np.append(mass[:_CRITICAL], max(mass[_CRITICAL], 0.02 * mass.sum()) * bool(forced))
+    whole, rest, critical = _apportioned(wanted, SLOTS - sum(tilt.eighths for tilt in tilts))
+    on_units = _by_price(outages, found.missed_mw, shares[:, :, :-2].sum(axis=(0, 1)) / mass.sum())
     for kind, eighths in enumerate([whole, rest]):
         if eighths:
-            *seen, mean_mw = shares[:, kind, :-1].sum(axis=0) / mass[kind]
+            *seen, mean_heaviness = shares[:, kind, :-1].sum(axis=0) / mass[kind]
             tilt = _fit(outages, eighths, np.array(seen), (mass[kind] / spread[kind]) ** 2)
-            tilts.append(replace(tilt, per_load_mw=_load_tilt(period, net_mw, mean_mw)))
-    if on_cuts:
-        tilts.append(Tilt(on_cuts, factors=cuts.factors))
+            tilt = replace(tilt, factors=tilt.factors | on_units, rank_power=_rank_power(period, by_row, mean_heaviness))
+            tilts.append(tilt)
+    if critical:
+        mean_heaviness = shares[:, _CRITICAL, -2].sum() / mass[_CRITICAL] if mass[_CRITICAL] else -np.inf
+        power = _rank_power(period, by_row, mean_heaviness)
+        tilts.append(Tilt(critical, factors=on_units, forced=forced, rank_power=power))
     return _merged(tilts)
 
 
@@ -242,18 +289,23 @@ def _apportioned(mass: Floats, total: int) -> list[int]:
     return parts.tolist()
 
 
-def _load_tilt(period: Period, net_mw: Floats, mean_mw: float) -> float:
-    """Somewhat short of the one with this mean, since too light a tail costs more than too heavy a one."""
+def _rank_power(period: Period, heavy: Floats, mean: float) -> float:
+    """Well short of the one with this mean heaviness, since too light a tail costs more than too heavy a one."""
+    powers = np.linspace(0, 8, 81)
+    means = [_row_chances(period, heavy, power) @ heavy for power in powers]
+    return round(0.65 * float(np.interp(mean, means, powers)), 3) if len(period) > 1 else 0.0
 
-    def excess_mw(per_load_mw: float) -> float:
-        return float(_row_chances(period, net_mw, per_load_mw) @ net_mw - mean_mw)
 
-    steepest = 60 / max(period.peak_mw, 1)
-    return (
-        0.0
-        if excess_mw(0) >= 0
-        else 0.9 * (steepest if excess_mw(steepest) <= 0 else scipy.optimize.brentq(excess_mw, 0, steepest, rtol=1e-4))
-    )
+def _by_price(outages: Outages, missed_mw: Floats | None, seen: Floats) -> dict[str, float]:
+    """Factors that rise with the capacity that is missed, until as much of it is out as the pilot saw. The prices of a
+    few states tell which units matter, where counting outages would take thousands."""
+    if missed_mw is None or not missed_mw.any():
+        return {}
+    logs = missed_mw / missed_mw.max()
+    steepness = np.linspace(0, 4, 41)
+    means = [_tilted(outages, one * logs)[0] @ logs for one in steepness]
+    factor = np.exp(np.interp(seen @ logs, means, steepness) * logs)
+    return named_factors(outages, factor, factor > 1.05)
 
 
 def _fit(outages: Outages, eighths: int, seen: Floats, count: float) -> Tilt:

@@ -245,7 +245,7 @@ class Sampler(_message.Message):
     def __init__(self, tilts: _Optional[_Iterable[_Union[Tilt, _Mapping]]] = ..., net_of: _Optional[_Iterable[str]] = ..., sums_critical_outages: _Optional[bool] = ...) -> None: ...
 
 class Tilt(_message.Message):
-    __slots__ = ("eighths", "per_mw", "network_factor", "factors", "per_load_mw", "forced")
+    __slots__ = ("eighths", "per_mw", "network_factor", "factors", "per_load_mw", "forced", "rank_power")
     class FactorsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -266,10 +266,12 @@ class Tilt(_message.Message):
     FACTORS_FIELD_NUMBER: _ClassVar[int]
     PER_LOAD_MW_FIELD_NUMBER: _ClassVar[int]
     FORCED_FIELD_NUMBER: _ClassVar[int]
+    RANK_POWER_FIELD_NUMBER: _ClassVar[int]
     eighths: int
     per_mw: float
     network_factor: float
     factors: _containers.ScalarMap[str, float]
     per_load_mw: float
     forced: _containers.ScalarMap[str, float]
-    def __init__(self, eighths: _Optional[int] = ..., per_mw: _Optional[float] = ..., network_factor: _Optional[float] = ..., factors: _Optional[_Mapping[str, float]] = ..., per_load_mw: _Optional[float] = ..., forced: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    rank_power: float
+    def __init__(self, eighths: _Optional[int] = ..., per_mw: _Optional[float] = ..., network_factor: _Optional[float] = ..., factors: _Optional[_Mapping[str, float]] = ..., per_load_mw: _Optional[float] = ..., forced: _Optional[_Mapping[str, float]] = ..., rank_power: _Optional[float] = ...) -> None: ...

@@ -12,6 +12,7 @@ from adequa.evaluation.ac.programme import AcProgramme, programme_for
 from adequa.evaluation.ac.ranges import OperatingRanges
 from adequa.evaluation.ac.search import BUDGET, AcAnswer, DiscreteSearch
 from adequa.evaluation.ac.solver import OpfSolver, Precision
+from adequa.evaluation.consequential import record_consequential
 from adequa.evaluation.dc.fast import FastDc
 from adequa.evaluation.dc.fixed_dispatch import WithoutRedispatch
 from adequa.evaluation.evaluator import Evaluator, Traits
@@ -20,7 +21,7 @@ from adequa.evaluation.shedding import Rule, shortages_mw
 from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Flags, Floats, in_slices
 from adequa.model.case import Case
-from adequa.model.outcome import Outcome
+from adequa.model.outcome import VOLTAGE, Outcome
 from adequa.model.states import StateBatch
 from adequa.model.tuning import CACHED_CELLS
 from adequa.network.islands import island_labels, island_sums
@@ -87,6 +88,7 @@ class OptimalShedding(Evaluator):
         cut_off_mw = states.cut_off_mw(self.case) * ~outcome.failed[:, None]
         outcome.shed_mw[:] += cut_off_mw
         outcome.island_shortage_mw[:] += cut_off_mw.sum(axis=1)
+        record_consequential(self.case, states, outcome)
         return outcome
 
     def marginal_savings(self, states: StateBatch) -> Floats:
@@ -143,7 +145,9 @@ class OptimalShedding(Evaluator):
         islanded_mw = np.maximum(in_dc.island_shortage_mw, _dead_load_mw(self.case, states.take(rows)))
         outcome.island_shortage_mw[rows] = islanded_mw
         outcome.causes_mw[:] = np.minimum(outcome.causes_mw, total_mw[:, None])
-        outcome.causes_mw[rows, 2] = np.maximum(total_mw[rows] - np.maximum(in_dc.shed_mw.sum(axis=1), islanded_mw), 0)
+        outcome.causes_mw[rows, VOLTAGE] = np.maximum(
+            total_mw[rows] - np.maximum(in_dc.shed_mw.sum(axis=1), islanded_mw), 0
+        )
 
     def _shed_mw(self, x: Floats) -> Floats:
         shed_mw = x[..., self.programme.cut.column] * self.case.base_mva

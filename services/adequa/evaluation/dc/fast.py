@@ -98,7 +98,7 @@ class BatchKernel:
         loads = len(problem.case.loads)
         findings = Findings(
             status=np.full(count, UNSETTLED, dtype=np.int8),
-            causes_mw=np.zeros((count, 3)),
+            causes_mw=np.zeros((count, 4)),
             shed_start=np.zeros(count + 1, dtype=np.int64),
             shed_load=np.empty(count + 4 * loads, dtype=np.int32),
             shed_mw=np.empty(count + 4 * loads),
@@ -137,6 +137,7 @@ def _plan(problem: DcProblem, load_cost: Floats) -> DispatchPlan:
     tier_start = np.flatnonzero(np.diff(load_cost[cheapest_first], prepend=-1, append=np.inf))
     return DispatchPlan(
         first_control=problem.links.start,
+        links_stop=problem.links.stop,
         first_load=problem.loads.start,
         home_node=node_of_bus[home_bus].astype(INDEX),
         usual_loading=usual_loading(problem),

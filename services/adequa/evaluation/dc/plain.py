@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from adequa.evaluation.consequential import record_consequential
 from adequa.evaluation.dc.plain_solver import PlainSolver
 from adequa.evaluation.dc.problem import DcProblem
 from adequa.evaluation.dc.sensitivities import Sensitivities
@@ -55,6 +56,7 @@ class PlainDc(Evaluator):
                 outcome.failed[row] = True
         outcome.shed_mw[:] += states.cut_off_mw(self.case) * ~outcome.failed[:, None]
         outcome.island_shortage_mw[:] += states.cut_off_mw(self.case).sum(axis=1) * ~outcome.failed
+        record_consequential(self.case, states, outcome, one_node=self.problem.one_node)
         return outcome
 
     def _settle(self, states: StateBatch, row: int, outcome: Outcome) -> None:

@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from adequa.evaluation.consequential import record_consequential
 from adequa.evaluation.evaluator import Evaluator, Traits
 from adequa.evaluation.market.clearing import Market
 from adequa.evaluation.market.in_dc import DcDispatch, UnlimitedDcDispatch
 from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Floats
-from adequa.model.outcome import Outcome
+from adequa.model.outcome import CONSEQUENTIAL, Outcome
 from adequa.model.states import StateBatch
 
 if TYPE_CHECKING:
@@ -60,6 +61,7 @@ class MarketShedding(Evaluator):
                 self._record(distinct.take(np.array([row])), row, outcome)
             except SolverError:
                 outcome.failed[row] = True
+        record_consequential(self.case, distinct, outcome, one_node=not self.traits.sees_branches)
         outcome = outcome.take(repeat_of)
         outcome.solved[first] = True
         return outcome
@@ -68,7 +70,7 @@ class MarketShedding(Evaluator):
         """Nothing is written until every clearing has succeeded."""
         cleared = self._market.clear(state, self._market.blocks)
         if cleared.shed_mw.any():
-            outcome.causes_mw[row] = self._causes_mw(state, cleared.shed_mw.sum())
+            outcome.causes_mw[row, :CONSEQUENTIAL] = self._causes_mw(state, cleared.shed_mw.sum())
             outcome.shed_mw[row] = cleared.shed_mw
             outcome.multiplier[row] = cleared.multiplier
             outcome.binds[row] = cleared.multiplier != 0

@@ -13,7 +13,6 @@ from adequa.indices.values import SYSTEM
 from adequa.indices.years import AssessedYears, Losses
 from adequa.model.arrays import Floats
 from adequa.model.columns import HOURS_PER_YEAR, is_a_year
-from adequa.model.outcome import LOSS_MW
 from adequa.model.timeline import cut_at_hours
 
 # The columns of the yearly log. The last three are the year's largest event in each respect.
@@ -34,9 +33,11 @@ class Chronology(Accumulator):
 
     def record(self, states: object, outcomes: AssessedYears) -> None:
         every = outcomes.losses
-        losing = np.flatnonzero(every.spans.total_mw > LOSS_MW)
+        losing = np.flatnonzero(every.spans.total_mw > every.rule.threshold_mw)
         losses = every.take(losing)
         self.log = np.zeros((outcomes.draws.observations, LARGEST + 1))
+        energy_mwh = (every.pieces.end - every.pieces.start) * every.spans.total_mw
+        self.log[:, ENERGY] = np.bincount(every.year, energy_mwh, len(self.log))
         self._record_events(losses)
         self._record_calendar(losses)
 
@@ -46,7 +47,6 @@ class Chronology(Accumulator):
         shed_mw = losses.spans.total_mw
         ends = ~losses.runs_on()
         self.log[:, HOURS] = np.bincount(losses.year, hours, years)
-        self.log[:, ENERGY] = np.bincount(losses.year, hours * shed_mw, years)
         self.log[:, EVENTS] = np.bincount(losses.year, ends & losses.can_end_an_event(), years)
         first = np.flatnonzero(np.append(True, ends)[:-1])
         sizes = {
@@ -95,16 +95,19 @@ class Chronology(Accumulator):
             "yearly_ens_mwh": _of_years(log[:, ENERGY]),
             "lole_h_by_month_and_hour": lole_h,
             "eens_mwh_by_month_and_hour": eens_mwh,
-            "verdict": self._verdict(summary, found[0]) if is_a_year(period.hours) else None,
+            "verdict": verdict(summary, found[0]),
         }
         return {"chronology": chronology}
 
-    def _verdict(self, summary: Summary, days: Estimates) -> str:
-        """Each hour that no solver settled may be a day with loss of load."""
-        unsettled_days = summary.tally[Coverage].failed / len(self.log) * summary.hours
-        if days.upper + unsettled_days < summary.standard_days:
-            return "VERDICT_MEETS"
-        return "VERDICT_FAILS" if days.lower > summary.standard_days else "VERDICT_TOO_CLOSE_TO_TELL"
+
+def verdict(summary: Summary, days: Estimates) -> str | None:
+    """Each hour that no solver settled may be a day with loss of load."""
+    if not is_a_year(summary.system.period.hours):
+        return None
+    unsettled_days = summary.tally[Coverage].failed / summary.observations * summary.hours
+    if days.upper + unsettled_days < summary.standard_days:
+        return "VERDICT_MEETS"
+    return "VERDICT_FAILS" if days.lower > summary.standard_days else "VERDICT_TOO_CLOSE_TO_TELL"
 
 
 def _tail(values: Floats, counts: Floats, level: float) -> tuple[float, float]:

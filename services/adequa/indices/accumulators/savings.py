@@ -29,8 +29,11 @@ class OutageSavings(Accumulator):
         sums, squares = self.moments
         names = culprits_of(summary.system.outages).name
         found = summary.estimator.part_of_shedding(summary.tally, sums, squares) * summary.hours
-        largest_first = np.argsort(-sums, kind="stable")[:LISTED]
-        listed = [{"id": names[one], "eens_mwh": found.fields(one)} for one in largest_first if sums[one] > 0]
+        # Among thousands, some are large by chance alone, and must not push the real ones off the list.
+        surest = np.argsort(2 * found.standard_error - found.value, kind="stable")
+        surest = surest[sums[surest] > 0][:LISTED]
+        largest_first = surest[np.argsort(-sums[surest], kind="stable")]
+        listed = [{"id": names[one], "eens_mwh": found.fields(one)} for one in largest_first]
         return {"diagnosis": {"outages": listed}}
 
 

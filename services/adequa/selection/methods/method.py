@@ -18,7 +18,7 @@ from adequa.indices.estimator import Estimator, known_means
 from adequa.indices.summary import Summary
 from adequa.indices.sums import Coverage, IndexSums, LossEvents
 from adequa.indices.tally import Accumulator, Tally
-from adequa.indices.values import CROSSINGS, SYSTEM
+from adequa.indices.values import CROSSINGS, SYSTEM, column_count
 from adequa.model.arrays import Ints
 from adequa.model.errors import InputError, Problem, some
 from adequa.model.outage_states import OutageStates
@@ -100,7 +100,7 @@ class Method(ABC):
         raise InputError(Problem("", "method", "depends on evaluation, so only a study can use it"))
 
     def summary(self, tally: Tally) -> Summary:
-        return Summary(self.system, self.estimator, tally)
+        return Summary(self.system, self.estimator, tally.with_columns(column_count(self.system.case)))
 
     def cautions(self, summary: Summary) -> Iterator[str]:
         """What the method leaves out of the case. This serves those that take no account of the order of hours."""

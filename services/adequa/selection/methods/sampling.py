@@ -2,22 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
+from operator import add
 
 import numpy as np
 
 from adequa.indices.assessment import Assessment
 from adequa.indices.control import Control
+from adequa.indices.critical_control import CriticalControl
 from adequa.indices.estimator import SampleMeans
 from adequa.indices.states import AssessedStates, Thinning
 from adequa.indices.sums import IndexSums, KnownPart
 from adequa.indices.tally import LOWER, Accumulator, Tally, stored
 from adequa.indices.values import LOSS, SHED
 from adequa.model.arrays import Floats, Ints
+from adequa.model.event_sets import EventSets
 from adequa.model.outage_states import OutageStates
+from adequa.model.outcome import ISLANDED, LOSS_MW
 from adequa.model.states import StateBatch
 from adequa.model.tuning import COSTLY_AC_SYSTEM, LARGE_SYSTEM, NEIGHBOURS_OF_TILTED, NEIGHBOURS_ON_LARGE
 from adequa.selection import importance, sampling
+from adequa.selection.forcing import chances
 from adequa.selection.importance import SLOTS, Sampler
 from adequa.selection.methods.method import Chunk, Extras, Pass, Round
 from adequa.selection.methods.monte_carlo import MonteCarlo
@@ -26,6 +31,8 @@ from adequa.selection.streams import choose, draws
 # A study with a precision target and no count gives up here.
 MOST_SAMPLES = 100_000_000
 _PILOT_SAMPLES = 2048
+_EVENTS_A_SAMPLE = 10
+_MOST_PRICED = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +80,15 @@ class PlainSampling(MonteCarlo):
         return NEIGHBOURS_ON_LARGE if self.system.case.size > LARGE_SYSTEM else None
 
     def _thinning(self, chunk: Chunk) -> Thinning | None:
-        neighbours = (0.0, 0.0) if chunk.pilot else self._neighbours()
+        if chunk.pilot:
+            return Thinning(0.0, 0.0)
+        neighbours = self._neighbours()
         salt = (int(chunk.numbers[0]) + self.seed * 7919) % 2**31
-        return None if neighbours is None else Thinning(*neighbours, salt)
+        return None if neighbours is None else Thinning(*neighbours, salt, self._critical_sets)
+
+    @property
+    def _critical_sets(self) -> EventSets | None:
+        return None
 
     def _to_clear(self, chunk: Chunk) -> StateBatch:
         """The study's first plain samples."""
@@ -92,14 +105,32 @@ class PilotEvidence(Accumulator):
 
     sums: Floats = stored("evidence")
     scales: Floats = stored("evidence_scales")  # What each of the three is taken against.
+    missed_mw: Floats | None = stored("evidence_prices")
     net_of: tuple[str, ...] = ()
+    critical: EventSets | None = None
 
     def record(self, states: OutageStates, outcomes: Assessment) -> None:
         residual = outcomes.residual
-        by_bus = abs(residual.buses[SHED]).sum(axis=1)
+        by_bus = abs(residual.places[SHED][:, : len(outcomes.system.case.buses)]).sum(axis=1)
         sizes = np.abs([residual.whole[LOSS], residual.whole[SHED], by_bus / 8])[:, outcomes.draws.drawn]
-        self.sums = importance.evidence(states, outcomes.system.period.net_load_mw(self.net_of), sizes)
+        period = outcomes.system.period
+        heavy = importance.heaviness(period, period.net_load_mw(self.net_of))
+        self.sums = importance.evidence(states, heavy, sizes, self.critical)
+        if outcomes.system.case.size > LARGE_SYSTEM:
+            self.missed_mw = _missed_mw(outcomes)
         self.scales = outcomes.values.whole[[LOSS, SHED, SHED]] @ outcomes.draws.total_weight
+
+
+def _missed_mw(outcomes: Assessment) -> Floats:
+    """By event: its lost capacity, times that capacity's price in the states that congestion makes shed."""
+    spans = outcomes.spans
+    congested_mw = spans.total_mw - spans.causes_mw[:, ISLANDED]
+    congested = np.flatnonzero(congested_mw > LOSS_MW)[:_MOST_PRICED]
+    price = outcomes.evaluator.evaluate(outcomes.conditions(congested)).unit_price
+    price = np.minimum(price / np.maximum(price.max(axis=1, keepdims=True, initial=0), 1e-9), 1)
+    weight = np.sqrt(outcomes.span_weight[congested] * congested_mw[congested])
+    units = outcomes.system.case.generators
+    return outcomes.system.outages.lost_mw(weight @ price * units.pmax_mw * (units.series == ""))
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,14 +153,17 @@ class ImportanceSampling(PlainSampling):
         system = self.system
         sampler = self.sampler or (last.sampler if last else None)
         if sampler is None:
-            sampler = importance.pilot_sampler(system.outages, system.period, branches=self._network_can_harm())
+            sampler = importance.pilot_sampler(
+                system.outages, system.period, self._to_force(), branches=self._network_can_harm()
+            )
             if self.most >= 4 * self._least_round:
                 expected = self._least_round if self.most == MOST_SAMPLES else self.most
                 return Round(0, self._least_round, self.chunk_size, expected, sampler, pilot=True)
         elif last and last.pilot:
             evidence = tally[PilotEvidence]
             count = int(tally[IndexSums].count)
-            sampler = importance.fitted(system.outages, system.period, sampler, evidence.sums, evidence.scales, count)
+            found = importance.Evidence(evidence.sums, evidence.scales, count, evidence.missed_mw)
+            sampler = importance.fitted(system.outages, system.period, sampler, found)
             tally = Tally()
         return replace(super().plan(last, tally), sampler=sampler)
 
@@ -157,24 +191,50 @@ class ImportanceSampling(PlainSampling):
 
     def _pilot_pass(self, chunk: Chunk) -> Pass:
         assert self.sampler
-        accumulators = [IndexSums(), PilotEvidence(net_of=self.sampler.net_of)]
+        accumulators = [IndexSums(), PilotEvidence(net_of=self.sampler.net_of, critical=self._critical_sets)]
         return Pass(lambda _: self.select(chunk), partial(self.assess, chunk), accumulators)
 
     @property
     def _control(self) -> Control | None:
-        return Control.of(self.system.outages, self.system.period, tuple(self.system.rule.cost))
+        return Control.of(
+            self.system.outages, self.system.period, tuple(self.system.rule.cost), self.system.event_threshold_mw
+        )
+
+    def _find_critical(self) -> CriticalControl | None:
+        """In DC, and by the shedding rule alone, which is far quicker than AC or a market."""
+        system = self.system.in_dc() if self.system.model.is_ac else self.system
+        return CriticalControl.of(replace(system, by_market=False)) if system.network_matters() else None
+
+    @property
+    def _critical(self) -> CriticalControl | None:
+        return self._find_critical() if self.sampler and self.sampler.sums_critical_outages else None
+
+    @property
+    def _critical_sets(self) -> EventSets | None:
+        return self._critical.sets if self._critical else None
+
+    def _to_force(self) -> dict[str, float]:
+        """The critical outages and their chances, unless looking for them would take far longer than the study."""
+        critical = self._find_critical() if len(self.system.outages) < _EVENTS_A_SAMPLE * self.most else None
+        if critical is None:
+            return {}
+        return chances(critical.sets, critical.need_of_samples(self._control.known if self._control else np.zeros(1)))
 
     def _known(self, *, is_whole_model: bool) -> list[Accumulator]:
         control = self._control
-        if control is None:
+        means = [one.known for one in (control, self._critical) if one]
+        if not means:
             return []
-        is_whole = is_whole_model and control.is_exact and not self.system.network_matters()
-        return [KnownPart(means=control.known, is_whole=np.ones(()) if is_whole else None)]
+        is_whole = is_whole_model and control and control.is_exact and not self.system.network_matters()
+        return [KnownPart(means=np.sum(means, axis=0), is_whole=np.ones(()) if is_whole else None)]
 
     def assess(self, chunk: Chunk, states: OutageStates) -> AssessedStates:
         found = super().assess(chunk, states)
-        if control := self._control:
-            found.residual = found.values.less(control.values(found.states, found.looked_at))
+        known = [self._control.values(found.states, found.looked_at)] if self._control else []
+        if self._critical:
+            known.append(self._critical.values(found.states))
+        if known:
+            found.residual = found.values.less(reduce(add, known))
         return found
 
     def _neighbours(self) -> tuple[float, float] | None:

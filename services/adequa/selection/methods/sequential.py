@@ -7,6 +7,8 @@ from functools import lru_cache, partial
 import numpy as np
 
 from adequa.indices.accumulators.chronology import Chronology
+from adequa.indices.accumulators.event_log import EventLog
+from adequa.indices.accumulators.hours_by_area import LossDays, RiskByHour
 from adequa.indices.estimator import SampleMeans
 from adequa.indices.summary import Summary
 from adequa.indices.tally import Tally
@@ -54,7 +56,8 @@ class Sequential(MonteCarlo):
         return Histories(chunk.numbers, timelines[system.outages], tuple(timelines[one] for one in nested), random)
 
     def passes(self, chunk: Chunk) -> list[Pass]:
-        accumulators = [*self._sample_accumulators(chunk, together=1), Chronology()]
+        accumulators = [*self._sample_accumulators(chunk, together=1), Chronology(), LossDays(), RiskByHour()]
+        accumulators.append(EventLog(most=np.array(float(self.most_events))))
         return [Pass(self.select, partial(AssessedYears.of, self.system), accumulators)]
 
     def summary(self, tally: Tally) -> Summary:

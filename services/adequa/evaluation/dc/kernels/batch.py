@@ -18,13 +18,12 @@ from adequa.evaluation.dc.kernels.simplex import OPTIMAL
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import kernel, subroutine
-from adequa.network.kernels.topology import ISLANDS, copy_into, fill, set_outages
+from adequa.model.outcome import CONSEQUENTIAL, ISLANDED, SHORTAGE
+from adequa.network.kernels.topology import ISLANDS, Graph, copy_into, fill, set_outages
 
 # How a state ended: at the first dispatch that was tried, at another that delivers the same split, by the LP's own
 # optimum, or not at all.
 CERTIFIED, REDISPATCHED, SOLVED, UNSETTLED = range(4)
-# The columns of `Findings.causes_mw`.
-GENERATION, ISLANDED = range(2)
 _NOISE_MW = 1e-6
 # A kernel is deaf to signals, so it returns after about this many operations on columns.
 _WORK_BETWEEN_RETURNS = 20_000_000
@@ -104,6 +103,7 @@ def settle_states(
         findings.shed_start[state + 1] = findings.shed_start[state]
         if status != UNSETTLED:
             _list_shedding(plan, elements, lp, state, findings)
+            _find_consequential(plan, elements, reduced.topology.graph, lp, state, findings)
         _unmark_outages(elements, states, state)
     return len(findings.status)
 
@@ -181,7 +181,7 @@ def _settle(
     graph = reduced.topology.graph
     lp = reduced.lp
     causes_mw = findings.causes_mw[state]
-    causes_mw[GENERATION] = certificate.sum_by_island(plan, graph, lp)
+    causes_mw[SHORTAGE] = certificate.sum_by_island(plan, graph, lp)
     causes_mw[ISLANDED] = certificate.total_shortage_mw(plan, graph)
     certificate.dispatch_sources(plan, graph, lp)
     is_short = causes_mw[ISLANDED] > 0.0
@@ -270,4 +270,18 @@ def _list_shedding(plan: DispatchPlan, elements: Elements, lp: Lp, state: int, f
     findings.shed_start[state + 1] = entry
     causes_mw = findings.causes_mw[state]
     causes_mw[ISLANDED] = min(causes_mw[ISLANDED] + cut_off_mw, total_mw)
-    causes_mw[GENERATION] = min(causes_mw[GENERATION], causes_mw[ISLANDED])
+    causes_mw[SHORTAGE] = min(causes_mw[SHORTAGE], causes_mw[ISLANDED])
+
+
+@subroutine
+def _find_consequential(
+    plan: DispatchPlan, elements: Elements, graph: Graph, lp: Lp, state: int, findings: Findings
+) -> None:
+    """What is shed by loads that are cut off, or on islands with no source."""
+    certificate.count_links_as_supply(plan, graph, lp)
+    connected = elements.left[len(elements.left) - len(elements.demand_mw) :]
+    for entry in range(findings.shed_start[state], findings.shed_start[state + 1]):
+        load = findings.shed_load[entry]
+        supply_mw = plan.by_island[certificate.SUPPLY, graph.island[plan.home_node[plan.first_load + load]]]
+        if connected[load] == 0.0 or supply_mw < 1e-9:
+            findings.causes_mw[state, CONSEQUENTIAL] += findings.shed_mw[entry]

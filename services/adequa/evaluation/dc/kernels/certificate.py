@@ -20,6 +20,7 @@ class DispatchPlan(Bundle):
     """The columns are the units, the controls from `first_control`, and the loads from `first_load`."""
 
     first_control: int
+    links_stop: int  # The first controls are links.
     first_load: int
     home_node: Ints  # By column.
     usual_loading: Floats  # By column: the share of its capacity that a source gives in a dispatch with wide margins.
@@ -96,6 +97,18 @@ def islands_are_coupled(plan: DispatchPlan, graph: Graph, lp: Lp, is_short: bool
         if is_abroad and lp.lower[column] < lp.upper[column] and (is_short or not is_control):
             return True
     return False
+
+
+@subroutine
+def count_links_as_supply(plan: DispatchPlan, graph: Graph, lp: Lp) -> None:
+    """At the end that receives, for those that join two islands."""
+    spanning = plan.spanning
+    for entry in range(len(spanning.value) - 1):
+        column = spanning.column[entry]
+        if plan.first_control <= column < plan.links_stop and spanning.column[entry + 1] == column:
+            one = graph.island[spanning.row[entry]]
+            other = graph.island[spanning.row[entry + 1]]
+            plan.by_island[SUPPLY, one if spanning.value[entry] > 0.0 else other] += lp.upper[column] * (one != other)
 
 
 @subroutine
