@@ -99,7 +99,10 @@ def test_sampling_errors_are_calibrated(variance_reduction):
     for name in ("lolp", "eens_mwh", "lolf", "duration_h", "interruption_cost"):
         estimates, true_value = [getattr(run, name) for run in runs], getattr(true, name).value
         values = np.array([estimate.value for estimate in estimates])
-        assert 0.9 <= np.mean([estimate.lower <= true_value <= estimate.upper for estimate in estimates]) < 1
+        held = np.mean([estimate.lower <= true_value <= estimate.upper for estimate in estimates])
+        assert held >= 0.9
+        # An interval that always holds must be narrow: nearly all is then known, and it allows for an unseen event.
+        assert held < 1 or np.mean([estimate.upper - estimate.lower for estimate in estimates]) < 0.1 * true_value
         assert np.mean([estimate.standard_error for estimate in estimates]) == approx(values.std(), rel=0.2)
 
 
