@@ -5,13 +5,14 @@ The command line may give the count of seeds, and of random systems.
 
 import sys
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 import adequa
 from benchmarks.harness import PROFILE_STUDIES, SYSTEMS, print_table
-from tests.support.networks import with_pockets
+from tests.support.networks import extended, unit, with_pockets
 
 INDICES = ("lole_h", "eens_mwh")
 FAULTS = SYSTEMS.parent / "faults" / "numbers"
@@ -74,10 +75,37 @@ def rows(seeds: int, random_systems: int) -> Iterator[list[str]]:
         yield [title, f"{len(every):,}", f"{every.min():.1%}", f"{every.mean():.1%}", f"{max(ratios):.2f}"]
 
 
+def paired_rows(seeds: int) -> Iterator[list[str]]:
+    """On RBTS, against enumeration."""
+    rbts = adequa.load_case("rbts")
+    exactly = {"method": "enumerate", "min_probability": 1e-12}
+    plans = {
+        "unit": extended(rbts, generators=[unit("new", 3, 20, mttf_h=1950, mttr_h=50)]),
+        "line": extended(rbts, branches=[rbts.branches.rows()[4] | {"id": "second"}]),
+    }
+
+    def savings(**options: Any) -> list:
+        outcomes = sorted(adequa.compare(rbts, plans, workers=1, **options).plans, key=lambda one: one.name)
+        return [saved for one in outcomes for saved in (one.lole_saved_h, one.eens_saved_mwh, one.lolf_saved)]
+
+    def credits(**options: Any) -> list:
+        found = adequa.credit(rbts, "G2_3", workers=1, **options)
+        return [found.elcc_mw, found.efc_mw]
+
+    for title, figures in [("`compare`", savings), ("`credit`", credits)]:
+        true = [one.value for one in figures(**exactly)]
+        holds = [
+            [one.lower <= value <= one.upper for one, value in zip(figures(seed=seed), true, strict=True)]
+            for seed in range(seeds)
+        ]
+        shares = np.mean(holds, axis=0)
+        yield [title, str(len(shares)), f"{shares.min():.1%}", f"{shares.mean():.1%}", ""]
+
+
 def main() -> None:
     seeds, random_systems = map(int, sys.argv[1:] or (200, 20))
     headings = ["Case", "Intervals", "Least", "Mean", "Standard error over true spread"]
-    print_table(f"Intervals that hold the true value, over {seeds} seeds", headings, rows(seeds, random_systems))
+    print_table(f"Intervals that hold the true value, over {seeds} seeds", headings, chain(rows(seeds, random_systems), paired_rows(seeds)))
 
 
 if __name__ == "__main__":
