@@ -105,7 +105,11 @@ def paired_rows(seeds: int) -> Iterator[list[str]]:
 def main() -> None:
     seeds, random_systems = map(int, sys.argv[1:] or (200, 20))
     headings = ["Case", "Intervals", "Least", "Mean", "Standard error over true spread"]
-    print_table(f"Intervals that hold the true value, over {seeds} seeds", headings, chain(rows(seeds, random_systems), paired_rows(seeds)))
+    print_table(
+        f"Intervals that hold the true value, over {seeds} seeds",
+        headings,
+        chain(rows(seeds, random_systems), paired_rows(seeds)),
+    )
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ def test_a_script_needs_no_main_guard(tmp_path):
 
 
 def test_resuming_from_any_checkpoint_changes_nothing(rbts):
-    options = admit(rbts, options_from_keywords(cov=0.001, load="peak", rating_scale=0.7))
+    options = admit(rbts, options_from_keywords(cov=0.0005, load="peak", rating_scale=0.6))
     with LocalExecutor(1) as executor:
         steps = list(run_study(rbts, options, executor))
         assert len(steps) > 3

@@ -213,7 +213,9 @@ def with_pockets(seed):
 
     ring = [(1, 2), (2, 3), (3, 4), (4, 1), (1, 3)]
     town_mw = rng.uniform(15, 30)
-    branches = [line(f"R{n}", *ends, rng.uniform(0.1, 0.3), rng.uniform(70, 130), **rates()) for n, ends in enumerate(ring)]
+    branches = [
+        line(f"R{n}", *ends, rng.uniform(0.1, 0.3), rng.uniform(70, 130), **rates()) for n, ends in enumerate(ring)
+    ]
     feeder_mw = town_mw * rng.uniform(0.7, 1.05)
     branches += [line(f"T{n}", rng.integers(1, 5), 5, 0.2, feeder_mw * 1.2**n, **rates()) for n in range(2)]
     branches.append(line("S", rng.integers(1, 5), 6, **rates()))

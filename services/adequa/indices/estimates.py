@@ -64,7 +64,10 @@ def sample_mean(
     sums, squares, sizes = moments
     mean, variance = mean_and_variance(sums, squares, count)
     size = sizes / count
-    one_more = np.where(sizes > 0, np.maximum(squares / np.where(sizes > 0, sizes, 1), least), np.maximum(worst, least)) / count
+    one_more = (
+        np.where(sizes > 0, np.maximum(squares / np.where(sizes > 0, sizes, 1), least), np.maximum(worst, least))
+        / count
+    )
     below = size - _gamma_quantile(size, np.maximum(variance, one_more**2), _TAIL)
     above = _gamma_quantile(size + one_more, variance + one_more**2, 1 - _TAIL) - size
     below = np.where(sizes > sums * (1 + 1e-9), above, below)

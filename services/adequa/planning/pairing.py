@@ -66,7 +66,9 @@ def difference(one: Result, other: Result, index: str) -> Estimate | None:
     is_same_study = one.case_hash == other.case_hash and _without_targets(one) == _without_targets(other)
     if not is_same_study:
         # What each interval allows for an event that was not seen need not be shared by the two.
-        margin += max(max(own.upper - own.value - NORMAL_QUANTILE * own.standard_error, 0) for own in (first, second)) / 2
+        margin += (
+            max(max(own.upper - own.value - NORMAL_QUANTILE * own.standard_error, 0) for own in (first, second)) / 2
+        )
     if differing < _FEW_BATCHES and not is_same_study:
         # Events too rare to have come up may differ, so the difference is no surer than the figures themselves.
         margin = max(margin, first.upper - first.value, second.upper - second.value)

@@ -272,7 +272,9 @@ def _fitted_tilts(outages: Outages, period: Period, by_row: Floats, pilot: list[
         if eighths:
             *seen, mean_heaviness = shares[:, kind, :-1].sum(axis=0) / mass[kind]
             tilt = _fit(outages, eighths, np.array(seen), (mass[kind] / spread[kind]) ** 2)
-            tilt = replace(tilt, factors=tilt.factors | on_units, rank_power=_rank_power(period, by_row, mean_heaviness))
+            tilt = replace(
+                tilt, factors=tilt.factors | on_units, rank_power=_rank_power(period, by_row, mean_heaviness)
+            )
             tilts.append(tilt)
     if critical:
         mean_heaviness = shares[:, _CRITICAL, -2].sum() / mass[_CRITICAL] if mass[_CRITICAL] else -np.inf

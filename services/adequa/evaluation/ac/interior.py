@@ -17,6 +17,7 @@ from adequa.model.arrays import Floats
 _GIVE = 1e-9
 # Within one step a bound yields by this much to each unit of push. A stiffer one would cost the factor its digits.
 _SOFTNESS = 1e-7
+_NARROW = 0.1  # The bounds of a narrower range yield less.
 # Keeps the point from wandering where many are equally good.
 _LEAST_STIFFNESS = 1e-6
 # The most that a voltage may move in one step, per unit. Angles may swing further.
@@ -59,6 +60,8 @@ class InteriorPoint:
         self._column = np.append(below, above)
         self._side = np.repeat([1.0, -1.0], [len(below), len(above)])
         self._bound = np.append(problem.lower[below], problem.upper[above])
+        width = (problem.upper - problem.lower)[self._column]
+        self._softness = _SOFTNESS * np.minimum(width / _NARROW, 1) ** 2
         margin = np.minimum(0.05 * (problem.upper - problem.lower), 0.05)
         margin = np.minimum(margin, path.first_barrier / np.maximum(np.abs(problem.cost), 1e-9))
         self.x = np.clip(start, problem.lower + margin, problem.upper - margin)
@@ -74,7 +77,7 @@ class InteriorPoint:
 
     @property
     def _softened_room(self) -> Floats:
-        return self._room + _SOFTNESS * self._push
+        return self._room + self._softness * self._push
 
     def advance_to(
         self, last_barrier: float, imbalance: float, mismatch: float = np.inf, patience: float = np.inf
@@ -96,13 +99,18 @@ class InteriorPoint:
                 unbalanced = np.abs((slope - self._by_column(self._side * self._push)) * self._moves).max()
                 if not largest <= path.largest_multiplier:
                     break
-                leeway = np.clip(1.5 ** (self._steps - first_step - patience), 1, _MOST_LEEWAY)
+                leeway = np.clip(1.5 ** (self._steps - first_step - patience), 1, _MOST_LEEWAY**2)
                 is_level = unbalanced <= leeway * imbalance * max(largest, 1)
-                if is_level and barrier <= 2 * leeway * last_barrier and np.abs(misses).sum() <= mismatch:
+                if (
+                    is_level
+                    and barrier <= 2 * min(leeway, _MOST_LEEWAY) * last_barrier
+                    and np.abs(misses).sum() <= mismatch
+                ):
                     return self._optimum(slope)
                 self._factorise()
                 # Where the problem curves downward the point has far to go, and a low barrier would pin it to bounds.
-                least_barrier = min(1e-3 * unbalanced, 10 * barrier, path.first_barrier) * (self._stiffness > 1e-3)
+                least_barrier = min(1e-3 * unbalanced, 10 * barrier, path.first_barrier)
+                least_barrier *= self._stiffness > 1e-3 and leeway < _MOST_LEEWAY
                 self._take(self._corrected_step(slope, misses, barrier, max(last_barrier, least_barrier)))
         raise SolverError("the interior-point method did not converge")
 
@@ -143,7 +151,7 @@ class InteriorPoint:
             step += equations.solve(left_over[:columns], left_over[columns:])
         inward = self._side * step[self._column]
         push = push_if_still - self._push * inward / softened_room
-        room = inward + drift + _SOFTNESS * push
+        room = inward + drift + self._softness * push
         primal_length = min(_longest_within(self._room, room), self._longest_for_voltages(step))
         return _Step(step[:columns], step[columns:], room, push, primal_length, _longest_within(self._push, push))
 
