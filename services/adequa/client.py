@@ -16,7 +16,7 @@ from grpc_status import rpc_status
 from adequa.formats.readers import CaseLike, as_case
 from adequa.model.case import Case
 from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError, Problem, ServerError
-from adequa.report.verdict import UNFINISHED
+from adequa.wire.printing import unfinished
 from adequa.result import OnProgress, Result
 from adequa.runtime.channels import FilePath, open_channel
 from adequa.v1 import study_service_pb2 as pb
@@ -140,7 +140,7 @@ class Client:
         if not study.HasField("result"):
             raise InputError(Problem(study.name, "", f"has no result; its state is {state}"))
         if study.state != pb.STUDY_STATE_SUCCEEDED:
-            study.result.warnings.insert(0, f"{UNFINISHED} (its state is {state}): these are its figures so far.")
+            study.result.warnings.insert(0, unfinished(f"its state is {state}"))
         return Result(study.result), case_from_message(archive.case)
 
     @documented

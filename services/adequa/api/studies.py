@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, Unpack
 
 from adequa.formats.readers import CaseLike, as_case
@@ -9,6 +10,7 @@ from adequa.handlers import market
 from adequa.handlers.evaluation import evaluate_states
 from adequa.handlers.network import solve_power_flow, summarise
 from adequa.handlers.outages import list_outages, rank_outages
+from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
 from adequa.planning.pairing import Runner
 from adequa.result import OnProgress, Result
@@ -18,10 +20,19 @@ from adequa.studies.pipeline import Progress, admit, now_and_then, run_study
 from adequa.v1.case_pb2 import CaseSummary
 from adequa.v1.evaluation_service_pb2 import Clearing, ClearMarketResponse, EvaluateStatesResponse, Interval
 from adequa.v1.network_service_pb2 import SolvePowerFlowResponse
+from adequa.v1.options_pb2 import StudyOptions
 from adequa.v1.selection_service_pb2 import ListOutagesResponse, RankOutagesRequest, RankOutagesResponse
 from adequa.v1.state_pb2 import Outcome, State
-from adequa.wire.keywords import Options, Selection, documented
+from adequa.wire.keywords import Options, Selection, StateOptions, documented
 from adequa.wire.options import filled, listed, options_from_keywords
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a local study that already had figures."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
 
 
 @documented
@@ -31,7 +42,8 @@ def run(
     """Study a case: `run("rts79", method="enumerate", order=3, load="peak")`.
 
     The options are those of `adequa run`, with underscores. `workers` defaults to the machine's cores,
-    and never changes the figures. Raises InputError for a bad case or option.
+    and never changes the figures. Raises InputError for a bad case or option. On Ctrl-C, the
+    KeyboardInterrupt has the figures so far as its `result`, if there are any.
     """
     asked = options_from_keywords(**options)
     with local_runner(workers, progress) as study:
@@ -48,12 +60,26 @@ def local_runner(workers: int | None, progress: OnProgress | None = None) -> Ite
         if progress:
             progress(Result(step.result(whole=False)), step.checkpoint.round.expected_states)
 
-    with LocalExecutor(workers or usable_cores()) as executor:
-        yield lambda case, options: now_and_then(run_study(case, admit(case, options), executor), report).result()
+    latest: Progress | None = None
+
+    def steps(case: Case, options: StudyOptions) -> Iterator[Progress]:
+        nonlocal latest
+        latest = None
+        for step in run_study(case, admit(case, options), executor):
+            latest = step
+            yield step
+
+    try:
+        with LocalExecutor(workers or usable_cores()) as executor:
+            yield lambda case, options: now_and_then(steps(case, options), report).result()
+    except KeyboardInterrupt:
+        if latest is None:
+            raise
+        raise Interrupted(Result(replace(latest, cut_short="it was interrupted").result())) from None
 
 
 @documented
-def evaluate(case: CaseLike, out: str | Iterable[str] = (), **options: Unpack[Options]) -> Outcome:
+def evaluate(case: CaseLike, out: str | Iterable[str] = (), **options: Unpack[StateOptions]) -> Outcome:
     """One state, with the generators and branches in `out` out: what is violated, done and shed."""
     return evaluate_with_warnings(case, out, options).outcomes[0]
 
@@ -67,7 +93,7 @@ def evaluate_with_warnings(
 
 
 @documented
-def clear_market(case: CaseLike, out: str | Iterable[str] = (), **options: Unpack[Options]) -> Clearing:
+def clear_market(case: CaseLike, out: str | Iterable[str] = (), **options: Unpack[StateOptions]) -> Clearing:
     """The dispatch of least cost in one state, with its congestion and nodal prices."""
     return clear_with_warnings(case, out, options).clearings[0]
 

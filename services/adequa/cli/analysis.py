@@ -29,6 +29,7 @@ def run(
     **options: Any,
 ) -> None:
     """Compute reliability indices for the system and each bus."""
+    from adequa.api.studies import Interrupted
     from adequa.cli.progress import progress_bar
     from adequa.cli.results import print_result
 
@@ -37,6 +38,7 @@ def run(
     outputs = Outputs(report, export, inputs=[case, *files.values()])
     # A server may know the case by name.
     source = opened(case, files) if any(files.values()) or (report and not server) else case
+    interruption = None
     with progress_bar() as progress:
         if server:
             with adequa.Client(server) as client:
@@ -45,12 +47,18 @@ def run(
                 if report:
                     source = client.result_and_case(name)[1]
         else:
-            result = outputs.study(partial(adequa.run, source, workers=workers, progress=progress), options)
+            try:
+                result = outputs.study(partial(adequa.run, source, workers=workers, progress=progress), options)
+            except Interrupted as stopped:
+                interruption = stopped
+                result = stopped.result
     with outputs.written_after(result, source):
         print_result(result.message, json)
+    if interruption:
+        raise interruption
 
 
-@with_flags(p.FILES | p.NETWORK | p.SHEDDING)
+@with_flags(p.FILES | p.NETWORK | p.SHEDDING | p.HOUR)
 def evaluate(case: p.CaseName, out: p.Out = None, json: p.Json = False, **options: Any) -> None:
     """Say what one state violates, what is done about it, and what load is shed."""
     from adequa.api.studies import evaluate_with_warnings
@@ -63,7 +71,7 @@ def evaluate(case: p.CaseName, out: p.Out = None, json: p.Json = False, **option
     print_outcome(response.outcomes[0], json)
 
 
-@with_flags(p.NETWORK | p.MINIMUM_OUTPUTS)
+@with_flags(p.NETWORK | p.MINIMUM_OUTPUTS | p.HOUR)
 def market(case: p.CaseName, out: p.Out = None, json: p.Json = False, **options: Any) -> None:
     """Clear offers and bids in one state: dispatch, cost, congestion and nodal prices."""
     from adequa.api.studies import clear_with_warnings

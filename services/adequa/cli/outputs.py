@@ -47,7 +47,12 @@ class Outputs:
             destinations.check_export(path)
 
     def study(self, start: Callable[..., Found], options: dict[str, Any]) -> Found:
-        """A report wants the curves. A study that cannot give them says so before it does any work."""
+        """An export wants every event, and a report wants the curves. A study that cannot give the curves says so
+        before it does any work."""
+        from adequa.wire.options import MOST_EVENTS
+
+        if self.exports and (options["method"] or "").lower() == "sequential" and options["most_events"] is None:
+            options = options | {"most_events": MOST_EVENTS}
         if self.report and not options["curves"]:
             try:
                 return start(**options | {"curves": True})

@@ -43,7 +43,8 @@ RATINGS: Flags = {
     "vmax": (float, "X", "AC: every bus's highest voltage, pu."),
 }
 NETWORK: Flags = {
-    "model": (str, "copperplate|dc|linear-ac|ac", "The network model. Default: dc."),
+    "model": (str, "copperplate|zonal|dc|linear-ac|ac", "The network model. Default: dc."),
+    "monitored": (list[str], "ID,ID", "Enforce only these ratings: branch ids, kv:230 or area:1. Default: all."),
     **RATINGS,
     "switch_shunts": (bool, "", "AC: let every fixed shunt move between 0 and its size."),
     "without": (list[str], "NAME,NAME", "Remedial actions to do without, such as taps,redispatch."),
@@ -55,6 +56,7 @@ SHEDDING: Flags = {
         "pro-rata|priority|market",
         "Shed the fewest MW (the default), by value, or as the market clears.",
     ),
+    "sharing": (str, "shared|own-first", "Zonal: how areas meet a shortage. Default: shared."),
     **MINIMUM_OUTPUTS,
     "single_linearisation": (bool, "", "linear-ac as first published."),
 }
@@ -92,12 +94,16 @@ METHOD: Flags = {
     "uncompensated": (bool, "", "Wind-chime: rank by the state linearisation as first published."),
     "generations": (int, "N", "Search. Default: 2000."),
     "population": (int, "N", "Search. Default: 50."),
+    "event_threshold_mw": (float, "MW", "Load is lost only while more than this is shed. Default: 0.001."),
+    "time_limit": (float, "SECONDS", "Stop after about this long, and give the result so far."),
 }
+HOUR: Flags = {"hour": (int, "N", "The hour of the case's series, from 1. Default: the case's own loads.")}
 STUDY: Flags = FILES | NETWORK | SHEDDING | METHOD | LOAD | DEPENDENCE
 EXTRAS: Flags = {
     "study_area": (str, "BUSES", "First reduce the network outside these, such as 111-124 or area:1."),
     "curves": (bool, "", "Also give each bus's effective load duration curve."),
     "standard_days": (float, "D", "Sequential: the days a year that the verdict allows. Default: 0.1."),
+    "most_events": (int, "N", "Sequential: list at most this many events. Default: 1000, or all with --export."),
     "market": (bool, "", "Also report the expected cost and prices."),
     "market_samples": (int, "N", "Market: clear this many samples."),
 }

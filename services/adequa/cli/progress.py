@@ -1,9 +1,10 @@
-"""A progress bar with the running estimate."""
+"""A progress bar with the running estimate and the time to go."""
 
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
@@ -12,10 +13,55 @@ from adequa.report.figures import with_error
 from adequa.result import OnProgress, Result
 
 _LOG_EVERY_S = 5
+# A bar that once reached its end would stop its clock, and the guess at the total can grow again.
+_NEARLY_DONE = 0.99
 
 
-def _estimate(result: Result) -> str:
-    return f"{result.work.states:,} states, EENS {with_error(result.system.eens_mwh)} MWh"
+class Pace:
+    """How far one study has come. When the guess at its total grows, the share that is done slows and never falls."""
+
+    def __init__(self) -> None:
+        self.share = 0.0
+        self.states = 0
+        self.to_go_s: float | None = None
+        self._first: tuple[float, int] | None = None
+
+    def update(self, now_s: float, states: int, expected: int, time_limit_s: float = 0) -> None:
+        """The first report only starts the clock, since what came before it includes the preparation."""
+        self._first = first_s, first_states = self._first or (now_s, states)
+        to_go = float(max(expected - states, 0))
+        if states > first_states and now_s > first_s:
+            per_s = (states - first_states) / (now_s - first_s)
+            if time_limit_s:
+                to_go = min(to_go, max(first_s + time_limit_s - now_s, 0) * per_s)
+            self.to_go_s = to_go / per_s
+        if (gained := states - self.states) > 0:
+            self.share = min(self.share + (1 - self.share) * gained / (gained + to_go), _NEARLY_DONE)
+        self.states = states
+
+
+class _Status:
+    """Of a run of one study or of several."""
+
+    def __init__(self) -> None:
+        self.pace = Pace()
+        self._study = 1
+        self._identity: tuple[str, float] | None = None
+
+    def line(self, result: Result, expected: int) -> str:
+        states = result.work.states
+        identity = result.case_hash, result.options.load_add_mw
+        if states < self.pace.states or (self.pace.states and identity != self._identity):
+            self.pace = Pace()
+            self._study += 1
+        self._identity = identity
+        self.pace.update(time.monotonic(), states, expected, result.options.time_limit)
+        parts = [f"{states:,} states", f"EENS {with_error(result.system.eens_mwh)} MWh"]
+        if self._study > 1:
+            parts.insert(0, f"study {self._study}")
+        if self.pace.to_go_s is not None:
+            parts.append(f"about {timedelta(seconds=round(min(self.pace.to_go_s, 1e9)))} to go")
+        return ", ".join(parts)
 
 
 @contextmanager
@@ -25,22 +71,27 @@ def progress_bar() -> Iterator[OnProgress]:
     if not terminal.is_terminal:
         yield _logger()
         return
+    status = _Status()
     columns = BarColumn(bar_width=20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=terminal, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("Waiting for the first states", total=None)
-        # The guess at the total can grow again, and a bar that once reached it would stop its clock.
-        yield lambda result, expected: bar.update(
-            task, completed=result.work.states, total=expected + 1, description=_estimate(result)
-        )
+
+        def draw(result: Result, expected: int) -> None:
+            line = status.line(result, expected)
+            bar.update(task, completed=status.pace.share, total=1, description=line)
+
+        yield draw
 
 
 def _logger() -> OnProgress:
+    status = _Status()
     due = time.monotonic() + _LOG_EVERY_S
 
     def log(result: Result, expected: int) -> None:
         nonlocal due
+        line = status.line(result, expected)
         if time.monotonic() >= due:
             due = time.monotonic() + _LOG_EVERY_S
-            print(f"{result.work.states / max(expected, 1):4.0%} {_estimate(result)}", file=sys.stderr)
+            print(f"{status.pace.share:4.0%} {line}", file=sys.stderr)
 
     return log

@@ -3,13 +3,13 @@
 from adequa.cli.equivalent_tables import describe
 from adequa.cli.tables import show_table, table
 from adequa.cli.terminal import printable, show, warn
-from adequa.report import tables, verdict
+from adequa.report import scopes, tables, verdict
 from adequa.v1.case_pb2 import CaseSummary
 from adequa.v1.result_pb2 import Result
 from adequa.wire.printing import to_json
 
 _MOST_CAUSES = 5
-_MOST_BUSES = 60
+_MOST_BUSES = 25
 
 
 def print_result(result: Result, as_json: bool) -> None:
@@ -24,6 +24,7 @@ def _show_result(result: Result) -> None:
     show(f"{printable(result.case_title)}: {tables.setting(result)}")
     show(f"{tables.effort(result)}, in {result.work.seconds:.1f} s of computing")
     _show(tables.system(result))
+    _show(scopes.side_by_side(result), tables.areas(result))
     _show_buses(result)
     if result.HasField("market"):
         _show(tables.market_totals(result), tables.prices(result))
@@ -34,6 +35,8 @@ def _show_result(result: Result) -> None:
         _show(tables.yearly_counts(result), tables.distributions(result))
     if result.chronology.verdict:
         show("", f"{verdict.against_standard(result)}.")
+    elif result.HasField("generation_only"):
+        show("", verdict.of_generation(result))
     _show(tables.curves(result))
     if result.HasField("reduction"):
         show("", describe(result.reduction))
@@ -42,6 +45,8 @@ def _show_result(result: Result) -> None:
 def _show(*listings: tables.Listing) -> None:
     for listing in listings:
         show_table(listing.headings, listing.rows, listing.text_columns, _MOST_BUSES)
+        if listing.note:
+            show(listing.note if listing else f"\n{listing.note}")
 
 
 def _show_buses(result: Result) -> None:

@@ -9,6 +9,8 @@ from rich.table import Table
 from adequa.cli.terminal import printable, show, warn
 from adequa.wire.printing import to_json
 
+_MOST_ROWS = 60
+
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> Table:
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
@@ -20,12 +22,12 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: 
 
 
 def show_table(
-    headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1, most: int | None = None
+    headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1, most: int = _MOST_ROWS
 ) -> None:
     """After a blank line, unless it has no rows."""
     if rows:
         show("", table(headings, rows[:most], text_columns))
-    if most and len(rows) > most:
+    if len(rows) > most:
         show(f"These are the first {most} of {len(rows):,}; --json has all.")
 
 

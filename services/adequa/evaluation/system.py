@@ -18,6 +18,8 @@ from adequa.evaluation.market.clearing import market_rule
 from adequa.evaluation.market.effects import MarketShedding
 from adequa.evaluation.remedies import EVERY_REMEDY, Remedies
 from adequa.evaluation.shedding import Rule
+from adequa.evaluation.zonal.exchange import OwnFirstExchange, SharedExchange
+from adequa.evaluation.zonal.shedding import ZonalShedding
 from adequa.model.case import Case
 from adequa.model.load_models import LoadModel, period_for
 from adequa.model.outages import Outages
@@ -29,6 +31,7 @@ from adequa.network.islands import Islands
 
 class NetworkModel(Enum):
     COPPERPLATE = "copperplate"
+    ZONAL = "zonal"
     DC = "dc"
     LINEAR_AC = "linear-ac"
     AC = "ac"
@@ -48,6 +51,7 @@ class StudiedSystem:
     single_linearisation: bool = False
     by_market: bool = False  # The market's clearing decides the shedding.
     minimum_outputs: bool = True  # In the market.
+    own_first: bool = False  # In the zonal model, an area exports only what it can spare.
     event_threshold_mw: float = LOSS_MW  # Load is lost only while more than this is shed.
 
     @property
@@ -74,6 +78,10 @@ class StudiedSystem:
         return self.model is not NetworkModel.COPPERPLATE
 
     @property
+    def has_flows(self) -> bool:
+        return self.model not in (NetworkModel.COPPERPLATE, NetworkModel.ZONAL)
+
+    @property
     def ac_model(self) -> AcModel:
         if self.single_linearisation:
             return linearised_once(self.case, self.remedies)
@@ -90,6 +98,9 @@ class StudiedSystem:
     def new_evaluator(self) -> Evaluator:
         if self.by_market:
             return MarketShedding(self)
+        if self.model is NetworkModel.ZONAL:
+            sharing = OwnFirstExchange if self.own_first else SharedExchange
+            return ZonalShedding(self.case, self.rule, self.controls, sharing)
         if self.model.is_ac:
             return OptimalShedding(self.case, self.rule, self.ac_model, self.remedies)
         if self.sees_branches and not self.controls.redispatch:
@@ -101,6 +112,8 @@ class StudiedSystem:
         case = self.case
         can_bind = np.isfinite(case.monitored.limit_mw).any() or self.controls.restricts_dc
         can_split = self.outages.in_network.any() or len(Islands.find(case)) > 1
+        if self.model is NetworkModel.ZONAL:
+            return True
         return self.by_market or (self.sees_branches and bool(can_bind or can_split))
 
     def period_cautions(self) -> Iterator[str]:

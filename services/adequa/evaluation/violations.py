@@ -28,7 +28,7 @@ class Violation:
 def violations(system: StudiedSystem, state: StateBatch) -> tuple[list[Violation], Floats]:
     """For one state with no load cut off. Also returns each unit's output."""
     case = system.case
-    islands = Islands.find(case, state.branch_out[0]) if system.sees_branches else Islands.one_node(case)
+    islands = Islands.find(case, state.branch_out[0]) if system.has_flows else Islands.one_node(case)
     capacity_mw = state.available * case.generators.pmax_mw
     demand_mw = state.demand_mw(case)
     load_island = islands.of_bus[case.load_bus]
@@ -45,7 +45,7 @@ def violations(system: StudiedSystem, state: StateBatch) -> tuple[list[Violation
             unit_mw = checked.unit_mw[0]
             lacking_mw = np.bincount(islands.of_bus, np.maximum(checked.short_mw[0], 0))
             load_mw = np.where(lacking_mw > LOSS_MW, supply_mw + lacking_mw, load_mw)
-    elif system.sees_branches:
+    elif system.has_flows:
         served = np.minimum(supply_mw / np.maximum(load_mw, 1e-12), 1)[load_island]
         served_mw = demand_mw[0] * np.where(demand_mw[0] > 0, served, 1)
         found += _in_dc(system, state, unit_mw @ case.generator_shares - served_mw @ case.load_shares)

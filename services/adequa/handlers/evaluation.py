@@ -12,6 +12,7 @@ from adequa.evaluation.system import StudiedSystem
 from adequa.evaluation.violations import violations
 from adequa.model.arrays import Floats
 from adequa.model.case import Case
+from adequa.model.errors import InputError, Problem
 from adequa.model.outcome import Outcome, split_by_cause
 from adequa.model.period import Period, held_at_peak
 from adequa.model.states import StateBatch
@@ -40,7 +41,7 @@ def evaluate_states(
     options = resolve(options, given)
     case = as_studied(given, options)
     states = states_from_messages(case, messages, path)
-    states = Period.at_peak(case).steady(states) if at_peak else states
+    states = in_their_hour(case, states, options, at_peak=at_peak)
     first, repeat_of = states.distinct()
     system = system_for(case, options)
     outcome = system.new_evaluator().evaluate(states.take(first))
@@ -48,13 +49,24 @@ def evaluate_states(
     warnings = [*warnings_for(given, options), *system.cautions()]
     warnings += shedding_cautions(case) if system.by_market else ()
     warnings += [_CLEARED] if system.by_market and explain else ()
-    warnings += held_at_peak(case.generators) if at_peak else ()
+    warnings += held_at_peak(case.generators) if at_peak and not options.hour else ()
     for row in np.flatnonzero(~outcome.failed) if explain else ():
         try:
             _explain(system, states.take(first[[row]]), outcome.take(np.array([row])), answers[row])
         except SolverError:
             warnings = list(dict.fromkeys([*warnings, _UNEXPLAINED]))
     return EvaluateStatesResponse(outcomes=[answers[row] for row in repeat_of], warnings=warnings)
+
+
+def in_their_hour(case: Case, states: StateBatch, options: StudyOptions, *, at_peak: bool) -> StateBatch:
+    """With the loads, the series and the maintenance of the options' hour, where they have one."""
+    if not options.hour:
+        return Period.at_peak(case).steady(states) if at_peak else states
+    if states.load_mw is not None:
+        raise InputError(Problem("", "hour", "sets the loads, so the states cannot bring their own"))
+    period = Period.of_hour(case, options.hour - 1)
+    timed = period.at(states.at_scale(np.ones(len(states))), np.zeros(len(states), dtype=np.int64))
+    return timed.at_scale(timed.load_scale * states.load_scale)
 
 
 def _outcome_message(case: Case, outcome: Outcome, row: int) -> pb.Outcome:
@@ -93,7 +105,7 @@ def _explain(system: StudiedSystem, state: StateBatch, found: Outcome, message: 
     state = state.without_cut_loads(system.case)
     wrong, unit_mw = violations(system, state)
     message.violations.extend(pb.Violation(**asdict(one) | {"kind": f"VIOLATION_KIND_{one.kind}"}) for one in wrong)
-    if not (wrong or found.shed_mw.any()) or not system.sees_branches or system.by_market:
+    if not (wrong or found.shed_mw.any()) or not system.has_flows or system.by_market:
         return
     for place, move in enumerate(cheapest_moves(system, state, found, unit_mw)):
         kind = move.remedy.name if move.remedy else "DE_ENERGISE"

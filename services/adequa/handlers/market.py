@@ -7,11 +7,11 @@ import numpy as np
 from adequa.evaluation.market.blocks import Blocks, unpriced_units
 from adequa.evaluation.market.clearing import Cleared, Market, check_prices, price_cautions
 from adequa.evaluation.solvers import SolverError
-from adequa.handlers.evaluation import binding_limits
+from adequa.handlers.evaluation import binding_limits, in_their_hour
 from adequa.model.case import Case
 from adequa.model.draft import table_problems
 from adequa.model.errors import refuse
-from adequa.model.period import Period, held_at_peak
+from adequa.model.period import held_at_peak
 from adequa.model.tables import Bids, Offers
 from adequa.v1 import evaluation_service_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
@@ -36,7 +36,7 @@ def clear_market(
     options = resolve(options, given)
     case = as_studied(given, options)
     states = states_from_messages(case, [interval.state for interval in intervals], path and path + "state")
-    states = Period.at_peak(case).steady(states) if at_peak else states
+    states = in_their_hour(case, states, options, at_peak=at_peak)
     books = [_book(case, interval, path.format(number)) for number, interval in enumerate(intervals)]
     unpriced = np.zeros(len(case.generators), dtype=bool)
     for offers, _ in books:
@@ -52,7 +52,7 @@ def clear_market(
         except SolverError:
             clearings.append(pb.Clearing(failed=True))
     warnings = [*warnings_for(given, options), *system.cautions(), *price_cautions(case, unpriced)]
-    warnings += held_at_peak(case.generators) if at_peak else ()
+    warnings += held_at_peak(case.generators) if at_peak and not options.hour else ()
     return pb.ClearMarketResponse(clearings=clearings, warnings=warnings)
 
 

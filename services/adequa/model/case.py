@@ -67,6 +67,7 @@ class Case:
     limits: network_tables.Limits
     limit_terms: network_tables.LimitTerms
     areas: network_tables.Areas
+    transfer_limits: network_tables.TransferLimits
     offers: network_tables.Offers
     bids: network_tables.Bids
     contracts: network_tables.Contracts
@@ -131,7 +132,7 @@ class Case:
     @cached_property
     def hash(self) -> str:
         """Of all that a result depends on. Cells at their default are left out, so that a column
-        added in a later version leaves the hash as it was."""
+        added in a later version leaves the hash as it was. So are the buses' names, on which no figure depends."""
         content: dict[str, object] = {"base_mva": self.base_mva, "profile": self.profile.tolist()}
         content |= {
             f"series {name}": hashlib.sha256(values.tobytes()).hexdigest() for name, values in self.series.items()
@@ -139,7 +140,7 @@ class Case:
         for name, table in self.tables().items():
             columns = table.columns()
             if rows := table.sorted().rows():
-                content[name] = [{k: v for k, v in row.items() if v != columns[k].default} for row in rows]
+                content[name] = [{k: v for k, v in row.items() if v != columns[k].default and k != "name"} for row in rows]
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     @cached_property

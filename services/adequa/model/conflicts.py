@@ -16,7 +16,7 @@ _ROUNDING = 1e-3
 
 
 def conflicts(case: Case) -> Iterator[Conflict]:
-    for check in (_followers, _unit_models, _winds, _stores, _groups, _substations, _times, _zones):
+    for check in (_followers, _unit_models, _winds, _stores, _groups, _substations, _times, _zones, _transfer_limits):
         yield from check(case)
 
 
@@ -178,6 +178,22 @@ def _times(case: Case) -> Iterator[Conflict]:
     large = [name for name, values in case.series.items() if values.max(initial=0) > 5]
     for name, with_series in [("loads", case.loads.series), ("areas", case.areas.series)]:
         yield from _each(name, np.isin(with_series, large), "series", "must hold fractions of pd_mw, not MW")
+
+
+def _transfer_limits(case: Case) -> Iterator[Conflict]:
+    limits = case.transfer_limits
+    areas = set(case.buses.area)
+    seen = set()
+    for row, ends in enumerate(zip(limits.from_area, limits.to_area, strict=True)):
+        for column, area in zip(("from_area", "to_area"), ends, strict=True):
+            if area not in areas:
+                yield "transfer_limits", row, column, f"no bus is in area {area}"
+        if ends in seen:
+            yield "transfer_limits", row, "to_area", f"another row limits what {ends[0]} sends to {ends[1]}"
+        seen.add(ends)
+    yield from _each("transfer_limits", limits.from_area == limits.to_area, "to_area", "is the same as from_area")
+    above = [name for name, values in case.series.items() if values.max(initial=0) > 1.05]
+    yield from _each("transfer_limits", np.isin(limits.series, above), "series", "must hold fractions of max_mw, not MW")
 
 
 def _zones(case: Case) -> Iterator[Conflict]:

@@ -51,6 +51,7 @@ class Draft:
     def build(self) -> Case:
         """The case, or an InputError with all of its problems. Tables are checked against each other
         once their own cells are sound."""
+        self.tables["buses"] = self.tables["buses"] or _bus_for_each_area(self.tables["areas"])
         for name, rows in self.tables.items():
             _name_by_key(name, rows if TABLES[name].KEY else [])
         refuse(dict.fromkeys([*self.problems, *self._check()]))
@@ -109,6 +110,11 @@ class Draft:
             "series": set(self.series),
             "curves": {row.cells.get("curve") for row in self.tables["power_curves"]},
         }
+
+
+def _bus_for_each_area(areas: list[Row]) -> list[Row]:
+    """For a case with no buses of its own."""
+    return [Row(row.where, {"id": row.cells["id"], "area": row.cells["id"]}) for row in areas if "id" in row.cells]
 
 
 def _name_by_key(table: str, rows: list[Row]) -> None:

@@ -125,6 +125,21 @@ class Period:
         basis, mvar = (sparse.csr_array((own, cells), shape=shape) for own in (case.loads.pd_mw, case.loads.only_mvar))
         return cls(case, hours, np.repeat(chance, length) / hours, table[hour], basis, hour, of_year, mvar_basis=mvar)
 
+    @classmethod
+    def of_hour(cls, case: Case, hour: int) -> Self:
+        """One hour of the series, from 0, with the maintenance of that hour of its weather year."""
+        first, _, _ = weather_years(case)
+        of_year = hour - first[first <= hour].max(initial=0)
+        table, _ = _load_series(case)
+        return replace(
+            cls.of_hours(case),
+            hours=1.0,
+            share=np.ones(1),
+            factor=table[[hour]],
+            hour=np.array([hour]),
+            hour_of_year=np.array([of_year]) if of_year < weather_years(case)[1].max() else None,
+        )
+
     def daily_peaks(self) -> Self:
         """Each day at its hour of highest load. `hours` then counts days."""
         assert self.hour_of_year is not None
@@ -220,6 +235,16 @@ class Period:
         return available
 
     @cached_property
+    def _transfer_shares(self) -> Floats:
+        """Rows by transfer limits."""
+        case = self.case
+        table, column = series_table(case, case.transfer_limits.series, np.ones(case.hours or HOURS_PER_YEAR))
+        return np.minimum(table, 1)[:, column][self.hour]
+
+    def _with_transfer_limits(self, states: StateBatch, rows: Ints) -> StateBatch:
+        return replace(states, transfer_share=self._transfer_shares[rows]) if len(self.case.transfer_limits) else states
+
+    @cached_property
     def units_with_series(self) -> tuple[str, ...]:
         return tuple(self.case.generators.id[self.case.generators.series != ""])
 
@@ -262,6 +287,7 @@ class Period:
         """Rows differ only by one factor on all the loads."""
         _, table = self.hourly_availability
         steady = bool((table[self.hour] == table[self.hour[0]]).all())
+        steady &= bool((self._transfer_shares == self._transfer_shares[0]).all())
         return self.factor.shape[1] == 1 and self.factor.min() >= 0 and steady and not len(self._planned[0])
 
     @cached_property
@@ -271,6 +297,7 @@ class Period:
 
     def steady(self, states: StateBatch) -> StateBatch:
         """In a uniform period, the states at a level of 1."""
+        states = self._with_transfer_limits(states, np.zeros(len(states), np.int64))
         return (
             replace(states, available=states.available * self.available(np.zeros(1, np.int64)))
             if len(self.hourly_availability[0])
@@ -282,6 +309,7 @@ class Period:
         if self.is_uniform:
             return self.steady(states).at_scale(self.factor[rows, 0])
         states = replace(states, available=states.available * self.available(rows))
+        states = self._with_transfer_limits(states, rows)
         if self.factor.shape[1] == 1:
             states = states.at_scale(self.factor[rows, 0])
         else:
@@ -359,5 +387,6 @@ class Period:
             # A branch or a link counts as a tenth of the load.
             size_mw = np.append(pmax_mw, self.peak_mw / 10)[np.minimum(components, len(pmax_mw))]
             planned_mw = out[self.hour_of_year] * size_mw
-        parts_mw = np.hstack([self.factor * abs(self.basis).sum(axis=1), lacking_mw, planned_mw])
+        withheld_mw = (1 - self._transfer_shares) * self.case.transfer_limits.max_mw
+        parts_mw = np.hstack([self.factor * abs(self.basis).sum(axis=1), lacking_mw, planned_mw, withheld_mw])
         return np.column_stack([parts_mw.sum(axis=1), parts_mw])

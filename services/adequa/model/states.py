@@ -20,6 +20,7 @@ class StateBatch:
     link_out: Flags | None = None
     load_out: Flags | None = None
     only_mvar: Floats | None = None  # Like `load_mw`, for the loads that have no MW.
+    transfer_share: Floats | None = None  # States by transfer limits: the fraction that the hour leaves of each.
 
     @classmethod
     def with_outages(cls, case: Case, count: int, state: Ints, element: Ints, fraction: Floats | None = None) -> Self:
@@ -102,6 +103,10 @@ class StateBatch:
 
     def links_out(self, case: Case) -> Flags:
         return np.zeros((len(self), len(case.links)), dtype=bool) if self.link_out is None else self.link_out
+
+    def transfer_limits_mw(self, case: Case) -> Floats:
+        share = np.ones((len(self), 1)) if self.transfer_share is None else self.transfer_share
+        return share * case.transfer_limits.max_mw
 
     def fields(self, case: Case) -> list[dict[str, Any]]:
         """Of a State message for each."""

@@ -30,6 +30,7 @@ class Buses(Table):
     va_deg: Floats = column(float, NOT_GIVEN)
     longitude: Floats = column(float, NOT_GIVEN)
     latitude: Floats = column(float, NOT_GIVEN)
+    name: Texts = column(str, "")
 
     @cached_property
     def voltage_range(self) -> tuple[Floats, Floats]:
@@ -221,6 +222,17 @@ class LimitTerms(Table):
 class Areas(Table):
     import_mw: Floats = column(float, NOT_GIVEN, low=0)
     max_import_mw: Floats = column(float, NOT_GIVEN, low=0)
+    series: Texts = column(str, "", refers_to="series")
+
+
+@dataclass(frozen=True, eq=False)
+class TransferLimits(Table):
+    """The most that one area can send to another in the zonal model, over branches and links alike."""
+
+    KEY = ("from_area", "to_area")
+    from_area: Texts = column(str)
+    to_area: Texts = column(str)
+    max_mw: Floats = column(float, low=0)
     series: Texts = column(str, "", refers_to="series")
 
 

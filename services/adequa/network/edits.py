@@ -29,6 +29,7 @@ def scaled(case: Case, load_scale: float, rating_scale: float) -> Case:
             v2_mw=loads.v2_mw * load_scale,
         ),
         branches=replace(branches, **ratings),
+        transfer_limits=replace(case.transfer_limits, max_mw=case.transfer_limits.max_mw * rating_scale),
         limits=replace(case.limits, max_mw=case.limits.max_mw * rating_scale, min_mw=case.limits.min_mw * rating_scale),
     )
 
@@ -42,6 +43,10 @@ def with_rating(case: Case, rating: str) -> Case:
     if (lacking := np.isfinite(branches.limit_mw) & ~(chosen > 0)).any():
         raise InputError(Problem("", "rating", f"{column} is missing or 0 for {some(branches.id[lacking])}"))
     return replace(case, branches=replace(branches, rate_mw=chosen))
+
+
+def without_transfer_limits(case: Case) -> Case:
+    return replace(case, transfer_limits=case.transfer_limits.take(np.zeros(0, dtype=np.int64)))
 
 
 def with_switchable_shunts(case: Case) -> Case:

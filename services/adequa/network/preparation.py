@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from adequa.model.case import Case
-from adequa.network import edits
+from adequa.network import edits, zonal
+from adequa.network.monitoring import monitored_branches, with_ratings_of
 from adequa.network.review import review
 from adequa.network.zones import without_zones
 
@@ -21,6 +22,8 @@ class NetworkSettings:
     common_mode: bool = True
     hidden_failures: bool = True
     hours_since_test: float | None = None
+    zonal: bool = False
+    monitored: str = ""
 
 
 @dataclass(frozen=True)
@@ -44,4 +47,15 @@ def prepare(given: Case, settings: NetworkSettings) -> PreparedCase:
     )
     live = edits.with_rating(case.in_service().sorted(), settings.rating)
     studied = without_zones(live) if settings.in_ac else live
-    return PreparedCase(studied, (*review(case, live, ac=settings.in_ac), *studied.notes[len(live.notes) :]))
+    warnings = [*review(case, live, ac=settings.in_ac), *studied.notes[len(live.notes) :]]
+    if settings.monitored:
+        studied = with_ratings_of(studied, monitored_branches(case, settings.monitored))
+        rated = int((studied.branches.rate_mw > 0).sum())
+        warnings.append(f"Ratings are enforced on {rated:,} monitored branches, of {len(studied.branches):,}.")
+    if settings.zonal:
+        warnings += zonal.assumptions(studied)
+        studied = zonal.as_zonal(studied)
+    elif len(studied.transfer_limits):
+        warnings.append("Only the zonal model uses the case's transfer limits.")
+        studied = edits.without_transfer_limits(studied)
+    return PreparedCase(studied, tuple(warnings))

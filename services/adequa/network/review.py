@@ -60,11 +60,12 @@ def _named(table: Table, rows: Flags, what: str) -> Iterator[str]:
 
 def _balance(case: Case) -> Iterator[str]:
     islands = Islands.find(case)
-    if len(islands) > 1:
+    has_paths = len(case.links) or len(case.transfer_limits)
+    if len(islands) > 1 and (len(case.branches) or not has_paths):
         joined = "nothing but DC links can join them" if len(case.links) else "each balances alone"
         yield f"The network is in {len(islands)} parts with nothing out; {joined}."
     surplus_mw = case.generators.pmax_mw @ case.generator_shares - case.loads.pd_mw @ case.load_shares
-    surplus_mw = np.bincount(islands.of_bus * (not len(case.links)), surplus_mw)
+    surplus_mw = np.bincount(islands.of_bus * (not has_paths), surplus_mw)
     if (short := surplus_mw < -LOSS_MW).any():
         where = f" (around buses {some(case.buses.id[islands.reference[short]])})" if len(short) > 1 else ""
         yield f"Load exceeds capacity by {-surplus_mw[short].sum():,.6g} MW with nothing out{where}."

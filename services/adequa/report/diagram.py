@@ -87,13 +87,15 @@ def diagram(result: Result, case: Case) -> Diagram:
             colour=RISK_COLOURS[grade[at]] if risk[at] > 0 else "",
             generates=generates[at],
             studied=bus in estimates,
-            tip=f"Bus {bus}" + (f": {with_error(estimates[bus])} {tables.unit(result, index)}" if risk[at] else ""),
+            tip=f"Bus {tables.bus_label(bus, case.buses.name[at])}" + (f": {with_error(estimates[bus])} {tables.unit(result, index)}" if risk[at] else ""),
         )
         for at in worst[::-1]
         for bus in [case.buses.id[at]]
     ]
     paths, marks = _lines(result, case, points, largest * 0.6, radius + 6 if detailed else None)
-    wanted = [(points[at], radius[at] + 3 * generates[at], case.buses.id[at], "bus") for at in named]
+    # Where every bus is labelled, there is room only for ids.
+    names = case.buses.id if detailed else np.where(case.buses.name != "", case.buses.name, case.buses.id)
+    wanted = [(points[at], radius[at] + 3 * generates[at], names[at], "bus") for at in named]
     obstacles = np.column_stack([points, radius, radius])[named]
     labels = list(_labels([*wanted, *marks], obstacles, _along_lines(case, points), height))
     legend = [(RISK_COLOURS[at], text) for at, text in zip(shades, _ranges(steps), strict=True)] if risk.any() else []

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from adequa.report.scopes import scopes
 from adequa.result import estimate_columns
 from adequa.v1 import result_pb2 as pb
 from adequa.v1.planning_service_pb2 import Comparison
@@ -25,9 +26,13 @@ def result_grids(result: pb.Result) -> dict[str, Grid]:
     by_time = zip(found.lole_h_by_month_and_hour, found.eens_mwh_by_month_and_hour, strict=True)
     tables: dict[str, Iterable[Row]] = {
         "indices": [
-            {"scope": "bus" if one.HasField("bus") else "system", "bus": one.bus or None} | estimate_columns(one)
+            {"scope": "bus" if one.HasField("bus") else "system", "bus": one.bus or None}
+            | estimate_columns(one)
+            | {"name": one.name or None}
             for one in (result.system, *result.buses)
         ],
+        "scopes": [{"scope": name} | _judged(one) for name, one in scopes(result).items()],
+        "areas": [{"area": one.area} | _judged(one) for one in result.areas],
         **_about(result, result.warnings),
         "causes": _figures(diagnosis),
         "kinds_of_outage": [{"cause": word(one, "cause")} | estimate_columns(one) for one in result.outage_causes],
@@ -39,6 +44,12 @@ def result_grids(result: pb.Result) -> dict[str, Grid]:
         "month_and_hour": [
             {"month": 1 + cell // 24, "hour": cell % 24, "lole_h": lole_h, "eens_mwh": eens_mwh}
             for cell, (lole_h, eens_mwh) in enumerate(by_time)
+        ],
+        "events": map(_row, found.events),
+        "hourly_risk": [
+            {"area": one.area if one.HasField("area") else None, "hour": hour, "lole_h": lole_h, "eens_mwh": eens_mwh}
+            for one in found.hourly_risk
+            for hour, lole_h, eens_mwh in zip(one.hour, one.lole_h, one.eens_mwh, strict=True)
         ],
         "curve_indices": [{"bus": one.bus, "peak_mw": one.peak_mw} | estimate_columns(one) for one in result.curves],
         "curve_points": [
@@ -87,6 +98,10 @@ def chosen_options(result: pb.Result) -> Row:
         name: ", ".join(value) if isinstance(value, list) else "yes" if value is True else value
         for name, value in chosen.items()
     }
+
+
+def _judged(indices: pb.Indices) -> Row:
+    return {"verdict": word(indices, "verdict") or None} | estimate_columns(indices)
 
 
 def _row(message: Any) -> Row:

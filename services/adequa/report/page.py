@@ -14,8 +14,9 @@ from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
 from adequa.model.outcome import LOSS_MW
 from adequa.model.text import printable
-from adequa.report import charts, destinations, diagram, figures, tables, verdict
+from adequa.report import charts, destinations, diagram, figures, scopes, tables, verdict
 from adequa.report.grids import chosen_options
+from adequa.report.overview import Overview
 from adequa.result import Result, as_message
 from adequa.v1 import result_pb2
 from adequa.wire.options import is_random, word
@@ -57,7 +58,9 @@ def _page(result: result_pb2.Result, case: Case) -> str:
         options=chosen_options(result),
         curves=curves[:_CURVES_DRAWN],
         sampled=is_random(result.options),
-        loss_mw=LOSS_MW,
+        loss_mw=result.options.event_threshold_mw or LOSS_MW,
+        overview=Overview.of(result, live),
+        scopes=scopes,
         charts=charts,
         figures=figures,
         tables=tables,
@@ -74,7 +77,7 @@ def _described(result: result_pb2.Result, case: Case) -> result_pb2.Result:
     for prefix, savings in [("", copy.diagnosis.outages), ("branch:", copy.diagnosis.branch_ratings)]:
         for one in savings:
             if (at := position.get(prefix + one.id)) is not None:
-                start, end = case.buses.id[case.element_buses[at]]
+                start, end = (case.buses.name[bus] or case.buses.id[bus] for bus in case.element_buses[at])
                 one.id += (
                     f" ({units.pmax_mw[at]:,.5g} MW at bus {start})" if at < len(units) else f" ({start} to {end})"
                 )

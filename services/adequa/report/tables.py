@@ -6,7 +6,7 @@ from typing import Self
 
 from adequa.model.columns import is_a_year
 from adequa.model.errors import some
-from adequa.report.figures import bound, coverage, number, rough, with_error
+from adequa.report.figures import UNSET, bound, coverage, number, rough, with_error
 from adequa.v1.result_pb2 import Estimate, Indices, Result, Saving
 from adequa.wire.options import is_random, is_sequential, word
 
@@ -38,6 +38,7 @@ class Listing:
     rows: Sequence[Sequence[str]]
     text_columns: int = 1  # The first columns hold names, and the rest figures.
     sizes: Sequence[float] = ()  # By row: what a bar beside it would show.
+    note: str = ""  # What it leaves out.
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -48,6 +49,10 @@ class Listing:
 
 def is_yearly(result: Result) -> bool:
     return is_a_year(result.hours)
+
+
+def name(index: str) -> str:
+    return _INDICES[index][0]
 
 
 def unit(result: Result, index: str) -> str:
@@ -71,8 +76,10 @@ def setting(result: Result) -> str:
         f"load {options.load_add_mw:+,.10g} MW": options.load_add_mw,
         f"load uncertainty {options.load_uncertainty:.10g}": options.load_uncertainty,
         f"ratings x {options.rating_scale:.10g}": options.rating_scale != 1,
+        f"events above {options.event_threshold_mw:,.10g} MW": options.HasField("event_threshold_mw"),
     }
-    rules = f"{word(options, 'model')} model, {word(options, 'shedding')} shedding"
+    sharing = f" ({word(options, 'sharing')})" if options.sharing else ""
+    rules = f"{word(options, 'model')} model{sharing}, {word(options, 'shedding')} shedding"
     return ", ".join([rules, f"{load} ({result.hours:,.0f} h)", *(text for text, made in changes.items() if made)])
 
 
@@ -126,7 +133,27 @@ def _of_indices(result: Result, title: str, named: Sequence[tuple[str, Indices]]
 
 
 def buses(result: Result, listed: Iterable[Indices]) -> Listing:
-    return _of_indices(result, "Bus", [(bus.bus, bus) for bus in listed])
+    return _of_indices(result, "Bus", [(bus_label(bus.bus, bus.name), bus) for bus in listed])
+
+
+def bus_label(bus: str, name: str) -> str:
+    return f"{bus} ({name})" if name else bus
+
+
+def verdict_word(indices: Indices) -> str:
+    return word(indices, "verdict").replace("-", " ").capitalize() or UNSET
+
+
+def areas(result: Result) -> Listing:
+    """Worst first. Empty for one area, which is the system."""
+    listed = sorted(result.areas, key=lambda area: -area.edns_mw.value) if len(result.areas) > 1 else []
+    listing = _of_indices(result, "Area", [(area.area, area) for area in listed])
+    if not any(area.HasField("loss_days") for area in listed):
+        return listing
+    rows = [
+        (*row, with_error(area.loss_days), verdict_word(area)) for row, area in zip(listing.rows, listed, strict=True)
+    ]
+    return replace(listing, headings=(*listing.headings, f"Days {unit(result, 'lolf')}", "Verdict"), rows=rows)
 
 
 def shortfalls(result: Result) -> dict[str, Estimate]:
@@ -173,7 +200,9 @@ def clear_gains(savings: Iterable[Saving]) -> list[Saving]:
 
 
 def savings(result: Result, title: str, listed: Iterable[Saving]) -> Listing:
-    listed = gains(listed)
+    found = gains(listed)
+    listed = clear_gains(found)
+    unclear = len(found) - len(listed)
     priced = any(one.HasField("interruption_cost") for one in listed)
     return Listing(
         (
@@ -183,6 +212,9 @@ def savings(result: Result, title: str, listed: Iterable[Saving]) -> Listing:
         ),
         [(one.id, with_error(one.eens_mwh), *[with_error(one.interruption_cost)] * priced) for one in listed],
         sizes=[one.eens_mwh.value for one in listed],
+        note=f"{title}: {unclear:,} left out, whose saving cannot be told from nothing (under two standard errors)."
+        if unclear
+        else "",
     )
 
 

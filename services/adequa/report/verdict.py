@@ -10,9 +10,8 @@ from adequa.report.figures import bound, coverage, loose_bound, number, rough, w
 from adequa.v1 import result_pb2 as pb
 from adequa.v1.result_pb2 import Estimate, Result
 from adequa.wire.options import is_random, word
+from adequa.wire.printing import UNFINISHED
 
-# How the warning on a study that has not succeeded begins.
-UNFINISHED = "This study has not run to its end"
 _ALARMING = re.compile(rf"^({UNFINISHED}|(the base case already sheds load|load exceeds capacity)\b)", re.IGNORECASE)
 _VERDICTS = {
     pb.VERDICT_MEETS: ("Meets", "The whole 95 % interval is below the standard."),
@@ -57,11 +56,24 @@ def _period(result: Result) -> str:
     return "a year" if tables.is_yearly(result) else f"per {result.hours:,.0f}-hour period"
 
 
+def judged(result: Result) -> pb.Indices | pb.Chronology:
+    """What the standard is held against. A result from an earlier release has only all the load shed."""
+    return result.generation_only if result.generation_only.verdict else result.chronology
+
+
 def against_standard(result: Result) -> str:
     days = result.options.standard_days
-    return (
-        f"{_VERDICTS[result.chronology.verdict][0]} the standard of {days:g} day{'s' * (days != 1)} {_period(result)}"
-    )
+    standard = f"the standard of {days:g} day{'s' * (days != 1)} {_period(result)}"
+    scope = " on generation only, which is what a resource adequacy standard counts"
+    return f"{_VERDICTS[judged(result).verdict][0]} {standard}{scope if result.generation_only.verdict else ''}"
+
+
+def of_generation(result: Result) -> str:
+    """The figure that a resource adequacy standard speaks of, for a study with no verdict."""
+    index = tables.main_indices(result)[0]
+    lole = getattr(result.generation_only, index)
+    amount = f"at least {_value(result, lole)}" if _is_floor(result, lole) else with_error(lole)
+    return f"A resource adequacy standard speaks of generation only, whose LOLE is {amount} {tables.unit(result, index)}."
 
 
 def headline(result: Result) -> str:
@@ -107,8 +119,11 @@ def _key_figure(result: Result, meaning: str, estimate: Estimate, unit: str) -> 
 
 
 def key_figures(result: Result) -> Iterator[KeyFigure]:
+    days = tables.unit(result, "lole_d")
+    if result.generation_only.verdict:
+        yield _key_figure(result, "Days short of generation", result.generation_only.loss_days, days)
     if result.chronology.verdict:
-        yield _key_figure(result, "Days with loss of load", result.chronology.loss_days, tables.unit(result, "lole_d"))
+        yield _key_figure(result, "Days with loss of load", result.chronology.loss_days, days)
     for index in tables.main_indices(result):
         name, unit = tables.heading(result, index).split()
         yield _key_figure(result, f"{_MEANINGS[index]} ({name})", getattr(result.system, index), unit)
@@ -118,8 +133,10 @@ def reading(result: Result) -> Iterator[str]:
     """How far the headline can be leant on."""
     index = tables.main_indices(result)[0]
     lole = getattr(result.system, index)
+    if result.HasField("generation_only") and not result.generation_only.verdict:
+        yield f"These figures count all load shed, anywhere. {of_generation(result)}"
     if result.chronology.verdict:
-        yield f"From {result.work.states:,} simulated years. {_VERDICTS[result.chronology.verdict][1]}"
+        yield f"From {result.work.states:,} simulated years. {_VERDICTS[judged(result).verdict][1]}"
     elif _is_floor(result, lole):
         yield (
             f"The states studied cover probability {coverage(result.covered_probability)}. The truth lies between "
@@ -135,6 +152,8 @@ def reading(result: Result) -> Iterator[str]:
         yield f"Figures are for the profile's {result.hours:,.0f} hours, not for a year."
     if word(result.options, "model") == "copperplate":
         yield "The copper plate leaves out the network."
+    if word(result.options, "model") == "zonal":
+        yield "The zonal model leaves out the network within each area."
     if result.HasField("reduction"):
         yield "The network outside the study area is an equivalent: lean on the study area's buses, not the totals."
     if not result.HasField("chronology"):
@@ -162,7 +181,7 @@ def findings(result: Result) -> Iterator[tuple[str, str]]:
     inside = tables.in_study_area(result)
     among = " in the study area" * result.HasField("reduction")
     if at_risk := [bus for bus in tables.buses_at_risk(result) if inside(bus.bus)]:
-        name, figure = _leader(result, {bus.bus: getattr(bus, index) for bus in at_risk})
+        name, figure = _leader(result, {tables.bus_label(bus.bus, bus.name): getattr(bus, index) for bus in at_risk})
         yield "Where", f"Bus {name} loses most{among}: {figure}."
     if parts := tables.shortfalls(result):
         name, figure = _leader(result, parts)
@@ -177,7 +196,7 @@ def findings(result: Result) -> Iterator[tuple[str, str]]:
         ),
     ]:
         gains = tables.gains(listed)
-        if gains and tables.clear_gains(gains[:1]):
-            yield title, sentence.format(*_leader(result, {one.id: one.eens_mwh for one in gains}))
+        if clear := tables.clear_gains(gains):
+            yield title, sentence.format(*_leader(result, {one.id: one.eens_mwh for one in clear}))
         elif gains:
             yield title, "The largest saving cannot be told from nil; a longer study would rank them."

@@ -1,5 +1,6 @@
 """A study from top to bottom. The same code drives a local pool and the Celery workers."""
 
+import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from adequa.equivalents.screening import study_buses
 from adequa.evaluation.market.blocks import unpriced_units
 from adequa.evaluation.market.clearing import check_prices, price_cautions, shedding_cautions
 from adequa.model.case import Case
+from adequa.model.errors import InputError, Problem
 from adequa.studies.revisions import ENGINE_REVISION, sums_still_hold
 from adequa.studies.stages import MERGE, PLAN, PREPARE, REDUCE, RUN_CHUNK
 from adequa.v1 import jobs_pb2 as jobs
@@ -17,6 +19,7 @@ from adequa.v1.result_pb2 import Result
 from adequa.wire.cases import draft_from_message
 from adequa.wire.formats import FORMAT_VERSION
 from adequa.wire.options import changed, resolve
+from adequa.wire.printing import unfinished
 from adequa.wire.results import to_result
 from adequa.wire.settings import as_studied, method_for, system_for
 from adequa.wire.stage import Job, Reply, Stage
@@ -37,6 +40,7 @@ class Progress:
     case: Case
     prepared: jobs.PreparedStudy
     options: StudyOptions
+    cut_short: str = ""  # Why the study ends here, where it had more to do.
 
     def result(self, *, whole: bool = True) -> Result:
         prepared = self.prepared
@@ -49,6 +53,8 @@ class Progress:
             warnings += price_cautions(self.case, unpriced_units(self.case, self.case.offers))
         tally = tally_from_message(self.checkpoint.merged.tally)
         result = to_result(method, options, tally, prepared.case_hash, warnings, whole=whole)
+        if self.cut_short:
+            result.warnings.insert(0, unfinished(self.cut_short))
         if prepared.HasField("reduction"):
             result.reduction.CopyFrom(prepared.reduction)
         return result
@@ -56,6 +62,8 @@ class Progress:
 
 def admit(case: Case, options: StudyOptions) -> StudyOptions:
     """The options with their defaults, or an InputError before any work is done."""
+    if options.HasField("hour"):
+        raise InputError(Problem("", "hour", "applies only to single states; a study covers its whole period"))
     options = resolve(options, case)
     studied = as_studied(case, options)
     method_for(studied, options).check()
@@ -70,6 +78,7 @@ def run_study(
     given: Case, options: StudyOptions, executor: Executor, resume: jobs.Checkpoint | None = None
 ) -> Iterator[Progress]:
     """Yield after every merge; the last is the answer. Resuming from any checkpoint changes nothing."""
+    deadline = time.monotonic() + (options.time_limit or math.inf)
     prepared = _prepare(given, options, executor)
     case = draft_from_message(prepared.case).unchecked()
     if resume and not _can_go_on(resume, case, options):
@@ -87,6 +96,10 @@ def run_study(
                 return
             if at.round.pilot:
                 merged = jobs.MergedTally(tally=jobs.Tally(seconds=merged.tally.seconds))
+        # A pilot gives no figures, so a study always goes on to its first chunk that counts.
+        if time.monotonic() >= deadline and at.merged.tally.states and not at.round.pilot:
+            yield Progress(at, case, prepared, options, f"it reached its time limit of {options.time_limit:g} s")
+            return
         for tallies in executor.map(RUN_CHUNK, case, _chunks(options, current, merged.tally.states)):
             merged = executor.call(MERGE, case, jobs.MergeJob(tallies=[merged.tally, *tallies]))
             at = jobs.Checkpoint(
@@ -94,6 +107,8 @@ def run_study(
             )
             if not current.pilot:
                 yield Progress(at, case, prepared, options)
+                if time.monotonic() >= deadline:
+                    break
 
 
 def _can_go_on(resume: jobs.Checkpoint, case: Case, options: StudyOptions) -> bool:

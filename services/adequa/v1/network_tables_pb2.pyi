@@ -5,7 +5,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Bus(_message.Message):
-    __slots__ = ("id", "type", "area", "base_kv", "vmin", "vmax", "vm_pu", "va_deg", "longitude", "latitude")
+    __slots__ = ("id", "type", "area", "base_kv", "vmin", "vmax", "vm_pu", "va_deg", "longitude", "latitude", "name")
     ID_FIELD_NUMBER: _ClassVar[int]
     TYPE_FIELD_NUMBER: _ClassVar[int]
     AREA_FIELD_NUMBER: _ClassVar[int]
@@ -16,6 +16,7 @@ class Bus(_message.Message):
     VA_DEG_FIELD_NUMBER: _ClassVar[int]
     LONGITUDE_FIELD_NUMBER: _ClassVar[int]
     LATITUDE_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
     id: str
     type: int
     area: str
@@ -26,7 +27,8 @@ class Bus(_message.Message):
     va_deg: float
     longitude: float
     latitude: float
-    def __init__(self, id: _Optional[str] = ..., type: _Optional[int] = ..., area: _Optional[str] = ..., base_kv: _Optional[float] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ..., vm_pu: _Optional[float] = ..., va_deg: _Optional[float] = ..., longitude: _Optional[float] = ..., latitude: _Optional[float] = ...) -> None: ...
+    name: str
+    def __init__(self, id: _Optional[str] = ..., type: _Optional[int] = ..., area: _Optional[str] = ..., base_kv: _Optional[float] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ..., vm_pu: _Optional[float] = ..., va_deg: _Optional[float] = ..., longitude: _Optional[float] = ..., latitude: _Optional[float] = ..., name: _Optional[str] = ...) -> None: ...
 
 class Load(_message.Message):
     __slots__ = ("id", "bus", "pd_mw", "qd_mvar", "voll_per_mwh", "load_class", "current_share", "impedance_share", "transfer_bus", "transfer_mw", "series", "v1_mw", "v2_mw")
@@ -213,6 +215,20 @@ class Area(_message.Message):
     max_import_mw: float
     series: str
     def __init__(self, id: _Optional[str] = ..., import_mw: _Optional[float] = ..., max_import_mw: _Optional[float] = ..., series: _Optional[str] = ...) -> None: ...
+
+class TransferLimit(_message.Message):
+    __slots__ = ("id", "from_area", "to_area", "max_mw", "series")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    FROM_AREA_FIELD_NUMBER: _ClassVar[int]
+    TO_AREA_FIELD_NUMBER: _ClassVar[int]
+    MAX_MW_FIELD_NUMBER: _ClassVar[int]
+    SERIES_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    from_area: str
+    to_area: str
+    max_mw: float
+    series: str
+    def __init__(self, id: _Optional[str] = ..., from_area: _Optional[str] = ..., to_area: _Optional[str] = ..., max_mw: _Optional[float] = ..., series: _Optional[str] = ...) -> None: ...
 
 class Offer(_message.Message):
     __slots__ = ("id", "generator", "mw", "price_per_mwh", "end_price_per_mwh")

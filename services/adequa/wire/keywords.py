@@ -13,7 +13,9 @@ Names = str | Iterable[str]
 class Conditions(TypedDict, total=False):
     """How states are evaluated, and at what load."""
 
-    model: Annotated[Literal["copperplate", "dc", "linear-ac", "ac"] | None, "The network model. Default: dc."]
+    model: Annotated[Literal["copperplate", "zonal", "dc", "linear-ac", "ac"] | None, "The network model. Default: dc."]
+    sharing: Annotated[Literal["shared", "own-first"] | None, "How zonal areas meet a shortage. Default: shared."]
+    monitored: Annotated[Names | None, 'Enforce only these ratings: branch ids, "kv:230" or "area:1". Default: all.']
     shedding: Annotated[
         Literal["pro-rata", "priority", "market"] | None,
         "Shed the fewest MW (the default), by value, or as the market clears.",
@@ -59,6 +61,9 @@ class Selection(Conditions, total=False):
     generations: Annotated[int | None, "Of the search. Default: 2000."]
     population: Annotated[int | None, "Of the search. Default: 50."]
     standard_days: Annotated[float | None, "In sequence, the days a year that the verdict allows. Default: 0.1."]
+    event_threshold_mw: Annotated[float | None, "Load is lost only while more than this is shed. Default: 0.001."]
+    most_events: Annotated[int | None, "In sequence, list at most this many events. Default: 1000."]
+    time_limit: Annotated[float | None, "Stop after about this many seconds, and give the result so far."]
     curves: Annotated[bool | None, "Also give each bus's effective load duration curve."]
     batches: Annotated[bool | None, "Also give the system's indices in each of 32 batches of samples."]
     market: Annotated[bool | None, "Also report the expected cost and prices."]
@@ -76,6 +81,10 @@ class Options(MethodOptions, total=False):
     """All the options of a study."""
 
     study_area: Annotated[Names | None, 'First reduce the network outside these buses, such as "111-124" or "area:1".']
+
+
+class StateOptions(Options, total=False):
+    hour: Annotated[int | None, "The hour of the case's series, from 1. Default: the case's own loads."]
 
 
 class ReductionOptions(MethodOptions, total=False):

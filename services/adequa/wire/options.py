@@ -15,6 +15,7 @@ from adequa.v1.options_pb2 import StudyOptions
 
 DEFAULT_ORDER = 2
 DEFAULT_LIST_LENGTH = 100_000
+MOST_EVENTS = 10_000_000
 
 Filled = TypeVar("Filled")
 
@@ -39,7 +40,7 @@ _RANGES = {
     "time_limit": (0, 1e9, False),
     "event_threshold_mw": (1e-3, 1e9, True),
     "hour": (1, 1e9, True),
-    "most_events": (0, 1e7, True),
+    "most_events": (0, MOST_EVENTS, True),
 }
 # Options that apply only where another has one of some values.
 _ONLY_WITH = {
@@ -152,6 +153,8 @@ def resolve(given: StudyOptions, case: Case) -> StudyOptions:
     for name, value in _defaults(options, case):
         if not options.HasField(name):
             setattr(options, name, value)
+    if options.model == pb.MODEL_ZONAL:
+        options.sharing = options.sharing or pb.SHARING_SHARED
     return options
 
 
@@ -199,6 +202,17 @@ def _faults(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
             yield name, f"applies only to the {other} {' or '.join(allowed)}"
     yield from _conflicts(options, case)
     yield from _market_conflicts(options)
+    if options.model == pb.MODEL_ZONAL:
+        yield from _zonal_conflicts(options)
+
+
+def _zonal_conflicts(options: StudyOptions) -> Iterator[tuple[str, str]]:
+    if options.market or options.shedding == pb.SHEDDING_MARKET:
+        yield "model", "the zonal model clears no market"
+    if pb.REMEDY_REDISPATCH in options.without:
+        yield "without", "the zonal model always redispatches"
+    if options.study_area:
+        yield "study_area", "the zonal model has no network to reduce"
 
 
 def _market_conflicts(options: StudyOptions) -> Iterator[tuple[str, str]]:
@@ -222,6 +236,10 @@ def _conflicts(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
     has = options.HasField
     if load in ("profile", "daily-peak") and not case.hours:
         yield "load", "the case has no load profile"
+    if options.hour > case.hours:
+        yield "hour", f"the case's series have {case.hours:,} hours" if case.hours else "the case has no series"
+    if options.monitored and options.study_area:
+        yield "monitored", "cannot go with a study area, whose equivalent replaces the branches outside it"
     if load == "levels" and not len(case.load_levels):
         yield "load", "the case has no load levels"
     if load == "curve" and not len(case.profile) and not (has("base_load") and has("load_factor")):

@@ -30,3 +30,11 @@ def _unquote_counts(fields: dict[str, Any], descriptor: Descriptor | Any) -> Non
             for item in value if isinstance(value, list) else [value]:
                 if isinstance(item, dict):
                     _unquote_counts(item, field.message_type)
+
+
+# How the warning on a study that has not succeeded begins.
+UNFINISHED = "This study has not run to its end"
+
+
+def unfinished(reason: str) -> str:
+    return f"{UNFINISHED} ({reason}): these are its figures so far."

@@ -39,6 +39,8 @@ def network_settings(options: StudyOptions) -> NetworkSettings:
         common_mode=pb.OUTAGE_CAUSE_COMMON_MODE not in options.ignore,
         hidden_failures=pb.OUTAGE_CAUSE_HIDDEN_FAILURE not in options.ignore,
         hours_since_test=_given(options, "hours_since_test"),
+        zonal=options.model == pb.MODEL_ZONAL,
+        monitored=options.monitored,
     )
 
 
@@ -69,6 +71,7 @@ def system_for(studied: Case, options: StudyOptions) -> StudiedSystem:
         single_linearisation=options.single_linearisation,
         by_market=options.shedding == pb.SHEDDING_MARKET,
         minimum_outputs=not options.ignore_minimum_outputs,
+        own_first=options.sharing == pb.SHARING_OWN_FIRST,
         event_threshold_mw=options.event_threshold_mw if options.HasField("event_threshold_mw") else LOSS_MW,
     )
 

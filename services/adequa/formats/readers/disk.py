@@ -4,6 +4,7 @@ from importlib.resources import files as package_files
 from os import PathLike
 from pathlib import Path
 
+from adequa.formats.readers import places
 from adequa.formats.readers.archives import is_hidden, too_large
 from adequa.formats.readers.limits import MOST_BYTES
 from adequa.formats.readers.text import File
@@ -11,6 +12,7 @@ from adequa.model.errors import InputError, Problem, suggestion
 
 BUNDLED = ("rbts", "rts79", "rts79-gencos", "rts79-substations", "rts96", "rts96-substations")
 PathName = str | PathLike[str]
+_NETWORK_FILES = (".m", ".mat", ".raw")
 _PACKED = (".gz", ".bz2", ".xz")
 
 
@@ -36,7 +38,8 @@ def locate(source: PathName) -> Path:
 
 
 def case_paths(path: Path) -> list[Path]:
-    """The file itself; or a folder's tables, RTS-GMLC's files in or around it, or its CGMES profiles."""
+    """The file itself; or a folder's tables, RTS-GMLC's files in or around it, a network file with its buses' places,
+    or CGMES profiles."""
     if not path.is_dir():
         return [path]
     if not _child(path, "buses.csv"):
@@ -48,6 +51,9 @@ def case_paths(path: Path) -> list[Path]:
             return [
                 one for folder in folders for one in _tables(folder) if not one.name.upper().startswith("REAL_TIME")
             ]
+        tables = _tables(path)
+        if tables and all(one.stem.lower().endswith(places.SUFFIX) for one in tables):
+            return [*tables, *(one for one in _listing(path) if one.suffix.lower() in _NETWORK_FILES)]
     return _tables(path) or [one for one in _listing(path) if one.suffix.lower() in (".xml", ".zip")]
 
 

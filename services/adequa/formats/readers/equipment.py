@@ -148,3 +148,10 @@ class Builder:
     def finish(self) -> Draft:
         self.draft.notes += [f"{what}: {some(names)}." for what, names in self._named.items()]
         return self.draft
+
+
+def name_bus(cells: dict[str, Any], text: str) -> None:
+    """Without the padding of a fixed-width field. A name that only repeats the id is none."""
+    name = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    if name and name != cells.get("id"):
+        cells["name"] = name

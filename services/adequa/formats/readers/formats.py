@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from adequa.formats.readers import archives, gmlc, matpower, pandapower, powsybl, psse, tables, workbook
+from adequa.formats.readers import archives, gmlc, matpower, pandapower, places, powsybl, psse, tables, workbook
 from adequa.formats.readers.text import File
 from adequa.model.draft import Draft
 from adequa.model.errors import InputError, Problem, some
@@ -29,7 +29,11 @@ def read(title: str, given: Sequence[File]) -> Draft:
             raise InputError(Problem(title, "", f"holds several cases; give one: {some(file.name for file in cases)}"))
         if cases:
             draft = _read_one(title, cases[0])
-            draft.notes.append(f"Files not used: {some(file.base_name for file in files if file is not cases[0])}.")
+            others = [file for file in files if file is not cases[0]]
+            for file in filter(places.recognises, others):
+                places.apply(file, draft)
+            if unused := [file.base_name for file in others if not places.recognises(file)]:
+                draft.notes.append(f"Files not used: {some(unused)}.")
             return draft
     return tables.read(title, files)
 

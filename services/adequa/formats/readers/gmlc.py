@@ -21,6 +21,7 @@ _BUS = {
     "'bus_id": "id", "basekv": "base_kv", "'bus_type": "type", "mw_load": "pd_mw", "mvar_load": "qd_mvar",
     "v_mag": "vm_pu", "v_angle": "va_deg", "mw_shunt_g": "gs_mw", "mvar_shunt_b": "bs_mvar", "'area": "area",
 }  # fmt: skip
+_BUS_MORE = {"lat": "latitude", "lng": "longitude", "bus_name": "name"}
 _BRANCH = {
     "'uid": "id", "'from_bus": "from_bus", "'to_bus": "to_bus", "r": "r_pu", "x": "x_pu", "b": "b_pu",
     "cont_rating": "rate_mw", "lte_rating": "rate_long_mw", "ste_rating": "rate_short_mw",
@@ -110,7 +111,7 @@ def _add_bus(row: Row, draft: Draft) -> None:
     if (kind := cells.get("type", "pq").lower()) not in _BUS_TYPES:
         draft.problems.append(Problem(row.where, "bus_type", f"must be PQ, PV or Ref, not {kind!r}"))
     cells["type"] = _BUS_TYPES.get(kind, 1)
-    cells |= {own: cells.pop(name) for name, own in [("lat", "latitude"), ("lng", "longitude")] if name in cells}
+    cells |= {own: cells.pop(name) for name, own in _BUS_MORE.items() if name in cells}
     draft.tables["buses"].append(row)
     for table, names in [("loads", ("pd_mw", "qd_mvar")), ("shunts", ("gs_mw", "bs_mvar"))]:
         if any((part := {name: cells.pop(name, 0.0) for name in names}).values()):

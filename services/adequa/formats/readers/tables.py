@@ -1,6 +1,6 @@
 """Our own tables, as CSV files or the sheets of a workbook. docs/cases.md describes them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 
 from adequa.formats.readers import hourly, shorthands
@@ -20,6 +20,9 @@ SETTINGS = {
     "lacks_outage_data": Column(bool),
     "note": Column(str),
 }
+# In a case with no buses, these tables name areas in their place.
+_PLACED = ("loads", "generators", "links")
+_BY_AREA = {"bus": "area", "from_bus": "from_area", "to_bus": "to_area"}
 NAMES = (*TABLES, *_SHORTHANDS, "load", "series", "case")
 
 
@@ -35,11 +38,13 @@ def read(title: str, files: Sequence[File]) -> Draft:
         if (first := by_name.setdefault(name_of(file), file)) is not file and name_of(file) in NAMES:
             draft.problems.append(Problem(file.name, "", f"holds the same table as {first.base_name}"))
     absent = [name for name in NAMES if name not in by_name]
+    only_areas = "buses" not in by_name and "areas" in by_name and "branches" not in by_name
     if source := by_name.pop("case", None):
         _read_settings(source, draft)
     for name, table in TABLES.items():
         if (source := by_name.pop(name, None)) is None:
-            needed = name in ("buses", "generators") or (name == "branches" and len(draft.tables["buses"]) > 1)
+            needed = name in ("loads" if only_areas else "buses", "generators")
+            needed |= name == "branches" and len(draft.tables["buses"]) > 1
             if needed:
                 in_book = any(file.sheet for file in files)
                 what = (name, "the sheet is missing") if in_book else (f"{name}.csv", "the file is missing")
@@ -47,7 +52,7 @@ def read(title: str, files: Sequence[File]) -> Draft:
         elif table is Buses:
             _read_buses(source, draft, has_loads="loads" in by_name)
         else:
-            rows = read_table(name, source, draft)
+            rows = read_table(name, source, draft, _BY_AREA if only_areas and name in _PLACED else {})
             draft.tables[name] += rows
             if not rows and name not in ("loads", "generators", "branches"):
                 draft.notes.append(f"{source.base_name} has no rows.")
@@ -62,15 +67,22 @@ def read(title: str, files: Sequence[File]) -> Draft:
     return draft
 
 
-def read_table(name: str, file: File, draft: Draft) -> list[Row]:
+def read_table(name: str, file: File, draft: Draft, headings: Mapping[str, str] | None = None) -> list[Row]:
+    """`headings` has the file's own words for some columns."""
     table = TABLES[name]
+    headings = headings or {}
+    columns = {headings.get(column, column): spec for column, spec in table.columns().items()}
     # The hourly files can place the years.
     optional = ("first_hour", "hours") if name == "years" else ("id",) if table.KEY else ()
-    required = [column for column, spec in table.columns().items() if spec.default is None and column not in optional]
-    if name not in rates.OWN_PAIR:
-        return read_sheet(file, table.columns(), required, draft)
-    rows = read_sheet(file, table.columns() | rates.COLUMNS, required, draft)
-    rates.convert(name, rows, draft)
+    required = [column for column, spec in columns.items() if spec.default is None and column not in optional]
+    has_rates = name in rates.OWN_PAIR
+    rows = read_sheet(file, columns | rates.COLUMNS if has_rates else columns, required, draft)
+    ours = {heading: column for column, heading in headings.items()}
+    for row in rows if ours else ():
+        row.cells = {ours.get(heading, heading): value for heading, value in row.cells.items()}
+        row.unreadable = frozenset(ours.get(heading, heading) for heading in row.unreadable)
+    if has_rates:
+        rates.convert(name, rows, draft)
     return rows
 
 

@@ -28,7 +28,7 @@ _HEADINGS = {
 }
 # By table, the columns that the format holds.
 _HELD = {
-    "buses": COLUMNS["bus"],
+    "buses": COLUMNS["bus"] + " name",
     "loads": "id bus pd_mw qd_mvar",
     "shunts": "id bus gs_mw bs_mvar",
     "generators": COLUMNS["gen"] + " id fuel cost_c2 cost_c1 cost_c0",
@@ -129,7 +129,9 @@ def _fields(case: Case) -> dict[str, Any]:
         fields["dcline"] = _table(*number[ends], links.in_service, *flows, *mvar, links.loss_mw, links.loss_share)
     if (units.fuel != "").any():
         fields["genfuel"] = units.fuel.tolist()
-    return fields | {"bus_name": buses.id.tolist(), "gen_name": units.id.tolist(), "branch_name": branches.id.tolist()}
+    keeps_its_id = buses.id == np.array([f"{one:.0f}" for one in number], dtype=object)
+    names = np.where(keeps_its_id & (buses.name != ""), buses.name, buses.id)
+    return fields | {"bus_name": names.tolist(), "gen_name": units.id.tolist(), "branch_name": branches.id.tolist()}
 
 
 def _costs(case: Case) -> Floats:

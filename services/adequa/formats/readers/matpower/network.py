@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from adequa.formats.readers.equipment import FIXED_CONVERTERS, UNLIMITED_LINK_MW, Builder
+from adequa.formats.readers.equipment import FIXED_CONVERTERS, UNLIMITED_LINK_MW, Builder, name_bus
 from adequa.formats.readers.matpower.fields import Field
 from adequa.formats.readers.text import File
 from adequa.model.draft import Draft
@@ -68,6 +68,8 @@ def read(title: str, file: File, fields: dict[str, Field]) -> Draft:
     for number, where, cells in rows("dcline"):
         case.add("links", where, _link(cells | {"id": f"DC{number}"}, case))
     case.settle_units()
+    if "bus_name" in fields:
+        _add_bus_names(fields["bus_name"], case)
     if "genfuel" in fields:
         _add_fuels(fields["genfuel"], units, case)
     for name, letter in [("gen_name", "G"), ("branch_name", "L")]:
@@ -79,6 +81,16 @@ def read(title: str, file: File, fields: dict[str, Field]) -> Draft:
         if is_table and name not in COLUMNS and name.split(".")[0] not in _HARMLESS and "name" not in name:
             case.name("MATPOWER tables that are not modelled", name)
     return case.finish()
+
+
+def _add_bus_names(field: Field, case: Builder) -> None:
+    buses = case.draft.tables["buses"]
+    names = [cell for row in field.value for cell in row] if isinstance(field.value, list) else []
+    if len(names) != len(buses) or not all(isinstance(name, str) for name in names):
+        case.draft.notes.append("bus_name does not list one name for each bus, and is not used.")
+        return
+    for bus, name in zip(buses, names, strict=True):
+        name_bus(bus.cells, name)
 
 
 def _numbers(file: File, name: str, field: Field) -> np.ndarray:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from adequa.formats.readers.equipment import Builder
+from adequa.formats.readers.equipment import Builder, name_bus
 from adequa.formats.readers.psse.records import Record
 from adequa.formats.readers.psse.sections import Raw
 from adequa.model.tables import PQ_BUS, REFERENCE_BUS
@@ -74,6 +74,7 @@ def _add_bus(bus: Record, case: Builder) -> None:
     cells |= {"vm_pu": bus["VM"], "va_deg": bus["VA"]}
     if bus.get("NVHI") is not None and bus["NVLO"] is not None:
         cells["vmin"], cells["vmax"] = sorted([bus["NVLO"], bus["NVHI"]])
+    name_bus(cells, bus.get("NAME") or "")
     case.add("buses", bus.where, cells)
     case.shunt(bus.where, bus["I"], bus["I"], complex(bus.get("GL", 0), bus.get("BL", 0)))
 

@@ -1,0 +1,1 @@
+"""The zonal model: areas as copper plates, with transfer limits between them."""
