@@ -16,7 +16,6 @@ from grpc_status import rpc_status
 from adequa.formats.readers import CaseLike, as_case
 from adequa.model.case import Case
 from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError, Problem, ServerError
-from adequa.wire.printing import unfinished
 from adequa.result import OnProgress, Result
 from adequa.runtime.channels import FilePath, open_channel
 from adequa.v1 import study_service_pb2 as pb
@@ -25,6 +24,7 @@ from adequa.v1.study_service_pb2_grpc import StudyServiceStub
 from adequa.wire.cases import case_from_message, case_to_message
 from adequa.wire.keywords import HandledOptions, Handling, SubmitOptions, documented
 from adequa.wire.options import options_from_keywords, word, words
+from adequa.wire.printing import unfinished
 from adequa.wire.problems import reported_error
 
 _CALLERS_FAULT = {

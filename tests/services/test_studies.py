@@ -106,3 +106,9 @@ def test_ctrl_c_on_a_remote_run_cancels_its_study(platform, client):
     run.send_signal(signal.SIGINT)
     assert run.wait(30) == 1
     assert client.get(study.name).state == pb.STUDY_STATE_CANCELLED
+
+
+def test_a_remote_study_stops_at_its_time_limit(client):
+    result = client.run("rbts", **ENDLESS, model="zonal", time_limit=0.5)
+    assert 0 < result.work.states < ENDLESS["samples"]
+    assert "time limit of 0.5 s" in result.warnings[0]

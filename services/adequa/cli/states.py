@@ -44,7 +44,8 @@ def print_outcome(outcome: Outcome, as_json: bool) -> None:
         if act.kind != ACTION_KIND_SHED_LOAD
     ]
     show_table(("Action", "At", "Unit", "From", "To"), actions, 3)
-    show_table(("Bus", "Shed MW"), [(bus.bus, f"{bus.shed_mw:,.3f}") for bus in outcome.buses if bus.shed_mw])
+    worst_first = sorted(outcome.buses, key=lambda bus: -bus.shed_mw)
+    show_table(("Bus", "Shed MW"), [(bus.bus, f"{bus.shed_mw:,.3f}") for bus in worst_first if bus.shed_mw])
     _show_limits(outcome.binding_limits, "Multiplier")
 
 

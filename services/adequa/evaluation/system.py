@@ -135,7 +135,8 @@ class StudiedSystem:
         if lightest_mw < 0.8 * self.period.peak_mw and fixed_mvar > 0.1 * lightest_mw:
             yield (
                 f"{fixed_mvar:,.0f} MVAr of capacitors stay switched in at every load. At light load they can raise "
-                "voltages until load is shed, or no solution exists. The option switch_shunts lets them be switched out."
+                "voltages until load is shed, or no solution exists. The option switch_shunts lets them be switched "
+                "out."
             )
 
     def cautions(self) -> Iterator[str]:

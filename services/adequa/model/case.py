@@ -140,7 +140,9 @@ class Case:
         for name, table in self.tables().items():
             columns = table.columns()
             if rows := table.sorted().rows():
-                content[name] = [{k: v for k, v in row.items() if v != columns[k].default and k != "name"} for row in rows]
+                content[name] = [
+                    {k: v for k, v in row.items() if v != columns[k].default and k != "name"} for row in rows
+                ]
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     @cached_property

@@ -193,7 +193,9 @@ def _transfer_limits(case: Case) -> Iterator[Conflict]:
         seen.add(ends)
     yield from _each("transfer_limits", limits.from_area == limits.to_area, "to_area", "is the same as from_area")
     above = [name for name, values in case.series.items() if values.max(initial=0) > 1.05]
-    yield from _each("transfer_limits", np.isin(limits.series, above), "series", "must hold fractions of max_mw, not MW")
+    yield from _each(
+        "transfer_limits", np.isin(limits.series, above), "series", "must hold fractions of max_mw, not MW"
+    )
 
 
 def _zones(case: Case) -> Iterator[Conflict]:

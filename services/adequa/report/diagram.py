@@ -87,7 +87,8 @@ def diagram(result: Result, case: Case) -> Diagram:
             colour=RISK_COLOURS[grade[at]] if risk[at] > 0 else "",
             generates=generates[at],
             studied=bus in estimates,
-            tip=f"Bus {tables.bus_label(bus, case.buses.name[at])}" + (f": {with_error(estimates[bus])} {tables.unit(result, index)}" if risk[at] else ""),
+            tip=f"Bus {tables.bus_label(bus, case.buses.name[at])}"
+            + (f": {with_error(estimates[bus])} {tables.unit(result, index)}" if risk[at] else ""),
         )
         for at in worst[::-1]
         for bus in [case.buses.id[at]]

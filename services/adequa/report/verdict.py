@@ -73,7 +73,9 @@ def of_generation(result: Result) -> str:
     index = tables.main_indices(result)[0]
     lole = getattr(result.generation_only, index)
     amount = f"at least {_value(result, lole)}" if _is_floor(result, lole) else with_error(lole)
-    return f"A resource adequacy standard speaks of generation only, whose LOLE is {amount} {tables.unit(result, index)}."
+    return (
+        f"A resource adequacy standard speaks of generation only, whose LOLE is {amount} {tables.unit(result, index)}."
+    )
 
 
 def headline(result: Result) -> str:
@@ -196,7 +198,7 @@ def findings(result: Result) -> Iterator[tuple[str, str]]:
         ),
     ]:
         gains = tables.gains(listed)
-        if clear := tables.clear_gains(gains):
-            yield title, sentence.format(*_leader(result, {one.id: one.eens_mwh for one in clear}))
+        if gains and tables.clear_gains(gains[:1]):
+            yield title, sentence.format(*_leader(result, {one.id: one.eens_mwh for one in gains}))
         elif gains:
             yield title, "The largest saving cannot be told from nil; a longer study would rank them."

@@ -1,8 +1,8 @@
 """The exchange between areas, as a small case for the DC problem.
 
 Each area is a bus with one unit, and one load for each cost of shedding. A link's limit is the same in every state and
-a path's is not, so a path is a bus of its own. That bus has a load as large as the path can deliver, too dear ever to be
-shed, and the receiving area has as much more supply to serve it with. Whatever the sending area serves of that load
+a path's is not, so a path is a bus of its own. That bus has a load as large as the path can deliver, too dear ever to
+be shed, and the receiving area has as much more supply to serve it with. Whatever the sending area serves of that load
 frees as much in the receiving one.
 """
 
@@ -48,6 +48,8 @@ class Settlement:
 class SharedExchange:
     """A shortage is shared in proportion to load, as far as the limits allow."""
 
+    is_curved = False  # Whether an area's shedding is other than piecewise linear in the load.
+
     def __init__(self, paths: TransferPaths, block_area: Ints, rule: Rule, import_limit_mw: Floats) -> None:
         """The blocks are in order of area and then of cost, and `rule` has their costs."""
         self._paths = paths
@@ -90,6 +92,8 @@ class SharedExchange:
 class OwnFirstExchange(SharedExchange):
     """Each area serves its own load first. What the others can spare is shared in proportion to what each still lacks,
     as far as the limits allow."""
+
+    is_curved = True
 
     def settle(self, balances: Balances) -> Settlement:
         spare_mw = balances.supply_mw.copy()

@@ -21,7 +21,7 @@ _STEP_MW = 0.01
 class ZonalShedding(Evaluator):
     def __init__(self, case: Case, rule: Rule, controls: Controls, sharing: type[SharedExchange]) -> None:
         self.case = case
-        self.traits = Traits(curved=True)
+        self.traits = Traits(curved=sharing.is_curved)
         self._area_of_bus = controls.area_of_bus
         self._areas = len(controls.area_ids)
         self._paths = TransferPaths(case, controls.area_ids, controls.area_of_bus)

@@ -66,7 +66,7 @@ def read(title: str, files: Sequence[File]) -> Draft:
     def rows(name: str, columns: dict[str, str], optional: Sequence[str] = ()) -> list[Row]:
         return _rows(_only(by_name[name]), columns, optional, draft) if by_name[name] else []
 
-    for row in rows("bus", _BUS, ["lat", "lng"]):
+    for row in rows("bus", _BUS, ["lat", "lng", "'bus_name"]):
         _add_bus(row, draft)
     draft.tables["branches"] = rows("branch", _BRANCH)
     draft.tables["links"] = rows("dc_branch", _LINK)

@@ -51,9 +51,9 @@ class Layouts:
         ratings = _ratings(12 if modern else 3)
         node = "-" * (version >= 35)
         if version <= 30:
-            bus = "#I - BASKV=0 %IDE=1 GL=0 BL=0 %AREA=1 - VM=1 VA=0"
+            bus = "#I 'NAME= BASKV=0 %IDE=1 GL=0 BL=0 %AREA=1 - VM=1 VA=0"
         else:
-            bus = "#I - BASKV=0 %IDE=1 %AREA=1 - - VM=1 VA=0" + " NVHI=? NVLO=?" * (version >= 33)
+            bus = "#I 'NAME= BASKV=0 %IDE=1 %AREA=1 - - VM=1 VA=0" + " NVHI=? NVLO=?" * (version >= 33)
         if version >= 35:
             shunt = "#I 'ID=1 %MODSW=1 - %STAT=1 - - - - - - BINIT=0"
             shunt += "".join(f" %S{block}=1 %N{block}=0 B{block}=0" for block in range(1, 9))

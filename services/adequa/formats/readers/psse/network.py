@@ -74,7 +74,7 @@ def _add_bus(bus: Record, case: Builder) -> None:
     cells |= {"vm_pu": bus["VM"], "va_deg": bus["VA"]}
     if bus.get("NVHI") is not None and bus["NVLO"] is not None:
         cells["vmin"], cells["vmax"] = sorted([bus["NVLO"], bus["NVHI"]])
-    name_bus(cells, bus.get("NAME") or "")
+    name_bus(cells, bus["NAME"])
     case.add("buses", bus.where, cells)
     case.shunt(bus.where, bus["I"], bus["I"], complex(bus.get("GL", 0), bus.get("BL", 0)))
 
