@@ -59,7 +59,10 @@ def test_sampling_leads_with_hours_and_gives_no_verdict(sampled, sampled_page):
 def test_years_lead_with_the_verdict_on_days(sequential, sequential_page):
     lead, days = sequential_page.text("verdict"), sequential.chronology.loss_days
     assert lead.startswith("Fails the standard of 0.1 days a year")
-    assert float(re.search(r"([\d.]+) d/yr", lead)[1]) == approx(days.value, abs=days.standard_error / 20)
+    short = sequential.generation_only.loss_days
+    assert list(map(float, re.findall(r"([\d.]+) d/yr", lead))) == [
+        approx(one.value, abs=one.standard_error / 20) for one in (short, days)
+    ]
     assert_shows(sequential_page.rows("yearly")["Days with any"][0], days)
     assert "--curves gives these" in sequential_page.text("curves")
 
@@ -74,7 +77,11 @@ def test_years_lead_with_the_verdict_on_days(sequential, sequential_page):
 )
 def test_each_verdict_is_worded_for_its_period(sequential, found, hours, headline):
     result = deepcopy(sequential.message)
-    result.chronology.verdict, result.hours = found, hours
+    result.generation_only.verdict, result.hours = found, hours
+    assert verdict.headline(result).startswith(f"{headline} on generation only")
+    # As the release stored it.
+    result.ClearField("generation_only")
+    result.chronology.verdict = found
     assert verdict.headline(result) == headline
 
 
