@@ -79,6 +79,14 @@ def test_every_method(method, sharing, east_mw):
     assert_near(result.bus(3).edns_mw, east_mw / 4, rounding=1e-6)
 
 
+def test_areas_and_scopes():
+    """With E and the tie both out, the east has no source. All as one would be 20 MW short, or 80 MW without E."""
+    result = everything(two_areas(), model="zonal", sharing="own-first")
+    assert {area.area: area.lolp.value for area in result.areas} == approx({"east": 1, "west": 0})
+    assert result.generation_only.edns_mw.value == approx(0.9 * 20 + 0.1 * 80)
+    assert result.non_consequential.edns_mw.value == approx(0.72 * 20 + 0.08 * 80 + 0.18 * 40)
+
+
 def test_what_one_more_mw_saves():
     """A tie of 5 MW binds whenever it is in service. The east is always short, and the west never."""
     diagnosis = everything(two_areas(5), model="zonal").diagnosis

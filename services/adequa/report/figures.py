@@ -10,13 +10,13 @@ _OUTWARDS = {"lower": ROUND_FLOOR, "upper": ROUND_CEILING}
 
 
 def number(value: float, error: float = 0.0, rounding: str = ROUND_HALF_EVEN) -> str:
-    """To the second digit of its error; with no error, to five digits."""
+    """To the second digit of its error; with no error, or one too small for six digits to reach, to five."""
     if value == 0:
         return "0"
     size = math.floor(math.log10(abs(value)))
     # An error of 0.997 shows as 1.0, and its second digit is then the tenths.
-    last = max(size - 4, math.floor(math.log10(float(f"{error:.2g}"))) - 1) if error > 0 else size - 4
-    last = min(last, size)
+    second = math.floor(math.log10(float(f"{error:.2g}"))) - 1 if error > 0 else size - 4
+    last = min(second, size) if second >= size - 5 else size - 4
     # Twelve digits, so that the noise of arithmetic is not rounded outwards.
     value = float(Decimal(f"{value:.12g}").quantize(Decimal(1).scaleb(last), rounding))
     return f"{value:.{size - last}e}" if size < -5 else f"{value:,.{max(-last, 0)}f}"

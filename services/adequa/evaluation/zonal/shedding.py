@@ -9,9 +9,9 @@ from adequa.evaluation.evaluator import Evaluator, Traits
 from adequa.evaluation.shedding import Rule
 from adequa.evaluation.zonal.exchange import Balances, SharedExchange
 from adequa.evaluation.zonal.paths import TransferPaths
-from adequa.model.arrays import Floats, selector
+from adequa.model.arrays import Floats, Ints, selector
 from adequa.model.case import Case
-from adequa.model.outcome import NOISE_MW, Outcome
+from adequa.model.outcome import CONSEQUENTIAL, ISLANDED, NOISE_MW, SHORTAGE, Outcome
 from adequa.model.states import StateBatch
 from adequa.network.islands import connected
 
@@ -44,12 +44,13 @@ class ZonalShedding(Evaluator):
         if len(rows := np.flatnonzero(settled.shed_mw.sum(axis=1) > NOISE_MW)):
             short = balances.take(rows)
             outcome.shed_mw[rows] = self._by_load(settled.shed_mw[rows], short, states.take(rows))
-            outcome.causes_mw[rows, :2] = np.minimum(self._shortages_mw(short), outcome.shed_mw[rows].sum(axis=1)).T
+            for cause, mw in self._causes_mw(short, settled.shed_mw[rows]).items():
+                outcome.causes_mw[rows, cause] = mw
             outcome.unit_price[rows] = settled.price[rows][:, self._unit_area]
         if states.load_out is not None:
             cut_off_mw = states.cut_off_mw(self.case) * ~settled.failed[:, None]
             outcome.shed_mw[:] += cut_off_mw
-            outcome.island_shortage_mw[:] += cut_off_mw.sum(axis=1)
+            outcome.causes_mw[:, [ISLANDED, CONSEQUENTIAL]] += cut_off_mw.sum(axis=1, keepdims=True)
         return outcome
 
     def marginal_savings(self, states: StateBatch) -> Floats:
@@ -92,12 +93,23 @@ class ZonalShedding(Evaluator):
         share = block_mw / np.maximum(balances.load_mw, 1e-12)
         return share[:, self._block_of_load] * np.maximum(states.connected_demand_mw(self.case), 0)
 
-    def _shortages_mw(self, balances: Balances) -> Floats:
-        """2 by states: with all areas as one, and summed over the groups of areas that paths still join."""
+    def _causes_mw(self, balances: Balances, shed_mw: Floats) -> dict[int, Floats]:
+        """By state, from its shedding by block."""
+        island = self._islands(balances)
         lacking_mw = self._exchange.by_area(balances.load_mw) - balances.supply_mw
+        island_lacks_mw = np.maximum(np.bincount(island.ravel(), lacking_mw.ravel()), 0)
+        per_area_mw = island_lacks_mw / np.bincount(island.ravel())
+        has_no_source = np.bincount(island.ravel(), balances.supply_mw.ravel()) < NOISE_MW
+        total_mw = shed_mw.sum(axis=1)
+        return {
+            SHORTAGE: np.clip(lacking_mw.sum(axis=1), 0, total_mw),
+            ISLANDED: np.minimum(per_area_mw[island].sum(axis=1), total_mw),
+            CONSEQUENTIAL: (self._exchange.by_area(shed_mw) * has_no_source[island]).sum(axis=1),
+        }
+
+    def _islands(self, balances: Balances) -> Ints:
+        """States by areas: a number for each group that paths still join, unique across the states."""
         state, path = np.nonzero(balances.limit_mw > 0)
         first = state * self._areas
-        group = connected(first + self._paths.start[path], first + self._paths.end[path], lacking_mw.size)
-        per_area_mw = np.maximum(np.bincount(group, lacking_mw.ravel()), 0) / np.bincount(group)
-        by_groups_mw = per_area_mw[group].reshape(lacking_mw.shape).sum(axis=1)
-        return np.array([np.maximum(lacking_mw.sum(axis=1), 0), by_groups_mw])
+        labels = connected(first + self._paths.start[path], first + self._paths.end[path], balances.supply_mw.size)
+        return labels.reshape(balances.supply_mw.shape)
