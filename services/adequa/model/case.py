@@ -67,7 +67,6 @@ class Case:
     limits: network_tables.Limits
     limit_terms: network_tables.LimitTerms
     areas: network_tables.Areas
-    transfer_limits: network_tables.TransferLimits
     offers: network_tables.Offers
     bids: network_tables.Bids
     contracts: network_tables.Contracts
@@ -87,6 +86,10 @@ class Case:
     series: Mapping[str, Floats] = field(default_factory=dict)  # Hourly too, by name.
     notes: tuple[str, ...] = ()
     lacks_outage_data: bool = False
+    # Last, and with a default, so that the arguments before it keep their places.
+    transfer_limits: network_tables.TransferLimits = field(
+        default_factory=lambda: network_tables.TransferLimits.from_rows([])
+    )
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "profile", _read_only(self.profile))
