@@ -90,3 +90,6 @@ def test_progress_never_falls_and_tells_the_time_to_go():
     assert (pace.share, pace.to_go_s) == approx((0.55, 9))
     pace.update(7, 300, 1100, time_limit_s=3)
     assert pace.to_go_s == approx(1)
+    before = pace.share
+    pace.update(8, 1100, 1100)
+    assert pace.share == before

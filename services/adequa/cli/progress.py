@@ -1,5 +1,6 @@
 """A progress bar with the running estimate and the time to go."""
 
+import math
 import sys
 import time
 from collections.abc import Iterator
@@ -35,9 +36,20 @@ class Pace:
             if time_limit_s:
                 to_go = min(to_go, max(first_s + time_limit_s - now_s, 0) * per_s)
             self.to_go_s = to_go / per_s
-        if (gained := states - self.states) > 0:
+        # With nothing to go, this may be only the end of a round.
+        if (gained := states - self.states) > 0 and to_go:
             self.share = min(self.share + (1 - self.share) * gained / (gained + to_go), _NEARLY_DONE)
         self.states = states
+
+
+def _for_the_target(result: Result) -> int:
+    """The states that the coefficient of variation asks for. A study's own guess is only as new as its round."""
+    options = result.options
+    figures = [one for one in (result.system.lolp, result.system.edns_mw) if one.value > 0]
+    if not (options.cov and figures):
+        return 0
+    cov = max(one.standard_error / one.value for one in figures)
+    return int(min(result.work.states * (cov / options.cov) ** 2, options.samples or options.years or math.inf))
 
 
 class _Status:
@@ -55,7 +67,7 @@ class _Status:
             self.pace = Pace()
             self._study += 1
         self._identity = identity
-        self.pace.update(time.monotonic(), states, expected, result.options.time_limit)
+        self.pace.update(time.monotonic(), states, max(expected, _for_the_target(result)), result.options.time_limit)
         parts = [f"{states:,} states", f"EENS {with_error(result.system.eens_mwh)} MWh"]
         if self._study > 1:
             parts.insert(0, f"study {self._study}")
