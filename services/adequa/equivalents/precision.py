@@ -71,7 +71,7 @@ class _Samples:
     def __init__(self, in_dc: StudiedSystem, buses: Texts, count: int, stream: str) -> None:
         self._in_dc = in_dc
         self._buses = buses
-        sampler = importance.pilot_sampler(in_dc.outages, in_dc.period, branches=True)
+        sampler = importance.pilot_sampler(in_dc.outages, in_dc.period, {}, branches=True)
         self._drawn = importance.sample(in_dc.outages, in_dc.period, sampler, stream, np.arange(count))
         self.states = in_dc.period.without_faults_in_maintenance(self._drawn).batch()
 

@@ -83,7 +83,15 @@ def method_for(studied: Case, options: StudyOptions) -> Method:
 
 def sampler_from_message(message: pb.Sampler) -> Sampler:
     tilts = [
-        Tilt(one.eighths, one.per_mw, one.network_factor or 1, dict(one.factors), one.per_load_mw, dict(one.forced), one.rank_power)
+        Tilt(
+            one.eighths,
+            one.per_mw,
+            one.network_factor or 1,
+            dict(one.factors),
+            one.per_load_mw,
+            dict(one.forced),
+            one.rank_power,
+        )
         for one in message.tilts
     ]
     return Sampler(tilts, tuple(message.net_of), message.sums_critical_outages)
