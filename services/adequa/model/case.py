@@ -86,6 +86,10 @@ class Case:
     series: Mapping[str, Floats] = field(default_factory=dict)  # Hourly too, by name.
     notes: tuple[str, ...] = ()
     lacks_outage_data: bool = False
+    # Last, and with a default, so that the arguments before it keep their places.
+    transfer_limits: network_tables.TransferLimits = field(
+        default_factory=lambda: network_tables.TransferLimits.from_rows([])
+    )
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "profile", _read_only(self.profile))
@@ -131,7 +135,7 @@ class Case:
     @cached_property
     def hash(self) -> str:
         """Of all that a result depends on. Cells at their default are left out, so that a column
-        added in a later version leaves the hash as it was."""
+        added in a later version leaves the hash as it was. So are the buses' names, on which no figure depends."""
         content: dict[str, object] = {"base_mva": self.base_mva, "profile": self.profile.tolist()}
         content |= {
             f"series {name}": hashlib.sha256(values.tobytes()).hexdigest() for name, values in self.series.items()
@@ -139,7 +143,9 @@ class Case:
         for name, table in self.tables().items():
             columns = table.columns()
             if rows := table.sorted().rows():
-                content[name] = [{k: v for k, v in row.items() if v != columns[k].default} for row in rows]
+                content[name] = [
+                    {k: v for k, v in row.items() if v != columns[k].default and k != "name"} for row in rows
+                ]
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     @cached_property
