@@ -63,13 +63,25 @@ class Trial:
         return approx(expected, rel=1e-6, abs=_ROUNDING[index] * self.exact.hours)
 
     def estimates(self, result, index):
-        return [getattr(row, index) for row in (result.system, *map(result.bus, self.buses))]
+        rows = (
+            result.system,
+            *map(result.bus, self.buses),
+            *result.areas,
+            result.generation_only,
+            result.non_consequential,
+        )
+        return [getattr(row, index) for row in rows]
+
+    def beside(self, result, truth, index):
+        """Each estimate with its true value, where the brute force gives one."""
+        pairs = zip(self.estimates(result, index), getattr(truth, index), strict=True)
+        return [(estimate, true_value) for estimate, true_value in pairs if not np.isnan(true_value)]
 
     def assert_exact(self, result, truth, indices=INDICES):
         assert result.failed_probability == 0
         for index in indices:
-            values = [estimate.value for estimate in self.estimates(result, index)]
-            assert values == self.exactly(getattr(truth, index), index), index
+            estimates, true_values = zip(*self.beside(result, truth, index), strict=True)
+            assert [one.value for one in estimates] == self.exactly(list(true_values), index), index
 
     def assert_covers(self, estimate, true_value, index):
         """Within three times the 95 % interval, which chance alone misses about once in 10⁸ tries."""
@@ -81,7 +93,7 @@ class Trial:
     def assert_near(self, result, truth, indices=INDICES):
         assert result.failed_probability == 0
         for index in indices:
-            for estimate, true_value in zip(self.estimates(result, index), getattr(truth, index), strict=True):
+            for estimate, true_value in self.beside(result, truth, index):
                 self.assert_covers(estimate, true_value, index)
 
     def assert_causes_near(self, result, true_figures, indices):
@@ -147,7 +159,7 @@ def bounds_hold_for_what_is_not_enumerated(trial):
     part = study(trial.system, method=trial.one_of(["enumerate", "wind-chime"]), order=1)
     for index in INDICES[:3]:
         slack = _ROUNDING[index] * part.hours
-        pairs = list(zip(trial.estimates(part, index), getattr(trial.truth, index), strict=True))
+        pairs = trial.beside(part, trial.truth, index)
         by_cause = _by_cause(trial.system, trial.truth_with_other_rates, index)
         pairs += zip((getattr(cause, index) for cause in part.outage_causes), by_cause, strict=True)
         for estimate, true_value in pairs:
@@ -254,8 +266,8 @@ def stores_follow_their_rule(trial):
     except UndefinedError:
         return
     result = study(system, method="sequential", years=2)
-    found = [estimate.value for estimate in trial.estimates(result, "eens_mwh")]
-    assert found == approx(truth.eens_mwh, abs=5e-3)
+    estimates, true_mwh = zip(*trial.beside(result, truth, "eens_mwh"), strict=True)
+    assert [one.value for one in estimates] == approx(list(true_mwh), abs=5e-3)
 
 
 def _exact_figures(result, name_of=lambda name: name):

@@ -95,10 +95,7 @@ class Summary:
 
     def details(self) -> Iterator[Fields]:
         case = self.system.case
-        names = [
-            {"bus": bus, "name": name or None}
-            for bus, name in zip(case.buses.id, getattr(case.buses, "name", case.buses.id * 0), strict=True)
-        ]
+        names = [{"bus": bus, "name": name or None} for bus, name in zip(case.buses.id, case.buses.name, strict=True)]
         yield {"buses": [self._column(column) | own for column, own in enumerate(names, start=1)]}
         if np.isfinite(self.indices["lolp"].value[NARROW_SCOPES]).all():
             areas = enumerate(LossRule.of(case).area_ids, start=bus_columns(case).stop)

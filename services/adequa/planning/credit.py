@@ -63,7 +63,9 @@ def capacity_credit(run: Runner, case: Case, options: StudyOptions, resource: Se
 
     elcc = _matching(at(case, 1), together, paired.base, index, size_mw)
     efc = _matching(at(without, -1), paired.base, together, index, size_mw)
-    warnings = list(dict.fromkeys(together.warnings))
+    warnings = list(
+        dict.fromkeys([*together.warnings, *(text for text in paired.base.warnings if "time limit" in text)])
+    )
     if metric == pb.RISK_METRIC_LOLE:
         warnings.append(
             "LOLE moves in steps where the load takes few values, and the credit is then the least that fits."

@@ -76,7 +76,7 @@ def difference(one: Result, other: Result, index: str) -> Estimate | None:
 
 
 def _without_targets(result: Result) -> StudyOptions:
-    return changed(result.options, cov=None, samples=None, years=None)
+    return changed(result.options, cov=None, samples=None, years=None, time_limit=None)
 
 
 def times(estimate: Estimate, factor: float) -> Estimate:

@@ -1,10 +1,11 @@
 """Importance sampling from a mixture of distributions, each with the odds of some events raised.
 
 One eighth of the samples are always plain, so no weight passes 8. The pilot's mixture raises the odds of
-large outages of capacity in heavy hours, of outages in the network, of both at once, and forces critical outages.
-The cross-entropy method (Rubinstein and Kroese, 2004) then fits three more to where the pilot found the most that is
-not known exactly: to the states with a critical outage, to the others with a whole network, and to the rest. A fit can settle
-on one way of losing load and miss another, so with few chains a quarter of the samples try all small sets alike.
+large outages of capacity in heavy hours, of outages in the network, of both at once, and forces critical
+outages. The cross-entropy method (Rubinstein and Kroese, 2004) then fits three more to where the pilot found the most
+that is not known exactly: to the states with a critical outage, to the others with a whole network, and to the rest.
+A fit can settle on one way of losing load and miss another, so with few chains a quarter of the samples try all
+small sets alike.
 """
 
 from dataclasses import dataclass, field, replace

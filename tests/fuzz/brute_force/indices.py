@@ -15,7 +15,7 @@ LOSS_MW = 1e-3
 
 @dataclass(frozen=True)
 class Indices:
-    """Each for the system and then the buses."""
+    """Each for the system, the buses, the areas, and then generation only and non-consequential. NaN is unknown."""
 
     lole_h: np.ndarray
     eens_mwh: np.ndarray
@@ -27,20 +27,50 @@ class Indices:
 
 
 def by_column(system, by_load):
-    """The total, and then each bus's."""
+    """The total, each bus's, and each area's."""
     loads = system.tables["loads"]
     by_bus = [sum(by_load[load["id"]] for load in loads if load["bus"] == bus["id"]) for bus in system.tables["buses"]]
-    return np.array([sum(by_bus), *by_bus], dtype=float)
+    area_of_bus = [bus.get("area", "1") for bus in system.tables["buses"]]
+    by_area = [sum(mw for mw, own in zip(by_bus, area_of_bus, strict=True) if own == area) for area in areas_of(system)]
+    return np.array([sum(by_bus), *by_bus, *by_area], dtype=float)
+
+
+def areas_of(system):
+    return sorted({bus.get("area", "1") for bus in system.tables["buses"]})
+
+
+def _narrow_scopes_mw(system, network, condition, shed):
+    """What one node would be short of, and what is shed but by loads that are tripped or have no source."""
+    tables = system.tables
+    demand_mw = {name: 0 if f"load:{name}" in condition.out else mw for name, mw in condition.demand_mw.items()}
+    shortage_mw = max(sum(demand_mw.values()) - sum(condition.capacity_mw.values()), 0)
+    is_one_node = system.options.get("model") == "copperplate"
+    lit = set()
+    for island in [{bus["id"] for bus in tables["buses"]}] if is_one_node else network._islands(condition):
+        sources = [condition.capacity_mw[unit["id"]] for unit in tables["generators"] if unit["bus"] in island]
+        sources += [-demand_mw[load["id"]] for load in tables["loads"] if load["bus"] in island]
+        for link in (link for link in tables["links"] if link["id"] not in condition.out):
+            if (link["from_bus"] in island) != (link["to_bus"] in island):
+                sources.append(link["max_mw"] if link["to_bus"] in island else link.get("reverse_mw", link["max_mw"]))
+        lit |= island if max(sources, default=0) > 0 else set()
+    reached = [
+        load["id"] for load in tables["loads"] if load["bus"] in lit and f"load:{load['id']}" not in condition.out
+    ]
+    # A market also sheds for the price, on one node too.
+    shortage_mw = np.nan if system.options.get("shedding") == "market" else min(shortage_mw, sum(shed.values()))
+    return [shortage_mw, sum(shed[name] for name in reached)]
 
 
 def summed(system, duration_h, chance, sheddings, rates=None):
     """For one hour, from each state's chance and shedding by load. `rates` leads from each state to each."""
     values = {load["id"]: load.get("voll_per_mwh", 0) for load in system.tables["loads"]}
-    shed_mw = np.array([by_column(system, shed) for shed in sheddings])
-    cost = np.array([by_column(system, {name: mw * values[name] for name, mw in shed.items()}) for shed in sheddings])
+    shed_mw = np.array([[*by_column(system, shed), *scopes_mw] for shed, scopes_mw in sheddings])
+    costs = ({name: mw * values[name] for name, mw in shed.items()} for shed, _ in sheddings)
+    cost = np.array([[*by_column(system, by_load), 0, 0] for by_load in costs])
     loses = shed_mw > LOSS_MW
     recoveries = 0 * shed_mw if rates is None else loses * (rates @ ~loses) / YEAR_H
-    return Indices(*(duration_h * chance @ part for part in (loses, shed_mw, cost, recoveries)))
+    unknown = 0 * shed_mw[0]
+    return Indices(*(duration_h * chance @ part + unknown for part in (loses, shed_mw, cost, recoveries)))
 
 
 def _sheddings(system, network, chains, hour, *, stores_run):
@@ -56,7 +86,8 @@ def _sheddings(system, network, chains, hour, *, stores_run):
                 for unit in system.stores()
             }
             condition = replace(condition, capacity_mw=condition.capacity_mw | inflow_mw)
-        found.append(network.shedding(condition))
+        shed = network.shedding(condition)
+        found.append((shed, _narrow_scopes_mw(system, network, condition, shed)))
     return found
 
 

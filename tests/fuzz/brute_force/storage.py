@@ -22,7 +22,7 @@ def with_stores(system):
         energy_mwh = {store["id"]: store.get("initial_mwh", store["energy_mwh"]) for store in system.stores()}
         for hour in year:
             shed_mw = _operate(system, network, condition_in(system, hour, []), energy_mwh)
-            parts.append(summed(system, hour.duration_h, np.ones(1), [shed_mw]))
+            parts.append(summed(system, hour.duration_h, np.ones(1), [(shed_mw, [np.nan, np.nan])]))
     return reduce(Indices.__add__, parts)
 
 
