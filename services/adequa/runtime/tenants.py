@@ -4,3 +4,5 @@ from contextvars import ContextVar
 
 DEFAULT_TENANT = "default"
 current_tenant = ContextVar("tenant", default=DEFAULT_TENANT)
+# Who within the tenant, for the record. Empty where the server asks for no credentials.
+current_caller = ContextVar("caller", default="")
