@@ -1,9 +1,9 @@
-"""Studies on a running platform, through its study service."""
+"""Studies, analyses and stored cases on a running platform."""
 
 import math
 import time
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self, Unpack
@@ -18,14 +18,34 @@ from adequa.model.case import Case
 from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError, Problem, ServerError
 from adequa.result import OnProgress, Result
 from adequa.runtime.channels import FilePath, open_channel
+from adequa.v1 import equivalent_service_pb2 as equivalent_pb
+from adequa.v1 import evaluation_service_pb2 as evaluation_pb
+from adequa.v1 import network_service_pb2 as network_pb
+from adequa.v1 import selection_service_pb2 as selection_pb
 from adequa.v1 import study_service_pb2 as pb
-from adequa.v1.case_pb2 import CaseSource
+from adequa.v1.case_pb2 import CaseSource, CaseSummary
+from adequa.v1.equivalent_service_pb2_grpc import EquivalentServiceStub
+from adequa.v1.evaluation_service_pb2_grpc import EvaluationServiceStub
+from adequa.v1.network_service_pb2_grpc import NetworkServiceStub
+from adequa.v1.network_tables_pb2 import Contract
+from adequa.v1.selection_service_pb2_grpc import SelectionServiceStub
+from adequa.v1.state_pb2 import Outcome
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
 from adequa.wire.cases import case_from_message, case_to_message
-from adequa.wire.keywords import HandledOptions, Handling, SubmitOptions, documented
-from adequa.wire.options import options_from_keywords, word, words
+from adequa.wire.keywords import (
+    HandledOptions,
+    Handling,
+    Options,
+    ReductionOptions,
+    Selection,
+    StateOptions,
+    SubmitOptions,
+    documented,
+)
+from adequa.wire.options import filled, listed, options_from_keywords, word, words
 from adequa.wire.printing import unfinished
 from adequa.wire.problems import reported_error
+from adequa.wire.states import state_with
 
 _CALLERS_FAULT = {
     grpc.StatusCode.INVALID_ARGUMENT: InputError,
@@ -48,6 +68,9 @@ class Client:
 
     `token`, `ca`, `cert` and `key` default to ADEQUA_TOKEN, ADEQUA_CA, ADEQUA_CERT and ADEQUA_KEY. `channel`
     carries them too, for the stubs of other services at the same address.
+
+    A method that is named like a function of `adequa` gives the same answer, and its case may also be a stored
+    one's name, "cases/ID".
     """
 
     def __init__(
@@ -63,6 +86,10 @@ class Client:
         self.address = address
         self.channel = open_channel(address, token=token, ca=ca, cert=cert, key=key)
         self._stub = StudyServiceStub(self.channel)
+        self._network = NetworkServiceStub(self.channel)
+        self._selection = SelectionServiceStub(self.channel)
+        self._evaluation = EvaluationServiceStub(self.channel)
+        self._equivalents = EquivalentServiceStub(self.channel)
         self._patience_s = patience_s
         self._answered = False
 
@@ -95,11 +122,9 @@ class Client:
         study's options go `labels`, `priority` (low, normal or high), `timeout_s` and `retention_s`."""
         keywords: dict[str, Any] = dict(options)
         handling = _handling(**{name: keywords.pop(name) for name in _HANDLING if name in keywords})
-        if isinstance(case, str) and case.startswith("cases/") and not Path(case).exists():
-            source = CaseSource(name=case)
-        else:
-            source = CaseSource(content=case_to_message(as_case(case)))
-        request = pb.CreateStudyRequest(case=source, options=options_from_keywords(**keywords), handling=handling)
+        request = pb.CreateStudyRequest(
+            case=_source(case), options=options_from_keywords(**keywords), handling=handling
+        )
         return self._create(self._stub.CreateStudy, request, request_id)
 
     @documented
@@ -211,15 +236,166 @@ class Client:
         with suppress(NotFoundError):
             self._call(self._stub.DeleteStudy, pb.DeleteStudyRequest(name=name))
 
+    def import_case(self, case: CaseLike, case_id: str = "") -> network_pb.StoredCase:
+        """Read a case here, and store it. With no id, it is named after its content."""
+        request = network_pb.ImportCaseRequest(case_id=case_id, content=case_to_message(as_case(case)))
+        return self._call(self._network.ImportCase, request)
+
+    def cases(self) -> Iterator[network_pb.StoredCase]:
+        """The bundled and the stored cases, in order of name and without their content."""
+        request = network_pb.ListCasesRequest()
+        while True:
+            page = self._call(self._network.ListCases, request)
+            yield from page.cases
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    def get_case(self, name: str) -> Case:
+        return case_from_message(self._call(self._network.GetCase, network_pb.GetCaseRequest(name=name)).content)
+
+    def case_summary(self, name: str) -> CaseSummary:
+        return self._summary(network_pb.CheckCaseRequest(name=name))
+
+    def delete_case(self, name: str) -> None:
+        self.case_summary(name)
+        # A repeat, after an answer that was lost, finds the case gone.
+        with suppress(NotFoundError):
+            self._call(self._network.DeleteCase, network_pb.DeleteCaseRequest(name=name))
+
+    def inspect(self, case: CaseLike) -> CaseSummary:
+        if is_stored(case):
+            return self.case_summary(str(case))
+        return self._summary(network_pb.CheckCaseRequest(content=case_to_message(as_case(case))))
+
+    def power_flow(
+        self, case: CaseLike, out: str | Iterable[str] = (), *, load_scale: float = 1, reactive_limits: bool = True
+    ) -> network_pb.SolvePowerFlowResponse:
+        request = network_pb.SolvePowerFlowRequest(
+            case=_source(case), state=state_with(out, load_scale), ignore_reactive_limits=not reactive_limits
+        )
+        return self._analyse(self._network.SolvePowerFlow, request)
+
+    def evaluate(self, case: CaseLike, out: str | Iterable[str] = (), **options: Unpack[StateOptions]) -> Outcome:
+        return self.evaluate_with_warnings(case, out, options).outcomes[0]
+
+    def evaluate_with_warnings(
+        self, case: CaseLike, out: str | Iterable[str], options: Mapping[str, Any]
+    ) -> evaluation_pb.EvaluateStatesResponse:
+        request = evaluation_pb.EvaluateStatesRequest(
+            case=_source(case),
+            options=options_from_keywords(**options),
+            states=[state_with(out)],
+            explain=True,
+            at_peak=True,
+        )
+        return self._analyse(self._evaluation.EvaluateStates, request)
+
+    def clear_market(
+        self, case: CaseLike, out: str | Iterable[str] = (), **options: Unpack[StateOptions]
+    ) -> evaluation_pb.Clearing:
+        return self.clear_with_warnings(case, out, options).clearings[0]
+
+    def clear_with_warnings(
+        self, case: CaseLike, out: str | Iterable[str], options: Mapping[str, Any]
+    ) -> evaluation_pb.ClearMarketResponse:
+        request = evaluation_pb.ClearMarketRequest(
+            case=_source(case),
+            options=options_from_keywords(**options),
+            intervals=[evaluation_pb.Interval(state=state_with(out))],
+            at_peak=True,
+        )
+        return self._analyse(self._evaluation.ClearMarket, request)
+
+    def outages(self, case: CaseLike, **options: Unpack[Options]) -> selection_pb.ListOutagesResponse:
+        request = selection_pb.ListOutagesRequest(case=_source(case), options=options_from_keywords(**options))
+        return self._analyse(self._selection.ListOutages, request)
+
+    def rank(
+        self,
+        case: CaseLike,
+        *,
+        method: str | None = None,
+        index: str | None = None,
+        exponent: int = 1,
+        **options: Unpack[Selection],
+    ) -> selection_pb.RankOutagesResponse:
+        request = selection_pb.RankOutagesRequest(case=_source(case), options=options_from_keywords(**options))
+        return self._analyse(
+            self._selection.RankOutages, filled(request, method=method, index=index, exponent=exponent)
+        )
+
+    def screen(self, case: CaseLike, study_area: str | Iterable[str]) -> equivalent_pb.Screening:
+        request = equivalent_pb.ScreenCaseRequest(case=_source(case), study_area=",".join(listed(study_area)))
+        return self._analyse(self._equivalents.ScreenCase, request)
+
+    def equivalent(
+        self, case: CaseLike, study_area: str | Iterable[str], **options: Unpack[ReductionOptions]
+    ) -> tuple[Case, equivalent_pb.ReduceCaseResponse]:
+        keywords = dict(options)
+        settings = {
+            name: keywords.pop(name, None) for name in equivalent_pb.ReductionSettings.DESCRIPTOR.fields_by_name
+        }
+        request = equivalent_pb.ReduceCaseRequest(
+            case=_source(case),
+            options=options_from_keywords(study_area=study_area, **keywords),
+            settings=filled(equivalent_pb.ReductionSettings(), **settings),
+        )
+        response = self._analyse(self._equivalents.ReduceCase, request)
+        return case_from_message(response.equivalent), response
+
+    def capacity_tables(
+        self, case: CaseLike, *, step_mw: float = 0, generators: str | Iterable[str] = ()
+    ) -> equivalent_pb.CapacityTables:
+        request = equivalent_pb.ComputeCapacityTablesRequest(
+            case=_source(case), step_mw=step_mw, generators=listed(generators)
+        )
+        return self._analyse(self._equivalents.ComputeCapacityTables, request)
+
+    def delivery_tables(
+        self, case: CaseLike, *, system_wide: bool = False, **options: Unpack[Options]
+    ) -> equivalent_pb.DeliveryTables:
+        request = equivalent_pb.ComputeDeliveryTablesRequest(
+            case=_source(case), options=options_from_keywords(**options), system_wide=system_wide
+        )
+        return self._analyse(self._equivalents.ComputeDeliveryTables, request)
+
+    def delivery_indices(
+        self, tables: equivalent_pb.DeliveryTables, profile: Iterable[float], weights: Iterable[float] = ()
+    ) -> equivalent_pb.DeliveryIndices:
+        request = equivalent_pb.ReadDeliveryTablesRequest(tables=tables, profile=profile, weights=weights)
+        return self._analyse(self._equivalents.ReadDeliveryTables, request)
+
+    def load_point_indices(
+        self, case: CaseLike, tables: equivalent_pb.DeliveryTables | None = None, *, pooled: bool = False
+    ) -> equivalent_pb.LoadPointIndices:
+        request = equivalent_pb.ComputeLoadPointIndicesRequest(case=_source(case), tables=tables, pooled=pooled)
+        return self._analyse(self._equivalents.ComputeLoadPointIndices, request)
+
+    def contract_risk(self, case: CaseLike, further: Iterable[Mapping[str, Any]] = ()) -> equivalent_pb.ContractRisk:
+        contracts = [filled(Contract(), **cells) for cells in further]
+        request = equivalent_pb.ComputeContractRiskRequest(case=_source(case), further=contracts)
+        return self._analyse(self._equivalents.ComputeContractRisk, request)
+
+    def _summary(self, request: network_pb.CheckCaseRequest) -> CaseSummary:
+        checked = self._call(self._network.CheckCase, request)
+        if checked.problems:
+            raise reported_error("the case has problems", checked.problems)
+        return checked.summary
+
+    def _analyse(self, method: Callable[..., Any], request: Any) -> Any:
+        """With no deadline, as a local call has none. The server stops when this process goes."""
+        return self._call(method, request, timeout_s=None)
+
     def _create(self, method: Callable[..., Any], request: Any, request_id: str) -> pb.Study:
         request.request_id = request_id or uuid.uuid4().hex
         return self._call(method, request)
 
-    def _call(self, method: Callable[..., Any], request: Any) -> Any:
+    def _call(self, method: Callable[..., Any], request: Any, timeout_s: float | None = _CALL_TIMEOUT_S) -> Any:
         began = time.monotonic()
         while True:
             try:
-                response = method(request, timeout=_CALL_TIMEOUT_S)
+                response = method(request, timeout=timeout_s)
             except grpc.RpcError as error:
                 self._pause_or_raise(error, began)
             else:
@@ -236,10 +412,24 @@ class Client:
         elif code in _PASSING and rpc_status.from_call(error) is None:
             hint = "`adequa up` starts one, and one with TLS needs ADEQUA_CA and perhaps ADEQUA_CERT and ADEQUA_KEY"
             raise ServerError(f"no server answers at {self.address}; {hint}") from error
+        elif code is grpc.StatusCode.UNIMPLEMENTED:
+            hint = "it runs other services, or an earlier Adequa"
+            raise ServerError(f"the server at {self.address} says {code.name}: {hint}") from error
         elif code is grpc.StatusCode.UNAUTHENTICATED:
             raise ServerError(f"the server at {self.address} needs valid credentials; set ADEQUA_TOKEN") from error
         else:
             raise ServerError(f"the server at {self.address} says {code.name}: {error.details()}") from error
+
+
+def is_stored(case: CaseLike) -> bool:
+    """Whether this names a server's case. A path of that name comes first."""
+    return isinstance(case, str) and case.startswith("cases/") and not Path(case).exists()
+
+
+def _source(case: CaseLike) -> CaseSource:
+    if is_stored(case):
+        return CaseSource(name=str(case))
+    return CaseSource(content=case_to_message(as_case(case)))
 
 
 def _handling(

@@ -22,9 +22,10 @@ from adequa.v1.evaluation_service_pb2 import Clearing, ClearMarketResponse, Eval
 from adequa.v1.network_service_pb2 import SolvePowerFlowResponse
 from adequa.v1.options_pb2 import StudyOptions
 from adequa.v1.selection_service_pb2 import ListOutagesResponse, RankOutagesRequest, RankOutagesResponse
-from adequa.v1.state_pb2 import Outcome, State
+from adequa.v1.state_pb2 import Outcome
 from adequa.wire.keywords import Options, Selection, StateOptions, documented
-from adequa.wire.options import filled, listed, options_from_keywords
+from adequa.wire.options import filled, options_from_keywords
+from adequa.wire.states import state_with
 
 
 class Interrupted(KeyboardInterrupt):
@@ -88,7 +89,7 @@ def evaluate_with_warnings(
     case: CaseLike, out: str | Iterable[str], options: Mapping[str, Any]
 ) -> EvaluateStatesResponse:
     return evaluate_states(
-        as_case(case), options_from_keywords(**options), [_state(out)], path="", explain=True, at_peak=True
+        as_case(case), options_from_keywords(**options), [state_with(out)], path="", explain=True, at_peak=True
     )
 
 
@@ -100,7 +101,7 @@ def clear_market(case: CaseLike, out: str | Iterable[str] = (), **options: Unpac
 
 def clear_with_warnings(case: CaseLike, out: str | Iterable[str], options: Mapping[str, Any]) -> ClearMarketResponse:
     return market.clear_market(
-        as_case(case), options_from_keywords(**options), [Interval(state=_state(out))], path="", at_peak=True
+        as_case(case), options_from_keywords(**options), [Interval(state=state_with(out))], path="", at_peak=True
     )
 
 
@@ -108,11 +109,7 @@ def power_flow(
     case: CaseLike, out: str | Iterable[str] = (), *, load_scale: float = 1, reactive_limits: bool = True
 ) -> SolvePowerFlowResponse:
     """The AC power flow at the case's operating point, with no remedial action."""
-    return solve_power_flow(as_case(case), _state(out, load_scale), reactive_limits=reactive_limits, path="")
-
-
-def _state(out: str | Iterable[str], load_scale: float = 1) -> State:
-    return State(out=listed(out) if isinstance(out, str) else map(str, out), load_scale=load_scale)
+    return solve_power_flow(as_case(case), state_with(out, load_scale), reactive_limits=reactive_limits, path="")
 
 
 @documented

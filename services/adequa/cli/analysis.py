@@ -9,6 +9,7 @@ import adequa
 from adequa.cli import parameters as p
 from adequa.cli.outputs import Exports, Outputs, Report
 from adequa.cli.parameters import opened, option, with_flags
+from adequa.cli.remote import at, named
 from adequa.cli.terminal import warn
 from adequa.model.errors import InputError, Problem, StudyError
 
@@ -59,12 +60,14 @@ def run(
 
 
 @with_flags(p.FILES | p.NETWORK | p.SHEDDING | p.HOUR)
-def evaluate(case: p.CaseName, out: p.Out = None, json: p.Json = False, **options: Any) -> None:
+def evaluate(
+    case: p.CaseName, out: p.Out = None, server: p.Server = None, json: p.Json = False, **options: Any
+) -> None:
     """Say what one state violates, what is done about it, and what load is shed."""
     from adequa.api.studies import evaluate_with_warnings
     from adequa.cli.states import print_outcome
 
-    response = evaluate_with_warnings(opened(case, options), ",".join(out or []), options)
+    response = at(server, evaluate_with_warnings)(named(case, options, server), ",".join(out or []), options)
     warn(response.warnings)
     if response.outcomes[0].failed:
         raise StudyError("no solver could settle this state")
@@ -72,12 +75,12 @@ def evaluate(case: p.CaseName, out: p.Out = None, json: p.Json = False, **option
 
 
 @with_flags(p.NETWORK | p.MINIMUM_OUTPUTS | p.HOUR)
-def market(case: p.CaseName, out: p.Out = None, json: p.Json = False, **options: Any) -> None:
+def market(case: p.CaseName, out: p.Out = None, server: p.Server = None, json: p.Json = False, **options: Any) -> None:
     """Clear offers and bids in one state: dispatch, cost, congestion and nodal prices."""
     from adequa.api.studies import clear_with_warnings
     from adequa.cli.states import print_clearing
 
-    response = clear_with_warnings(case, ",".join(out or []), options)
+    response = at(server, clear_with_warnings)(case, ",".join(out or []), options)
     warn(response.warnings)
     if response.clearings[0].failed:
         raise StudyError("no solver could clear this state")
@@ -91,14 +94,14 @@ def powerflow(
     ignore_reactive_limits: Annotated[
         bool, typer.Option("--ignore-reactive-limits", help="Hold every voltage set point.")
     ] = False,
+    server: p.Server = None,
     json: p.Json = False,
 ) -> None:
     """Solve the AC power flow at the case's operating point."""
     from adequa.cli.states import print_power_flow
 
-    flow = adequa.power_flow(
-        case, ",".join(out or []), load_scale=load_scale, reactive_limits=not ignore_reactive_limits
-    )
+    solve = at(server, adequa.power_flow)
+    flow = solve(case, ",".join(out or []), load_scale=load_scale, reactive_limits=not ignore_reactive_limits)
     print_power_flow(flow, json)
     warn(flow.warnings)
     if not flow.converged:
@@ -106,19 +109,19 @@ def powerflow(
 
 
 @with_flags(p.FILES)
-def inspect(case: p.CaseName, json: p.Json = False, **options: Any) -> None:
+def inspect(case: p.CaseName, server: p.Server = None, json: p.Json = False, **options: Any) -> None:
     """Check a case, and say what it holds."""
     from adequa.cli.results import print_summary
 
-    print_summary(adequa.inspect(opened(case, options)), json)
+    print_summary(at(server, adequa.inspect)(named(case, options, server)), json)
 
 
 @with_flags(p.FILES | p.DEPENDENCE)
-def outages(case: p.CaseName, json: p.Json = False, **options: Any) -> None:
+def outages(case: p.CaseName, server: p.Server = None, json: p.Json = False, **options: Any) -> None:
     """List every outage event, with its probability and all that it takes out."""
     from adequa.cli.listings import print_outages
 
-    print_outages(adequa.outages(opened(case, options), **options), json)
+    print_outages(at(server, adequa.outages)(named(case, options, server), **options), json)
 
 
 @with_flags(p.FILES | p.RATINGS)
@@ -134,10 +137,14 @@ def rank(
         str | None, option("What to rank by. Default: both.", "both|current|voltage|margin", "--index")
     ] = None,
     exponent: Annotated[int, option("The n of the power 2n in the indices. Default: 1.", "N")] = 1,
+    server: p.Server = None,
     json: p.Json = False,
     **options: Any,
 ) -> None:
     """Rank single outages and listed contingencies, worst first."""
     from adequa.cli.listings import print_ranking
 
-    print_ranking(adequa.rank(opened(case, options), method=method, index=index, exponent=exponent, **options), json)
+    print_ranking(
+        at(server, adequa.rank)(named(case, options, server), method=method, index=index, exponent=exponent, **options),
+        json,
+    )

@@ -8,7 +8,8 @@ import typer
 import adequa
 from adequa.cli import parameters as p
 from adequa.cli.files import keep_inputs
-from adequa.cli.parameters import opened, option, with_flags
+from adequa.cli.parameters import option, with_flags
+from adequa.cli.remote import at, fetched, named
 from adequa.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
@@ -25,11 +26,13 @@ _REDUCTION: p.Flags = {
 
 
 @with_flags(p.FILES)
-def screen(case: p.CaseName, study_area: StudyArea, json: p.Json = False, **options: Any) -> None:
+def screen(
+    case: p.CaseName, study_area: StudyArea, server: p.Server = None, json: p.Json = False, **options: Any
+) -> None:
     """Rank what lies outside a study area by its effect on the ties."""
     from adequa.cli.equivalent_tables import print_screening
 
-    print_screening(adequa.screen(opened(case, options), study_area), json)
+    print_screening(at(server, adequa.screen)(named(case, options, server), study_area), json)
 
 
 @with_flags(_REDUCTION | p.FILES | p.NETWORK | {"shedding": p.SHEDDING["shedding"]} | p.LOAD | p.SAMPLES)
@@ -37,6 +40,7 @@ def equivalent(
     case: p.CaseName,
     study_area: StudyArea,
     output: Annotated[Path, option("The folder, or the workbook, to write the equivalent to.", "FOLDER", "--output")],
+    server: p.Server = None,
     json: p.Json = False,
     **options: Any,
 ) -> None:
@@ -44,7 +48,7 @@ def equivalent(
     from adequa.cli.equivalent_tables import print_reduction
 
     keep_inputs(output, case, options.get("outage_data"), options.get("contingencies"))
-    reduced, response = adequa.equivalent(opened(case, options), study_area, **options)
+    reduced, response = at(server, adequa.equivalent)(named(case, options, server), study_area, **options)
     adequa.write_case(reduced, output)
     response.ClearField("equivalent")
     print_reduction(response, str(output), json)
@@ -57,6 +61,7 @@ def capacity(
         list[str] | None, option("One table for just these, such as a wind farm's.", "ID,ID", "--generators")
     ] = None,
     step_mw: Annotated[float, option("Round capacities to this step.", "MW")] = 0,
+    server: p.Server = None,
     json: p.Json = False,
     **options: Any,
 ) -> None:
@@ -64,7 +69,8 @@ def capacity(
     from adequa.cli.equivalent_tables import print_capacity_tables
 
     print_capacity_tables(
-        adequa.capacity_tables(opened(case, options), step_mw=step_mw, generators=generators or ()), json
+        at(server, adequa.capacity_tables)(named(case, options, server), step_mw=step_mw, generators=generators or ()),
+        json,
     )
 
 
@@ -78,6 +84,7 @@ def delivery(
     tables: Annotated[
         Path | None, option("Read stored tables for CASE's load profile, with no solve.", "FILE", "--tables")
     ] = None,
+    server: p.Server = None,
     json: p.Json = False,
     **options: Any,
 ) -> None:
@@ -87,7 +94,7 @@ def delivery(
     from adequa.model.period import Period
     from adequa.wire.printing import to_json
 
-    given = opened(case, options)
+    given = fetched(case, options, server)
     if tables:
         if unused := [
             name for name, value in (options | {"system_wide": system_wide}).items() if value not in (None, False)
@@ -100,12 +107,12 @@ def delivery(
                 Problem(case, "", "has series, load levels or maintenance, which the tables cannot follow")
             )
     else:
-        found = adequa.delivery_tables(given, system_wide=system_wide, **options)
+        found = at(server, adequa.delivery_tables)(given, system_wide=system_wide, **options)
     if output:
         output.write_text(to_json(found))
     hours = Period.of_hours(given.in_service())
     indices = (
-        adequa.delivery_indices(found, hours.factor[:, 0], hours.share * hours.hours)
+        at(server, adequa.delivery_indices)(found, hours.factor[:, 0], hours.share * hours.hours)
         if follows_one_profile(given)
         else None
     )
@@ -132,6 +139,7 @@ def load_points(
     tables: Annotated[
         Path | None, option("Join these tables, which `delivery --output` stored.", "FILE", "--tables")
     ] = None,
+    server: p.Server = None,
     json: p.Json = False,
     **options: Any,
 ) -> None:
@@ -139,7 +147,7 @@ def load_points(
     from adequa.cli.equivalent_tables import print_load_points
 
     stored = _stored_tables(tables) if tables else None
-    print_load_points(adequa.load_point_indices(opened(case, options), stored, pooled=pooled), json)
+    print_load_points(at(server, adequa.load_point_indices)(named(case, options, server), stored, pooled=pooled), json)
 
 
 @with_flags(p.FILES)
@@ -150,6 +158,7 @@ def contracts(
     ] = None,
     load: Annotated[str | None, option("to supply this load,", "ID", "--load")] = None,
     mw: Annotated[float | None, option("or this much in every hour.", "MW", "--mw")] = None,
+    server: p.Server = None,
     json: p.Json = False,
     **options: Any,
 ) -> None:
@@ -157,4 +166,4 @@ def contracts(
     from adequa.cli.equivalent_tables import print_contract_risk
 
     further = [{"company": company, "load": load, "mw": mw}] if company or load or mw else []
-    print_contract_risk(adequa.contract_risk(opened(case, options), further), json)
+    print_contract_risk(at(server, adequa.contract_risk)(named(case, options, server), further), json)

@@ -8,7 +8,8 @@ import adequa
 from adequa.cli import parameters as p
 from adequa.cli.analysis import check_place
 from adequa.cli.outputs import Exports, Outputs
-from adequa.cli.parameters import opened, option, with_flags
+from adequa.cli.parameters import option, with_flags
+from adequa.cli.remote import fetched
 from adequa.model.errors import InputError, Problem
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ def credit(
     from adequa.cli.listings import print_credit
     from adequa.planning.credit import capacity_credit
 
-    given = opened(case, options)
+    given = fetched(case, options, server)
     request = credit_request(resource, metric, options)
     with _runner(server, workers) as study:
         found = capacity_credit(study, given, request.options, request.resource, request.metric)
@@ -78,8 +79,8 @@ def compare(
     if not (plans or against or sweep):
         raise InputError(Problem("", "", "give --plans, --against or --sweep"))
     outputs = Outputs(None, export, inputs=[case, plans, *(against or ()), *map(options.get, p.FILES)])
-    others = {name: opened(name, dict(options)) for name in against or ()}
-    base = opened(case, options)
+    others = {name: fetched(name, dict(options), server) for name in against or ()}
+    base = fetched(case, options, server)
     (named, cases) = candidates(base, plans, None, None)
     (more, more_cases) = candidates(base, others, None, dict(map(_swept, sweep or ())))
     with _runner(server, workers) as study:

@@ -16,7 +16,8 @@ class EvaluationService:
 
     def EvaluateStates(self, request: pb.EvaluateStatesRequest, context: Any) -> pb.EvaluateStatesResponse:
         case = self._cases.resolve(request.case)
-        return evaluate_states(case, request.options, request.states, explain=request.explain)
+        return evaluate_states(case, request.options, request.states, explain=request.explain, at_peak=request.at_peak)
 
     def ClearMarket(self, request: pb.ClearMarketRequest, context: Any) -> pb.ClearMarketResponse:
-        return clear_market(self._cases.resolve(request.case), request.options, request.intervals)
+        case = self._cases.resolve(request.case)
+        return clear_market(case, request.options, request.intervals, at_peak=request.at_peak)

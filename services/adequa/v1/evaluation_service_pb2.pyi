@@ -11,16 +11,18 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class EvaluateStatesRequest(_message.Message):
-    __slots__ = ("case", "options", "states", "explain")
+    __slots__ = ("case", "options", "states", "explain", "at_peak")
     CASE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     STATES_FIELD_NUMBER: _ClassVar[int]
     EXPLAIN_FIELD_NUMBER: _ClassVar[int]
+    AT_PEAK_FIELD_NUMBER: _ClassVar[int]
     case: _case_pb2.CaseSource
     options: _options_pb2.StudyOptions
     states: _containers.RepeatedCompositeFieldContainer[_state_pb2.State]
     explain: bool
-    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., explain: _Optional[bool] = ...) -> None: ...
+    at_peak: bool
+    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., explain: _Optional[bool] = ..., at_peak: _Optional[bool] = ...) -> None: ...
 
 class EvaluateStatesResponse(_message.Message):
     __slots__ = ("outcomes", "warnings")
@@ -31,14 +33,16 @@ class EvaluateStatesResponse(_message.Message):
     def __init__(self, outcomes: _Optional[_Iterable[_Union[_state_pb2.Outcome, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ClearMarketRequest(_message.Message):
-    __slots__ = ("case", "options", "intervals")
+    __slots__ = ("case", "options", "intervals", "at_peak")
     CASE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     INTERVALS_FIELD_NUMBER: _ClassVar[int]
+    AT_PEAK_FIELD_NUMBER: _ClassVar[int]
     case: _case_pb2.CaseSource
     options: _options_pb2.StudyOptions
     intervals: _containers.RepeatedCompositeFieldContainer[Interval]
-    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., intervals: _Optional[_Iterable[_Union[Interval, _Mapping]]] = ...) -> None: ...
+    at_peak: bool
+    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., intervals: _Optional[_Iterable[_Union[Interval, _Mapping]]] = ..., at_peak: _Optional[bool] = ...) -> None: ...
 
 class Interval(_message.Message):
     __slots__ = ("state", "offers", "bids")

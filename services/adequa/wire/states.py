@@ -1,6 +1,6 @@
 """States as messages, which name components by id."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +11,17 @@ from adequa.model.draft import cell_fault
 from adequa.model.errors import Problem, refuse, suggestion
 from adequa.model.states import StateBatch
 from adequa.v1.state_pb2 import State
+from adequa.wire.options import listed
 
 _NUMBERS = {"load_scale": Column(float, low=0, high=1e3), "weight": Column(float, low=0)}
 _FRACTION = Column(float, low=0, high=1)
 _LOAD = Column(float)
 _MOST_PROBLEMS = 100
+
+
+def state_with(out: str | Iterable[str], load_scale: float = 1) -> State:
+    """From the ids of what is out, given apart or with commas between them."""
+    return State(out=listed(out) if isinstance(out, str) else map(str, out), load_scale=load_scale)
 
 
 def states_to_messages(case: Case, states: StateBatch) -> list[State]:

@@ -1,0 +1,73 @@
+"""`adequa case`: the cases that a platform stores."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import adequa
+from adequa.cli import parameters as p
+from adequa.cli.parameters import opened, option, with_flags
+from adequa.cli.studies import DEFAULT_SERVER, Server
+from adequa.cli.terminal import printable, show, warn
+
+app = typer.Typer(help="Manage the cases that a platform stores.", no_args_is_help=True)
+
+Name = Annotated[str, typer.Argument(metavar="CASE", help="The stored case's name, or just its id.")]
+Target = Annotated[
+    Path, typer.Argument(metavar="OUTPUT", help="A folder of CSV tables, or a file that ends in .xlsx, .m or .mat.")
+]
+
+
+@app.command("import")
+@with_flags(p.FILES)
+def import_case(
+    case: p.CaseName,
+    case_id: Annotated[str, option("What to call it. Default: made from its content.", "ID", "--id")] = "",
+    server: Server = DEFAULT_SERVER,
+    **options: Any,
+) -> None:
+    """Read a case here, store it, and print its name."""
+    with adequa.Client(server) as client:
+        stored = client.import_case(opened(case, options), case_id)
+    warn(stored.summary.warnings)
+    print(stored.name)
+
+
+@app.command("list")
+def list_cases(server: Server = DEFAULT_SERVER, json: p.Json = False) -> None:
+    """List the bundled and the stored cases."""
+    from adequa.cli.tables import printed_as_json, table
+    from adequa.v1.network_service_pb2 import ListCasesResponse
+
+    with adequa.Client(server) as client:
+        cases = list(client.cases())
+    if printed_as_json(ListCasesResponse(cases=cases), json):
+        return
+    rows = [(one.name, one.summary.title, f"{one.summary.buses:,}", f"{one.summary.load_mw:,.0f}") for one in cases]
+    show(table(("Case", "Title", "Buses", "Load MW"), rows, 2))
+
+
+@app.command("show")
+def show_case(name: Name, server: Server = DEFAULT_SERVER, json: p.Json = False) -> None:
+    """Say what a stored case holds."""
+    from adequa.cli.results import print_summary
+
+    with adequa.Client(server) as client:
+        print_summary(client.case_summary(name), json)
+
+
+@app.command("export")
+def export_case(name: Name, target: Target, server: Server = DEFAULT_SERVER) -> None:
+    """Write a stored case as Adequa's tables or as a MATPOWER file."""
+    with adequa.Client(server) as client:
+        warn(adequa.write_case(client.get_case(name), target))
+    print(f"Wrote {printable(str(target))}")
+
+
+@app.command("delete")
+def delete_case(name: Name, server: Server = DEFAULT_SERVER) -> None:
+    """Forget a stored case. Its studies keep their own copies."""
+    with adequa.Client(server) as client:
+        client.delete_case(name)
+    show(f"Deleted {printable(name)}.")
