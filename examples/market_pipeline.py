@@ -3,11 +3,13 @@
 Each hour it derives a case from the load forecast and the known outages, clears the market, and asks for the
 risk a lead time ahead. That risk starts from known states: what is running now has had only the lead time in
 which to fail, and what is out stays out. Every call is safe to repeat, so a run that is cut short can be run again.
+Each hour's case and study are deleted once they are read, unless --keep is given.
 """
 
 import argparse
 import math
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 import adequa
@@ -57,34 +59,44 @@ def known_state(base: Case, out: list[str], lead_h: float) -> Case:
     return changes
 
 
-def run_day(client: adequa.Client, hours: list[int], lead_h: float) -> Iterator[Hour]:
+def run_day(client: adequa.Client, hours: list[int], lead_h: float, *, keep: bool = False) -> Iterator[Hour]:
     network, evaluation = NetworkServiceStub(client.channel), EvaluationServiceStub(client.channel)
     base = network.GetCase(GetCaseRequest(name=BASE)).content
     midnight = list(base.profile).index(max(base.profile)) // 24 * 24
     for hour in hours:
         out = [name for name, when in OUTAGES.items() if hour in when]
-        # With no id, the case is named after its content.
-        derived = network.DeriveCase(
-            DeriveCaseRequest(
-                case={"name": BASE}, changes=known_state(base, out, lead_h), load_scale=base.profile[midnight + hour]
+        with ExitStack() as made:
+            # With no id, the case is named after its content.
+            derived = network.DeriveCase(
+                DeriveCaseRequest(
+                    case={"name": BASE},
+                    changes=known_state(base, out, lead_h),
+                    load_scale=base.profile[midnight + hour],
+                )
             )
-        )
-        study = client.submit(
-            derived.name,
-            method="enumerate",
-            order=3,
-            load="peak",
-            labels={"pipeline": "market", "hour": hour},
-            priority="high",
-            timeout_s=300,
-            retention_s=86_400,
-            request_id=f"risk-{hour}-{derived.name}",
-        )
-        (cleared,) = evaluation.ClearMarket(ClearMarketRequest(case={"name": derived.name}, intervals=[{}])).clearings
+            if not keep:
+                made.callback(client.delete_case, derived.name)
+            study = client.submit(
+                derived.name,
+                method="enumerate",
+                order=3,
+                load="peak",
+                labels={"pipeline": "market", "hour": hour},
+                priority="high",
+                timeout_s=300,
+                retention_s=86_400,
+                request_id=f"risk-{hour}-{derived.name}",
+            )
+            if not keep:
+                made.callback(client.delete, study.name)
+            (cleared,) = evaluation.ClearMarket(
+                ClearMarketRequest(case={"name": derived.name}, intervals=[{}])
+            ).clearings
+            risk = client.wait(study.name)
         if cleared.failed:
             raise RuntimeError(f"the market did not clear in hour {hour}")
         price = max(bus.price_per_mwh for bus in cleared.buses)
-        yield Hour(hour, derived.name, derived.summary.load_mw, out, cleared.cost_per_h, price, client.wait(study.name))
+        yield Hour(hour, derived.name, derived.summary.load_mw, out, cleared.cost_per_h, price, risk)
 
 
 def main() -> None:
@@ -92,12 +104,13 @@ def main() -> None:
     parser.add_argument("--server", default="127.0.0.1:50051", help="an address with all the services")
     parser.add_argument("--hours", type=int, nargs="+", choices=range(24), default=list(range(24)), metavar="HOUR")
     parser.add_argument("--lead-h", type=float, default=4)
+    parser.add_argument("--keep", action="store_true", help="leave the cases and studies on the server")
     asked = parser.parse_args()
     if not 0 < asked.lead_h < math.inf:
         parser.error("--lead-h must be above 0")
     print("Hour  Load MW  Cost $/h  Top $/MWh  LOLP from ..to       EDNS MW  Out")
     with adequa.Client(asked.server) as client:
-        for one in run_day(client, asked.hours, asked.lead_h):
+        for one in run_day(client, asked.hours, asked.lead_h, keep=asked.keep):
             lolp, edns = one.risk.system.lolp, one.risk.system.edns_mw
             print(
                 f"{one.hour:4}  {one.load_mw:7.0f}  {one.cost_per_h:8.0f}  {one.highest_price_per_mwh:9.2f}  "
