@@ -26,8 +26,8 @@ def address(tmp_path_factory):
 
 def test_the_market_pipeline_gives_each_hours_price_and_risk(address):
     with adequa.Client(address, token=TOKEN) as client:
-        night, evening = run_day(client, [3, 17], lead_h=4)
-        (again,) = run_day(client, [17], lead_h=4)
+        night, evening = run_day(client, [3, 17], lead_h=4, keep=True)
+        (again,) = run_day(client, [17], lead_h=4, keep=True)
         assert len(list(client.studies(labels={"pipeline": "market"}))) == 2
         events = (
             SelectionServiceStub(client.channel).ListOutages(ListOutagesRequest(case={"name": evening.case})).events
@@ -39,6 +39,18 @@ def test_the_market_pipeline_gives_each_hours_price_and_risk(address):
     assert evening.out and not set(evening.out) & set(down)
     # A 400 MW unit: 1,100 h to failure and 150 h to repair.
     assert down["G21_1"] == pytest.approx(0.12 * (1 - math.exp(-4 * (1 / 1100 + 1 / 150))))
+
+
+def test_the_market_pipeline_leaves_nothing_behind(address):
+    with adequa.Client(address, token=TOKEN) as client:
+
+        def held():
+            return [one.name for one in (*client.cases(), *client.studies())]
+
+        before = held()
+        (hour,) = run_day(client, [5], lead_h=4)
+        assert hour.risk.system.lolp.upper > 0
+        assert held() == before
 
 
 @pytest.mark.skipif(not (shutil.which("node") and shutil.which("npm")), reason="node and npm are not installed")
