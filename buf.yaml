@@ -11,3 +11,8 @@ lint:
 breaking:
   use:
     - FILE
+  except:
+    # The baseline has no Go or Java options, and setting one counts as a change. A test holds them to their values.
+    - FILE_SAME_GO_PACKAGE
+    - FILE_SAME_JAVA_MULTIPLE_FILES
+    - FILE_SAME_JAVA_PACKAGE

@@ -28,13 +28,14 @@ from adequa.v1 import result_pb2 as adequa_dot_v1_dot_result__pb2
 from adequa.v1 import state_pb2 as adequa_dot_v1_dot_state__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x61\x64\x65qua/v1/indices_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x16\x61\x64\x65qua/v1/result.proto\x1a\x15\x61\x64\x65qua/v1/state.proto\"\xb1\x01\n\x18\x41ggregateOutcomesRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12 \n\x06states\x18\x03 \x03(\x0b\x32\x10.adequa.v1.State\x12$\n\x08outcomes\x18\x04 \x03(\x0b\x32\x12.adequa.v1.Outcome2]\n\x0eIndicesService\x12K\n\x11\x41ggregateOutcomes\x12#.adequa.v1.AggregateOutcomesRequest\x1a\x11.adequa.v1.Resultb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x61\x64\x65qua/v1/indices_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x16\x61\x64\x65qua/v1/result.proto\x1a\x15\x61\x64\x65qua/v1/state.proto\"\xb1\x01\n\x18\x41ggregateOutcomesRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12 \n\x06states\x18\x03 \x03(\x0b\x32\x10.adequa.v1.State\x12$\n\x08outcomes\x18\x04 \x03(\x0b\x32\x12.adequa.v1.Outcome2]\n\x0eIndicesService\x12K\n\x11\x41ggregateOutcomes\x12#.adequa.v1.AggregateOutcomesRequest\x1a\x11.adequa.v1.ResultB4\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'adequa.v1.indices_service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
-  DESCRIPTOR._loaded_options = None
+  _globals['DESCRIPTOR']._loaded_options = None
+  _globals['DESCRIPTOR']._serialized_options = b'\n\rdev.adequa.v1P\001Z!adequa.dev/gen/adequa/v1;adequav1'
   _globals['_AGGREGATEOUTCOMESREQUEST']._serialized_start=141
   _globals['_AGGREGATEOUTCOMESREQUEST']._serialized_end=318
   _globals['_INDICESSERVICE']._serialized_start=320
