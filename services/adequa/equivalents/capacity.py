@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 
 from adequa.model.arrays import Floats, Ints
+from adequa.model.cancellation import while_wanted
 from adequa.model.capacity import CapacityTable
 from adequa.model.errors import InputError, Problem
 from adequa.model.outages import NORMAL, Outages
@@ -102,7 +103,7 @@ def _spelled_out(outages: Outages, follower: Ints, leader: Ints) -> Outages:
 def _of_group(chains: list[_Chain], size_mw: Floats, step_mw: float) -> CapacityTable:
     """Each unit's first chain of its own is convolved; the others are conditions."""
     own: dict[int, _Chain] = {}
-    for chain in chains:
+    for chain in while_wanted(chains):
         if len(touched := np.flatnonzero((chain.left != 1).any(axis=0))) == 1 and chain.probability[0] > 0:
             own.setdefault(int(touched[0]), chain)
     shared = [chain for chain in chains if chain not in own.values()]
@@ -124,7 +125,7 @@ def _of_group(chains: list[_Chain], size_mw: Floats, step_mw: float) -> Capacity
 
     rises = [chain.rises(chain.left @ size_mw) for chain in shared]
     parts = []
-    for states in product(*(np.flatnonzero(chain.probability).tolist() for chain in shared)):
+    for states in while_wanted(product(*(np.flatnonzero(chain.probability).tolist() for chain in shared))):
         table = given(states)
         chances = np.array([chain.probability[state] for chain, state in zip(shared, states, strict=True)])
         rate = sum(rise[state] / chance for rise, state, chance in zip(rises, states, chances, strict=True))

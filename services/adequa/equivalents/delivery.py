@@ -13,6 +13,7 @@ import numpy as np
 from adequa.evaluation.curves import traced_points
 from adequa.evaluation.evaluator import Evaluator
 from adequa.model.arrays import Floats
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.outcome import LOSS_MW, NOISE_MW
 from adequa.model.spans import Levels
@@ -51,7 +52,7 @@ def curves(case: Case, evaluator: Evaluator, states: StateBatch, *, system_wide:
     found = []
     starts = np.searchsorted(points.state, np.arange(len(states) + 1))
     load_mw = case.bus_load_mw
-    for state in range(len(states)):
+    for state in while_wanted(range(len(states))):
         own = slice(starts[state], starts[state + 1])
         scale = points.scale[own]
         shed_mw = points.shed_mw[own] @ case.load_shares
@@ -84,7 +85,7 @@ def indices(found: list[Curve], probability: Floats, profile: Floats, weight: Fl
     scale, place = np.unique(profile, return_inverse=True)
     hours = np.bincount(place, weight)
     total = np.zeros((2, 1 + found[0].shed_mw.shape[1]))
-    for curve, chance in zip(found, probability, strict=True):
+    for curve, chance in while_wanted(zip(found, probability, strict=True)):
         beyond = scale > curve.onsets().min(initial=np.inf) - 1e-12
         shed_mw = curve.at(scale[beyond])
         shed_mw = np.column_stack([shed_mw.sum(axis=1), shed_mw])

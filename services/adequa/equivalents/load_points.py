@@ -16,6 +16,7 @@ from scipy import sparse
 from adequa.equivalents.contracts import contracted_shares, supply_of
 from adequa.equivalents.delivery import Curve
 from adequa.model.arrays import Floats
+from adequa.model.cancellation import while_wanted
 from adequa.model.capacity import CapacityTable
 from adequa.model.outcome import LOSS_MW, NOISE_MW
 from adequa.model.period import Period
@@ -110,7 +111,9 @@ def indices(period: Period, providers: list[Provider], network: Delivery) -> Flo
     load_shares = np.array([provider.load_share for provider in providers])
     at_buses = sparse.csr_array(case.load_shares).T
     total = np.zeros((2, 1 + len(case.buses)))
-    for hour, count in zip(first, np.bincount(repeat_of.ravel(), period.share * period.hours), strict=True):
+    for hour, count in while_wanted(
+        zip(first, np.bincount(repeat_of.ravel(), period.share * period.hours), strict=True)
+    ):
         demand_mw = np.maximum(period.factor[hour] @ period.basis, 0)
         promised_mw = at_buses @ (load_shares * demand_mw).T
         cuts = [one.cuts(hour, mw + one.flat_mw) for one, mw in zip(providers, promised_mw.sum(axis=0), strict=True)]

@@ -14,6 +14,7 @@ from adequa.equivalents.screening import Screened
 from adequa.evaluation.system import StudiedSystem
 from adequa.indices.accumulators.batches import BATCHES
 from adequa.model.arrays import Flags, Floats, Texts, in_slices
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
 from adequa.model.tuning import LARGE_SYSTEM
@@ -82,7 +83,7 @@ class _Samples:
         shed_mw = np.zeros((len(states), len(self._buses)))
         bound = np.zeros(len(case.monitored.id))
         shedding = 0
-        for rows in in_slices(len(states), case.width):
+        for rows in while_wanted(in_slices(len(states), case.width)):
             outcome = evaluator.evaluate(system.period.at(states.take(rows), self._drawn.row_or_first[rows]))
             shed_mw[rows] = (outcome.shed_mw @ case.load_shares)[:, case.buses.positions(self._buses)]
             bound += outcome.binds.sum(axis=0)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, refuse
 from adequa.network import dc
@@ -113,7 +114,7 @@ def screen(case: Case, inside: Flags) -> Screened:
     size_mw = np.where(np.isfinite(case.branches.limit_mw), case.branches.limit_mw, base)[outside]
     moved[~splits] = np.abs(factors).sum(axis=0) / base
     behind = {}
-    for place in np.flatnonzero(splits):
+    for place in while_wanted(np.flatnonzero(splits)):
         # What it carried is lost to the part that it cuts off, which can be no more than that part makes or takes.
         ends = (case.from_bus[outside[place]], case.to_bus[outside[place]])
         labels = labels_without(case, np.arange(len(case.branches)) == outside[place])

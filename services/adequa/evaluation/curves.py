@@ -21,6 +21,7 @@ from scipy import sparse
 
 from adequa.evaluation.evaluator import Evaluator, Traits
 from adequa.model.arrays import Flags, Floats, Ints, in_slices, sorted_set
+from adequa.model.cancellation import check_wanted
 from adequa.model.case import Case
 from adequa.model.loss_rule import LossRule, by_scope_mw
 from adequa.model.outage_states import OutageStates
@@ -87,6 +88,7 @@ def traced_points(
     going = [top.take(~sound)]
     probes = top.state[~sound] * len(levels) if len(levels) > 1 else top.key[:0]
     while len(probes):
+        check_wanted()
         points = Points.merged([*going, *probed(probes)])
         probes = (
             points.halvings(rule, evaluator.traits)

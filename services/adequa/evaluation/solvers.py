@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from adequa.model.arrays import Floats
+from adequa.model.cancellation import check_wanted
 
 _STATUS = highspy.HighsModelStatus
 # HiGHS's QP solver keeps a dense matrix as wide as the free variables.
@@ -59,6 +60,7 @@ def new_highs(matrix: sparse.csc_array, cost: Floats, bounds: Bounds) -> highspy
 
 
 def run(highs: highspy.Highs) -> Solution:
+    check_wanted()
     failed = highs.run() == highspy.HighsStatus.kError
     status = highs.getModelStatus()
     if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):

@@ -11,6 +11,7 @@ from adequa.indices.given import GivenOutcomes, inferred_moves, moves_among
 from adequa.indices.sums import Coverage, IndexSums, LossEvents
 from adequa.indices.tally import Tally
 from adequa.model.arrays import Floats
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, refuse
 from adequa.model.outage_states import OutageStates
@@ -69,7 +70,7 @@ def _named_states(system: StudiedSystem, messages: Sequence[state_pb2.State]) ->
     if not messages or not all(message.HasField("origin") for message in messages):
         return None
     number = {name: event for event, name in enumerate(system.outages.name)}
-    for place, message in enumerate(messages):
+    for place, message in while_wanted(enumerate(messages)):
         unknown = [name for name in message.origin.events if name not in number]
         refuse(Problem(f"states[{place}]", "origin.events", f"the case has no event called {name}") for name in unknown)
     events = [[number[name] for name in message.origin.events] for message in messages]
@@ -111,7 +112,7 @@ def _outcome(case: Case, states: StateBatch, messages: Sequence[state_pb2.Outcom
     outcome = Outcome.empty(case, len(states))
     problems = []
     load_mw = np.maximum(states.demand_mw(case), 0)
-    for row, message in enumerate(messages):
+    for row, message in while_wanted(enumerate(messages)):
         outcome.failed[row] = message.failed
         outcome.de_energised[row] = message.de_energised
         if not message.failed:

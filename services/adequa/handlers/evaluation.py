@@ -11,6 +11,7 @@ from adequa.evaluation.solvers import SolverError
 from adequa.evaluation.system import StudiedSystem
 from adequa.evaluation.violations import violations
 from adequa.model.arrays import Floats
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
 from adequa.model.outcome import Outcome, split_by_cause
@@ -45,12 +46,12 @@ def evaluate_states(
     first, repeat_of = states.distinct()
     system = system_for(case, options)
     outcome = system.new_evaluator().evaluate(states.take(first))
-    answers = [_outcome_message(case, outcome, row) for row in range(len(first))]
+    answers = [_outcome_message(case, outcome, row) for row in while_wanted(range(len(first)))]
     warnings = [*warnings_for(given, options), *system.cautions()]
     warnings += shedding_cautions(case) if system.by_market else ()
     warnings += [_CLEARED] if system.by_market and explain else ()
     warnings += held_at_peak(case.generators) if at_peak and not options.hour else ()
-    for row in np.flatnonzero(~outcome.failed) if explain else ():
+    for row in while_wanted(np.flatnonzero(~outcome.failed) if explain else ()):
         try:
             _explain(system, states.take(first[[row]]), outcome.take(np.array([row])), answers[row])
         except SolverError:

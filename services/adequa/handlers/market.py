@@ -8,6 +8,7 @@ from adequa.evaluation.market.blocks import Blocks, unpriced_units
 from adequa.evaluation.market.clearing import Cleared, Market, check_prices, price_cautions
 from adequa.evaluation.solvers import SolverError
 from adequa.handlers.evaluation import binding_limits, in_their_hour
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.draft import table_problems
 from adequa.model.errors import refuse
@@ -37,15 +38,15 @@ def clear_market(
     case = as_studied(given, options)
     states = states_from_messages(case, [interval.state for interval in intervals], path and path + "state")
     states = in_their_hour(case, states, options, at_peak=at_peak)
-    books = [_book(case, interval, path.format(number)) for number, interval in enumerate(intervals)]
+    books = [_book(case, interval, path.format(number)) for number, interval in while_wanted(enumerate(intervals))]
     unpriced = np.zeros(len(case.generators), dtype=bool)
-    for offers, _ in books:
+    for offers, _ in while_wanted(books):
         check_prices(case, lacking := unpriced_units(case, offers), "offers")
         unpriced |= lacking
     system = system_for(case, options)
     market = Market(system, minimum_outputs=not options.ignore_minimum_outputs)
     clearings = []
-    for number, (offers, bids) in enumerate(books):
+    for number, (offers, bids) in while_wanted(enumerate(books)):
         try:
             cleared = market.clear(states.take(np.array([number])), Blocks.of(case, offers, bids))
             clearings.append(_clearing(case, bids, cleared))

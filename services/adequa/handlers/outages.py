@@ -3,6 +3,7 @@
 import numpy as np
 
 from adequa.model.arrays import in_slices
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.errors import InputError, Problem
@@ -26,7 +27,7 @@ def list_outages(given: Case, asked: StudyOptions) -> pb.ListOutagesResponse:
     case = as_studied(given, options)
     outages = outages_of(case)
     events = []
-    for rows in in_slices(len(outages), case.width):
+    for rows in while_wanted(in_slices(len(outages), case.width)):
         states = OutageStates(outages, np.arange(len(rows)), rows, np.ones(len(rows))).batch()
         for event, state in zip(rows, states_to_messages(case, states), strict=True):
             probability = outages.probability[event]
@@ -64,7 +65,7 @@ def rank_outages(given: Case, request: pb.RankOutagesRequest) -> pb.RankOutagesR
     listed = [*([one] for one in alone), *(members_in_service(case, row) for row in range(len(case.contingencies)))]
     names = [*case.components.name[alone], *case.contingencies.id]
     ranked = []
-    for rows in in_slices(len(listed), case.width, CACHED_CELLS):
+    for rows in while_wanted(in_slices(len(listed), case.width, CACHED_CELLS)):
         cells = np.array([(at, one) for at, row in enumerate(rows) for one in listed[row]], dtype=np.int64).reshape(
             -1, 2
         )

@@ -9,6 +9,7 @@ from adequa.equivalents import delivery
 from adequa.equivalents.capacity import capacity_table
 from adequa.equivalents.contracts import SPOT_PRICE, Company, promised_mw
 from adequa.model.arrays import Floats
+from adequa.model.cancellation import while_wanted
 from adequa.model.capacity import CapacityTable
 from adequa.model.case import Case
 from adequa.model.draft import table_problems
@@ -131,7 +132,7 @@ def delivery_tables(given: Case, asked: StudyOptions, system_wide: bool) -> pb.D
             pb.DeliverableCapacity, capacity_mw=capacity_mw[::-1], probability=np.bincount(place, chance)[::-1]
         )
         tables.load_points.add(bus=case.buses.id[bus], load_mw=load_mw[bus], states=table)
-    for state, curve in settled:
+    for state, curve in while_wanted(settled):
         tables.curves.add(
             out=case.element_names[out[state]],
             probability=selected.weight[state],
@@ -162,7 +163,7 @@ def delivery_curves(tables: pb.DeliveryTables) -> tuple[list[delivery.Curve], Fl
     check_version(tables.format_version, "tables.format_version")
     count = len(tables.load_points)
     curves = []
-    for number, one in enumerate(tables.curves):
+    for number, one in while_wanted(enumerate(tables.curves)):
         levels = np.array(one.levels)
         shed_mw = np.array(one.shed_mw)
         sound = (
@@ -238,7 +239,7 @@ def contract_risk(given: Case, further: Sequence[Contract]) -> pb.ContractRisk:
     )
     period = Period.of_hours(case)
     companies = []
-    for name in names:
+    for name in while_wanted(names):
         promise_mw = promised_mw(period, case.contracts, name)
         now, then = Company(period, name).damages(promise_mw, promise_mw + promised_mw(period, more, name))
         weight = period.share * period.hours

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from adequa.model.arrays import Floats, in_slices
+from adequa.model.cancellation import while_wanted
 
 # A table that would pass this many states is rounded.
 _MOST_STATES = 20_000
@@ -62,7 +63,7 @@ class CapacityTable:
         if step_mw:
             return self._rounded(step_mw)._plus_on_its_steps(other._rounded(step_mw))
         parts = []
-        for rows in in_slices(len(other.probability), len(self.probability)):
+        for rows in while_wanted(in_slices(len(other.probability), len(self.probability))):
             chance = other.probability[rows, None]
             total_mw = self.capacity_mw + other.capacity_mw[rows, None]
             rate = self.frequency * chance + self.probability * other.frequency[rows, None]

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import TABLES, Case
 from adequa.model.columns import LARGEST, Column, members
 from adequa.model.conflicts import conflicts
@@ -140,7 +141,7 @@ def table_problems(name: str, rows: list[Row], ids: Mapping[str, Collection]) ->
     first_seen: dict[str, str] = {}
     filled = set().union(*(row.cells for row in rows))
     columns = {own: spec for own, spec in TABLES[name].columns().items() if own in filled or spec.default is None}
-    for row in rows:
+    for row in while_wanted(rows):
         faults = [*_cell_faults(row, columns, ids), *_row_faults(name, row)]
         if (row_id := row.cells.get("id")) in first_seen:
             faults.append((", ".join(TABLES[name].KEY) or "id", f"{row_id} is already used at {first_seen[row_id]}"))

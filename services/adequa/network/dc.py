@@ -12,6 +12,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from adequa.model.arrays import Flags, Floats, Ints, each_row_through, in_slices
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.columns import given
 from adequa.model.tuning import CACHED_CELLS
@@ -179,7 +180,7 @@ def lodf(case: Case, monitored: Ints, outages: Ints) -> tuple[Floats, Flags]:
     factors = np.zeros((len(monitored), len(outages)))
     splits = np.zeros(len(outages), dtype=bool)
     # In slices, since a response spans every branch of the network.
-    for part in in_slices(len(outages), case.width, CACHED_CELLS):
+    for part in while_wanted(in_slices(len(outages), case.width, CACHED_CELLS)):
         factors[:, part], splits[part] = _outage_factors(intact(case), monitored, outages[part])
     follower, leader = np.array(case.followers) - len(case.generators)
     for place in np.flatnonzero(np.isin(outages, leader)):

@@ -23,6 +23,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.network import ac
 from adequa.network.ac import Phasors
@@ -82,7 +83,7 @@ def solve(
     switches = np.where(regulates, 0, _MOST_SWITCHES)
     generation = schedule.generation
     admittance = None
-    for step in range(most_steps + 1):
+    for step in while_wanted(range(most_steps + 1)):
         v = np.abs(voltage)
         live = schedule.reference >= 0
         sent = ac.at_buses(case, *ac.branch_powers(case, voltage, schedule.branch_out))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.columns import Column
 from adequa.model.draft import cell_fault
@@ -35,14 +36,14 @@ def state_from_message(case: Case, message: State, path: str) -> StateBatch:
 def states_from_messages(case: Case, messages: Sequence[State], path: str = "states[{}]") -> StateBatch:
     """Raises InputError naming each faulty state by the path, with its number for the braces."""
     problems: list[Problem] = []
-    for row, message in enumerate(messages):
+    for row, message in while_wanted(enumerate(messages)):
         if len(problems) < _MOST_PROBLEMS:
             problems += [Problem(path.format(row), field, fault) for field, fault in _faults(case, message) if fault]
     refuse(problems)
     position = case.element_position
     outages = [(row, position[name]) for row, message in enumerate(messages) for name in message.out]
     states = StateBatch.with_outages(case, len(messages), *np.array(outages, dtype=np.int64).reshape(-1, 2).T)
-    for row, message in enumerate(messages):
+    for row, message in while_wanted(enumerate(messages)):
         for name in _NUMBERS:
             if message.HasField(name):
                 getattr(states, name)[row] = getattr(message, name)
@@ -52,7 +53,7 @@ def states_from_messages(case: Case, messages: Sequence[State], path: str = "sta
     if not any(message.load_mw for message in messages):
         return states
     load_mw = states.demand_mw(case)
-    for row, message in enumerate(messages):
+    for row, message in while_wanted(enumerate(messages)):
         load_mw[row, case.loads.positions(list(message.load_mw))] = list(message.load_mw.values())
     return replace(states, load_scale=np.ones(len(states)), load_mw=load_mw, only_mvar=states.only_demand_mvar(case))
 

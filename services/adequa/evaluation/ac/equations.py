@@ -12,6 +12,7 @@ from adequa.evaluation.ac.kernels.block_factor import WIDTH, BlockFactor
 from adequa.evaluation.ac.kernels.equations import Equations, Phasors, Terms
 from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.cancellation import check_wanted
 from adequa.network.elimination import INDEX, ordered_pattern
 
 
@@ -22,6 +23,7 @@ class Budget:
         self.left = factorisations
 
     def spend(self) -> None:
+        check_wanted()
         if self.left < 1:
             raise SolverError("the state has used up its budget of work")
         self.left -= 1

@@ -12,6 +12,7 @@ from adequa.evaluation.ac.algebra import Instance, Optimum
 from adequa.evaluation.ac.equations import EquationSystem
 from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Floats
+from adequa.model.cancellation import check_wanted
 
 # Bounds give way by this much, so that there is an interior even where the equations hold a column on one.
 _GIVE = 1e-9
@@ -92,6 +93,7 @@ class InteriorPoint:
         equations.activate(self._moves, problem.holds)
         with np.errstate(all="ignore"):
             while self._steps < path.most_steps:
+                check_wanted()
                 misses = equations.mismatches(self.x)
                 slope = problem.cost + problem.curvature * self.x + equations.gradient(self.x, self._y)
                 barrier = float(self._room @ self._push) / max(len(self._room), 1)

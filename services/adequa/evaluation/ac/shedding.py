@@ -20,6 +20,7 @@ from adequa.evaluation.remedies import Remedies
 from adequa.evaluation.shedding import Rule, shortages_mw
 from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Flags, Floats, in_slices
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.outcome import VOLTAGE, Outcome
 from adequa.model.states import StateBatch
@@ -109,14 +110,14 @@ class OptimalShedding(Evaluator):
         bus_price = np.zeros((len(states), len(self.case.buses)))
         # An island that has supply, and too little, must share what there is.
         may_pass = (outcome.island_shortage_mw <= _dead_load_mw(self.case, states) + _ROUNDING_MW) & self._shortcuts
-        for rows in in_slices(len(states), len(self.programme.formulation.cost), CACHED_CELLS // 4):
+        for rows in while_wanted(in_slices(len(states), len(self.programme.formulation.cost), CACHED_CELLS // 4)):
             if not len(rows):
                 continue
             own = ranges.take(rows)
             problems = self._problems(own, np.zeros(own.q_min.shape, dtype=bool))
             is_certified, outcome.shed_mw[rows] = self._certified(own, problems, may_pass[rows])
             outcome.solved[rows] = ~is_certified
-            for place in np.flatnonzero(~is_certified).tolist():
+            for place in while_wanted(np.flatnonzero(~is_certified).tolist()):
                 try:
                     self._record(self._answer(own.take(place), problems.take(place)), rows[place], outcome, bus_price)
                 except SolverError:
@@ -167,7 +168,7 @@ class OptimalShedding(Evaluator):
         search.hold_discrete_choices(problems)
         x = search.solver.centre.starts(self.programme.grid, problems)
         is_found = np.zeros(len(x), dtype=bool)
-        for row in np.flatnonzero(may_pass).tolist():
+        for row in while_wanted(np.flatnonzero(may_pass).tolist()):
             found = search.solver.feasible_points.near(problems.take(row), x[row])
             if found is not None:
                 is_found[row] = True

@@ -15,6 +15,7 @@ from adequa.evaluation.dc.problem import DcProblem
 from adequa.evaluation.dc.solver import ReducedSolver
 from adequa.evaluation.dc.workspace import entries, entries_of, new_reduced, new_sharing
 from adequa.model.arrays import Flags, Floats, Ints, cells_of, in_slices
+from adequa.model.cancellation import check_wanted
 from adequa.model.outage_states import OutageStates
 from adequa.model.outcome import Outcome
 from adequa.model.period import Period
@@ -111,6 +112,7 @@ class BatchKernel:
             self._elements = replace(self._elements, branches_out=np.zeros(2 * most_outages, dtype=np.int64))
         done = 0 if problem.network.is_regular else count
         while done < count:
+            check_wanted()
             if findings.shed_start[done] + loads > len(findings.shed_mw):
                 size = 2 * len(findings.shed_mw)
                 shed_load = np.resize(findings.shed_load, size)

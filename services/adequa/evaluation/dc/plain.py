@@ -15,6 +15,7 @@ from adequa.evaluation.remedies import EVERY_REMEDY, Remedies
 from adequa.evaluation.shedding import Rule
 from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Floats
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.outcome import NOISE_MW, Outcome
 from adequa.model.states import StateBatch
@@ -49,7 +50,7 @@ class PlainDc(Evaluator):
 
     def _each(self, states: StateBatch) -> Outcome:
         outcome = Outcome.empty(self.case, len(states))
-        for row in range(len(states)):
+        for row in while_wanted(range(len(states))):
             try:
                 self._settle(states, row, outcome)
             except SolverError:

@@ -19,6 +19,7 @@ from adequa.evaluation.remedies import Remedy
 from adequa.evaluation.shedding import Rule
 from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Flags, Floats
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.columns import given
 from adequa.model.errors import InputError, Problem, some
@@ -116,7 +117,7 @@ class Market:
         first, repeat_of = states.distinct()
         figures = np.zeros((len(first), 2 + len(self._case.buses)))
         failed = np.zeros(len(first), dtype=bool)
-        for row in np.argsort(states.load_scale[first], kind="stable"):
+        for row in while_wanted(np.argsort(states.load_scale[first], kind="stable")):
             try:
                 cleared = self.clear(states.take(first[[row]]), self.blocks)
                 figures[row] = [cleared.cost, cleared.congestion_rent, *cleared.price]
