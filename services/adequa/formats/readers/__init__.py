@@ -6,6 +6,7 @@ from pathlib import Path
 from adequa.formats.readers import contingencies as contingency_lists
 from adequa.formats.readers import disk, formats, outages
 from adequa.formats.readers.disk import BUNDLED, PathName, bundled_folder
+from adequa.formats.readers.row_limit import row_limit
 from adequa.formats.readers.solved import with_solved_set_points
 from adequa.formats.readers.text import File
 from adequa.model.case import Case
@@ -58,9 +59,10 @@ def load_case(
     apart = {extra.resolve() for extra in extras if extra is not None}
     paths = [one for one in disk.case_paths(path) if one == path or one.resolve() not in apart]
     title = path.resolve().name if path.is_dir() else path.stem
-    return read_case(
-        title, disk.read_files(paths), outage_file, contingencies=list_file, typical_outages=typical_outages
-    )
+    files = disk.read_files(paths)
+    # A server's limit is for what callers send, and all that it reads from disk is its bundled cases.
+    with row_limit(None):
+        return read_case(title, files, outage_file, contingencies=list_file, typical_outages=typical_outages)
 
 
 def as_case(case: CaseLike) -> Case:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from adequa.formats.readers import tables
 from adequa.formats.readers.names import Names
+from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
 from adequa.model.draft import Draft, Row
 from adequa.model.errors import Problem, some
@@ -72,6 +73,7 @@ def _read(file: File, draft: Draft) -> list[Row]:
             name = text.strip()[len("CONTINGENCY") :].strip()
             name = name[1:].split(name[0])[0] if name[:1] in ("'", '"') else re.split(r"\s/|/\*", name)[0]
             blocks.append(block := _Block(" ".join(name.split()), file.at(line)))
+            check_rows(file.name, len(blocks))
         elif block is None and (_AUTOMATIC.match(statement) or statement == "SKIP"):
             automatic.append(f"line {line}")
             skipping = statement == "SKIP"

@@ -7,6 +7,8 @@ from itertools import pairwise
 from typing import Any
 
 from adequa.formats.readers.limits import MOST_PROBLEMS
+from adequa.formats.readers.row_limit import check_draft
+from adequa.model.cancellation import check_wanted
 from adequa.model.draft import Draft, Row
 from adequa.model.errors import InputError, Problem, some
 
@@ -28,7 +30,9 @@ class Builder:
         self._used: dict[tuple[str, str], int] = {}
 
     def add(self, table: str, where: str, cells: dict[str, Any]) -> dict[str, Any]:
+        check_wanted()
         self.draft.tables[table].append(Row(where, cells))
+        check_draft(self.draft, self.draft.title)
         return cells
 
     def unique(self, table: str, name: str) -> str:

@@ -182,7 +182,7 @@ def _add_series(pointers: list[Row], stores: list[Row], by_name: dict[str, list[
 def _series_file(file: File, draft: Draft) -> dict[str, Floats]:
     """MW by column, in order of time."""
     before = len(draft.problems)
-    if sheet := open_sheet(file, _TIME, _TIME, draft):
+    if sheet := open_sheet(file, _TIME, _TIME, draft, hourly=True):
         sheet.check_header(_TIME, _TIME, draft)
         if all(sheet.fits(line, cells, draft) for line, cells in sheet.records) and not sheet.records:
             draft.problems.append(Problem(file.name, "", "has no hours"))

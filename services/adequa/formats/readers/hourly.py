@@ -88,7 +88,7 @@ def _cell_by_cell(sheet: Sheet, index: int, column: Column, decimal: str, draft:
 def _read(file: File, is_load: bool, draft: Draft) -> Hours | None:
     known = (*TIME_COLUMNS, *[PROFILE] * is_load)
     before = len(draft.problems)
-    if (sheet := open_sheet(file, known, ["hour", *[PROFILE] * is_load], draft)) is None:
+    if (sheet := open_sheet(file, known, ["hour", *[PROFILE] * is_load], draft, hourly=True)) is None:
         return None
     stamped = any(name in sheet.names for name in _STAMPS)
     sheet.check_header(known, ["hour"] * (not stamped) + [PROFILE] * is_load, draft)

@@ -5,13 +5,15 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
 from adequa.formats.readers.limits import MOST_COLUMNS, MOST_PROBLEMS
+from adequa.formats.readers.row_limit import check_draft, check_rows
 from adequa.formats.readers.text import NUMBER, File
+from adequa.model.cancellation import while_wanted
 from adequa.model.columns import Column
 from adequa.model.draft import Draft, Row
 from adequa.model.errors import InputError, Problem, some
@@ -79,7 +81,7 @@ class Sheet:
         decimal = self.decimal_mark((index for index, _, column in used if column.kind is not str), draft)
         absent = frozenset(required) - set(names)
         rows = []
-        for line, cells in self.records:
+        for line, cells in while_wanted(self.records):
             if len(draft.problems) > MOST_PROBLEMS:
                 raise InputError(*draft.problems)
             row = Row(self.file.at(line), {}, absent)
@@ -135,15 +137,20 @@ def read_sheet(file: File, columns: Mapping[str, Column], required: Collection[s
     return sheet.rows(columns, required, draft)
 
 
-def open_sheet(file: File, known: Collection[str], required: Collection[str], draft: Draft) -> Sheet | None:
+def open_sheet(
+    file: File, known: Collection[str], required: Collection[str], draft: Draft, *, hourly: bool = False
+) -> Sheet | None:
     """The cells below the line that names the most of `known`."""
+    check_draft(draft, file.name)
     text = file.text if file.text.isascii() else unicodedata.normalize("NFC", file.text).replace("\u200b", "")
     _, delimiter, header_line = find_header(text, known)
     if not header_line:
         draft.problems.append(Problem(file.name, "", f"has no header line naming {', '.join(required)}"))
         return None
     try:
-        (_, header), *records = _records(text, delimiter, header_line)
+        (_, header), *records = _counted(_records(text, delimiter, header_line), file, hourly)
+    except InputError:
+        raise
     except ValueError as error:
         draft.problems.append(Problem(file.at(error.args[0]), "", error.args[1]))
         return None
@@ -179,25 +186,30 @@ def find_header(text: str, known: Collection[str]) -> tuple[int, str, int]:
     return best[0], best[2], best[3]
 
 
-def _records(text: str, delimiter: str, first_line: int) -> list[Record]:
+def _counted(records: Iterable[Record], file: File, hourly: bool) -> Iterator[Record]:
+    """The first is the header."""
+    for count, record in enumerate(records):
+        check_rows(file.name, count, may_be_hours=hourly)
+        yield record
+
+
+def _records(text: str, delimiter: str, first_line: int) -> Iterator[Record]:
     """Non-empty records with their line numbers. Raises ValueError(line, message)."""
     body = text.split("\n", first_line - 1)[-1]
     if '" ' in body:
         # Padding after a closing quote is not an error.
         body = re.sub(rf'("[^"]*+") *+(?=[{delimiter}\n]|\Z)|("[^"]*+")', r"\1\2", body)
     reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
-    records = []
     line = first_line
     guarded = "'" in body
     try:
-        for cells in reader:
+        for cells in while_wanted(reader):
             cells = list(map(str.strip, cells))
             if any(cells):
-                records.append((line, list(map(unguarded, cells)) if guarded else cells))
+                yield line, list(map(unguarded, cells)) if guarded else cells
             line = first_line + reader.line_num
     except csv.Error as error:
         raise ValueError(line, f"is not valid CSV: {error}") from error
-    return records
 
 
 def cell_value(cell: str, column: Column, decimal: str) -> Any:

@@ -10,7 +10,9 @@ from typing import Any
 
 from adequa.formats.readers import archives
 from adequa.formats.readers.limits import MOST_CELLS, MOST_LINES
+from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
+from adequa.model.cancellation import while_wanted
 from adequa.model.errors import InputError, Problem
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -68,7 +70,7 @@ def _rows(name: str, page: Any) -> Iterator[list[str]]:
     # The size that a sheet declares can be wrong, and would cut it short.
     page.reset_dimensions()
     empty = cells_seen = 0
-    for number, cells in enumerate(page.iter_rows()):
+    for number, cells in enumerate(while_wanted(page.iter_rows())):
         cells_seen += len(cells)
         if number > MOST_LINES or cells_seen > MOST_CELLS:
             raise InputError(Problem(name, "", f"spans more than the limit of {MOST_CELLS:,} cells"))
@@ -76,6 +78,7 @@ def _rows(name: str, page: Any) -> Iterator[list[str]]:
         while row and not row[-1]:
             row.pop()
         if row:
+            check_rows(name, number, may_be_hours=True)
             yield from [[]] * empty
             yield row
         empty = 0 if row else empty + 1

@@ -13,6 +13,7 @@ import numpy as np
 from adequa.formats.readers.archives import Allowance
 from adequa.formats.readers.limits import DEEPEST_NESTING
 from adequa.formats.readers.matpower.fields import Field, Value
+from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
 from adequa.model.errors import InputError, Problem
 
@@ -98,6 +99,7 @@ class _Reader:
 
     def _content(self, kind: int, shape: list[int], parts: Iterator[Element], name: str, depth: int) -> Value:
         if kind == _CELL:
+            check_rows(name, shape[0] if shape else 0)
             return [[self.value(data, "", depth + 1)] for _, data in parts]
         if kind == _STRUCTURE:
             length = int(self._numbers(next(parts))[0])

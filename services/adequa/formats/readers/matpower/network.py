@@ -11,6 +11,7 @@ import numpy as np
 
 from adequa.formats.readers.equipment import FIXED_CONVERTERS, UNLIMITED_LINK_MW, Builder, name_bus
 from adequa.formats.readers.matpower.fields import Field
+from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
 from adequa.model.draft import Draft
 from adequa.model.errors import InputError, Problem, refuse
@@ -102,6 +103,7 @@ def _numbers(file: File, name: str, field: Field) -> np.ndarray:
 def _rows(file: File, name: str, field: Field, case: Builder) -> Iterator[tuple[int, str, dict[str, Any]]]:
     """Each row's number, place and cells."""
     values = _numbers(file, name, field)
+    check_rows(file.name, len(values))
     names = COLUMNS[name].split()
     if not len(values):
         return

@@ -1,6 +1,7 @@
 """The small part of MATLAB's grammar that case files use. Anything else is refused with its line."""
 
 import re
+from array import array
 from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -8,7 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from adequa.formats.readers.limits import DEEPEST_NESTING
+from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
+from adequa.model.cancellation import check_wanted
 from adequa.model.errors import InputError, Problem
 
 # An expression: its kind, and then its parts.
@@ -46,7 +49,7 @@ class Parser:
         self._text = file.text + "\n"
         self._at = 0
         self._depth = 0
-        self._line_ends = [found.start() for found in re.finditer("\n", self._text)]
+        self._line_ends = array("q", (found.start() for found in re.finditer("\n", self._text)))
         self._in_list = False
         self.outputs: list[str] = []
         if "%{" in self._text or "#{" in self._text:
@@ -230,7 +233,9 @@ class Parser:
             while self._take(_GAP) and not text.startswith(closing, self._at):
                 if self._at == len(text):
                     raise self.refusal(at, f"the file ends before the closing {closing}")
+                check_wanted()
                 starts.append(self._at)
+                check_rows(self._file.name, len(starts))
                 rows.append(self._row(closing))
         self._at += 1
         return ("matrix" if closing == "]" else "cells", rows, starts)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from adequa.formats.readers.limits import DEEPEST_NESTING
+from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
 from adequa.model.errors import InputError, Problem
 
@@ -52,6 +53,7 @@ class Tables:
             frame.index = frame.index.astype(int)
         else:
             frame = pandas.DataFrame(content["data"], index=content["index"], columns=content["columns"])
+        check_rows(self._file.name, len(frame))
         if not len(frame):
             return self.net.get(name, frame)
         for column, kind in (value["dtype"] if isinstance(value.get("dtype"), dict) else {}).items():
@@ -101,6 +103,8 @@ def _parsed(text: str, file: File, table: str) -> Any:
     steps = np.isin(marks, list(b"[{")).astype(np.int8) - np.isin(marks, list(b"]}"))
     if np.cumsum(steps[steps != 0]).max(initial=0) > DEEPEST_NESTING:
         raise InputError(Problem(file.name, table, f"is nested more than the limit of {DEEPEST_NESTING} deep"))
+    # Each row of a table opens a bracket, as do the table itself, its columns, its index and its data.
+    check_rows(file.name, int((steps > 0).sum()) - 4, may_be_hours=not table)
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:

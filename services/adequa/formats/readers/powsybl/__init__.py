@@ -8,11 +8,17 @@ from collections.abc import Sequence
 from adequa.formats.readers.extras import using
 from adequa.formats.readers.powsybl import branches, injections
 from adequa.formats.readers.powsybl.grid import Grid
+from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
 from adequa.model.draft import Draft
 from adequa.model.errors import InputError, Problem, some
 
 _DECLARATION = re.compile(rb"""<\?xml[^>]{0,40}encoding=["']([\w.-]+)["'][^>]{0,40}>""")
+# The library parses a file whole, so what will become rows is counted first.
+_CGMES_ROW = re.compile(
+    rb"<\w+:(?:TopologicalNode|ACLineSegment|PowerTransformer|SynchronousMachine|EnergyConsumer|\w*ConformLoad) rdf:ID"
+)
+_UCTE_ROW = re.compile(rb"^[^#\s]", re.MULTILINE)
 
 
 def recognises(file: File) -> bool:
@@ -48,6 +54,8 @@ def _as_utf8(file: File) -> bytes:
 def read(title: str, file: File) -> Draft:
     # Columns count characters, and trailing blanks may have been trimmed.
     text = file.text.encode("ascii", errors="replace")
+    # A transformer can take a second line, for its regulation.
+    check_rows(file.name, sum(1 for _ in _UCTE_ROW.finditer(text)) // 2)
     return _read(title, file.name, "UCTE-DEF", {"case.uct": text})
 
 
@@ -55,6 +63,7 @@ def read_cgmes(title: str, files: Sequence[File]) -> Draft:
     """A model's profiles, with its boundary set if it needs one."""
     profiles = [file for file in files if is_cgmes(file)]
     parts = {f"case_{number}_{file.stem.upper()}.xml": _as_utf8(file) for number, file in enumerate(profiles)}
+    check_rows(title, sum(1 for data in parts.values() for _ in _CGMES_ROW.finditer(data)))
     draft = _read(title, profiles[0].name if len(profiles) == 1 else title, "CGMES", parts)
     if unused := [file.base_name for file in files if not is_cgmes(file)]:
         draft.notes.append(f"Files not used: {some(unused)}.")

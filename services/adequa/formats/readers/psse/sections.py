@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 
 from adequa.formats.readers.psse.layouts import VERSIONS, Layouts
 from adequa.formats.readers.psse.records import Lines, Record, split
+from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
+from adequa.model.cancellation import check_wanted
 
 _HEADER = re.compile(r"(?:\s*+@![^\n]*+\n)*+\s*+[01][, \t]++[0-9.]++[0-9eE+., \t]*+(?:/[^\n]*+)?\n")
 _END = re.compile(r"\s*+0\s*+(?:/(.*))?")
@@ -123,7 +125,9 @@ class _Sections:
             while items[0] != "0":
                 if len(items) == 1 and items[0].upper() == "Q":
                     return
+                check_wanted()
                 self._add(name, items)
+                check_rows(lines.file.name, sum(map(len, self._raw.records.values())))
                 if (items := lines.next()) is None:
                     raise lines.refusal(f"the file ends inside the {name} data that begin on line {start + 1}")
             if any(item not in ("0", "") for item in items):
