@@ -8,10 +8,13 @@ from typing import Any
 
 from google.protobuf.message import DecodeError, Message
 
+from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, refuse
+from adequa.runtime.encoded_rows import RowCount
 from adequa.runtime.refusals import LimitError
 from adequa.runtime.settings import Settings
+from adequa.runtime.unknown_options import unknown_options
 from adequa.v1 import case_pb2
 from adequa.v1.options_pb2 import StudyOptions
 
@@ -19,6 +22,9 @@ from adequa.v1.options_pb2 import StudyOptions
 _MAYBE_NAN = re.compile(rb"[\xf0-\xff][\x7f\xff]")
 # A case and a request's own options have checks that say more, and a result is only kept.
 _CHECKED_ELSEWHERE = ("Case", "Result")
+# Until a request is decoded its case is unknown, so a list may be as long as a small case would allow.
+_ROWS_OF_A_SMALL_CASE = 25
+_LEAST_ITEMS = 1_000_000
 
 
 def check_case_rows(settings: Settings, rows: int, field: str = "case") -> None:
@@ -44,14 +50,15 @@ class RequestLimits:
         """The request, if it is well formed and within the limits."""
         if len(data) > (most_mb := self.settings.max_request_mb) * 2**20:
             raise LimitError(f"the request is {len(data) / 2**20:.3g} MiB, and ADEQUA_MAX_REQUEST_MB is {most_mb:g}")
+        most_items = max(self.settings.max_batch_cells // _ROWS_OF_A_SMALL_CASE, _LEAST_ITEMS)
         try:
+            RowCount(self.settings.max_case_rows, most_items).check(kind.DESCRIPTOR, data)
             request = kind.FromString(data)
         except DecodeError:
             raise InputError(Problem("", "", f"the request is not a {kind.DESCRIPTOR.name} message")) from None
+        refuse(islice(unknown_options(request), 100))
         for path, part in _parts(request, ""):
-            if isinstance(part, case_pb2.Case):
-                check_case_rows(self.settings, sum(map(len, _lists(part).values())), path)
-            elif isinstance(part, StudyOptions):
+            if isinstance(part, StudyOptions):
                 check_states(self.settings, part.samples, f"{path}.samples")
         self._check_batch(request)
         if _MAYBE_NAN.search(data):
@@ -93,7 +100,7 @@ def _nans(value: Any, path: str) -> Iterator[str]:
             if not field.is_repeated:
                 yield from _nans(part, name)
             elif field.cpp_type in (field.CPPTYPE_MESSAGE, field.CPPTYPE_DOUBLE):
-                for key, item in part.items() if hasattr(part, "items") else enumerate(part):
+                for key, item in while_wanted(part.items() if hasattr(part, "items") else enumerate(part)):
                     yield from _nans(item, f"{name}[{key}]")
     elif value != value:
         yield path

@@ -1,4 +1,4 @@
-"""Who may call a server, and as which tenant: TLS, client certificates and API tokens."""
+"""Who may call a server, and as which tenant: TLS, client certificates, API tokens and OIDC."""
 
 import ipaddress
 import re
@@ -7,16 +7,22 @@ import ssl
 from collections.abc import Iterable
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 import grpc
 
 from adequa.model.errors import InputError, Problem
+from adequa.runtime.edge_settings import OidcSettings, from_environment
 from adequa.runtime.refusals import UnauthenticatedError
+from adequa.runtime.roles import Caller, Role
 from adequa.runtime.settings import PREFIX, Settings
 from adequa.runtime.tenants import DEFAULT_TENANT
 
+if TYPE_CHECKING:
+    from adequa.runtime.oidc import Oidc
+
+Metadata = Iterable[tuple[str, Any]]
 _ENTRY = re.compile(r"([A-Za-z0-9._-]{1,63}):([!-~]{16,})")
 
 
@@ -41,37 +47,75 @@ class Security:
 
     def __init__(self, settings: Settings) -> None:
         # Looked up by digest, so that the time a lookup takes says nothing about a token.
-        self._tenants = {sha256(token.encode()).digest(): tenant for token, tenant in read_tokens(settings).items()}
+        self._tenants = {_digest(token): tenant for token, tenant in read_tokens(settings).items()}
+        self._oidc = _oidc()
         self._mutual = settings.tls_client_ca is not None
         self.credentials = _server_credentials(settings)
         wide = not settings.insecure and not _is_loopback(settings.host)
-        if wide and not (self.credentials and (self._tenants or self._mutual)):
+        if wide and not (self.credentials and (self._tenants or self._oidc or self._mutual)):
             raise InputError(
                 Problem(
                     "",
                     "host",
                     f"{settings.host} can be reached from other machines, so it needs {PREFIX}TLS_CERT and "
-                    f"{PREFIX}TLS_KEY with {PREFIX}TOKENS or {PREFIX}TLS_CLIENT_CA; or else --insecure",
+                    f"{PREFIX}TLS_KEY with {PREFIX}TOKENS, {PREFIX}OIDC_ISSUER or {PREFIX}TLS_CLIENT_CA; "
+                    "or else --insecure",
                 )
             )
 
-    def token_tenant(self, metadata: Iterable[tuple[str, Any]]) -> str:
-        """Nothing where the server takes no tokens."""
-        if not self._tenants:
-            return ""
-        scheme, _, token = dict(metadata).get("authorization", "").partition(" ")
-        if scheme.lower() != "bearer" or not (tenant := self._tenants.get(sha256(token.encode()).digest())):
-            raise UnauthenticatedError("give a valid API token, as the header `authorization: Bearer TOKEN`")
-        return tenant
+    @property
+    def has_one_tenant(self) -> bool:
+        if self._oidc:
+            return False
+        return len(set(self._tenants.values())) == 1 if self._tenants else not self._mutual
 
-    def tenant(self, context: Any) -> str:
-        if tenant := self.token_tenant(context.invocation_metadata()):
-            return tenant
+    def needs_issuer(self, metadata: Metadata) -> bool:
+        """Whether `bearer` may have to wait for the OIDC issuer's keys."""
+        token = _token(metadata)
+        return self._oidc is not None and self._is_jwt(token) and not self._oidc.has_key_for(token)
+
+    def bearer(self, metadata: Metadata) -> Caller | None:
+        """None where the server takes no tokens."""
+        if not (self._tenants or self._oidc):
+            return None
+        token = _token(metadata)
+        if self._oidc and self._is_jwt(token):
+            return self._oidc.caller(token)
+        if tenant := self._tenants.get(_digest(token)):
+            return Caller(tenant, f"token:{tenant}", Role.ADMIN)
+        raise UnauthenticatedError("give a valid API token, as the header `authorization: Bearer TOKEN`")
+
+    def caller(self, context: Any) -> Caller:
+        if caller := self.bearer(context.invocation_metadata()):
+            return caller
         if not self._mutual:
-            return DEFAULT_TENANT
+            return Caller(DEFAULT_TENANT, "", Role.ADMIN)
         if not (names := context.auth_context().get("x509_common_name")):
             raise UnauthenticatedError("the client certificate has no common name to serve as its tenant")
-        return quote(names[0], safe="")
+        tenant = quote(names[0], safe="")
+        return Caller(tenant, f"certificate:{tenant}", Role.ADMIN)
+
+    def _is_jwt(self, token: str) -> bool:
+        return token.count(".") == 2 and _digest(token) not in self._tenants
+
+
+def _token(metadata: Metadata) -> str:
+    scheme, _, token = dict(metadata).get("authorization", "").partition(" ")
+    return token if scheme.lower() == "bearer" else ""
+
+
+def _digest(token: str) -> bytes:
+    return sha256(token.encode()).digest()
+
+
+def _oidc() -> "Oidc | None":
+    settings = from_environment(OidcSettings)
+    if not settings.model_fields_set:
+        return None
+    # Most processes never need its cryptography.
+    from adequa.runtime.oidc import Oidc
+
+    return Oidc(settings)
 
 
 def _server_credentials(settings: Settings) -> Any:

@@ -4,10 +4,11 @@ Handlers are made from the services' descriptors, so every RPC gets authenticati
 metrics and AIP-193 errors with no code of its own.
 """
 
+import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future
-from contextlib import contextmanager
+from contextlib import closing
 from typing import Any, Protocol
 
 import grpc
@@ -17,16 +18,16 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 from grpc_status import rpc_status
 
+from adequa.runtime.calls import STANDALONE, Calls
 from adequa.runtime.limits import RequestLimits
-from adequa.runtime.metrics import CALL_SECONDS, CALLS
-from adequa.runtime.refusals import BusyError, UnauthenticatedError
+from adequa.runtime.metrics import CALLS
+from adequa.runtime.refusals import RefusedError
 from adequa.runtime.security import Security
 from adequa.runtime.statuses import status_for
-from adequa.runtime.tenants import current_tenant
 from adequa.wire.formats import MESSAGE_LIMITS
 
-# Beside the streams. Health checks are not counted, so they are always answered.
-_MOST_CALLS = 256
+# A short call waits about this long behind each computing thread, dozens of times. Python's own is 5 ms.
+_SWITCH_INTERVAL_S = 0.001
 _OPTIONS = [
     *MESSAGE_LIMITS,
     # A second server would otherwise share a taken port without a word.
@@ -49,11 +50,9 @@ class Servicer(Protocol):
 class Server:
     def __init__(self, servicers: Sequence[Servicer], security: Security, limits: RequestLimits) -> None:
         settings = limits.settings
-        self._security = security
         self._limits = limits
         self._server = grpc.server(_ThreadPerCall(), interceptors=[_TokenCheck(security)], options=_OPTIONS)
-        self._streams = threading.Semaphore(settings.max_streams)
-        self._calls = threading.Semaphore(_MOST_CALLS)
+        self._calls = Calls(security, settings)
         self._health = health.HealthServicer()
         self._names = [servicer.DESCRIPTOR.full_name for servicer in servicers]
         self.is_healthy = False
@@ -70,18 +69,24 @@ class Server:
             raise OSError(f"cannot listen on {asked}; is the port taken?") from error
 
     def start(self) -> None:
+        sys.setswitchinterval(_SWITCH_INTERVAL_S)
         self._server.start()
 
-    def set_healthy(self, healthy: bool) -> None:
-        self.is_healthy = healthy
-        response = health_pb2.HealthCheckResponse
-        for name in ["", *self._names]:
-            self._health.set(name, response.SERVING if healthy else response.NOT_SERVING)
+    def set_healthy(self, store_answers: bool) -> None:
+        """The standalone services are ready either way, and the server is if all its services are."""
+        self._set_ready([name for name in self._names if store_answers or name in STANDALONE])
 
     def stop(self, grace_s: float) -> None:
         """Takes no new call, and gives those in hand this long to end."""
-        self.set_healthy(False)
+        self._set_ready([])
         self._server.stop(grace_s).wait()
+
+    def _set_ready(self, ready: list[str]) -> None:
+        self.is_healthy = ready == self._names
+        response = health_pb2.HealthCheckResponse
+        self._health.set("", response.SERVING if self.is_healthy else response.NOT_SERVING)
+        for name in self._names:
+            self._health.set(name, response.SERVING if name in ready else response.NOT_SERVING)
 
     def _handlers(self, servicer: Servicer) -> grpc.GenericRpcHandler:
         handlers = {
@@ -95,36 +100,25 @@ class Server:
         encode = GetMessageClass(method.output_type).SerializeToString
 
         def unary(data: bytes, context: Any) -> Message:
-            with self._call(method.name, self._calls, context):
+            with self._calls.call(method, context), self._calls.computing(method, context):
                 return function(self._limits.read(asked, data), context)
 
+        def produced(data: bytes, context: Any) -> Generator[Message, None, None]:
+            yield from function(self._limits.read(asked, data), context)
+
         def streaming(data: bytes, context: Any) -> Iterator[Message]:
-            with self._call(method.name, self._streams, context):
-                yield from function(self._limits.read(asked, data), context)
+            with self._calls.call(method, context), closing(produced(data, context)) as messages:
+                while True:
+                    # A stream holds none of its tenant's threads while its reader is slow.
+                    with self._calls.computing(method, context):
+                        message = next(messages, None)
+                    if message is None:
+                        return
+                    yield message
 
         if method.server_streaming:
             return grpc.unary_stream_rpc_method_handler(streaming, None, encode)
         return grpc.unary_unary_rpc_method_handler(unary, None, encode)
-
-    @contextmanager
-    def _call(self, name: str, places: threading.Semaphore, context: Any) -> Iterator[None]:
-        code = "CANCELLED"
-        try:
-            current_tenant.set(self._security.tenant(context))
-            if not places.acquire(blocking=False):
-                raise BusyError("this server has as many calls open as it allows")
-            try:
-                with CALL_SECONDS.labels(name).time():
-                    yield
-            finally:
-                places.release()
-            code = "OK"
-        except Exception as error:
-            status = rpc_status.to_status(status_for(error))
-            code = status.code.name
-            context.abort_with_status(status)
-        finally:
-            CALLS.labels(name, code).inc()
 
 
 class _ThreadPerCall(Executor):
@@ -150,11 +144,34 @@ class _TokenCheck(grpc.ServerInterceptor):
         self._security = security
 
     def intercept_service(self, continuation: Callable[[Any], Any], details: Any) -> Any:
+        """One thread runs this for every call, so it must not wait for an OIDC issuer."""
+        if details.method.startswith(f"/{health.SERVICE_NAME}/"):
+            return continuation(details)
         try:
-            if not details.method.startswith(f"/{health.SERVICE_NAME}/"):
-                self._security.token_tenant(details.invocation_metadata)
-        except UnauthenticatedError as error:
-            status = rpc_status.to_status(status_for(error))
-            CALLS.labels("", status.code.name).inc()
+            if self._security.needs_issuer(details.invocation_metadata):
+                return self._checked_later(continuation(details))
+            self._security.bearer(details.invocation_metadata)
+        except RefusedError as error:
+            status = _counted_status(error)
             return grpc.stream_unary_rpc_method_handler(lambda _, context: context.abort_with_status(status))
         return continuation(details)
+
+    def _checked_later(self, handler: Any) -> Any:
+        """In the call's own thread. Adequa's handlers do that themselves, which leaves reflection's stream."""
+        if handler is None or handler.stream_stream is None:
+            return handler
+
+        def checked(requests: Iterator[Message], context: Any) -> Iterator[Message]:
+            try:
+                self._security.bearer(context.invocation_metadata())
+            except RefusedError as error:
+                context.abort_with_status(_counted_status(error))
+            yield from handler.stream_stream(requests, context)
+
+        return grpc.stream_stream_rpc_method_handler(checked, handler.request_deserializer, handler.response_serializer)
+
+
+def _counted_status(error: RefusedError) -> Any:
+    status = rpc_status.to_status(status_for(error))
+    CALLS.labels("", status.code.name).inc()
+    return status
