@@ -23,14 +23,14 @@ def up(
     host: Host = None,
     insecure: Insecure = False,
     redis_url: RedisUrl = None,
+    reserved_workers: Annotated[int, option("Further processes, for work of high priority alone.", "N", min=0)] = 0,
 ) -> None:
     """Start the whole platform on this machine, until Ctrl-C."""
     from adequa.launch.supervisor import supervise
     from adequa.runtime.settings import load_settings
 
-    supervise(
-        load_settings(port=port, data_dir=data_dir, host=host, insecure=insecure or None, redis_url=redis_url), workers
-    )
+    settings = load_settings(port=port, data_dir=data_dir, host=host, insecure=insecure or None, redis_url=redis_url)
+    supervise(settings, workers, reserved_workers)
 
 
 def serve(
@@ -59,12 +59,13 @@ def work(
     ],
     workers: Workers = None,
     redis_url: RedisUrl = None,
+    reserved: Annotated[bool, typer.Option("--reserved", help="Take only work of high priority.")] = False,
 ) -> None:
     """Run a Celery worker for some queues."""
     from adequa.launch.workers import work_queues
     from adequa.runtime.settings import load_settings
 
-    work_queues(queue, load_settings(redis_url=redis_url), workers)
+    work_queues(queue, load_settings(redis_url=redis_url), workers, reserved=reserved)
 
 
 def status(server: Server = DEFAULT_SERVER, json: Json = False) -> None:
@@ -80,14 +81,18 @@ def status(server: Server = DEFAULT_SERVER, json: Json = False) -> None:
     if json:
         print(to_json(found))
         return
-    rows = [(one.name, f"{one.workers:,}", f"{one.running:,}", f"{one.waiting:,}") for one in found.queues]
+    rows = [
+        (one.name, *(f"{count:,}" for count in (one.workers, one.running, one.waiting, one.reserved_workers)))
+        for one in found.queues
+    ]
     limit = f" of {found.store_limit_bytes / 2**20:,.0f}" if found.store_limit_bytes else ""
     show(
         f"Adequa {found.version} at {server}",
-        table(("Queue", "Workers", "Running", "Waiting"), rows, 1),
+        table(("Queue", "Workers", "Running", "Waiting", "Reserved workers"), rows, 1),
         f"Open studies: {found.open_studies:,}, with {found.outstanding_jobs:,} jobs outstanding",
         f"States: {found.states:,} in all, {found.states_per_s:,.0f} a second",
         f"Retries: {found.retries:,}. Solver failures: {found.solver_failures:,}",
+        f"Failed: {found.failed_studies:,} studies, {found.failed_operations:,} operations",
         f"Redis: {found.store_bytes / 2**20:,.0f}{limit} MiB",
     )
 

@@ -39,8 +39,8 @@ def submit(
     server: Server = DEFAULT_SERVER,
 ) -> None:
     """Start a study, and print its name."""
-    asked = {name.replace("-", "_"): _value(text) for name, text in _pairs(options, "OPTION").items()}
-    handling = {"labels": _pairs(label, "--label"), "priority": priority, "timeout_s": timeout_s}
+    asked = keywords(options)
+    handling = {"labels": pairs(label, "--label"), "priority": priority, "timeout_s": timeout_s}
     with adequa.Client(server) as client:
         print(client.submit(case, **asked | handling | {"request_id": request_id}).name)
 
@@ -61,7 +61,7 @@ def list_studies(
     from adequa.wire.printing import to_json
 
     with adequa.Client(server) as client:
-        studies = list(islice(client.studies(labels=_pairs(label, "--label"), state=state), limit))
+        studies = list(islice(client.studies(labels=pairs(label, "--label"), state=state), limit))
     rows = [
         (
             study.name,
@@ -129,7 +129,7 @@ def extend(
 ) -> None:
     """Carry on from where a study ended, as a new study, and print its name."""
     with adequa.Client(server) as client:
-        labels = _pairs(label, "--label")
+        labels = pairs(label, "--label")
         study = client.extend(
             name,
             cov=cov,
@@ -156,7 +156,11 @@ def import_study(file: Path, server: Server = DEFAULT_SERVER) -> None:
         print(client.import_study(file).name)
 
 
-def _pairs(words: list[str] | None, field: str) -> dict[str, str]:
+def keywords(options: list[str] | None) -> dict[str, Any]:
+    return {name.replace("-", "_"): _value(text) for name, text in pairs(options, "OPTION").items()}
+
+
+def pairs(words: list[str] | None, field: str) -> dict[str, str]:
     refuse(Problem("", field, f"must be NAME=VALUE, not {word!r}") for word in words or () if "=" not in word)
     return dict(word.split("=", 1) for word in words or ())
 

@@ -7,14 +7,16 @@ from itertools import count
 
 from prometheus_client import REGISTRY
 
-from adequa.launch.startup import chosen, connect, is_sound
+from adequa.launch.startup import check_database, chosen, connect, is_sound
 from adequa.operations.dispatcher import Dispatcher
 from adequa.operations.library import CaseLibrary
-from adequa.operations.records import Records
+from adequa.operations.records import OPERATIONS, STUDIES, Records
 from adequa.rpc.equivalents import EquivalentService
 from adequa.rpc.evaluation import EvaluationService
 from adequa.rpc.indices import IndicesService
+from adequa.rpc.life_cycle import LifeCycle
 from adequa.rpc.network import NetworkService
+from adequa.rpc.operations import OperationService
 from adequa.rpc.planning import PlanningService
 from adequa.rpc.selection import SelectionService
 from adequa.rpc.studies import StudyService
@@ -22,6 +24,7 @@ from adequa.runtime.census import census
 from adequa.runtime.limits import RequestLimits
 from adequa.runtime.logs import start_logging
 from adequa.runtime.metrics import PlatformCollector, serve_metrics
+from adequa.runtime.notices import Notices
 from adequa.runtime.processes import StopRequest, allow_many_connections, return_free_memory, share_one_heap
 from adequa.runtime.security import Security
 from adequa.runtime.server import Server, Servicer
@@ -48,24 +51,31 @@ def serve_services(asked: Sequence[str], settings: Settings) -> None:
     names = chosen(["studies" if name == "study" else name for name in asked], [*_STANDALONE, "studies"], "SERVICE")
     security = Security(settings)
     store = connect(settings) if settings.redis_url or "studies" in names else None
+    if store:
+        check_database(store)
     cases = CaseLibrary(store)
+    limits = RequestLimits(settings, cases.resolve)
     servicers: list[Servicer] = [service(cases) for name, service in _STANDALONE.items() if name in names]
     with ExitStack() as running:
-        studies = None
+        life_cycles = []
         if store and "studies" in names:
-            dispatcher = Dispatcher(store)
-            studies = StudyService(cases, Records(store), dispatcher.wake)
-            servicers += [studies, PlanningService(cases, studies)]
+            dispatcher = Dispatcher(store, cases)
+            notices = Notices(store)
+            studies = LifeCycle(Records(store, STUDIES), notices, dispatcher.wake)
+            operations = LifeCycle(Records(store, OPERATIONS), notices, dispatcher.wake)
+            life_cycles = [studies, operations]
+            servicers += [StudyService(cases, studies), OperationService(limits, operations)]
+            servicers.append(PlanningService(cases, operations))
             REGISTRY.register(PlatformCollector(lambda: census(store, list(STAGES))))
             dispatcher.start()
             running.callback(dispatcher.stop)
-        server = Server(servicers, security, RequestLimits(settings, cases.resolve))
+        server = Server(servicers, security, limits)
         serve_metrics(settings, lambda: server.is_healthy)
         server.set_healthy(is_sound(store))
         server.start()
         running.callback(server.stop, settings.drain_s)
-        if studies:
-            running.callback(studies.end_watches)
+        for life_cycle in life_cycles:
+            running.callback(life_cycle.end_watches)
         # The collections below then pass over all that was imported, and take no time.
         gc.freeze()
         print(f"Serving {', '.join(names)} at {server.address}", flush=True)

@@ -7,7 +7,9 @@ from contextlib import suppress
 import redis
 
 from adequa.model.errors import Problem, refuse
+from adequa.runtime.refusals import DatabaseError
 from adequa.runtime.settings import Settings
+from adequa.runtime.statuses import redis_fault
 from adequa.runtime.store import Store
 
 _log = logging.getLogger(__name__)
@@ -29,8 +31,17 @@ def connect(settings: Settings) -> Store:
     try:
         store.check()
     except redis.RedisError as error:
-        _log.warning("Redis cannot be reached yet: %s", error)
+        _log.warning("%s (%s)", redis_fault(error)[2], error)
     return store
+
+
+def check_database(store: Store) -> None:
+    """One that is not there yet is no reason to stop, either."""
+    try:
+        if store.database:
+            store.database.check()
+    except DatabaseError as error:
+        _log.warning("%s %s", error, error.cause)
 
 
 def is_sound(store: Store | None) -> bool:

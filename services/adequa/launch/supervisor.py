@@ -14,6 +14,7 @@ from adequa.runtime.logs import start_logging
 from adequa.runtime.processes import Child, StopRequest
 from adequa.runtime.security import Security
 from adequa.runtime.settings import Settings
+from adequa.runtime.statuses import redis_fault
 from adequa.runtime.store import Store
 
 _log = logging.getLogger(__name__)
@@ -29,7 +30,7 @@ class _Stopped(Exception):
     """Asked to stop while still starting."""
 
 
-def supervise(settings: Settings, workers: int | None) -> None:
+def supervise(settings: Settings, workers: int | None, reserved_workers: int = 0) -> None:
     stop = StopRequest()
     start_logging(settings)
     # Faults in these settings are the user's to see at once, not the server's to die of.
@@ -57,10 +58,14 @@ def supervise(settings: Settings, workers: int | None) -> None:
             kept = "your Redis"
         else:
             command, url = running.enter_context(embedded_valkey(settings.data_dir))
-            settings, kept = settings.model_copy(update={"redis_url": url}), str(settings.data_dir)
+            database_url = settings.database_url or settings.embedded_database_url
+            settings = settings.model_copy(update={"redis_url": url, "database_url": database_url})
+            kept = str(settings.data_dir)
             start("Valkey", command, Store(settings).is_reachable, f"; see {settings.data_dir / 'valkey.log'}")
         adequa = [sys.executable, "-P", "-m", "adequa"]
         start("the worker", [*adequa, "work", "all", *(["--workers", str(workers)] if workers else [])])
+        if reserved_workers:
+            start("the reserved worker", [*adequa, "work", "all", "--reserved", "--workers", str(reserved_workers)])
         start(_SERVER, [*adequa, "serve", "all"], lambda: _is_listening(settings))
         address = f"{settings.host}:{settings.port}"
         print(f"Adequa is ready at {address}, with its data in {kept}. Ctrl-C stops it.")
@@ -72,7 +77,9 @@ def _check_redis(settings: Settings) -> None:
     try:
         Store(settings).check()
     except redis.RedisError as error:
-        raise OSError(f"the Redis in ADEQUA_REDIS_URL cannot be reached: {error}") from error
+        _, reason, fault = redis_fault(error)
+        fault = "cannot be reached" if reason == "STORE_UNAVAILABLE" else f"cannot be used: {fault}"
+        raise OSError(f"the Redis in ADEQUA_REDIS_URL {fault}: {error}") from error
 
 
 def _is_listening(settings: Settings) -> bool:

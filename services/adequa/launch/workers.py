@@ -19,27 +19,28 @@ from adequa.runtime.census import announce
 from adequa.runtime.logs import start_logging
 from adequa.runtime.metrics import serve_metrics
 from adequa.runtime.processes import usable_cores
-from adequa.runtime.queues import QUEUES, celery_app
+from adequa.runtime.queues import QUEUES, celery_app, urgent_lane
 from adequa.runtime.settings import Settings
 from adequa.runtime.store import Store
 
 
-def work_queues(asked: Sequence[str], settings: Settings, workers: int | None) -> None:
+def work_queues(asked: Sequence[str], settings: Settings, workers: int | None, *, reserved: bool = False) -> None:
     start_logging(settings)
     queues = chosen(asked, QUEUES, "QUEUE")
     # Only evaluation is heavy; one process keeps up with the other queues.
     count = workers or (usable_cores() if "evaluation" in queues else 1)
-    presence = _Presence(connect(settings), count, queues)
+    lanes = [urgent_lane(queue) if reserved else queue for queue in queues]
+    presence = _Presence(connect(settings), count, lanes)
     serve_metrics(settings, lambda: presence.is_ready)
     # The pool's processes read their settings from here. Nothing is unpickled from the queues, which is
     # what Celery's refusal to run as root guards against.
     os.environ.update(settings.as_environment(), C_FORCE_ROOT="1")
-    os.environ[IDENTITY] = " ".join([presence.name, *queues])
+    os.environ[IDENTITY] = " ".join([presence.name, *lanes])
     warnings.filterwarnings("ignore", category=SecurityWarning)
-    print(f"Working on {', '.join(queues)} with {count} process{'es' * (count > 1)}", flush=True)
-    worker = celery_app(settings, tuple(queues), include=("adequa.operations.worker",)).Worker(
+    print(f"Working on {', '.join(lanes)} with {count} process{'es' * (count > 1)}", flush=True)
+    worker = celery_app(settings, tuple(lanes), include=("adequa.operations.worker",)).Worker(
         hostname=f"{os.getpid()}@{socket.gethostname()}",
-        queues=queues,
+        queues=lanes,
         concurrency=count,
         quiet=True,
         redirect_stdouts=False,

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from adequa.model.case import Case
 from adequa.model.errors import Problem, refuse
-from adequa.operations.records import Stored, is_open
+from adequa.operations.parts import Stored, is_open
 from adequa.runtime.cases import encoded
 from adequa.runtime.refusals import WrongStateError
 from adequa.studies.pipeline import admit
@@ -31,11 +32,19 @@ def _faults(request_id: str, handling: pb.Handling) -> Iterator[tuple[str, str]]
     if handling.priority not in pb.Priority.values():
         yield "handling.priority", f"{handling.priority} is not a known value"
     for name in ("timeout", "retention"):
-        span = getattr(handling, name)
-        sound = 0 <= span.nanos < 1e9 and 0.001 <= span.seconds + span.nanos / 1e9 <= _CENTURY_S
-        if handling.HasField(name) and not sound:
-            yield f"handling.{name}", "must be from a millisecond to a century"
+        yield from _span_faults(handling, name, "handling.")
     yield from label_faults(handling.labels, "handling.labels")
+
+
+def check_timeout(request: Any) -> None:
+    refuse(Problem("", field, fault) for field, fault in _span_faults(request, "timeout", ""))
+
+
+def _span_faults(message: Any, name: str, path: str) -> Iterator[tuple[str, str]]:
+    span = getattr(message, name)
+    sound = 0 <= span.nanos < 1e9 and 0.001 <= span.seconds + span.nanos / 1e9 <= _CENTURY_S
+    if message.HasField(name) and not sound:
+        yield path + name, "must be from a millisecond to a century"
 
 
 def label_faults(labels: Mapping[str, str], field: str) -> Iterator[tuple[str, str]]:

@@ -7,7 +7,7 @@ from google.protobuf.message import DecodeError, Message
 
 from adequa.model.errors import InputError, Problem, refuse
 from adequa.operations.admission import handled, label_faults
-from adequa.operations.records import Stored, is_open
+from adequa.operations.parts import Stored, is_open
 from adequa.runtime.cases import encoded
 from adequa.studies.pipeline import admit
 from adequa.v1 import case_pb2, jobs_pb2

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 import redis
 
+from adequa.operations.kinds import STEPS
 from adequa.runtime.cases import DecodedCases
 from adequa.runtime.jobs import OwnershipLostError
 from adequa.runtime.turns import Claim, Lease
@@ -69,7 +70,9 @@ class Attempt:
             return JobReport(
                 error=f"a worker cannot read the case; is it an older version? {error!r}"
             ).SerializeToString()
-        return STAGES[claim.queue].report(case, claim.job)
+        if (stage := STEPS.get(claim.step) if claim.step else STAGES[claim.queue]) is None:
+            return JobReport(error=f"a worker does not know {claim.step}; is it an older version?").SerializeToString()
+        return stage.report(case, claim.job)
 
     def _patiently(self, step: Callable[[], Answer]) -> Answer:
         """Waits out a restart of Redis, which is no reason to spend one of the job's attempts."""

@@ -1,6 +1,6 @@
 """The dispatcher, which runs in every replica of the study service.
 
-It takes a lease on each open study that has none, and drives the pipeline for it in a thread. It
+It takes a lease on each open study or operation that has none, and drives it in a thread. It
 keeps nothing of its own: when it dies, or loses Redis, whoever next takes the lease carries on from
 the study's checkpoint.
 """
@@ -8,23 +8,27 @@ the study's checkpoint.
 import logging
 import threading
 import time
-from collections.abc import Iterator
 from contextlib import suppress
 
 import redis
 
+from adequa.model.case import Case
 from adequa.model.errors import InputError, StudyError
+from adequa.operations.keeper import Keeper, try_to_move
+from adequa.operations.kinds import kind_named
+from adequa.operations.library import CaseLibrary
+from adequa.operations.parts import Stored
 from adequa.operations.records import Holding, sweep
 from adequa.operations.remote import CeleryExecutor
+from adequa.operations.runner import Runner, study_steps
 from adequa.runtime.cases import DecodedCases
 from adequa.runtime.jobs import Board, OwnershipLostError, digest, unwoken
-from adequa.runtime.limits import check_states
 from adequa.runtime.logs import current_study
-from adequa.runtime.queues import celery_app, wake
-from adequa.runtime.refusals import LimitError
+from adequa.runtime.queues import LANES, celery_app, wake
+from adequa.runtime.refusals import DatabaseError, RefusedError
 from adequa.runtime.store import Store
-from adequa.studies.pipeline import Progress, now_and_then, run_study
-from adequa.studies.stages import STAGES
+from adequa.runtime.tenants import current_caller, current_tenant
+from adequa.studies.pipeline import Progress, now_and_then
 from adequa.v1 import study_service_pb2 as pb
 
 _log = logging.getLogger(__name__)
@@ -35,10 +39,12 @@ _TAKEN_AT_ONCE = 32
 
 
 class Dispatcher:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, library: CaseLibrary) -> None:
         self._store = store
+        self._library = library
+        self._keeper = Keeper(store)
         self._cases = DecodedCases()
-        self._app = celery_app(store.settings, tuple(STAGES))
+        self._app = celery_app(store.settings, LANES)
         self._active: dict[Holding, threading.Thread] = {}
         self._wake = threading.Event()
         self._stopping = threading.Event()
@@ -46,6 +52,7 @@ class Dispatcher:
 
     def start(self) -> None:
         self._thread.start()
+        self._keeper.start()
 
     def wake(self) -> None:
         self._wake.set()
@@ -53,6 +60,7 @@ class Dispatcher:
     def stop(self) -> None:
         """Hand the studies back, so that another replica need not wait for their leases to lapse."""
         self._stopping.set()
+        self._keeper.stop()
         self.wake()
         self._thread.join(5)
         with suppress(redis.RedisError):
@@ -99,25 +107,38 @@ class Dispatcher:
             _log.info("Succeeded")
         except OwnershipLostError:
             pass
-        except redis.RedisError as error:
-            _log.warning("Set aside until Redis is back: %s", error)
+        except (redis.RedisError, DatabaseError) as error:
+            _log.warning("Set aside until the store is back: %s", error)
         except Exception as error:
-            foreseen = isinstance(error, InputError | StudyError | LimitError)
+            foreseen = isinstance(error, InputError | StudyError | RefusedError)
             _log.warning("Failed: %s", error, exc_info=not foreseen)
             with suppress(OwnershipLostError, redis.RedisError):
                 holding.fail(error)
+        try_to_move(self._store, holding.study_id)
 
     def _run(self, holding: Holding) -> None:
         stored = holding.stored()
-        study = stored.study
         case = self._cases.get(digest(stored.case), lambda: stored.case)
-        executor = CeleryExecutor(self._app, Board(self._store, holding.study_id, holding.token), self._stopping)
-        shown: Progress | None = None
+        if "kind" in stored.further:
+            self._run_operation(holding, stored, case)
+        else:
+            self._run_study(holding, stored, case)
 
-        def steps() -> Iterator[Progress]:
-            for step in run_study(case, study.options, executor, stored.checkpoint):
-                check_states(self._store.settings, step.checkpoint.round.stop, "options")
-                yield step
+    def _executor(self, holding: Holding, stored: Stored) -> CeleryExecutor:
+        board = Board(self._store, holding.study_id, holding.token)
+        return CeleryExecutor(self._app, board, self._stopping, is_urgent=stored.study.priority == pb.PRIORITY_HIGH)
+
+    def _run_operation(self, holding: Holding, stored: Stored, case: Case) -> None:
+        current_tenant.set(stored.further["tenant"].decode())
+        current_caller.set(stored.study.creator)
+        kind = kind_named(stored.further["kind"].decode())
+        runner = Runner(holding, stored, lambda: self._executor(holding, stored), self._library)
+        runner.finish(kind.run(runner, case, kind.request.FromString(stored.further["request"])))
+
+    def _run_study(self, holding: Holding, stored: Stored, case: Case) -> None:
+        study = stored.study
+        steps = study_steps(holding, self._executor(holding, stored), case, study.options, stored.checkpoint)
+        shown: Progress | None = None
 
         def save(step: Progress, state: pb.StudyState = pb.STUDY_STATE_RUNNING) -> None:
             nonlocal shown
@@ -129,4 +150,4 @@ class Dispatcher:
             study.expected_states = step.checkpoint.round.expected_states if running else study.result.work.states
             holding.save(study, step.checkpoint)
 
-        save(now_and_then(steps(), save), pb.STUDY_STATE_SUCCEEDED)
+        save(now_and_then(steps, save), pb.STUDY_STATE_SUCCEEDED)

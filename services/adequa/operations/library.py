@@ -1,39 +1,23 @@
-"""The cases that a request can name: the bundled ones, and those that its tenant has stored in Redis."""
+"""The cases that a request can name: the bundled ones, and those that its tenant has stored."""
 
 import re
-from functools import cache
+from functools import cache, cached_property
 
 from adequa.formats.readers import BUNDLED, bundled_folder, load_case
 from adequa.handlers.network import summarise
 from adequa.model.case import Case
 from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError, Problem
+from adequa.operations import audit
+from adequa.operations.shelves import Shelf, shelf_of
 from adequa.runtime.cases import DecodedCases, encoded
 from adequa.runtime.jobs import digest
 from adequa.runtime.limits import check_case_rows, rows_of
-from adequa.runtime.refusals import StoreFullError
 from adequa.runtime.store import Store
 from adequa.runtime.tenants import current_tenant
 from adequa.v1 import case_pb2
 from adequa.v1.network_service_pb2 import StoredCase
 
 _CASE_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,62}")
-_KEYS = "local case, cases = key('tenant', ARGV[1], 'case', ARGV[2]), key('tenant', ARGV[1], 'cases')\n"
-_ADD = (
-    _KEYS
-    + """
-local known = redis.call('HGET', case, 'digest')
-if known or ARGV[3] == '0' then return known end
-mark_format()
-redis.call('HSET', case, 'digest', ARGV[4], 'content', ARGV[5], 'summary', ARGV[6])
-redis.call('ZADD', cases, 0, ARGV[2])
-return ARGV[4]
-"""
-)
-_DELETE = _KEYS + "redis.call('DEL', case); redis.call('ZREM', cases, ARGV[2])"
-
-
-def _key(store: Store, *parts: str) -> str:
-    return store.key("tenant", current_tenant.get(), *parts)
 
 
 @cache
@@ -79,7 +63,7 @@ class CaseLibrary:
         return self._decoded.get(known, content)
 
     def _read(self, case_id: str, part: str, field: str) -> bytes:
-        found = self._store.redis.hget(_key(self._store, "case", case_id), part) if self._store else None
+        found = self._shelf.read(current_tenant.get(), case_id, part) if self._store else None
         if found is None:
             raise NotFoundError(Problem("", field, f"there is no case called {case_id}"))
         return bytes(found)
@@ -92,10 +76,11 @@ class CaseLibrary:
         summary = summarise(case)
         fingerprint = digest(content)
         case_id = _case_id(case_id or fingerprint[:16], "case_id")
-        arguments = (case_id, int(store.has_room(len(content))), fingerprint, content, summary.SerializeToString())
-        if (stored := b"" if case_id in BUNDLED else store.run(_ADD, current_tenant.get(), *arguments)) is None:
-            raise StoreFullError
-        if stored.decode() != fingerprint:
+        tenant = current_tenant.get()
+        parts = {"digest": fingerprint.encode(), "content": content, "summary": summary.SerializeToString()}
+        if case_id not in BUNDLED and self._shelf.add(tenant, case_id, parts):
+            audit.note(store, audit.CREATED, f"cases/{case_id}")
+        elif self._shelf.read(tenant, case_id, "digest") != parts["digest"]:
             raise AlreadyExistsError(Problem("", "case_id", f"another case is already called {case_id}"))
         return StoredCase(name=f"cases/{case_id}", summary=summary)
 
@@ -104,16 +89,20 @@ class CaseLibrary:
         if case_id in BUNDLED:
             raise InputError(Problem("", "name", f"{case_id} is bundled, and cannot be deleted"))
         self._read(case_id, "digest", "name")
-        self._writable().run(_DELETE, current_tenant.get(), case_id)
+        self._shelf.delete(current_tenant.get(), case_id)
+        audit.note(self._writable(), audit.DELETED, f"cases/{case_id}")
 
     def page(self, after: str, size: int) -> list[StoredCase]:
         """In order of name."""
         found = {case_id: summarise(_bundled(case_id)) for case_id in BUNDLED if case_id > after}
-        if store := self._store:
-            for case_id in store.redis.zrangebylex(_key(store, "cases"), f"({after}", "+", 0, size):
-                if (summary := store.redis.hget(_key(store, "case", case_id.decode()), "summary")) is not None:
-                    found[case_id.decode()] = case_pb2.CaseSummary.FromString(summary)
+        if self._store:
+            for case_id, summary in self._shelf.summaries(current_tenant.get(), after, size).items():
+                found[case_id] = case_pb2.CaseSummary.FromString(summary)
         return [StoredCase(name=f"cases/{case_id}", summary=found[case_id]) for case_id in sorted(found)[:size]]
+
+    @cached_property
+    def _shelf(self) -> Shelf:
+        return shelf_of(self._writable())
 
     def _writable(self) -> Store:
         if self._store is None:

@@ -15,8 +15,8 @@ from adequa.model.case import Case
 from adequa.model.errors import StudyError
 from adequa.runtime.cases import encoded
 from adequa.runtime.census import count_work
-from adequa.runtime.jobs import Board, OwnershipLostError, encode_job
-from adequa.runtime.queues import wake
+from adequa.runtime.jobs import Board, OwnershipLostError, encode_job, queue_of, unwoken
+from adequa.runtime.queues import urgent_lane, wake
 from adequa.v1.jobs_pb2 import ChunkJob, Tally
 from adequa.wire.stage import Job, Reply, Stage
 
@@ -30,8 +30,9 @@ Answer = TypeVar("Answer")
 
 
 class CeleryExecutor:
-    def __init__(self, app: Celery, board: Board, stopping: threading.Event) -> None:
+    def __init__(self, app: Celery, board: Board, stopping: threading.Event, *, is_urgent: bool) -> None:
         self._app = app
+        self._is_urgent = is_urgent
         self._board = board
         self._stopping = stopping
         self._case_id = cache(lambda case: self._patiently(board.post_case, encoded(case)))
@@ -53,11 +54,11 @@ class CeleryExecutor:
             size = min(_LEAST_WINDOW + _WINDOW_A_WORKER * self._most_running, board.store.settings.window)
             bodies = {}
             for job in islice(waiting, size - len(window)):
-                job_id, body = encode_job(stage.queue, case_id, job.SerializeToString(deterministic=True))
+                job_id, body = encode_job(stage.queue, case_id, job.SerializeToString(deterministic=True), stage.name)
                 window[job_id] = job
                 bodies[job_id] = body
             if bodies:
-                wake(self._app, stage.queue, self._patiently(board.post, stage.queue, bodies))
+                self._post(stage.queue, bodies)
             # Replies go out only now that the window is full again, so that no worker waits on a merge.
             if reports:
                 yield self._counted([stage.reply_from(report) for report in reports])
@@ -65,13 +66,23 @@ class CeleryExecutor:
                 return
             reports = self._collect(window)
 
+    def clear(self) -> None:
+        """Takes its cases out of Redis, and any job that is left. It is not used again."""
+        self._patiently(self._board.clear)
+
+    def _post(self, queue: str, bodies: dict[str, bytes]) -> None:
+        wake(self._app, queue, self._patiently(self._board.post, queue, bodies))
+        if self._is_urgent:
+            lane = urgent_lane(queue)
+            wake(self._app, lane, self._patiently(unwoken, self._board.store).get(lane, 0))
+
     def _collect(self, window: dict[str, Job]) -> list[bytes]:
         """Takes the finished jobs at the head of the window out of it."""
         board = self._board
         head = list(islice(window, _MOST_COLLECTED))
         found = self._patiently(board.collect, head)
         if found.exhausted:
-            where = found.exhausted.partition(":")[0]
+            where = queue_of(found.exhausted)
             attempts = board.store.settings.max_attempts
             job = self._windows.get(where, {}).get(found.exhausted)
             what = f"the chunk of states {job.start:,} to {job.stop:,}" if isinstance(job, ChunkJob) else "a job"

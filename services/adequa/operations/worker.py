@@ -16,9 +16,9 @@ from adequa.runtime.logs import current_study, start_logging
 from adequa.runtime.queues import TASK
 from adequa.runtime.settings import load_settings
 from adequa.runtime.store import Store
-from adequa.runtime.turns import claim_next
+from adequa.runtime.turns import claim_next, linger
 
-# How the main process tells its pool who they are: its id, and then its queues in the order to try them.
+# How the main process tells its pool who they are: its id, and then its lanes in the order to try them.
 IDENTITY = "ADEQUA_WORKER_IDENTITY"
 # A task goes from job to job for this long, which spares a busy deployment nearly all its messages.
 _TURN_S = 10
@@ -47,10 +47,12 @@ def _load_solvers(**_: Any) -> None:
 def take_turns() -> None:
     from adequa.operations.attempt import Attempt
 
-    worker, *queues = os.environ[IDENTITY].split()
+    worker, *lanes = os.environ[IDENTITY].split()
     until = time.monotonic() + _TURN_S
     # A job that is dropped here comes back when its lease lapses.
     with suppress(redis.RedisError):
-        while time.monotonic() < until and (claim := claim_next(_store(), worker, queues)):
+        while time.monotonic() < until and (claim := claim_next(_store(), worker, lanes)):
             current_study.set(claim.study_id)
             Attempt(claim).finish()
+            if claim.is_urgent:
+                linger(_store(), worker, lanes, claim.study_id)

@@ -1,28 +1,62 @@
-"""The planning service, whose studies run through the study service beside it."""
+"""The planning service. Each call runs as an operation, for as long as its caller waits."""
 
-from functools import partial
+import time
+from contextlib import suppress
 from typing import Any
 
+import redis
+
+from adequa.operations.attended import AttendedOperation
 from adequa.operations.library import CaseLibrary
-from adequa.planning.comparison import compare_plans
-from adequa.planning.credit import capacity_credit
-from adequa.rpc.studies import StudyService
+from adequa.rpc.life_cycle import LifeCycle
+from adequa.runtime.refusals import AbandonedError, DatabaseError, StoppingError
 from adequa.v1 import planning_service_pb2 as pb
+from adequa.v1.operation_service_pb2 import Operation
+from adequa.wire.problems import reported_error
+
+_TICK_S = 0.5
 
 
 class PlanningService:
     DESCRIPTOR = pb.DESCRIPTOR.services_by_name["PlanningService"]
 
-    def __init__(self, cases: CaseLibrary, studies: StudyService) -> None:
+    def __init__(self, cases: CaseLibrary, life: LifeCycle) -> None:
         self._cases = cases
-        self._studies = studies
+        self._life = life
 
     def ComputeCredit(self, request: pb.ComputeCreditRequest, context: Any) -> pb.Credit:
-        run = partial(self._studies.run_to_end, context=context)
-        return capacity_credit(
-            run, self._cases.resolve(request.case), request.options, request.resource, request.metric
-        )
+        return pb.Credit.FromString(self._response(request, context))
 
     def ComparePlans(self, request: pb.ComparePlansRequest, context: Any) -> pb.Comparison:
-        run = partial(self._studies.run_to_end, context=context)
-        return compare_plans(run, self._cases.resolve(request.case), request.options, request.plans)
+        return pb.Comparison.FromString(self._response(request, context))
+
+    def _response(self, request: Any, context: Any) -> bytes:
+        life = self._life
+        attended = AttendedOperation(life.records, self._cases.resolve(request.case), request)
+        attended.join()
+        life.on_open()
+        operation = None
+        try:
+            operation = self._outcome(attended, context)
+        finally:
+            attended.leave(will_return=operation is None and life.stopping_since <= time.monotonic())
+        if operation.HasField("error"):
+            raise reported_error(operation.error.message, operation.error.problems)
+        return operation.response.value
+
+    def _outcome(self, attended: AttendedOperation, context: Any) -> Operation:
+        """Waits out any absence of Redis. A server that is stopping lets the call run for most of its drain."""
+        life = self._life
+        drain_s = life.records.store.settings.drain_s
+        with life.notices.about(attended.id) as changed:
+            context.add_callback(changed.set)
+            while True:
+                changed.clear()
+                if not context.is_active():
+                    raise AbandonedError("the call was cancelled")
+                with suppress(redis.RedisError, DatabaseError):
+                    if operation := attended.outcome():
+                        return operation
+                if time.monotonic() > life.stopping_since + drain_s - 2 * _TICK_S:
+                    raise StoppingError("this server is stopping; repeat the call, which will carry on from here")
+                changed.wait(_TICK_S)

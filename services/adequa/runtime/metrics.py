@@ -19,7 +19,8 @@ CALLS = Counter("adequa_rpc", "Calls that have ended", ["method", "code"])
 CALL_SECONDS = Histogram("adequa_rpc_seconds", "How long calls took", ["method"])
 
 _GAUGES = {
-    "open_studies": "Studies that are queued or running",
+    "open_studies": "Studies and operations that are queued or running",
+    "records_to_move": "Ended studies and operations that are not yet in the database",
     "outstanding_jobs": "Jobs that open studies still expect to need",
     "states_per_s": "States evaluated per second, over the last ten",
     "store_bytes": "Memory that Redis uses",
@@ -29,11 +30,14 @@ _COUNTERS = {
     "states": "States evaluated",
     "retries": "Jobs that were run again, since their worker was lost",
     "solver_failures": "States that no solver could answer",
+    "failed_studies": "Studies that failed or missed their deadline",
+    "failed_operations": "Operations that failed or missed their deadline",
 }
 _BY_QUEUE = {
     "depth": ("waiting", "Jobs that are ready for a worker"),
     "running": ("running", "Jobs that a worker holds"),
     "workers": ("workers", "Worker processes"),
+    "reserved_workers": ("reserved_workers", "Worker processes that take only work of high priority"),
 }
 
 

@@ -1,5 +1,6 @@
 """Word that a study has changed, over one subscription for all of a process's watchers."""
 
+import logging
 import threading
 import time
 from collections.abc import Iterator
@@ -8,6 +9,9 @@ from contextlib import contextmanager, suppress
 import redis
 
 from adequa.runtime.store import Store
+
+_log = logging.getLogger(__name__)
+_DENIED_PAUSE_S = 60
 
 
 class Notices:
@@ -33,19 +37,30 @@ class Notices:
                     del self._watchers[study_id]
 
     def _listen(self) -> None:
+        channel = self._store.key("changes")
         while True:
-            with suppress(redis.RedisError, OSError), self._store.redis.pubsub() as subscription:
-                subscription.subscribe(self._store.key("changes"))
-                # A ping follows each silence, so two silences in a row mean a dead connection.
-                silences = 0
-                while silences < 2:
-                    message = subscription.get_message(timeout=5)
-                    silences = 0 if message else silences + 1
-                    if message is None:
-                        subscription.ping()
-                    elif message["type"] == "message":
-                        self._tell(message["data"].decode())
+            with suppress(redis.RedisError, OSError):
+                try:
+                    self._follow(channel)
+                except redis.exceptions.NoPermissionError:
+                    _log.warning(
+                        "Redis's ACL denies the channel %s, so watches lag; allow it with &%s", channel, channel
+                    )
+                    time.sleep(_DENIED_PAUSE_S)
             time.sleep(0.3)
+
+    def _follow(self, channel: str) -> None:
+        with self._store.redis.pubsub() as subscription:
+            subscription.subscribe(channel)
+            # A ping follows each silence, so two silences in a row mean a dead connection.
+            silences = 0
+            while silences < 2:
+                message = subscription.get_message(timeout=5)
+                silences = 0 if message else silences + 1
+                if message is None:
+                    subscription.ping()
+                elif message["type"] == "message":
+                    self._tell(message["data"].decode())
 
     def _tell(self, study_id: str) -> None:
         with self._lock:

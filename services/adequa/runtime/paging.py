@@ -8,6 +8,8 @@ from adequa.model.errors import InputError, Problem
 _DEFAULT_SIZE = 50
 _LARGEST_SIZE = 1000
 _MARK = b"after:"
+# Redis holds a score as a double, and a database as 64 bits.
+_ABOVE_ALL = 2**53
 
 
 def page_size(asked: int) -> int:
@@ -18,6 +20,11 @@ def page_size(asked: int) -> int:
 
 def page_token(last: str) -> str:
     return base64.urlsafe_b64encode(_MARK + last.encode()).decode()
+
+
+def numbers_below(start: str) -> int:
+    """The bound on the next page of a list that goes down by number."""
+    return min(int(start), _ABOVE_ALL) if start else _ABOVE_ALL
 
 
 def page_start(token: str, *, numeric: bool = False) -> str:

@@ -18,6 +18,19 @@ _log = logging.getLogger(__name__)
 TASK = "adequa.take_turns"
 # In the order in which a worker looks at them: a study's short steps go ahead of any long job.
 QUEUES = ("indices", "selection", "network", "equivalents", "evaluation")
+_URGENT = ".urgent"
+
+
+def urgent_lane(queue: str) -> str:
+    """A worker takes jobs from lanes. A queue is its own lane, and has a second for its jobs of high priority alone."""
+    return queue + _URGENT
+
+
+def queue_of_lane(lane: str) -> str:
+    return lane.removesuffix(_URGENT)
+
+
+LANES = (*QUEUES, *map(urgent_lane, QUEUES))
 
 
 class SteadyConsumer(Consumer):

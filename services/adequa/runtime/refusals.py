@@ -35,6 +35,27 @@ class StoreFullError(RefusedError):
         super().__init__("Redis is full, but for what accepted studies need; delete some studies or cases")
 
 
+class DatabaseError(RefusedError):
+    """The database is away. `cause` may name its address, and so is for the log alone."""
+
+    code = "UNAVAILABLE"
+    reason = "DATABASE_UNAVAILABLE"
+
+    def __init__(self, message: str, cause: str = "") -> None:
+        super().__init__(message)
+        self.cause = cause
+
+
+class DatabaseDiskError(DatabaseError):
+    code = "RESOURCE_EXHAUSTED"
+    reason = "DISK_FULL"
+
+
+class DatabaseDeniedError(DatabaseError):
+    code = "INTERNAL"
+    reason = "STORE_DENIED"
+
+
 class WrongStateError(RefusedError):
     code = "FAILED_PRECONDITION"
     reason = "WRONG_STATE"

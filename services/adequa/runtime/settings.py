@@ -23,6 +23,7 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
 
     redis_url: Annotated[str, Field(pattern=r"^(rediss?(\+sentinel)?://.+)?$", repr=False)] = ""
+    database_url: Annotated[str, Field(pattern=r"^(sqlite:///.+|postgres(ql)?://.+)?$", repr=False)] = ""
     key_prefix: Annotated[str, Field(pattern=r"^[\w.-]+$")] = "adequa"
     host: str = "127.0.0.1"
     port: Port = 50051
@@ -53,6 +54,10 @@ class Settings(BaseSettings):
     metrics_port: Port | None = None
     log_format: Literal["auto", "json", "text"] = "auto"
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @property
+    def embedded_database_url(self) -> str:
+        return f"sqlite:///{self.data_dir.resolve() / 'adequa.db'}"
 
     def as_environment(self) -> dict[str, str]:
         return {PREFIX + name.upper(): "" if value is None else str(value) for name, value in self.model_dump().items()}

@@ -12,6 +12,8 @@ _log = logging.getLogger(__name__)
 # Clients refuse more than 8 KiB of trailers, and then report that in place of the error.
 _MESSAGE_BYTES = 700
 _DETAILS_BYTES = 3500
+# How Redis 7.0, and later ones, say that an ACL stopped a script.
+_DENIALS = ("The user executing the script", "ACL failure in script", "NOPERM")
 
 
 def status_for(error: Exception) -> status_pb2.Status:
@@ -48,18 +50,30 @@ def _classify(error: Exception) -> tuple[int, str, str]:
             return code_pb2.ABORTED, "STUDY_FAILED", str(error)
         case MemoryError():
             return code_pb2.RESOURCE_EXHAUSTED, "LIMIT", "the request needs more memory than this server has"
-        case redis.OutOfMemoryError():
-            return code_pb2.RESOURCE_EXHAUSTED, "STORE_FULL", "Redis is full; delete some studies or cases"
         case redis.RedisError():
-            # Stopped, loading, demoted, busy or unable to save: none is the caller's fault, and all can pass.
             _log.warning("Redis did not serve a call: %s", error)
-            return code_pb2.UNAVAILABLE, "STORE_UNAVAILABLE", "Redis cannot be reached; try again"
+            return redis_fault(error)
     _log.error("Unexpected error in an RPC", exc_info=error)
     return (
         code_pb2.INTERNAL,
         "INTERNAL",
         f"an unexpected {type(error).__name__}; the server's log has the details",
     )
+
+
+def redis_fault(error: redis.RedisError) -> tuple[int, str, str]:
+    """Its code, its reason and what to tell the user."""
+    said = str(error)
+    if isinstance(error, redis.OutOfMemoryError):
+        return code_pb2.RESOURCE_EXHAUSTED, "STORE_FULL", "Redis is full; delete some studies or cases"
+    if "MISCONF" in said:
+        return code_pb2.RESOURCE_EXHAUSTED, "DISK_FULL", "Redis cannot write to its disk, which may be full"
+    if isinstance(error, redis.exceptions.NoPermissionError) or any(denial in said for denial in _DENIALS):
+        return code_pb2.INTERNAL, "STORE_DENIED", f"Redis's ACL denies Adequa's user something that it needs: {said}"
+    if isinstance(error, redis.AuthenticationError):
+        return code_pb2.UNAVAILABLE, "STORE_DENIED", "Redis does not accept the login in ADEQUA_REDIS_URL"
+    # Stopped, loading, demoted or busy: none is the caller's fault, and all can pass.
+    return code_pb2.UNAVAILABLE, "STORE_UNAVAILABLE", "Redis cannot be reached; try again"
 
 
 def _cut(text: str, size: int) -> str:

@@ -75,9 +75,14 @@ def admit(case: Case, options: StudyOptions) -> StudyOptions:
 
 
 def run_study(
-    given: Case, options: StudyOptions, executor: Executor, resume: jobs.Checkpoint | None = None
+    given: Case,
+    options: StudyOptions,
+    executor: Executor,
+    resume: jobs.Checkpoint | None = None,
+    expect: Callable[[int], None] = lambda chunks: None,
 ) -> Iterator[Progress]:
-    """Yield after every merge; the last is the answer. Resuming from any checkpoint changes nothing."""
+    """Yield after every merge; the last is the answer. Resuming from any checkpoint changes nothing. `expect` is told
+    how many chunks are to go, before a round's first and after every merge."""
     deadline = time.monotonic() + (options.time_limit or math.inf)
     prepared = _prepare(given, options, executor)
     case = draft_from_message(prepared.case).unchecked()
@@ -100,15 +105,23 @@ def run_study(
         if time.monotonic() >= deadline and at.merged.tally.states and not at.round.pilot:
             yield Progress(at, case, prepared, options, f"it reached its time limit of {options.time_limit:g} s")
             return
+        expect(_chunks_to_go(current, merged.tally.states))
         for tallies in executor.map(RUN_CHUNK, case, _chunks(options, current, merged.tally.states)):
             merged = executor.call(MERGE, case, jobs.MergeJob(tallies=[merged.tally, *tallies]))
             at = jobs.Checkpoint(
                 format_version=FORMAT_VERSION, engine_revision=ENGINE_REVISION, round=current, merged=merged
             )
+            expect(_chunks_to_go(current, merged.tally.states))
             if not current.pilot:
                 yield Progress(at, case, prepared, options)
                 if time.monotonic() >= deadline:
                     break
+
+
+def _chunks_to_go(current: jobs.Round, done: int) -> int:
+    """In this round, and at a guess in those after it. A pilot's samples are no part of the study's total."""
+    later = max(current.expected_states - (0 if current.pilot else current.stop), 0)
+    return math.ceil((current.stop - done) / current.chunk_size) + math.ceil(later / current.chunk_size)
 
 
 def _can_go_on(resume: jobs.Checkpoint, case: Case, options: StudyOptions) -> bool:

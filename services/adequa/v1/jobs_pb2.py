@@ -23,55 +23,59 @@ _sym_db = _symbol_database.Default()
 
 
 from adequa.v1 import case_pb2 as adequa_dot_v1_dot_case__pb2
+from adequa.v1 import evaluation_service_pb2 as adequa_dot_v1_dot_evaluation__service__pb2
 from adequa.v1 import options_pb2 as adequa_dot_v1_dot_options__pb2
 from adequa.v1 import result_pb2 as adequa_dot_v1_dot_result__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14\x61\x64\x65qua/v1/jobs.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x16\x61\x64\x65qua/v1/result.proto\"6\n\nPrepareJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\"|\n\rPreparedStudy\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.adequa.v1.Case\x12\x11\n\tcase_hash\x18\x02 \x01(\t\x12\x10\n\x08warnings\x18\x03 \x03(\t\x12\'\n\treduction\x18\x04 \x01(\x0b\x32\x14.adequa.v1.Reduction\"h\n\x0cReducedStudy\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.adequa.v1.Case\x12\'\n\treduction\x18\x02 \x01(\x0b\x32\x14.adequa.v1.Reduction\x12\x10\n\x08warnings\x18\x03 \x03(\t\"{\n\x07PlanJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x1e\n\x04last\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Round\x12&\n\x06merged\x18\x03 \x01(\x0b\x32\x16.adequa.v1.MergedTally\"\xca\x01\n\x05Round\x12\r\n\x05start\x18\x01 \x01(\x03\x12\x0c\n\x04stop\x18\x02 \x01(\x03\x12\x12\n\nchunk_size\x18\x03 \x01(\x03\x12\x17\n\x0f\x65xpected_states\x18\x04 \x01(\x03\x12#\n\x07sampler\x18\x05 \x01(\x0b\x32\x12.adequa.v1.Sampler\x12\r\n\x05pilot\x18\x06 \x01(\x08\x12\x11\n\tpositions\x18\x07 \x03(\x03\x12\x0c\n\x04list\x18\x08 \x01(\x05\x12\x12\n\nlist_start\x18\t \x01(\x03\x12\x0e\n\x06\x65vents\x18\n \x03(\x11\"\x83\x01\n\x08\x43hunkJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\r\n\x05start\x18\x02 \x01(\x03\x12\x0c\n\x04stop\x18\x03 \x01(\x03\x12\r\n\x05pilot\x18\x04 \x01(\x08\x12\x11\n\tpositions\x18\x05 \x03(\x03\x12\x0e\n\x06\x65vents\x18\x06 \x03(\x11\"-\n\x08MergeJob\x12!\n\x07tallies\x18\x01 \x03(\x0b\x32\x10.adequa.v1.Tally\"W\n\x0bMergedTally\x12\x1f\n\x05tally\x18\x01 \x01(\x0b\x32\x10.adequa.v1.Tally\x12\'\n\tprecision\x18\x02 \x01(\x0b\x32\x14.adequa.v1.Precision\"B\n\tPrecision\x12\x0b\n\x03\x63ov\x18\x01 \x01(\x01\x12\x0e\n\x06\x65vents\x18\x02 \x01(\x03\x12\x18\n\x10\x65\x66\x66\x65\x63tive_events\x18\x03 \x01(\x01\"\xaf\x03\n\x05Tally\x12\x0e\n\x06states\x18\x01 \x01(\x03\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12(\n\x04sums\x18\x03 \x03(\x0b\x32\x1a.adequa.v1.Tally.SumsEntry\x12*\n\x05known\x18\x04 \x03(\x0b\x32\x1b.adequa.v1.Tally.KnownEntry\x12(\n\x04logs\x18\x05 \x03(\x0b\x32\x1a.adequa.v1.Tally.LogsEntry\x12!\n\x05worst\x18\x06 \x03(\x0b\x32\x12.adequa.v1.Suspect\x12$\n\x08\x66\x61ilures\x18\x07 \x03(\x0b\x32\x12.adequa.v1.Suspect\x1a=\n\tSumsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x1f\n\x05value\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Array:\x02\x38\x01\x1a>\n\nKnownEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x1f\n\x05value\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Array:\x02\x38\x01\x1a=\n\tLogsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x1f\n\x05value\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Array:\x02\x38\x01\"&\n\x05\x41rray\x12\r\n\x05shape\x18\x01 \x03(\x03\x12\x0e\n\x06values\x18\x02 \x01(\x0c\"`\n\x07Suspect\x12\x0b\n\x03key\x18\x01 \x01(\x06\x12\x0e\n\x06\x65vents\x18\x02 \x03(\x03\x12\x0f\n\x07shed_mw\x18\x03 \x01(\x01\x12\r\n\x05\x65xact\x18\x04 \x01(\x08\x12\x10\n\x03row\x18\x05 \x01(\x03H\x00\x88\x01\x01\x42\x06\n\x04_row\"O\n\tJobReport\x12\r\n\x05reply\x18\x01 \x01(\x0c\x12\r\n\x05\x65rror\x18\x02 \x01(\t\x12$\n\x08problems\x18\x03 \x03(\x0b\x32\x12.adequa.v1.Problem\"\x86\x01\n\nCheckpoint\x12\x16\n\x0e\x66ormat_version\x18\x01 \x01(\x05\x12\x1f\n\x05round\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Round\x12&\n\x06merged\x18\x03 \x01(\x0b\x32\x16.adequa.v1.MergedTally\x12\x17\n\x0f\x65ngine_revision\x18\x04 \x01(\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14\x61\x64\x65qua/v1/jobs.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\"adequa/v1/evaluation_service.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x16\x61\x64\x65qua/v1/result.proto\"6\n\nPrepareJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\"|\n\rPreparedStudy\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.adequa.v1.Case\x12\x11\n\tcase_hash\x18\x02 \x01(\t\x12\x10\n\x08warnings\x18\x03 \x03(\t\x12\'\n\treduction\x18\x04 \x01(\x0b\x32\x14.adequa.v1.Reduction\"h\n\x0cReducedStudy\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.adequa.v1.Case\x12\'\n\treduction\x18\x02 \x01(\x0b\x32\x14.adequa.v1.Reduction\x12\x10\n\x08warnings\x18\x03 \x03(\t\"{\n\x07PlanJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x1e\n\x04last\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Round\x12&\n\x06merged\x18\x03 \x01(\x0b\x32\x16.adequa.v1.MergedTally\"\xca\x01\n\x05Round\x12\r\n\x05start\x18\x01 \x01(\x03\x12\x0c\n\x04stop\x18\x02 \x01(\x03\x12\x12\n\nchunk_size\x18\x03 \x01(\x03\x12\x17\n\x0f\x65xpected_states\x18\x04 \x01(\x03\x12#\n\x07sampler\x18\x05 \x01(\x0b\x32\x12.adequa.v1.Sampler\x12\r\n\x05pilot\x18\x06 \x01(\x08\x12\x11\n\tpositions\x18\x07 \x03(\x03\x12\x0c\n\x04list\x18\x08 \x01(\x05\x12\x12\n\nlist_start\x18\t \x01(\x03\x12\x0e\n\x06\x65vents\x18\n \x03(\x11\"\x83\x01\n\x08\x43hunkJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\r\n\x05start\x18\x02 \x01(\x03\x12\x0c\n\x04stop\x18\x03 \x01(\x03\x12\r\n\x05pilot\x18\x04 \x01(\x08\x12\x11\n\tpositions\x18\x05 \x03(\x03\x12\x0e\n\x06\x65vents\x18\x06 \x03(\x11\"l\n\tMarketJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12&\n\tintervals\x18\x02 \x03(\x0b\x32\x13.adequa.v1.Interval\x12\r\n\x05\x66irst\x18\x03 \x01(\x05\"-\n\x08MergeJob\x12!\n\x07tallies\x18\x01 \x03(\x0b\x32\x10.adequa.v1.Tally\"W\n\x0bMergedTally\x12\x1f\n\x05tally\x18\x01 \x01(\x0b\x32\x10.adequa.v1.Tally\x12\'\n\tprecision\x18\x02 \x01(\x0b\x32\x14.adequa.v1.Precision\"B\n\tPrecision\x12\x0b\n\x03\x63ov\x18\x01 \x01(\x01\x12\x0e\n\x06\x65vents\x18\x02 \x01(\x03\x12\x18\n\x10\x65\x66\x66\x65\x63tive_events\x18\x03 \x01(\x01\"\xaf\x03\n\x05Tally\x12\x0e\n\x06states\x18\x01 \x01(\x03\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12(\n\x04sums\x18\x03 \x03(\x0b\x32\x1a.adequa.v1.Tally.SumsEntry\x12*\n\x05known\x18\x04 \x03(\x0b\x32\x1b.adequa.v1.Tally.KnownEntry\x12(\n\x04logs\x18\x05 \x03(\x0b\x32\x1a.adequa.v1.Tally.LogsEntry\x12!\n\x05worst\x18\x06 \x03(\x0b\x32\x12.adequa.v1.Suspect\x12$\n\x08\x66\x61ilures\x18\x07 \x03(\x0b\x32\x12.adequa.v1.Suspect\x1a=\n\tSumsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x1f\n\x05value\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Array:\x02\x38\x01\x1a>\n\nKnownEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x1f\n\x05value\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Array:\x02\x38\x01\x1a=\n\tLogsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x1f\n\x05value\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Array:\x02\x38\x01\"&\n\x05\x41rray\x12\r\n\x05shape\x18\x01 \x03(\x03\x12\x0e\n\x06values\x18\x02 \x01(\x0c\"`\n\x07Suspect\x12\x0b\n\x03key\x18\x01 \x01(\x06\x12\x0e\n\x06\x65vents\x18\x02 \x03(\x03\x12\x0f\n\x07shed_mw\x18\x03 \x01(\x01\x12\r\n\x05\x65xact\x18\x04 \x01(\x08\x12\x10\n\x03row\x18\x05 \x01(\x03H\x00\x88\x01\x01\x42\x06\n\x04_row\"O\n\tJobReport\x12\r\n\x05reply\x18\x01 \x01(\x0c\x12\r\n\x05\x65rror\x18\x02 \x01(\t\x12$\n\x08problems\x18\x03 \x03(\x0b\x32\x12.adequa.v1.Problem\"\x86\x01\n\nCheckpoint\x12\x16\n\x0e\x66ormat_version\x18\x01 \x01(\x05\x12\x1f\n\x05round\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Round\x12&\n\x06merged\x18\x03 \x01(\x0b\x32\x16.adequa.v1.MergedTally\x12\x17\n\x0f\x65ngine_revision\x18\x04 \x01(\x05\x42\x34\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'adequa.v1.jobs_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
-  DESCRIPTOR._loaded_options = None
+  _globals['DESCRIPTOR']._loaded_options = None
+  _globals['DESCRIPTOR']._serialized_options = b'\n\rdev.adequa.v1P\001Z!adequa.dev/gen/adequa/v1;adequav1'
   _globals['_TALLY_SUMSENTRY']._loaded_options = None
   _globals['_TALLY_SUMSENTRY']._serialized_options = b'8\001'
   _globals['_TALLY_KNOWNENTRY']._loaded_options = None
   _globals['_TALLY_KNOWNENTRY']._serialized_options = b'8\001'
   _globals['_TALLY_LOGSENTRY']._loaded_options = None
   _globals['_TALLY_LOGSENTRY']._serialized_options = b'8\001'
-  _globals['_PREPAREJOB']._serialized_start=106
-  _globals['_PREPAREJOB']._serialized_end=160
-  _globals['_PREPAREDSTUDY']._serialized_start=162
-  _globals['_PREPAREDSTUDY']._serialized_end=286
-  _globals['_REDUCEDSTUDY']._serialized_start=288
-  _globals['_REDUCEDSTUDY']._serialized_end=392
-  _globals['_PLANJOB']._serialized_start=394
-  _globals['_PLANJOB']._serialized_end=517
-  _globals['_ROUND']._serialized_start=520
-  _globals['_ROUND']._serialized_end=722
-  _globals['_CHUNKJOB']._serialized_start=725
-  _globals['_CHUNKJOB']._serialized_end=856
-  _globals['_MERGEJOB']._serialized_start=858
-  _globals['_MERGEJOB']._serialized_end=903
-  _globals['_MERGEDTALLY']._serialized_start=905
-  _globals['_MERGEDTALLY']._serialized_end=992
-  _globals['_PRECISION']._serialized_start=994
-  _globals['_PRECISION']._serialized_end=1060
-  _globals['_TALLY']._serialized_start=1063
-  _globals['_TALLY']._serialized_end=1494
-  _globals['_TALLY_SUMSENTRY']._serialized_start=1306
-  _globals['_TALLY_SUMSENTRY']._serialized_end=1367
-  _globals['_TALLY_KNOWNENTRY']._serialized_start=1369
-  _globals['_TALLY_KNOWNENTRY']._serialized_end=1431
-  _globals['_TALLY_LOGSENTRY']._serialized_start=1433
-  _globals['_TALLY_LOGSENTRY']._serialized_end=1494
-  _globals['_ARRAY']._serialized_start=1496
-  _globals['_ARRAY']._serialized_end=1534
-  _globals['_SUSPECT']._serialized_start=1536
-  _globals['_SUSPECT']._serialized_end=1632
-  _globals['_JOBREPORT']._serialized_start=1634
-  _globals['_JOBREPORT']._serialized_end=1713
-  _globals['_CHECKPOINT']._serialized_start=1716
-  _globals['_CHECKPOINT']._serialized_end=1850
+  _globals['_PREPAREJOB']._serialized_start=142
+  _globals['_PREPAREJOB']._serialized_end=196
+  _globals['_PREPAREDSTUDY']._serialized_start=198
+  _globals['_PREPAREDSTUDY']._serialized_end=322
+  _globals['_REDUCEDSTUDY']._serialized_start=324
+  _globals['_REDUCEDSTUDY']._serialized_end=428
+  _globals['_PLANJOB']._serialized_start=430
+  _globals['_PLANJOB']._serialized_end=553
+  _globals['_ROUND']._serialized_start=556
+  _globals['_ROUND']._serialized_end=758
+  _globals['_CHUNKJOB']._serialized_start=761
+  _globals['_CHUNKJOB']._serialized_end=892
+  _globals['_MARKETJOB']._serialized_start=894
+  _globals['_MARKETJOB']._serialized_end=1002
+  _globals['_MERGEJOB']._serialized_start=1004
+  _globals['_MERGEJOB']._serialized_end=1049
+  _globals['_MERGEDTALLY']._serialized_start=1051
+  _globals['_MERGEDTALLY']._serialized_end=1138
+  _globals['_PRECISION']._serialized_start=1140
+  _globals['_PRECISION']._serialized_end=1206
+  _globals['_TALLY']._serialized_start=1209
+  _globals['_TALLY']._serialized_end=1640
+  _globals['_TALLY_SUMSENTRY']._serialized_start=1452
+  _globals['_TALLY_SUMSENTRY']._serialized_end=1513
+  _globals['_TALLY_KNOWNENTRY']._serialized_start=1515
+  _globals['_TALLY_KNOWNENTRY']._serialized_end=1577
+  _globals['_TALLY_LOGSENTRY']._serialized_start=1579
+  _globals['_TALLY_LOGSENTRY']._serialized_end=1640
+  _globals['_ARRAY']._serialized_start=1642
+  _globals['_ARRAY']._serialized_end=1680
+  _globals['_SUSPECT']._serialized_start=1682
+  _globals['_SUSPECT']._serialized_end=1778
+  _globals['_JOBREPORT']._serialized_start=1780
+  _globals['_JOBREPORT']._serialized_end=1859
+  _globals['_CHECKPOINT']._serialized_start=1862
+  _globals['_CHECKPOINT']._serialized_end=1996
 # @@protoc_insertion_point(module_scope)

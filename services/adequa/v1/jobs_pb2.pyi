@@ -1,4 +1,5 @@
 from adequa.v1 import case_pb2 as _case_pb2
+from adequa.v1 import evaluation_service_pb2 as _evaluation_service_pb2
 from adequa.v1 import options_pb2 as _options_pb2
 from adequa.v1 import result_pb2 as _result_pb2
 from google.protobuf.internal import containers as _containers
@@ -86,6 +87,16 @@ class ChunkJob(_message.Message):
     positions: _containers.RepeatedScalarFieldContainer[int]
     events: _containers.RepeatedScalarFieldContainer[int]
     def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., start: _Optional[int] = ..., stop: _Optional[int] = ..., pilot: _Optional[bool] = ..., positions: _Optional[_Iterable[int]] = ..., events: _Optional[_Iterable[int]] = ...) -> None: ...
+
+class MarketJob(_message.Message):
+    __slots__ = ("options", "intervals", "first")
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    INTERVALS_FIELD_NUMBER: _ClassVar[int]
+    FIRST_FIELD_NUMBER: _ClassVar[int]
+    options: _options_pb2.StudyOptions
+    intervals: _containers.RepeatedCompositeFieldContainer[_evaluation_service_pb2.Interval]
+    first: int
+    def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., intervals: _Optional[_Iterable[_Union[_evaluation_service_pb2.Interval, _Mapping]]] = ..., first: _Optional[int] = ...) -> None: ...
 
 class MergeJob(_message.Message):
     __slots__ = ("tallies",)

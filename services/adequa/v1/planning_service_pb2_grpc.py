@@ -27,7 +27,7 @@ if _version_not_supported:
 
 class PlanningServiceStub:
     """Questions that take several studies on paired samples. It is served with the study service, and runs them
-    on the workers; a call lasts until they are done.
+    on the workers. A call lasts until they are done, and one that is repeated after UNAVAILABLE carries on.
     """
 
     def __init__(self, channel):
@@ -50,7 +50,7 @@ class PlanningServiceStub:
 
 class PlanningServiceServicer:
     """Questions that take several studies on paired samples. It is served with the study service, and runs them
-    on the workers; a call lasts until they are done.
+    on the workers. A call lasts until they are done, and one that is repeated after UNAVAILABLE carries on.
     """
 
     def ComputeCredit(self, request, context):
@@ -90,7 +90,7 @@ def add_PlanningServiceServicer_to_server(servicer, server):
  # This class is part of an EXPERIMENTAL API.
 class PlanningService:
     """Questions that take several studies on paired samples. It is served with the study service, and runs them
-    on the workers; a call lasts until they are done.
+    on the workers. A call lasts until they are done, and one that is repeated after UNAVAILABLE carries on.
     """
 
     @staticmethod

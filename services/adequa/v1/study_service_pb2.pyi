@@ -14,6 +14,12 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class ResultView(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    RESULT_VIEW_UNSPECIFIED: _ClassVar[ResultView]
+    RESULT_VIEW_SUMMARY: _ClassVar[ResultView]
+    RESULT_VIEW_FULL: _ClassVar[ResultView]
+
 class Priority(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     PRIORITY_UNSPECIFIED: _ClassVar[Priority]
@@ -29,6 +35,9 @@ class StudyState(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     STUDY_STATE_SUCCEEDED: _ClassVar[StudyState]
     STUDY_STATE_FAILED: _ClassVar[StudyState]
     STUDY_STATE_CANCELLED: _ClassVar[StudyState]
+RESULT_VIEW_UNSPECIFIED: ResultView
+RESULT_VIEW_SUMMARY: ResultView
+RESULT_VIEW_FULL: ResultView
 PRIORITY_UNSPECIFIED: Priority
 PRIORITY_LOW: Priority
 PRIORITY_NORMAL: Priority
@@ -41,7 +50,7 @@ STUDY_STATE_FAILED: StudyState
 STUDY_STATE_CANCELLED: StudyState
 
 class Study(_message.Message):
-    __slots__ = ("name", "state", "case_title", "options", "create_time", "update_time", "result", "expected_states", "error", "problems", "format_version", "revision", "labels", "priority", "deadline", "expire_time", "extended_from")
+    __slots__ = ("name", "state", "case_title", "options", "create_time", "update_time", "result", "expected_states", "error", "problems", "format_version", "revision", "labels", "priority", "deadline", "expire_time", "extended_from", "creator", "view")
     class LabelsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -66,6 +75,8 @@ class Study(_message.Message):
     DEADLINE_FIELD_NUMBER: _ClassVar[int]
     EXPIRE_TIME_FIELD_NUMBER: _ClassVar[int]
     EXTENDED_FROM_FIELD_NUMBER: _ClassVar[int]
+    CREATOR_FIELD_NUMBER: _ClassVar[int]
+    VIEW_FIELD_NUMBER: _ClassVar[int]
     name: str
     state: StudyState
     case_title: str
@@ -83,7 +94,9 @@ class Study(_message.Message):
     deadline: _timestamp_pb2.Timestamp
     expire_time: _timestamp_pb2.Timestamp
     extended_from: str
-    def __init__(self, name: _Optional[str] = ..., state: _Optional[_Union[StudyState, str]] = ..., case_title: _Optional[str] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., expected_states: _Optional[int] = ..., error: _Optional[str] = ..., problems: _Optional[_Iterable[_Union[_case_pb2.Problem, _Mapping]]] = ..., format_version: _Optional[int] = ..., revision: _Optional[int] = ..., labels: _Optional[_Mapping[str, str]] = ..., priority: _Optional[_Union[Priority, str]] = ..., deadline: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., expire_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., extended_from: _Optional[str] = ...) -> None: ...
+    creator: str
+    view: ResultView
+    def __init__(self, name: _Optional[str] = ..., state: _Optional[_Union[StudyState, str]] = ..., case_title: _Optional[str] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., expected_states: _Optional[int] = ..., error: _Optional[str] = ..., problems: _Optional[_Iterable[_Union[_case_pb2.Problem, _Mapping]]] = ..., format_version: _Optional[int] = ..., revision: _Optional[int] = ..., labels: _Optional[_Mapping[str, str]] = ..., priority: _Optional[_Union[Priority, str]] = ..., deadline: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., expire_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., extended_from: _Optional[str] = ..., creator: _Optional[str] = ..., view: _Optional[_Union[ResultView, str]] = ...) -> None: ...
 
 class Handling(_message.Message):
     __slots__ = ("labels", "priority", "timeout", "retention")
@@ -117,10 +130,36 @@ class CreateStudyRequest(_message.Message):
     def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., request_id: _Optional[str] = ..., handling: _Optional[_Union[Handling, _Mapping]] = ...) -> None: ...
 
 class GetStudyRequest(_message.Message):
-    __slots__ = ("name",)
+    __slots__ = ("name", "view")
     NAME_FIELD_NUMBER: _ClassVar[int]
+    VIEW_FIELD_NUMBER: _ClassVar[int]
     name: str
-    def __init__(self, name: _Optional[str] = ...) -> None: ...
+    view: ResultView
+    def __init__(self, name: _Optional[str] = ..., view: _Optional[_Union[ResultView, str]] = ...) -> None: ...
+
+class ListStudyBusesRequest(_message.Message):
+    __slots__ = ("name", "page_size", "page_token")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    page_size: int
+    page_token: str
+    def __init__(self, name: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ListStudyBusesResponse(_message.Message):
+    __slots__ = ("buses", "next_page_token", "curves", "prices", "total_size")
+    BUSES_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    CURVES_FIELD_NUMBER: _ClassVar[int]
+    PRICES_FIELD_NUMBER: _ClassVar[int]
+    TOTAL_SIZE_FIELD_NUMBER: _ClassVar[int]
+    buses: _containers.RepeatedCompositeFieldContainer[_result_pb2.Indices]
+    next_page_token: str
+    curves: _containers.RepeatedCompositeFieldContainer[_result_pb2.EffectiveLoadCurve]
+    prices: _containers.RepeatedCompositeFieldContainer[_result_pb2.MeanPrice]
+    total_size: int
+    def __init__(self, buses: _Optional[_Iterable[_Union[_result_pb2.Indices, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., curves: _Optional[_Iterable[_Union[_result_pb2.EffectiveLoadCurve, _Mapping]]] = ..., prices: _Optional[_Iterable[_Union[_result_pb2.MeanPrice, _Mapping]]] = ..., total_size: _Optional[int] = ...) -> None: ...
 
 class ListStudiesRequest(_message.Message):
     __slots__ = ("page_size", "page_token", "labels", "state")
@@ -150,18 +189,22 @@ class ListStudiesResponse(_message.Message):
     def __init__(self, studies: _Optional[_Iterable[_Union[Study, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
 class WatchStudyRequest(_message.Message):
-    __slots__ = ("name", "after_revision")
+    __slots__ = ("name", "after_revision", "view")
     NAME_FIELD_NUMBER: _ClassVar[int]
     AFTER_REVISION_FIELD_NUMBER: _ClassVar[int]
+    VIEW_FIELD_NUMBER: _ClassVar[int]
     name: str
     after_revision: int
-    def __init__(self, name: _Optional[str] = ..., after_revision: _Optional[int] = ...) -> None: ...
+    view: ResultView
+    def __init__(self, name: _Optional[str] = ..., after_revision: _Optional[int] = ..., view: _Optional[_Union[ResultView, str]] = ...) -> None: ...
 
 class CancelStudyRequest(_message.Message):
-    __slots__ = ("name",)
+    __slots__ = ("name", "view")
     NAME_FIELD_NUMBER: _ClassVar[int]
+    VIEW_FIELD_NUMBER: _ClassVar[int]
     name: str
-    def __init__(self, name: _Optional[str] = ...) -> None: ...
+    view: ResultView
+    def __init__(self, name: _Optional[str] = ..., view: _Optional[_Union[ResultView, str]] = ...) -> None: ...
 
 class DeleteStudyRequest(_message.Message):
     __slots__ = ("name",)
@@ -222,7 +265,7 @@ class GetStatusRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class PlatformStatus(_message.Message):
-    __slots__ = ("version", "queues", "open_studies", "outstanding_jobs", "states_per_s", "states", "retries", "solver_failures", "store_bytes", "store_limit_bytes", "store_is_durable")
+    __slots__ = ("version", "queues", "open_studies", "outstanding_jobs", "states_per_s", "states", "retries", "solver_failures", "store_bytes", "store_limit_bytes", "store_is_durable", "failed_studies", "failed_operations", "records_to_move")
     VERSION_FIELD_NUMBER: _ClassVar[int]
     QUEUES_FIELD_NUMBER: _ClassVar[int]
     OPEN_STUDIES_FIELD_NUMBER: _ClassVar[int]
@@ -234,6 +277,9 @@ class PlatformStatus(_message.Message):
     STORE_BYTES_FIELD_NUMBER: _ClassVar[int]
     STORE_LIMIT_BYTES_FIELD_NUMBER: _ClassVar[int]
     STORE_IS_DURABLE_FIELD_NUMBER: _ClassVar[int]
+    FAILED_STUDIES_FIELD_NUMBER: _ClassVar[int]
+    FAILED_OPERATIONS_FIELD_NUMBER: _ClassVar[int]
+    RECORDS_TO_MOVE_FIELD_NUMBER: _ClassVar[int]
     version: str
     queues: _containers.RepeatedCompositeFieldContainer[QueueStatus]
     open_studies: int
@@ -245,16 +291,49 @@ class PlatformStatus(_message.Message):
     store_bytes: int
     store_limit_bytes: int
     store_is_durable: bool
-    def __init__(self, version: _Optional[str] = ..., queues: _Optional[_Iterable[_Union[QueueStatus, _Mapping]]] = ..., open_studies: _Optional[int] = ..., outstanding_jobs: _Optional[int] = ..., states_per_s: _Optional[float] = ..., states: _Optional[int] = ..., retries: _Optional[int] = ..., solver_failures: _Optional[int] = ..., store_bytes: _Optional[int] = ..., store_limit_bytes: _Optional[int] = ..., store_is_durable: _Optional[bool] = ...) -> None: ...
+    failed_studies: int
+    failed_operations: int
+    records_to_move: int
+    def __init__(self, version: _Optional[str] = ..., queues: _Optional[_Iterable[_Union[QueueStatus, _Mapping]]] = ..., open_studies: _Optional[int] = ..., outstanding_jobs: _Optional[int] = ..., states_per_s: _Optional[float] = ..., states: _Optional[int] = ..., retries: _Optional[int] = ..., solver_failures: _Optional[int] = ..., store_bytes: _Optional[int] = ..., store_limit_bytes: _Optional[int] = ..., store_is_durable: _Optional[bool] = ..., failed_studies: _Optional[int] = ..., failed_operations: _Optional[int] = ..., records_to_move: _Optional[int] = ...) -> None: ...
 
 class QueueStatus(_message.Message):
-    __slots__ = ("name", "waiting", "running", "workers")
+    __slots__ = ("name", "waiting", "running", "workers", "reserved_workers")
     NAME_FIELD_NUMBER: _ClassVar[int]
     WAITING_FIELD_NUMBER: _ClassVar[int]
     RUNNING_FIELD_NUMBER: _ClassVar[int]
     WORKERS_FIELD_NUMBER: _ClassVar[int]
+    RESERVED_WORKERS_FIELD_NUMBER: _ClassVar[int]
     name: str
     waiting: int
     running: int
     workers: int
-    def __init__(self, name: _Optional[str] = ..., waiting: _Optional[int] = ..., running: _Optional[int] = ..., workers: _Optional[int] = ...) -> None: ...
+    reserved_workers: int
+    def __init__(self, name: _Optional[str] = ..., waiting: _Optional[int] = ..., running: _Optional[int] = ..., workers: _Optional[int] = ..., reserved_workers: _Optional[int] = ...) -> None: ...
+
+class ListAuditEntriesRequest(_message.Message):
+    __slots__ = ("page_size", "page_token")
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    page_size: int
+    page_token: str
+    def __init__(self, page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ListAuditEntriesResponse(_message.Message):
+    __slots__ = ("entries", "next_page_token")
+    ENTRIES_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    entries: _containers.RepeatedCompositeFieldContainer[AuditEntry]
+    next_page_token: str
+    def __init__(self, entries: _Optional[_Iterable[_Union[AuditEntry, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+
+class AuditEntry(_message.Message):
+    __slots__ = ("time", "caller", "action", "name")
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    CALLER_FIELD_NUMBER: _ClassVar[int]
+    ACTION_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    time: _timestamp_pb2.Timestamp
+    caller: str
+    action: str
+    name: str
+    def __init__(self, time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., caller: _Optional[str] = ..., action: _Optional[str] = ..., name: _Optional[str] = ...) -> None: ...

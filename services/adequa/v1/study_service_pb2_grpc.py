@@ -45,6 +45,11 @@ class StudyServiceStub:
                 request_serializer=adequa_dot_v1_dot_study__service__pb2.GetStudyRequest.SerializeToString,
                 response_deserializer=adequa_dot_v1_dot_study__service__pb2.Study.FromString,
                 _registered_method=True)
+        self.ListStudyBuses = channel.unary_unary(
+                '/adequa.v1.StudyService/ListStudyBuses',
+                request_serializer=adequa_dot_v1_dot_study__service__pb2.ListStudyBusesRequest.SerializeToString,
+                response_deserializer=adequa_dot_v1_dot_study__service__pb2.ListStudyBusesResponse.FromString,
+                _registered_method=True)
         self.ListStudies = channel.unary_unary(
                 '/adequa.v1.StudyService/ListStudies',
                 request_serializer=adequa_dot_v1_dot_study__service__pb2.ListStudiesRequest.SerializeToString,
@@ -85,6 +90,11 @@ class StudyServiceStub:
                 request_serializer=adequa_dot_v1_dot_study__service__pb2.GetStatusRequest.SerializeToString,
                 response_deserializer=adequa_dot_v1_dot_study__service__pb2.PlatformStatus.FromString,
                 _registered_method=True)
+        self.ListAuditEntries = channel.unary_unary(
+                '/adequa.v1.StudyService/ListAuditEntries',
+                request_serializer=adequa_dot_v1_dot_study__service__pb2.ListAuditEntriesRequest.SerializeToString,
+                response_deserializer=adequa_dot_v1_dot_study__service__pb2.ListAuditEntriesResponse.FromString,
+                _registered_method=True)
 
 
 class StudyServiceServicer:
@@ -100,6 +110,13 @@ class StudyServiceServicer:
 
     def GetStudy(self, request, context):
         """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListStudyBuses(self, request, context):
+        """A result's buses, with their curves and prices, a page at a time.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
@@ -161,6 +178,13 @@ class StudyServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListAuditEntries(self, request, context):
+        """Who created or deleted the tenant's studies, operations and cases, newest first.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_StudyServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -173,6 +197,11 @@ def add_StudyServiceServicer_to_server(servicer, server):
                     servicer.GetStudy,
                     request_deserializer=adequa_dot_v1_dot_study__service__pb2.GetStudyRequest.FromString,
                     response_serializer=adequa_dot_v1_dot_study__service__pb2.Study.SerializeToString,
+            ),
+            'ListStudyBuses': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListStudyBuses,
+                    request_deserializer=adequa_dot_v1_dot_study__service__pb2.ListStudyBusesRequest.FromString,
+                    response_serializer=adequa_dot_v1_dot_study__service__pb2.ListStudyBusesResponse.SerializeToString,
             ),
             'ListStudies': grpc.unary_unary_rpc_method_handler(
                     servicer.ListStudies,
@@ -213,6 +242,11 @@ def add_StudyServiceServicer_to_server(servicer, server):
                     servicer.GetStatus,
                     request_deserializer=adequa_dot_v1_dot_study__service__pb2.GetStatusRequest.FromString,
                     response_serializer=adequa_dot_v1_dot_study__service__pb2.PlatformStatus.SerializeToString,
+            ),
+            'ListAuditEntries': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListAuditEntries,
+                    request_deserializer=adequa_dot_v1_dot_study__service__pb2.ListAuditEntriesRequest.FromString,
+                    response_serializer=adequa_dot_v1_dot_study__service__pb2.ListAuditEntriesResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -270,6 +304,33 @@ class StudyService:
             '/adequa.v1.StudyService/GetStudy',
             adequa_dot_v1_dot_study__service__pb2.GetStudyRequest.SerializeToString,
             adequa_dot_v1_dot_study__service__pb2.Study.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListStudyBuses(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/adequa.v1.StudyService/ListStudyBuses',
+            adequa_dot_v1_dot_study__service__pb2.ListStudyBusesRequest.SerializeToString,
+            adequa_dot_v1_dot_study__service__pb2.ListStudyBusesResponse.FromString,
             options,
             channel_credentials,
             insecure,
@@ -486,6 +547,33 @@ class StudyService:
             '/adequa.v1.StudyService/GetStatus',
             adequa_dot_v1_dot_study__service__pb2.GetStatusRequest.SerializeToString,
             adequa_dot_v1_dot_study__service__pb2.PlatformStatus.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListAuditEntries(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/adequa.v1.StudyService/ListAuditEntries',
+            adequa_dot_v1_dot_study__service__pb2.ListAuditEntriesRequest.SerializeToString,
+            adequa_dot_v1_dot_study__service__pb2.ListAuditEntriesResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -25,6 +25,7 @@ class Stage(Generic[Job, Reply]):
     job: type[Job]
     reply: type[Reply]
     function: Callable[[Case, Job], Reply]
+    name: str = ""  # Of an operation's step. A stage of a study goes by its queue.
 
     def report(self, case: Case, job: bytes) -> bytes:
         """Run an encoded job in a worker. An error would come again if it were retried, so it is reported."""
