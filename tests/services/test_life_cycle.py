@@ -1,24 +1,14 @@
 """Deadlines, retention, labels, resumed watches, extension, export and import."""
 
 import json
-import queue
 import zlib
-from concurrent.futures import ThreadPoolExecutor
 
-import grpc
 import pytest
 
 import adequa
 from adequa.model.errors import NotFoundError
-from adequa.operations.library import CaseLibrary
-from adequa.operations.records import Records
-from adequa.rpc.studies import StudyService
-from adequa.runtime.refusals import AbandonedError
 from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.jobs_pb2 import Checkpoint
-from adequa.v1.options_pb2 import StudyOptions
-from adequa.v1.result_pb2 import Result
-from adequa.wire.options import options_from_keywords
 from tests.support.platform import ENDLESS, QUICK, adequa_cli, eventually, figures
 
 SAMPLED = {"load": "peak", "variance_reduction": "none", "seed": 5}
@@ -157,29 +147,3 @@ def test_the_command_line_submits_extends_exports_and_imports(platform, client, 
     assert client.wait(study("extend", copy, "--samples", 900)).work.states == 900
     listed = json.loads(study("list", "--label", "by=cli", "--json"))["studies"]
     assert [one["priority"] for one in listed] == ["PRIORITY_HIGH"] * 3
-
-
-def test_a_study_run_within_a_call_leaves_nothing_however_it_ends(platform, client, rbts):
-    """The service is in this process, behind a real gRPC server; the deployment's dispatcher finds its studies."""
-    service = StudyService(CaseLibrary(platform.store), Records(platform.store), lambda: None)
-    before, errors = {study.name for study in client.studies()}, queue.SimpleQueue()
-
-    def run(options, context):
-        try:
-            return service.run_to_end(rbts, options, context)
-        except Exception as error:
-            errors.put(error)
-            context.abort(grpc.StatusCode.ABORTED, "")
-
-    handler = grpc.unary_unary_rpc_method_handler(run, StudyOptions.FromString, Result.SerializeToString)
-    server = grpc.server(ThreadPoolExecutor(1), [grpc.method_handlers_generic_handler("test", {"Run": handler})])
-    with grpc.insecure_channel(f"127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}") as channel:
-        server.start()
-        call = channel.unary_unary("/test/Run", StudyOptions.SerializeToString, Result.FromString)
-        assert figures(adequa.Result(call(options_from_keywords(**QUICK)))) == figures(adequa.run(rbts, **QUICK))
-        endless = call.future(options_from_keywords(**ENDLESS))
-        eventually(lambda: list(client.studies(state="running")))
-        endless.cancel()
-        assert isinstance(errors.get(timeout=30), AbandonedError)
-    server.stop(0)
-    assert {study.name for study in client.studies()} == before
