@@ -23,8 +23,11 @@ from adequa.model.arrays import Ints
 from adequa.model.errors import InputError, Problem, some
 from adequa.model.outage_states import OutageStates
 from adequa.model.states import StateBatch
-from adequa.model.tuning import LARGE_SYSTEM
+from adequa.model.tuning import COSTLY_AC_SYSTEM, LARGE_SYSTEM
 from adequa.selection.importance import Sampler
+
+# An AC chunk's states times the square of the system's size. On texas2000, whose size is 4,885, a state takes 0.7 s.
+_AC_CHUNK_COST = 2**26
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +158,12 @@ class Method(ABC):
         return 2 ** max(3, int(np.log2(size / effort)))
 
     def _chunk_of_states(self, effort: float) -> int:
-        if self.system.model.is_ac or self.system.by_market:
-            effort = 16 * max(effort, 64 if self._is_small else 4)
-        return self._chunk_size(effort)
+        """No job is displaced once it is in hand, so where an AC state is costly a chunk may be a single one."""
+        system = self.system
+        if not (system.model.is_ac or system.by_market):
+            return self._chunk_size(effort)
+        size = self._chunk_size(16 * max(effort, 64 if self._is_small else 4))
+        if system.model.is_ac and system.case.size >= COSTLY_AC_SYSTEM:
+            affordable = _AC_CHUNK_COST / system.case.size**2 / max(effort / 4, 1)
+            return min(size, 2 ** int(np.log2(max(affordable, 1))))
+        return size

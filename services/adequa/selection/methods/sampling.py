@@ -149,6 +149,10 @@ class ImportanceSampling(PlainSampling):
     def first_round(self) -> int:
         return max(self._least_round, self.chunk_size // 8)
 
+    @property
+    def _pilot_chunk_size(self) -> int:
+        return self.chunk_size
+
     def plan(self, last: Round | None, tally: Tally) -> Round:
         system = self.system
         sampler = self.sampler or (last.sampler if last else None)
@@ -158,7 +162,7 @@ class ImportanceSampling(PlainSampling):
             )
             if self.most >= 4 * self._least_round:
                 expected = self._least_round if self.most == MOST_SAMPLES else self.most
-                return Round(0, self._least_round, self.chunk_size, expected, sampler, pilot=True)
+                return Round(0, self._least_round, self._pilot_chunk_size, expected, sampler, pilot=True)
         elif last and last.pilot:
             evidence = tally[PilotEvidence]
             count = int(tally[IndexSums].count)
@@ -248,6 +252,11 @@ class TwoLevelSampling(ImportanceSampling):
     @property
     def _is_costly(self) -> bool:
         return self.system.case.size >= COSTLY_AC_SYSTEM
+
+    @property
+    def _pilot_chunk_size(self) -> int:
+        """A costly system's pilot is in DC."""
+        return self._chunk_size(64) if self._is_costly else self.chunk_size
 
     @property
     def _in_dc(self) -> ImportanceSampling:
