@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Self, Unpack
 
 import grpc
-from google.protobuf.message import DecodeError
+from google.protobuf.message import DecodeError, Message
 from google.rpc import error_details_pb2
 from grpc_status import rpc_status
 
@@ -21,6 +21,7 @@ from adequa.runtime.channels import FilePath, open_channel
 from adequa.v1 import equivalent_service_pb2 as equivalent_pb
 from adequa.v1 import evaluation_service_pb2 as evaluation_pb
 from adequa.v1 import network_service_pb2 as network_pb
+from adequa.v1 import operation_service_pb2 as operation_pb
 from adequa.v1 import selection_service_pb2 as selection_pb
 from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.case_pb2 import CaseSource, CaseSummary
@@ -28,6 +29,7 @@ from adequa.v1.equivalent_service_pb2_grpc import EquivalentServiceStub
 from adequa.v1.evaluation_service_pb2_grpc import EvaluationServiceStub
 from adequa.v1.network_service_pb2_grpc import NetworkServiceStub
 from adequa.v1.network_tables_pb2 import Contract
+from adequa.v1.operation_service_pb2_grpc import OperationServiceStub
 from adequa.v1.selection_service_pb2_grpc import SelectionServiceStub
 from adequa.v1.state_pb2 import Outcome
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
@@ -42,6 +44,7 @@ from adequa.wire.keywords import (
     SubmitOptions,
     documented,
 )
+from adequa.wire.operations import response_of
 from adequa.wire.options import filled, listed, options_from_keywords, word, words
 from adequa.wire.printing import unfinished
 from adequa.wire.problems import reported_error
@@ -86,6 +89,7 @@ class Client:
         self.address = address
         self.channel = open_channel(address, token=token, ca=ca, cert=cert, key=key)
         self._stub = StudyServiceStub(self.channel)
+        self._operations = OperationServiceStub(self.channel)
         self._network = NetworkServiceStub(self.channel)
         self._selection = SelectionServiceStub(self.channel)
         self._evaluation = EvaluationServiceStub(self.channel)
@@ -194,17 +198,22 @@ class Client:
 
     def watch(self, name: str, after_revision: int = 0) -> Iterator[pb.Study]:
         """The study now and whenever it changes, until it ends. A broken stream is resumed."""
+        request = pb.WatchStudyRequest(name=name, after_revision=after_revision, view=pb.RESULT_VIEW_FULL)
+        return self._follow(self._stub.WatchStudy, request, lambda study: study)
+
+    def _follow(self, method: Callable[..., Any], request: Any, progress_of: Callable[[Any], Any]) -> Iterator[Any]:
+        """`progress_of` gives the part of a message that has its state and its revision."""
         absent_since = None
         while True:
             opened = time.monotonic()
-            stream = self._stub.WatchStudy(pb.WatchStudyRequest(name=name, after_revision=after_revision))
+            stream = method(request)
             try:
-                for study in stream:
+                for message in stream:
                     self._answered = True
                     absent_since = None
-                    after_revision = study.revision
-                    yield study
-                    if study.state not in (pb.STUDY_STATE_QUEUED, pb.STUDY_STATE_RUNNING):
+                    request.after_revision = progress_of(message).revision
+                    yield message
+                    if progress_of(message).state not in (pb.STUDY_STATE_QUEUED, pb.STUDY_STATE_RUNNING):
                         return
             except grpc.RpcError as error:
                 # A stream that lasted had a server, though the study may not have changed.
@@ -215,26 +224,82 @@ class Client:
                 stream.cancel()
 
     def get(self, name: str) -> pb.Study:
-        return self._call(self._stub.GetStudy, pb.GetStudyRequest(name=name))
+        return self._call(self._stub.GetStudy, pb.GetStudyRequest(name=name, view=pb.RESULT_VIEW_FULL))
 
     def studies(self, *, labels: Mapping[str, str] | None = None, state: str | None = None) -> Iterator[pb.Study]:
         """Those with these labels and in this state, newest first, with their system indices alone."""
         request = pb.ListStudiesRequest(labels=_texts(labels), state=_number(pb.StudyState, "state", state))
-        while True:
-            page = self._call(self._stub.ListStudies, request)
-            yield from page.studies
-            if not page.next_page_token:
-                return
-            request.page_token = page.next_page_token
+        return self._pages(self._stub.ListStudies, request, "studies")
 
     def cancel(self, name: str) -> pb.Study:
-        return self._call(self._stub.CancelStudy, pb.CancelStudyRequest(name=name))
+        return self._call(self._stub.CancelStudy, pb.CancelStudyRequest(name=name, view=pb.RESULT_VIEW_FULL))
 
     def delete(self, name: str) -> None:
         self.get(name)
         # A repeat, after an answer that was lost, finds the study gone.
         with suppress(NotFoundError):
             self._call(self._stub.DeleteStudy, pb.DeleteStudyRequest(name=name))
+
+    @documented
+    def submit_operation(
+        self, request: Message, case: CaseLike | None = None, *, request_id: str = "", **handling: Unpack[Handling]
+    ) -> operation_pb.Operation:
+        """Start the work of a blocking RPC's request, such as a ComparePlansRequest, and return at once. `case`
+        takes the place of the request's own."""
+        asked: Any = type(request)()
+        asked.CopyFrom(request)
+        if case is not None:
+            asked.case.CopyFrom(_source(case))
+        create = operation_pb.CreateOperationRequest(
+            request_id=request_id or uuid.uuid4().hex, handling=_handling(**handling)
+        )
+        create.request.Pack(asked)
+        return self._whole(self._call(self._operations.CreateOperation, create))
+
+    def get_operation(self, name: str) -> operation_pb.Operation:
+        request = operation_pb.GetOperationRequest(name=name, view=pb.RESULT_VIEW_FULL)
+        return self._call(self._operations.GetOperation, request)
+
+    def watch_operation(self, name: str, after_revision: int = 0) -> Iterator[operation_pb.Operation]:
+        """The operation now and whenever it changes, until it is done. A broken stream is resumed."""
+        request = operation_pb.WatchOperationRequest(name=name, after_revision=after_revision, view=pb.RESULT_VIEW_FULL)
+        return self._follow(self._operations.WatchOperation, request, lambda operation: operation.metadata)
+
+    def wait_operation(self, name: str) -> Any:
+        """What the blocking RPC returns. Raises InputError or StudyError if it fails or is cancelled."""
+        return response_of(next(operation for operation in self.watch_operation(name) if operation.done))
+
+    def operations(
+        self, *, labels: Mapping[str, str] | None = None, state: str | None = None, kind: str = ""
+    ) -> Iterator[operation_pb.Operation]:
+        """Those with these labels, in this state and of this kind, newest first and without their responses."""
+        request = operation_pb.ListOperationsRequest(
+            labels=_texts(labels), state=_number(pb.StudyState, "state", state), kind=kind
+        )
+        return self._pages(self._operations.ListOperations, request, "operations")
+
+    def cancel_operation(self, name: str) -> operation_pb.Operation:
+        request = operation_pb.CancelOperationRequest(name=name, view=pb.RESULT_VIEW_FULL)
+        return self._call(self._operations.CancelOperation, request)
+
+    def resume_operation(self, name: str, *, timeout_s: float | None = None) -> operation_pb.Operation:
+        """Carry on with one that was cancelled or has failed."""
+        timeout = None if timeout_s is None else _handling(timeout_s=timeout_s).timeout
+        request = operation_pb.ResumeOperationRequest(name=name, timeout=timeout)
+        return self._whole(self._call(self._operations.ResumeOperation, request))
+
+    def delete_operation(self, name: str) -> None:
+        self._call(self._operations.GetOperation, operation_pb.GetOperationRequest(name=name))
+        # A repeat, after an answer that was lost, finds the operation gone.
+        with suppress(NotFoundError):
+            self._call(self._operations.DeleteOperation, operation_pb.DeleteOperationRequest(name=name))
+
+    def _whole(self, operation: operation_pb.Operation) -> operation_pb.Operation:
+        return self.get_operation(operation.name) if operation.metadata.view == pb.RESULT_VIEW_SUMMARY else operation
+
+    def audit_entries(self) -> Iterator[pb.AuditEntry]:
+        """Who created or deleted the tenant's studies, operations and cases, newest first."""
+        return self._pages(self._stub.ListAuditEntries, pb.ListAuditEntriesRequest(), "entries")
 
     def import_case(self, case: CaseLike, case_id: str = "") -> network_pb.StoredCase:
         """Read a case here, and store it. With no id, it is named after its content."""
@@ -243,10 +308,12 @@ class Client:
 
     def cases(self) -> Iterator[network_pb.StoredCase]:
         """The bundled and the stored cases, in order of name and without their content."""
-        request = network_pb.ListCasesRequest()
+        return self._pages(self._network.ListCases, network_pb.ListCasesRequest(), "cases")
+
+    def _pages(self, method: Callable[..., Any], request: Any, field: str) -> Iterator[Any]:
         while True:
-            page = self._call(self._network.ListCases, request)
-            yield from page.cases
+            page = self._call(method, request)
+            yield from getattr(page, field)
             if not page.next_page_token:
                 return
             request.page_token = page.next_page_token
@@ -389,7 +456,8 @@ class Client:
 
     def _create(self, method: Callable[..., Any], request: Any, request_id: str) -> pb.Study:
         request.request_id = request_id or uuid.uuid4().hex
-        return self._call(method, request)
+        study = self._call(method, request)
+        return self.get(study.name) if study.view == pb.RESULT_VIEW_SUMMARY else study
 
     def _call(self, method: Callable[..., Any], request: Any, timeout_s: float | None = _CALL_TIMEOUT_S) -> Any:
         began = time.monotonic()

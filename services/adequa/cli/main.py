@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from adequa.cli import analysis, cases, equivalents, files, planning, platform, studies
+from adequa.cli import analysis, cases, database, equivalents, files, operations, planning, platform, studies
 from adequa.cli.terminal import complain
 from adequa.model.errors import InputError, ServerError, StudyError
 from adequa.version import __version__
@@ -65,11 +65,14 @@ for command in (
     platform.serve,
     platform.work,
     platform.status,
+    operations.audit,
 ):
     app.command()(command)
 app.command("compile")(platform.compile_engine)
 app.add_typer(studies.app, name="study")
 app.add_typer(cases.app, name="case")
+app.add_typer(operations.app, name="operation")
+app.add_typer(database.app, name="database")
 
 
 def _print_version(asked: bool) -> None:

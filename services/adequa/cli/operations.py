@@ -161,10 +161,12 @@ def _parsed(given: str, request: Any) -> Any:
 
 
 def _print_operation(operation: "Operation", as_json: bool) -> None:
+    from adequa.wire.operations import load_all_messages
     from adequa.wire.options import word
     from adequa.wire.printing import to_json
 
     if as_json:
+        load_all_messages()
         print(to_json(operation))
         return
     metadata = operation.metadata

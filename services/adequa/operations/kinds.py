@@ -88,7 +88,7 @@ def _clear_some(case: Case, job: MarketJob) -> evaluation.ClearMarketResponse:
         return re.sub(r"(?<=^intervals\[)\d+", lambda found: str(job.first + int(found[0])), path)
 
     try:
-        return clear_market(case, job.options, job.intervals)
+        return clear_market(case, job.options, job.intervals, at_peak=job.at_peak)
     except InputError as error:
         problems = (replace(one, where=renumbered(one.where), field=renumbered(one.field)) for one in error.problems)
         raise InputError(*problems) from None
@@ -100,7 +100,12 @@ _CLEAR = Stage("evaluation", MarketJob, evaluation.ClearMarketResponse, _clear_s
 def _market(runner: "Runner", case: Case, request: evaluation.ClearMarketRequest) -> evaluation.ClearMarketResponse:
     size = max((_MARKET_JOB_IN_AC if is_ac(request.options) else _MARKET_JOB_IN_DC) // max(case.size, 128), 1)
     jobs = [
-        MarketJob(options=request.options, intervals=request.intervals[first : first + size], first=first)
+        MarketJob(
+            options=request.options,
+            intervals=request.intervals[first : first + size],
+            first=first,
+            at_peak=request.at_peak,
+        )
         for first in range(0, max(len(request.intervals), 1), size)
     ]
     replies = runner.map(_CLEAR, case, jobs)

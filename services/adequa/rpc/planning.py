@@ -12,7 +12,7 @@ from adequa.rpc.life_cycle import LifeCycle
 from adequa.runtime.refusals import AbandonedError, DatabaseError, StoppingError
 from adequa.v1 import planning_service_pb2 as pb
 from adequa.v1.operation_service_pb2 import Operation
-from adequa.wire.problems import reported_error
+from adequa.wire.operations import response_of
 
 _TICK_S = 0.5
 
@@ -25,12 +25,12 @@ class PlanningService:
         self._life = life
 
     def ComputeCredit(self, request: pb.ComputeCreditRequest, context: Any) -> pb.Credit:
-        return pb.Credit.FromString(self._response(request, context))
+        return self._response(request, context)
 
     def ComparePlans(self, request: pb.ComparePlansRequest, context: Any) -> pb.Comparison:
-        return pb.Comparison.FromString(self._response(request, context))
+        return self._response(request, context)
 
-    def _response(self, request: Any, context: Any) -> bytes:
+    def _response(self, request: Any, context: Any) -> Any:
         life = self._life
         attended = AttendedOperation(life.records, self._cases.resolve(request.case), request)
         attended.join()
@@ -40,9 +40,7 @@ class PlanningService:
             operation = self._outcome(attended, context)
         finally:
             attended.leave(will_return=operation is None and life.stopping_since <= time.monotonic())
-        if operation.HasField("error"):
-            raise reported_error(operation.error.message, operation.error.problems)
-        return operation.response.value
+        return response_of(operation)
 
     def _outcome(self, attended: AttendedOperation, context: Any) -> Operation:
         """Waits out any absence of Redis. A server that is stopping lets the call run for most of its drain."""

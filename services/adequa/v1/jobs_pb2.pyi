@@ -89,14 +89,16 @@ class ChunkJob(_message.Message):
     def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., start: _Optional[int] = ..., stop: _Optional[int] = ..., pilot: _Optional[bool] = ..., positions: _Optional[_Iterable[int]] = ..., events: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class MarketJob(_message.Message):
-    __slots__ = ("options", "intervals", "first")
+    __slots__ = ("options", "intervals", "first", "at_peak")
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     INTERVALS_FIELD_NUMBER: _ClassVar[int]
     FIRST_FIELD_NUMBER: _ClassVar[int]
+    AT_PEAK_FIELD_NUMBER: _ClassVar[int]
     options: _options_pb2.StudyOptions
     intervals: _containers.RepeatedCompositeFieldContainer[_evaluation_service_pb2.Interval]
     first: int
-    def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., intervals: _Optional[_Iterable[_Union[_evaluation_service_pb2.Interval, _Mapping]]] = ..., first: _Optional[int] = ...) -> None: ...
+    at_peak: bool
+    def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., intervals: _Optional[_Iterable[_Union[_evaluation_service_pb2.Interval, _Mapping]]] = ..., first: _Optional[int] = ..., at_peak: _Optional[bool] = ...) -> None: ...
 
 class MergeJob(_message.Message):
     __slots__ = ("tallies",)
