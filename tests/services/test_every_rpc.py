@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import grpc
 import pytest
+from google.protobuf.any_pb2 import Any
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 from grpc_status import rpc_status
@@ -18,6 +19,7 @@ from adequa.v1 import network_service_pb2 as network_pb
 from adequa.v1.equivalent_service_pb2 import ComputeDeliveryTablesRequest
 from adequa.v1.equivalent_service_pb2_grpc import EquivalentServiceStub
 from adequa.v1.network_service_pb2_grpc import NetworkServiceStub
+from adequa.v1.selection_service_pb2 import RankOutagesRequest
 from adequa.v1.study_service_pb2 import ExportStudyRequest
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
 from adequa.wire.cases import case_to_message
@@ -73,7 +75,17 @@ def sound(secured, rbts):
     offers = [{"generator": "G1_1", "mw": 10, "price_per_mwh": 5}]
     asked = ComputeDeliveryTablesRequest(case={"name": "rbts"}, options={"order": 1})
     tables = EquivalentServiceStub(alice.channel).ComputeDeliveryTables(asked)
+    work = Any()
+    work.Pack(RankOutagesRequest(case={"name": "rbts"}))
+
+    def operation():
+        name = alice.submit_operation(RankOutagesRequest(), "cases/hers", request_id="hers").name
+        alice.wait_operation(name)
+        return name
+
     special = {
+        "CreateOperation": {"request": work},
+        "ListOperations": {"state": None},
         "ImportCase": {"content": content},
         "AggregateOutcomes": {"outcomes": [{"buses": [{"bus": "6", "shed_mw": 20}]}]},
         "ClearMarket": {"intervals": [{"state": state, "offers": offers}]},
@@ -91,6 +103,8 @@ def sound(secured, rbts):
 
     def request(method):
         name = study if "Study" in method.name else "cases/hers"
+        if "Operation" in method.name:
+            name = operation()
         return request_for(method, common | {"name": name} | special.get(method.name, {}))
 
     return request
@@ -138,7 +152,14 @@ def test_a_request_that_is_garbage_empty_or_too_large(secured, method):
 
     assert code(b"\xff\xff\xff") == Code.INVALID_ARGUMENT
     assert code(bytes(2**20 + 1)) == Code.RESOURCE_EXHAUSTED
-    needs_nothing = method.name in ("CheckCase", "ListCases", "ListStudies", "GetStatus")
+    needs_nothing = method.name in (
+        "CheckCase",
+        "ListCases",
+        "ListStudies",
+        "GetStatus",
+        "ListOperations",
+        "ListAuditEntries",
+    )
     assert code(b"") == (None if needs_nothing else Code.INVALID_ARGUMENT)
 
 

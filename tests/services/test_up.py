@@ -1,9 +1,12 @@
 """`adequa up`: the whole platform on one machine."""
 
+import json
+import shutil
 import signal
 import subprocess
 
 import adequa
+from tests.support import stored
 from tests.support.platform import (
     ADEQUA,
     QUICK,
@@ -38,6 +41,23 @@ def test_up_keeps_studies_across_a_kill_and_leaves_nothing_running(tmp_path):
             eventually(lambda started=started: not survivors(started), within_s=15)
         finally:
             kill(up)
+
+
+def test_up_takes_in_a_releases_folder_and_then_needs_no_file_of_redis(tmp_path):
+    sample = stored.DATA / "stored-v1"
+    facts = json.loads((sample / "facts.json").read_text())
+    with deployment(tmp_path) as released:
+        stored.load(released.store.redis, sample)
+    for _ in range(2):
+        up = start_up("--data-dir", tmp_path)
+        try:
+            with adequa.Client(address_of(up)) as client:
+                assert [bus.eens_mwh.value for bus in client.wait(facts["finished"]).buses] == facts["eens_mwh"]
+                assert client.wait(facts["open"]).work.states == 40_000
+                assert len(client.get_case("sample").buses) == 6
+        finally:
+            kill(up)
+        shutil.rmtree(tmp_path / "appendonlydir")
 
 
 def test_up_uses_the_redis_that_it_is_given(tmp_path):
