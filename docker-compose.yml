@@ -9,9 +9,10 @@ x-adequa: &adequa
   tmpfs: [/tmp]
   cap_drop: [ALL]
   stop_grace_period: 60s
-  depends_on: [redis]
+  depends_on: [redis, postgresql]
   environment:
     ADEQUA_REDIS_URL: redis://redis:6379/0
+    ADEQUA_DATABASE_URL: postgresql://adequa:${DATABASE_PASSWORD:-adequa}@postgresql:5432/adequa
     ADEQUA_HOST: 0.0.0.0
     ADEQUA_PORT: "50051"
     # Ports are published on the host's loopback alone. docs/security.md says how to open them wider.
@@ -45,6 +46,16 @@ services:
     volumes: ["data:/data"]
     healthcheck:
       test: [CMD, valkey-cli, ping]
+      interval: 10s
+  postgresql:
+    image: postgres:15-bookworm
+    environment:
+      POSTGRES_USER: adequa
+      POSTGRES_PASSWORD: ${DATABASE_PASSWORD:-adequa}
+    restart: unless-stopped
+    volumes: ["database:/var/lib/postgresql/data"]
+    healthcheck:
+      test: [CMD, pg_isready, -U, adequa]
       interval: 10s
 
   studies:
@@ -86,3 +97,4 @@ services:
 
 volumes:
   data:
+  database:

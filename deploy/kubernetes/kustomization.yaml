@@ -3,6 +3,7 @@ kind: Kustomization
 resources:
   - settings.yaml
   - redis.yaml
+  - postgresql.yaml
   - studies.yaml
   - analysis.yaml
   - stage-workers.yaml

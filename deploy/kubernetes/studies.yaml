@@ -25,6 +25,9 @@ spec:
             - name: ADEQUA_REDIS_URL
               valueFrom:
                 secretKeyRef: {name: adequa, key: redis-url}
+            - name: ADEQUA_DATABASE_URL
+              valueFrom:
+                secretKeyRef: {name: adequa, key: database-url, optional: true}
             - name: ADEQUA_TOKENS
               valueFrom:
                 secretKeyRef: {name: adequa, key: tokens}

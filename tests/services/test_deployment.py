@@ -25,11 +25,13 @@ def check(tool, *arguments):
     assert ended.returncode == 0, ended.stdout + ended.stderr
 
 
-def on_loopback(service, redis_port):
+def on_loopback(service, redis_port, database_url):
     """Its environment, with compose's defaults, and with this machine's addresses for the containers'."""
     given = {name: re.sub(r"\$\{\w+:-(.*)\}", r"\1", value) for name, value in service["environment"].items()}
     local = {name: value.replace("0.0.0.0", "127.0.0.1") for name, value in given.items()}
     url = given["ADEQUA_REDIS_URL"].replace("//redis:6379", f"//127.0.0.1:{redis_port}")
+    assert given["ADEQUA_DATABASE_URL"] == "postgresql://adequa:adequa@postgresql:5432/adequa"
+    local["ADEQUA_DATABASE_URL"] = database_url
     return (
         environment() | local | {"ADEQUA_REDIS_URL": url, "ADEQUA_PORT": "0", "ADEQUA_METRICS_PORT": str(free_port())}
     )
@@ -38,10 +40,13 @@ def on_loopback(service, redis_port):
 def test_the_compose_files_commands_make_a_working_platform(tmp_path):
     check("check-jsonschema", "--builtin-schema", "vendor.compose-spec", COMPOSE)
     services, port = yaml.safe_load(COMPOSE.read_text())["services"], free_port()
-    assert set(services) == {"redis", *SERVICES, *(f"{queue}-worker" for queue in QUEUES)}
+    assert set(services) == {"redis", "postgresql", *SERVICES, *(f"{queue}-worker" for queue in QUEUES)}
     server = [get_binary_path(), *services.pop("redis")["command"][1:], "--bind", "127.0.0.1", "--port", str(port)]
     running = Deployment([*server, "--dir", tmp_path, "--logfile", "log"], f"redis://127.0.0.1:{port}")
-    environments = {name: on_loopback(service, port) for name, service in services.items()}
+    assert services.pop("postgresql")["environment"]["POSTGRES_USER"] == "adequa"
+    environments = {
+        name: on_loopback(service, port, f"sqlite:///{tmp_path}/adequa.db") for name, service in services.items()
+    }
     try:
         started = {
             name: running.spawn([*ADEQUA, *one["command"]], environments[name]) for name, one in services.items()
