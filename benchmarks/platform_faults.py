@@ -1,4 +1,4 @@
-"""Random kills and cut connections while studies run. Every study must equal its undisturbed result."""
+"""Random kills and cut connections while studies and operations run. Each must equal its undisturbed result."""
 
 import argparse
 import sys
@@ -9,6 +9,7 @@ from pathlib import Path
 from benchmarks.harness import print_table
 from tests.support.faults import FaultRun
 from tests.support.platform import deployment
+from tests.support.postgresql import postgresql
 
 
 def main() -> int:
@@ -20,16 +21,17 @@ def main() -> int:
     asked, began = parser.parse_args(), time.monotonic()
     with (
         tempfile.TemporaryDirectory() as folder,
-        deployment(Path(folder), asked.server, lease_s=1.5) as running,
+        postgresql() as database,
+        deployment(Path(folder), asked.server, lease_s=1.5, database_url=database.url) as running,
         (asked.log or Path(folder) / "log").open("w") as running.stderr,
     ):
-        report = FaultRun(running, asked.seed).run(asked.kills)
+        report = FaultRun(running, asked.seed, database).run(asked.kills)
     rows = [(f"Faults: {kind}", count) for kind, count in sorted(report.faults.items())]
     rows += [
         ("Jobs run again", report.retries),
-        ("Studies stored", report.stored),
-        ("Studies equal to their undisturbed result", report.equal),
-        ("Studies that differ", len(report.different)),
+        ("Studies and operations stored", report.stored),
+        ("Those equal to their undisturbed result", report.equal),
+        ("Those that differ", len(report.different)),
         ("Seconds", round(time.monotonic() - began)),
     ]
     print_table(f"Fault run, seed {asked.seed}", ("", "Count"), ((name, str(count)) for name, count in rows))

@@ -1,6 +1,6 @@
 """Processes die, drain and run out of room, and studies still end with the right figures or with their reason."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import grpc
 import psutil
@@ -13,7 +13,7 @@ from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.network_service_pb2 import DeleteCaseRequest, DeriveCaseRequest
 from adequa.v1.network_service_pb2_grpc import NetworkServiceStub
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
-from tests.support.faults import CUTS, KILLS, STUDIES, FaultRun, undisturbed
+from tests.support.faults import CUTS, KILLS, OPERATIONS, STUDIES, FaultRun, undisturbed
 from tests.support.platform import (
     ENDLESS,
     QUICK,
@@ -27,6 +27,7 @@ from tests.support.platform import (
     redis_server,
     refused,
 )
+from tests.support.postgresql import postgresql
 
 CASE, LONG = STUDIES[0]
 
@@ -40,13 +41,21 @@ def running(tmp_path_factory):
             yield started
 
 
-@pytest.mark.parametrize(("server", "seed"), [(lambda: None, 1), (redis_server, 2)], ids=["valkey", "redis"])
-def test_random_kills_and_cuts_change_no_figure(tmp_path, server, seed):
-    with deployment(tmp_path, server(), lease_s=1.5) as running:
-        report = FaultRun(running, seed).run(len(KILLS))
-    assert set(report.faults) == {*KILLS, *CUTS}
+@pytest.mark.parametrize(
+    ("server", "new_database", "seed"),
+    [(lambda: None, nullcontext, 1), (redis_server, postgresql, 2)],
+    ids=["valkey", "redis and postgresql"],
+)
+def test_random_kills_and_cuts_change_no_figure(tmp_path, server, new_database, seed):
+    with (
+        new_database() as database,
+        deployment(tmp_path, server(), lease_s=1.5, database_url=database.url if database else "") as running,
+    ):
+        faults = FaultRun(running, seed, database)
+        report = faults.run(len(faults.kinds))
+    assert set(report.faults) == {*faults.kinds, *CUTS} >= set(KILLS)
     assert report.different == []
-    assert report.stored == report.equal >= len(STUDIES)
+    assert report.stored == report.equal >= len(STUDIES) + len(OPERATIONS)
 
 
 def test_sigterm_drains_a_worker_and_hands_a_servers_studies_on(running):

@@ -18,6 +18,9 @@ import redis
 import adequa
 from adequa.runtime.census import census
 from adequa.runtime.embedded import free_port
+from adequa.v1.equivalent_service_pb2 import ReduceCaseRequest
+from adequa.v1.planning_service_pb2 import ComparePlansRequest
+from adequa.wire.options import options_from_keywords
 from tests.support.platform import eventually, figures, kill, pool_of
 from tests.support.relay import Relay
 
@@ -27,6 +30,16 @@ STUDIES = [
     ("rbts", {"cov": 0.02, "seed": 2}),
     ("rbts", {"method": "wind-chime", "order": 3, "load": "peak"}),
 ]
+OPERATIONS = [
+    ComparePlansRequest(
+        options=options_from_keywords(samples=20_000, load="peak"),
+        plans=[
+            {"name": "more load", "options": {"load_scale": 1.05}},
+            {"name": "less", "remove": {"branches": ["L1"]}},
+        ],
+    ),
+    ReduceCaseRequest(options=options_from_keywords(study_area="3-6", load="peak")),
+]
 KILLS = ("worker", "pool process", "study service", "network service", "redis")
 CUTS = ("reset connections", "silenced connections")
 
@@ -35,6 +48,14 @@ CUTS = ("reset connections", "silenced connections")
 def undisturbed(number):
     case, options = STUDIES[number]
     return figures(adequa.run(case, workers=1, **options))
+
+
+def without_timings(response):
+    if hasattr(response, "base"):
+        response.base.work.ClearField("seconds")
+    else:
+        response.reduction.ClearField("speed_up")
+    return response
 
 
 @dataclass
@@ -47,9 +68,12 @@ class Report:
 
 
 class FaultRun:
-    """Two replicas of the study service and two workers, which reach Redis through a relay."""
+    """Two replicas of the study service and two workers, which reach Redis through a relay. A `database`, which the
+    deployment's settings must name, is killed too."""
 
-    def __init__(self, running, seed):
+    def __init__(self, running, seed, database=None):
+        self._database = database
+        self.kinds = (*KILLS, "database") if database else KILLS
         self._running, self._random = running, random.Random(seed)
         self._ports = {"studies": [free_port(), free_port()], "network": [free_port()]}
         self._slots, self._done = {}, threading.Event()
@@ -67,24 +91,30 @@ class FaultRun:
             client = stack.enter_context(adequa.Client(address))
             eventually(lambda: running.evaluation().workers == 2 and self._is_up(("studies", 0)))
             client.status()
-            threads = stack.enter_context(ThreadPoolExecutor(len(studies)))
+            calm = [client.submit_operation(request, "cases/rbts").name for request in OPERATIONS]
+            expected += [without_timings(client.wait_operation(name)) for name in calm]
+            for name in calm:
+                client.delete_operation(name)
+            threads = stack.enter_context(ThreadPoolExecutor(len(studies) + len(OPERATIONS)))
             stack.callback(self._done.set)
             outcomes = [threads.submit(self._keep_studying, client, *study) for study in studies]
+            outcomes += [threads.submit(self._keep_operating, client, request) for request in OPERATIONS]
             for fault in self._plan(kills):
                 self._wait_for_work(outcomes)
                 self._inflict(fault)
                 report.faults[fault] += 1
             self._done.set()
-            for study, wanted, outcome in zip(studies, expected, outcomes, strict=True):
+            for study, wanted, outcome in zip([*studies, *OPERATIONS], expected, outcomes, strict=True):
                 found = outcome.result()
                 report.equal += found.count(wanted)
                 report.different += [study] * (len(found) - found.count(wanted))
-            report.retries, report.stored = client.status().retries, len(list(client.studies()))
+            report.retries = client.status().retries
+            report.stored = len([*client.studies(), *client.operations()])
         return report
 
     def _plan(self, kills):
         """Every kind in equal numbers, in a random order, with a cut of each kind for every 25 kills."""
-        plan = [KILLS[number % len(KILLS)] for number in range(kills)] + list(CUTS) * max(kills // 25, 1)
+        plan = [self.kinds[number % len(self.kinds)] for number in range(kills)] + list(CUTS) * max(kills // 25, 1)
         self._random.shuffle(plan)
         return plan
 
@@ -93,6 +123,13 @@ class FaultRun:
         while True:
             found.append(figures(client.run(f"cases/{case}", **options)))
             if self._done.is_set():
+                return found
+
+    def _keep_operating(self, client, request):
+        found = []
+        while True:
+            found.append(without_timings(client.wait_operation(client.submit_operation(request, "cases/rbts").name)))
+            if self._done.wait(1):
                 return found
 
     def _wait_for_work(self, outcomes):
@@ -116,6 +153,10 @@ class FaultRun:
             kill(self._running.valkey)
             time.sleep(self._random.uniform(0, 0.5))
             self._running.start_valkey()
+        elif fault == "database":
+            self._database.kill()
+            time.sleep(self._random.uniform(0, 0.5))
+            self._database.start()
         elif fault == "pool process":
             with suppress(psutil.NoSuchProcess):
                 eventually(lambda: pool_of(self._slots[self._victim("worker")]))[0].kill()
