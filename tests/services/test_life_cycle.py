@@ -95,8 +95,9 @@ def test_an_extended_study_redoes_nothing_and_equals_one_run(client, rbts):
 def test_a_study_is_extended_to_a_finer_precision(client):
     first = client.submit("cases/rbts", cov=0.05).name
     rough, counted = client.wait(first), client.status().states
-    fine = client.wait(client.extend(first, cov=0.005).name)
-    assert fine.system.edns_mw.standard_error <= 0.005 * fine.system.edns_mw.value
+    cov = min(0.005, rough.system.edns_mw.standard_error / rough.system.edns_mw.value / 2)
+    fine = client.wait(client.extend(first, cov=cov).name)
+    assert fine.system.edns_mw.standard_error <= cov * fine.system.edns_mw.value
     assert client.status().states - counted == fine.work.states - rough.work.states > 0
 
 
