@@ -27,7 +27,7 @@ def sweep(**options):
     return ComparePlansRequest(case=RBTS, options=options_from_keywords(**options), plans=plans)
 
 
-def test_each_kind_gives_what_its_function_does(client, rbts):
+def test_each_kind_gives_what_its_function_does(platform, client, rbts):
     def answer(request):
         return client.wait_operation(client.submit_operation(request, rbts).name)
 
@@ -37,7 +37,8 @@ def test_each_kind_gives_what_its_function_does(client, rbts):
     assert answer(RankOutagesRequest()) == adequa.rank(rbts)
     area = {"study_area": "3-6", "load": "peak"}
     reduced = answer(equivalents.ReduceCaseRequest(options=options_from_keywords(**area), case_id="by-operation"))
-    assert client.get_case(reduced.name).hash == adequa.equivalent(rbts, **area)[0].hash
+    with adequa.Client(platform.addresses["network"]) as network:
+        assert network.get_case(reduced.name).hash == adequa.equivalent(rbts, **area)[0].hash
 
 
 def test_many_intervals_are_cleared_in_several_jobs(platform, client):

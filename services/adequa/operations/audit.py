@@ -43,7 +43,8 @@ def note(store: Store, action: str, name: str) -> None:
     caller = current_caller.get().replace("\0", "")
     entry = {"time_us": time.time_ns() // 1000, "caller": caller, "action": action, "name": name}
     _log.info("%r of tenant %s %s %s", caller, tenant, action, name)
-    for trail in filter(None, (store.database and store.database.audit, _RedisTrail(store))):
+    in_redis = _RedisTrail(store)
+    for trail in (store.database.audit, in_redis) if store.database else (in_redis,):
         try:
             trail.add(tenant, entry)
             return
