@@ -1,6 +1,7 @@
 """What each format version stored can still be read, and carried on from."""
 
 import json
+import math
 
 import pytest
 
@@ -29,7 +30,9 @@ def test_the_sample_of_each_format_opens(tmp_path, version):
             assert resumed.work.states == 40_000
             # A later version may draw other samples, so the two need only agree within their errors.
             ours, theirs = resumed.system.eens_mwh, afresh.system.eens_mwh
-            assert ours.value == pytest.approx(theirs.value, abs=5 * theirs.standard_error)
+            assert ours.value == pytest.approx(
+                theirs.value, abs=5 * math.hypot(ours.standard_error, theirs.standard_error)
+            )
             assert client.wait(client.extend(imported, samples=40_000).name).system == resumed.system
 
 
