@@ -16,7 +16,8 @@ def unknown_options(message: Message, path: str = "", *, is_option: bool = False
     """At any depth. An unknown field has no name here, so it goes by its number."""
     is_option = is_option or message.DESCRIPTOR.full_name in _OPTIONS
     if is_option:
-        for number in sorted({unknown.field_number for unknown in UnknownFieldSet(message)}):
+        unknown = UnknownFieldSet(message)
+        for number in sorted({unknown[index].field_number for index in range(len(unknown))}):
             yield Problem("", f"{path}{number}", f"this server, Adequa {__version__}, has no option numbered {number}")
     for field, value in message.ListFields():
         kind = field.message_type
