@@ -1,12 +1,18 @@
-FROM python:3.11-slim AS build
+ARG BASE=python:3.11-slim
+FROM $BASE AS build
+# For a build from a folder of wheels.
+ARG PIP_NO_INDEX
+ARG PIP_FIND_LINKS
 WORKDIR /source
 COPY pyproject.toml README.md LICENSE ./
+COPY deploy/image/constraints.txt ./
+ENV PIP_CONSTRAINT=/source/constraints.txt
 COPY cases cases
 COPY protos protos
 COPY services services
 RUN python -m venv /opt/adequa && /opt/adequa/bin/pip install --no-cache-dir .
 
-FROM python:3.11-slim
+FROM $BASE
 RUN useradd --uid 10001 --create-home adequa
 COPY --from=build /opt/adequa /opt/adequa
 ENV PATH=/opt/adequa/bin:$PATH PYTHONUNBUFFERED=1
