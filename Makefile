@@ -47,6 +47,7 @@ bench-platform: .venv/.dev
 	$(BIN)/python -m benchmarks.platform_capacity
 	$(BIN)/python -m benchmarks.platform_recovery
 	$(BIN)/python -m benchmarks.platform_faults
+	$(BIN)/python -m benchmarks.abandoned_calls
 
 clean:
 	rm -rf .venv build dist
