@@ -163,8 +163,8 @@ def test_what_is_not_modelled_is_named():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (RAW.replace("0, 100.0, 33", "1, 100.0, 33"), "line 1: IC: the file holds changes"),
-        (RAW.replace(", 33 /", ", 36 /"), "line 1: REV: is 36; versions 29 to 35"),
+        (raw(generator="").replace("0, 100.0, 33", "1, 100.0, 33"), "line 1: IC: the file holds changes"),
+        (RAW.replace(", 33 /", ", 37 /"), "line 1: REV: is 37; versions 29 to 36"),
         (RAW.replace("80, 20", "8O, 20"), "line 9: PL: '8O' is not a number"),
         (RAW.replace("3, '1 ', 1, 1, 1", "9, '1 ', 1, 1, 1"), "line 9: bus: there is no bus 9"),
         (RAW.replace("3, '1 ', 1, 1, 1", "'BUS 3', '1 ', 1, 1, 1"), "with bus numbers, not names"),
