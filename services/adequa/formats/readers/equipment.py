@@ -3,6 +3,7 @@ a reliability study. Every adjustment is named in a note."""
 
 import math
 from collections import defaultdict
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -21,11 +22,22 @@ LINE_SHUNTS = "Branches whose end shunts or magnetising admittance stay connecte
 FIXED_CONVERTERS = (
     "Not modelled: voltage control by DC converters. Their reactive power is fixed, and only in the power flow"
 )
+UNRATED_LINKS = "DC lines with no rating in the file, which may carry up to their schedule, in its direction"
+
+
+@dataclass
+class NetworkDraft(Draft):
+    """With what a contingency list may refer to, and a case does not keep."""
+
+    # By ZONE or OWNER, and then by bus.
+    bus_groups: dict[str, dict[str, float]] = field(default_factory=dict)
+    # By the two ends in sorted order and the line's id, its sections.
+    multi_sections: dict[tuple[str, ...], list[str]] = field(default_factory=dict)
 
 
 class Builder:
     def __init__(self, title: str, base_mva: float) -> None:
-        self.draft = Draft(title, base_mva, lacks_outage_data=True)
+        self.draft = NetworkDraft(title, base_mva, lacks_outage_data=True)
         self._named: dict[str, dict[str, None]] = defaultdict(dict)
         self._used: dict[tuple[str, str], int] = {}
 

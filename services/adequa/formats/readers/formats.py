@@ -8,10 +8,10 @@ from adequa.model.draft import Draft
 from adequa.model.errors import InputError, Problem, some
 
 # Each has `recognises(file)` and `read(title, file)`, and its suffixes settle what the content does not.
-_READERS = [(pandapower, ()), (powsybl, (".uct", ".ucte")), (matpower, (".m", ".mat")), (psse, (".raw",))]
+_READERS = [(psse, (".raw", ".rawx")), (pandapower, ()), (powsybl, (".uct", ".ucte")), (matpower, (".m", ".mat"))]
 _KNOWN = (
-    "Adequa reads MATPOWER, PSS/E RAW, pandapower JSON, CGMES, UCTE, and its own tables as a workbook or as a folder "
-    "with buses.csv, generators.csv and branches.csv"
+    "Adequa reads MATPOWER, PSS/E RAW and RAWX, pandapower JSON, CGMES, UCTE, and its own tables as a workbook "
+    "or as a folder with buses.csv, generators.csv and branches.csv"
 )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from adequa.formats.readers.matpower.network import COLUMNS
 from adequa.formats.writers.tables import plain
-from adequa.model.arrays import Floats, Texts
+from adequa.model.arrays import Flags, Floats, Texts
 from adequa.model.case import Case
 from adequa.model.columns import given
 from adequa.model.errors import some
@@ -111,11 +111,12 @@ def _fields(case: Case) -> dict[str, Any]:
     # MATPOWER divides by the impedance.
     series = branches.r_pu, ac.impedance_pu(case).imag, branches.b_pu
     steps = branches.tap, branches.shift_deg, branches.in_service
+    least_mw = np.where(_looks_like_load(case), 0.0, units.pmin_mw)
     fields: dict[str, Any] = {
         "version": "2",
         "baseMVA": case.base_mva,
         "bus": _table(number, kind, *loads, *shunts, _numbers(buses.area), *state, 1, vmax, vmin),
-        "gen": _table(number[case.generator_bus], *outputs, units.pmax_mw, units.pmin_mw, *[0] * 11),
+        "gen": _table(number[case.generator_bus], *outputs, units.pmax_mw, least_mw, *[0] * 11),
         "branch": _table(number[case.from_bus], number[case.to_bus], *series, *ratings, *steps, -360, 360),
     }
     if len(case.offers) or not np.isnan([units.cost_c2, units.cost_c1, units.cost_c0]).all():
@@ -132,6 +133,10 @@ def _fields(case: Case) -> dict[str, Any]:
     keeps_its_id = buses.id == np.array([f"{one:.0f}" for one in number], dtype=object)
     names = np.where(keeps_its_id & (buses.name != ""), buses.name, buses.id)
     return fields | {"bus_name": names.tolist(), "gen_name": units.id.tolist(), "branch_name": branches.id.tolist()}
+
+
+def _looks_like_load(case: Case) -> Flags:
+    return (case.generators.pmax_mw == 0) & (case.generators.pmin_mw < 0)
 
 
 def _costs(case: Case) -> Floats:
@@ -162,6 +167,8 @@ def _losses(case: Case) -> Iterator[str]:
             lost.append(f"{', '.join(left)} of the {name}")
     if lost:
         yield f"MATPOWER's format does not hold {'; '.join(lost)}."
+    if len(drawing := case.generators.id[_looks_like_load(case)]):
+        yield f"Generators given a minimum of 0, which would otherwise be dispatchable loads: {some(drawing)}."
     if len(set(case.loads.bus)) < len(case.loads):
         yield "The loads at each bus are added together."
     renumbered = [

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from adequa.formats.readers.equipment import FIXED_CONVERTERS, UNLIMITED_LINK_MW, Builder, name_bus
+from adequa.formats.readers.equipment import FIXED_CONVERTERS, PLACEHOLDER_MW, UNLIMITED_LINK_MW, Builder, name_bus
 from adequa.formats.readers.matpower.fields import Field
 from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
@@ -30,6 +30,8 @@ _FLAGS = ("in_service", "closed")
 _PIECEWISE = 1
 _POLYNOMIAL = 2
 _HIGHEST_PU = 2.0
+# How many columns MATPOWER defines, a solver's results included.
+_WIDEST = {"bus": 17, "gen": 25, "branch": 21, "dcline": 23}
 # Fields that describe, or that hold a solver's results.
 _HARMLESS = {"version", "baseMVA", "gencost", "genfuel", "gentype", "areas", "f", "et", "success", "iterations"}
 _HARMLESS |= {"order", "om", "x", "mu", "var", "lin", "nle", "nli", "qdc", "nlc", "raw", "cost", "internal"}
@@ -68,7 +70,10 @@ def read(title: str, file: File, fields: dict[str, Field]) -> Draft:
         case.add("branches", where, cells | {"id": f"S{number}", "x_pu": 0.0, "kind": "switch"})
     for number, where, cells in rows("dcline"):
         case.add("links", where, _link(cells | {"id": f"DC{number}"}, case))
+    for row in case.draft.tables["generators"]:
+        _take_as_load(row.where, row.cells, case)
     case.settle_units()
+    _note_further_columns(file, fields, case)
     if "bus_name" in fields:
         _add_bus_names(fields["bus_name"], case)
     if "genfuel" in fields:
@@ -82,6 +87,29 @@ def read(title: str, file: File, fields: dict[str, Field]) -> Draft:
         if is_table and name not in COLUMNS and name.split(".")[0] not in _HARMLESS and "name" not in name:
             case.name("MATPOWER tables that are not modelled", name)
     return case.finish()
+
+
+def _take_as_load(where: str, unit: dict[str, Any], case: Builder) -> None:
+    """A dispatchable load asks for -PMIN, at the power factor that its reactive limit gives. Its generator stays,
+    with no capacity, and in the power flow makes up what the load was not dispatched."""
+    if not (unit["in_service"] and unit["pmax_mw"] == 0 and -PLACEHOLDER_MW < unit["pmin_mw"] < 0):
+        return
+    limits = unit["qmin_mvar"], unit["qmax_mvar"]
+    mvar = -sum(limits) if 0 in limits and math.isfinite(sum(limits)) else 0.0
+    case.load(where, unit["id"], unit["bus"], complex(-unit["pmin_mw"], mvar))
+    case.name("Dispatchable loads, counted in full as load to be served", f"{unit['id']} ({-unit['pmin_mw']:g} MW)")
+    unit |= {"pg_mw": unit["pg_mw"] - unit["pmin_mw"], "pmin_mw": 0.0}
+    if mvar:
+        unit |= dict.fromkeys(("qg_mvar", "qmin_mvar", "qmax_mvar"), unit["qg_mvar"] + mvar)
+
+
+def _note_further_columns(file: File, fields: dict[str, Field], case: Builder) -> None:
+    for name, widest in _WIDEST.items():
+        if name in fields and np.nan_to_num(further := _numbers(file, name, fields[name])[:, widest:]).any():
+            note = f"Not modelled: columns {widest + 1} to {widest + further.shape[1]} of {name}, past MATPOWER's own."
+            if name == "branch":
+                note += " If they describe converters, those and their DC lines are read as ordinary AC branches."
+            case.draft.notes.append(note)
 
 
 def _add_bus_names(field: Field, case: Builder) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from adequa.formats.readers.equipment import FIXED_CONVERTERS, INNER_BUS, Builder
+from adequa.formats.readers.equipment import FIXED_CONVERTERS, INNER_BUS, UNRATED_LINKS, Builder
 from adequa.formats.readers.extras import stated
 from adequa.formats.readers.pandapower.frames import Tables
 from adequa.model.tables import ISOLATED_BUS
@@ -152,4 +152,6 @@ def _add_links(tables: Tables, case: Builder) -> None:
         case.add("links", where, {**cells, **link, "in_service": bool(row["in_service"])})
         if row["in_service"]:
             case.name(FIXED_CONVERTERS, cells["id"])
+            if math.isnan(stated(row.get("max_p_mw"), math.nan)):
+                case.name(UNRATED_LINKS, cells["id"])
             case.name("DC lines that carry power only in the direction of their schedule", cells["id"])

@@ -1,14 +1,13 @@
 """A pandapower file's tables. pandapower's own loader imports and builds whatever classes a file names, so
 only plain data are taken from the file; pandapower then brings them to its present format."""
 
-import json
 import re
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from adequa.formats.readers.limits import DEEPEST_NESTING
+from adequa.formats.readers.json_text import parsed
 from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
 from adequa.model.errors import InputError, Problem
@@ -17,7 +16,6 @@ _SETTINGS = ("sn_mva", "sn_kva", "f_hz", "version", "format_version", "user_pf_o
 _OBJECTS = ("controller", "characteristic", "trafo_characteristic_spline", "shunt_characteristic_spline")
 _FLAGS = ("in_service", "closed")
 _QUANTITY = r"_(?:mw|mvar|mva|mwh|pu|kv|ka|km|degree|percent)$"
-_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
 class Tables:
@@ -26,9 +24,9 @@ class Tables:
 
         self._file = file
         self.net = pandapower.create_empty_network()
-        content = _parsed(file.text, file, "")
+        content = parsed(file.text, file, "")
         content = content.get("_object", content)
-        content = _parsed(content, file, "") if isinstance(content, str) else content
+        content = parsed(content, file, "") if isinstance(content, str) else content
         if "bus" not in content:
             raise InputError(Problem(file.name, "bus", "is missing; a pandapower network has this table"))
         self._held: dict[str, Any] = {}
@@ -47,7 +45,7 @@ class Tables:
     def _frame(self, name: str, value: dict[str, Any]) -> Any:
         import pandas
 
-        content = _parsed(value["_object"], self._file, name)
+        content = parsed(value["_object"], self._file, name)
         if value.get("orient") == "columns":
             frame = pandas.DataFrame(content)
             frame.index = frame.index.astype(int)
@@ -88,7 +86,7 @@ class Tables:
     def characteristic(self, index: float, at: float) -> float:
         """A curve of pandapower 2, read between its points in straight lines."""
         curve = self._held["characteristic"].loc[int(index), "object"]["_object"]
-        curve = _parsed(curve, self._file, "characteristic") if isinstance(curve, str) else curve
+        curve = parsed(curve, self._file, "characteristic") if isinstance(curve, str) else curve
         x, y = (curve[name] for name in ("x_vals", "y_vals"))
         return float(np.interp(at, *(part["_object"] if isinstance(part, dict) else part for part in (x, y))))
 
@@ -96,17 +94,3 @@ class Tables:
         """Those of these tables that hold something in service."""
         frames = {name: self._held[name] for name in names if name in self._held}
         return [name for name, frame in frames.items() if len(frame) and np.any(frame.get("in_service", True))]
-
-
-def _parsed(text: str, file: File, table: str) -> Any:
-    marks = np.frombuffer(_STRING.sub("", text).encode(errors="replace"), np.uint8)
-    steps = np.isin(marks, list(b"[{")).astype(np.int8) - np.isin(marks, list(b"]}"))
-    if np.cumsum(steps[steps != 0]).max(initial=0) > DEEPEST_NESTING:
-        raise InputError(Problem(file.name, table, f"is nested more than the limit of {DEEPEST_NESTING} deep"))
-    # Each row of a table opens a bracket, as do the table itself, its columns, its index and its data.
-    check_rows(file.name, int((steps > 0).sum()) - 4, may_be_hours=not table)
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        where = file.name if table else file.at(error.lineno)
-        raise InputError(Problem(where, table, f"is not valid JSON: {error.msg}, column {error.colno}")) from error

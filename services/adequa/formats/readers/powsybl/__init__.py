@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from adequa.formats.readers.extras import using
 from adequa.formats.readers.powsybl import branches, injections
+from adequa.formats.readers.powsybl import profiles as cgmes
 from adequa.formats.readers.powsybl.grid import Grid
 from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
@@ -87,6 +88,8 @@ def _read(title: str, where: str, what: str, parts: dict[str, bytes]) -> Draft:
                 raise InputError(Problem(where, "", f"{error}; give the boundary set with the profiles")) from error
             raise
         grid = Grid(title, where, network)
-        branches.add(grid)
+        objects = cgmes.objects(parts.values() if what == "CGMES" else ())
+        grid.case.draft.notes += cgmes.missing_parts(objects)
+        branches.add(grid, cgmes.converter_ratings_mw(objects))
         injections.add(grid)
         return grid.case.finish()

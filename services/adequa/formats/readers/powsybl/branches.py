@@ -4,7 +4,7 @@ impedances at the voltage of side 2."""
 import math
 from collections import defaultdict
 
-from adequa.formats.readers.equipment import FIXED_CONVERTERS, PLACEHOLDER_MW
+from adequa.formats.readers.equipment import FIXED_CONVERTERS, PLACEHOLDER_MW, UNRATED_LINKS
 from adequa.formats.readers.extras import stated
 from adequa.formats.readers.powsybl.grid import EXCHANGES, Cells, Grid, name_of
 from adequa.model.draft import DEFAULT_BASE_MVA
@@ -15,7 +15,7 @@ _PERMANENT = -1
 _NO_LIMIT = 1e9
 
 
-def add(grid: Grid) -> None:
+def add(grid: Grid, converter_mw: dict[str, float]) -> None:
     branches = _Branches(grid)
     for name, where, row in grid.rows("lines"):
         ends = {side: grid.bus_of(where, row, side) for side in "12"}
@@ -45,7 +45,7 @@ def add(grid: Grid) -> None:
             cells = {"id": name, "kind": "switch", "from_bus": start, "to_bus": end}
             grid.case.section(where, cells, 0j, (0j, 0j), [not row["open"]] * 2)
     branches.add_boundaries()
-    _add_links(grid)
+    _add_links(grid, converter_mw)
 
 
 class _Branches:
@@ -68,6 +68,8 @@ class _Branches:
             for limits in by_kind.values():
                 mva_by_time = [limits[seconds] for seconds in sorted(limits, reverse=True)]
                 found.append([mva_by_time[0], mva_by_time[:2][-1], mva_by_time[-1]])
+        if not found and stated(rated_mva, 0) > 0:
+            self._grid.case.name("Transformers with no operational limit, rated at their nameplate power", name)
         tightest = map(min, zip(*found or [[stated(rated_mva, 0)] * 3], strict=True))
         return dict(zip(("rate_mw", "rate_long_mw", "rate_short_mw"), tightest, strict=True))
 
@@ -128,7 +130,8 @@ class _Branches:
             grid.case.fail_together(pair, set())
 
 
-def _add_links(grid: Grid) -> None:
+def _add_links(grid: Grid, converter_mw: dict[str, float]) -> None:
+    """pypowsybl makes its max_p up from the schedule, so the limit is taken from the converters' own ratings."""
     stations = {
         name: (grid.bus_of(where, row)["id"], row)
         for table in ("lcc_converter_stations", "vsc_converter_stations")
@@ -142,7 +145,12 @@ def _add_links(grid: Grid) -> None:
         arriving = rectifier * inverter * (1 - row["r"] * sent_mw * rectifier / row["nominal_v"] ** 2)
         cells = {"id": name, "from_bus": ends[0][0], "to_bus": ends[1][0], "loss_share": 1 - arriving}
         cells |= {"p_mw": sent_mw if forward else -sent_mw, "in_service": row["connected1"] and row["connected2"]}
-        cells["max_mw"] = min(stated(row["max_p"], sent_mw), 100 * PLACEHOLDER_MW)
+        converters = (row[f"converter_station{side}_id"].lstrip("_") for side in "12")
+        if limits := [converter_mw[one] for one in converters if one in converter_mw]:
+            cells["max_mw"] = min(*limits, 100 * PLACEHOLDER_MW)
+        else:
+            cells |= {"max_mw": sent_mw * forward, "reverse_mw": sent_mw * (not forward)}
+            grid.case.name(UNRATED_LINKS, name)
         for column, (_, end), sends in zip(("from_mvar", "to_mvar"), ends, (forward, not forward), strict=True):
             if "power_factor" in end:
                 planned_mvar = -sent_mw * (1 if sends else arriving) * abs(math.tan(math.acos(end["power_factor"])))

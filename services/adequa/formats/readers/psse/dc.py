@@ -2,7 +2,7 @@
 
 import math
 
-from adequa.formats.readers.equipment import FIXED_CONVERTERS, Builder
+from adequa.formats.readers.equipment import FIXED_CONVERTERS, UNRATED_LINKS, Builder
 from adequa.formats.readers.psse.network import is_on, name_of
 from adequa.formats.readers.psse.records import Record
 from adequa.formats.readers.psse.sections import Raw
@@ -11,7 +11,6 @@ _CURRENT_MODE = 2
 _HOLDS_DC_VOLTAGE = 1
 _HOLDS_POWER = 2
 _FIXED_POWER_FACTOR = 2
-_UNRATED = "DC lines with no rating in the file, which may carry up to their schedule, in its direction"
 
 
 def add(raw: Raw, buses: dict[str, Record], case: Builder) -> None:
@@ -54,7 +53,7 @@ def _line_commutated(line: Record, ends: list[Record], buses: list[Record], link
     sent_mw = round(received_mw + resistance * current_ka**2, 9)
     link |= {"p_mw": sent_mw, "max_mw": sent_mw, "reverse_mw": 0.0, "loss_share": 0.0}
     if link["in_service"]:
-        case.name(_UNRATED, link["id"])
+        case.name(UNRATED_LINKS, link["id"])
     if current_ka:
         link["loss_share"] = max(1 - received_mw / sent_mw, 0.0)
         for column, end, bus, mw in zip(("from_mvar", "to_mvar"), ends, buses, (sent_mw, received_mw), strict=True):
@@ -110,7 +109,7 @@ def _voltage_source(line: Record, ends: list[Record], buses: list[Record], link:
     link["loss_share"] = (loss_mw - idle_mw) / sent_mw if sent_mw else 0.0
     if not rating_mw:
         link |= {"max_mw": sent_mw * forward, "reverse_mw": sent_mw * (not forward)}
-        case.name(_UNRATED, link["id"])
+        case.name(UNRATED_LINKS, link["id"])
     fed = [-sent_mw, sent_mw - loss_mw][:: 1 if forward else -1]
     for column, end, mw in zip(("from_mvar", "to_mvar"), ends, fed, strict=True):
         if end["MODE"] == _FIXED_POWER_FACTOR and 0 < abs(end["ACSET"]) <= 1:

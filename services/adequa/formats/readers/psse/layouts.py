@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-VERSIONS = range(29, 36)
+VERSIONS = range(29, 37)
 
 
 def _skip(count: int) -> str:
@@ -26,7 +26,9 @@ class Layouts:
             "bus",
             "load",
             *["fixed shunt"] * (version > 30),
+            *["voltage droop"] * (version >= 36),
             "generator",
+            *["rating set"] * (version >= 36),
             "branch",
             *["switching device"] * self.twelve_ratings,
             "transformer",
@@ -42,7 +44,9 @@ class Layouts:
             "owner",
             "facts",
             *["switched shunt"] * (version > 30),
-            *["gne", "induction machine", "substation"] * (version > 30),
+            *["gne", "induction machine"] * (version > 30),
+            *["load type", "interface", "interface element"] * (version >= 36),
+            *["substation"] * (version > 30),
         ]
 
     def of_lines(self) -> dict[str, str]:
@@ -51,9 +55,9 @@ class Layouts:
         ratings = _ratings(12 if modern else 3)
         node = "-" * (version >= 35)
         if version <= 30:
-            bus = "#I 'NAME= BASKV=0 %IDE=1 GL=0 BL=0 %AREA=1 - VM=1 VA=0"
+            bus = "#I 'NAME= BASKV=0 %IDE=1 GL=0 BL=0 %AREA=1 ZONE=1 VM=1 VA=0"
         else:
-            bus = "#I 'NAME= BASKV=0 %IDE=1 %AREA=1 - - VM=1 VA=0" + " NVHI=? NVLO=?" * (version >= 33)
+            bus = "#I 'NAME= BASKV=0 %IDE=1 %AREA=1 ZONE=1 OWNER=1 VM=1 VA=0" + " NVHI=? NVLO=?" * (version >= 33)
         if version >= 35:
             shunt = "#I 'ID=1 %MODSW=1 - %STAT=1 - - - - - - BINIT=0"
             shunt += "".join(f" %S{block}=1 %N{block}=0 B{block}=0" for block in range(1, 9))
@@ -70,7 +74,13 @@ class Layouts:
             "generator": f"#I 'ID=1 PG=0 QG=0 QT=9999 QB=-9999 VS=1 #IREG=0 {node} MBASE=0 - - RT=0 XT=0 - %STAT=1 - "
             f"PT=9999 PB=-9999 {node} {_skip(8)} %WMOD=0 WPF=1",
             "branch": f"#I #J 'CKT=1 R=0 X B=0 {'-' * modern} {ratings} GI=0 BI=0 GJ=0 BJ=0 %ST=1 "
-            f"{'-' * (version > 30)} LEN=0",
+            f"{'%BP=0' * (version >= 36)} {'-' * (version > 30)} LEN=0",
+            "rating set": f"'RSETNAM - {_ratings(12)}",
+            "device with a rating set": "#I #J 'CKT=1 X=0.0001 'RSETNAM= %STAT=1",
+            "voltage droop": "'NAME=",
+            "interface": "'NAME=",
+            "multi-section line": f"#I #J 'ID=&1 {'-' * (version > 30)} "
+            + " ".join(f"#DUM{number}=0" for number in range(1, 10)),
             "switching device": f"#I #J 'CKT=1 X=0.0001 {_ratings(12)} %STAT=1",
             "transformer": f"#I #J #K=0 'CKT=1 %CW=1 %CZ=1 %CM=1 MAG1=0 MAG2=0 - - %STAT=1 {_skip(9)} "
             + "%ZCOD=0" * modern,

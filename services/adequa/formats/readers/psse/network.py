@@ -16,6 +16,8 @@ _CONTINUOUS = 2
 def add(raw: Raw, buses: dict[str, Record], case: Builder) -> None:
     for bus in raw.single("bus"):
         _add_bus(bus, case)
+    for kind in ("ZONE", "OWNER"):
+        case.draft.bus_groups[kind] = {name: bus[kind] for name, bus in buses.items() if kind in bus}
     for load in raw.single("load"):
         _add_load(load, case)
     for shunt in raw.single("fixed shunt"):
@@ -28,12 +30,22 @@ def add(raw: Raw, buses: dict[str, Record], case: Builder) -> None:
         _add_unit(unit, buses, case)
     for line in raw.single("branch"):
         _add_line(line, case)
+    rating_sets = {one["RSETNAM"].upper(): one for one in raw.single("rating set")}
     for device in raw.single("switching device"):
         name = case.unique("branches", name_of("S", device["I"], device["J"], device["CKT"]))
         cells = {"id": name, "from_bus": device["I"], "to_bus": device["J"], "x_pu": device["X"], "kind": "switch"}
         # Status 2 is stuck closed.
         cells["in_service"] = is_on(device, "STAT", case, most=2)
-        case.add("branches", device.where, cells | ratings(device, name, case))
+        if "RSETNAM" not in device:
+            cells |= ratings(device, name, case)
+        elif rating_set := rating_sets.get(device["RSETNAM"].upper()):
+            cells |= ratings(rating_set, name, case)
+        elif device["RSETNAM"]:
+            case.problem(device.where, "RSETNAM", f"there is no rating set {device['RSETNAM']}")
+        case.add("branches", device.where, cells)
+    for section, what in [("voltage droop", "voltage droop controls"), ("interface", "the limits of interfaces")]:
+        for record in raw.single(section):
+            case.name(f"Not modelled: {what}", record["NAME"])
     for machine in raw.single("induction machine"):
         if is_on(machine, "STAT", case):
             name = case.unique("loads", name_of("M", machine["I"], machine["ID"]))
@@ -129,11 +141,14 @@ def _add_unit(unit: Record, buses: dict[str, Record], case: Builder) -> None:
     case.add("generators", unit.where, cells)
     if bus is None or not cells["in_service"]:
         return
+    if bus["IDE"] == PQ_BUS:
+        cells["in_service"] = False
+        what = "Generators at a bus of type 1, taken as out of service; give the bus type 2 to count them"
+        case.name(what, f"{name} ({unit['PT']:g} MW)")
+        return
     if unit["IREG"] not in ("0", unit["I"]) and bus["IDE"] != REFERENCE_BUS:
         cells["vset_pu"] = bus["VM"]
         case.name("Generators that regulate a remote bus, which here hold their own at its stored voltage", name)
-    if bus["IDE"] == PQ_BUS:
-        case.name("Generators in service at a bus of type 1, which are kept in service", name)
     if unit["WMOD"] in (1, 2, 3):
         case.name("Wind or solar machines, which count at their full PT unless they are given a series", name)
     if unit["RT"] or unit["XT"]:
@@ -145,6 +160,8 @@ def _add_line(line: Record, case: Builder) -> None:
     cells = {"id": name, "from_bus": line["I"], "to_bus": line["J"], "in_service": is_on(line, "ST", case)}
     cells |= {"r_pu": line["R"], "x_pu": line["X"], "b_pu": line["B"], **ratings(line, name, case)}
     cells["kind"] = "switch" if line["CKT"][0] in "@*" else "line"
+    if line.get("BP"):
+        case.name("Not modelled: the bypass of branches whose BP is set, which keep their impedance", name)
     if line["LEN"] > 0:
         cells["length_mi"] = line["LEN"]
         case.name("Lines whose length has no unit in the file, taken as miles for outage rates by length", name)

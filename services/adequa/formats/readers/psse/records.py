@@ -9,7 +9,11 @@ from adequa.formats.readers.text import File
 from adequa.model.errors import InputError, Problem
 
 # A quote closes where a separator follows it, so that a name may hold an apostrophe.
-_ITEM = re.compile(r"""\s*+(?:(['"])(.*?)\1(?=[\s,/]|$)|([^\s,/'"]*+))\s*+(,?)""")
+# It is an apostrophe all the same if the next quote ends a field: at a comma, or failing that at a blank.
+_ITEMS = [
+    re.compile(rf"""\s*+(?:(['"])(.*?)\1(?=[\s,/]|$)(?![^,/'"]*+\1{end})|([^\s,/'"]*+))\s*+(,?)""")
+    for end in (r"\s*+(?:,|$)", r"(?:[\s,/]|$)")
+]
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[ed][+-]?[0-9]++)?", re.IGNORECASE)
 
 
@@ -23,20 +27,23 @@ def split(line: str) -> list[str]:
     it; one that is left out is empty. Raises ValueError."""
     pieces = line.split("'")
     has_gaps = ",," in "," + line.replace(" ", "").replace("\t", "")
-    if len(pieces) % 2 and '"' not in line and "/" not in line and not has_gaps:
+    is_paired = len(pieces) % 2 and all(piece[:1] in (",", " ", "\t") for piece in pieces[2::2] if piece)
+    is_paired = is_paired and all(piece[-1:] in (",", " ", "\t") for piece in pieces[2:-1:2])
+    if is_paired and '"' not in line and "/" not in line and not has_gaps:
         items = pieces[0].replace(",", " ").split()
         for at in range(1, len(pieces), 2):
             items.append("'" + pieces[at].strip())
             items += pieces[at + 1].replace(",", " ").split()
         return items
-    items = []
-    at = 0
-    while (found := _ITEM.match(line, at)) and (found[1] or found[3] or found[4]):
-        items.append("'" + found[2].strip() if found[1] else found[3])
-        at = found.end()
-    if line[at:].lstrip()[:1] not in ("", "/"):
-        raise ValueError("a quote is not closed")
-    return items
+    for pattern in _ITEMS:
+        items = []
+        at = 0
+        while (found := pattern.match(line, at)) and (found[1] or found[3] or found[4]):
+            items.append("'" + found[2].strip() if found[1] else found[3])
+            at = found.end()
+        if line[at:].lstrip()[:1] in ("", "/"):
+            return items
+    raise ValueError("a quote is not closed")
 
 
 class Lines:
@@ -47,9 +54,12 @@ class Lines:
         self.lines = file.text.split("\n")
         self.at = 0
 
+    def place(self) -> str:
+        """Of the line that was read last."""
+        return self.file.at(max(self.at, 1))
+
     def refusal(self, message: str, field: str = "") -> InputError:
-        """About the line that was read last."""
-        return InputError(Problem(self.file.at(max(self.at, 1)), field, message))
+        return InputError(Problem(self.place(), field, message))
 
     def next(self) -> list[str] | None:
         while self.at < len(self.lines):
@@ -75,8 +85,8 @@ class Lines:
         #NAME is a bus, %NAME a whole number, and 'NAME a text. A default of ? is None."""
         record = Record()
         count = len(items)
-        record.where = self.file.at(self.at)
-        for index, kind, name, default in _fields(layout):
+        record.where = self.place()
+        for index, kind, name, default in fields_of(layout):
             if index >= count or not (item := items[index]):
                 if default is ...:
                     raise self.refusal("is missing", name)
@@ -107,7 +117,7 @@ class Lines:
 
 
 @cache
-def _fields(layout: str) -> list[tuple[int, str, str, Any]]:
+def fields_of(layout: str) -> list[tuple[int, str, str, Any]]:
     fields = []
     for index, word in enumerate(layout.split()):
         if word != "-":

@@ -3,18 +3,22 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import Self
 
 from adequa.formats.readers.psse.layouts import VERSIONS, Layouts
 from adequa.formats.readers.psse.records import Lines, Record, split
 from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
 from adequa.model.cancellation import check_wanted
+from adequa.model.errors import InputError, Problem
 
 _HEADER = re.compile(r"(?:\s*+@![^\n]*+\n)*+\s*+[01][, \t]++[0-9.]++[0-9eE+., \t]*+(?:/[^\n]*+)?\n")
 _END = re.compile(r"\s*+0\s*+(?:/(.*))?")
 _SETTING = re.compile(r"\s*+[A-Z]{2,}+\s*+[, ]", re.IGNORECASE)
 # Words in a section's closing comment that say which it is. The first to match holds.
 _LABELS = [
+    ("droop", "voltage droop"), ("rating", "rating set"), ("load.type", "load type"),
+    ("interface.element", "interface element"), ("interface", "interface"),
     ("system.wide", "system-wide"), ("switching", "switching device"), ("switched", "switched shunt"),
     ("fixed", "fixed shunt"), ("correction", "impedance correction"), ("multi.?terminal", "multi-terminal dc"),
     ("multi.?section", "multi-section line"), ("two.?terminal", "two-terminal dc"), ("vsc|voltage source", "vsc"),
@@ -22,7 +26,11 @@ _LABELS = [
     *((rf"\b{name}\b", name) for name in ("transformer", "branch", "generator", "load", "area", "zone", "owner")),
     *((rf"\b{name}\b", name) for name in ("facts", "gne", "substation", "bus")),
 ]  # fmt: skip
-_DESCRIPTIVE = ("area", "multi-section line", "zone", "inter-area transfer", "owner")
+_DESCRIPTIVE = ("area", "zone", "inter-area transfer", "owner", "load type", "interface element")
+# Where version 36 puts a name among a record's older items.
+_NAME_AT = {"switched shunt": 12, "induction machine": 8}
+HEADER = "%IC=0 SBASE=100 %REV=0"
+SUBSTATIONS = "Not modelled: the nodes and breakers inside substations."
 # A record's further lines.
 _PARTS = {"two-terminal dc": ["converter"] * 2, "vsc": ["vsc converter"] * 2}
 
@@ -35,6 +43,14 @@ class Raw:
     # By table number, the ratio or angle and its factor.
     corrections: dict[int, list[tuple[float, complex]]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    # The header's place, if its IC says that the file adds to another case.
+    adds_at: str = ""
+
+    @classmethod
+    def of(cls, header: Record) -> Self:
+        if header["SBASE"] <= 0:
+            raise InputError(Problem(header.where, "SBASE", "must be above 0"))
+        return cls(header["SBASE"], adds_at=header.where if header["IC"] else "")
 
     def single(self, section: str) -> list[Record]:
         return [lines[0] for lines in self.records[section]]
@@ -48,12 +64,8 @@ def recognises(file: File) -> bool:
 
 def read(file: File) -> Raw:
     lines = Lines(file)
-    header = lines.record(lines.next() or [], "%IC=0 SBASE=100 %REV=0")
-    if header["IC"]:
-        raise lines.refusal("the file holds changes to another case; save the whole case", "IC")
-    if header["SBASE"] <= 0:
-        raise lines.refusal("must be above 0", "SBASE")
-    raw = Raw(header["SBASE"])
+    header = lines.record(lines.next() or [], HEADER)
+    raw = Raw.of(header)
     version = header["REV"] or _version(lines, raw)
     if version not in VERSIONS:
         raise lines.refusal(f"is {version}; versions {VERSIONS[0]} to {VERSIONS[-1]} are read", "REV")
@@ -118,10 +130,11 @@ class _Sections:
                 return
             if name == "substation":
                 if items[0].upper() not in ("0", "Q"):
-                    self._raw.notes.append("Not modelled: the nodes and breakers inside substations.")
+                    self._raw.notes.append(SUBSTATIONS)
                 return
             if name == "branch":
                 self._check_ratings(items)
+                self._check_version(done)
             while items[0] != "0":
                 if len(items) == 1 and items[0].upper() == "Q":
                     return
@@ -166,8 +179,20 @@ class _Sections:
             self._layouts = Layouts(34, twelve_ratings=False)
             self._of = self._layouts.of_lines()
 
+    def _check_version(self, done: list[str]) -> None:
+        if self._layouts.version == 36 and not {"voltage droop", "rating set"} & {*done}:
+            self._raw.notes.append("The file says version 36 but has the sections of version 35, and is read as that.")
+            self._layouts = Layouts(35, twelve_ratings=True)
+            self._of = self._layouts.of_lines()
+
     def _add(self, name: str, items: list[str]) -> None:
         lines = self._lines
+        layout = name
+        if self._layouts.version >= 36:
+            if (at := _NAME_AT.get(name)) and at < len(items) and items[at][:1] in ("'", ""):
+                items = items[:at] + items[at + 1 :]
+            if name == "switching device" and (len(items) <= 10 or items[4].startswith("'")):
+                layout = "device with a rating set"
         if name == "impedance correction":
             self._add_correction(items)
             return
@@ -178,7 +203,7 @@ class _Sections:
             return
         if name == "induction machine" and len(items) == 12:
             items = items + lines.more(name) + lines.more(name)
-        record = lines.record(items, self._of[name])
+        record = lines.record(items, self._of[layout])
         parts = _PARTS.get(name, [])
         if name == "transformer":
             parts = ["two windings", "winding", "last winding"]

@@ -1,0 +1,1 @@
+"""Contingency lists as other programs write them."""
