@@ -123,7 +123,7 @@ def test_a_multi_section_line_fails_as_one_line():
         SECTIONS, contingencies="CONTINGENCY A\nOPEN LINE FROM BUS 2 TO BUS 1 CKT &1\nEND", typical_outages=True
     )
     # 0.29 a year, and 0.0034 for each of 50 miles.
-    assert list(case.branches.failure_rate_per_yr[:2]) == pytest.approx([0.46, 0])
+    assert list(case.components.failure_rate[1:3]) == pytest.approx([0.46, 0])
     assert list(case.contingencies.members) == ["L1_4_1;L4_2_1"]
 
 
