@@ -18,6 +18,7 @@ import adequa
 from adequa.formats.readers.limits import FREE_BYTES, MOST_BYTES, MOST_FILES, MOST_LINES
 from tests.network.samples import MATPOWER, raw, read, refusal
 from tests.network.test_psse import LINE_COMMUTATED, THREE_WINDINGS
+from tests.network.test_published_tables import CHANGES, GRID, beside
 from tests.network.test_tables import CLEAN
 from tests.network.test_writers import book
 
@@ -102,6 +103,12 @@ def test_a_file_that_is_too_large_is_not_read(tmp_path):
         adequa.load_case(path)
 
 
+@pytest.mark.parametrize("text", [CHANGES, "hour,load_mw\n1,5\n"], ids=["change table", "hours"])
+def test_hourly_files_meet_the_limits(text):
+    with pytest.raises(adequa.InputError, match="limit of 5,000,000 lines"):
+        beside(text + "\n" * MOST_LINES)
+
+
 def damaged(data, place, length, junk):
     """A length of None cuts the file short."""
     at = place % len(data)
@@ -117,6 +124,27 @@ def test_a_damaged_file_gives_a_case_or_a_located_problem(kind, place, length, j
             case = read(damaged(SAMPLES[kind], place, length, junk))
         else:
             case = read(raw(), **{kind: damaged(BESIDE_RAW[kind], place, length, junk)})
+    except adequa.InputError as error:
+        assert all(problem.where for problem in error.problems)
+    else:
+        assert np.isfinite(adequa.evaluate(case).shed_mw)
+
+
+PUBLISHED = {
+    "changes": CHANGES.encode(),
+    "long": b"Date,HE,Area,MW\n11/5/2023,1,1,9\n11/5/2023,1,2,8\n11/5/2023,2,1,7\n11/5/2023,2,2,6\n",
+    "wide": b"time,load_mw,wind\n2023-03-12 01:00 EST,150,0.5\n2023-03-12 01:30 EST,160,0.4\n",
+    "gads": b"Unit ID,Status,Size class,EFOR,EFORd (%)\nG1,,,0.1,N/A\nG9,Retired,,0.1,4\n,,1-99,,5\nSource: us\n",
+}
+
+
+@pytest.mark.parametrize("kind", PUBLISHED)
+@settings(max_examples=60)
+@given(place=st.integers(0, 10_000), length=st.none() | st.integers(0, 6), junk=JUNK)
+def test_a_damaged_published_table_gives_a_case_or_a_located_problem(kind, place, length, junk):
+    data = damaged(PUBLISHED[kind], place, length, junk)
+    try:
+        case = read(GRID, data) if kind == "gads" else beside(data)
     except adequa.InputError as error:
         assert all(problem.where for problem in error.problems)
     else:

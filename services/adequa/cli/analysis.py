@@ -36,7 +36,7 @@ def run(
 
     check_place(server, workers)
     files = {flag: options.pop(flag) for flag in p.FILES}
-    outputs = Outputs(report, export, inputs=[case, *files.values()])
+    outputs = Outputs(report, export, inputs=[case, *p.input_files(files)])
     # A server may know the case by name.
     source = opened(case, files) if any(files.values()) or (report and not server) else case
     interruption = None

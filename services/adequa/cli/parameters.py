@@ -30,10 +30,18 @@ Server = Annotated[str | None, option("Run on this platform, not here.", "HOST:P
 
 # Flags by group: each one's type, its placeholder and its help. They are named like the keywords that they become.
 Flags = dict[str, tuple[Any, str, str]]
+READING: Flags = {
+    "hourly": (list[str], "FILE", "Hourly load or output: a table, a folder or a MATPOWER change table. Repeatable."),
+    "coordinates": (str, "FILE", "A table of the buses' coordinates and names."),
+    "length_unit": (str, "mi|km", "The unit of lengths whose file does not say. Default: mi."),
+    "count_off_units": (bool, "", "Count the generators that are off in the snapshot."),
+    "skip_unknown_outages": (bool, "", "Pass over outage rows for components that the case does not have."),
+}
 FILES: Flags = {
     "outage_data": (str, "FILE", "A table of outage rates, by component or by class."),
     "typical_outages": (bool, "", "Give generic outage rates to the components that have none."),
     "contingencies": (str, "FILE", "A contingency list: a table, or a .con file."),
+    **READING,
 }
 RATINGS: Flags = {
     "load_scale": (float, "X", "Multiply every load."),
@@ -131,6 +139,11 @@ def with_flags(flags: Flags) -> Callable[[Callable[..., None]], Callable[..., No
         return command
 
     return decorate
+
+
+def input_files(options: dict[str, Any]) -> list[str | None]:
+    """The files that these flags name, which no output may replace."""
+    return [*map(options.get, ("outage_data", "contingencies", "coordinates")), *(options.get("hourly") or ())]
 
 
 def opened(name: str, options: dict[str, Any]) -> "Case":

@@ -78,7 +78,7 @@ def compare(
 
     if not (plans or against or sweep):
         raise InputError(Problem("", "", "give --plans, --against or --sweep"))
-    outputs = Outputs(None, export, inputs=[case, plans, *(against or ()), *map(options.get, p.FILES)])
+    outputs = Outputs(None, export, inputs=[case, plans, *(against or ()), *p.input_files(options)])
     others = {name: fetched(name, dict(options), server) for name in against or ()}
     base = fetched(case, options, server)
     (named, cases) = candidates(base, plans, None, None)

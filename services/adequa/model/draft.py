@@ -37,6 +37,8 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     lacks_outage_data: bool = False
     problems: list[Problem] = field(default_factory=list)
+    # For the notes of a converted case: which case each was about.
+    note_marks: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, case: Case) -> Self:

@@ -26,6 +26,7 @@ def review(case: Case, live: Case, *, ac: bool = False) -> list[str]:
         *_balance(live),
         *case.notes,
         *_left_out(case, live),
+        *_units_at_odds(case, live),
         *_assumed(live),
         *failures.assumptions(live),
         *physics,
@@ -56,6 +57,16 @@ def power_flow_cautions(case: Case, state: StateBatch, point: OperatingPoint) ->
 def _named(table: Table, rows: Flags, what: str) -> Iterator[str]:
     if rows.any():
         yield f"{what}: {some(table.id[rows])}."
+
+
+def _units_at_odds(case: Case, live: Case) -> Iterator[str]:
+    """Capacity that a snapshot leaves out, and capacity that it makes look firm."""
+    if off_mw := case.generators.pmax_mw[~case.generators.in_service].sum():
+        yield f"Generators that are off hold {off_mw:,.0f} MW. If they are merely not running, give --count-off-units."
+    units = live.generators
+    varies = np.array([fuel.lower() in ("wind", "solar", "pv") for fuel in units.fuel], dtype=bool)
+    if (firm := varies & (units.series == "") & (units.wind == "") & (units.pmax_mw > 0)).any():
+        yield f"{firm.sum():,} wind and solar units have no series, and count at full capacity unless they fail."
 
 
 def _balance(case: Case) -> Iterator[str]:

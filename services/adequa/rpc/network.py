@@ -109,7 +109,16 @@ def _uploaded(request: pb.ImportCaseRequest | pb.CheckCaseRequest, title: str) -
     contingencies = _file(given.contingencies, "contingencies") if given.HasField("contingencies") else None
     files = [_file(file, f"files[{index}]") for index, file in enumerate(given.files)]
     return read_case(
-        title or "imported", files, outage_data, contingencies=contingencies, typical_outages=given.typical_outages
+        title or "imported",
+        files,
+        outage_data,
+        contingencies=contingencies,
+        typical_outages=given.typical_outages,
+        hourly=[_file(file, f"hourly[{index}]") for index, file in enumerate(given.hourly)],
+        coordinates=_file(given.coordinates, "coordinates") if given.HasField("coordinates") else None,
+        length_unit=given.length_unit or None,
+        count_off_units=given.count_off_units,
+        skip_unknown_outages=given.skip_unknown_outages,
     )
 
 

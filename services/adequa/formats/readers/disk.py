@@ -1,5 +1,6 @@
 """Finding a case's files on disk."""
 
+from collections.abc import Iterable
 from importlib.resources import files as package_files
 from os import PathLike
 from pathlib import Path
@@ -55,6 +56,16 @@ def case_paths(path: Path) -> list[Path]:
         if tables and all(one.stem.lower().endswith(places.SUFFIX) for one in tables):
             return [*tables, *(one for one in _listing(path) if one.suffix.lower() in _NETWORK_FILES)]
     return _tables(path) or [one for one in _listing(path) if one.suffix.lower() in (".xml", ".zip")]
+
+
+def tables_in(names: Iterable[PathName]) -> list[Path]:
+    """Each file itself, and each folder's tables."""
+    found = []
+    for path in map(Path, names):
+        if not (paths := _tables(path) if path.is_dir() else [path]):
+            raise InputError(Problem(str(path), "", "holds no CSV table"))
+        found += paths
+    return found
 
 
 def read_files(paths: list[Path]) -> list[File]:

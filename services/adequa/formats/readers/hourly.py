@@ -1,27 +1,30 @@
-"""load.csv and series.csv: one row an hour, in one or several weather years."""
+"""Hourly tables, long or wide, in one or several weather years and files."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from adequa.formats.readers import dates
-from adequa.formats.readers.sheet import Sheet, cell_value, open_sheet
+from adequa.formats.readers import assignment, clock, scenarios
+from adequa.formats.readers.assignment import PROFILE, Assignment
+from adequa.formats.readers.clock import MOST_PROBLEMS, STAMPS
+from adequa.formats.readers.limits import MOST_COLUMNS
+from adequa.formats.readers.sheet import Sheet, cell_value, column_name, header_names, open_sheet
 from adequa.formats.readers.text import File
-from adequa.model.arrays import Floats, Ints
+from adequa.model.arrays import Floats
 from adequa.model.columns import LARGEST, Column
 from adequa.model.draft import PROFILE_COLUMN, SERIES_COLUMN, Draft, Row, cell_fault
 from adequa.model.errors import Problem, some
 
-PROFILE = "fraction_of_peak"
-_STAMPS = ("date", "datetime", "date_time", "timestamp", "time")
-TIME_COLUMNS = ("hour", "year", *_STAMPS)
 _PLAIN = re.compile(r"[0-9eE+.\n-]*")
 # Lets a cell be written as a percentage.
 _FRACTION = Column(float, high=1)
-_MOST_PROBLEMS = 20
+_PERCENT = Column(float, high=100)
+# In a long table: the columns that say whose value a row gives, and the one that gives it.
+_KEYS = ("series", "fuel", "fuel_type", "area", "load_area", "zone", "zone_name", "load_zone", "region", "name", "id")
+_VALUE = re.compile(rf"value|fraction|{PROFILE}|percent|(\w+_)?mwh?|(\w+_)?(load|demand)")
 
 
 @dataclass
@@ -30,20 +33,78 @@ class Hours:
     values: dict[str, Floats]
     years: dict[str, int]  # Each one's length, in the order in which they are laid; empty with no year column.
     starts: list[float]  # Each year's first hour, as the file counts it.
+    turns: list[int] = field(default_factory=list)  # Each year's hours before 1 January; empty with no dates.
+    role: str = ""  # load, series, or empty for a file that is given beside the case.
+
+    @property
+    def count(self) -> int:
+        return len(next(iter(self.values.values()), ()))
 
 
-def read(load: File | None, series: File | None, draft: Draft) -> None:
-    """Fills the profile, the series and the years, whose table may already hold weights."""
-    found = [hours for file in (load, series) if file and (hours := _read(file, file is load, draft))]
-    if len(found) == 2:
-        _align(found[0], found[1], draft)
-    for hours in found:
-        if hours.file is load:
-            draft.profile = hours.values[PROFILE].tolist()
-        else:
-            draft.series = {name: values.tolist() for name, values in hours.values.items()}
+def read(draft: Draft, *, load: Sequence[File] = (), series: Sequence[File] = (), beside: Sequence[File] = ()) -> None:
+    """Fills the profile, the series and the years, whose table may already hold weights. A column of `series` is
+    followed only where a table says so; any other also goes by its header."""
+    if not (load or series or beside):
+        return
+    before = len(draft.problems)
+    maps = list(filter(assignment.is_map, beside))
+    assigned = Assignment(draft, maps)
+    change_tables = [file for file in beside if file not in maps and scenarios.recognises(file)]
+    others = [file for file in beside if file not in maps + change_tables]
+    found = [
+        replace(hours, role=role)
+        for role, files in [("load", load), ("series", series), ("", others)]
+        for sheet in _joined(filter(None, [_open(file, role, draft) for file in files]))
+        if (hours := _read(sheet, role, draft))
+    ]
+    for file in change_tables:
+        by_area = scenarios.read(file, assigned.area_mw)
+        found.append(Hours(file, {f"area_{area}_pu": values for area, values in by_area.items()}, {}, [1.0]))
+        draft.notes.append(f"{file.base_name}: each label is an hour, and reactive load moves with real load.")
+    if len(draft.problems) > before:
+        return
+    if found:
+        _lay_out(found, draft)
+    _assign(found, assigned, draft)
     if with_years := next((hours for hours in found if hours.years), None):
         _add_years(with_years, draft)
+
+
+def _assign(found: list[Hours], assigned: Assignment, draft: Draft) -> None:
+    # The series of a case that has been read already may be assigned too.
+    columns = {
+        name: (draft.title, np.array(values), assigned.mapped[name])
+        for name, values in draft.series.items()
+        if name in assigned.mapped
+    }
+    cited = {
+        value for rows in draft.tables.values() for row in rows for key, value in row.cells.items() if "series" in key
+    }
+    seen: dict[str, File] = {}
+    for hours in found:
+        file = hours.file
+        unused = []
+        for name, values in hours.values.items():
+            if seen.setdefault(name, file) is not file:
+                draft.problems.append(Problem(file.name, name, f"is also in {seen[name].base_name}"))
+            elif name not in assigned.mapped and hours.role == "series":
+                draft.series[name] = values.tolist()
+            elif targets := assigned.targets(name, file.name):
+                columns[name] = file.name, values, targets
+            elif name in cited:
+                draft.series[name] = values.tolist()
+            else:
+                unused.append(name)
+        if unused and len(unused) == len(hours.values):
+            message = (
+                f"the column is missing, and none of {some(unused)} names the load in MW, an area, a fuel or a "
+                "generator; rename them, or assign them in series_map.csv"
+            )
+            draft.problems.append(Problem(file.name, PROFILE, message))
+        elif unused:
+            draft.notes.append(f"{file.base_name}: columns not used: {some(unused)}.")
+    if not draft.problems:
+        assigned.give(columns)
 
 
 def numbers(sheet: Sheet, indices: Sequence[int], column: Column, draft: Draft) -> list[Floats]:
@@ -72,135 +133,173 @@ def _columns(sheet: Sheet) -> list[tuple[str, ...]]:
 def _cell_by_cell(sheet: Sheet, index: int, column: Column, decimal: str, draft: Draft) -> Floats:
     values = np.zeros(len(sheet.records))
     faults = 0
+    spec = _PERCENT if re.search("(percent|pct)$", sheet.names[index]) else _FRACTION
     for row, (line, cells) in enumerate(sheet.records):
         try:
-            values[row] = cell_value(cells[index], _FRACTION, decimal)
+            values[row] = cell_value(cells[index], spec, decimal)
             fault = cell_fault(values[row], column)
         except ValueError as error:
             fault = f"{cells[index][:60]!r} is not {error}" if cells[index] else "is missing"
         if fault:
             draft.problems.append(Problem(sheet.file.at(line), sheet.header[index], fault))
-            if (faults := faults + 1) == _MOST_PROBLEMS:
+            if (faults := faults + 1) == MOST_PROBLEMS:
                 break
     return values
 
 
-def _read(file: File, is_load: bool, draft: Draft) -> Hours | None:
-    known = (*TIME_COLUMNS, *[PROFILE] * is_load)
+def _open(file: File, role: str, draft: Draft) -> Sheet | None:
+    """With the columns of time under our names, and rows that all fit."""
     before = len(draft.problems)
-    if (sheet := open_sheet(file, known, ["hour", *[PROFILE] * is_load], draft, hourly=True)) is None:
+    known = {PROFILE, *filter(clock.tells_time, header_names(file.text))}
+    if (sheet := open_sheet(file, known, ["hour", *[PROFILE] * (role == "load")], draft, hourly=True)) is None:
         return None
-    stamped = any(name in sheet.names for name in _STAMPS)
-    sheet.check_header(known, ["hour"] * (not stamped) + [PROFILE] * is_load, draft)
-    if is_load:
-        sheet.note_unused(known, draft)
-        wanted = {name: index for index, name in enumerate(sheet.names) if name == PROFILE}
-    else:
-        wanted = {}
-        for index, name in enumerate(sheet.header):
-            if name and sheet.names[index] not in known and wanted.setdefault(name, index) != index:
-                draft.problems.append(Problem(file.at(sheet.header_line), name, "the column is there twice"))
     if not sheet.records:
         draft.problems.append(Problem(file.name, "", "has no hours"))
     for line, cells in sheet.records:
-        if not sheet.fits(line, cells, draft) and len(draft.problems) > before + _MOST_PROBLEMS:
+        if not sheet.fits(line, cells, draft) and len(draft.problems) > before + MOST_PROBLEMS:
             break
     if len(draft.problems) > before:
         return None
-    if remarks := [name for name, index in wanted.items() if not is_load and _holds_no_number(sheet, index)]:
-        draft.notes.append(f"{file.base_name}: columns not used: {some(remarks)}.")
-        wanted = {name: index for name, index in wanted.items() if name not in remarks}
-    values = numbers(sheet, list(wanted.values()), PROFILE_COLUMN if is_load else SERIES_COLUMN, draft)
-    order, years, starts = _order(sheet, draft)
-    if len(draft.problems) > before:
+    of_time = clock.name_columns(sheet)
+    stamped = "day" in of_time or any(name in sheet.names for name in STAMPS)
+    sheet.check_header(sorted({*of_time, PROFILE} - {""}), ["hour"] * (not stamped), draft)
+    # From here on, a column with a header holds values.
+    sheet.header = ["" if name in of_time else header for name, header in zip(sheet.names, sheet.header, strict=True)]
+    return sheet if len(draft.problems) == before else None
+
+
+def _joined(sheets: Iterable[Sheet]) -> list[Sheet]:
+    """Files with the same columns become one table, in which each is a year unless it has a year column."""
+    groups: dict[tuple[str, ...], list[Sheet]] = {}
+    for sheet in sorted(sheets, key=lambda sheet: sheet.file.name):
+        groups.setdefault(tuple(sorted(sheet.names)), []).append(sheet)
+    joined = []
+    for first, *others in groups.values():
+        if not others:
+            joined.append(first)
+            continue
+        records = []
+        for sheet in (first, *others):
+            year = re.search("(?<![0-9])(19|20)[0-9]{2}", sheet.file.stem)
+            label = [year[0] if year else sheet.file.stem] * ("year" not in first.names)
+            places = [sheet.names.index(name) for name in first.names] if sheet.names != first.names else None
+            for line, cells in sheet.records:
+                records.append((line, ([cells[at] for at in places] if places else cells[: len(first.names)]) + label))
+        file = File(f"{first.file.name} and {some(sheet.file.base_name for sheet in others)}", b"")
+        added = "year" not in first.names
+        joined.append(
+            replace(
+                first,
+                file=file,
+                header=first.header + [""] * added,
+                names=first.names + ["year"] * added,
+                records=records,
+            )
+        )
+    return joined
+
+
+def _read(sheet: Sheet, role: str, draft: Draft) -> Hours | None:
+    keys = [at for name in _KEYS for at, own in enumerate(sheet.names) if own == name]
+    given = [at for at, name in enumerate(sheet.names) if sheet.header[at] and _VALUE.fullmatch(name)]
+    if keys and len(given) == 1:
+        times = [at for at, header in enumerate(sheet.header) if not header]
+        repeats = len({tuple(cells[at] for at in times) for _, cells in sheet.records}) < 0.75 * len(sheet.records)
+        if repeats or sheet.names[given[0]] != PROFILE:
+            return _read_long(sheet, keys, given[0], draft)
+    wanted: dict[str, int] = {}
+    for index, name in enumerate(sheet.header):
+        name = PROFILE if role != "series" and sheet.names[index] == PROFILE else name
+        if name and wanted.setdefault(name, index) != index:
+            draft.problems.append(Problem(sheet.file.at(sheet.header_line), name, "the column is there twice"))
+    if role == "load" and PROFILE in wanted:
+        remarks = [name for name in wanted if name != PROFILE]
+    else:
+        remarks = [name for name, index in wanted.items() if name != PROFILE and _holds_no_number(sheet, index)]
+    if remarks:
+        draft.notes.append(f"{sheet.file.base_name}: columns not used: {some(remarks)}.")
+    wanted = {name: index for name, index in wanted.items() if name not in remarks}
+    if not wanted and role != "series":
+        draft.problems.append(Problem(sheet.file.at(sheet.header_line), PROFILE, "the column is missing"))
+    return _hours(sheet, wanted, draft)
+
+
+def _hours(sheet: Sheet, wanted: dict[str, int], draft: Draft) -> Hours | None:
+    before = len(draft.problems)
+    column = PROFILE_COLUMN if list(wanted) == [PROFILE] else SERIES_COLUMN
+    values = numbers(sheet, list(wanted.values()), column, draft)
+    if (calendar := clock.read(sheet, draft)) is None or len(draft.problems) > before:
         return None
-    return Hours(file, {name: column[order] for name, column in zip(wanted, values, strict=True)}, years, starts)
+    hourly = {name: column[calendar.order].mean(axis=1) for name, column in zip(wanted, values, strict=True)}
+    return Hours(sheet.file, hourly, calendar.years, calendar.starts, calendar.turns)
+
+
+def _read_long(sheet: Sheet, keys: list[int], given: int, draft: Draft) -> Hours | None:
+    """A row for each hour and key. A series is named by its key, with the unit that the value's header has."""
+    if unused := [header for at, header in enumerate(sheet.header) if header and at not in (*keys, given)]:
+        draft.notes.append(f"{sheet.file.base_name}: columns not used: {some(unused)}.")
+    unit = re.search("(mw|percent)h?$", column_name(sheet.header[given]))
+    by_key: dict[str, list] = {}
+    for record in sheet.records:
+        name = " ".join(filter(None, (record[1][at] for at in keys)))
+        by_key.setdefault(name + (f"_{unit[1]}" if unit else ""), []).append(record)
+    if len(by_key) > MOST_COLUMNS:
+        draft.problems.append(Problem(sheet.file.name, "", f"has more than {MOST_COLUMNS:,} series"))
+        return None
+    whole = None
+    for name, records in by_key.items():
+        hours = _hours(replace(sheet, records=records), {name: given}, draft)
+        draft.notes = list(dict.fromkeys(draft.notes))
+        if hours is None:
+            return None
+        whole = whole or hours
+        if (hours.count, list(hours.years.items()), hours.starts) != (
+            whole.count,
+            list(whole.years.items()),
+            whole.starts,
+        ):
+            message = f"does not have the same hours as {next(iter(by_key))}"
+            draft.problems.append(Problem(sheet.file.at(records[0][0]), name, message))
+            return None
+        whole.values |= hours.values
+    return whole
 
 
 def _holds_no_number(sheet: Sheet, index: int) -> bool:
     return not any(re.fullmatch(r"[-+−]?[0-9.,]+\S*+ ?%?", cells[index]) for _, cells in sheet.records)
 
 
-def _order(sheet: Sheet, draft: Draft) -> tuple[Ints, dict[str, int], list[float]]:
-    """The rows in order of time, with each year's length and first hour."""
-    count = len(sheet.records)
-    labels = _cells(sheet, "year") if "year" in sheet.names else [""] * count
-    if "year" in sheet.names and "" in labels:
-        draft.problems.append(Problem(sheet.file.at(sheet.records[labels.index("")][0]), "year", "is missing"))
-    number = {label: index for index, label in enumerate(dict.fromkeys(labels))}
-    year = np.array([number[label] for label in labels])
-    attempts: list[tuple] = []
-    for field, hour, stamps in _clocks(sheet):
-        order = np.lexsort((hour, year))
-        wrong = np.flatnonzero(~(np.abs(np.diff(hour[order]) - 1) < 0.02) & (np.diff(year[order]) == 0))
-        leaps = [step for step in wrong[:1000] if stamps and dates.skips_leap_day(*hour[order[step : step + 2]])]
-        wrong = np.setdiff1d(wrong, leaps).astype(np.int64)
-        attempts.append((np.isnan(hour).sum(), len(wrong), len(attempts), field, hour, stamps, order, wrong, leaps))
-    *_, field, hour, stamps, order, wrong, leaps = min(attempts, key=lambda attempt: attempt[:3])
-    written = _cells(sheet, field)
-    for row in np.flatnonzero(np.isnan(hour))[:_MOST_PROBLEMS]:
-        message = f"{written[row][:60]!r} is not a whole number or a date and time such as 2030-01-31 17:00"
-        draft.problems.append(Problem(sheet.file.at(sheet.records[row][0]), field, message))
-    for step in wrong[: 0 if np.isnan(hour).any() else _MOST_PROBLEMS]:
-        earlier = order[step]
-        row = order[step + 1]
-        message = f"{written[row]} follows {written[earlier]}; each hour must be there once"
-        if field != "hour":
-            message += ". Across a change of clocks, give the offset from UTC or number the hours"
-        draft.problems.append(Problem(sheet.file.at(sheet.records[row][0]), field, message))
-    lengths = np.bincount(year)
-    firsts = order[np.cumsum(lengths) - lengths]
-    starts = hour[firsts].tolist()
-    name = sheet.file.base_name
-    draft.notes += [f"{name} leaves out 29 February."] * bool(leaps)
-    _note_other_starts(name, starts, [stamps[row] for row in firsts] if stamps else [], draft)
-    return order, dict(zip(number, lengths.tolist(), strict=True)) if "year" in sheet.names else {}, starts
+def _lay_out(found: list[Hours], draft: Draft) -> None:
+    """Puts every file on the same hours, with each whole year from 1 January."""
+    dated = next((hours for hours in found if any(hours.turns)), None)
+    for hours in found:
+        # Rows with no dates are paired with those that have some.
+        guide = hours if hours.turns or not dated or dated.count != hours.count else dated
+        if any(guide.turns):
+            years = np.split(np.arange(hours.count), np.cumsum(list(guide.years.values()) or [0])[:-1])
+            order = np.concatenate([np.roll(rows, -turn) for rows, turn in zip(years, guide.turns, strict=True)])
+            hours.values = {name: values[order] for name, values in hours.values.items()}
+    leader = next((hours for hours in found if hours.years), found[0])
+    for hours in found:
+        if hours is not leader:
+            _align(leader, hours, draft)
+    if leader.years and len(set(leader.years.values())) == 1:
+        _repeat_own_hours(leader, draft)
 
 
-def _note_other_starts(name: str, starts: list[float], stamps: list[str], draft: Draft) -> None:
-    """Each year's first hour, and its stamp where the hours come from stamps."""
-    if late := [stamp for stamp, hour in zip(stamps, starts, strict=False) if not dates.starts_a_year(stamp, hour)]:
-        draft.notes.append(
-            f"{name} starts at {some(late)}, but days, months, hours of the day and maintenance count from its "
-            "first row, as if that were midnight on 1 January."
-        )
-    elif not stamps and draft.tables["maintenance"] and set(starts) != {1}:
-        draft.notes.append(
-            f"{name} does not number its hours from 1, but first_hour in maintenance counts rows from 1."
-        )
-
-
-def _cells(sheet: Sheet, name: str) -> list[str]:
-    index = sheet.names.index(name)
-    return [cells[index] for _, cells in sheet.records]
-
-
-def _clocks(sheet: Sheet) -> list[tuple[str, Floats, list[str]]]:
-    """Each way to read the rows' times: the column to blame, the hours, and the stamps if they come from any."""
-    stamps = [name for name in _STAMPS if name in sheet.names]
-    clocks: list[tuple[str, Floats, list[str]]] = []
-    within_day = np.zeros(len(sheet.records))
-    if "hour" in sheet.names:
-        cells = _cells(sheet, "hour")
-        if all(re.fullmatch(r"[0-9]{1,9}([.,]0{1,2})?|[0-9]{1,9}\.0{4,}", cell) for cell in cells):
-            within_day = np.array([float(cell.replace(",", ".")) for cell in cells])
-            clocks.append(("hour", within_day, []))
-        elif any(":" in cell for cell in cells):
-            stamps.append("hour")
-        else:
-            return [
-                ("hour", np.array([float(cell) if re.fullmatch("[0-9]{1,9}", cell) else np.nan for cell in cells]), [])
-            ]
-    if stamps:
-        joined = [" ".join(parts) for parts in zip(*(_cells(sheet, name) for name in stamps), strict=True)]
-        clocks += [(stamps[0], hours + within_day, joined) for hours in dates.readings(joined)]
-    return clocks
+def _repeat_own_hours(leader: Hours, draft: Draft) -> None:
+    """A case's own year serves every year of the files beside it."""
+    count = len(leader.years)
+    if count > 1 and len(draft.profile) * count == leader.count:
+        draft.profile *= count
+        draft.series = {name: values * count for name, values in draft.series.items()}
+        draft.notes.append(f"The case's own hours are repeated in every year of {leader.file.base_name}.")
 
 
 def _align(load: Hours, series: Hours, draft: Draft) -> None:
     """A file of one year's hours serves every year of the other."""
     for own, other in [(load, series), (series, load)]:
-        length = len(next(iter(own.values.values()), ()))
+        length = own.count
         if other.years and not own.years and set(other.years.values()) == {length}:
             own.values = {name: np.tile(values, len(other.years)) for name, values in own.values.items()}
             draft.notes.append(f"{own.file.base_name} has no year column, and is repeated in every year.")

@@ -7,7 +7,7 @@ from adequa.model.draft import Draft
 from adequa.model.errors import Problem, some
 
 SUFFIX = "_buses"
-_IDS = ("bus", "bus_i", "id")
+_IDS = ("bus", "bus_i", "bus_number", "bus_num", "bus_id", "number", "id")
 _OURS = {
     "name": "name",
     "bus_name": "name",
@@ -15,6 +15,7 @@ _OURS = {
     "lat": "latitude",
     "longitude": "longitude",
     "lon": "longitude",
+    "long": "longitude",
     "lng": "longitude",
 }
 

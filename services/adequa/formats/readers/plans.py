@@ -1,13 +1,13 @@
 """A table of candidate plans, each a few edits of a case."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from adequa.formats.readers import disk, formats
 from adequa.formats.readers.disk import PathName
 from adequa.formats.readers.outages import rates
-from adequa.formats.readers.sheet import read_sheet
+from adequa.formats.readers.sheet import read_sheet, whole_number
 from adequa.model.case import TABLES, Case
 from adequa.model.columns import Column
 from adequa.model.draft import Draft, Row
@@ -34,6 +34,9 @@ def read_plans(base: Case, path: PathName) -> tuple[dict[str, Case], dict[str, f
     costs: dict[str, float] = {}
     for row in read_sheet(formats.sheets(disk.read_files([Path(path)])[0])[0], _COLUMNS, ["plan", "table"], sheet):
         plan, name, like, remove, cost = (row.cells.pop(column, None) for column in _OWN)
+        if name in TABLES:
+            _match_whole_numbers(base, name, row)
+            like = like and _known(like, base.tables()[name].position)
         if name in rates.OWN_PAIR:
             rates.convert(name, [row], sheet)
         if faults := [Problem(row.where, *fault) for fault in _faults(base, row, plan, name, like)]:
@@ -48,6 +51,20 @@ def read_plans(base: Case, path: PathName) -> tuple[dict[str, Case], dict[str, f
     refuse(sheet.problems)
     base = replace(base, notes=(*base.notes, *sheet.notes))
     return {plan: edited(base, draft, removals.get(plan, {})) for plan, draft in changes.items()}, costs
+
+
+def _known(name: str, ids: Container[str]) -> str:
+    return whole_number(name) if name not in ids and whole_number(name) in ids else name
+
+
+def _match_whole_numbers(base: Case, name: str, row: Row) -> None:
+    """A data frame writes 6 as 6.0 in a column that has gaps. A new row's id stays as its references have it."""
+    tables = base.tables()
+    for column, spec in TABLES[name].columns().items():
+        target = name if column == "id" else spec.refers_to
+        if column in row.cells and (target in tables or column == "area"):
+            ids = tables[target].position if target in tables else set(base.buses.area)
+            row.cells[column] = _known(row.cells[column], ids)
 
 
 def _faults(base: Case, row: Row, plan: str | None, name: str, like: str | None) -> Iterator[tuple[str, str]]:

@@ -175,6 +175,12 @@ def whole_number(name: str) -> str:
     return found[1] if (found := re.fullmatch(r"([0-9]+)[.,]0+", name)) else name
 
 
+def header_names(text: str) -> set[str]:
+    """Every name in the lines where a header may stand."""
+    lines = text[:2_000_000].split("\n")[:_HEADER_WITHIN_LINES]
+    return {column_name(cell) for line in lines for mark in _DELIMITERS for cell in line.split(mark, MOST_COLUMNS)}
+
+
 def find_header(text: str, known: Collection[str]) -> tuple[int, str, int]:
     """The most columns that any line names, its delimiter, and its number; 0 where none names any."""
     best = (0, 0, ",", 0)

@@ -1,9 +1,10 @@
 """Our own tables, as CSV files or the sheets of a workbook. docs/cases.md describes them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 
-from adequa.formats.readers import hourly, shorthands
+from adequa.formats.readers import hourly, remarks, shorthands
 from adequa.formats.readers.outages import rates
 from adequa.formats.readers.sheet import read_sheet, whole_number
 from adequa.formats.readers.text import File
@@ -19,11 +20,12 @@ SETTINGS = {
     "base_mva": Column(float),
     "lacks_outage_data": Column(bool),
     "note": Column(str),
+    "note_of": Column(str),
 }
 # In a case with no buses, these tables name areas in their place.
 _PLACED = ("loads", "generators", "links")
 _BY_AREA = {"bus": "area", "from_bus": "from_area", "to_bus": "to_area"}
-NAMES = (*TABLES, *_SHORTHANDS, "load", "series", "case")
+NAMES = (*TABLES, *_SHORTHANDS, "load", "series", "series_map", "case")
 
 
 def name_of(file: File) -> str:
@@ -59,12 +61,19 @@ def read(title: str, files: Sequence[File]) -> Draft:
     for name, reader in _SHORTHANDS.items():
         if source := by_name.pop(name, None):
             reader(source, draft)
-    hourly.read(by_name.pop("load", None), by_name.pop("series", None), draft)
     _match_whole_numbers(draft)
+    load, series, maps = (_take_hourly(name, by_name) for name in ("load", "series", "series_map"))
+    hourly.read(draft, load=load, series=series, beside=maps)
     if by_name:
         unused = (_with_hint(file, absent) for file in by_name.values())
         draft.notes.append(f"{'Sheets' if files[0].sheet else 'Files'} not used: {some(unused)}.")
     return draft
+
+
+def _take_hourly(name: str, by_name: dict[str, File]) -> list[File]:
+    """The one file, or else one for each year, as load_2019.csv is."""
+    names = [name] if name in by_name else [one for one in by_name if re.fullmatch(rf"{name}_?[0-9]{{4}}", one)]
+    return [by_name.pop(one) for one in names]
 
 
 def read_table(name: str, file: File, draft: Draft, headings: Mapping[str, str] | None = None) -> list[Row]:
@@ -115,9 +124,11 @@ def _with_hint(file: File, absent: list[str]) -> str:
 def _read_settings(file: File, draft: Draft) -> None:
     given: set[str] = set()
     for row in read_sheet(file, SETTINGS, [], draft):
+        if (mark := row.cells.pop("note_of", None)) and "note" in row.cells:
+            draft.note_marks[row.cells["note"]] = mark
         for name, value in row.cells.items():
             if name == "note":
-                draft.notes.append(value)
+                draft.notes += [value] * remarks.is_kept(value)
             elif name in given:
                 draft.problems.append(Problem(row.where, name, "is given twice"))
             else:

@@ -7,7 +7,9 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from adequa.formats.readers.hourly import PROFILE, TIME_COLUMNS
+from adequa.formats.readers import remarks
+from adequa.formats.readers.assignment import PROFILE
+from adequa.formats.readers.clock import TIME_COLUMNS
 from adequa.formats.readers.sheet import column_name
 from adequa.formats.readers.tables import NAMES, SETTINGS, name_of
 from adequa.formats.readers.text import File
@@ -25,8 +27,8 @@ _RATES = {"generators": ("mttf_h", "mttr_h"), "branches": ("failure_rate_per_yr"
 
 def grids(case: Case) -> Iterator[tuple[str, Grid]]:
     """Each table's name, and its header and rows."""
-    notes: Grid = [[None, None, None, note] for note in case.notes]
-    yield "case", [list(SETTINGS), [case.title, case.base_mva, int(case.lacks_outage_data), None], *notes]
+    notes: Grid = [[None, None, None, note, remarks.mark(case)] for note in case.notes]
+    yield "case", [list(SETTINGS), [case.title, case.base_mva, int(case.lacks_outage_data), None, None], *notes]
     for name, table in case.tables().items():
         if len(table) or name in _ALWAYS:
             yield name, _grid(name, table)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from adequa.model.columns import HOURS_PER_YEAR, NOT_GIVEN, Column
@@ -34,6 +34,8 @@ LENGTH_COLUMNS = dict.fromkeys(PER_LENGTH, Column(float, NOT_GIVEN, low=0))
 # Used where only a forced outage rate is given. Probabilities do not depend on it.
 ASSUMED_REPAIR_H = {"generators": 50.0, "branches": 10.0, "links": 10.0}
 _SPECS = COLUMNS | LENGTH_COLUMNS
+# Few components are out for this share of the time.
+_UNUSUAL = {"generators": 0.25, "branches": 0.05, "links": 0.1}
 # Published figures are rounded.
 _AGREEMENT = 0.06
 
@@ -49,6 +51,7 @@ class Rates:
     repair_h: float | None = None
     mttf_h: float | None = None  # As given, so that it is not rounded twice.
     unavailability: float | None = None  # Set where nothing else is known.
+    stated_fraction: float = field(default=0.0, compare=False)  # A forced outage rate that may be a percentage.
 
     def give(self, table: str, cells: dict[str, Any], length_mi: float = 0.0) -> None:
         """To a component, in its table's own pair of columns."""
@@ -76,6 +79,7 @@ def parse(given: Mapping[str, Any]) -> Rates | None:
     repair_h = _agreed(cells, {"mttr_h": 1, "repair_h": 1, "repair_rate_per_yr": -HOURS_PER_YEAR})
     per_mile_yr = _agreed(cells, {name: 1 / miles for name, miles in PER_LENGTH.items()})
     chance = _agreed(cells, {"forced_outage_rate": 1, "forced_outage_percent": 0.01})
+    fraction = cells.get("forced_outage_rate", 0.0)
     if chance is not None:
         name = "forced_outage_rate" if "forced_outage_rate" in cells else "forced_outage_percent"
         if chance == 1 or per_mile_yr:
@@ -90,7 +94,7 @@ def parse(given: Mapping[str, Any]) -> Rates | None:
         elif per_yr is None and repair_h:
             per_yr = odds * HOURS_PER_YEAR / repair_h
         elif per_yr is None and repair_h is None:
-            return Rates(unavailability=chance or None)
+            return Rates(unavailability=chance or None, stated_fraction=fraction)
         elif chance:
             raise RateError(name, "is above 0, but the row's rate or repair time is 0")
     if per_yr is None and per_mile_yr is None:
@@ -99,7 +103,13 @@ def parse(given: Mapping[str, Any]) -> Rates | None:
         return None
     if (per_yr or per_mile_yr) and not repair_h:
         raise RateError("mttr_h" if "mttf_h" in cells else "repair_h", "must be above 0 for a component that fails")
-    return Rates(per_yr or 0.0, per_mile_yr or 0.0, repair_h, None if per_mile_yr else cells.get("mttf_h"))
+    return Rates(
+        per_yr or 0.0,
+        per_mile_yr or 0.0,
+        repair_h,
+        None if per_mile_yr else cells.get("mttf_h"),
+        stated_fraction=fraction,
+    )
 
 
 def _agreed(cells: Mapping[str, float], factors: Mapping[str, float]) -> float | None:
@@ -146,3 +156,5 @@ def cautions(given: list[tuple[str, str, Rates]]) -> Iterator[str]:
         if (rates.unavailability or 0) >= 0.5 or rates.per_yr * (rates.repair_h or 0) >= HOURS_PER_YEAR
     ]:
         yield f"Components that are out more often than not (is a percentage given as a fraction?): {some(names)}."
+    if high := [name for table, name, rates in given if _UNUSUAL[table] <= rates.stated_fraction < 0.5]:
+        yield f"Forced outage rates that are unusually high (is a percentage given as a fraction?): {some(high)}."

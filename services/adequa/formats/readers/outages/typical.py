@@ -32,22 +32,19 @@ _LENGTH_MI = 31.0
 def fill(components: list[Component]) -> list[str]:
     """Gives rates to those that need them and have none. Returns the notes that say so."""
     given: Counter[str] = Counter()
-    unmeasured = firm = 0
+    unmeasured = 0
     for component in components:
         cells = component.cells
         if not component.has_rates and component.needs_rates and (rates := _rates(component)):
             rates.give(component.table, cells, cells.get("length_mi") or _LENGTH_MI)
             given[component.table] += 1
             unmeasured += bool(rates.per_mile_yr and not cells.get("length_mi"))
-            firm += fuel_name(cells.get("fuel", "")) in ("wind", "solar")
     if not given:
         return ["Typical outage rates were asked for, but every component that can fail has rates already."]
     counts = ", ".join(f"{count:,} of the {table}" for table, count in given.items())
     notes = [f"Typical outage rates, from the IEEE RTS and not from this system's records, are used for {counts}."]
     if unmeasured:
         notes.append(f"For their typical rates, {unmeasured:,} lines with no length are taken as {_LENGTH_MI:g} miles.")
-    if firm:
-        notes.append(f"{firm:,} wind and solar units have no series, and count at full capacity unless they fail.")
     return notes
 
 

@@ -1,0 +1,186 @@
+"""Outage statistics and hourly data in the shapes in which they are published. Figures are worked by hand."""
+
+import gzip
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+
+import adequa
+from adequa.formats.readers.plans import read_plans
+from adequa.rpc.network import _uploaded
+from adequa.v1 import network_service_pb2 as pb
+from tests.network import test_tables as own
+from tests.network.samples import as_file, notes, raw, read, refusal, row
+
+# Area 1 has 40 MW of load and 100 MW of wind; area 2 has 160 MW of load, 50 MW of wind, and 70 MW of gas that is off.
+GRID = """mpc.baseMVA = 100;
+mpc.bus = [1 3 40 0 0 0 1 1 0 230 1 1.1 0.9; 2 1 160 0 0 0 2 1 0 230 1 1.1 0.9];
+mpc.gen = [1 0 0 9 -9 1 100 1 100 0; 2 0 0 9 -9 1 100 1 50 0; 2 5 0 9 -9 1 100 0 70 0];
+mpc.branch = [1 2 0 0.1 0 0 0 0 0 0 1];
+mpc.genfuel = {'wind'; 'wind'; 'ng'};
+"""
+CHANGES = """function chgtab = s
+define_constants;
+chgtab = [ % label prob table row col chgtype newval
+1 0 CT_TAREALOAD 1 CT_LOAD_ALL_P CT_REP 10;
+1 0 CT_TAREALOAD 2 CT_LOAD_ALL_P CT_REL 0.5;
+2 0 8 2 4 3 -40;
+];
+"""
+
+
+def beside(*texts, **options):
+    return read(GRID, hourly=[as_file(f"h{2020 + at}.csv", text) for at, text in enumerate(texts)], **options)
+
+
+def followed(case, table, name):
+    return list(case.series[row(getattr(case, table), name)["series"]])
+
+
+def hours(start, count):
+    return [start + timedelta(hours=hour) for hour in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("table", "per_yr"),
+    [
+        ("From Bus Number,To Bus Number,Id,Frequency (occ/yr),Duration (h)\n1,2,1,0.5,10", 0.5),
+        ("From Bus No,To Bus No,Circuit,kV,Failure rate (1/yr),MTTR (h)\n1.0,2.0,1.0,230,5,10", 5),
+        ("From,To,Ckt,Failure rate (per 100 mile-years),MTTR (h)\n1,2,1,1.2,20\nSource: our records, 2020", 0.3),
+        ("Voltage Class,Sustained Outages per 100 circuit miles per year,MTTR (h)\n200-299 kV,2,8\n600+,N/A,9", 0.5),
+    ],
+)
+def test_published_rates_of_a_line_of_25_miles(table, per_yr):
+    assert read(raw(), table).components.failure_rate == pytest.approx([0, per_yr, 0])
+
+
+def test_lengths_may_be_in_km():
+    case = read(raw(), "kind,failure_rate_per_100km_yr,repair_h\nline,1,20", length_unit="km")
+    assert case.branches.failure_rate_per_yr[0] == pytest.approx(0.25)
+    assert "taken as miles" not in notes(case)
+
+
+def test_the_rate_in_demand_is_preferred():
+    case = read(GRID, "id,FOR,EFOR,EFORd\nG1,3%,5%,4%\nG2,6%,8%,N/A")
+    assert case.components.unavailability[:2] == pytest.approx([0.04, 0.08])
+
+
+def test_percentages_do_not_pass_for_fractions():
+    assert read(GRID, "id,EFORd\nG1,0.4\nG2,7").components.unavailability[:2] == pytest.approx([0.004, 0.07])
+    assert "GADS publishes percentages" in notes(read(GRID, "id,EFORd\nG1,0.1"))
+    assert "unusually high" in notes(read(GRID, "id,for\nG1,0.3"))
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("circuit,kv,for\n1,230,0.01", "circuit: names one component"),
+        ("Asset No,kv,for\n17,230,0.01", "asset_no: looks like an identifier"),
+        ("from_bus,for\n1,0.01", "to_bus: is missing"),
+        ("id,for\nG1,0.1\nG9,0.1", "--skip-unknown-outages"),
+    ],
+)
+def test_a_row_for_one_component_reaches_no_other(table, message):
+    assert message in refusal(GRID, table)
+
+
+def test_rows_for_retired_units_are_passed_over():
+    assert "does not have: outages.csv, line 3" in notes(read(GRID, "id,Status,for\nG1,,0.1\nG9,Retired,0.1"))
+    assert "line 3" in notes(read(GRID, "id,for\nG1,0.1\nG9,0.1", skip_unknown_outages=True))
+
+
+def test_a_line_with_no_length_keeps_the_rest_of_its_rate():
+    case = read(GRID, "kind,failure_rate_per_yr,failure_rate_per_km_yr,repair_h\nline,0.2,0.01,8")
+    assert (list(case.branches.failure_rate_per_yr), "no length: L1" in notes(case)) == ([0.2], True)
+
+
+def test_a_plan_may_write_a_bus_with_a_point(tmp_path):
+    (path := tmp_path / "plans.csv").write_text("plan,table,id,like,bus\na,generators,new,G1,2.0\n")
+    assert row(read_plans(read(GRID), path)[0]["a"].generators, "new")["bus"] == "2"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,Hour Ending,Load (MW)\n01/31/2023,24,50\n02/01/2023,1,100\n02/01/2023,2,200",
+        "Year,Month,Day,Period,load_mw\n2023,1,31,24,50\n2023,2,1,1,100\n2023,2,1,2,200",
+        "time,Load (%)\n2023-11-05 01:00 EDT,25\n2023-11-05 01:00 EST,50\n2023-11-05 02:00 EST,100",
+        "time,demand\n2023-03-12 01:00,50\n2023-03-12 03:00,100\n2023-03-12 04:00,200",
+        "time,MW\n2023-11-05 01:00,50\n2023-11-05 01:00,100\n2023-11-05 02:00,200",
+        "time,MW\n"
+        + "".join(f"2023-01-01 0{n // 2}:{n % 2 * 3}0,{mw}\n" for n, mw in enumerate([40, 60, 0, 200, 200, 200])),
+        gzip.compress(b"hour,fraction_of_peak\n1,0.25\n2,0.5\n3,1"),
+    ],
+)
+def test_every_layout_gives_the_same_profile(text):
+    assert list(beside(text).profile) == [0.25, 0.5, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,MW\n2023-03-14 01:00,1\n2023-03-14 03:00,1\n2023-03-14 04:00,1", "each hour must be there once"),
+        ("time,MW\n2023-01-01 00:00,1\n2023-01-01 00:15,1", "15 minutes do not fill whole hours"),
+        ("hour,wind\n1,80", "could be MW or percentages"),
+        ("hour,wind_mw\n1,151", "capacity of 150 MW"),
+        ("hour,north\n1,0.5", "none of north names"),
+        ("hour,area,mw\n1,1,5\n2,1,5\n1,2,5", "does not have the same hours"),
+        (CHANGES.replace("CT_TAREALOAD 2", "CT_TAREALOAD 3"), "line 5: row: the case has no load in area 3"),
+        (CHANGES.replace("2 0 8", "4 0 8"), "hours are missing: 2"),
+        (CHANGES.replace("2 0 8", "2 0 3"), "no change of an area's load"),
+    ],
+)
+def test_doubtful_hours_are_refused(text, message):
+    with pytest.raises(adequa.InputError, match=message):
+        beside(text)
+
+
+def test_a_year_from_june_is_one_year_on_the_true_calendar():
+    lines = [f"{at.year},{at},{at.month / 16}" for at in hours(datetime(2022, 6, 1), 8760)]
+    case = own.read(load="\n".join(["year,timestamp,fraction_of_peak", *lines]))
+    days = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+    assert not len(case.years)
+    assert list(case.profile * 16) == list(np.repeat(np.arange(1, 13), np.multiply(days, 24)))
+
+
+def test_each_file_is_a_year():
+    case = beside("hour,load_mw\n1,100", "hour,load_mw\n1,50")
+    assert (list(case.years.id), list(case.profile)) == (["2020", "2021"], [0.5, 0.25])
+
+
+def test_series_go_by_area_and_fuel():
+    case = beside(
+        "hour,zone,MW\n1,North,10\n1,South,120",
+        "hour,wind,Wind 2 (MW)\n1,0.3,40",
+        "series,area\nNorth_mw,1\nSouth_mw,2",
+    )
+    assert [followed(case, "areas", area) for area in "12"] == [[0.25], [0.75]]
+    assert [followed(case, "generators", unit) for unit in ("G1", "G2")] == [[0.3], [0.8]]
+
+
+def test_a_change_table_gives_the_areas_loads():
+    case = beside(CHANGES)
+    assert [followed(case, "areas", area) for area in "12"] == [[0.25, 1], [0.5, 0.75]]
+
+
+def test_a_converted_case_does_not_repeat_what_is_mended(tmp_path):
+    adequa.write_case(case := read(GRID, "id,for\nG1,0.1", typical_outages=True), tmp_path / "case")
+    assert "2 wind and solar units have no series" in str(adequa.inspect(case).warnings)
+    (tmp_path / "wind.csv").write_text("hour,wind\n1,0.5\n")
+    changed = adequa.load_case(tmp_path / "case", hourly=tmp_path / "wind.csv")
+    assert "have no series" not in str(adequa.inspect(changed).warnings)
+    assert all(note.startswith("When this case was converted") for note in changed.notes)
+
+
+def test_the_options_reach_an_upload():
+    files = pb.CaseFiles(
+        files=[pb.File(data=GRID.encode())],
+        hourly=[pb.File(data=CHANGES.encode())],
+        coordinates=pb.File(data=b"Bus Number,Name,Lat,Lon\n2,Elm,30,-97"),
+        count_off_units=True,
+    )
+    case = _uploaded(pb.ImportCaseRequest(files=files), "")
+    assert (case.hours, row(case.buses, "2")["latitude"], case.generators.in_service.all()) == (2, 30, True)
+    assert "counted with 70 MW: G3" in notes(case)
+    assert "off hold 70 MW" in str(adequa.inspect(read(GRID)).warnings)
