@@ -104,6 +104,7 @@ def test_a_plan_may_write_a_bus_with_a_point(tmp_path):
     "text",
     [
         "Date,Hour Ending,Load (MW)\n01/31/2023,24,50\n02/01/2023,1,100\n02/01/2023,2,200",
+        "date,hour,MW\n2023-01-31 00:00:00,24,50\n2023-02-01 00:00:00,1,100\n2023-02-01 00:00:00,2,200",
         "Year,Month,Day,Period,load_mw\n2023,1,31,24,50\n2023,2,1,1,100\n2023,2,1,2,200",
         "time,Load (%)\n2023-11-05 01:00 EDT,25\n2023-11-05 01:00 EST,50\n2023-11-05 02:00 EST,100",
         "time,demand\n2023-03-12 01:00,50\n2023-03-12 03:00,100\n2023-03-12 04:00,200",
@@ -142,6 +143,15 @@ def test_a_year_from_june_is_one_year_on_the_true_calendar():
     days = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
     assert not len(case.years)
     assert list(case.profile * 16) == list(np.repeat(np.arange(1, 13), np.multiply(days, 24)))
+
+
+@pytest.mark.parametrize("repeated", [2, 25])
+def test_the_days_on_which_clocks_change_have_23_and_25_hours_ending(repeated):
+    days = [("03/12/2023", [1, 2, *range(4, 25)]), ("11/05/2023", sorted([*range(1, 25), repeated]))]
+    for day, endings in days:
+        after = day[:3] + f"{int(day[3:5]) + 1:02}/2023"
+        lines = [*(f"{day},{hour},100" for hour in endings), f"{after},1,200"]
+        assert list(beside("\n".join(["Date,HE,MW", *lines])).profile) == [0.5] * len(endings) + [1]
 
 
 def test_each_file_is_a_year():

@@ -126,7 +126,9 @@ def _attempt(column: str, hour: Floats, stamps: list[str], year: Ints) -> _Readi
     order = np.lexsort((hour, year))
     wrong = np.flatnonzero(~(np.abs(np.diff(hour[order]) * per_hour - 1) < 0.02) & (np.diff(year[order]) == 0))
     leaps = [
-        step for step in wrong[:1000] if stamps and dates.skips_leap_day(*hour[order[step : step + 2]], 1 / per_hour)
+        step
+        for step in wrong[:1000]
+        if stamps and dates.skips_leap_day(hour[order[step]], hour[order[step + 1]], 1 / per_hour)
     ]
     return _Reading(
         column,
@@ -246,8 +248,7 @@ def _clocks(sheet: Sheet) -> list[tuple[str, Floats, list[str]]]:
         if np.isfinite(numbers).all():
             clocks.append(("hour", numbers, []))
             from_one = numbers.min() > 0 and numbers.max() >= 24
-            # A stamp with its own time of day needs no other.
-            within_day = (numbers - from_one) * (not any(":" in column[-1] for column in parts.values()))
+            within_day = numbers - from_one
         elif any(":" in cell for cell in cells):
             parts["hour"] = cells
         else:
@@ -262,7 +263,9 @@ def _clocks(sheet: Sheet) -> list[tuple[str, Floats, list[str]]]:
         parts = {whole_stamp: parts[whole_stamp]}
     zones = [_cells(sheet, "time_zone")] if "time_zone" in names else []
     joined = [" ".join(cells) for cells in zip(*parts.values(), *zones, strict=True)]
-    dated = [(next(iter(parts)), hours + within_day, joined) for hours in dates.readings(joined)]
+    # A stamp with its own time of day needs no other.
+    additions = [within_day, *[np.zeros(len(joined))] * ("hour" in names and ":" in joined[-1])]
+    dated = [(next(iter(parts)), hours + more, joined) for hours in dates.readings(joined) for more in additions]
     # Dates say more than a count of the hours, where both hold.
     return dated + clocks if len(sheet.records) > 25 else clocks + dated
 

@@ -23,7 +23,7 @@ def apply(draft: Draft, rows: Iterable[Row], source: str, everything: list[Compo
     by_label = {component.label: component for component in everything}
     own: dict[str, tuple[str, Rates | None]] = {}
     groups: list[Class] = []
-    skipped = []
+    skipped: list[str] = []
     retired = []
     for row in rows:
         if len(draft.problems) > MOST_PROBLEMS:
