@@ -7,7 +7,8 @@ from adequa.evaluation.curves import trace
 from adequa.evaluation.dc.fast import FastDc
 from adequa.evaluation.evaluator import Traits
 from adequa.evaluation.shedding import Rule
-from adequa.indices.values import buses_losing_load, summing
+from adequa.indices.values import summing
+from adequa.model.loss_rule import LossRule
 from adequa.model.spans import Levels
 from tests.support.networks import random_network, random_states
 
@@ -33,7 +34,7 @@ def test_a_traced_curve_equals_evaluating_every_level(seed):
 
     state, level = np.divmod(np.arange(len(states) * len(levels)), len(levels))
     every = FastDc(case, rule).evaluate(states.take(state).at_scale(states.load_scale[state] * levels.scale[level]))
-    for quantity in (lambda shed_mw: shed_mw, lambda shed_mw: buses_losing_load(case, shed_mw)):
+    for quantity in (lambda shed_mw: shed_mw, LossRule.of(case).places_losing):
         expected = summing(state, levels.share[level], len(states)) @ quantity(sparse.csr_array(every.shed_mw))
         found = summing(spans.state, spans.share, len(states)) @ quantity(spans.shed_mw)
         assert found.toarray() == approx(expected.toarray(), abs=1e-6)

@@ -8,6 +8,7 @@ from adequa.formats.readers import contingencies as contingency_lists
 from adequa.formats.readers import disk, formats, outages, places, remarks, snapshot
 from adequa.formats.readers import hourly as hourly_files
 from adequa.formats.readers.disk import BUNDLED, PathName, bundled_folder
+from adequa.formats.readers.lists.companions import read_list
 from adequa.formats.readers.row_limit import row_limit
 from adequa.formats.readers.solved import with_solved_set_points
 from adequa.formats.readers.text import File
@@ -82,7 +83,10 @@ def load_case(
     """
     path = disk.locate(source)
     extras = [None if name is None else Path(name) for name in (outage_data, contingencies, coordinates)]
-    outage_file, list_file, place_file = (None if extra is None else disk.read_files([extra])[0] for extra in extras)
+    outage_file, place_file = (
+        None if name is None else disk.read_files([Path(name)])[0] for name in (outage_data, coordinates)
+    )
+    list_file = None if contingencies is None else read_list(Path(contingencies))
     hourly_paths = disk.tables_in([hourly] if isinstance(hourly, str | PathLike) else hourly or [])
     apart = {extra.resolve() for extra in (*extras, *hourly_paths) if extra is not None}
     paths = [one for one in disk.case_paths(path) if one == path or one.resolve() not in apart]

@@ -13,7 +13,7 @@ from adequa.model.errors import InputError, Problem, suggestion
 
 BUNDLED = ("rbts", "rts79", "rts79-gencos", "rts79-substations", "rts96", "rts96-substations")
 PathName = str | PathLike[str]
-_NETWORK_FILES = (".m", ".mat", ".raw")
+_NETWORK_FILES = (".m", ".mat", ".raw", ".rawx")
 _PACKED = (".gz", ".bz2", ".xz")
 
 

@@ -17,7 +17,7 @@ from adequa.model.outage_states import OutageStates
 from adequa.model.period import Period
 from adequa.model.states import StateBatch
 from adequa.selection.enumeration import Depth, StateTree, best_first, enumerate_states
-from adequa.selection.listed import listed_states
+from adequa.selection.listed import left_out, listed_states
 from adequa.selection.methods.method import Chunk, Method, Pass, Round
 from adequa.selection.search import search
 
@@ -124,6 +124,10 @@ class ContingencyList(ListingMethod):
     def check(self) -> None:
         super().check()
         self.listing()
+
+    def cautions(self, summary: Summary) -> Iterator[str]:
+        yield from left_out(self.system.outages)
+        yield from super().cautions(summary)
 
 
 @dataclass(frozen=True, eq=False)
