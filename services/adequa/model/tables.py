@@ -53,6 +53,7 @@ class Loads(Table):
     series: Texts = column(str, "", refers_to="series")
     v1_mw: Floats = column(float, 0.0)
     v2_mw: Floats = column(float, 0.0)
+    ufls_share: Floats = column(float, NOT_GIVEN, low=0, high=1)
 
     @cached_property
     def mvar_per_mw(self) -> Floats:
@@ -123,6 +124,7 @@ class Generators(Table):
     inflow_mw: Floats = column(float, 0.0, low=0)
     inflow_series: Texts = column(str, "", refers_to="series")
     refill_h: Floats = column(float, NOT_GIVEN, low=1)
+    primary_reserve_mw: Floats = column(float, NOT_GIVEN, low=0)
 
     @cached_property
     def stores(self) -> Flags:
@@ -160,6 +162,9 @@ class Branches(Table):
     kind: Texts = column(str, "")  # Such as line, transformer or switch: its class, for outage rates.
     follows: Texts = column(str, "", refers_to="branches")
     hazard_series: Texts = column(str, "", refers_to="series")
+    relay_pickup: Floats = column(float, NOT_GIVEN, low=1)
+    relay_time_s: Floats = column(float, NOT_GIVEN, positive=True)
+    hidden_failure_probability: Floats = column(float, NOT_GIVEN, low=0, high=1)
 
     @cached_property
     def limit_mw(self) -> Floats:

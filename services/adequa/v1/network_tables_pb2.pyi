@@ -31,7 +31,7 @@ class Bus(_message.Message):
     def __init__(self, id: _Optional[str] = ..., type: _Optional[int] = ..., area: _Optional[str] = ..., base_kv: _Optional[float] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ..., vm_pu: _Optional[float] = ..., va_deg: _Optional[float] = ..., longitude: _Optional[float] = ..., latitude: _Optional[float] = ..., name: _Optional[str] = ...) -> None: ...
 
 class Load(_message.Message):
-    __slots__ = ("id", "bus", "pd_mw", "qd_mvar", "voll_per_mwh", "load_class", "current_share", "impedance_share", "transfer_bus", "transfer_mw", "series", "v1_mw", "v2_mw")
+    __slots__ = ("id", "bus", "pd_mw", "qd_mvar", "voll_per_mwh", "load_class", "current_share", "impedance_share", "transfer_bus", "transfer_mw", "series", "v1_mw", "v2_mw", "ufls_share")
     ID_FIELD_NUMBER: _ClassVar[int]
     BUS_FIELD_NUMBER: _ClassVar[int]
     PD_MW_FIELD_NUMBER: _ClassVar[int]
@@ -45,6 +45,7 @@ class Load(_message.Message):
     SERIES_FIELD_NUMBER: _ClassVar[int]
     V1_MW_FIELD_NUMBER: _ClassVar[int]
     V2_MW_FIELD_NUMBER: _ClassVar[int]
+    UFLS_SHARE_FIELD_NUMBER: _ClassVar[int]
     id: str
     bus: str
     pd_mw: float
@@ -58,7 +59,8 @@ class Load(_message.Message):
     series: str
     v1_mw: float
     v2_mw: float
-    def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., pd_mw: _Optional[float] = ..., qd_mvar: _Optional[float] = ..., voll_per_mwh: _Optional[float] = ..., load_class: _Optional[str] = ..., current_share: _Optional[float] = ..., impedance_share: _Optional[float] = ..., transfer_bus: _Optional[str] = ..., transfer_mw: _Optional[float] = ..., series: _Optional[str] = ..., v1_mw: _Optional[float] = ..., v2_mw: _Optional[float] = ...) -> None: ...
+    ufls_share: float
+    def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., pd_mw: _Optional[float] = ..., qd_mvar: _Optional[float] = ..., voll_per_mwh: _Optional[float] = ..., load_class: _Optional[str] = ..., current_share: _Optional[float] = ..., impedance_share: _Optional[float] = ..., transfer_bus: _Optional[str] = ..., transfer_mw: _Optional[float] = ..., series: _Optional[str] = ..., v1_mw: _Optional[float] = ..., v2_mw: _Optional[float] = ..., ufls_share: _Optional[float] = ...) -> None: ...
 
 class Shunt(_message.Message):
     __slots__ = ("id", "bus", "gs_mw", "bs_mvar", "bs_switchable", "bs_min_mvar", "bs_max_mvar", "bs_steps", "is_svc")
@@ -83,7 +85,7 @@ class Shunt(_message.Message):
     def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., gs_mw: _Optional[float] = ..., bs_mvar: _Optional[float] = ..., bs_switchable: _Optional[bool] = ..., bs_min_mvar: _Optional[float] = ..., bs_max_mvar: _Optional[float] = ..., bs_steps: _Optional[int] = ..., is_svc: _Optional[bool] = ...) -> None: ...
 
 class Generator(_message.Message):
-    __slots__ = ("id", "bus", "pmax_mw", "pmin_mw", "qmax_mvar", "qmin_mvar", "vset_pu", "pg_mw", "qg_mvar", "mttf_h", "mttr_h", "cost_c2", "cost_c1", "cost_c0", "in_service", "fuel", "company", "units", "follows", "series", "hazard_series", "wind", "power_curve", "cut_in_ms", "rated_ms", "cut_out_ms", "energy_mwh", "initial_mwh", "charge_mw", "efficiency", "inflow_mw", "inflow_series", "refill_h")
+    __slots__ = ("id", "bus", "pmax_mw", "pmin_mw", "qmax_mvar", "qmin_mvar", "vset_pu", "pg_mw", "qg_mvar", "mttf_h", "mttr_h", "cost_c2", "cost_c1", "cost_c0", "in_service", "fuel", "company", "units", "follows", "series", "hazard_series", "wind", "power_curve", "cut_in_ms", "rated_ms", "cut_out_ms", "energy_mwh", "initial_mwh", "charge_mw", "efficiency", "inflow_mw", "inflow_series", "refill_h", "primary_reserve_mw")
     ID_FIELD_NUMBER: _ClassVar[int]
     BUS_FIELD_NUMBER: _ClassVar[int]
     PMAX_MW_FIELD_NUMBER: _ClassVar[int]
@@ -117,6 +119,7 @@ class Generator(_message.Message):
     INFLOW_MW_FIELD_NUMBER: _ClassVar[int]
     INFLOW_SERIES_FIELD_NUMBER: _ClassVar[int]
     REFILL_H_FIELD_NUMBER: _ClassVar[int]
+    PRIMARY_RESERVE_MW_FIELD_NUMBER: _ClassVar[int]
     id: str
     bus: str
     pmax_mw: float
@@ -150,10 +153,11 @@ class Generator(_message.Message):
     inflow_mw: float
     inflow_series: str
     refill_h: float
-    def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., pmax_mw: _Optional[float] = ..., pmin_mw: _Optional[float] = ..., qmax_mvar: _Optional[float] = ..., qmin_mvar: _Optional[float] = ..., vset_pu: _Optional[float] = ..., pg_mw: _Optional[float] = ..., qg_mvar: _Optional[float] = ..., mttf_h: _Optional[float] = ..., mttr_h: _Optional[float] = ..., cost_c2: _Optional[float] = ..., cost_c1: _Optional[float] = ..., cost_c0: _Optional[float] = ..., in_service: _Optional[bool] = ..., fuel: _Optional[str] = ..., company: _Optional[str] = ..., units: _Optional[int] = ..., follows: _Optional[str] = ..., series: _Optional[str] = ..., hazard_series: _Optional[str] = ..., wind: _Optional[str] = ..., power_curve: _Optional[str] = ..., cut_in_ms: _Optional[float] = ..., rated_ms: _Optional[float] = ..., cut_out_ms: _Optional[float] = ..., energy_mwh: _Optional[float] = ..., initial_mwh: _Optional[float] = ..., charge_mw: _Optional[float] = ..., efficiency: _Optional[float] = ..., inflow_mw: _Optional[float] = ..., inflow_series: _Optional[str] = ..., refill_h: _Optional[float] = ...) -> None: ...
+    primary_reserve_mw: float
+    def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., pmax_mw: _Optional[float] = ..., pmin_mw: _Optional[float] = ..., qmax_mvar: _Optional[float] = ..., qmin_mvar: _Optional[float] = ..., vset_pu: _Optional[float] = ..., pg_mw: _Optional[float] = ..., qg_mvar: _Optional[float] = ..., mttf_h: _Optional[float] = ..., mttr_h: _Optional[float] = ..., cost_c2: _Optional[float] = ..., cost_c1: _Optional[float] = ..., cost_c0: _Optional[float] = ..., in_service: _Optional[bool] = ..., fuel: _Optional[str] = ..., company: _Optional[str] = ..., units: _Optional[int] = ..., follows: _Optional[str] = ..., series: _Optional[str] = ..., hazard_series: _Optional[str] = ..., wind: _Optional[str] = ..., power_curve: _Optional[str] = ..., cut_in_ms: _Optional[float] = ..., rated_ms: _Optional[float] = ..., cut_out_ms: _Optional[float] = ..., energy_mwh: _Optional[float] = ..., initial_mwh: _Optional[float] = ..., charge_mw: _Optional[float] = ..., efficiency: _Optional[float] = ..., inflow_mw: _Optional[float] = ..., inflow_series: _Optional[str] = ..., refill_h: _Optional[float] = ..., primary_reserve_mw: _Optional[float] = ...) -> None: ...
 
 class Branch(_message.Message):
-    __slots__ = ("id", "from_bus", "to_bus", "r_pu", "x_pu", "b_pu", "rate_mw", "rate_long_mw", "rate_short_mw", "tap", "shift_deg", "failure_rate_per_yr", "repair_h", "length_mi", "in_service", "tap_min", "tap_max", "shift_min_deg", "shift_max_deg", "x_min_pu", "x_max_pu", "follows", "hazard_series", "kind")
+    __slots__ = ("id", "from_bus", "to_bus", "r_pu", "x_pu", "b_pu", "rate_mw", "rate_long_mw", "rate_short_mw", "tap", "shift_deg", "failure_rate_per_yr", "repair_h", "length_mi", "in_service", "tap_min", "tap_max", "shift_min_deg", "shift_max_deg", "x_min_pu", "x_max_pu", "follows", "hazard_series", "kind", "relay_pickup", "relay_time_s", "hidden_failure_probability")
     ID_FIELD_NUMBER: _ClassVar[int]
     FROM_BUS_FIELD_NUMBER: _ClassVar[int]
     TO_BUS_FIELD_NUMBER: _ClassVar[int]
@@ -178,6 +182,9 @@ class Branch(_message.Message):
     FOLLOWS_FIELD_NUMBER: _ClassVar[int]
     HAZARD_SERIES_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
+    RELAY_PICKUP_FIELD_NUMBER: _ClassVar[int]
+    RELAY_TIME_S_FIELD_NUMBER: _ClassVar[int]
+    HIDDEN_FAILURE_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
     id: str
     from_bus: str
     to_bus: str
@@ -202,7 +209,10 @@ class Branch(_message.Message):
     follows: str
     hazard_series: str
     kind: str
-    def __init__(self, id: _Optional[str] = ..., from_bus: _Optional[str] = ..., to_bus: _Optional[str] = ..., r_pu: _Optional[float] = ..., x_pu: _Optional[float] = ..., b_pu: _Optional[float] = ..., rate_mw: _Optional[float] = ..., rate_long_mw: _Optional[float] = ..., rate_short_mw: _Optional[float] = ..., tap: _Optional[float] = ..., shift_deg: _Optional[float] = ..., failure_rate_per_yr: _Optional[float] = ..., repair_h: _Optional[float] = ..., length_mi: _Optional[float] = ..., in_service: _Optional[bool] = ..., tap_min: _Optional[float] = ..., tap_max: _Optional[float] = ..., shift_min_deg: _Optional[float] = ..., shift_max_deg: _Optional[float] = ..., x_min_pu: _Optional[float] = ..., x_max_pu: _Optional[float] = ..., follows: _Optional[str] = ..., hazard_series: _Optional[str] = ..., kind: _Optional[str] = ...) -> None: ...
+    relay_pickup: float
+    relay_time_s: float
+    hidden_failure_probability: float
+    def __init__(self, id: _Optional[str] = ..., from_bus: _Optional[str] = ..., to_bus: _Optional[str] = ..., r_pu: _Optional[float] = ..., x_pu: _Optional[float] = ..., b_pu: _Optional[float] = ..., rate_mw: _Optional[float] = ..., rate_long_mw: _Optional[float] = ..., rate_short_mw: _Optional[float] = ..., tap: _Optional[float] = ..., shift_deg: _Optional[float] = ..., failure_rate_per_yr: _Optional[float] = ..., repair_h: _Optional[float] = ..., length_mi: _Optional[float] = ..., in_service: _Optional[bool] = ..., tap_min: _Optional[float] = ..., tap_max: _Optional[float] = ..., shift_min_deg: _Optional[float] = ..., shift_max_deg: _Optional[float] = ..., x_min_pu: _Optional[float] = ..., x_max_pu: _Optional[float] = ..., follows: _Optional[str] = ..., hazard_series: _Optional[str] = ..., kind: _Optional[str] = ..., relay_pickup: _Optional[float] = ..., relay_time_s: _Optional[float] = ..., hidden_failure_probability: _Optional[float] = ...) -> None: ...
 
 class Area(_message.Message):
     __slots__ = ("id", "import_mw", "max_import_mw", "series")
