@@ -9,10 +9,10 @@ from pytest import approx
 from scipy.stats import binomtest
 
 import adequa
-from adequa.security.cascades.distribution import proportion, quantile
-from adequa.security.cascades.operating_point import Dispatcher
 from adequa.model.period import Period
 from adequa.model.states import StateBatch
+from adequa.security.cascades.distribution import proportion, quantile
+from adequa.security.cascades.operating_point import Dispatcher
 from adequa.wire.options import word
 from tests.cascades.twin import Twin, fresh_flows
 from tests.fuzz.checks import as_case
@@ -24,7 +24,9 @@ def with_random_protection(case, rng):
     count = len(case.branches)
     return replace(
         case,
-        branches=replace(case.branches, relay_pickup=rng.uniform(1, 1.3, count), relay_time_s=rng.uniform(1, 90, count)),
+        branches=replace(
+            case.branches, relay_pickup=rng.uniform(1, 1.3, count), relay_time_s=rng.uniform(1, 90, count)
+        ),
         generators=replace(case.generators, primary_reserve_mw=rng.uniform(0, 40, len(case.generators))),
         loads=replace(case.loads, ufls_share=rng.uniform(0.2, 1, len(case.loads))),
     )
@@ -106,7 +108,9 @@ def test_the_sampled_tail_matches_enumeration():
         assert one.probability.value == approx(exact, abs=3.5 * np.sqrt(exact * (1 - exact) / count))
         assert one.per_yr.value == approx(7.5 * one.probability.value)
     assert found.mean_shed_mw.value == approx(chances @ sizes, abs=3.5 * found.mean_shed_mw.standard_error)
-    assert found.mean_shed_mw.standard_error == approx(np.sqrt(np.cov(sizes, aweights=chances, ddof=0) / count), rel=0.1)
+    assert found.mean_shed_mw.standard_error == approx(
+        np.sqrt(np.cov(sizes, aweights=chances, ddof=0) / count), rel=0.1
+    )
     (b,) = (one for one in found.spreaders if one.id == "B")
     assert b.cascades == approx(count * spreads_by_b, abs=3.5 * np.sqrt(count * spreads_by_b))
     worst = found.worst[0]

@@ -35,10 +35,7 @@ class Twin:
         self.armed = filled(case.loads.ufls_share, 0.3) * served.clip(0)
         self.sent = sent.reshape(2, -1) * ~after.links_out(case)
         self.live = np.ones(len(case.branches), bool)
-        for branch in np.flatnonzero(after.branch_out[0]):
-            self.live[branch] = False
-        for branch in np.flatnonzero(after.branch_out[0]):
-            self.open(branch)
+        self.open(np.flatnonzero(after.branch_out[0]))
         self.run(delay)
         left = StateBatch(
             self.capacity[None] / case.generators.pmax_mw,
@@ -51,16 +48,16 @@ class Twin:
         by_operators = PlainDc(case, Rule.pro_rata(case)).evaluate(left).shed_mw.sum()
         self.shed_mw = demand.clip(0).sum() - self.connected.clip(0).sum() + by_operators
 
-    def open(self, branch):
-        case = self.case
-        self.live[branch] = False
-        for other in range(len(self.live)):
-            touches = {case.from_bus[other], case.to_bus[other]} & {case.from_bus[branch], case.to_bus[branch]}
-            if self.live[other] and case.branches.follows[other] == case.branches.id[branch]:
-                self.open(other)
-            elif self.live[other] and touches and self.defective[other]:
-                self.trips[case.branches.id[other]] = self.time
-                self.open(other)
+    def open(self, branches):
+        """All at once, and then all the defective ones that they expose."""
+        table = self.case.branches
+        going = {*branches, *np.flatnonzero(np.isin(table.follows, table.id[branches]) & self.live)}
+        self.live[list(going)] = False
+        buses = {end[one] for one in going for end in (table.from_bus, table.to_bus)}
+        suspects = np.flatnonzero(self.live & self.defective)
+        if exposed := [one for one in suspects if {table.from_bus[one], table.to_bus[one]} & buses]:
+            self.trips |= dict.fromkeys(table.id[exposed], self.time)
+            self.open(exposed)
 
     def from_links(self):
         net = np.zeros(len(self.case.buses))
@@ -129,7 +126,5 @@ class Twin:
                 return
             done = {one: done.get(one, 0) + wait / whole[one] for one in whole}
             first = [one for one in left if left[one] <= wait * (1 + 1e-7)]
-            self.live[first] = False
-            for one in first:
-                self.trips[branches.id[one]] = self.time
-                self.open(one)
+            self.trips |= dict.fromkeys(branches.id[first], self.time)
+            self.open(first)

@@ -29,9 +29,7 @@ _FLAGS: p.Flags = {
 
 
 @with_flags(_FLAGS | p.FILES)
-def cascade(
-    case: p.CaseName, out: p.Out = None, server: p.Server = None, json: p.Json = False, **options: Any
-) -> None:
+def cascade(case: p.CaseName, out: p.Out = None, server: p.Server = None, json: p.Json = False, **options: Any) -> None:
     """Follow what protection does after an event, or sample events for the distribution of blackout size."""
     from adequa.cli.tables import printed_as_json
     from adequa.cli.terminal import show

@@ -23,7 +23,7 @@ from adequa.v1 import cascade_service_pb2 as pb
 from adequa.v1.options_pb2 import LOAD_MODEL_PEAK, OUTAGE_CAUSE_HIDDEN_FAILURE, StudyOptions
 from adequa.v1.state_pb2 import State
 from adequa.version import __version__
-from adequa.wire.cascades import DEFAULT_SAMPLES, CascadeOptions, check_request, is_one_event
+from adequa.wire.cascades import DEFAULT_SAMPLES, STUDY_OPTIONS, check_request, is_one_event
 from adequa.wire.options import resolve
 from adequa.wire.settings import as_studied, system_for, warnings_for
 from adequa.wire.states import state_from_message
@@ -87,11 +87,7 @@ def _reply(given: Case, job: pb.CascadeJob) -> pb.CascadeJobReply:
 
 
 def _resolved(given: Case, request: pb.SimulateCascadeRequest) -> StudyOptions:
-    """With only the options that apply, so that a result's own can be given again."""
     options = resolve(request.options, given)
-    for field, _ in options.ListFields():
-        if field.name not in {*CascadeOptions.__annotations__, "model"}:
-            options.ClearField(field.name)
     if is_one_event(request):
         options.load = LOAD_MODEL_PEAK
     else:
@@ -134,8 +130,10 @@ def _heading(
         hidden=request.hidden,
         branches_only=request.branches_only,
     )
-    if options.hour:
-        cascade.options.ClearField("load")
+    # So that a result's options can be given again.
+    for field, _ in options.ListFields():
+        if field.name not in STUDY_OPTIONS or (field.name == "load" and options.hour):
+            cascade.options.ClearField(field.name)
     return cascade
 
 

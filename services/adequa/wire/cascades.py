@@ -33,6 +33,10 @@ class CascadeOptions(TypedDict, total=False):
     ignore: Annotated[Names | None, "Kinds of outage to leave out: common-mode, hidden-failure."]
 
 
+# Those of a study that apply are among these.
+STUDY_OPTIONS = frozenset({*CascadeOptions.__annotations__, "model"})
+
+
 def cascade_request(out: str | Iterable[str], keywords: Mapping[str, Any]) -> SimulateCascadeRequest:
     options = dict(keywords)
     hidden = listed(options.pop("hidden", None) or ())
@@ -54,7 +58,7 @@ def _faults(request: SimulateCascadeRequest) -> Iterator[tuple[str, str]]:
     options = request.options
     yield "operator_delay_s", cell_fault(request.operator_delay_s, _DELAY)
     for field, _ in options.ListFields():
-        if field.name not in {*CascadeOptions.__annotations__, "model"}:
+        if field.name not in STUDY_OPTIONS:
             yield field.name, "does not apply to a cascade"
     if options.model not in (options_pb2.MODEL_UNSPECIFIED, options_pb2.MODEL_DC):
         yield "model", "must be dc for a cascade"

@@ -32,7 +32,9 @@ class Flows:
         held_back_mw = self._shift_mw * is_live
         by_node = np.empty(buses)
         by_node[self._node_of_bus] = (
-            injection_mw + np.bincount(case.from_bus, held_back_mw, buses) - np.bincount(case.to_bus, held_back_mw, buses)
+            injection_mw
+            + np.bincount(case.from_bus, held_back_mw, buses)
+            - np.bincount(case.to_bus, held_back_mw, buses)
         )
         flow_mw = np.empty(len(case.branches))
         find_flows(self._topology, by_node, flow_mw)

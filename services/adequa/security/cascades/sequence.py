@@ -59,7 +59,9 @@ class _Sequence:
             island = self._flows.islands(self._branch_out)
             self._record(self._separation(int(island.max()) + 1))
             self._record(self._balance.restore(island))
-            flow_mw = self._flows.flow_mw(self._branch_out, self._balance.injection_mw(), self._balance.energised(island))
+            flow_mw = self._flows.flow_mw(
+                self._branch_out, self._balance.injection_mw(), self._balance.energised(island)
+            )
             self._record(self._next_trips(flow_mw))
         self._call_operators()
         return self._steps
