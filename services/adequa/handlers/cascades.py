@@ -147,7 +147,7 @@ def _cautions(system: StudiedSystem, request: pb.SimulateCascadeRequest) -> Iter
         yield "Wind speeds are not sampled in a cascade: units with a wind model have their whole capacity."
     if not request.out and (case.hazard_series != "").any():
         yield "Hazard series are not used in a cascade: an event is as likely in one hour as in another."
-    yield "Rotor-angle stability and voltage collapse are not modelled. The figures compare plans better than they predict."
+    yield "Rotor-angle stability is not modelled, and cascade figures compare plans better than they predict."
 
 
 def _step_message(step: Step) -> pb.CascadeStep:
