@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from adequa.version import __version__
 
 if TYPE_CHECKING:
+    from adequa.api.contingencies import contingencies
     from adequa.api.equivalents import (
         capacity_tables,
         contract_risk,
@@ -28,12 +29,14 @@ if TYPE_CHECKING:
     from adequa.formats.writers import write_case, write_template
     from adequa.model.case import Case
     from adequa.model.errors import InputError, ServerError, StudyError
+    from adequa.report.contingencies import write_contingencies
     from adequa.report.exports import write_tables
     from adequa.report.page import write_report
     from adequa.result import Result
 
 # Imported on first use, so that `adequa --help` does not wait for SciPy and gRPC.
 _MODULES = {
+    "api.contingencies": "contingencies",
     "api.equivalents": (
         "capacity_tables contract_risk delivery_indices delivery_tables equivalent load_point_indices screen"
     ),
@@ -44,6 +47,7 @@ _MODULES = {
     "model.errors": "InputError ServerError StudyError",
     "formats.readers": "load_case",
     "formats.writers": "write_case write_template",
+    "report.contingencies": "write_contingencies",
     "report.exports": "write_tables",
     "report.page": "write_report",
     "result": "Result",

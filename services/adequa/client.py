@@ -18,6 +18,7 @@ from adequa.model.case import Case
 from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError, Problem, ServerError
 from adequa.result import OnProgress, Result
 from adequa.runtime.channels import FilePath, open_channel
+from adequa.v1 import contingency_service_pb2 as contingency_pb
 from adequa.v1 import equivalent_service_pb2 as equivalent_pb
 from adequa.v1 import evaluation_service_pb2 as evaluation_pb
 from adequa.v1 import network_service_pb2 as network_pb
@@ -25,6 +26,7 @@ from adequa.v1 import operation_service_pb2 as operation_pb
 from adequa.v1 import selection_service_pb2 as selection_pb
 from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.case_pb2 import CaseSource, CaseSummary
+from adequa.v1.contingency_service_pb2_grpc import ContingencyServiceStub
 from adequa.v1.equivalent_service_pb2_grpc import EquivalentServiceStub
 from adequa.v1.evaluation_service_pb2_grpc import EvaluationServiceStub
 from adequa.v1.network_service_pb2_grpc import NetworkServiceStub
@@ -34,6 +36,7 @@ from adequa.v1.selection_service_pb2_grpc import SelectionServiceStub
 from adequa.v1.state_pb2 import Outcome
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
 from adequa.wire.cases import case_from_message, case_to_message
+from adequa.wire.contingencies import ContingencyOptions, contingency_request
 from adequa.wire.keywords import (
     HandledOptions,
     Handling,
@@ -94,6 +97,7 @@ class Client:
         self._selection = SelectionServiceStub(self.channel)
         self._evaluation = EvaluationServiceStub(self.channel)
         self._equivalents = EquivalentServiceStub(self.channel)
+        self._contingencies = ContingencyServiceStub(self.channel)
         self._patience_s = patience_s
         self._answered = False
 
@@ -391,6 +395,13 @@ class Client:
         return self._analyse(
             self._selection.RankOutages, filled(request, method=method, index=index, exponent=exponent)
         )
+
+    def contingencies(
+        self, case: CaseLike, **options: Unpack[ContingencyOptions]
+    ) -> contingency_pb.ContingencyAnalysis:
+        request = contingency_request(options)
+        request.case.CopyFrom(_source(case))
+        return self._analyse(self._contingencies.AnalyseContingencies, request)
 
     def screen(self, case: CaseLike, study_area: str | Iterable[str]) -> equivalent_pb.Screening:
         request = equivalent_pb.ScreenCaseRequest(case=_source(case), study_area=",".join(listed(study_area)))

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from adequa.api.contingencies import contingencies
 from adequa.api.studies import run
 from adequa.evaluation.dc.kernels.reduced import add_row
 from adequa.evaluation.dc.problem import DcProblem
@@ -16,6 +17,8 @@ def compile_kernels() -> Path:
     run("rbts", samples=2000, rating_scale=0.5, market=True, market_samples=2, workers=1)
     run("rbts", method="sequential", years=2, workers=1)
     run("rbts", model="ac", method="enumerate", order=1, load="peak", workers=1)
+    contingencies("rbts", order=2, flows_only=True)
+    contingencies("rbts", model="ac", flows_only=True)
     # Only a tie between limits reaches this one.
     add_row(new_reduced(DcProblem.of(load_case("rbts"), EVERY_REMEDY)), 0)
     return cache_folder()

@@ -9,7 +9,18 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from adequa.cli import analysis, cases, database, equivalents, files, operations, planning, platform, studies
+from adequa.cli import (
+    analysis,
+    cases,
+    contingencies,
+    database,
+    equivalents,
+    files,
+    operations,
+    planning,
+    platform,
+    studies,
+)
 from adequa.cli.terminal import complain
 from adequa.model.errors import InputError, ServerError, StudyError
 from adequa.version import __version__
@@ -51,6 +62,7 @@ for command in (
     analysis.inspect,
     analysis.outages,
     analysis.rank,
+    contingencies.contingencies,
     planning.compare,
     planning.credit,
     equivalents.screen,

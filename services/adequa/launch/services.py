@@ -11,6 +11,7 @@ from adequa.launch.startup import check_database, chosen, connect, is_sound
 from adequa.operations.dispatcher import Dispatcher
 from adequa.operations.library import CaseLibrary
 from adequa.operations.records import OPERATIONS, STUDIES, Records
+from adequa.rpc.contingencies import ContingencyService
 from adequa.rpc.equivalents import EquivalentService
 from adequa.rpc.evaluation import EvaluationService
 from adequa.rpc.indices import IndicesService
@@ -66,6 +67,7 @@ def serve_services(asked: Sequence[str], settings: Settings) -> None:
             life_cycles = [studies, operations]
             servicers += [StudyService(cases, studies), OperationService(limits, operations)]
             servicers.append(PlanningService(cases, operations))
+            servicers.append(ContingencyService(cases, operations))
             REGISTRY.register(PlatformCollector(lambda: census(store, list(STAGES))))
             dispatcher.start()
             running.callback(dispatcher.stop)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from google.protobuf.message import Message
 
+from adequa.handlers.contingencies import analyse_job, merged, plan_analysis
 from adequa.handlers.load_points import load_point_indices
 from adequa.handlers.market import clear_market
 from adequa.handlers.outages import rank_outages
@@ -16,6 +17,7 @@ from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
 from adequa.planning.comparison import compare_plans
 from adequa.planning.credit import capacity_credit
+from adequa.v1 import contingency_service_pb2 as contingencies
 from adequa.v1 import equivalent_service_pb2 as equivalents
 from adequa.v1 import evaluation_service_pb2 as evaluation
 from adequa.v1 import planning_service_pb2 as planning
@@ -115,6 +117,25 @@ def _market(runner: "Runner", case: Case, request: evaluation.ClearMarketRequest
     )
 
 
+_PLAN_CONTINGENCIES = Stage(
+    "evaluation",
+    contingencies.AnalyseContingenciesRequest,
+    contingencies.ContingencyPlan,
+    plan_analysis,
+    "plan-contingencies",
+)
+_ANALYSE_CONTINGENCIES = Stage(
+    "evaluation", contingencies.ContingencyJob, contingencies.ContingencyAnalysis, analyse_job, "contingencies"
+)
+
+
+def _contingencies(
+    runner: "Runner", case: Case, request: contingencies.AnalyseContingenciesRequest
+) -> contingencies.ContingencyAnalysis:
+    plan = runner.call(_PLAN_CONTINGENCIES, case, request)
+    return merged(plan, runner.map(_ANALYSE_CONTINGENCIES, case, plan.jobs))
+
+
 KINDS = (
     Kind("compare", planning.ComparePlansRequest, planning.Comparison, _compare),
     Kind("credit", planning.ComputeCreditRequest, planning.Credit, _credit),
@@ -128,6 +149,13 @@ KINDS = (
         equivalents.LoadPointIndices,
         _load_points,
         "equivalents",
+    ),
+    Kind(
+        "contingencies",
+        contingencies.AnalyseContingenciesRequest,
+        contingencies.ContingencyAnalysis,
+        _contingencies,
+        (_PLAN_CONTINGENCIES, _ANALYSE_CONTINGENCIES),
     ),
 )
 STEPS = {step.name: step for kind in KINDS for step in kind.steps}

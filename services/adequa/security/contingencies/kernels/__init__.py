@@ -1,0 +1,1 @@
+"""Compiled post-contingency power flows, and the screening of pairs."""
