@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from adequa.version import __version__
 
 if TYPE_CHECKING:
+    from adequa.api.cascades import cascade
     from adequa.api.contingencies import contingencies
     from adequa.api.equivalents import (
         capacity_tables,
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 # Imported on first use, so that `adequa --help` does not wait for SciPy and gRPC.
 _MODULES = {
     "api.contingencies": "contingencies",
+    "api.cascades": "cascade",
     "api.equivalents": (
         "capacity_tables contract_risk delivery_indices delivery_tables equivalent load_point_indices screen"
     ),

@@ -25,6 +25,8 @@ from adequa.v1 import network_service_pb2 as network_pb
 from adequa.v1 import operation_service_pb2 as operation_pb
 from adequa.v1 import selection_service_pb2 as selection_pb
 from adequa.v1 import study_service_pb2 as pb
+from adequa.v1.cascade_service_pb2 import Cascade
+from adequa.v1.cascade_service_pb2_grpc import CascadeServiceStub
 from adequa.v1.case_pb2 import CaseSource, CaseSummary
 from adequa.v1.contingency_service_pb2_grpc import ContingencyServiceStub
 from adequa.v1.equivalent_service_pb2_grpc import EquivalentServiceStub
@@ -35,6 +37,7 @@ from adequa.v1.operation_service_pb2_grpc import OperationServiceStub
 from adequa.v1.selection_service_pb2_grpc import SelectionServiceStub
 from adequa.v1.state_pb2 import Outcome
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
+from adequa.wire.cascades import CascadeOptions, cascade_request
 from adequa.wire.cases import case_from_message, case_to_message
 from adequa.wire.contingencies import ContingencyOptions, contingency_request
 from adequa.wire.keywords import (
@@ -98,6 +101,7 @@ class Client:
         self._evaluation = EvaluationServiceStub(self.channel)
         self._equivalents = EquivalentServiceStub(self.channel)
         self._contingencies = ContingencyServiceStub(self.channel)
+        self._cascades = CascadeServiceStub(self.channel)
         self._patience_s = patience_s
         self._answered = False
 
@@ -402,6 +406,13 @@ class Client:
         request = contingency_request(options)
         request.case.CopyFrom(_source(case))
         return self._analyse(self._contingencies.AnalyseContingencies, request)
+
+    @documented
+    def cascade(self, case: CaseLike, out: str | Iterable[str] = (), **options: Unpack[CascadeOptions]) -> Cascade:
+        """Like `adequa.cascade`, on the workers."""
+        request = cascade_request(out, options)
+        request.case.CopyFrom(_source(case))
+        return self._analyse(self._cascades.SimulateCascade, request)
 
     def screen(self, case: CaseLike, study_area: str | Iterable[str]) -> equivalent_pb.Screening:
         request = equivalent_pb.ScreenCaseRequest(case=_source(case), study_area=",".join(listed(study_area)))

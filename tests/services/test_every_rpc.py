@@ -98,6 +98,7 @@ def sound(secured, rbts):
         "ComputeDeliveryTables": {"options": {"order": 1}},
         "ReadDeliveryTables": {"tables": tables, "profile": [0.5, 1]},
         "ComputeCredit": {"resource": ["G2_1"], "options": {"model": "MODEL_COPPERPLATE", "load": "LOAD_MODEL_PEAK"}},
+        "SimulateCascade": {"options": {"samples": 5}, "out": ["L9"], "hidden": ["L8"], "operator_delay_s": 60},
         "ComparePlans": {"plans": [{"name": "less", "remove": {"generators": ["G2_1"]}}]},
     }
 

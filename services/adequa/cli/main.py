@@ -11,6 +11,7 @@ from typer.core import TyperGroup
 
 from adequa.cli import (
     analysis,
+    cascades,
     cases,
     contingencies,
     database,
@@ -63,6 +64,7 @@ for command in (
     analysis.outages,
     analysis.rank,
     contingencies.contingencies,
+    cascades.cascade,
     planning.compare,
     planning.credit,
     equivalents.screen,

@@ -11,6 +11,7 @@ from adequa.launch.startup import check_database, chosen, connect, is_sound
 from adequa.operations.dispatcher import Dispatcher
 from adequa.operations.library import CaseLibrary
 from adequa.operations.records import OPERATIONS, STUDIES, Records
+from adequa.rpc.cascades import CascadeService
 from adequa.rpc.contingencies import ContingencyService
 from adequa.rpc.equivalents import EquivalentService
 from adequa.rpc.evaluation import EvaluationService
@@ -68,6 +69,7 @@ def serve_services(asked: Sequence[str], settings: Settings) -> None:
             servicers += [StudyService(cases, studies), OperationService(limits, operations)]
             servicers.append(PlanningService(cases, operations))
             servicers.append(ContingencyService(cases, operations))
+            servicers.append(CascadeService(cases, operations))
             REGISTRY.register(PlatformCollector(lambda: census(store, list(STAGES))))
             dispatcher.start()
             running.callback(dispatcher.stop)

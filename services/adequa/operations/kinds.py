@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from google.protobuf.message import Message
 
+from adequa.handlers.cascades import run_cascade_job, simulate_cascade
 from adequa.handlers.contingencies import analyse_job, merged, plan_analysis
 from adequa.handlers.load_points import load_point_indices
 from adequa.handlers.market import clear_market
@@ -17,6 +18,7 @@ from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
 from adequa.planning.comparison import compare_plans
 from adequa.planning.credit import capacity_credit
+from adequa.v1 import cascade_service_pb2 as cascades
 from adequa.v1 import contingency_service_pb2 as contingencies
 from adequa.v1 import equivalent_service_pb2 as equivalents
 from adequa.v1 import evaluation_service_pb2 as evaluation
@@ -136,11 +138,19 @@ def _contingencies(
     return merged(plan, runner.map(_ANALYSE_CONTINGENCIES, case, plan.jobs))
 
 
+_CASCADE = Stage("evaluation", cascades.CascadeJob, cascades.CascadeJobReply, run_cascade_job, "cascade")
+
+
+def _cascade(runner: "Runner", case: Case, request: cascades.SimulateCascadeRequest) -> cascades.Cascade:
+    return simulate_cascade(request, lambda jobs: runner.map(_CASCADE, case, jobs))
+
+
 KINDS = (
     Kind("compare", planning.ComparePlansRequest, planning.Comparison, _compare),
     Kind("credit", planning.ComputeCreditRequest, planning.Credit, _credit),
     Kind("reduce", equivalents.ReduceCaseRequest, equivalents.ReduceCaseResponse, _reduce, (_REDUCE,)),
     Kind("market", evaluation.ClearMarketRequest, evaluation.ClearMarketResponse, _market, (_CLEAR,)),
+    Kind("cascade", cascades.SimulateCascadeRequest, cascades.Cascade, _cascade, (_CASCADE,)),
     one_job("rank", selection.RankOutagesRequest, selection.RankOutagesResponse, rank_outages, "evaluation"),
     one_job("delivery", equivalents.ComputeDeliveryTablesRequest, equivalents.DeliveryTables, _delivery, "equivalents"),
     one_job(
