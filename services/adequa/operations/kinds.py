@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from google.protobuf.message import Message
 
+from adequa.handlers.cascades import run_cascade_job, simulate_cascade
+from adequa.handlers.contingencies import analyse_job, merged, plan_analysis
 from adequa.handlers.load_points import load_point_indices
 from adequa.handlers.market import clear_market
 from adequa.handlers.outages import rank_outages
@@ -16,6 +18,8 @@ from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
 from adequa.planning.comparison import compare_plans
 from adequa.planning.credit import capacity_credit
+from adequa.v1 import cascade_service_pb2 as cascades
+from adequa.v1 import contingency_service_pb2 as contingencies
 from adequa.v1 import equivalent_service_pb2 as equivalents
 from adequa.v1 import evaluation_service_pb2 as evaluation
 from adequa.v1 import planning_service_pb2 as planning
@@ -115,11 +119,38 @@ def _market(runner: "Runner", case: Case, request: evaluation.ClearMarketRequest
     )
 
 
+_PLAN_CONTINGENCIES = Stage(
+    "evaluation",
+    contingencies.AnalyseContingenciesRequest,
+    contingencies.ContingencyPlan,
+    plan_analysis,
+    "plan-contingencies",
+)
+_ANALYSE_CONTINGENCIES = Stage(
+    "evaluation", contingencies.ContingencyJob, contingencies.ContingencyAnalysis, analyse_job, "contingencies"
+)
+
+
+def _contingencies(
+    runner: "Runner", case: Case, request: contingencies.AnalyseContingenciesRequest
+) -> contingencies.ContingencyAnalysis:
+    plan = runner.call(_PLAN_CONTINGENCIES, case, request)
+    return merged(plan, runner.map(_ANALYSE_CONTINGENCIES, case, plan.jobs))
+
+
+_CASCADE = Stage("evaluation", cascades.CascadeJob, cascades.CascadeJobReply, run_cascade_job, "cascade")
+
+
+def _cascade(runner: "Runner", case: Case, request: cascades.SimulateCascadeRequest) -> cascades.Cascade:
+    return simulate_cascade(request, lambda jobs: runner.map(_CASCADE, case, jobs))
+
+
 KINDS = (
     Kind("compare", planning.ComparePlansRequest, planning.Comparison, _compare),
     Kind("credit", planning.ComputeCreditRequest, planning.Credit, _credit),
     Kind("reduce", equivalents.ReduceCaseRequest, equivalents.ReduceCaseResponse, _reduce, (_REDUCE,)),
     Kind("market", evaluation.ClearMarketRequest, evaluation.ClearMarketResponse, _market, (_CLEAR,)),
+    Kind("cascade", cascades.SimulateCascadeRequest, cascades.Cascade, _cascade, (_CASCADE,)),
     one_job("rank", selection.RankOutagesRequest, selection.RankOutagesResponse, rank_outages, "evaluation"),
     one_job("delivery", equivalents.ComputeDeliveryTablesRequest, equivalents.DeliveryTables, _delivery, "equivalents"),
     one_job(
@@ -128,6 +159,13 @@ KINDS = (
         equivalents.LoadPointIndices,
         _load_points,
         "equivalents",
+    ),
+    Kind(
+        "contingencies",
+        contingencies.AnalyseContingenciesRequest,
+        contingencies.ContingencyAnalysis,
+        _contingencies,
+        (_PLAN_CONTINGENCIES, _ANALYSE_CONTINGENCIES),
     ),
 )
 STEPS = {step.name: step for kind in KINDS for step in kind.steps}
