@@ -97,11 +97,13 @@ class OperatingPoint:
         return bool(self.flow.converged[0])
 
 
-def power_flow(case: Case, state: StateBatch, *, reactive_limits: bool = True) -> OperatingPoint:
+def power_flow(
+    case: Case, state: StateBatch, *, reactive_limits: bool = True, shares_slack: bool = False
+) -> OperatingPoint:
     """With the case's own dispatch, each island's reference bus takes up its balance; if that has no
-    solution, all units share it. With no dispatch, the units are dispatched economically for load and
-    losses. A reference bus holds its voltage whatever reactive power that takes."""
-    point = _power_flow(case, state, reactive_limits, shares_slack=not has_dispatch(case))
+    solution, or with `shares_slack`, all units share it. With no dispatch, the units are dispatched economically
+    for load and losses. A reference bus holds its voltage whatever reactive power that takes."""
+    point = _power_flow(case, state, reactive_limits, shares_slack=shares_slack or not has_dispatch(case))
     if point.converged or point.shares_slack:
         return point
     return shared if (shared := _power_flow(case, state, reactive_limits, shares_slack=True)).converged else point

@@ -18,6 +18,11 @@ def write_tables(result: Result | result_pb2.Result | Comparison, path: destinat
     main table alone to a `.csv` file. Raises InputError where the path cannot be written."""
     destinations.check_export(path := Path(path))
     grids = comparison_grids(result) if isinstance(result, Comparison) else result_grids(as_message(result))
+    write_grids(grids, path)
+
+
+def write_grids(grids: dict[str, Grid], path: Path) -> None:
+    """The first is the main table."""
     grids = {name: [list(map(_printable, row)) for row in grid] for name, grid in grids.items()}
     if path.suffix.lower() == ".xlsx":
         with destinations.replacing(path) as part:

@@ -7,6 +7,7 @@ from adequa.model.case import Case
 from adequa.model.errors import Problem, refuse
 from adequa.v1 import options_pb2 as pb
 from adequa.v1.contingency_service_pb2 import AnalyseContingenciesRequest
+from adequa.v1.state_pb2 import Violation
 from adequa.wire.keywords import Conditions, Names
 from adequa.wire.options import filled, listed, only, options_from_keywords, resolve, word
 
@@ -67,3 +68,8 @@ def _faults(request: AnalyseContingenciesRequest) -> Iterator[tuple[str, str]]:
         yield "redispatch_between", "applies only to pairs, which are of order 2"
     if request.redispatch_between and pb.REMEDY_REDISPATCH in options.without:
         yield "redispatch_between", "cannot go without redispatch"
+
+
+def excess(violation: Violation) -> float:
+    """How far beyond its limit, as a share of the limit, or of 1 MW where that is smaller."""
+    return abs(violation.value - violation.limit) / max(abs(violation.limit), 1)
