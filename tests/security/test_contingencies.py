@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations
 
 import pytest
@@ -71,6 +72,8 @@ def test_singles_and_pairs_equal_a_fresh_solve(make, seed):
 
 
 def test_ac_equals_the_plain_power_flow(rts79):
+    """With a dispatch of its own, so that the reference bus takes the losses in both."""
+    rts79 = replace(rts79, generators=replace(rts79.generators, pg_mw=0.85 * rts79.generators.pmax_mw))
     found = by_id(rts79, model="ac", flows_only=True, vmin=1.9, vmax=2, rating_scale=1)
     base = {bus.bus: bus.vm_pu for bus in adequa.power_flow(rts79).buses}
     compared = 0
@@ -78,7 +81,7 @@ def test_ac_equals_the_plain_power_flow(rts79):
         flow = adequa.power_flow(rts79, [name])
         expected = {bus.bus: bus.vm_pu for bus in flow.buses if bus.vm_pu < base[bus.bus] - 0.005}
         assert {one.element: one.value for one in found[name].worsened if one.unit == "pu"} == approx(
-            expected, abs=1e-4
+            expected, abs=1e-6
         )
         compared += len(expected)
     assert compared
