@@ -54,8 +54,6 @@ def against_pypowsybl(name, count):
         provider_parameters={
             "newtonRaphsonConvEpsPerEq": "1e-8",
             "generatorsWithZeroMwTargetAreNotStarted": "false",
-            "slackBusSelectionMode": "NAME",
-            "slackBusesIds": f"VL-{case.buses.id[case.buses.type == 3][0]}",
         },
     )
     ids = set(network.get_branches().index)

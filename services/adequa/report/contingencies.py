@@ -71,7 +71,7 @@ def _grids(analysis: ContingencyAnalysis) -> dict[str, Grid]:
         [*_cells(one.worst), one.worst_contingency, one.contingencies, int(one.in_base_case)]
         for one in analysis.elements
     ]
-    warnings: Grid = [["warning"], *([one] for one in analysis.warnings)]
+    warnings: Grid = [[one] for one in ("warning", *analysis.warnings)]
     return {"contingencies": by_contingency, "elements": by_element, "violations": violations, "warnings": warnings}
 
 

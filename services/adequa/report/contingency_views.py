@@ -52,7 +52,7 @@ def views(analysis: ContingencyAnalysis, view: str | None = None) -> list[View]:
         notable.sort(
             key=lambda one: (-round(one.shed_mw, 3), one.converged, -excess(worst_violation(one) or Violation()))
         )
-        headings = ("Contingency", "Worst violation", "At", "Value", "Limit", "Violations", "Islands")
+        headings: tuple[str, ...] = ("Contingency", "Worst violation", "At", "Value", "Limit", "Violations", "Islands")
         headings += ("Consequential MW", "Cleared", "Shed MW", "Probability")
         found.append(View("By contingency", headings, list(map(_row, notable)), 3))
     if view != "contingency":
