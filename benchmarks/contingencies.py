@@ -48,6 +48,13 @@ def against_pypowsybl(name, count):
 
     with in_ac(name, count) as (case, flows, path, sample):
         network = pp.network.load(str(path))
+    # Here a unit with no reactive range holds no voltage, even where limits are ignored.
+    units = network.get_generators()
+    fixed = units[units.min_q == units.max_q]
+    if len(fixed):
+        network.update_generators(
+            id=list(fixed.index), target_q=list(fixed.min_q), voltage_regulator_on=[False] * len(fixed)
+        )
     parameters = pp.loadflow.Parameters(
         distributed_slack=False,
         use_reactive_limits=False,
