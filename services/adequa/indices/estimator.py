@@ -31,6 +31,8 @@ from adequa.network.failures import outages_of
 
 # Below this many samples with loss of load, a standard error is itself too rough to lean on.
 _FEW_EVENTS = 30
+# Under importance sampling the events that were not seen are the ones with large weights. Measured on 118 buses.
+_WEIGHTED_TAIL = 4.0
 _DEPENDENT_KINDS = slice(OUTAGE_CAUSES.start + 1, OUTAGE_CAUSES.stop)
 
 
@@ -135,7 +137,10 @@ def _unseen_event(tally: Tally, worst: Floats) -> Floats:
     has shown, and that is far larger than those seen there. It is taken to be as large as a typical event of the
     whole system, but no more than all of the place's load."""
     _, squares, sizes = tally[IndexSums].moments[:, :, SYSTEM]
-    of_system = np.maximum(_typical_event(tally)[:, SYSTEM], squares / np.where(sizes > 0, sizes, np.inf))
+    sampled = squares / np.where(sizes > 0, sizes, np.inf)
+    if tally[LossEvents].typical is not None:
+        sampled *= _WEIGHTED_TAIL
+    of_system = np.maximum(_typical_event(tally)[:, SYSTEM], sampled)
     return np.fmin(of_system[:, None], of_system[LOSS] * worst)
 
 
