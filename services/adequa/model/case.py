@@ -90,6 +90,9 @@ class Case:
     transfer_limits: network_tables.TransferLimits = field(
         default_factory=lambda: network_tables.TransferLimits.from_rows([])
     )
+    temperature_outages: time_tables.TemperatureOutages = field(
+        default_factory=lambda: time_tables.TemperatureOutages.from_rows([])
+    )
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "profile", _read_only(self.profile))

@@ -12,6 +12,7 @@ import numpy as np
 from adequa.model.arrays import Flags, Floats, Ints, Texts
 
 HOURS_PER_YEAR = 8760
+HOURS_PER_WEEK = 168
 NOT_GIVEN = math.nan
 # No real quantity comes near this, and solvers read 1e20 as infinity.
 LARGEST = 1e12

@@ -6,7 +6,8 @@ import numpy as np
 
 from adequa.model.arrays import Flags
 from adequa.model.case import TABLES, Case
-from adequa.model.columns import members
+from adequa.model.columns import HOURS_PER_WEEK, HOURS_PER_YEAR, members
+from adequa.model.tables import CALL_LIMITS
 
 # A table, a row of it, a column, and what is wrong.
 Conflict = tuple[str, int, str, str]
@@ -17,6 +18,8 @@ _ROUNDING = 1e-3
 
 def conflicts(case: Case) -> Iterator[Conflict]:
     for check in (_followers, _unit_models, _winds, _stores, _groups, _substations, _times, _zones, _transfer_limits):
+        yield from check(case)
+    for check in (_store_losses, _programmes, _maintenance_weeks, _temperatures):
         yield from check(case)
 
 
@@ -111,6 +114,72 @@ def _stores(case: Case) -> Iterator[Conflict]:
     )
 
 
+def _store_losses(case: Case) -> Iterator[Conflict]:
+    units = case.generators
+    is_lossy = units.discharge_efficiency < 1
+    yield from _each("generators", is_lossy & ~units.stores, "discharge_efficiency", "needs energy_mwh")
+    leaks = units.self_discharge_per_h > 0
+    yield from _each("generators", leaks & ~units.stores, "self_discharge_per_h", "needs energy_mwh")
+    fault = "is not for a unit with an inflow: give its inflow_mw and energy_mwh as what they would generate"
+    yield from _each("generators", is_lossy & (units.inflow_mw > 0), "discharge_efficiency", fault)
+
+
+def _programmes(case: Case) -> Iterator[Conflict]:
+    units = case.generators
+    for column in CALL_LIMITS:
+        limit = getattr(units, column)
+        yield from _each("generators", (limit >= 0) & ~units.stores, column, "needs energy_mwh")
+        yield from _each("generators", limit % 1 > 0, column, "must be a whole number")
+    pays_back = units.payback_share > 0
+    has_rate = units.payback_mw > 0
+    yield from _each("generators", pays_back & ~units.stores, "payback_share", "needs energy_mwh")
+    yield from _each("generators", pays_back & ~has_rate, "payback_share", "needs payback_mw")
+    yield from _each("generators", has_rate & ~pays_back, "payback_mw", "needs payback_share")
+    yield from _each("generators", pays_back & (units.charge_mw > 0), "charge_mw", "give this or payback_mw, not both")
+    fault = "is not for a unit with limits on calls or hours, or with payback"
+    yield from _each("generators", units.programmes & (units.inflow_mw > 0), "inflow_mw", fault)
+
+
+def _maintenance_weeks(case: Case) -> Iterator[Conflict]:
+    units = case.generators
+    if not (is_due := units.maintenance_weeks > 0).any():
+        return
+    weeks = (case.years.hours.min() if len(case.years) else case.hours or HOURS_PER_YEAR) // HOURS_PER_WEEK
+    is_fixed = np.isin(np.arange(len(units)), [case.components.position[name] for name in case.maintenance.component])
+    for rows, fault in [
+        (units.maintenance_weeks > weeks, f"is more than the year's {weeks} whole weeks"),
+        (is_fixed, "give this or rows of maintenance for the unit, not both"),
+        (units.units > 1, "would take all the plant's units out at once; give each a row of its own"),
+        (units.follows != "", "is not for a unit that follows another"),
+    ]:
+        yield from _each("generators", is_due & rows, "maintenance_weeks", fault)
+
+
+def _temperatures(case: Case) -> Iterator[Conflict]:
+    units = case.generators
+    table = case.temperature_outages
+    has_class = units.outage_class != ""
+    has_series = units.temperature_series != ""
+    yield from _each("generators", has_series & ~has_class, "temperature_series", "needs outage_class")
+    has_states = np.isin(units.id, np.append(case.unit_states.generator, case.unit_transitions.generator))
+    for rows, fault in [
+        (~has_series, "needs temperature_series"),
+        (~np.isin(units.outage_class, table.outage_class), "has no rows in temperature_outages"),
+        (~(case.components.failure_rate[: len(units)] > 0), "needs the unit's own mttf_h and mttr_h"),
+        (units.hazard_series != "", "give this or hazard_series, not both"),
+        (has_states, "is not for a unit with states of its own"),
+    ]:
+        yield from _each("generators", has_class & rows, "outage_class", fault)
+    too_hot = [name for name in set(units.temperature_series[has_series]) if case.series[name].max(initial=0) > 60]
+    fault = "passes 60, and must hold degrees Celsius"
+    yield from _each("generators", np.isin(units.temperature_series, too_hot), "temperature_series", fault)
+    seen = set()
+    for row, point in enumerate(zip(table.outage_class, table.temperature_c, strict=True)):
+        if point in seen:
+            yield "temperature_outages", row, "temperature_c", f"another row gives {point[0]} at {point[1]:g}"
+        seen.add(point)
+
+
 def _groups(case: Case) -> Iterator[Conflict]:
     groups = case.contingencies
     taken: set[int] = set()
@@ -169,7 +238,7 @@ def _times(case: Case) -> Iterator[Conflict]:
     negative = [name for name, values in case.series.items() if values.min(initial=0) < 0]
     for name, table in case.tables().items():
         for column, spec in TABLES[name].columns().items():
-            if spec.refers_to == "series" and name != "loads" and negative:
+            if spec.refers_to == "series" and name != "loads" and column != "temperature_series" and negative:
                 yield from _each(name, np.isin(getattr(table, column), negative), column, "has negative values")
     above = [name for name, values in case.series.items() if values.max(initial=0) > 1.05]
     yield from _each(

@@ -15,6 +15,7 @@ ISOLATED_BUS = 4
 REFERENCE_BUS = 3
 PQ_BUS = 1
 LOAD_CLASSES = ("interruptible", "firm", "critical")
+CALL_LIMITS = ("max_calls_per_day", "max_calls_per_yr", "max_h_per_call", "max_h_per_yr")
 DEFAULT_VMIN = 0.95
 DEFAULT_VMAX = 1.05
 
@@ -125,6 +126,23 @@ class Generators(Table):
     inflow_series: Texts = column(str, "", refers_to="series")
     refill_h: Floats = column(float, NOT_GIVEN, low=1)
     primary_reserve_mw: Floats = column(float, NOT_GIVEN, low=0)
+    discharge_efficiency: Floats = column(float, 1.0, positive=True, high=1)
+    self_discharge_per_h: Floats = column(float, 0.0, low=0, high=1)
+    max_calls_per_day: Floats = column(float, NOT_GIVEN, low=0)
+    max_calls_per_yr: Floats = column(float, NOT_GIVEN, low=0)
+    max_h_per_call: Floats = column(float, NOT_GIVEN, low=1)
+    max_h_per_yr: Floats = column(float, NOT_GIVEN, low=0)
+    payback_share: Floats = column(float, 0.0, low=0, high=10)
+    payback_mw: Floats = column(float, 0.0, low=0)
+    maintenance_weeks: Ints = column(int, 0, low=0, high=52)
+    outage_class: Texts = column(str, "")
+    temperature_series: Texts = column(str, "", refers_to="series")
+
+    @cached_property
+    def programmes(self) -> Flags:
+        """Which are demand response with a limit on calls or hours, or with payback."""
+        is_limited = ~np.isnan([getattr(self, name) for name in CALL_LIMITS]).all(axis=0)
+        return is_limited | (self.payback_share > 0)
 
     @cached_property
     def stores(self) -> Flags:

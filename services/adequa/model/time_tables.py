@@ -35,3 +35,13 @@ class Maintenance(Table):
     component: Texts = column(str, refers_to="components")
     first_hour: Ints = column(int, low=1)
     hours: Ints = column(int, low=1)
+
+
+@dataclass(frozen=True, eq=False)
+class TemperatureOutages(Table):
+    """The share of a class of units that is on forced outage, at some temperatures."""
+
+    KEY = ("outage_class", "temperature_c")
+    outage_class: Texts = column(str)
+    temperature_c: Floats = column(float, low=-100, high=100)
+    outage_percent: Floats = column(float, low=0, high=99)

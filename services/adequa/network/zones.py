@@ -25,6 +25,7 @@ _DIVIDED = {
         "initial_mwh",
         "charge_mw",
         "inflow_mw",
+        "payback_mw",
     ),
 }
 _OF_GENERATORS = {"unit_states": ("capacity_mw",), "unit_transitions": ("from_mw", "to_mw"), "offers": ("mw",)}

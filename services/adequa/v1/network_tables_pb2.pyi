@@ -85,7 +85,7 @@ class Shunt(_message.Message):
     def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., gs_mw: _Optional[float] = ..., bs_mvar: _Optional[float] = ..., bs_switchable: _Optional[bool] = ..., bs_min_mvar: _Optional[float] = ..., bs_max_mvar: _Optional[float] = ..., bs_steps: _Optional[int] = ..., is_svc: _Optional[bool] = ...) -> None: ...
 
 class Generator(_message.Message):
-    __slots__ = ("id", "bus", "pmax_mw", "pmin_mw", "qmax_mvar", "qmin_mvar", "vset_pu", "pg_mw", "qg_mvar", "mttf_h", "mttr_h", "cost_c2", "cost_c1", "cost_c0", "in_service", "fuel", "company", "units", "follows", "series", "hazard_series", "wind", "power_curve", "cut_in_ms", "rated_ms", "cut_out_ms", "energy_mwh", "initial_mwh", "charge_mw", "efficiency", "inflow_mw", "inflow_series", "refill_h", "primary_reserve_mw")
+    __slots__ = ("id", "bus", "pmax_mw", "pmin_mw", "qmax_mvar", "qmin_mvar", "vset_pu", "pg_mw", "qg_mvar", "mttf_h", "mttr_h", "cost_c2", "cost_c1", "cost_c0", "in_service", "fuel", "company", "units", "follows", "series", "hazard_series", "wind", "power_curve", "cut_in_ms", "rated_ms", "cut_out_ms", "energy_mwh", "initial_mwh", "charge_mw", "efficiency", "inflow_mw", "inflow_series", "refill_h", "primary_reserve_mw", "discharge_efficiency", "self_discharge_per_h", "max_calls_per_day", "max_calls_per_yr", "max_h_per_call", "max_h_per_yr", "payback_share", "payback_mw", "maintenance_weeks", "outage_class", "temperature_series")
     ID_FIELD_NUMBER: _ClassVar[int]
     BUS_FIELD_NUMBER: _ClassVar[int]
     PMAX_MW_FIELD_NUMBER: _ClassVar[int]
@@ -120,6 +120,17 @@ class Generator(_message.Message):
     INFLOW_SERIES_FIELD_NUMBER: _ClassVar[int]
     REFILL_H_FIELD_NUMBER: _ClassVar[int]
     PRIMARY_RESERVE_MW_FIELD_NUMBER: _ClassVar[int]
+    DISCHARGE_EFFICIENCY_FIELD_NUMBER: _ClassVar[int]
+    SELF_DISCHARGE_PER_H_FIELD_NUMBER: _ClassVar[int]
+    MAX_CALLS_PER_DAY_FIELD_NUMBER: _ClassVar[int]
+    MAX_CALLS_PER_YR_FIELD_NUMBER: _ClassVar[int]
+    MAX_H_PER_CALL_FIELD_NUMBER: _ClassVar[int]
+    MAX_H_PER_YR_FIELD_NUMBER: _ClassVar[int]
+    PAYBACK_SHARE_FIELD_NUMBER: _ClassVar[int]
+    PAYBACK_MW_FIELD_NUMBER: _ClassVar[int]
+    MAINTENANCE_WEEKS_FIELD_NUMBER: _ClassVar[int]
+    OUTAGE_CLASS_FIELD_NUMBER: _ClassVar[int]
+    TEMPERATURE_SERIES_FIELD_NUMBER: _ClassVar[int]
     id: str
     bus: str
     pmax_mw: float
@@ -154,7 +165,18 @@ class Generator(_message.Message):
     inflow_series: str
     refill_h: float
     primary_reserve_mw: float
-    def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., pmax_mw: _Optional[float] = ..., pmin_mw: _Optional[float] = ..., qmax_mvar: _Optional[float] = ..., qmin_mvar: _Optional[float] = ..., vset_pu: _Optional[float] = ..., pg_mw: _Optional[float] = ..., qg_mvar: _Optional[float] = ..., mttf_h: _Optional[float] = ..., mttr_h: _Optional[float] = ..., cost_c2: _Optional[float] = ..., cost_c1: _Optional[float] = ..., cost_c0: _Optional[float] = ..., in_service: _Optional[bool] = ..., fuel: _Optional[str] = ..., company: _Optional[str] = ..., units: _Optional[int] = ..., follows: _Optional[str] = ..., series: _Optional[str] = ..., hazard_series: _Optional[str] = ..., wind: _Optional[str] = ..., power_curve: _Optional[str] = ..., cut_in_ms: _Optional[float] = ..., rated_ms: _Optional[float] = ..., cut_out_ms: _Optional[float] = ..., energy_mwh: _Optional[float] = ..., initial_mwh: _Optional[float] = ..., charge_mw: _Optional[float] = ..., efficiency: _Optional[float] = ..., inflow_mw: _Optional[float] = ..., inflow_series: _Optional[str] = ..., refill_h: _Optional[float] = ..., primary_reserve_mw: _Optional[float] = ...) -> None: ...
+    discharge_efficiency: float
+    self_discharge_per_h: float
+    max_calls_per_day: float
+    max_calls_per_yr: float
+    max_h_per_call: float
+    max_h_per_yr: float
+    payback_share: float
+    payback_mw: float
+    maintenance_weeks: int
+    outage_class: str
+    temperature_series: str
+    def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., pmax_mw: _Optional[float] = ..., pmin_mw: _Optional[float] = ..., qmax_mvar: _Optional[float] = ..., qmin_mvar: _Optional[float] = ..., vset_pu: _Optional[float] = ..., pg_mw: _Optional[float] = ..., qg_mvar: _Optional[float] = ..., mttf_h: _Optional[float] = ..., mttr_h: _Optional[float] = ..., cost_c2: _Optional[float] = ..., cost_c1: _Optional[float] = ..., cost_c0: _Optional[float] = ..., in_service: _Optional[bool] = ..., fuel: _Optional[str] = ..., company: _Optional[str] = ..., units: _Optional[int] = ..., follows: _Optional[str] = ..., series: _Optional[str] = ..., hazard_series: _Optional[str] = ..., wind: _Optional[str] = ..., power_curve: _Optional[str] = ..., cut_in_ms: _Optional[float] = ..., rated_ms: _Optional[float] = ..., cut_out_ms: _Optional[float] = ..., energy_mwh: _Optional[float] = ..., initial_mwh: _Optional[float] = ..., charge_mw: _Optional[float] = ..., efficiency: _Optional[float] = ..., inflow_mw: _Optional[float] = ..., inflow_series: _Optional[str] = ..., refill_h: _Optional[float] = ..., primary_reserve_mw: _Optional[float] = ..., discharge_efficiency: _Optional[float] = ..., self_discharge_per_h: _Optional[float] = ..., max_calls_per_day: _Optional[float] = ..., max_calls_per_yr: _Optional[float] = ..., max_h_per_call: _Optional[float] = ..., max_h_per_yr: _Optional[float] = ..., payback_share: _Optional[float] = ..., payback_mw: _Optional[float] = ..., maintenance_weeks: _Optional[int] = ..., outage_class: _Optional[str] = ..., temperature_series: _Optional[str] = ...) -> None: ...
 
 class Branch(_message.Message):
     __slots__ = ("id", "from_bus", "to_bus", "r_pu", "x_pu", "b_pu", "rate_mw", "rate_long_mw", "rate_short_mw", "tap", "shift_deg", "failure_rate_per_yr", "repair_h", "length_mi", "in_service", "tap_min", "tap_max", "shift_min_deg", "shift_max_deg", "x_min_pu", "x_max_pu", "follows", "hazard_series", "kind", "relay_pickup", "relay_time_s", "hidden_failure_probability")

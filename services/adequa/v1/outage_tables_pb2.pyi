@@ -197,3 +197,15 @@ class PlannedOutage(_message.Message):
     first_hour: int
     hours: int
     def __init__(self, id: _Optional[str] = ..., component: _Optional[str] = ..., first_hour: _Optional[int] = ..., hours: _Optional[int] = ...) -> None: ...
+
+class TemperatureOutage(_message.Message):
+    __slots__ = ("id", "outage_class", "temperature_c", "outage_percent")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    OUTAGE_CLASS_FIELD_NUMBER: _ClassVar[int]
+    TEMPERATURE_C_FIELD_NUMBER: _ClassVar[int]
+    OUTAGE_PERCENT_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    outage_class: str
+    temperature_c: float
+    outage_percent: float
+    def __init__(self, id: _Optional[str] = ..., outage_class: _Optional[str] = ..., temperature_c: _Optional[float] = ..., outage_percent: _Optional[float] = ...) -> None: ...

@@ -30,9 +30,11 @@ def _operate(system, network, condition, energy_mwh):
     """One hour's shedding. `energy_mwh` is brought to the hour's end."""
     stores = {store["id"]: store for store in system.stores()}
     for name, store in stores.items():
+        energy_mwh[name] -= energy_mwh[name] * store.get("self_discharge_per_h", 0)
         energy_mwh[name] += store.get("inflow_mw", 0)
-    shortest_first = sorted(stores, key=lambda name: energy_mwh[name] / stores[name]["pmax_mw"])
-    output_mw = _discharge(network, condition, energy_mwh, shortest_first)
+    usable_mwh = {name: energy_mwh[name] * store.get("discharge_efficiency", 1) for name, store in stores.items()}
+    shortest_first = sorted(stores, key=lambda name: usable_mwh[name] / stores[name]["pmax_mw"])
+    output_mw = _discharge(network, condition, usable_mwh, shortest_first)
     discharging = replace(condition, capacity_mw=condition.capacity_mw | output_mw)
     shed_mw = network.shedding(discharging)
 
@@ -45,7 +47,8 @@ def _operate(system, network, condition, energy_mwh):
     emptiest_first = {name: room_mw[name] for name in shortest_first if name in room_mw}
     charge_mw = _charge(network, replace(discharging, demand_mw=served_mw), emptiest_first)
     for name, store in stores.items():
-        gained_mwh = charge_mw.get(name, 0) * store.get("efficiency", 1) - output_mw[name]
+        drawn_mwh = output_mw[name] / store.get("discharge_efficiency", 1)
+        gained_mwh = charge_mw.get(name, 0) * store.get("efficiency", 1) - drawn_mwh
         energy_mwh[name] = min(max(energy_mwh[name] + gained_mwh, 0), store["energy_mwh"])
     return shed_mw
 

@@ -6,12 +6,14 @@ beside the load that is served, the emptiest first.
 
 Since a full store waits for the next shortage, a year falls into episodes that do not depend on each
 other. A walker goes through each, all at once; one that reaches the next episode before it is full takes that over.
+A store that leaks is followed through every hour. Limits on calls tie a year together, so it then has one walker.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from adequa.evaluation.chronology.calls import CallLedger
 from adequa.evaluation.chronology.store_dispatch import TOLERANCE_MW, StoreDispatch
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.columns import given
@@ -57,12 +59,16 @@ class Stores:
         walker = np.arange(len(origin))
         time = origin
         energy = np.where(starts_a_year[:, None], given(units.initial_mwh, units.energy_mwh), units.energy_mwh)
+        ledger = CallLedger(units, len(origin))
+        leaks = units.self_discharge_per_h > 0
         walkers = []
         steps: list[Operation] = []
         while not steps or len(walker):
             lacking = energy < units.energy_mwh - 1e-9
             is_full = ~lacking.any(axis=1)
-            time = np.minimum(self._next_gain(time, lacking), shortages[np.searchsorted(shortages, time)])
+            is_changing = (leaks | ledger.owes(walker)).any(axis=1)
+            next_change = np.where(is_changing, time, self._next_gain(time, lacking))
+            time = np.minimum(next_change, shortages[np.searchsorted(shortages, time)])
             is_active = (time < year_end[walker]) & stands[walker]
             met = np.minimum(np.searchsorted(origin, time), len(origin) - 1)
             meets = is_active & (origin[met] == time) & (met != walker)
@@ -72,7 +78,8 @@ class Stores:
             walker = walker[going]
             shortage = np.searchsorted(shortages, time[going])
             is_short = shortages[shortage] == time[going]
-            step = self._step(timeline.piece_at(time[going]), energy[going], np.where(is_short, shortage, -1), idle)
+            pieces = timeline.piece_at(time[going])
+            step = self._step(pieces, energy[going], np.where(is_short, shortage, -1), idle, ledger, walker)
             walkers.append(walker)
             steps.append(step)
             time = step.pieces.end
@@ -80,6 +87,8 @@ class Stores:
         return self._in_order_of_time(steps, stands[np.concatenate(walkers)], idle.solves)
 
     def _episode_starts(self, short: Pieces) -> Floats:
+        if self._units.programmes.any():
+            return self._timeline.year_edges[:-1]
         follows_a_gap = short.start - np.append(-np.inf, short.end[:-1]) > _GAP_H
         is_first_of_its_year = np.diff(self._timeline.year_of(short.start), prepend=-1) > 0
         return np.union1d(self._timeline.year_edges[:-1], short.start[follows_a_gap | is_first_of_its_year])
@@ -105,7 +114,9 @@ class Stores:
         gain = np.where((units.charge_mw > 0) | (units.inflow_mw > 0), 0, given(refill, np.inf))
         return np.maximum(np.where(lacking, gain, np.inf).min(axis=1), time)
 
-    def _step(self, pieces: Pieces, energy: Floats, shortage: Ints, idle: Spans) -> Operation:
+    def _step(
+        self, pieces: Pieces, energy: Floats, shortage: Ints, idle: Spans, ledger: CallLedger, walker: Ints
+    ) -> Operation:
         """`shortage` is each piece's span in `idle`, or −1."""
         period = self._timeline.period
         units = self._units
@@ -113,15 +124,21 @@ class Stores:
         outages = period.without_faults_in_maintenance(self._timeline.states_in(pieces.segment, pieces.row)).batch()
         running = outages.available[:, self._own] * period.in_working_order(pieces.row, self._own)
         states = period.at(outages, pieces.row)
+        hour = np.floor(pieces.start - self._timeline.year_edges[self._timeline.year_of(pieces.start)])[:, None]
+        energy = energy * (1 - units.self_discharge_per_h) ** hours
         energy = energy + self._inflow_mw[period.hour[pieces.row]] * hours
-        lasts_h = energy / np.maximum(units.pmax_mw, 1e-9)
-        shortest_first = np.argsort(lasts_h, axis=1, kind="stable")
+        deliverable_mwh = energy * units.discharge_efficiency
+        lasts_h = deliverable_mwh / np.maximum(units.pmax_mw, 1e-9)
+        # Programmes rank below every other store: they are called last, and paid back first.
+        rank = np.where(units.programmes, -1 / (1 + lasts_h), lasts_h)
+        shortest_first = np.argsort(rank, axis=1, kind="stable")
 
         output_mw = np.zeros(energy.shape)
         outcome = Outcome.empty(self._case, len(pieces))
         if len(rows := np.flatnonzero(shortage >= 0)):
-            most_mw = np.minimum(running * units.pmax_mw, energy / hours)[rows]
-            longest_first = np.argsort(-lasts_h[rows], axis=1, kind="stable")
+            callable_mw = np.where(ledger.may_give(walker, hour), running * units.pmax_mw, 0)
+            most_mw = np.minimum(callable_mw, deliverable_mwh / hours)[rows]
+            longest_first = np.argsort(-rank[rows], axis=1, kind="stable")
             idle_mw = idle.total_mw[shortage[rows]]
             shortage_mw = idle.causes_mw[shortage[rows], 0]
             output_mw[rows], found = self._dispatch.discharge(
@@ -129,14 +146,17 @@ class Stores:
             )
             outcome.put(rows, found)
         room_mw = np.maximum(units.energy_mwh - energy, 0) / (units.efficiency * hours)
-        most_mw = np.minimum(running * units.charge_mw, room_mw) * (output_mw < TOLERANCE_MW)
+        wanted_mw = np.minimum(running * units.charge_mw, room_mw) + ledger.payback_mw(walker, hours)
+        most_mw = wanted_mw * (output_mw < TOLERANCE_MW)
         if len(rows := np.flatnonzero((most_mw > 1e-9).any(axis=1) & ~outcome.failed)):
             serving = self._dispatch.with_output(states.take(rows), output_mw[rows])
             output_mw[rows] -= self._dispatch.charge(
                 serving, outcome.shed_mw[rows], most_mw[rows], shortest_first[rows]
             )
 
-        drawn_mwh = output_mw * hours * np.where(output_mw < 0, units.efficiency, 1)
+        ledger.record(walker, hour, hours, output_mw)
+        stored_share = np.where(units.payback_share > 0, 0, units.efficiency)
+        drawn_mwh = output_mw * hours * np.where(output_mw < 0, stored_share, 1 / units.discharge_efficiency)
         energy = np.where(self._refills(pieces), units.energy_mwh, np.clip(energy - drawn_mwh, 0, units.energy_mwh))
         return Operation(pieces, output_mw, energy, Spans.at_own_load(outcome))
 
