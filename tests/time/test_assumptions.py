@@ -117,6 +117,14 @@ def test_a_unit_is_out_as_its_class_is_at_each_temperature(tmp_path):
     assert any("CT under air" in text for text in result.warnings)
 
 
+def test_rates_by_temperature_may_have_a_column_for_each_class(tmp_path):
+    case = exposed([-5.0, 5.0])
+    adequa.write_case(case, tmp_path / "case")
+    (tmp_path / "case/temperature_outages.csv").unlink()
+    (tmp_path / "case/outage_percent_by_temperature.csv").write_text("\ufeffTemperature,CT\n-10,30\n10,10\n", "utf-8")
+    assert adequa.load_case(tmp_path / "case").hash == case.hash
+
+
 def test_other_methods_say_that_they_leave_the_temperature_out():
     result = adequa.run(exposed([-10.0] * 100), method="enumerate")
     assert result.system.lole_h.value == approx(1)

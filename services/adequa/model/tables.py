@@ -137,6 +137,7 @@ class Generators(Table):
     maintenance_weeks: Ints = column(int, 0, low=0, high=52)
     outage_class: Texts = column(str, "")
     temperature_series: Texts = column(str, "", refers_to="series")
+    emergency_step: Ints = column(int, 0, low=0, high=1000)
 
     @cached_property
     def programmes(self) -> Flags:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from adequa.model.case import Case
-from adequa.network import edits, maintenance, temperature, zonal
+from adequa.network import edits, emergency, maintenance, temperature, zonal
 from adequa.network.monitoring import monitored_branches, with_ratings_of
 from adequa.network.review import review
 from adequa.network.zones import without_zones
@@ -46,7 +46,9 @@ def prepare(given: Case, settings: NetworkSettings) -> PreparedCase:
         hours_since_test=settings.hours_since_test,
     )
     live = edits.with_rating(case.in_service().sorted(), settings.rating)
-    studied = temperature.with_hazards(maintenance.scheduled(live))
+    studied = maintenance.scheduled(live)
+    studied = temperature.with_hazards(studied)
+    studied = emergency.held_back(studied)
     if settings.in_ac:
         studied = without_zones(studied)
     warnings = [*review(case, live, ac=settings.in_ac), *studied.notes[len(live.notes) :]]

@@ -12,7 +12,7 @@ from adequa.model.outcome import LOSS_MW
 from adequa.model.period import weather_years
 from adequa.model.states import StateBatch
 from adequa.model.tables import DEFAULT_VMAX, DEFAULT_VMIN, ISOLATED_BUS
-from adequa.network import failures, maintenance, temperature
+from adequa.network import emergency, failures, maintenance, temperature
 from adequa.network.dc import LEAST_REACTANCE_PU
 from adequa.network.dispatch import has_dispatch
 from adequa.network.islands import Islands
@@ -31,6 +31,7 @@ def review(case: Case, live: Case, *, ac: bool = False) -> list[str]:
         *failures.assumptions(live),
         *maintenance.assumptions(live),
         *temperature.assumptions(live),
+        *emergency.assumptions(live),
         *physics,
         *_profile(live),
     ]

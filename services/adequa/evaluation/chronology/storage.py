@@ -128,21 +128,19 @@ class Stores:
         energy = energy * (1 - units.self_discharge_per_h) ** hours
         energy = energy + self._inflow_mw[period.hour[pieces.row]] * hours
         deliverable_mwh = energy * units.discharge_efficiency
-        lasts_h = deliverable_mwh / np.maximum(units.pmax_mw, 1e-9)
-        # Programmes rank below every other store: they are called last, and paid back first.
-        rank = np.where(units.programmes, -1 / (1 + lasts_h), lasts_h)
-        shortest_first = np.argsort(rank, axis=1, kind="stable")
+        rank = self._rank(deliverable_mwh)
+        lowest_first = np.argsort(rank, axis=1, kind="stable")
 
         output_mw = np.zeros(energy.shape)
         outcome = Outcome.empty(self._case, len(pieces))
         if len(rows := np.flatnonzero(shortage >= 0)):
             callable_mw = np.where(ledger.may_give(walker, hour), running * units.pmax_mw, 0)
             most_mw = np.minimum(callable_mw, deliverable_mwh / hours)[rows]
-            longest_first = np.argsort(-rank[rows], axis=1, kind="stable")
+            highest_first = np.argsort(-rank[rows], axis=1, kind="stable")
             idle_mw = idle.total_mw[shortage[rows]]
             shortage_mw = idle.causes_mw[shortage[rows], 0]
             output_mw[rows], found = self._dispatch.discharge(
-                states.take(rows), most_mw, longest_first, idle_mw, shortage_mw
+                states.take(rows), most_mw, highest_first, idle_mw, shortage_mw
             )
             outcome.put(rows, found)
         room_mw = np.maximum(units.energy_mwh - energy, 0) / (units.efficiency * hours)
@@ -150,15 +148,21 @@ class Stores:
         most_mw = wanted_mw * (output_mw < TOLERANCE_MW)
         if len(rows := np.flatnonzero((most_mw > 1e-9).any(axis=1) & ~outcome.failed)):
             serving = self._dispatch.with_output(states.take(rows), output_mw[rows])
-            output_mw[rows] -= self._dispatch.charge(
-                serving, outcome.shed_mw[rows], most_mw[rows], shortest_first[rows]
-            )
+            output_mw[rows] -= self._dispatch.charge(serving, outcome.shed_mw[rows], most_mw[rows], lowest_first[rows])
 
         ledger.record(walker, hour, hours, output_mw)
         stored_share = np.where(units.payback_share > 0, 0, units.efficiency)
         drawn_mwh = output_mw * hours * np.where(output_mw < 0, stored_share, 1 / units.discharge_efficiency)
         energy = np.where(self._refills(pieces), units.energy_mwh, np.clip(energy - drawn_mwh, 0, units.energy_mwh))
         return Operation(pieces, output_mw, energy, Spans.at_own_load(outcome))
+
+    def _rank(self, deliverable_mwh: Floats) -> Floats:
+        """The highest gives first and charges last: storage, then programmes, each by how long it could last, and then
+        the emergency steps in their order."""
+        units = self._units
+        lasts_h = deliverable_mwh / np.maximum(units.pmax_mw, 1e-9)
+        rank = np.where(units.programmes, -1 / (1 + lasts_h), lasts_h)
+        return np.where(units.emergency_step > 0, -1.0 - units.emergency_step, rank)
 
     def _refills(self, pieces: Pieces) -> Flags:
         """Pieces by stores: it is full again at the piece's end."""

@@ -25,7 +25,7 @@ _TRUTH = dict.fromkeys(["1", "1.0", "true", "yes", "y"], True) | dict.fromkeys([
 # Optional columns that change a result, so that a misspelling must not pass as an extra column.
 _DECISIVE = {"rate_mw", "tap", "shift_deg", "mttf_h", "mttr_h", "failure_rate_per_yr", "repair_h", "in_service"}
 _DECISIVE |= {"energy_mwh", "reverse_mw", "forced_outage_rate", "forced_outage_percent"}
-_DECISIVE |= {"discharge_efficiency", "self_discharge_per_h", "maintenance_weeks"}
+_DECISIVE |= {"discharge_efficiency", "self_discharge_per_h", "maintenance_weeks", "emergency_step"}
 _SYNONYMS = {
     "status": "in_service",
     "for": "forced_outage_rate",

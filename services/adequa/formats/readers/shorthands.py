@@ -1,4 +1,4 @@
-"""Two tables in the shape in which test systems publish them: three-state units, and common-mode pairs."""
+"""Tables in the shape in which they are published: three-state units, common-mode pairs, and rates by temperature."""
 
 import math
 
@@ -71,3 +71,20 @@ def read_common_mode(file: File, draft: Draft) -> None:
         if "failure_rate_per_yr" not in row.cells:
             draft.problems.append(Problem(row.where, "failure_rate_per_yr", "is missing"))
         draft.tables["contingencies"].append(row)
+
+
+def read_outages_by_temperature(file: File, draft: Draft) -> None:
+    """A row for each temperature, and a column for each class, which is named as its header is written."""
+    if (sheet := open_sheet(file, ["temperature", "temperature_c"], ["temperature"], draft)) is None:
+        return
+    key = "temperature_c" if "temperature_c" in sheet.names else "temperature"
+    classes = {name: header for name, header in zip(sheet.names, sheet.header, strict=True) if name and name != key}
+    for row in sheet.rows(dict.fromkeys([key, *classes], Column(float)), [key], draft):
+        if key not in row.cells:
+            if key not in row.unreadable:
+                draft.problems.append(Problem(row.where, key, "is missing"))
+            continue
+        for name, header in classes.items():
+            if name in row.cells:
+                point = {"outage_class": header, "temperature_c": row.cells[key], "outage_percent": row.cells[name]}
+                draft.tables["temperature_outages"].append(Row(row.where, point))

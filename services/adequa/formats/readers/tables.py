@@ -14,7 +14,11 @@ from adequa.model.draft import Draft, Row
 from adequa.model.errors import Problem, some
 from adequa.model.tables import Buses, Loads, Shunts
 
-_SHORTHANDS = {"derated_states": shorthands.read_derated_states, "common_mode": shorthands.read_common_mode}
+_SHORTHANDS = {
+    "derated_states": shorthands.read_derated_states,
+    "common_mode": shorthands.read_common_mode,
+    "outage_percent_by_temperature": shorthands.read_outages_by_temperature,
+}
 SETTINGS = {
     "title": Column(str),
     "base_mva": Column(float),
