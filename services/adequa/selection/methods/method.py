@@ -10,6 +10,7 @@ import numpy as np
 from adequa.evaluation.market.clearing import Market
 from adequa.evaluation.system import StudiedSystem
 from adequa.indices.accumulators.base_case import BaseCase
+from adequa.indices.accumulators.emergency_steps import EmergencyUse
 from adequa.indices.accumulators.load_curves import LoadCurves
 from adequa.indices.accumulators.market import MarketMeans
 from adequa.indices.accumulators.notable_states import FailedStates, WorstStates
@@ -128,6 +129,7 @@ class Method(ABC):
     def _accumulators(self, chunk: Chunk, sensitivities: int) -> list[Accumulator]:
         """Those of every study. About `sensitivities` of the chunk's losses of load get theirs."""
         found = [IndexSums(), LossEvents(), Coverage(), WorstStates(), FailedStates(), OutageSavings()]
+        found.append(EmergencyUse())
         if sensitivities:
             found.append(MarginalSavings(most=sensitivities, estimator=self.estimator))
         if chunk.start == 0:
