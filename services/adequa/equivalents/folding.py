@@ -23,6 +23,7 @@ def foldable(case: Case) -> Flags:
     tied = {*(position.get(name) for name in named), *case.followers[0], *case.followers[1]}
     tied |= set(units.positions(np.append(case.unit_states.generator, case.unit_transitions.generator)))
     plain = (units.series == "") & (units.wind == "") & (units.hazard_series == "") & ~units.stores & (units.units == 1)
+    plain &= (units.maintenance_weeks == 0) & (units.outage_class == "") & (units.emergency_step == 0)
     return plain & (units.pmax_mw > 0) & np.array([unit not in tied for unit in range(len(units))], dtype=bool)
 
 

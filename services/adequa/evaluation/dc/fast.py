@@ -132,8 +132,10 @@ def _plan(problem: DcProblem, load_cost: Floats) -> DispatchPlan:
     injections = sparse.csc_array(problem.entry.T @ problem.at_buses)
     injections.eliminate_zeros()
     sizes = np.diff(injections.indptr)
-    home_bus = np.append(injections.indices, 0)[injections.indptr[:-1]] * (sizes > 0)
     cells = injections.tocoo()
+    # A zone is at home where its largest share enters.
+    largest_first = np.lexsort((-np.abs(cells.data), cells.col))
+    home_bus = np.append(cells.row[largest_first], 0)[injections.indptr[:-1]] * (sizes > 0)
     spans = sizes[cells.col] > 1
     cheapest_first = np.argsort(load_cost, kind="stable")
     tier_start = np.flatnonzero(np.diff(load_cost[cheapest_first], prepend=-1, append=np.inf))

@@ -103,7 +103,7 @@ def settle_states(
         findings.shed_start[state + 1] = findings.shed_start[state]
         if status != UNSETTLED:
             _list_shedding(plan, elements, lp, state, findings)
-            _find_consequential(plan, elements, reduced.topology.graph, lp, state, findings)
+            _find_consequential(plan, elements, reduced.topology.graph, state, findings)
         _unmark_outages(elements, states, state)
     return len(findings.status)
 
@@ -274,14 +274,27 @@ def _list_shedding(plan: DispatchPlan, elements: Elements, lp: Lp, state: int, f
 
 
 @subroutine
-def _find_consequential(
-    plan: DispatchPlan, elements: Elements, graph: Graph, lp: Lp, state: int, findings: Findings
-) -> None:
+def _find_consequential(plan: DispatchPlan, elements: Elements, graph: Graph, state: int, findings: Findings) -> None:
     """What is shed by loads that are cut off, or on islands with no source."""
-    certificate.count_links_as_supply(plan, graph, lp)
+    _count_links_as_supply(plan, elements, graph)
     connected = elements.left[len(elements.left) - len(elements.demand_mw) :]
     for entry in range(findings.shed_start[state], findings.shed_start[state + 1]):
         load = findings.shed_load[entry]
         supply_mw = plan.by_island[certificate.SUPPLY, graph.island[plan.home_node[plan.first_load + load]]]
         if connected[load] == 0.0 or supply_mw < 1e-9:
             findings.causes_mw[state, CONSEQUENTIAL] += findings.shed_mw[entry]
+
+
+@subroutine
+def _count_links_as_supply(plan: DispatchPlan, elements: Elements, graph: Graph) -> None:
+    """At the end that receives, for those that work and join two islands."""
+    spanning = plan.spanning
+    for entry in range(len(spanning.value) - 1):
+        column = spanning.column[entry]
+        if plan.first_control <= column < plan.links_stop and spanning.column[entry + 1] == column:
+            one = graph.island[spanning.row[entry]]
+            other = graph.island[spanning.row[entry + 1]]
+            most_mw = elements.upper[column] * elements.left[elements.owner[column - plan.first_control]]
+            plan.by_island[certificate.SUPPLY, one if spanning.value[entry] > 0.0 else other] += most_mw * (
+                one != other
+            )

@@ -100,18 +100,6 @@ def islands_are_coupled(plan: DispatchPlan, graph: Graph, lp: Lp, is_short: bool
 
 
 @subroutine
-def count_links_as_supply(plan: DispatchPlan, graph: Graph, lp: Lp) -> None:
-    """At the end that receives, for those that join two islands."""
-    spanning = plan.spanning
-    for entry in range(len(spanning.value) - 1):
-        column = spanning.column[entry]
-        if plan.first_control <= column < plan.links_stop and spanning.column[entry + 1] == column:
-            one = graph.island[spanning.row[entry]]
-            other = graph.island[spanning.row[entry + 1]]
-            plan.by_island[SUPPLY, one if spanning.value[entry] > 0.0 else other] += lp.upper[column] * (one != other)
-
-
-@subroutine
 def dispatch_sources(plan: DispatchPlan, graph: Graph, lp: Lp) -> None:
     """The usual dispatch, raised by headroom or scaled down to each island's load. Every load is served."""
     sums = plan.by_island
