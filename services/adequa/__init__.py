@@ -23,13 +23,14 @@ if TYPE_CHECKING:
         load_point_indices,
         screen,
     )
-    from adequa.api.planning import compare, credit
+    from adequa.api.planning import accredit, compare, credit, margin
     from adequa.api.studies import clear_market, evaluate, inspect, outages, power_flow, rank, run
     from adequa.client import Client
     from adequa.formats.readers import load_case
     from adequa.formats.writers import write_case, write_template
     from adequa.model.case import Case
     from adequa.model.errors import InputError, ServerError, StudyError
+    from adequa.report.capacity import write_capacity_report
     from adequa.report.contingencies import write_contingencies
     from adequa.report.exports import write_tables
     from adequa.report.page import write_report
@@ -42,13 +43,14 @@ _MODULES = {
     "api.equivalents": (
         "capacity_tables contract_risk delivery_indices delivery_tables equivalent load_point_indices screen"
     ),
-    "api.planning": "compare credit",
+    "api.planning": "accredit compare credit margin",
     "api.studies": "clear_market evaluate inspect outages power_flow rank run",
     "client": "Client",
     "model.case": "Case",
     "model.errors": "InputError ServerError StudyError",
     "formats.readers": "load_case",
     "formats.writers": "write_case write_template",
+    "report.capacity": "write_capacity_report",
     "report.contingencies": "write_contingencies",
     "report.exports": "write_tables",
     "report.page": "write_report",

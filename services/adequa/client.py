@@ -34,6 +34,8 @@ from adequa.v1.evaluation_service_pb2_grpc import EvaluationServiceStub
 from adequa.v1.network_service_pb2_grpc import NetworkServiceStub
 from adequa.v1.network_tables_pb2 import Contract
 from adequa.v1.operation_service_pb2_grpc import OperationServiceStub
+from adequa.v1.planning_service_pb2 import Accreditation, Margin
+from adequa.v1.planning_service_pb2_grpc import PlanningServiceStub
 from adequa.v1.selection_service_pb2_grpc import SelectionServiceStub
 from adequa.v1.state_pb2 import Outcome
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
@@ -52,6 +54,7 @@ from adequa.wire.keywords import (
 )
 from adequa.wire.operations import response_of
 from adequa.wire.options import filled, listed, options_from_keywords, word, words
+from adequa.wire.planning import accredit_request, margin_request
 from adequa.wire.printing import unfinished
 from adequa.wire.problems import reported_error
 from adequa.wire.states import state_with
@@ -102,6 +105,7 @@ class Client:
         self._equivalents = EquivalentServiceStub(self.channel)
         self._contingencies = ContingencyServiceStub(self.channel)
         self._cascades = CascadeServiceStub(self.channel)
+        self._planning = PlanningServiceStub(self.channel)
         self._patience_s = patience_s
         self._answered = False
 
@@ -413,6 +417,27 @@ class Client:
         request = cascade_request(out, options)
         request.case.CopyFrom(_source(case))
         return self._analyse(self._cascades.SimulateCascade, request)
+
+    def margin(
+        self,
+        case: CaseLike,
+        *,
+        standard_hours: float | None = None,
+        standard_ppm: float | None = None,
+        scope: str | None = None,
+        area: str | None = None,
+        **options: Unpack[Options],
+    ) -> Margin:
+        """Like `adequa.margin`, on the workers."""
+        request = margin_request(standard_hours, standard_ppm, scope, area, options)
+        request.case.CopyFrom(_source(case))
+        return self._analyse(self._planning.ComputeMargin, request)
+
+    def accredit(self, case: CaseLike, by: str | None = None, **options: Unpack[Options]) -> Accreditation:
+        """Like `adequa.accredit`, on the workers."""
+        request = accredit_request(by, options)
+        request.case.CopyFrom(_source(case))
+        return self._analyse(self._planning.AccreditClasses, request)
 
     def screen(self, case: CaseLike, study_area: str | Iterable[str]) -> equivalent_pb.Screening:
         request = equivalent_pb.ScreenCaseRequest(case=_source(case), study_area=",".join(listed(study_area)))

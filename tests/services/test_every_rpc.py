@@ -98,6 +98,8 @@ def sound(secured, rbts):
         "ComputeDeliveryTables": {"options": {"order": 1}},
         "ReadDeliveryTables": {"tables": tables, "profile": [0.5, 1]},
         "ComputeCredit": {"resource": ["G2_1"], "options": {"model": "MODEL_COPPERPLATE", "load": "LOAD_MODEL_PEAK"}},
+        "ComputeMargin": {"standard_hours": 50, "options": {"load": "LOAD_MODEL_PEAK", "method": "METHOD_ENUMERATE"}},
+        "AccreditClasses": {"by": "GROUPING_GENERATOR", "options": {"load": "LOAD_MODEL_PEAK", "samples": 500}},
         "SimulateCascade": {"options": {"samples": 5}, "out": ["L9"], "hidden": ["L8"], "operator_delay_s": 60},
         "ComparePlans": {"plans": [{"name": "less", "remove": {"generators": ["G2_1"]}}]},
     }

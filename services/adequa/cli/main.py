@@ -11,6 +11,7 @@ from typer.core import TyperGroup
 
 from adequa.cli import (
     analysis,
+    capacity,
     cascades,
     cases,
     contingencies,
@@ -67,6 +68,8 @@ for command in (
     cascades.cascade,
     planning.compare,
     planning.credit,
+    capacity.margin,
+    capacity.accredit,
     equivalents.screen,
     equivalents.equivalent,
     equivalents.capacity,

@@ -26,7 +26,10 @@ Limit = Annotated[int | None, option("Show only the newest N.", "N", min=1)]
 @app.command()
 def submit(
     kind: Annotated[
-        str, typer.Argument(metavar="KIND", help="compare, credit, reduce, market, rank, delivery or load-points.")
+        str,
+        typer.Argument(
+            metavar="KIND", help="compare, credit, margin, accredit, reduce, market, rank, delivery or load-points."
+        ),
     ],
     case: Annotated[str, typer.Argument(metavar="CASE", help="As for `adequa run`, or a stored case: cases/ID.")],
     options: Annotated[

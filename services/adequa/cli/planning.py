@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def _runner(server: str | None, workers: int | None) -> Iterator["Runner"]:
+def study_runner(server: str | None, workers: int | None) -> Iterator["Runner"]:
     from adequa.api.studies import local_runner
     from adequa.cli.progress import progress_bar
     from adequa.wire.options import as_keywords
@@ -37,6 +37,7 @@ def credit(
     case: p.CaseName,
     resource: Annotated[list[str], option("The case's generators that make up the resource.", "ID,ID", "--resource")],
     metric: Annotated[str | None, option("The risk to hold level. Default: eens.", "eens|lole", "--metric")] = None,
+    area: Annotated[str | None, option("Change the load of this area alone.", "AREA", "--area")] = None,
     workers: p.Workers = None,
     server: p.Server = None,
     json: p.Json = False,
@@ -48,9 +49,9 @@ def credit(
     from adequa.planning.credit import capacity_credit
 
     given = fetched(case, options, server)
-    request = credit_request(resource, metric, options)
-    with _runner(server, workers) as study:
-        found = capacity_credit(study, given, request.options, request.resource, request.metric)
+    request = credit_request(resource, metric, options, area)
+    with study_runner(server, workers) as study:
+        found = capacity_credit(study, given, request.options, request.resource, request.metric, request.area)
     print_credit(found, json)
 
 
@@ -83,7 +84,7 @@ def compare(
     base = fetched(case, options, server)
     (named, cases) = candidates(base, plans, None, None)
     (more, more_cases) = candidates(base, others, None, dict(map(_swept, sweep or ())))
-    with _runner(server, workers) as study:
+    with study_runner(server, workers) as study:
         found = compare_plans(study, base, options_from_keywords(**options), [*named, *more], [*cases, *more_cases])
     with outputs.written_after(found):
         print_comparison(found, json)

@@ -17,6 +17,8 @@ class LoadModel:
     load_factor: float = 0.0
     # Stores are dispatched hour by hour, so the period leaves them idle. Otherwise they give their inflow.
     dispatches_stores: bool = False
+    area: str = ""
+    area_added_mw: float = 0.0
 
     @property
     def counts_days(self) -> bool:
@@ -37,4 +39,5 @@ def period_for(case: Case, load: LoadModel) -> Period:
         case _:
             period = Period.at_peak(case)
     period = period.with_uncertainty(load.uncertainty).with_added(load.added_mw)
+    period = period.with_added_in(load.area, load.area_added_mw)
     return replace(period, uses_inflow=not load.dispatches_stores)

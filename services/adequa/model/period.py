@@ -179,6 +179,20 @@ class Period:
             mvar_basis=sparse.vstack([mvar if self.mvar_basis is None else self.mvar_basis, mvar], format="csr"),
         )
 
+    def with_added_in(self, area: str, added_mw: float) -> Self:
+        """Like `with_added`, for the loads of one area."""
+        case = self.case
+        size_mw = np.maximum(case.loads.pd_mw, 0) * (case.buses.area[case.load_bus] == area)
+        if not added_mw or not size_mw.any():
+            return self
+        mvar = sparse.csr_array(case.loads.only_mvar[None]) if self.mvar_basis is None else self.mvar_basis
+        return replace(
+            self,
+            factor=np.column_stack([self.factor, np.full(len(self), added_mw / size_mw.sum())]),
+            basis=sparse.vstack([self.basis, sparse.csr_array(size_mw[None])], format="csr"),
+            mvar_basis=sparse.vstack([mvar, sparse.csr_array((1, len(size_mw)))], format="csr"),
+        )
+
     def _take(self, rows: Ints) -> Self:
         of_year = None if self.hour_of_year is None else self.hour_of_year[rows]
         return replace(

@@ -16,8 +16,10 @@ from adequa.handlers.reduction import reduce_case
 from adequa.handlers.tables import delivery_tables
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
+from adequa.planning.accreditation import accredit_classes
 from adequa.planning.comparison import compare_plans
 from adequa.planning.credit import capacity_credit
+from adequa.planning.margin import capacity_margin
 from adequa.v1 import cascade_service_pb2 as cascades
 from adequa.v1 import contingency_service_pb2 as contingencies
 from adequa.v1 import equivalent_service_pb2 as equivalents
@@ -62,7 +64,15 @@ def _compare(runner: "Runner", case: Case, request: planning.ComparePlansRequest
 
 
 def _credit(runner: "Runner", case: Case, request: planning.ComputeCreditRequest) -> planning.Credit:
-    return capacity_credit(runner.study, case, request.options, request.resource, request.metric)
+    return capacity_credit(runner.study, case, request.options, request.resource, request.metric, request.area)
+
+
+def _margin(runner: "Runner", case: Case, request: planning.ComputeMarginRequest) -> planning.Margin:
+    return capacity_margin(runner.study, case, request)
+
+
+def _accredit(runner: "Runner", case: Case, request: planning.AccreditClassesRequest) -> planning.Accreditation:
+    return accredit_classes(runner.study, case, request)
 
 
 def _delivery(case: Case, request: equivalents.ComputeDeliveryTablesRequest) -> equivalents.DeliveryTables:
@@ -148,6 +158,8 @@ def _cascade(runner: "Runner", case: Case, request: cascades.SimulateCascadeRequ
 KINDS = (
     Kind("compare", planning.ComparePlansRequest, planning.Comparison, _compare),
     Kind("credit", planning.ComputeCreditRequest, planning.Credit, _credit),
+    Kind("margin", planning.ComputeMarginRequest, planning.Margin, _margin),
+    Kind("accredit", planning.AccreditClassesRequest, planning.Accreditation, _accredit),
     Kind("reduce", equivalents.ReduceCaseRequest, equivalents.ReduceCaseResponse, _reduce, (_REDUCE,)),
     Kind("market", evaluation.ClearMarketRequest, evaluation.ClearMarketResponse, _market, (_CLEAR,)),
     Kind("cascade", cascades.SimulateCascadeRequest, cascades.Cascade, _cascade, (_CASCADE,)),

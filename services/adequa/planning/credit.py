@@ -1,6 +1,6 @@
 """Capacity credit: a resource's effective load carrying capability, and its equivalent firm capacity.
 
-Both are a flat change of load, shared among the loads by their size. The first is what the system with the
+Both are a flat change of load, shared by size among all the loads or an area's. The first is what the system with the
 resource can take on, at the risk that it had without. The second is what the system without it must be
 relieved of, to have the risk that it has with it.
 """
@@ -13,6 +13,7 @@ import scipy
 
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, refuse
+from adequa.planning.added_load import check_area, with_more_load
 from adequa.planning.pairing import Paired, Runner, difference
 from adequa.v1 import planning_service_pb2 as pb
 from adequa.v1.options_pb2 import LOAD_MODEL_DAILY_PEAK, StudyOptions
@@ -26,7 +27,10 @@ _FURTHEST = 8
 _MOST_STUDIES = 16
 
 
-def capacity_credit(run: Runner, case: Case, options: StudyOptions, resource: Sequence[str], metric: int) -> pb.Credit:
+def capacity_credit(
+    run: Runner, case: Case, options: StudyOptions, resource: Sequence[str], metric: int, area: str = ""
+) -> pb.Credit:
+    check_area(case, options, area)
     units = case.generators
     metric = metric or pb.RISK_METRIC_EENS
     known = case.in_service().generators.position
@@ -57,7 +61,7 @@ def capacity_credit(run: Runner, case: Case, options: StudyOptions, resource: Se
         def study(change_mw: float) -> Result:
             nonlocal count
             count += 1
-            return paired.study(system, StudyOptions(load_add_mw=options.load_add_mw + sign * change_mw))
+            return paired.study(system, with_more_load(options, sign * change_mw, area))
 
         return study
 
@@ -82,6 +86,7 @@ def capacity_credit(run: Runner, case: Case, options: StudyOptions, resource: Se
         risk_without=getattr(paired.base.system, index),
         risk_with=getattr(together.system, index),
         studies=count,
+        area=area,
         options=together.options,
         warnings=warnings,
     )

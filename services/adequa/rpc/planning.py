@@ -30,6 +30,12 @@ class PlanningService:
     def ComparePlans(self, request: pb.ComparePlansRequest, context: Any) -> pb.Comparison:
         return self._response(request, context)
 
+    def ComputeMargin(self, request: pb.ComputeMarginRequest, context: Any) -> pb.Margin:
+        return self._response(request, context)
+
+    def AccreditClasses(self, request: pb.AccreditClassesRequest, context: Any) -> pb.Accreditation:
+        return self._response(request, context)
+
     def _response(self, request: Any, context: Any) -> Any:
         life = self._life
         attended = AttendedOperation(life.records, self._cases.resolve(request.case), request)

@@ -7,6 +7,13 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class Grouping(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    GROUPING_UNSPECIFIED: _ClassVar[Grouping]
+    GROUPING_FUEL: _ClassVar[Grouping]
+    GROUPING_AREA: _ClassVar[Grouping]
+    GROUPING_GENERATOR: _ClassVar[Grouping]
+
 class OutageCause(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     OUTAGE_CAUSE_UNSPECIFIED: _ClassVar[OutageCause]
@@ -84,6 +91,10 @@ class VarianceReduction(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     VARIANCE_REDUCTION_UNSPECIFIED: _ClassVar[VarianceReduction]
     VARIANCE_REDUCTION_AUTO: _ClassVar[VarianceReduction]
     VARIANCE_REDUCTION_NONE: _ClassVar[VarianceReduction]
+GROUPING_UNSPECIFIED: Grouping
+GROUPING_FUEL: Grouping
+GROUPING_AREA: Grouping
+GROUPING_GENERATOR: Grouping
 OUTAGE_CAUSE_UNSPECIFIED: OutageCause
 OUTAGE_CAUSE_INDEPENDENT: OutageCause
 OUTAGE_CAUSE_COMMON_MODE: OutageCause
@@ -137,7 +148,7 @@ VARIANCE_REDUCTION_AUTO: VarianceReduction
 VARIANCE_REDUCTION_NONE: VarianceReduction
 
 class StudyOptions(_message.Message):
-    __slots__ = ("model", "method", "order", "min_probability", "samples", "cov", "seed", "load", "load_scale", "rating_scale", "rating", "shedding", "variance_reduction", "vmin", "vmax", "without", "single_linearisation", "market", "market_samples", "ignore_minimum_outputs", "branch_order", "unit_order", "coverage", "harmless_run", "generations", "population", "ignore", "hours_since_test", "years", "load_add_mw", "load_uncertainty", "base_load", "load_factor", "curves", "standard_days", "sampler", "batches", "study_area", "list_length", "uncompensated", "switch_shunts", "time_limit", "event_threshold_mw", "monitored", "sharing", "hour", "most_events")
+    __slots__ = ("model", "method", "order", "min_probability", "samples", "cov", "seed", "load", "load_scale", "rating_scale", "rating", "shedding", "variance_reduction", "vmin", "vmax", "without", "single_linearisation", "market", "market_samples", "ignore_minimum_outputs", "branch_order", "unit_order", "coverage", "harmless_run", "generations", "population", "ignore", "hours_since_test", "years", "load_add_mw", "load_uncertainty", "base_load", "load_factor", "curves", "standard_days", "sampler", "batches", "study_area", "list_length", "uncompensated", "switch_shunts", "time_limit", "event_threshold_mw", "monitored", "sharing", "hour", "most_events", "area_load_add_mw", "load_add_area", "credits_by")
     MODEL_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     ORDER_FIELD_NUMBER: _ClassVar[int]
@@ -185,6 +196,9 @@ class StudyOptions(_message.Message):
     SHARING_FIELD_NUMBER: _ClassVar[int]
     HOUR_FIELD_NUMBER: _ClassVar[int]
     MOST_EVENTS_FIELD_NUMBER: _ClassVar[int]
+    AREA_LOAD_ADD_MW_FIELD_NUMBER: _ClassVar[int]
+    LOAD_ADD_AREA_FIELD_NUMBER: _ClassVar[int]
+    CREDITS_BY_FIELD_NUMBER: _ClassVar[int]
     model: Model
     method: Method
     order: int
@@ -232,7 +246,10 @@ class StudyOptions(_message.Message):
     sharing: Sharing
     hour: int
     most_events: int
-    def __init__(self, model: _Optional[_Union[Model, str]] = ..., method: _Optional[_Union[Method, str]] = ..., order: _Optional[int] = ..., min_probability: _Optional[float] = ..., samples: _Optional[int] = ..., cov: _Optional[float] = ..., seed: _Optional[int] = ..., load: _Optional[_Union[LoadModel, str]] = ..., load_scale: _Optional[float] = ..., rating_scale: _Optional[float] = ..., rating: _Optional[_Union[Rating, str]] = ..., shedding: _Optional[_Union[Shedding, str]] = ..., variance_reduction: _Optional[_Union[VarianceReduction, str]] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ..., without: _Optional[_Iterable[_Union[Remedy, str]]] = ..., single_linearisation: _Optional[bool] = ..., market: _Optional[bool] = ..., market_samples: _Optional[int] = ..., ignore_minimum_outputs: _Optional[bool] = ..., branch_order: _Optional[int] = ..., unit_order: _Optional[int] = ..., coverage: _Optional[float] = ..., harmless_run: _Optional[int] = ..., generations: _Optional[int] = ..., population: _Optional[int] = ..., ignore: _Optional[_Iterable[_Union[OutageCause, str]]] = ..., hours_since_test: _Optional[float] = ..., years: _Optional[int] = ..., load_add_mw: _Optional[float] = ..., load_uncertainty: _Optional[float] = ..., base_load: _Optional[float] = ..., load_factor: _Optional[float] = ..., curves: _Optional[bool] = ..., standard_days: _Optional[float] = ..., sampler: _Optional[_Union[Sampler, _Mapping]] = ..., batches: _Optional[bool] = ..., study_area: _Optional[str] = ..., list_length: _Optional[int] = ..., uncompensated: _Optional[bool] = ..., switch_shunts: _Optional[bool] = ..., time_limit: _Optional[float] = ..., event_threshold_mw: _Optional[float] = ..., monitored: _Optional[str] = ..., sharing: _Optional[_Union[Sharing, str]] = ..., hour: _Optional[int] = ..., most_events: _Optional[int] = ...) -> None: ...
+    area_load_add_mw: float
+    load_add_area: str
+    credits_by: Grouping
+    def __init__(self, model: _Optional[_Union[Model, str]] = ..., method: _Optional[_Union[Method, str]] = ..., order: _Optional[int] = ..., min_probability: _Optional[float] = ..., samples: _Optional[int] = ..., cov: _Optional[float] = ..., seed: _Optional[int] = ..., load: _Optional[_Union[LoadModel, str]] = ..., load_scale: _Optional[float] = ..., rating_scale: _Optional[float] = ..., rating: _Optional[_Union[Rating, str]] = ..., shedding: _Optional[_Union[Shedding, str]] = ..., variance_reduction: _Optional[_Union[VarianceReduction, str]] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ..., without: _Optional[_Iterable[_Union[Remedy, str]]] = ..., single_linearisation: _Optional[bool] = ..., market: _Optional[bool] = ..., market_samples: _Optional[int] = ..., ignore_minimum_outputs: _Optional[bool] = ..., branch_order: _Optional[int] = ..., unit_order: _Optional[int] = ..., coverage: _Optional[float] = ..., harmless_run: _Optional[int] = ..., generations: _Optional[int] = ..., population: _Optional[int] = ..., ignore: _Optional[_Iterable[_Union[OutageCause, str]]] = ..., hours_since_test: _Optional[float] = ..., years: _Optional[int] = ..., load_add_mw: _Optional[float] = ..., load_uncertainty: _Optional[float] = ..., base_load: _Optional[float] = ..., load_factor: _Optional[float] = ..., curves: _Optional[bool] = ..., standard_days: _Optional[float] = ..., sampler: _Optional[_Union[Sampler, _Mapping]] = ..., batches: _Optional[bool] = ..., study_area: _Optional[str] = ..., list_length: _Optional[int] = ..., uncompensated: _Optional[bool] = ..., switch_shunts: _Optional[bool] = ..., time_limit: _Optional[float] = ..., event_threshold_mw: _Optional[float] = ..., monitored: _Optional[str] = ..., sharing: _Optional[_Union[Sharing, str]] = ..., hour: _Optional[int] = ..., most_events: _Optional[int] = ..., area_load_add_mw: _Optional[float] = ..., load_add_area: _Optional[str] = ..., credits_by: _Optional[_Union[Grouping, str]] = ...) -> None: ...
 
 class Sampler(_message.Message):
     __slots__ = ("tilts", "net_of", "sums_critical_outages")

@@ -46,6 +46,16 @@ class PlanningServiceStub:
                 request_serializer=adequa_dot_v1_dot_planning__service__pb2.ComparePlansRequest.SerializeToString,
                 response_deserializer=adequa_dot_v1_dot_planning__service__pb2.Comparison.FromString,
                 _registered_method=True)
+        self.ComputeMargin = channel.unary_unary(
+                '/adequa.v1.PlanningService/ComputeMargin',
+                request_serializer=adequa_dot_v1_dot_planning__service__pb2.ComputeMarginRequest.SerializeToString,
+                response_deserializer=adequa_dot_v1_dot_planning__service__pb2.Margin.FromString,
+                _registered_method=True)
+        self.AccreditClasses = channel.unary_unary(
+                '/adequa.v1.PlanningService/AccreditClasses',
+                request_serializer=adequa_dot_v1_dot_planning__service__pb2.AccreditClassesRequest.SerializeToString,
+                response_deserializer=adequa_dot_v1_dot_planning__service__pb2.Accreditation.FromString,
+                _registered_method=True)
 
 
 class PlanningServiceServicer:
@@ -67,6 +77,20 @@ class PlanningServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ComputeMargin(self, request, context):
+        """The flat load at which a standard is just met, and the reserve margin there.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AccreditClasses(self, request, context):
+        """The marginal credit of every class of generators, from one study.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_PlanningServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -79,6 +103,16 @@ def add_PlanningServiceServicer_to_server(servicer, server):
                     servicer.ComparePlans,
                     request_deserializer=adequa_dot_v1_dot_planning__service__pb2.ComparePlansRequest.FromString,
                     response_serializer=adequa_dot_v1_dot_planning__service__pb2.Comparison.SerializeToString,
+            ),
+            'ComputeMargin': grpc.unary_unary_rpc_method_handler(
+                    servicer.ComputeMargin,
+                    request_deserializer=adequa_dot_v1_dot_planning__service__pb2.ComputeMarginRequest.FromString,
+                    response_serializer=adequa_dot_v1_dot_planning__service__pb2.Margin.SerializeToString,
+            ),
+            'AccreditClasses': grpc.unary_unary_rpc_method_handler(
+                    servicer.AccreditClasses,
+                    request_deserializer=adequa_dot_v1_dot_planning__service__pb2.AccreditClassesRequest.FromString,
+                    response_serializer=adequa_dot_v1_dot_planning__service__pb2.Accreditation.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -137,6 +171,60 @@ class PlanningService:
             '/adequa.v1.PlanningService/ComparePlans',
             adequa_dot_v1_dot_planning__service__pb2.ComparePlansRequest.SerializeToString,
             adequa_dot_v1_dot_planning__service__pb2.Comparison.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ComputeMargin(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/adequa.v1.PlanningService/ComputeMargin',
+            adequa_dot_v1_dot_planning__service__pb2.ComputeMarginRequest.SerializeToString,
+            adequa_dot_v1_dot_planning__service__pb2.Margin.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AccreditClasses(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/adequa.v1.PlanningService/AccreditClasses',
+            adequa_dot_v1_dot_planning__service__pb2.AccreditClassesRequest.SerializeToString,
+            adequa_dot_v1_dot_planning__service__pb2.Accreditation.FromString,
             options,
             channel_credentials,
             insecure,

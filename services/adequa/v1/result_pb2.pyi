@@ -21,7 +21,7 @@ VERDICT_FAILS: Verdict
 VERDICT_TOO_CLOSE_TO_TELL: Verdict
 
 class Result(_message.Message):
-    __slots__ = ("format_version", "system", "buses", "covered_probability", "work", "warnings", "failed_probability", "failed_states", "hours", "options", "case_title", "case_hash", "product_version", "market", "outage_causes", "worst_states", "diagnosis", "chronology", "curves", "batches", "reduction", "convergence", "areas", "generation_only", "non_consequential")
+    __slots__ = ("format_version", "system", "buses", "covered_probability", "work", "warnings", "failed_probability", "failed_states", "hours", "options", "case_title", "case_hash", "product_version", "market", "outage_causes", "worst_states", "diagnosis", "chronology", "curves", "batches", "reduction", "convergence", "areas", "generation_only", "non_consequential", "class_credits")
     FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
     SYSTEM_FIELD_NUMBER: _ClassVar[int]
     BUSES_FIELD_NUMBER: _ClassVar[int]
@@ -47,6 +47,7 @@ class Result(_message.Message):
     AREAS_FIELD_NUMBER: _ClassVar[int]
     GENERATION_ONLY_FIELD_NUMBER: _ClassVar[int]
     NON_CONSEQUENTIAL_FIELD_NUMBER: _ClassVar[int]
+    CLASS_CREDITS_FIELD_NUMBER: _ClassVar[int]
     format_version: int
     system: Indices
     buses: _containers.RepeatedCompositeFieldContainer[Indices]
@@ -72,7 +73,20 @@ class Result(_message.Message):
     areas: _containers.RepeatedCompositeFieldContainer[Indices]
     generation_only: Indices
     non_consequential: Indices
-    def __init__(self, format_version: _Optional[int] = ..., system: _Optional[_Union[Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., covered_probability: _Optional[float] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_probability: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., hours: _Optional[float] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ..., outage_causes: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., worst_states: _Optional[_Iterable[_Union[WorstState, _Mapping]]] = ..., diagnosis: _Optional[_Union[Diagnosis, _Mapping]] = ..., chronology: _Optional[_Union[Chronology, _Mapping]] = ..., curves: _Optional[_Iterable[_Union[EffectiveLoadCurve, _Mapping]]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., reduction: _Optional[_Union[Reduction, _Mapping]] = ..., convergence: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., areas: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., generation_only: _Optional[_Union[Indices, _Mapping]] = ..., non_consequential: _Optional[_Union[Indices, _Mapping]] = ...) -> None: ...
+    class_credits: _containers.RepeatedCompositeFieldContainer[ClassCredit]
+    def __init__(self, format_version: _Optional[int] = ..., system: _Optional[_Union[Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., covered_probability: _Optional[float] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_probability: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., hours: _Optional[float] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ..., outage_causes: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., worst_states: _Optional[_Iterable[_Union[WorstState, _Mapping]]] = ..., diagnosis: _Optional[_Union[Diagnosis, _Mapping]] = ..., chronology: _Optional[_Union[Chronology, _Mapping]] = ..., curves: _Optional[_Iterable[_Union[EffectiveLoadCurve, _Mapping]]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., reduction: _Optional[_Union[Reduction, _Mapping]] = ..., convergence: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., areas: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., generation_only: _Optional[_Union[Indices, _Mapping]] = ..., non_consequential: _Optional[_Union[Indices, _Mapping]] = ..., class_credits: _Optional[_Iterable[_Union[ClassCredit, _Mapping]]] = ...) -> None: ...
+
+class ClassCredit(_message.Message):
+    __slots__ = ("name", "size_mw", "marginal_credit", "copper_plate_credit")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    SIZE_MW_FIELD_NUMBER: _ClassVar[int]
+    MARGINAL_CREDIT_FIELD_NUMBER: _ClassVar[int]
+    COPPER_PLATE_CREDIT_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    size_mw: float
+    marginal_credit: Estimate
+    copper_plate_credit: Estimate
+    def __init__(self, name: _Optional[str] = ..., size_mw: _Optional[float] = ..., marginal_credit: _Optional[_Union[Estimate, _Mapping]] = ..., copper_plate_credit: _Optional[_Union[Estimate, _Mapping]] = ...) -> None: ...
 
 class Step(_message.Message):
     __slots__ = ("states", "lole_h", "eens_mwh")

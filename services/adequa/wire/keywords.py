@@ -34,6 +34,8 @@ class Conditions(TypedDict, total=False):
     ]
     load_scale: Annotated[float | None, "Multiplies every load."]
     load_add_mw: Annotated[float | None, "Added to the system's load in every hour."]
+    area_load_add_mw: Annotated[float | None, "Added to the load of load_add_area in every hour."]
+    load_add_area: Annotated[str | None, "The area that takes area_load_add_mw."]
     load_uncertainty: Annotated[float | None, "The standard deviation of the load forecast, as a fraction."]
     base_load: Annotated[float | None, "Of a load curve: the lowest load over the peak."]
     load_factor: Annotated[float | None, "Of a load curve: the mean load over the peak."]
@@ -66,6 +68,7 @@ class Selection(Conditions, total=False):
     time_limit: Annotated[float | None, "Stop after about this many seconds, and give the result so far."]
     curves: Annotated[bool | None, "Also give each bus's effective load duration curve."]
     batches: Annotated[bool | None, "Also give the system's indices in each of 32 batches of samples."]
+    credits_by: Annotated[Literal["fuel", "area", "generator"] | None, "Also give these classes' marginal credits."]
     market: Annotated[bool | None, "Also report the expected cost and prices."]
     market_samples: Annotated[int | None, "Clear this many samples. Default: 2000, or 500 in AC."]
 

@@ -35,6 +35,7 @@ _RANGES = {
     "hours_since_test": (0, 1e9, True),
     "years": (2, 1e6, True),
     "load_add_mw": (-1e9, 1e9, True),
+    "area_load_add_mw": (-1e9, 1e9, True),
     "load_uncertainty": (0, 0.3, True),
     "standard_days": (0, 366, False),
     "time_limit": (0, 1e9, False),
@@ -46,7 +47,7 @@ _RANGES = {
 _ONLY_WITH = {
     **dict.fromkeys(("order", "branch_order", "unit_order"), ("method", ("enumerate", "wind-chime"))),
     **dict.fromkeys(("samples", "market_samples", "sampler"), ("method", ("sample",))),
-    **dict.fromkeys(("cov", "batches"), ("method", ("sample", "sequential"))),
+    **dict.fromkeys(("cov", "batches", "credits_by"), ("method", ("sample", "sequential"))),
     **dict.fromkeys(("generations", "population"), ("method", ("search",))),
     **dict.fromkeys(("years", "standard_days", "most_events"), ("method", ("sequential",))),
     **dict.fromkeys(("vmin", "vmax", "switch_shunts"), ("model", ("linear-ac", "ac"))),
@@ -202,8 +203,42 @@ def _faults(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
             yield name, f"applies only to the {other} {' or '.join(allowed)}"
     yield from _conflicts(options, case)
     yield from _market_conflicts(options)
+    yield from _area_conflicts(options, case)
+    if options.credits_by:
+        yield from _credit_conflicts(options, case)
     if options.model == pb.MODEL_ZONAL:
         yield from _zonal_conflicts(options)
+
+
+def area_fault(case: Case, area: str) -> str:
+    """Why load cannot be added in an area, if it cannot."""
+    live = case.in_service()
+    with_load = sorted(set(live.buses.area[live.bus_load_mw > 0]))
+    return "" if area in with_load else f"no area with load is called {area}{suggestion(area, with_load)}"
+
+
+def _area_conflicts(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
+    if not options.load_add_area:
+        if options.HasField("area_load_add_mw"):
+            yield "area_load_add_mw", "needs load_add_area"
+        return
+    if fault := area_fault(case, options.load_add_area):
+        yield "load_add_area", fault
+    if options.study_area:
+        yield "study_area", "an equivalent cannot take load that is added in one area"
+
+
+def _credit_conflicts(options: StudyOptions, case: Case) -> Iterator[tuple[str, str]]:
+    if options.study_area:
+        yield "study_area", "an equivalent does not keep the units that marginal credits are for"
+    if options.shedding == pb.SHEDDING_MARKET:
+        yield "shedding", "marginal credits need the rule pro-rata or priority"
+    if pb.REMEDY_REDISPATCH in options.without:
+        yield "without", "marginal credits need redispatch"
+    if options.load == pb.LOAD_MODEL_DAILY_PEAK:
+        yield "load", "daily peaks give no EENS, which marginal credits are measured in"
+    if is_ac(options) and is_sequential(options) and case.in_service().generators.stores.any():
+        yield "model", "AC is not solved finely enough for marginal credits with storage; use dc"
 
 
 def _zonal_conflicts(options: StudyOptions) -> Iterator[tuple[str, str]]:

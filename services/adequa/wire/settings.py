@@ -61,6 +61,8 @@ def system_for(studied: Case, options: StudyOptions) -> StudiedSystem:
         base_load=options.base_load,
         load_factor=options.load_factor,
         dispatches_stores=is_sequential(options),
+        area=options.load_add_area,
+        area_added_mw=options.area_load_add_mw,
     )
     return StudiedSystem(
         case=studied,
@@ -77,7 +79,7 @@ def system_for(studied: Case, options: StudyOptions) -> StudiedSystem:
 
 
 def method_for(studied: Case, options: StudyOptions) -> Method:
-    extras = Extras(options.curves, options.batches, options.market)
+    extras = Extras(options.curves, options.batches, options.market, word(options, "credits_by"))
     return _METHODS[options.method](system_for(studied, options), extras, options)
 
 

@@ -71,6 +71,7 @@ class Extras:
     curves: bool = False
     batches: bool = False
     market: bool = False
+    credits_by: str = ""  # Or fuel, area or generator.
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from adequa.indices.accumulators.batches import Batches
 from adequa.indices.accumulators.convergence import Convergence
+from adequa.indices.accumulators.credits import ClassCredits
 from adequa.indices.estimator import precision
 from adequa.indices.summary import Summary
 from adequa.indices.sums import LossEvents
@@ -19,6 +20,9 @@ _LEAST_EFFECTIVE_EVENTS = 50
 # unless so many have been taken that it could be far larger, and the target still be met.
 _PLENTY = 100_000
 _LARGEST_GROWTH = 8
+# About how many of a chunk's losses of load have their multipliers found for marginal credits.
+_PRICED = 1024
+_PRICED_IF_COSTLY = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +58,11 @@ class MonteCarlo(Method):
         return replace(super().summary(tally), merges_like=True)
 
     def _sample_accumulators(self, chunk: Chunk, together: int) -> list[Accumulator]:
-        return [*self._accumulators(chunk, self._sensitivities(chunk)), *self._running(MAIN, together)]
+        found = [*self._accumulators(chunk, self._sensitivities(chunk)), *self._running(MAIN, together)]
+        if self.extras.credits_by:
+            most = _PRICED_IF_COSTLY if self._sensitivities_are_costly else _PRICED
+            found.append(ClassCredits(grouping=self.extras.credits_by, most=most, seed=self.seed))
+        return found
 
     def _running(self, level: str, together: int, stride: int = 1) -> list[Accumulator]:
         """Those that follow the order of a level's samples."""

@@ -1,0 +1,72 @@
+"""The marginal credits of classes of generators: each one's saving of energy, over a perfect MW's."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from adequa.indices.assessment import Assessment
+from adequa.indices.credits import multipliers
+from adequa.indices.credits.classes import GROUPINGS, Classes
+from adequa.indices.credits.paired_histories import saved_in_years
+from adequa.indices.summary import Summary
+from adequa.indices.tally import Accumulator, Fields, Merging, stored
+from adequa.indices.years import AssessedYears
+from adequa.model.arrays import Floats
+
+# With no event of some kind among n, its share is below this over n, at 95 % confidence.
+_UNSEEN_EVENTS = 3
+
+
+@dataclass(eq=False)
+class ClassCredits(Accumulator):
+    # For the network and the copper plate: Σ saving, Σ saving² and Σ saving · the perfect MW's, over samples or
+    # years; by the classes, and last the perfect MW.
+    moments: Floats = stored("credits")
+    grouping_number: Floats = stored("credits_grouping", Merging.SAME)
+    grouping: str = ""
+    most: int = 0
+    seed: int = 0
+
+    def record(self, states: Any, outcomes: Assessment) -> None:
+        system = outcomes.system
+        classes = Classes.of(system.case, self.grouping)
+        random = np.random.default_rng([self.seed, int(outcomes.draws.numbers[0]), 1])
+        if not isinstance(outcomes, AssessedYears):
+            saved = multipliers.saved(multipliers.Shortfalls.of_samples(states, outcomes), classes, self.most, random)
+        elif system.case.generators.stores.any():
+            saved = saved_in_years(outcomes, classes)
+        else:
+            saved = multipliers.saved(multipliers.Shortfalls.of_years(outcomes), classes, self.most, random)
+        self.moments = np.array([[own.sum(axis=0), (own**2).sum(axis=0), own[:, -1] @ own] for own in saved])
+        self.grouping_number = np.array(float(GROUPINGS.index(self.grouping)))
+
+    def write(self, summary: Summary) -> Fields:
+        classes = Classes.of(summary.system.case, GROUPINGS[int(self.grouping_number)])
+        on_network, on_plate = self.moments
+        listed = [
+            {
+                "name": name,
+                "size_mw": classes.size_mw[place],
+                "marginal_credit": _ratio(on_network, place),
+                "copper_plate_credit": _ratio(on_plate, place),
+            }
+            for place, name in enumerate(classes.name)
+        ]
+        return {"class_credits": listed}
+
+
+def _ratio(moments: Floats, place: int) -> Fields | None:
+    """By the delta method, with as many degrees of freedom as there are effective observations of lost load."""
+    sums, squares, products = moments
+    perfect = sums[-1]
+    if not perfect > 0:
+        return None
+    value = sums[place] / perfect
+    effective = perfect**2 / squares[-1]
+    freedom = max(effective - 1, 1)
+    residual = max(squares[place] - 2 * value * products[place] + value**2 * squares[-1], 0)
+    error = np.sqrt(residual * (1 + 1 / freedom)) / perfect
+    margin = np.hypot(stdtrit(freedom, 0.975) * error, _UNSEEN_EVENTS / effective * max(abs(value), abs(1 - value)))
+    return {"value": value, "standard_error": error, "lower": value - margin, "upper": value + margin}

@@ -1,0 +1,1 @@
+"""What one more MW of a class of generators saves, in each sample or year."""
