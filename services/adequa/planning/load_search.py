@@ -32,7 +32,7 @@ class LoadSearch:
         def excess(added_mw: float) -> float:
             """Risk grows about exponentially with load. This is never 0, so that a level stretch has one end."""
             risk = self.risk(added_mw)
-            ratio = getattr(risk, figure) / self.limit if risk.HasField(figure) else 1e9  # type: ignore[arg-type]
+            ratio = getattr(risk, figure) / self.limit if risk.HasField(figure) else 1e9
             return math.log(max(ratio, 1e-3)) - 1e-9
 
         def bracket() -> tuple[float, float]:

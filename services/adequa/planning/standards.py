@@ -63,7 +63,7 @@ class Standard:
 
     @classmethod
     def of(cls, request: ComputeMarginRequest) -> Self:
-        given = [unit for unit in ("days", "hours", "ppm") if request.HasField(f"standard_{unit}")]  # type: ignore[arg-type]
+        given = [unit for unit in ("days", "hours", "ppm") if request.HasField(f"standard_{unit}")]
         if len(given) != 1:
             raise InputError(Problem("", "", "give exactly one standard: in days, in hours or in ppm"))
         field = f"standard_{given[0]}"

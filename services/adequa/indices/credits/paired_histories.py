@@ -130,7 +130,7 @@ class _Replay:
         operation = self.operation(self.timeline.period, at_risk)
         if not len(operation.pieces):
             return np.ones(len(at_risk), dtype=bool)
-        ends_full = (operation.energy_mwh >= units.energy_mwh[units.stores] - 1e-9).all(axis=1)
+        ends_full = np.asarray((operation.energy_mwh >= units.energy_mwh[units.stores] - 1e-9).all(axis=1))
         place = np.minimum(np.searchsorted(operation.pieces.start, at_risk.start), len(ends_full) - 1)
         episode = (np.cumsum(ends_full) - ends_full)[place]
         is_unlimited = np.abs(_shed_mw(operation.spans)[place] - at_full_power_mw) < LOSS_MW
