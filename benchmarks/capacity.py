@@ -4,6 +4,7 @@ ADEQUA_SEEDS sets the number of seeds, which is 200 by default."""
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import brentq
@@ -71,13 +72,15 @@ def coverage(seeds: int) -> Iterator[list[str]]:
 def speed() -> Iterator[list[str]]:
     """The time that each would take for a standard error of 0.01 in every class's credit per MW."""
     case = adequa.load_case("rts79")
-    units = case.generators
+    # The case names no fuels, so each size of unit is a class.
+    units = replace(case.generators, fuel=np.array([f"{mw:g} MW" for mw in case.generators.pmax_mw], dtype=object))
+    case = replace(case, generators=units)
     options = {"load": "peak", "samples": 4000, "workers": 1}
     adequa.accredit(case, **options)
     seconds, found = timed(lambda: adequa.accredit(case, **options))
     error = max(one.marginal_credit.standard_error for one in found.classes)
     yield [
-        f"`accredit`, {len(found.classes)} fuels",
+        f"`accredit`, {len(found.classes)} classes",
         f"{seconds:.2f}",
         f"{error:.4f}",
         f"{seconds * (error / 0.01) ** 2:.2f}",
