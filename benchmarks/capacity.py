@@ -5,6 +5,7 @@ ADEQUA_SEEDS sets the number of seeds, which is 200 by default."""
 import os
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -69,13 +70,13 @@ def coverage(seeds: int) -> Iterator[list[str]]:
     yield ["Margin at 500 ppm, plain sampling", str(len(held)), f"{np.mean(held):.1%}"]
 
 
-def speed() -> Iterator[list[str]]:
+def speed(**options: Any) -> Iterator[list[str]]:
     """The time that each would take for a standard error of 0.01 in every class's credit per MW."""
     case = adequa.load_case("rts79")
     # The case names no fuels, so each size of unit is a class.
     units = replace(case.generators, fuel=np.array([f"{mw:g} MW" for mw in case.generators.pmax_mw], dtype=object))
     case = replace(case, generators=units)
-    options = {"load": "peak", "samples": 4000, "workers": 1}
+    options["workers"] = 1
     adequa.accredit(case, **options)
     seconds, found = timed(lambda: adequa.accredit(case, **options))
     error = max(one.marginal_credit.standard_error for one in found.classes)
@@ -98,6 +99,10 @@ def speed() -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
-    print_table("RTS-79 at peak, in DC", ["Way", "Seconds", "Largest error", "Seconds for 0.01"], speed())
+    headings = ["Way", "Seconds", "Largest error", "Seconds for 0.01"]
+    print_table("RTS-79 at peak, in DC", headings, speed(load="peak", samples=4000))
+    print_table(
+        "RTS-79 in sequence, on a copper plate", headings, speed(model="copperplate", method="sequential", years=200)
+    )
     seeds = int(os.environ.get("ADEQUA_SEEDS", "200"))
     print_table("RBTS at peak, against convolution", ["Figure", "Intervals", "Held"], coverage(seeds))

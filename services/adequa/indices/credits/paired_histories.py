@@ -132,6 +132,6 @@ class _Replay:
             return np.ones(len(at_risk), dtype=bool)
         ends_full = np.asarray((operation.energy_mwh >= units.energy_mwh[units.stores] - 1e-9).all(axis=1))
         place = np.minimum(np.searchsorted(operation.pieces.start, at_risk.start), len(ends_full) - 1)
-        episode = (np.cumsum(ends_full) - ends_full)[place]
+        episode: Ints = (np.cumsum(ends_full) - ends_full)[place]
         is_unlimited = np.abs(_shed_mw(operation.spans)[place] - at_full_power_mw) < LOSS_MW
         return np.isin(episode, episode[~is_unlimited])
