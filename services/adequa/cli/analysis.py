@@ -29,7 +29,7 @@ def run(
     export: Exports = None,
     **options: Any,
 ) -> None:
-    """Compute reliability indices for the system and each bus."""
+    """Compute LOLP, LOLH, EUE and frequency by area and by bus."""
     from adequa.api.studies import Interrupted
     from adequa.cli.progress import progress_bar
     from adequa.cli.results import print_result
@@ -63,7 +63,7 @@ def run(
 def evaluate(
     case: p.CaseName, out: p.Out = None, server: p.Server = None, json: p.Json = False, **options: Any
 ) -> None:
-    """Say what one state violates, what is done about it, and what load is shed."""
+    """Show the violations, remedial actions and load shedding of one outage state."""
     from adequa.api.studies import evaluate_with_warnings
     from adequa.cli.states import print_outcome
 
@@ -76,7 +76,7 @@ def evaluate(
 
 @with_flags(p.NETWORK | p.MINIMUM_OUTPUTS | p.HOUR)
 def market(case: p.CaseName, out: p.Out = None, server: p.Server = None, json: p.Json = False, **options: Any) -> None:
-    """Clear offers and bids in one state: dispatch, cost, congestion and nodal prices."""
+    """Clear offers and bids in one state: dispatch, cost, congestion and nodal prices (LMPs)."""
     from adequa.api.studies import clear_with_warnings
     from adequa.cli.states import print_clearing
 
@@ -90,9 +90,9 @@ def market(case: p.CaseName, out: p.Out = None, server: p.Server = None, json: p
 def powerflow(
     case: p.CaseName,
     out: p.Out = None,
-    load_scale: Annotated[float, option("Multiply every load.", "X")] = 1,
+    load_scale: Annotated[float, option("Multiply every load by this factor.", "X")] = 1,
     ignore_reactive_limits: Annotated[
-        bool, typer.Option("--ignore-reactive-limits", help="Hold every voltage set point.")
+        bool, typer.Option("--ignore-reactive-limits", help="Hold every voltage set point, whatever MVAr that takes.")
     ] = False,
     server: p.Server = None,
     json: p.Json = False,
@@ -141,7 +141,7 @@ def rank(
     json: p.Json = False,
     **options: Any,
 ) -> None:
-    """Rank single outages and listed contingencies, worst first."""
+    """Rank N-1 outages and listed contingencies by performance index, worst first."""
     from adequa.cli.listings import print_ranking
 
     print_ranking(

@@ -7,11 +7,12 @@ import typer
 
 import adequa
 from adequa.cli import parameters as p
+from adequa.cli.help import Command, Commands
 from adequa.cli.parameters import opened, option, with_flags
 from adequa.cli.studies import DEFAULT_SERVER, Server
 from adequa.cli.terminal import printable, show, warn
 
-app = typer.Typer(help="Manage the cases that a platform stores.", no_args_is_help=True)
+app = typer.Typer(cls=Commands, help="Manage the cases that a platform stores.", no_args_is_help=True)
 
 Name = Annotated[str, typer.Argument(metavar="CASE", help="The stored case's name, or just its id.")]
 Target = Annotated[
@@ -19,7 +20,7 @@ Target = Annotated[
 ]
 
 
-@app.command("import")
+@app.command("import", cls=Command)
 @with_flags(p.FILES)
 def import_case(
     case: p.CaseName,

@@ -37,7 +37,7 @@ def contingencies(
     export: Exports = None,
     **options: Any,
 ) -> None:
-    """Find what each single outage, listed contingency or pair violates, and what must be shed."""
+    """Run N-1, N-2 or N-1-1 contingency analysis: the violations, and the load that must be shed."""
     import sys
 
     from adequa.model.text import printable

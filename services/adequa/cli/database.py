@@ -6,14 +6,17 @@ from typing import Annotated
 
 import typer
 
+from adequa.cli.help import Commands
 from adequa.cli.parameters import option
 from adequa.cli.terminal import printable, show
 from adequa.model.errors import InputError, Problem, ServerError
 
-app = typer.Typer(help="Back up and restore a platform's database.", no_args_is_help=True)
+app = typer.Typer(cls=Commands, help="Back up and restore a platform's database.", no_args_is_help=True)
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The backup, which is a SQLite file.")]
-DataDir = Annotated[Path | None, option("That of `adequa up`. Default: ADEQUA_DATABASE_URL, or its usual one.", "D")]
+DataDir = Annotated[
+    Path | None, option("The data folder of `adequa up`. Default: ADEQUA_DATABASE_URL, or else its usual folder.", "D")
+]
 
 
 @app.command()

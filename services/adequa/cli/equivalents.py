@@ -65,7 +65,7 @@ def capacity(
     json: p.Json = False,
     **options: Any,
 ) -> None:
-    """Tabulate each company's available capacity, and the system's."""
+    """Build the capacity outage probability table (COPT) of each company and of the system."""
     from adequa.cli.equivalent_tables import print_capacity_tables
 
     print_capacity_tables(
@@ -143,7 +143,7 @@ def load_points(
     json: p.Json = False,
     **options: Any,
 ) -> None:
-    """Find each load point's indices from the companies' capacity tables."""
+    """Find each load point's indices from the companies' COPTs."""
     from adequa.cli.equivalent_tables import print_load_points
 
     stored = _stored_tables(tables) if tables else None
@@ -154,10 +154,13 @@ def load_points(
 def contracts(
     case: p.CaseName,
     company: Annotated[
-        str | None, option("Also price one more contract of this company's,", "NAME", "--company")
+        str | None,
+        option("Also price one more contract for this company. Give --load or --mw with it.", "NAME", "--company"),
     ] = None,
-    load: Annotated[str | None, option("to supply this load,", "ID", "--load")] = None,
-    mw: Annotated[float | None, option("or this much in every hour.", "MW", "--mw")] = None,
+    load: Annotated[str | None, option("The load that the further contract supplies.", "ID", "--load")] = None,
+    mw: Annotated[
+        float | None, option("The flat MW that the further contract supplies in every hour.", "MW", "--mw")
+    ] = None,
     server: p.Server = None,
     json: p.Json = False,
     **options: Any,

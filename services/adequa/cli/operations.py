@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import adequa
+from adequa.cli.help import Commands
 from adequa.cli.parameters import Json, option
 from adequa.cli.studies import DEFAULT_SERVER, Labels, Priority, Server, Timeout, keywords, pairs
 from adequa.cli.terminal import printable, show
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from adequa.v1.operation_service_pb2 import Operation
 
 app = typer.Typer(
-    help="Run and manage long work on a platform: comparisons, reductions and more.", no_args_is_help=True
+    cls=Commands, help="Run and manage long work on a platform: comparisons, reductions and more.", no_args_is_help=True
 )
 
 Name = Annotated[str, typer.Argument(metavar="OPERATION", help="The operation's name, or just its id.")]
@@ -26,7 +27,10 @@ Limit = Annotated[int | None, option("Show only the newest N.", "N", min=1)]
 @app.command()
 def submit(
     kind: Annotated[
-        str, typer.Argument(metavar="KIND", help="compare, credit, reduce, market, rank, delivery or load-points.")
+        str,
+        typer.Argument(
+            metavar="KIND", help="The kind of work, such as compare, credit, contingencies, cascade, reduce or market."
+        ),
     ],
     case: Annotated[str, typer.Argument(metavar="CASE", help="As for `adequa run`, or a stored case: cases/ID.")],
     options: Annotated[

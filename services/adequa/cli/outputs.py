@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import adequa
-from adequa.cli.parameters import option
+from adequa.cli.parameters import EXECUTION, option
 from adequa.model.errors import InputError, Problem, refuse
 from adequa.model.text import printable
 from adequa.report import destinations
@@ -18,10 +18,17 @@ from adequa.report import destinations
 if TYPE_CHECKING:
     from adequa.formats.readers import CaseLike
 
-Report = Annotated[Path | None, option("Also write a report, as one HTML file.", "FILE.html", "--report")]
+Report = Annotated[
+    Path | None, option("Also write a report, as one HTML file.", "FILE.html", "--report", rich_help_panel=EXECUTION)
+]
 Exports = Annotated[
     list[Path] | None,
-    option("Also write tables: FILE.xlsx, FILE.csv or a folder. It may be repeated.", "PATH", "--export"),
+    option(
+        "Also write tables: FILE.xlsx, FILE.csv or a folder. It may be repeated.",
+        "PATH",
+        "--export",
+        rich_help_panel=EXECUTION,
+    ),
 ]
 Found = TypeVar("Found")
 

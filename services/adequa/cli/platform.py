@@ -10,7 +10,7 @@ from adequa.cli.parameters import Json, Workers, option
 from adequa.cli.studies import DEFAULT_SERVER, Server
 from adequa.cli.terminal import show, warn
 
-Port = Annotated[int | None, option("The gRPC port; 0 selected a free one. Default: 50051.", "N")]
+Port = Annotated[int | None, option("The gRPC port; 0 selects a free one. Default: 50051.", "N")]
 Host = Annotated[str | None, option("The address to listen on. Default: 127.0.0.1.", "ADDRESS")]
 Insecure = Annotated[bool, typer.Option("--insecure", help="Listen beyond loopback without TLS and credentials.")]
 RedisUrl = Annotated[str | None, option("Your own Redis. Default: ADEQUA_REDIS_URL.", "URL")]
@@ -98,7 +98,10 @@ def status(server: Server = DEFAULT_SERVER, json: Json = False) -> None:
 
 
 def compile_engine() -> None:
-    """Compile the engine now, and not in the first study. Print the folder where it is kept."""
+    """Compile the engine ahead of the first study.
+
+    It prints the folder where the compiled code is kept.
+    """
     from adequa.api.compiling import compile_kernels
 
     print(compile_kernels())

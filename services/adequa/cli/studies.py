@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 import typer
 
 import adequa
+from adequa.cli.help import Commands
 from adequa.cli.outputs import Exports, Outputs, Report
 from adequa.cli.parameters import Json, option
 from adequa.cli.terminal import printable, show
@@ -16,11 +17,15 @@ from adequa.model.errors import Problem, refuse
 if TYPE_CHECKING:
     from adequa.v1.study_service_pb2 import Study
 
-app = typer.Typer(help="Manage the studies on a platform.", no_args_is_help=True)
+app = typer.Typer(cls=Commands, help="Manage the studies on a platform.", no_args_is_help=True)
 
 DEFAULT_SERVER = "127.0.0.1:50051"
 Name = Annotated[str, typer.Argument(metavar="STUDY", help="The study's name, or just its id.")]
-Server = Annotated[str, option(f"Default: ADEQUA_SERVER, or {DEFAULT_SERVER}.", "HOST:PORT", envvar="ADEQUA_SERVER")]
+Server = Annotated[
+    str,
+    option(f"The server's address. Default: ADEQUA_SERVER, or {DEFAULT_SERVER}.", "HOST:PORT", envvar="ADEQUA_SERVER"),
+]
+Archive = Annotated[Path, typer.Argument(metavar="FILE", help="The file that holds the study and its case.")]
 Labels = Annotated[list[str] | None, option("A label; may be repeated.", "KEY=VALUE")]
 Priority = Annotated[str | None, option("Its share of busy workers.", "low|normal|high")]
 Timeout = Annotated[float | None, option("Fail it, and keep its result so far, after this long.", "SECONDS")]
@@ -119,7 +124,7 @@ def delete(name: Name, server: Server = DEFAULT_SERVER) -> None:
 @app.command()
 def extend(
     name: Name,
-    cov: Annotated[float | None, option("The finer precision to reach.", "X")] = None,
+    cov: Annotated[float | None, option("The smaller coefficient of variation to reach.", "X")] = None,
     samples: Annotated[int | None, option("The new total of samples.", "N")] = None,
     years: Annotated[int | None, option("The new total of years.", "N")] = None,
     label: Labels = None,
@@ -143,14 +148,14 @@ def extend(
 
 
 @app.command("export")
-def export_study(name: Name, file: Path, server: Server = DEFAULT_SERVER) -> None:
+def export_study(name: Name, file: Archive, server: Server = DEFAULT_SERVER) -> None:
     """Write a study, with its case, to a file."""
     with adequa.Client(server) as client:
         client.export_study(name, file)
 
 
 @app.command("import")
-def import_study(file: Path, server: Server = DEFAULT_SERVER) -> None:
+def import_study(file: Archive, server: Server = DEFAULT_SERVER) -> None:
     """Store an exported study, and print its new name."""
     with adequa.Client(server) as client:
         print(client.import_study(file).name)
