@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test fuzz browser lint validate bench protos baseline bench-platform clean
+.PHONY: demo test fuzz browser lint docs validate bench protos baseline bench-platform clean
 
 demo: .venv/.runtime  ## Start the platform, study RTS-79 through it, and stop.
 	$(BIN)/adequa compile
@@ -19,7 +19,10 @@ browser:  ## Chromium, for the report's test. Only root on Debian gets it instal
 	@if ! command -v chromium >/dev/null && [ "$$(id -u)" = 0 ] && grep -qsx ID=debian /etc/os-release; then \
 		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends chromium; fi
 
-lint: .venv/.dev
+docs: .venv/.dev  ## Build the manual as a site in build/site. Any warning, such as a broken link, fails it.
+	$(BIN)/mkdocs build --strict
+
+lint: .venv/.dev docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
