@@ -2,4 +2,4 @@
 
 from benchmarks.harness import run_modules
 
-run_modules("validation", "enumeration linear_ac ranking selection thesis tables files")
+run_modules("validation", "enumeration linear_ac ranking selection thesis stuck_breakers tables files")

@@ -7,8 +7,8 @@ from benchmarks.harness import print_table
 
 # Gholami, Sharifi and Radmanesh, Table 2: LOLE and EENS by bus of RBTS.
 CURVES = {"2": (1.73, 3.79), "3": (0.0785, 33.4913), "4": (6.66, 31.21), "5": (2.76, 7.61), "6": (11.44, 129.4874)}
-# Zare and Iranpour: a company, a capacity and its probability.
-GENCOS = [(2, 1251, 0.72694), (2, 1096, 0.06058), (2, 1054, 0.11478), (3, 1470, 0.60736)]
+# Zare and Iranpour, Tables 6 and 7: a company, a capacity and its probability as printed. They print 1096 as 1069.
+GENCOS = [(2, 1251, "7.269e-1"), (2, 1096, "6.060e-2"), (2, 1054, "1.148e-1"), (3, 1470, "6.07e-1")]
 # Their Table 9: LOLE and EENS in a day, at one bus of each company.
 LOAD_POINTS = {"1": (0.022476, 0.135751), "3": (3.400808, 65.63693), "14": (3.579136, 121.9026)}
 
@@ -16,21 +16,21 @@ LOAD_POINTS = {"1": (0.022476, 0.135751), "3": (3.400808, 65.63693), "14": (3.57
 def curve_rows() -> Iterator[list[str]]:
     for curve in adequa.run("rbts", method="enumerate", min_probability=1e-10, curves=True).curves:
         ours = (curve.lole_h.value, curve.eens_mwh.value), (curve.direct_lole_h.value, curve.direct_eens_mwh.value)
-        yield [curve.bus, *("{:.3g}, {:.4g}".format(*one) for one in (CURVES[curve.bus], *ours))]
+        yield [curve.bus, "{}, {}".format(*CURVES[curve.bus]), *("{:.3g}, {:.4g}".format(*one) for one in ours)]
 
 
 def genco_rows() -> Iterator[list[str]]:
     companies = adequa.capacity_tables("rts79-gencos").companies
     for number, capacity_mw, chance in GENCOS:
         ours = next(state for state in companies[number - 1].states if state.capacity_mw == capacity_mw)
-        yield [f"Genco {number}", f"{capacity_mw}", f"{chance}", f"{ours.probability:.5f}"]
+        yield [f"Genco {number}", f"{capacity_mw}", chance, f"{ours.probability:.5f}"]
 
 
 def load_point_rows() -> Iterator[list[str]]:
     for point in adequa.load_point_indices("rts79-gencos").buses:
         if point.bus in LOAD_POINTS:
             ours = point.lole_h.value, point.eens_mwh.value
-            yield [point.bus, *("{:.3g}, {:.4g}".format(*one) for one in (LOAD_POINTS[point.bus], ours))]
+            yield [point.bus, "{}, {}".format(*LOAD_POINTS[point.bus]), "{:.3g}, {:.4g}".format(*ours)]
 
 
 def joint_rows() -> Iterator[list[str]]:
