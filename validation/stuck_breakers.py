@@ -1,34 +1,39 @@
-"""What hidden failures add to Table 5.12 of F. Yang's thesis, under both readings of its probability, "10e-2"."""
+"""Why hidden failures add less than in Table 5.12 of F. Yang's thesis: the events that shed, and their weight."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-
-import numpy as np
 
 import adequa
-from adequa.model.case import Case
+from adequa.handlers.evaluation import evaluate_states
+from adequa.wire.options import options_from_keywords
 from benchmarks.harness import print_table
-from validation.thesis import LOADS, PUBLISHED
+from validation.thesis import PUBLISHED
 
 CASE = "rts79-substations"
-PROBABILITIES = (0.01, 0.1)
 STUDY = {"model": "ac", "method": "enumerate", "branch_order": 1, "unit_order": 0, "min_probability": 1e-9}
-
-
-def with_stuck_probability(probability: float) -> Case:
-    case = adequa.load_case(CASE)
-    stuck = np.full(len(case.substations), probability)
-    return replace(case, substations=replace(case.substations, stuck_probability=stuck))
+# Its section 5.1.3.
+PUBLISHED_CONTINGENCIES = 47
 
 
 def rows() -> Iterator[list[str]]:
-    cases = [with_stuck_probability(probability) for probability in PROBABILITIES]
-    for (load, scale), (_, before, after) in zip(LOADS[CASE].items(), PUBLISHED["5.12", CASE, 1, 0], strict=True):
-        without = adequa.run(CASE, load_scale=scale, ignore="hidden-failure", **STUDY).system.lolp.value
-        ours = (adequa.run(case, load_scale=scale, **STUDY).system.lolp.value / without for case in cases)
-        yield [load, *(f"{ratio - 1:.0%}" for ratio in (after[0] / before[0], *ours))]
+    case = adequa.load_case(CASE)
+    events = [
+        event
+        for event in adequa.outages(case).events
+        if event.chain.startswith("branch:") and event.name.endswith(" stuck") and " and " not in event.name
+    ]
+    states = [event.state for event in events]
+    outcomes = evaluate_states(case, options_from_keywords(model="ac"), states, path="", explain=False, at_peak=True)
+    shedding = [event for event, outcome in zip(events, outcomes.outcomes, strict=True) if outcome.shed_mw > 0.001]
+    yield ["Hidden-failure contingencies that shed load", f"{PUBLISHED_CONTINGENCIES}", f"{len(shedding)}"]
+    yield ["How often they occur, a year", "", f"{sum(event.frequency_per_yr for event in shedding):.3f}"]
+
+    nothing_out = adequa.run(case, method="enumerate", order=0).covered_probability
+    yield ["Probability that nothing else is out", "", f"{nothing_out:.3f}"]
+
+    _, before, after = PUBLISHED["5.12", CASE, 1, 0][0]
+    without, whole = (adequa.run(case, ignore=kind, **STUDY).system.lolf.value for kind in ("hidden-failure", None))
+    yield ["Frequency that they add in Table 5.12, a year", f"{after[1] - before[1]:.3f}", f"{whole - without:.3f}"]
 
 
 if __name__ == "__main__":
-    headings = ["Load", "Thesis", *(f"Adequa, breakers stick with {probability}" for probability in PROBABILITIES)]
-    print_table("What hidden failures add to LOLP", headings, rows())
+    print_table("Hidden failures at peak", ["At peak load", "Thesis", "Adequa"], rows())

@@ -2,12 +2,17 @@
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+import typer
+from typer.testing import CliRunner
 
+import adequa
+from adequa.cli.main import app
 from tests.support.platform import environment
 from tests.support.reference import ROOT
 
@@ -48,3 +53,71 @@ def test_links(page):
         assert not anchor or anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings], (
             anchor
         )
+
+
+ADEQUA = typer.main.get_command(app)
+BUNDLED = {path.name for path in (ROOT / "cases").iterdir() if path.is_dir()}
+# The pages whose commands build on each other, and which run above as whole scripts.
+SCRIPTS = ("README.md", "tutorial.md")
+
+
+def shown_commands(page):
+    """The arguments of each `adequa` line in a page's code blocks."""
+    code = "".join(re.findall(r"^```\w*\n(.*?)^```", page.read_text(), re.S | re.M)).replace("\\\n", " ")
+    return [shlex.split(line, comments=True) for line in re.findall(r"^adequa (.*)", code, re.M)]
+
+
+def parsed(words):
+    """The options that a command line sets. One that the command does not take raises an error."""
+    command = ADEQUA
+    while hasattr(command, "commands"):
+        command = command.commands[words[0]]
+        words = words[1:]
+    return command.make_context(command.name, list(words)).params
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_every_command_shown_is_accepted(page):
+    for words in shown_commands(page):
+        parsed(words)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if page.name not in SCRIPTS and shown_commands(page)],
+    ids=lambda page: page.name,
+)
+def test_the_commands_on_bundled_cases_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("plans.csv").write_text(blocks("docs/planning.md", "csv"))
+    adequa.write_case(adequa.load_case("rbts"), "other-case")
+    for words in shown_commands(page):
+        options = parsed(words)
+        if options.get("case") not in BUNDLED or options.get("server"):
+            continue
+        result = CliRunner().invoke(app, [*words, *briefly(options)])
+        assert result.exit_code == 0, (words, result.output)
+
+
+def briefly(options):
+    """The flags that cut a study short. The last of a repeated flag counts."""
+    if "workers" not in options:
+        return ["--samples", "50"] if options.get("samples") else []
+    is_sequential = options["method"] == "sequential" or options.get("standard_days")
+    if is_sequential:
+        return ["--workers", "1", "--years", "50"]
+    return ["--workers", "1", "--samples", "64"] if options["method"] in (None, "sample") else ["--workers", "1"]
+
+
+def test_usage_lists_every_command():
+    rows = re.findall(r"^\| (`adequa .*?) \|", (ROOT / "docs/usage.md").read_text(), re.M)
+    for name, command in ADEQUA.commands.items():
+        row = next((row for row in rows if re.search(rf"`adequa {name}[ `]", row)), None)
+        assert row, name
+        for subcommand in getattr(command, "commands", ()):
+            assert f"{subcommand}`" in row, (name, subcommand)
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text()
+    assert [page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in readme] == []
