@@ -44,7 +44,8 @@ def test_every_parameter_is_explained():
 
 
 def test_without_names_every_remedial_action():
-    named = parameters.NETWORK["without"][2].partition(": ")[2].removesuffix(".").split(", ")
+    printed = CliRunner().invoke(app, ["run", "--help"]).output
+    named = printed.partition("to switch off:")[2].partition(".")[0].replace(",", " ").split()
     assert named == [remedy.name.lower().replace("_", "-") for remedy in Remedy]
 
 

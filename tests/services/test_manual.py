@@ -103,10 +103,13 @@ def briefly(options):
     """The flags that cut a study short. The last of a repeated flag counts."""
     if "workers" not in options:
         return ["--samples", "50"] if options.get("samples") else []
-    is_sequential = options["method"] == "sequential" or options.get("standard_days")
-    if is_sequential:
+    if options["method"] == "sequential" or options.get("standard_days"):
         return ["--workers", "1", "--years", "50"]
-    return ["--workers", "1", "--samples", "64"] if options["method"] in (None, "sample") else ["--workers", "1"]
+    if options["method"] not in (None, "sample"):
+        return ["--workers", "1"]
+    if options["model"] in ("ac", "linear-ac"):
+        return ["--workers", "1", "--method", "enumerate", "--order", "1", "--load", "peak"]
+    return ["--workers", "1", "--samples", "64"]
 
 
 def test_usage_lists_every_command():

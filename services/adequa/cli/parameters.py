@@ -85,8 +85,10 @@ NETWORK: Flags = {
     "without": (
         list[str],
         "NAME,NAME",
-        "Remedial actions to switch off: capacitors, reactors, phase-shifters, voltage-set-points, taps, static-var, "
-        "series-compensation, load-transfer, redispatch, interchange, interruptible-load, firm-load, critical-load.",
+        # A paragraph that starts with \b is not wrapped, which would split the names at their hyphens.
+        "Remedial actions to switch off:\n\n\b\n"
+        "capacitors, reactors, phase-shifters,\nvoltage-set-points, taps, static-var,\n"
+        "series-compensation, load-transfer,\nredispatch, interchange,\ninterruptible-load, firm-load,\ncritical-load.",
     ),
 }
 MINIMUM_OUTPUTS: Flags = {
