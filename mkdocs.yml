@@ -27,6 +27,7 @@ nav:
       - formats.md
       - outages.md
       - time.md
+      - assumptions.md
       - test-systems.md
   - Studies:
       - indices.md
