@@ -29,7 +29,8 @@ def submit(
     kind: Annotated[
         str,
         typer.Argument(
-            metavar="KIND", help="The kind of work, such as compare, credit, contingencies, cascade, reduce or market."
+            metavar="KIND",
+            help="The kind of work, such as compare, credit, margin, contingencies, cascade, reduce or market.",
         ),
     ],
     case: Annotated[str, typer.Argument(metavar="CASE", help="As for `adequa run`, or a stored case: cases/ID.")],
