@@ -34,6 +34,7 @@ nav:
       - contingencies.md
       - cascades.md
       - planning.md
+      - capacity.md
       - equivalents.md
       - report.md
   - Models and methods:
