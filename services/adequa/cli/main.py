@@ -7,7 +7,6 @@ import sys
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperGroup
 
 from adequa.cli import (
     analysis,
@@ -23,6 +22,7 @@ from adequa.cli import (
     platform,
     studies,
 )
+from adequa.cli.help import Command, Commands
 from adequa.cli.terminal import complain
 from adequa.model.errors import InputError, ServerError, StudyError
 from adequa.version import __version__
@@ -31,7 +31,7 @@ BAD_INPUT = 2
 OTHER_FAILURE = 1
 
 
-class _Commands(TyperGroup):
+class _Commands(Commands):
     def invoke(self, ctx: Any) -> Any:
         try:
             return super().invoke(ctx)
@@ -84,8 +84,8 @@ for command in (
     platform.status,
     operations.audit,
 ):
-    app.command()(command)
-app.command("compile")(platform.compile_engine)
+    app.command(cls=Command)(command)
+app.command("compile", cls=Command)(platform.compile_engine)
 app.add_typer(studies.app, name="study")
 app.add_typer(cases.app, name="case")
 app.add_typer(operations.app, name="operation")
