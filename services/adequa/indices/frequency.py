@@ -19,6 +19,7 @@ from scipy import sparse
 from adequa.evaluation.evaluator import Traits
 from adequa.indices.values import CROSSINGS, summing
 from adequa.model.arrays import Flags, Floats, Ints, Words, mixed, ragged_range, random_words, sorted_set
+from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.loss_rule import ALL, LossRule, by_scope_mw
 from adequa.model.outage_states import OutageStates
 from adequa.model.outages import NORMAL, Outages
@@ -71,11 +72,13 @@ class Moves:
         return self.take(sheds[self.state] | ~(repairs_a_unit | is_unseen)[self.pair])
 
     def importance(self) -> Floats:
-        """How much more often than others each is worth looking at: the faster ones, and those in the network."""
+        """How much more often than others each is worth looking at: the faster ones, and those in the network. The move
+        to normal gives an event's saving, so it counts for as much as the event ends, even where it has no rate."""
         outages = self.outages
-        return ((outages.rate_out + outages.rate_in + 1) * np.where(outages.in_network[outages.pair_event], 4, 1))[
-            self.pair
-        ]
+        event = outages.pair_event
+        ending_rate = np.nan_to_num(HOURS_PER_YEAR / outages.duration_h[event]) * (outages.pair_other == NORMAL)
+        rate = np.maximum(outages.rate_out + outages.rate_in, ending_rate)
+        return ((rate + 1) * np.where(outages.in_network[event], 4, 1))[self.pair]
 
     def thinned(self, states: OutageStates, wanted: Floats, salt: int, is_certain: Flags) -> Self:
         """Those that are certain, and about wanted[state] of each state's other moves, at random."""
