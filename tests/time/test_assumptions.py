@@ -117,6 +117,22 @@ def test_a_unit_is_out_as_its_class_is_at_each_temperature(tmp_path):
     assert any("CT under air" in text for text in result.warnings)
 
 
+@pytest.mark.parametrize("reduction", ["auto", "none"])
+def test_sampling_follows_the_temperature_too(reduction):
+    case = exposed(np.repeat([-20.0, 0, 10], 40), units=2)
+    result = adequa.run(case, samples=40_000, variance_reduction=reduction, workers=1)
+    # Load is lost with both of the plant's units out.
+    assert_near(result.system.lole_h, 40 * (0.3**2 + 0.2**2 + 0.1**2))
+    assert not any("Here they are constant" in text for text in result.warnings)
+
+
+def test_sampled_outages_lag_the_weather_as_simulated_ones_do():
+    # Repairs take so long that the unit sees only the mean of its two failure rates, whose odds are 3/7 and 1/9.
+    case = exposed([-10.0, 10.0] * 50, mttf_h=9000, mttr_h=1000)
+    odds = (3 / 7 + 1 / 9) / 2
+    assert_near(adequa.run(case, samples=200_000, workers=1).system.lole_h, 100 * odds / (1 + odds))
+
+
 def test_rates_by_temperature_may_have_a_column_for_each_class(tmp_path):
     case = exposed([-5.0, 5.0])
     adequa.write_case(case, tmp_path / "case")

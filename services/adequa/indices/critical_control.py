@@ -14,6 +14,7 @@ from adequa.model.loss_rule import NON_CONSEQUENTIAL, LossRule, by_scope_mw
 from adequa.model.outage_states import OutageStates
 from adequa.model.outages import NORMAL
 from adequa.model.period import Period
+from adequa.network.failures.weather import ExposedUnits
 
 _NEED_OF_EXACT = 0.1
 
@@ -35,7 +36,10 @@ class CriticalControl:
         self._next = np.arange(len(is_last)) + ~is_last
         self._points = self._values_at_points(rule)
         self.by_set = self._over_the_period(period, np.where(is_last, self._places, critical.point_place[self._next]))
-        self.known = self.by_set.sums(self.sets.probability)
+        # A set whose probability changes by the hour guides the sampler, but is no part of the control.
+        exposed = ExposedUnits.of(outages, period)
+        self._is_steady = self.sets.members @ (exposed.is_own_event if exposed else np.zeros(len(outages))) == 0
+        self.known = self.by_set.sums(self.sets.probability * self._is_steady)
 
     @staticmethod
     @lru_cache(maxsize=4)
@@ -92,14 +96,13 @@ class CriticalControl:
         state, own = self.sets.within(states)
         place = critical.orders.place[critical.mix[own], states.row_or_first[state]]
         point = np.searchsorted(self._key, own * self._places + place, side="right") - 1
-        return self._read(
-            state, len(states), point, critical.orders.load[critical.mix[own], place], np.ones(len(state))
-        )
+        load = critical.orders.load[critical.mix[own], place]
+        return self._read(state, len(states), point, load, self._is_steady[own].astype(float))
 
     def need_of_samples(self, other_risk: Floats) -> Floats:
         """By set, adding up to 1: its share of the system's risk and of each bus's. `other_risk` is quantities by
         columns. A set that only cuts load off needs few, since its table is nearly exact."""
-        risk = np.maximum(self.known + other_risk, 1e-300)
+        risk = np.maximum(self.by_set.sums(self.sets.probability) + other_risk, 1e-300)
         of_system = sum(self.by_set.whole[quantity] / risk[quantity, SYSTEM] for quantity in (LOSS, SHED))
         by_place = self.by_set.places[SHED]
         of_places = by_place @ (1 / risk[SHED, 1 : 1 + by_place.shape[1]]) / np.count_nonzero(risk[SHED] > 1e-300)

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from adequa.model.arrays import Floats
+from adequa.model.arrays import Flags, Floats, Texts
 from adequa.model.case import Case
 from adequa.model.errors import some
+
+_SERIES_PREFIX = "hazard by temperature of "
 
 
 def with_hazards(case: Case) -> Case:
@@ -23,7 +25,7 @@ def with_hazards(case: Case) -> Case:
         own_odds = units.mttr_h[unit] / units.mttf_h[unit]
         key = (units.outage_class[unit], units.temperature_series[unit], own_odds)
         if key not in names:
-            names[key] = _unused_name(f"hazard of {units.id[unit]}", series)
+            names[key] = _unused_name(_SERIES_PREFIX + units.id[unit], series)
             temperature_c, percent = _curve(case, units.outage_class[unit])
             hourly = np.interp(case.series[units.temperature_series[unit]], temperature_c, percent)
             series[names[key]] = hourly / (100 - hourly) / own_odds
@@ -33,13 +35,18 @@ def with_hazards(case: Case) -> Case:
     return replace(case, generators=generators, series=series)
 
 
+def follows_temperature(hazard_series: Texts) -> Flags:
+    """Which of these names `with_hazards` has given."""
+    return np.array([name.startswith(_SERIES_PREFIX) for name in hazard_series], dtype=bool)
+
+
 def assumptions(case: Case) -> Iterator[str]:
     units = case.generators
     exposed = np.flatnonzero(units.outage_class != "")
     if len(exposed):
         yield (
-            "Outage rates follow the temperature only in a sequential study over the profile. Anything else, "
-            f"sampling included, uses these units' own mttf_h: {some(units.id[exposed])}."
+            "Outage rates follow the temperature only in a sequential study or in sampling, over the profile's hours. "
+            f"Anything else uses these units' own mttf_h: {some(units.id[exposed])}."
         )
     elif len(case.temperature_outages):
         yield "The outage rates by temperature are not used: no generator in service has an outage_class."

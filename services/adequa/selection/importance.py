@@ -18,9 +18,11 @@ from adequa.model.event_sets import EventSets
 from adequa.model.outage_states import OutageStates
 from adequa.model.outages import Outages
 from adequa.model.period import Period
+from adequa.network.failures.weather import ExposedUnits
 from adequa.selection.forcing import Forcing
 from adequa.selection.kernels.draws import draw_events
 from adequa.selection.streams import chain_keys, choose, draws
+from adequa.selection.weather import in_their_weather
 
 SLOTS = 8
 # A shortage that is further off than this, in nats, is too rare to look for; the second is looked at instead.
@@ -78,6 +80,17 @@ def _tilted(outages: Outages, log_factors: Floats) -> tuple[Floats, Floats]:
     return raised / total[outages.chain], np.log(total)
 
 
+def net_load_mw(outages: Outages, period: Period, net_of: tuple[str, ...]) -> Floats:
+    """By row, measured from the highest. What the hour's temperature takes out counts as load."""
+    net_mw = period.net_load_mw(net_of) + _out_by_weather_mw(outages, period)
+    return net_mw - net_mw.max()
+
+
+def _out_by_weather_mw(outages: Outages, period: Period) -> Floats:
+    exposed = ExposedUnits.of(outages, period)
+    return exposed.more_out_mw() if exposed else np.zeros(len(period))
+
+
 def _row_chances(period: Period, net_mw: Floats, per_load_mw: float) -> Floats:
     raised = period.share * np.exp(np.maximum(per_load_mw * net_mw, -200))
     return raised / raised.sum()
@@ -124,7 +137,7 @@ def sample(outages: Outages, period: Period, sampler: Sampler, seed: int | str, 
     )
     row = None
     if len(period) > 1:
-        net_mw = period.net_load_mw(sampler.net_of)
+        net_mw = net_load_mw(outages, period, sampler.net_of)
         heavy = heaviness(period, net_mw)
         chances = np.array([_chances_under(tilt, period, net_mw, heavy) for tilt in tilts])
         # In order of load, so that like draws give like hours whatever the tilt.
@@ -135,7 +148,8 @@ def sample(outages: Outages, period: Period, sampler: Sampler, seed: int | str, 
             row[own_tilt == which] = order[choose(chance[order], draw[own_tilt == which])]
         log_ratios += np.log(chances[:, row] / period.share[row])
     weight = 1 / (eighths / SLOTS @ np.exp(np.minimum(log_ratios, 600)))
-    return OutageStates(outages, state, event, weight, row, merges_like=True)
+    drawn = OutageStates(outages, state, event, weight, row, merges_like=True)
+    return in_their_weather(drawn, ExposedUnits.of(outages, period), str(seed), numbers)
 
 
 def _draw(outages: Outages, chance: Floats, seed: int | str, numbers: Ints) -> Ints:
@@ -157,6 +171,7 @@ def _shortage_tilt(outages: Outages, period: Period, net_mw: Floats) -> float:
     lost_mw = Tilt(1, 1e-9).log_factors(outages) / 1e-9
     top = net_mw.argmax(axis=0, keepdims=True)
     margin_mw = float((period.available(top) @ outages.case.generators.pmax_mw - period.total_mw[top])[0])
+    margin_mw -= float(_out_by_weather_mw(outages, period)[top[0]])
 
     def mean_mw(per_mw: float) -> float:
         out_mw = _tilted(outages, per_mw * lost_mw)[0] @ lost_mw
@@ -182,7 +197,7 @@ def _shortage_tilt(outages: Outages, period: Period, net_mw: Floats) -> float:
 
 def pilot_sampler(outages: Outages, period: Period, forced: dict[str, float], *, branches: bool) -> Sampler:
     """`forced` has the critical outages, if they are known."""
-    net_mw = period.net_load_mw(period.units_with_series)
+    net_mw = net_load_mw(outages, period, period.units_with_series)
     per_mw = _shortage_tilt(outages, period, net_mw)
     expected = outages.probability @ outages.in_network
     factor = max(1 / float(expected), 1) if expected > 0 and branches else 1
@@ -241,7 +256,7 @@ class Evidence:
 
 
 def fitted(outages: Outages, period: Period, pilot: Sampler, found: Evidence) -> Sampler:
-    heavy = heaviness(period, period.net_load_mw(pilot.net_of))
+    heavy = heaviness(period, net_load_mw(outages, period, pilot.net_of))
     return replace(pilot, tilts=_fitted_tilts(outages, period, heavy, pilot.tilts, found))
 
 

@@ -1,6 +1,6 @@
 """State sampling: plain, with variance reduction, and in AC on top of DC."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import add
@@ -21,12 +21,15 @@ from adequa.model.outage_states import OutageStates
 from adequa.model.outcome import ISLANDED, LOSS_MW
 from adequa.model.states import StateBatch
 from adequa.model.tuning import COSTLY_AC_SYSTEM, LARGE_SYSTEM, NEIGHBOURS_OF_TILTED, NEIGHBOURS_ON_LARGE
+from adequa.network.failures.weather import ExposedUnits
+from adequa.network.temperature import follows_temperature
 from adequa.selection import importance, sampling
 from adequa.selection.forcing import chances
 from adequa.selection.importance import SLOTS, Sampler
 from adequa.selection.methods.method import Chunk, Extras, Pass, Round
 from adequa.selection.methods.monte_carlo import MonteCarlo
 from adequa.selection.streams import choose, draws
+from adequa.selection.weather import in_their_weather
 
 # A study with a precision target and no count gives up here.
 MOST_SAMPLES = 100_000_000
@@ -64,7 +67,24 @@ class PlainSampling(MonteCarlo):
         period = self.system.period
         start = int(numbers[0]) if len(numbers) else 0
         states = sampling.sample(self.system.outages, seed, start, start + len(numbers))
-        return states.in_rows(choose(period.share, draws(seed, "hour", numbers))) if len(period) > 1 else states
+        if len(period) > 1:
+            states = states.in_rows(choose(period.share, draws(seed, "hour", numbers)))
+        return in_their_weather(states, self._exposed, seed, numbers)
+
+    @property
+    def _exposed(self) -> ExposedUnits | None:
+        return ExposedUnits.of(self.system.outages, self.system.period)
+
+    def check(self) -> None:
+        super().check()
+        _ = self._exposed
+
+    def _about_hazards(self) -> Iterator[str]:
+        hazard_series = self.system.case.hazard_series
+        if self._exposed is None:
+            yield from super()._about_hazards()
+        elif ((hazard_series != "") & ~follows_temperature(hazard_series)).any():
+            yield "Only the sequential method follows a hazard_series. Here only the rates by temperature vary."
 
     def select(self, chunk: Chunk) -> OutageStates:
         return self.draw_plainly(chunk.numbers)
@@ -114,7 +134,7 @@ class PilotEvidence(Accumulator):
         by_bus = abs(residual.places[SHED][:, : len(outcomes.system.case.buses)]).sum(axis=1)
         sizes = np.abs([residual.whole[LOSS], residual.whole[SHED], by_bus / 8])[:, outcomes.draws.drawn]
         period = outcomes.system.period
-        heavy = importance.heaviness(period, period.net_load_mw(self.net_of))
+        heavy = importance.heaviness(period, importance.net_load_mw(states.outages, period, self.net_of))
         self.sums = importance.evidence(states, heavy, sizes, self.critical)
         if outcomes.system.case.size > LARGE_SYSTEM:
             self.missed_mw = _missed_mw(outcomes)
@@ -200,6 +220,9 @@ class ImportanceSampling(PlainSampling):
 
     @property
     def _control(self) -> Control | None:
+        """The convolution is for constant outage rates."""
+        if self._exposed:
+            return None
         return Control.of(
             self.system.outages, self.system.period, tuple(self.system.rule.cost), self.system.event_threshold_mw
         )

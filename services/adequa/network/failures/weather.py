@@ -1,0 +1,114 @@
+"""The chance that a unit is out in each hour, where its failure rate follows the temperature.
+
+It is that of the chain which the sequential method simulates, so the two methods estimate the same risk. Within an hour
+the chance moves exponentially toward λ / (λ + μ), and each weather year begins as it ends.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.case import Case
+from adequa.model.columns import HOURS_PER_YEAR
+from adequa.model.errors import InputError, Problem, some
+from adequa.model.outages import INDEPENDENT, Outages
+from adequa.model.period import Period, weather_years
+from adequa.network.temperature import follows_temperature
+
+
+@dataclass(frozen=True, eq=False)
+class ExposedUnits:
+    """Each is a single unit or a plant of like units, with a chain in which event i has i + 1 of them out."""
+
+    outages: Outages
+    chain: Ints
+    count: Ints  # Of like units.
+    steady: Floats  # Each one's unavailability at the case's own rates.
+    column: Ints  # Of `hourly`.
+    hourly: Floats  # Hours of the weather years, one after another, by kinds of unit.
+    hour_of_row: Ints
+
+    @staticmethod
+    @lru_cache(maxsize=2)
+    def of(outages: Outages, period: Period) -> "ExposedUnits | None":
+        """Raises InputError where such a unit fails together with others."""
+        case = outages.case
+        chain = np.unique(outages.chain[outages.pair_event[follows_temperature(outages.hazard_series)]])
+        if period.hour_of_year is None or not len(chain):
+            return None
+        _refuse_dependent_outages(outages, chain)
+        _, effects = outages.effects_of(outages.first_event[chain])
+        units = outages.effect_element[effects]
+        kinds = [(case.hazard_series[unit], case.generators.mttr_h[unit]) for unit in units]
+        column_of = {kind: column for column, kind in enumerate(dict.fromkeys(kinds))}
+        hourly = _hourly_unavailability(case, units[[kinds.index(kind) for kind in column_of]])
+        return ExposedUnits(
+            outages=outages,
+            chain=chain,
+            count=case.generators.units[units].astype(np.int64),
+            steady=case.components.unavailability[units],
+            column=np.array([column_of[kind] for kind in kinds]),
+            hourly=hourly,
+            hour_of_row=_place_among_the_years(case, period.hour, period.hour_of_year),
+        )
+
+    def unavailability(self, rows: Ints) -> Floats:
+        """Rows by units."""
+        return self.hourly[self.hour_of_row[rows]][:, self.column]
+
+    @property
+    def is_own_event(self) -> Flags:
+        return np.isin(self.outages.chain, self.chain)
+
+    def more_out_mw(self) -> Floats:
+        """By row: the capacity that is expected to be out, less that at the case's own rates."""
+        outages = self.outages
+        all_out = outages.first_event[self.chain + 1] - 1
+        size_mw = outages.lost_mw(outages.case.generators.pmax_mw)[all_out]
+        by_hour_mw = self.hourly @ np.bincount(self.column, size_mw)
+        return by_hour_mw[self.hour_of_row] - self.steady @ size_mw
+
+
+def _refuse_dependent_outages(outages: Outages, chains: Ints) -> None:
+    is_dependent = np.isin(outages.chain, chains) & (outages.cause != INDEPENDENT)
+    if is_dependent.any():
+        message = (
+            "sampling cannot follow the temperature for a unit that has hidden failures, or a common cause whose "
+            f"members are repaired apart; use the method sequential: {some(outages.name[is_dependent])}"
+        )
+        raise InputError(Problem("", "method", message))
+
+
+def _hourly_unavailability(case: Case, units: Ints) -> Floats:
+    hazard = np.column_stack([case.series[name] for name in case.hazard_series[units]])
+    failure_per_h = hazard * case.components.failure_rate[units] / HOURS_PER_YEAR
+    repair_per_h = case.components.repair_rate[units] / HOURS_PER_YEAR
+    first_hours, lengths, _ = weather_years(case)
+    years = [failure_per_h[first : first + hours] for first, hours in zip(first_hours, lengths, strict=True)]
+    return np.vstack([_through_a_year(year, repair_per_h) for year in years])
+
+
+def _through_a_year(failure_per_h: Floats, repair_per_h: Floats) -> Floats:
+    """Hours by units: the mean over each hour."""
+    speed = failure_per_h + repair_per_h
+    aim = failure_per_h / speed
+    step = -np.expm1(-speed)
+    at_start = np.zeros((len(speed) + 1, speed.shape[1]))
+    for hour in range(len(speed)):
+        at_start[hour + 1] = at_start[hour] + (aim[hour] - at_start[hour]) * step[hour]
+    # That began at 0. Another beginning fades as the year goes on, and one is as large as what it then ends at.
+    elapsed = np.cumsum(speed, axis=0)
+    beginning = at_start[-1] / -np.expm1(-elapsed[-1])
+    at_start = at_start[:-1] + beginning * np.exp(speed - elapsed)
+    return aim + (at_start - aim) * step / speed
+
+
+def _place_among_the_years(case: Case, hour: Ints, hour_of_year: Ints) -> Ints:
+    """Of two weather years that begin in the same hour, the longer stands for both."""
+    first_hours, lengths, _ = weather_years(case)
+    begins_at = np.zeros(first_hours.max() + 1, dtype=np.int64)
+    shortest_first = np.argsort(lengths, kind="stable")
+    begins_at[first_hours[shortest_first]] = (np.cumsum(lengths) - lengths)[shortest_first]
+    return begins_at[hour - hour_of_year] + hour_of_year
