@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+import pytest
 from pytest import approx
 
 import adequa
@@ -212,11 +213,19 @@ def each_saving_by_one_more_mw_is_a_second_study(trial):
 @check
 def sampling_agrees(trial):
     reduction = trial.one_of(["auto", "auto", "none"])
+    if not brute_force.can_be_sampled(trial.system):
+        with pytest.raises(adequa.InputError, match="cannot follow the temperature"):
+            study(trial.system, samples=9000)
+        return
+
+    def true_figures(one):
+        return brute_force.in_sampling(one, trial.network)
+
     result = study(trial.system, samples=9000, seed=trial.seed, variance_reduction=reduction)
-    trial.assert_near(result, trial.truth)
-    trial.assert_causes_near(result, trial.truth_with_other_rates, INDICES)
+    trial.assert_near(result, true_figures(trial.system))
+    trial.assert_causes_near(result, true_figures, INDICES)
     _assert_parts_add_up(result)
-    expected = _true_savings(trial, trial.truth_with_other_rates)
+    expected = _true_savings(trial, true_figures)
     for saving in result.diagnosis.outages:
         trial.assert_covers(saving.eens_mwh, expected[saving.id], "eens_mwh")
 

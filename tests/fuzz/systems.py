@@ -35,7 +35,8 @@ class System:
         return [*self.tables["generators"], *self.tables["branches"], *self.tables["links"]]
 
     def stores(self):
-        return [unit for unit in self.tables["generators"] if "energy_mwh" in unit]
+        """With the emergency steps, which the same rule calls."""
+        return [unit for unit in self.tables["generators"] if "energy_mwh" in unit or "emergency_step" in unit]
 
 
 class Dice:
@@ -120,6 +121,7 @@ def _keep_the_state_space_small(system, dice):
         "busbar_fault",
         "link",
         "battery",
+        "temperature",
     }
     spare = ["G1", "L1"] if "repaired_apart" not in system.features else []
     for name in dice.some_of(spare, len(adding & set(system.features))):
@@ -279,6 +281,20 @@ def hazard(system, dice):
     system.row(*dice.one_of([("generators", "G0"), ("branches", "L0")]))["hazard_series"] = "cold"
 
 
+@feature
+def temperature(system, dice):
+    """The hours pass both ends of the table."""
+    unit = system.row("generators", "G0")
+    if "hazard_series" in unit or "units" not in unit:
+        unit = _unit_with_no_model(system, dice)
+    unit.pop("hazard_series", None)
+    unit.update(outage_class="CT", temperature_series="air")
+    system.series["air"] = dice.some_of([-25, dice.between(-15, 15), 20], HOURS)
+    for celsius, percent in [(-20, dice.between(30, 70)), (0, dice.between(5, 20)), (15, dice.between(0, 3))]:
+        point = {"outage_class": "CT", "temperature_c": celsius, "outage_percent": percent}
+        system.tables["temperature_outages"].append(point)
+
+
 # The network and its controls
 
 
@@ -388,6 +404,37 @@ def reservoir(system, dice):
 
 
 @feature
+def storage_losses(system, dice):
+    if not system.stores():
+        reservoir(system, dice)
+    for store in system.stores():
+        store["self_discharge_per_h"] = dice.between(0.01, 0.3)
+        if "inflow_mw" not in store:
+            store["discharge_efficiency"] = dice.between(0.5, 0.95)
+
+
+@feature
+def demand_response(system, dice):
+    system.profile = system.profile or dice.hourly(0.3, 1.2)
+    programme = {"id": "DR", "bus": dice.bus(system), "pmax_mw": dice.mw(5, 25), "energy_mwh": dice.between(10, 60)}
+    payback = {"payback_share": dice.between(0.2, 1.2), "payback_mw": dice.mw(5, 30)}
+    limits = [{"max_h_per_call": 1}, {"max_calls_per_yr": 1}, {"max_calls_per_day": 1}, {"max_h_per_yr": 2}, payback]
+    for limit in dice.some_of(limits, 2):
+        programme |= limit
+    system.tables["generators"].append(programme)
+
+
+@feature
+def emergency_steps(system, dice):
+    """A reserve that is lost with its unit, and an action that is always at hand."""
+    system.profile = system.profile or dice.hourly(0.3, 1.2)
+    first, second = dice.some_of([1, 2], 2)
+    reserve = {"id": "E0", "bus": system.row("generators", "G0")["bus"], "follows": "G0", "emergency_step": first}
+    action = {"id": "E1", "bus": dice.bus(system), "emergency_step": second}
+    system.tables["generators"] += [step | {"pmax_mw": dice.mw(3, 12)} for step in (reserve, action)]
+
+
+@feature
 def maintenance(system, dice):
     system.profile = system.profile or dice.hourly(0.6, 1.1)
     for name in {dice.one_of(["G0", "L0"]), dice.one_of(system.components())["id"]}:
@@ -405,7 +452,7 @@ def market(system, dice):
     system.options.pop("without", None)
     system.options |= {"shedding": "market", "ignore_minimum_outputs": dice.between(0, 1) < 0.2}
     for unit in tables["generators"]:
-        if "energy_mwh" not in unit:
+        if unit not in system.stores():
             unit["cost_c1"] = dice.one_of([20, 20, dice.between(10, 900), 1000, 2500])
             unit["pmin_mw"] = dice.one_of([0, dice.between(0.2, 0.8)]) * unit["pmax_mw"]
     offering = dice.one_of(tables["generators"][:3])

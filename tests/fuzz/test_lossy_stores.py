@@ -17,7 +17,7 @@ def _has_a_battery_under_the_plain_rule(seed):
 def test_lossy_stores_follow_their_rule(seed):
     system = random_system(seed)
     dice = Dice(seed + 4 * 10**6)
-    for store in system.stores():
+    for store in (store for store in system.stores() if "energy_mwh" in store):
         store["self_discharge_per_h"] = dice.between(0.01, 0.3)
         if "inflow_mw" not in store:
             store["discharge_efficiency"] = dice.between(0.5, 0.95)

@@ -2,7 +2,15 @@
 
 import re
 
-_RATES = ("mttf_h", "failure_rate_per_yr", "hazard_series")
+_RATES = ("mttf_h", "failure_rate_per_yr", "hazard_series", "outage_class", "temperature_series")
+_LIMITS_ON_CALLS = (
+    "max_h_per_call",
+    "max_h_per_yr",
+    "max_calls_per_day",
+    "max_calls_per_yr",
+    "payback_share",
+    "payback_mw",
+)
 _NAMING = ("id", "bus", "from_bus", "to_bus", "transfer_bus", "zone", "generator", "branch", "follows", "component")
 _LISTING = ("members", "elements")
 
@@ -125,7 +133,10 @@ def without_ratings(system):
 def with_ample_energy(system):
     other = system.copy()
     for store in other.stores():
-        store.update(energy_mwh=1e5, initial_mwh=1e5)
+        if "energy_mwh" in store:
+            store.update(energy_mwh=1e5, initial_mwh=1e5)
+        for column in _LIMITS_ON_CALLS:
+            store.pop(column, None)
     return other
 
 

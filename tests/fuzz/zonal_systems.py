@@ -16,8 +16,8 @@ def random_zonal_system(seed):
     if options.get("shedding") == "market":
         del options["shedding"], options["ignore_minimum_outputs"]
     for store in system.stores():
-        for column in ("energy_mwh", "initial_mwh", "charge_mw", "inflow_mw"):
-            store.pop(column, None)
+        for column in store.keys() - {"id", "bus", "pmax_mw", "mttf_h", "mttr_h", "follows"}:
+            del store[column]
     tables["buses"][1]["area"] = dice.one_of(["west", "north", "north"])
     if dice.between(0, 1) < 0.3:
         tables["buses"].append({"id": "I", "area": "isle"})

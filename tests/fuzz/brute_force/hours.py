@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from tests.fuzz.brute_force.network import Condition
+from tests.fuzz.brute_force.outages import hazards_by_temperature
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ def years_of(system, *, with_levels=True):
 
 def _hour(system, first, number, chance):
     series = {name: values[first + number] for name, values in system.series.items()}
+    series |= hazards_by_temperature(system, series)
     level = system.profile[first + number] if system.profile else 1
     planned = [row for row in system.tables["maintenance"] if 0 <= number + 1 - row["first_hour"] < row["hours"]]
     return Hour(chance, _demand(system, level, series), series, frozenset(row["component"] for row in planned))

@@ -8,7 +8,7 @@ import numpy as np
 
 from tests.fuzz.brute_force.hours import condition_in, years_of
 from tests.fuzz.brute_force.market import network_of
-from tests.fuzz.brute_force.outages import YEAR_H, chains_of
+from tests.fuzz.brute_force.outages import YEAR_H, Chain, chains_of, failure_and_repair, hazard_of
 
 LOSS_MW = 1e-3
 
@@ -73,6 +73,11 @@ def summed(system, duration_h, chance, sheddings, rates=None):
     return Indices(*(duration_h * chance @ part + unknown for part in (loses, shed_mw, cost, recoveries)))
 
 
+def inflow_of(store):
+    """An emergency step with no limit on its energy can always give all that it has."""
+    return store.get("inflow_mw", 0) if "energy_mwh" in store else store["pmax_mw"]
+
+
 def _sheddings(system, network, chains, hour, *, stores_run):
     found = []
     for effects in product(*(chain.effects for chain in chains)):
@@ -82,7 +87,7 @@ def _sheddings(system, network, chains, hour, *, stores_run):
         condition = condition_in(system, hour, live)
         if not stores_run:
             inflow_mw = {
-                unit["id"]: condition.capacity_mw[unit["id"]] * min(unit.get("inflow_mw", 0) / unit["pmax_mw"], 1)
+                unit["id"]: condition.capacity_mw[unit["id"]] * min(inflow_of(unit) / unit["pmax_mw"], 1)
                 for unit in system.stores()
             }
             condition = replace(condition, capacity_mw=condition.capacity_mw | inflow_mw)
@@ -95,10 +100,10 @@ def _joint(chances):
     return reduce(np.kron, chances, np.ones(1))
 
 
-def _joint_rates(chains):
+def _joint_rates(chains, hazards=None):
     rates = np.zeros((1, 1))
     for chain in chains:
-        rates = np.kron(rates, np.eye(len(chain.effects))) + np.kron(np.eye(len(rates)), chain.rates())
+        rates = np.kron(rates, np.eye(len(chain.effects))) + np.kron(np.eye(len(rates)), chain.rates(hazards))
     return rates - np.diag(np.diag(rates))
 
 
@@ -107,7 +112,7 @@ def state_count(system):
 
 
 def in_steady_state(system, network=None, *, with_levels=True):
-    """What enumeration and sampling estimate. A `network` may be shared by systems that differ only in their rates."""
+    """What enumeration estimates. A `network` may be shared by systems that differ only in their rates."""
     network = network or network_of(system)
     chains = chains_of(system)
     chance = _joint(chain.steady_state() for chain in chains)
@@ -118,6 +123,46 @@ def in_steady_state(system, network=None, *, with_levels=True):
         for hour in year
     ]
     return reduce(Indices.__add__, parts)
+
+
+def in_sampling(system, network=None):
+    """Each hour is a steady state, in which a unit with an outage class is out as much as it is over that hour."""
+    exposed = [unit for unit in system.tables["generators"] if "outage_class" in unit]
+    if not exposed:
+        return in_steady_state(system, network)
+    network = network or network_of(system)
+    chains = chains_of(system)
+    parts = []
+    for year in years_of(system):
+        by_unit = {hazard_of(unit): _steady_hazards(unit, year) for unit in exposed}
+        for number, hour in enumerate(year):
+            hazards = {name: hourly[number] for name, hourly in by_unit.items()}
+            chance = _joint(chain.steady_state(hazards) for chain in chains)
+            sheddings = _sheddings(system, network, chains, hour, stores_run=False)
+            parts.append(summed(system, hour.duration_h, chance, sheddings, _joint_rates(chains, hazards)))
+    return reduce(Indices.__add__, parts)
+
+
+def _steady_hazards(unit, year):
+    failure, repair = failure_and_repair(unit)
+    alone = Chain([{}, {}], [(0, 1, failure, hazard_of(unit)), (1, 0, repair, None)])
+    moments, weights = np.polynomial.legendre.leggauss(4)
+    running, out = (
+        weights / 2 @ np.array(alone.through_the_hours([hour.series for hour in year], (moments + 1) / 2))
+    ).T
+    return out / running * repair / failure
+
+
+def can_be_sampled(system):
+    """Not where the temperature drives a chain that takes out more than its own unit."""
+    exposed = {hazard_of(unit): unit["id"] for unit in system.tables["generators"] if "outage_class" in unit}
+    return all(
+        effect.keys() <= {exposed[series]}
+        for chain in chains_of(system)
+        for *_, series in chain.jumps
+        if series in exposed
+        for effect in chain.effects
+    )
 
 
 def in_sequence(system, network=None):

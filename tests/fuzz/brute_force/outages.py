@@ -23,11 +23,11 @@ class Chain:
         """The generator matrix. `hazards` gives each series' value."""
         matrix = np.zeros((len(self.effects),) * 2)
         for start, end, rate, series in self.jumps:
-            matrix[start, end] += rate * (hazards[series] if hazards and series else 1)
+            matrix[start, end] += rate * (hazards or {}).get(series, 1)
         return matrix - np.diag(matrix.sum(axis=1))
 
-    def steady_state(self):
-        return _balanced(self.rates())
+    def steady_state(self, hazards=None):
+        return _balanced(self.rates(hazards))
 
     def through_the_hours(self, hours, moments):
         """By hour and by moment within it, each state's probability, where the same hours repeat for ever."""
@@ -55,6 +55,22 @@ def failure_and_repair(row):
     return row.get("failure_rate_per_yr", 0), YEAR_H / row.get("repair_h", np.inf)
 
 
+def hazard_of(row):
+    """The name of the series that multiplies its failure rate, or None."""
+    return f"temperature:{row['id']}" if "outage_class" in row else row.get("hazard_series")
+
+
+def hazards_by_temperature(system, series):
+    """In an hour with these values of the series: the factors that would keep each class's percentage out."""
+    points = [(row["temperature_c"], row["outage_percent"] / 100) for row in system.tables["temperature_outages"]]
+    found = {}
+    for unit in (unit for unit in system.tables["generators"] if "outage_class" in unit):
+        share = np.interp(series[unit["temperature_series"]], *zip(*sorted(points), strict=True))
+        failure, repair = failure_and_repair(unit)
+        found[hazard_of(unit)] = repair * share / (1 - share) / failure
+    return found
+
+
 def chains_of(system):
     tables = system.tables
     groups = [group for group in tables["contingencies"] if group.get("failure_rate_per_yr")]
@@ -70,7 +86,7 @@ def chains_of(system):
             chains.append(_trips_beside_its_own_model(system, row))
         elif failure:
             nodes = _nodes_of(system, row["id"])
-            fault = _fault(system, nodes, {row["id"]}, failure, repair, row.get("hazard_series"))
+            fault = _fault(system, nodes, {row["id"]}, failure, repair, hazard_of(row))
             fault.faulted = row["id"]
             chains.append(fault)
     for node in tables["nodes"]:
@@ -81,7 +97,7 @@ def chains_of(system):
 
 def _unit_model(system, unit):
     name = unit["id"]
-    series = unit.get("hazard_series")
+    series = hazard_of(unit)
     failure, repair = failure_and_repair(unit)
     steps = [step for step in system.tables["unit_transitions"] if step["generator"] == name]
     states = [state for state in system.tables["unit_states"] if state["generator"] == name]
@@ -125,7 +141,7 @@ def _common_mode(system, group):
         for place, row in enumerate(members):
             failure, repair = failure_and_repair(row)
             other = states.index((*state[:place], not state[place], *state[place + 1 :]))
-            jump = (repair, None) if state[place] else (failure, row.get("hazard_series"))
+            jump = (repair, None) if state[place] else (failure, hazard_of(row))
             chain.jumps.append((number, other, *jump))
     return chain
 
@@ -189,6 +205,6 @@ def _trips_beside_its_own_model(system, row):
     for lost, chance in _further_trips(system, _nodes_of(system, row["id"]), {row["id"]}).items():
         state = len(chain.effects)
         chain.effects.append(dict.fromkeys(lost, 0))
-        chain.jumps.append((0, state, faults * chance, row.get("hazard_series")))
+        chain.jumps.append((0, state, faults * chance, hazard_of(row)))
         chain.jumps.append((state, 0, repair + _switching_rate(system), None))
     return chain

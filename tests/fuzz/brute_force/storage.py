@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from tests.fuzz.brute_force.hours import condition_in, years_of
-from tests.fuzz.brute_force.indices import Indices, summed
+from tests.fuzz.brute_force.indices import Indices, inflow_of, summed
 from tests.fuzz.brute_force.network import Network
 from tests.fuzz.brute_force.programme import Sum
 
@@ -15,26 +15,55 @@ class UndefinedError(Exception):
     """The rule is stated for hours in which some dispatch meets the ratings."""
 
 
+class _Calls:
+    """The hours in which a programme has given, in a year that is shorter than a day, and what it owes."""
+
+    def __init__(self, store):
+        self.store = store
+        self.hours = []
+        self.owed_mwh = 0
+
+    def allow(self, hour):
+        limit = self.store.get
+        if len(self.hours) >= limit("max_h_per_yr", np.inf):
+            return False
+        starts = [one for one in self.hours if one - 1 not in self.hours]
+        if hour - 1 in self.hours:
+            return hour - starts[-1] < limit("max_h_per_call", np.inf)
+        most_calls = min(limit("max_calls_per_yr", np.inf), limit("max_calls_per_day", np.inf))
+        return len(starts) < most_calls and self.owed_mwh < 1e-5
+
+
 def with_stores(system):
     network = Network(system)
     parts = []
     for year in years_of(system):
-        energy_mwh = {store["id"]: store.get("initial_mwh", store["energy_mwh"]) for store in system.stores()}
-        for hour in year:
-            shed_mw = _operate(system, network, condition_in(system, hour, []), energy_mwh)
+        energy_mwh = {store["id"]: store.get("initial_mwh", store.get("energy_mwh", 0)) for store in system.stores()}
+        calls = {store["id"]: _Calls(store) for store in system.stores()}
+        for number, hour in enumerate(year):
+            shed_mw = _operate(system, network, condition_in(system, hour, []), energy_mwh, calls, number)
             parts.append(summed(system, hour.duration_h, np.ones(1), [(shed_mw, [np.nan, np.nan])]))
     return reduce(Indices.__add__, parts)
 
 
-def _operate(system, network, condition, energy_mwh):
-    """One hour's shedding. `energy_mwh` is brought to the hour's end."""
+def _turn(store, usable_mwh):
+    """The lowest gives last: emergency steps, then programmes, and then storage by how long it could last."""
+    if "emergency_step" in store:
+        return 0, -store["emergency_step"]
+    is_programme = any(column.startswith(("max_", "payback")) for column in store)
+    return 1 if is_programme else 2, usable_mwh / store["pmax_mw"]
+
+
+def _operate(system, network, condition, energy_mwh, calls, hour):
+    """One hour's shedding. `energy_mwh` and `calls` are brought to the hour's end."""
     stores = {store["id"]: store for store in system.stores()}
     for name, store in stores.items():
         energy_mwh[name] -= energy_mwh[name] * store.get("self_discharge_per_h", 0)
-        energy_mwh[name] += store.get("inflow_mw", 0)
+        energy_mwh[name] += inflow_of(store)
     usable_mwh = {name: energy_mwh[name] * store.get("discharge_efficiency", 1) for name, store in stores.items()}
-    shortest_first = sorted(stores, key=lambda name: usable_mwh[name] / stores[name]["pmax_mw"])
-    output_mw = _discharge(network, condition, usable_mwh, shortest_first)
+    shortest_first = sorted(stores, key=lambda name: _turn(stores[name], usable_mwh[name]))
+    callable_mwh = {name: mwh * calls[name].allow(hour) for name, mwh in usable_mwh.items()}
+    output_mw = _discharge(network, condition, callable_mwh, shortest_first)
     discharging = replace(condition, capacity_mw=condition.capacity_mw | output_mw)
     shed_mw = network.shedding(discharging)
 
@@ -43,13 +72,21 @@ def _operate(system, network, condition, energy_mwh):
         for name, store in stores.items()
         if "charge_mw" in store and condition.capacity_mw[name] > 0 and output_mw[name] < 1e-5
     }
+    for name, store in stores.items():
+        if "payback_mw" in store and output_mw[name] < 1e-5:
+            room_mw[name] = min(store["payback_mw"], calls[name].owed_mwh)
     served_mw = {name: mw - max(shed_mw[name] + 1e-7, 0) * (mw > 0) for name, mw in condition.demand_mw.items()}
     emptiest_first = {name: room_mw[name] for name in shortest_first if name in room_mw}
     charge_mw = _charge(network, replace(discharging, demand_mw=served_mw), emptiest_first)
     for name, store in stores.items():
-        drawn_mwh = output_mw[name] / store.get("discharge_efficiency", 1)
-        gained_mwh = charge_mw.get(name, 0) * store.get("efficiency", 1) - drawn_mwh
-        energy_mwh[name] = min(max(energy_mwh[name] + gained_mwh, 0), store["energy_mwh"])
+        taken_mwh = charge_mw.get(name, 0)
+        if output_mw[name] > 1e-5:
+            calls[name].hours.append(hour)
+        if "payback_mw" in store:
+            calls[name].owed_mwh += output_mw[name] * store["payback_share"] - taken_mwh
+            taken_mwh = 0
+        gained_mwh = taken_mwh * store.get("efficiency", 1) - output_mw[name] / store.get("discharge_efficiency", 1)
+        energy_mwh[name] = min(max(energy_mwh[name] + gained_mwh, 0), store.get("energy_mwh", 0))
     return shed_mw
 
 
