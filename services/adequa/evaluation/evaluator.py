@@ -23,6 +23,7 @@ class Traits:
     light_load_can_harm: bool = False  # A state can shed at some load and not at a higher one.
     sheds_between_sound_levels: bool = False  # It can shed at a load between two at which it does not.
     sheds_for_price: bool = False  # It can shed while capacity that could serve the load stands idle.
+    exact_prices: bool = False  # An outcome's `unit_price` is a true slope of the least cost.
 
 
 class Evaluator(ABC):

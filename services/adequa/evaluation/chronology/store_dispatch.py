@@ -18,8 +18,9 @@ TOLERANCE_MW = 1e-5
 _NUDGE_MW = 1e-2
 _MOST_NEWTON_STEPS = 12
 
-# For some of the states, by number, and the stores' MW in each: how much worse that leaves them than they could be.
-Harm = Callable[[Ints, Floats], Floats]
+# For some of the states, by number, and the stores' MW in each: how much worse that leaves them than they could be,
+# and by store how much of that a MW of its own accounts for, or NaN where that is not known.
+Harm = Callable[[Ints, Floats], tuple[Floats, Floats]]
 
 
 @lru_cache(maxsize=2)
@@ -44,8 +45,25 @@ class StoreDispatch:
         self.solves = 0
 
     @cached_property
+    def _charging_system(self) -> StudiedSystem:
+        return replace(self._system, case=_with_chargers(self._case))
+
+    @cached_property
     def _charging(self) -> Evaluator:
-        return replace(self._system, case=_with_chargers(self._case)).new_evaluator()
+        return self._charging_system.new_evaluator()
+
+    @cached_property
+    def _price_of_a_shed_mw(self) -> float:
+        """NaN unless it is the same for every load and charger, and the outcomes' prices are exact."""
+        if not self._evaluator.traits.exact_prices:
+            return np.nan
+        rule = self._charging_system.rule
+        return rule.cost_unit if (rule.cost == 1).all() else np.nan
+
+    def _relief_per_mw(self, outcome: Outcome) -> Floats:
+        """The MW of shedding that one more MW at each store's bus would save."""
+        relief = outcome.unit_price[:, self._stores] / self._price_of_a_shed_mw
+        return np.where(outcome.de_energised[:, None], np.nan, relief)
 
     def with_output(self, states: StateBatch, output_mw: Floats) -> StateBatch:
         available = states.available.copy()
@@ -84,8 +102,9 @@ class StoreDispatch:
         if len(doubtful):
             least = _weighed(best, self._cost)[doubtful] * (1 + 1e-10)
 
-            def harm(rows: Ints, tried_mw: Floats) -> Floats:
-                return _weighed(outcome_of(doubtful[rows], tried_mw), self._cost) - least[rows]
+            def harm(rows: Ints, tried_mw: Floats) -> tuple[Floats, Floats]:
+                tried = outcome_of(doubtful[rows], tried_mw)
+                return _weighed(tried, self._cost) - least[rows], self._relief_per_mw(tried)
 
             output_mw[doubtful] = needed_mw[doubtful]
             lean = outcome_of(doubtful, output_mw[doubtful])
@@ -111,13 +130,15 @@ class StoreDispatch:
         only_mvar = np.hstack([states.without_cut_loads(case).only_demand_mvar(case), np.zeros(most_mw.shape)])
         serving = replace(states, load_out=None, load_scale=np.ones(len(states)), only_mvar=only_mvar)
 
-        def harm(rows: Ints, charge_mw: Floats) -> Floats:
+        def harm(rows: Ints, charge_mw: Floats) -> tuple[Floats, Floats]:
             charging = replace(serving.take(rows), load_mw=np.hstack([served_mw[rows], charge_mw]))
-            return _weighed(self._evaluate(self._charging, charging), np.ones(only_mvar.shape[1]))
+            tried = self._evaluate(self._charging, charging)
+            # At worst a charger is itself shed.
+            return _weighed(tried, np.ones(only_mvar.shape[1])), np.minimum(self._relief_per_mw(tried), 1)
 
         charge_mw = _in_order(spare_mw, most_mw, order)
         rows = np.flatnonzero(charge_mw.sum(axis=1) > 0)
-        rows = rows[harm(rows, charge_mw[rows]) > TOLERANCE_MW]
+        rows = rows[harm(rows, charge_mw[rows])[0] > TOLERANCE_MW]
         if len(rows):
             idle_mw = np.zeros(most_mw[rows].shape)
             charge_mw[rows] = _as_far_as_harmless(
@@ -152,16 +173,17 @@ def _as_far_as_harmless(harm: Harm, harmless_mw: Floats, aim_mw: Floats, order: 
                 break
             tried = setting_mw[rows]
             tried[np.arange(len(rows)), store[rows]] = tried_mw
-            here = harm(rows, tried)
+            here, slopes = harm(rows, tried)
             is_harmless = here <= TOLERANCE_MW
             setting_mw[rows[is_harmless]] = tried[is_harmless]
-            rows, tried, tried_mw, here = (part[~is_harmless] for part in (rows, tried, tried_mw, here))
-            if not len(rows):
-                break
+            slope = slopes[np.arange(len(rows)), store[rows]]
+            rows, tried, tried_mw, here, slope = (part[~is_harmless] for part in (rows, tried, tried_mw, here, slope))
             back_mw = harmless_mw[rows, store[rows]] - tried_mw
-            nudge_mw = np.clip(back_mw, -_NUDGE_MW, _NUDGE_MW)
-            tried[np.arange(len(rows)), store[rows]] += nudge_mw
-            way_mw = here * np.abs(nudge_mw) / np.maximum(here - harm(rows, tried), 1e-12)
+            if len(unknown := np.flatnonzero(np.isnan(slope))):
+                nudge_mw = np.clip(back_mw[unknown], -_NUDGE_MW, _NUDGE_MW)
+                tried[unknown, store[rows[unknown]]] += nudge_mw
+                slope[unknown] = (here[unknown] - harm(rows[unknown], tried[unknown])[0]) / np.abs(nudge_mw)
+            way_mw = here / np.maximum(slope, 1e-10)
             going = way_mw < np.abs(back_mw) - TOLERANCE_MW
             rows = rows[going]
             tried_mw = (tried_mw + np.sign(back_mw) * way_mw)[going]

@@ -33,6 +33,7 @@ class PlainDc(Evaluator):
             sees_branches=not one_node,
             curved=len(problem.compensated) > 0,
             light_load_can_harm=bool(problem.setting.any()),
+            exact_prices=not len(problem.compensated),
         )
 
     @cached_property
