@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import adequa
+from adequa.report.grids import result_grids
 from tests.support.networks import build, line, load, unit
 from tests.support.studies import assert_near
 
@@ -47,3 +48,20 @@ def test_a_reserve_is_lost_with_its_unit():
     assert_near(reserve.energy_mwh, 40 * 5)
     assert_near(last.hours, 10)
     assert_near(result.system.eens_mwh, 10 * 65)
+
+
+def test_the_use_is_shown_and_exported(tmp_path):
+    case = fed([90, 104], unit("G", 1, 100), unit("voltage", 2, 5, emergency_step=1))
+    result = adequa.run(case, method="sequential", years=2)
+    adequa.write_report(result, case, tmp_path / "report.html")
+    assert "Emergency step" in (tmp_path / "report.html").read_text()
+    _, row = result_grids(result.message)["emergency_steps"]
+    assert row[:2] == [1, "voltage"]
+
+
+def test_an_action_is_no_installed_capacity_but_a_reserve_is():
+    steps = [unit("R", 1, 10, follows="G", emergency_step=1), unit("V", 2, 30, emergency_step=2)]
+    case = fed([95] * 50, unit("G", 1, 90, mttf_h=8, mttr_h=2), *steps)
+    assert adequa.margin(case, standard_hours=20, method="enumerate", workers=1).installed_mw == 100
+    classes = adequa.accredit(case, samples=500, workers=1).classes
+    assert [one.name for one in classes] == ["emergency step 1", "emergency step 2", "unspecified"]

@@ -32,7 +32,7 @@ def _show_result(result: Result) -> None:
     for ranked in (tables.worst_states, tables.outages, tables.ratings, tables.capacities):
         _show(ranked(result).first(_MOST_CAUSES))
     if result.HasField("chronology"):
-        _show(tables.yearly_counts(result), tables.distributions(result))
+        _show(tables.yearly_counts(result), tables.emergency_steps(result), tables.distributions(result))
     if result.chronology.verdict:
         show("", f"{verdict.against_standard(result)}.")
     elif result.HasField("generation_only"):

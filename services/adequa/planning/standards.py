@@ -7,8 +7,10 @@ from typing import Self
 import numpy as np
 
 from adequa.evaluation.system import StudiedSystem
+from adequa.model.arrays import Flags
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
+from adequa.model.tables import Generators
 from adequa.planning.pairing import times
 from adequa.v1 import options_pb2
 from adequa.v1.options_pb2 import StudyOptions
@@ -39,7 +41,7 @@ class Balance:
         forecast_mw = load_mw[period.forecast_rows or slice(None)]
         if not forecast_mw.max() > 0:
             raise InputError(Problem("", "case", "it has no load"))
-        size_mw = case.generators.pmax_mw * is_inside[case.generator_bus]
+        size_mw = case.generators.pmax_mw * is_inside[case.generator_bus] * ~_is_an_action(case.generators)
         return cls(
             peak_mw=float(forecast_mw.max()),
             mean_mw=float(period.share @ load_mw),
@@ -47,6 +49,11 @@ class Balance:
             installed_mw=float(size_mw.sum()),
             unforced_mw=_unforced_mw(system, size_mw, int(forecast_mw.argmax())),
         )
+
+
+def _is_an_action(units: Generators) -> Flags:
+    """An emergency step is no capacity, unless it is a unit's reserve or is limited in energy, as a programme is."""
+    return (units.emergency_step > 0) & (units.follows == "") & ~(units.energy_mwh > 0)
 
 
 def _unforced_mw(system: StudiedSystem, size_mw: np.ndarray, peak_row: int) -> float:

@@ -41,6 +41,7 @@ def result_grids(result: pb.Result) -> dict[str, Grid]:
         "convergence": map(_row, result.convergence),
         "chronology": _figures(found),
         "distributions": _distributions(found),
+        "emergency_steps": map(_row, result.emergency_steps),
         "month_and_hour": [
             {"month": 1 + cell // 24, "hour": cell % 24, "lole_h": lole_h, "eens_mwh": eens_mwh}
             for cell, (lole_h, eens_mwh) in enumerate(by_time)

@@ -242,6 +242,15 @@ def yearly_counts(result: Result) -> Listing:
     return Listing(headings, [(name, *_with_bounds(value)) for name, value in counts.items()])
 
 
+def emergency_steps(result: Result) -> Listing:
+    per = unit(result, "lolf")
+    rows = [
+        (str(one.step), some(one.generators), *map(with_error, (one.hours, one.days, one.energy_mwh)))
+        for one in result.emergency_steps
+    ]
+    return Listing(("Emergency step", "Resources", f"Hours {per}", f"Days {per}", f"MWh {per}"), rows, 2)
+
+
 def distributions(result: Result) -> Listing:
     found = result.chronology
     whole = "year" if is_yearly(result) else "period"
