@@ -194,10 +194,8 @@ def _losses_add_up(outages: Outages) -> bool:
     elements = len(case.element_names)
     touched = np.unique(outages.chain[outages.effect_event] * elements + outages.effect_element) % elements
     one_chain_a_unit = np.bincount(touched[touched < len(case.generators)]).max(initial=0) <= 1
-    cuts_a_load = touched.max(initial=0) >= len(case.components.id)
-    return bool(
-        one_chain_a_unit and not (cuts_a_load or np.isin(case.followers[0], touched).any() or outages.cause.any())
-    )
+    touches_a_follower = np.isin(case.followers[0], touched).any()
+    return bool(one_chain_a_unit and not (outages.cuts_loads or touches_a_follower or outages.cause.any()))
 
 
 def _outage_table(outages: Outages, lost: Ints, last: int) -> CapacityTable:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from adequa.evaluation.chronology.screening import shedding_pieces
-from adequa.evaluation.chronology.storage import Stores
+from adequa.evaluation.chronology.storage import Operation, Stores
 from adequa.evaluation.chronology.store_dispatch import StoreDispatch
 from adequa.evaluation.evaluator import Evaluator
 from adequa.evaluation.system import NetworkModel, StudiedSystem
@@ -46,6 +46,7 @@ class Losses:
     spans: Spans
     output_mw: Floats  # By pieces, by stores.
     at_risk: Pieces  # Those that would shed with the stores idle.
+    operation: Operation | None = None  # Where there are stores.
 
     @classmethod
     def of(cls, system: StudiedSystem, evaluator: Evaluator, timeline: Timeline) -> Self:
@@ -56,9 +57,8 @@ class Losses:
             return cls(rule, timeline, at_risk, idle, np.zeros((len(at_risk), 0)), at_risk)
         operation = Stores(timeline, StoreDispatch(system, evaluator)).operate(at_risk, idle)
         left = np.flatnonzero((operation.spans.total_mw > 0) | operation.spans.failed)
-        return cls(
-            rule, timeline, operation.pieces.take(left), operation.spans.take(left), operation.output_mw[left], at_risk
-        )
+        pieces = operation.pieces.take(left)
+        return cls(rule, timeline, pieces, operation.spans.take(left), operation.output_mw[left], at_risk, operation)
 
     def take(self, rows: Ints) -> Self:
         return replace(self, pieces=self.pieces.take(rows), spans=self.spans.take(rows), output_mw=self.output_mw[rows])

@@ -149,6 +149,11 @@ class Outages:
         """By event: it takes out a branch, a link or a load."""
         return np.bincount(self.effect_event, self.effect_element >= len(self.case.generators), len(self)) > 0
 
+    @property
+    def cuts_loads(self) -> bool:
+        """Some event trips a load."""
+        return bool(self.effect_element.max(initial=-1) >= len(self.case.components.id))
+
     @cached_property
     def faulted(self) -> Ints:
         """By event: its chain's faulted component, or −1."""

@@ -46,13 +46,16 @@ class Stores:
         table, column = series_table(case, units.inflow_series, np.ones(case.hours or 1))
         self._inflow_mw = table[:, column] * units.inflow_mw
 
-    def operate(self, short: Pieces, idle: Spans) -> Operation:
-        """`short` holds the pieces that shed with the stores idle, each within an hour, and `idle` what they shed."""
+    def operate(self, short: Pieces, idle: Spans, stops: Floats | None = None) -> Operation:
+        """`short` holds the pieces that shed with the stores idle, each within an hour, and `idle` what they shed.
+        After each of `stops`, which are times in order, the stores are not followed: they are full at the next
+        shortage."""
         timeline = self._timeline
         units = self._units
-        origin = self._episode_starts(short)
+        ends = timeline.year_edges if stops is None else np.union1d(timeline.year_edges, stops)
+        origin = self._episode_starts(short, ends)
         starts_a_year = np.isin(origin, timeline.year_edges)
-        year_end = timeline.year_edges[timeline.year_of(origin) + 1]
+        end = ends[np.searchsorted(ends, origin, side="right")]
         shortages = np.append(short.start, np.inf)
         # An episode stands unless the walker before it arrives with a store that is not full.
         stands = np.ones(len(origin), dtype=bool)
@@ -69,7 +72,7 @@ class Stores:
             is_changing = (leaks | ledger.owes(walker)).any(axis=1)
             next_change = np.where(is_changing, time, self._next_gain(time, lacking))
             time = np.minimum(next_change, shortages[np.searchsorted(shortages, time)])
-            is_active = (time < year_end[walker]) & stands[walker]
+            is_active = (time < end[walker]) & stands[walker]
             met = np.minimum(np.searchsorted(origin, time), len(origin) - 1)
             meets = is_active & (origin[met] == time) & (met != walker)
             hands_over = meets & is_full & stands[met]
@@ -86,12 +89,12 @@ class Stores:
             energy = step.energy_mwh
         return self._in_order_of_time(steps, stands[np.concatenate(walkers)], idle.solves)
 
-    def _episode_starts(self, short: Pieces) -> Floats:
+    def _episode_starts(self, short: Pieces, ends: Floats) -> Floats:
         if self._units.programmes.any():
             return self._timeline.year_edges[:-1]
         follows_a_gap = short.start - np.append(-np.inf, short.end[:-1]) > _GAP_H
-        is_first_of_its_year = np.diff(self._timeline.year_of(short.start), prepend=-1) > 0
-        return np.union1d(self._timeline.year_edges[:-1], short.start[follows_a_gap | is_first_of_its_year])
+        follows_an_end = np.diff(np.searchsorted(ends, short.start, side="right"), prepend=-1) > 0
+        return np.union1d(self._timeline.year_edges[:-1], short.start[follows_a_gap | follows_an_end])
 
     def _in_order_of_time(self, steps: list[Operation], stands: Flags, earlier_solves: int) -> Operation:
         pieces = Pieces.joined([step.pieces for step in steps])

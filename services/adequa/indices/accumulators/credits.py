@@ -1,14 +1,15 @@
 """The marginal credits of classes of generators: each one's saving of energy, over a perfect MW's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
 
+from adequa.evaluation.system import NetworkModel
 from adequa.indices.assessment import Assessment
-from adequa.indices.credits import multipliers
 from adequa.indices.credits.classes import GROUPINGS, Classes
+from adequa.indices.credits.multipliers import Shortfalls, saved_in_the_model, saved_on_a_copper_plate
 from adequa.indices.credits.paired_histories import saved_in_years
 from adequa.indices.summary import Summary
 from adequa.indices.tally import Accumulator, Fields, Merging, stored
@@ -33,14 +34,21 @@ class ClassCredits(Accumulator):
         system = outcomes.system
         classes = Classes.of(system.case, self.grouping)
         random = np.random.default_rng([self.seed, int(outcomes.draws.numbers[0]), 1])
-        if not isinstance(outcomes, AssessedYears):
-            saved = multipliers.saved(multipliers.Shortfalls.of_samples(states, outcomes), classes, self.most, random)
-        elif system.case.generators.stores.any():
-            saved = saved_in_years(outcomes, classes)
+        if isinstance(outcomes, AssessedYears) and system.case.generators.stores.any():
+            saved = self._saved_with_stores(outcomes, classes, random)
         else:
-            saved = multipliers.saved(multipliers.Shortfalls.of_years(outcomes), classes, self.most, random)
+            short = _shortfalls(states, outcomes)
+            saved = [saved_in_the_model(short, classes, self.most, random), saved_on_a_copper_plate(short, classes)]
         self.moments = np.array([[own.sum(axis=0), (own**2).sum(axis=0), own[:, -1] @ own] for own in saved])
         self.grouping_number = np.array(float(GROUPINGS.index(self.grouping)))
+
+    def _saved_with_stores(self, years: AssessedYears, classes: Classes, random: np.random.Generator) -> list[Floats]:
+        system = years.system
+        in_the_model = saved_in_years(system, years.losses, classes, self.most, random)
+        if not system.sees_branches:
+            return [in_the_model, in_the_model]
+        plate = replace(system, model=NetworkModel.COPPERPLATE)
+        return [in_the_model, saved_in_years(plate, years.of_generation, classes, self.most, random)]
 
     def write(self, summary: Summary) -> Fields:
         classes = Classes.of(summary.system.case, GROUPINGS[int(self.grouping_number)])
@@ -55,6 +63,12 @@ class ClassCredits(Accumulator):
             for place, name in enumerate(classes.name)
         ]
         return {"class_credits": listed}
+
+
+def _shortfalls(states: Any, outcomes: Assessment) -> Shortfalls:
+    if isinstance(outcomes, AssessedYears):
+        return Shortfalls.of_years(outcomes)
+    return Shortfalls.of_samples(states, outcomes)
 
 
 def _ratio(moments: Floats, place: int) -> Fields | None:

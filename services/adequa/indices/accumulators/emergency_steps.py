@@ -4,9 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adequa.evaluation.chronology.screening import shedding_pieces
-from adequa.evaluation.chronology.storage import Stores
-from adequa.evaluation.chronology.store_dispatch import StoreDispatch
 from adequa.indices.estimates import sample_mean
 from adequa.indices.summary import Summary
 from adequa.indices.tally import Accumulator, Fields, stored
@@ -23,13 +20,11 @@ def _steps(units: Generators) -> Ints:
 
 
 def _yearly_use(outcomes: AssessedYears) -> Floats:
-    """Years by steps by measures. The losses keep only the pieces that shed, so the stores are operated again."""
-    system = outcomes.system
-    units = system.case.generators
+    """Years by steps by measures."""
+    units = outcomes.system.case.generators
     timeline = outcomes.losses.timeline
-    evaluator = system.new_evaluator()
-    at_risk, idle = shedding_pieces(timeline, evaluator, by_hour=True)
-    operation = Stores(timeline, StoreDispatch(system, evaluator)).operate(at_risk, idle)
+    operation = outcomes.losses.operation
+    assert operation is not None, "an emergency step is operated as a store"
     pieces = operation.pieces
     year = timeline.year_of(pieces.start)
     day = ((pieces.start - timeline.year_edges[year]) // 24).astype(np.int64)

@@ -44,7 +44,9 @@ def _labels(case: Case, grouping: str) -> Texts:
     if grouping == "area":
         return case.buses.area[case.generator_bus]
     labels = np.where(units.fuel == "", "unspecified", units.fuel).astype(object)
-    for unit in np.flatnonzero(units.stores & (units.pmax_mw > 0)):
+    for unit in np.flatnonzero((units.emergency_step > 0) & (units.fuel == "")):
+        labels[unit] = f"emergency step {units.emergency_step[unit]:g}"
+    for unit in np.flatnonzero(units.stores & (units.pmax_mw > 0) & (units.emergency_step == 0)):
         duration_h = float(f"{units.energy_mwh[unit] / units.pmax_mw[unit]:.2g}")
         labels[unit] = f"{units.fuel[unit] or 'storage'} {duration_h:g} h"
     return labels

@@ -1,27 +1,32 @@
 """Savings where stores tie the hours together: the same years again, with one class a little larger.
 
 A MW in an hour that sheds nothing can still spare a store's energy for a later one, which no multiplier of a single
-hour shows. More capacity puts no new hour at risk, so only the hours at risk and the stores' recovery are run again.
-Where no load is shed for want of stored energy, the hours stand alone, and are compared with the stores at full power.
+hour shows. That matters only in an episode, from full stores to full stores, that sheds load for want of stored energy.
+Those are run again, as far as their last loss of load. In the others the hours stand alone, with the stores at full
+power.
 """
 
 from dataclasses import dataclass, fields, replace
+from typing import Self
 
 import numpy as np
+from numpy.random import Generator
 
 from adequa.evaluation.chronology.storage import Operation, Stores
 from adequa.evaluation.chronology.store_dispatch import StoreDispatch
 from adequa.evaluation.evaluator import Evaluator
-from adequa.evaluation.system import NetworkModel, StudiedSystem
+from adequa.evaluation.system import StudiedSystem
 from adequa.indices.credits.classes import Classes, step_mw
-from adequa.indices.years import AssessedYears, Losses
-from adequa.model.arrays import Flags, Floats, Ints, in_slices
-from adequa.model.outcome import LOSS_MW
+from adequa.indices.credits.multipliers import Shortfalls, saved_in_the_model
+from adequa.indices.years import Losses
+from adequa.model.arrays import Floats, Ints, in_slices
+from adequa.model.outcome import LOSS_MW, SHORTAGE
 from adequa.model.period import Period
 from adequa.model.spans import Spans
+from adequa.model.states import StateBatch
 from adequa.model.timeline import Pieces, Timeline
 
-_SIZES_OF_A_STORE = ("pmax_mw", "energy_mwh", "initial_mwh", "charge_mw", "inflow_mw")
+_SIZES_OF_A_STORE = ("pmax_mw", "energy_mwh", "initial_mwh", "charge_mw", "inflow_mw", "payback_mw")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,44 +50,71 @@ def _grown(period: Period, more_mw: Floats) -> Period:
     return _GrownPeriod(**parts, growth=growth)
 
 
-def saved_in_years(outcomes: AssessedYears, classes: Classes) -> Floats:
-    """The network and the copper plate, by years, by the classes and then the perfect MW."""
-    system = outcomes.system
-    on_network = _saved(system, outcomes.losses, classes)
-    if not system.sees_branches:
-        return np.array([on_network, on_network])
-    plate = replace(system, model=NetworkModel.COPPERPLATE)
-    return np.array([on_network, _saved(plate, outcomes.of_generation, classes)])
-
-
-def _saved(system: StudiedSystem, losses: Losses, classes: Classes) -> Floats:
+def saved_in_years(system: StudiedSystem, losses: Losses, classes: Classes, most: int, random: Generator) -> Floats:
+    """Years, by the classes and then the perfect MW. `most` is as in `multipliers`."""
     timeline = losses.timeline
-    period = timeline.period
-    years = len(timeline.first_row)
-    # A year that loses no load has nothing to save.
-    at_risk = losses.at_risk.take(np.isin(timeline.year_of(losses.at_risk.start), losses.year))
-    if not len(at_risk):
-        return np.zeros((years, len(classes.name) + 1))
+    found = np.zeros((len(timeline.first_row), len(classes.name) + 1))
+    losses = losses.take(np.flatnonzero(losses.spans.total_mw > 0))
+    if not len(losses.pieces):
+        return found
     replay = _Replay(system, system.new_evaluator(), timeline)
-    at_full_power_mw = replay.shed_at_full_power_mw(period, at_risk)
-    lacks_energy = replay.lacks_energy(at_risk, at_full_power_mw)
-    in_sequence = at_risk.take(lacks_energy)
-    apart = at_risk.take(~lacks_energy & (at_full_power_mw > 0))
+    episodes = _Episodes.of(system, losses)
+    episode = episodes.holding(losses.pieces)
+    at_full_power = replay.at_full_power(losses.pieces)
+    is_limited = np.abs(losses.spans.total_mw - _shed_mw(at_full_power)) >= LOSS_MW
+    lacks_energy = np.isin(episode, episode[is_limited | at_full_power.failed])
+
+    if len(rows := np.flatnonzero(~lacks_energy)):
+        apart = losses.take(rows)
+        shortfalls = Shortfalls(
+            system=system,
+            conditions=lambda some: replay.with_full_power(apart.pieces.take(some)),
+            weight=apart.pieces.end - apart.pieces.start,
+            observation=apart.year,
+            shortage_mw=at_full_power.causes_mw[rows, SHORTAGE],
+        )
+        found[: shortfalls.observations] += saved_in_the_model(shortfalls, classes, most, random)
+    if lacks_energy.any():
+        found += _saved_in_sequence(replay, losses.take(np.flatnonzero(lacks_energy)), episodes, classes)
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class _Episodes:
+    starts: Floats
+
+    @classmethod
+    def of(cls, system: StudiedSystem, losses: Losses) -> Self:
+        """Limits on calls tie a whole year together."""
+        units = system.case.generators
+        year_edges = losses.timeline.year_edges
+        if units.programmes.any():
+            return cls(year_edges)
+        assert losses.operation is not None
+        ends_full = (losses.operation.energy_mwh >= units.energy_mwh[units.stores] - 1e-9).all(axis=1)
+        return cls(np.union1d(year_edges, losses.operation.pieces.end[ends_full]))
+
+    def holding(self, pieces: Pieces) -> Ints:
+        return np.searchsorted(self.starts, pieces.start, side="right") - 1
+
+
+def _saved_in_sequence(replay: "_Replay", losses: Losses, episodes: _Episodes, classes: Classes) -> Floats:
+    """More capacity puts no new hour at risk, so only those that were at risk are looked at."""
+    period = replay.timeline.period
+    last_loss = np.full(len(episodes.starts), -np.inf)
+    np.maximum.at(last_loss, episodes.holding(losses.pieces), losses.pieces.end)
+    at_risk = losses.at_risk.take(losses.at_risk.start < last_loss[episodes.holding(losses.at_risk)])
+    stops = last_loss[np.isfinite(last_loss)]
 
     def unserved_mwh(changed: Period) -> Floats:
         """By year; NaN where a solver failed."""
-        total_mwh = np.zeros(years)
-        if len(apart):
-            total_mwh += replay.by_year_mwh(apart, replay.shed_at_full_power_mw(changed, apart))
-        if len(in_sequence):
-            operation = replay.operation(changed, in_sequence)
-            total_mwh += replay.by_year_mwh(operation.pieces, _shed_mw(operation.spans))
-        return total_mwh
+        operation = replay.operation(changed, at_risk, stops)
+        return replay.by_year_mwh(operation.pieces, _shed_mw(operation.spans))
 
     step = step_mw(period)
     after = [unserved_mwh(_grown(period, step * share)) for share in classes.share.T]
     after.append(unserved_mwh(period.with_added(-step)))
-    saved = (unserved_mwh(period) - np.array(after)).T / step
+    saved = (replay.by_year_mwh(losses.pieces, losses.spans.total_mw) - np.array(after)).T / step
     return np.where(np.isnan(saved).any(axis=1, keepdims=True), 0, saved)
 
 
@@ -102,36 +134,23 @@ class _Replay:
         year = self.timeline.year_of(pieces.start)
         return np.bincount(year, shed_mw * (pieces.end - pieces.start), len(self.timeline.first_row))
 
-    def operation(self, period: Period, at_risk: Pieces) -> Operation:
+    def operation(self, period: Period, at_risk: Pieces, stops: Floats) -> Operation:
         # An evaluator's own shortcut reads the period's tables, which know nothing of growth.
         idle = Evaluator.shedding(self.evaluator, period, self.timeline.states_in(at_risk.segment, at_risk.row))
         short = np.flatnonzero((idle.total_mw > 0) | idle.failed)
         stores = Stores(replace(self.timeline, period=period), StoreDispatch(self.system, self.evaluator))
-        return stores.operate(at_risk.take(short), idle.take(short))
+        return stores.operate(at_risk.take(short), idle.take(short), stops)
 
-    def shed_at_full_power_mw(self, period: Period, pieces: Pieces) -> Floats:
+    def with_full_power(self, pieces: Pieces) -> StateBatch:
         """As if no store could run short of energy."""
+        period = self.timeline.period
         units = period.case.generators
         stores = np.flatnonzero(units.stores)
+        outages = period.without_faults_in_maintenance(self.timeline.states_in(pieces.segment, pieces.row)).batch()
+        running = outages.available[:, stores] * period.in_working_order(pieces.row, stores)
         dispatch = StoreDispatch(self.system, self.evaluator)
-        parts = []
-        for rows in in_slices(len(pieces), period.case.width):
-            own = pieces.take(rows)
-            outages = period.without_faults_in_maintenance(self.timeline.states_in(own.segment, own.row)).batch()
-            running = outages.available[:, stores] * period.in_working_order(own.row, stores)
-            states = dispatch.with_output(period.at(outages, own.row), running * units.pmax_mw[stores])
-            parts.append(_shed_mw(Spans.at_own_load(self.evaluator.evaluate(states))))
-        return np.concatenate(parts)
+        return dispatch.with_output(period.at(outages, pieces.row), running * units.pmax_mw[stores])
 
-    def lacks_energy(self, at_risk: Pieces, at_full_power_mw: Floats) -> Flags:
-        """By piece: somewhere in its episode, load is shed for want of stored energy. An episode lasts until every
-        store is full again."""
-        units = self.system.case.generators
-        operation = self.operation(self.timeline.period, at_risk)
-        if not len(operation.pieces):
-            return np.ones(len(at_risk), dtype=bool)
-        ends_full = np.asarray((operation.energy_mwh >= units.energy_mwh[units.stores] - 1e-9).all(axis=1))
-        place = np.minimum(np.searchsorted(operation.pieces.start, at_risk.start), len(ends_full) - 1)
-        episode: Ints = (np.cumsum(ends_full) - ends_full)[place]
-        is_unlimited = np.abs(_shed_mw(operation.spans)[place] - at_full_power_mw) < LOSS_MW
-        return np.isin(episode, episode[~is_unlimited])
+    def at_full_power(self, pieces: Pieces) -> Spans:
+        parts = (self.with_full_power(pieces.take(rows)) for rows in in_slices(len(pieces), self.system.case.width))
+        return Spans.joined([Spans.at_own_load(self.evaluator.evaluate(states)) for states in parts])
