@@ -1,4 +1,3 @@
-from adequa.v1 import emergency_pb2 as _emergency_pb2
 from adequa.v1 import options_pb2 as _options_pb2
 from adequa.v1 import state_pb2 as _state_pb2
 from google.protobuf.internal import containers as _containers
@@ -76,8 +75,22 @@ class Result(_message.Message):
     generation_only: Indices
     non_consequential: Indices
     class_credits: _containers.RepeatedCompositeFieldContainer[ClassCredit]
-    emergency_steps: _containers.RepeatedCompositeFieldContainer[_emergency_pb2.EmergencyStepUse]
-    def __init__(self, format_version: _Optional[int] = ..., system: _Optional[_Union[Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., covered_probability: _Optional[float] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_probability: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., hours: _Optional[float] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ..., outage_causes: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., worst_states: _Optional[_Iterable[_Union[WorstState, _Mapping]]] = ..., diagnosis: _Optional[_Union[Diagnosis, _Mapping]] = ..., chronology: _Optional[_Union[Chronology, _Mapping]] = ..., curves: _Optional[_Iterable[_Union[EffectiveLoadCurve, _Mapping]]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., reduction: _Optional[_Union[Reduction, _Mapping]] = ..., convergence: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., areas: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., generation_only: _Optional[_Union[Indices, _Mapping]] = ..., non_consequential: _Optional[_Union[Indices, _Mapping]] = ..., class_credits: _Optional[_Iterable[_Union[ClassCredit, _Mapping]]] = ..., emergency_steps: _Optional[_Iterable[_Union[_emergency_pb2.EmergencyStepUse, _Mapping]]] = ...) -> None: ...
+    emergency_steps: _containers.RepeatedCompositeFieldContainer[EmergencyStepUse]
+    def __init__(self, format_version: _Optional[int] = ..., system: _Optional[_Union[Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., covered_probability: _Optional[float] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_probability: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., hours: _Optional[float] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ..., outage_causes: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., worst_states: _Optional[_Iterable[_Union[WorstState, _Mapping]]] = ..., diagnosis: _Optional[_Union[Diagnosis, _Mapping]] = ..., chronology: _Optional[_Union[Chronology, _Mapping]] = ..., curves: _Optional[_Iterable[_Union[EffectiveLoadCurve, _Mapping]]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., reduction: _Optional[_Union[Reduction, _Mapping]] = ..., convergence: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., areas: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., generation_only: _Optional[_Union[Indices, _Mapping]] = ..., non_consequential: _Optional[_Union[Indices, _Mapping]] = ..., class_credits: _Optional[_Iterable[_Union[ClassCredit, _Mapping]]] = ..., emergency_steps: _Optional[_Iterable[_Union[EmergencyStepUse, _Mapping]]] = ...) -> None: ...
+
+class EmergencyStepUse(_message.Message):
+    __slots__ = ("step", "generators", "hours", "days", "energy_mwh")
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    GENERATORS_FIELD_NUMBER: _ClassVar[int]
+    HOURS_FIELD_NUMBER: _ClassVar[int]
+    DAYS_FIELD_NUMBER: _ClassVar[int]
+    ENERGY_MWH_FIELD_NUMBER: _ClassVar[int]
+    step: int
+    generators: _containers.RepeatedScalarFieldContainer[str]
+    hours: Estimate
+    days: Estimate
+    energy_mwh: Estimate
+    def __init__(self, step: _Optional[int] = ..., generators: _Optional[_Iterable[str]] = ..., hours: _Optional[_Union[Estimate, _Mapping]] = ..., days: _Optional[_Union[Estimate, _Mapping]] = ..., energy_mwh: _Optional[_Union[Estimate, _Mapping]] = ...) -> None: ...
 
 class ClassCredit(_message.Message):
     __slots__ = ("name", "size_mw", "marginal_credit", "copper_plate_credit")
