@@ -8,13 +8,18 @@ import numpy as np
 from adequa.evaluation.dc.kernels.basis import ROWS, UPDATES
 from adequa.evaluation.dc.kernels.fair_split import TIE, share_fairly
 from adequa.evaluation.dc.kernels.reduced import begin, find_node_prices, minimise
-from adequa.evaluation.dc.kernels.simplex import OPTIMAL
+from adequa.evaluation.dc.kernels.simplex import DUAL_TOLERANCE, OPTIMAL
 from adequa.evaluation.dc.plain_solver import PlainSolver
 from adequa.evaluation.dc.problem import DcAnswer, DcProblem, DcState
 from adequa.evaluation.dc.workspace import new_reduced, new_sharing, set_row_bounds
 from adequa.model.arrays import Floats, Ints
 from adequa.model.outcome import NOISE_MW
 from adequa.network.kernels.topology import set_outages
+
+# Of the fair split, once rounding has stopped it. This is half of the least that counts as a loss of load.
+_LEEWAY_MW = 5e-4
+# Rounding can stop the last pivots. The second is the tolerance of HiGHS, which would be asked otherwise.
+_DUAL_TOLERANCES = (DUAL_TOLERANCE, TIE)
 
 
 class ReducedSolver:
@@ -47,20 +52,26 @@ class ReducedSolver:
         answer = self._answer(state)
         if problem.shed_mw(state, answer.x).sum() < NOISE_MW:
             return answer
-        self._solved = None
-        if share_fairly(self.reduced, self._sharing, problem.loads.start) != OPTIMAL:
+        if not (self._share(0.0) or (self.optimise(state) and self._share(_LEEWAY_MW))):
             return self._plain().fair_shedding(state)
         rows = self.reduced.rows
         places, own = self.lp_rows()
         answer.binds[own] = rows.binds[places]
         return replace(answer, x=self.reduced.lp.x[: problem.columns].copy(), activity=rows.activity.copy())
 
+    def _share(self, leeway_mw: float) -> bool:
+        """This uses up the basis."""
+        self._solved = None
+        self._sharing.leeway_mw[0] = leeway_mw
+        return share_fairly(self.reduced, self._sharing, self.problem.loads.start) == OPTIMAL
+
     def optimise(self, state: DcState) -> bool:
         """Leave an optimal basis in the LP, if one is found. It starts from the last, where the network is the same."""
         last = self._solved
         self._solved = None
         is_warm = last is not None and _have_the_same_rows(last, state)
-        if (is_warm and self._minimise(state)) or (self._start_afresh(state) and self._minimise(state)):
+        afresh = (self._start_afresh(state) and self._minimise(state, own) for own in _DUAL_TOLERANCES)
+        if (is_warm and self._minimise(state, DUAL_TOLERANCE)) or any(afresh):
             self._solved = state
         return self._solved is not None
 
@@ -91,7 +102,7 @@ class ReducedSolver:
         branches_out = np.flatnonzero(state.branch_out)
         return problem.network.is_regular and set_outages(self.reduced.topology, branches_out) and begin(self.reduced)
 
-    def _minimise(self, state: DcState) -> bool:
+    def _minimise(self, state: DcState, tolerance: float) -> bool:
         rows = self.reduced.rows
         lp = self.reduced.lp
         columns = self.problem.columns
@@ -102,7 +113,7 @@ class ReducedSolver:
         places, own = self.lp_rows()
         lp.lower[columns + places] = rows.lower[own]
         lp.upper[columns + places] = rows.upper[own]
-        return minimise(self.reduced, 0) == OPTIMAL
+        return minimise(self.reduced, 0, tolerance) == OPTIMAL
 
     def lp_rows(self) -> tuple[Ints, Ints]:
         """The LP's rows but for the balances: their places, and which of the problem's they are."""

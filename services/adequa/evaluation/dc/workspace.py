@@ -105,4 +105,5 @@ def new_sharing(problem: DcProblem) -> Sharing:
         cheapest_mw=np.zeros(loads),
         cheapest_x=np.zeros(problem.columns),
         rests_on=np.empty((MOST_CUTS, _most_rows(problem)), dtype=bool),
+        leeway_mw=np.zeros(1),
     )

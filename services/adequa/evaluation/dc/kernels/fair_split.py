@@ -34,6 +34,9 @@ class Sharing(Bundle):
     cheapest_mw: Floats  # What each sheds in the LP's own optimum, which every cut must allow.
     cheapest_x: Floats  # That optimum, by column.
     rests_on: Flags  # Cuts by the LP's rows: those that prove it.
+    # One number: how far a load may shed more or less than its offer. Where a hundred rows bind, chasing the last
+    # 0.0001 MW takes pivots so small that they spoil the basis.
+    leeway_mw: Floats
 
 
 @kernel
@@ -58,8 +61,10 @@ def share_fairly(reduced: Reduced, sharing: Sharing, first_load: int) -> int:
             return OPTIMAL
         for load in range(loads):
             column = sharing.column[load]
-            lp.lower[column] = lp.upper[column] = cuts.shed_mw[load] - cuts.load_mw[load]
-            lp.x[column] = lp.lower[column]
+            offer = cuts.shed_mw[load] - cuts.load_mw[load]
+            lp.lower[column] = max(offer - sharing.leeway_mw[0], -cuts.load_mw[load])
+            lp.upper[column] = min(offer + sharing.leeway_mw[0], 0.0)
+            lp.x[column] = min(max(sharing.cheapest_x[column], lp.lower[column]), lp.upper[column])
         basis.update_basics(lp)
         status = _deliver_or_cut(reduced, sharing, count, loads)
         if status != INFEASIBLE:
@@ -76,7 +81,7 @@ def _is_the_cheapest(sharing: Sharing, loads: int) -> bool:
     apart_mw = 0.0
     for load in range(loads):
         apart_mw = max(apart_mw, abs(sharing.cuts.shed_mw[load] - sharing.cheapest_mw[load]))
-    return apart_mw < _SAME_MW
+    return apart_mw < _SAME_MW + sharing.leeway_mw[0]
 
 
 @subroutine
@@ -172,7 +177,11 @@ def _write_cut(lp: Lp, sharing: Sharing, cut: int, loads: int, sign: float, unre
     coefficients = cuts.coefficients[cut, :loads]
     largest = 0.0
     for load in range(loads):
-        effect = sign * lp.tableau_row[sharing.column[load]]
+        column = sharing.column[load]
+        effect = sign * lp.tableau_row[column]
+        # The proof has used up the leeway, which the cut must ask for as well.
+        utmost = lp.upper[column] if effect > 0.0 else lp.lower[column]
+        unrelieved_mw += effect * (utmost + cuts.load_mw[load] - cuts.shed_mw[load])
         coefficients[load] = effect if abs(effect) > 1e-11 else 0.0
         largest = max(largest, abs(effect))
     if largest < TIE:

@@ -11,7 +11,7 @@ from adequa.evaluation.dc.kernels.rows import (
     find_activities,
     weigh_row,
 )
-from adequa.evaluation.dc.kernels.simplex import DUAL_TOLERANCE, FAILED, OPTIMAL, RELUCTANCE
+from adequa.evaluation.dc.kernels.simplex import FAILED, OPTIMAL, RELUCTANCE
 from adequa.model.arrays import Floats
 from adequa.model.compiled import kernel, subroutine
 from adequa.network.kernels.factor import solve
@@ -186,8 +186,8 @@ def find_any_dispatch(reduced: Reduced, movable: int, may_drop_rows: bool) -> in
 
 
 @kernel
-def minimise(reduced: Reduced, first_row: int) -> int:
-    """From the basis that there is. Rows before `first_row` are ignored.
+def minimise(reduced: Reduced, first_row: int, tolerance: float) -> int:
+    """From the basis that there is, until no reduced cost above `tolerance` pulls. Rows before `first_row` are ignored.
 
     A binding rating gives nearly every unit some small reason to move, and moving them all overloads hundreds of other
     branches. So at first only the strong reasons count, and the weaker ones join in until the true costs are met.
@@ -201,7 +201,7 @@ def minimise(reduced: Reduced, first_row: int) -> int:
             return FAILED
         if attempt > 0:
             pull = simplex.strongest_pull(lp)
-            if pull <= DUAL_TOLERANCE or (reluctance < RELUCTANCE and simplex.duality_gap(lp) < _CLOSE_ENOUGH):
+            if pull <= tolerance or (reluctance < RELUCTANCE and simplex.duality_gap(lp) < _CLOSE_ENOUGH):
                 return OPTIMAL
             reluctance = min(reluctance, pull) / _EASING
         simplex.move_to_cheaper_bounds(lp, reluctance)
