@@ -9,6 +9,7 @@ from pytest import approx
 
 from adequa.evaluation.dc.fast import FastDc
 from adequa.evaluation.dc.kernels.basis import PIVOTS
+from adequa.evaluation.dc.plain_solver import PlainSolver
 from adequa.evaluation.shedding import Rule
 from adequa.selection import streams
 from adequa.selection.kernels.draws import draw_events
@@ -32,6 +33,22 @@ def test_states_that_take_hundreds_of_pivots_shed_what_a_general_solver_finds():
         evaluator.evaluate(states.take(state[None]))
         pivots.append(evaluator._kernel.reduced.lp.counts[PIVOTS])
     assert max(pivots) > 150
+
+
+def test_a_fair_split_with_leeway_is_the_plain_solvers_to_a_few_kilowatts():
+    case, states = plain_samples(pglib_case("case300_ieee"), 40, load="peak", rating_scale=0.8)
+    evaluator = FastDc(case, Rule.pro_rata(case))
+    problem, solver = evaluator.problem, evaluator.solver
+    moved_mw = []
+    for row in range(len(states)):
+        state = problem.state(states, row, evaluator.rule.cost)
+        assert solver.optimise(state)
+        cheapest_mw = problem.shed_mw(state, solver.reduced.lp.x)
+        assert solver._share(5e-4)
+        found_mw = problem.shed_mw(state, solver.reduced.lp.x)
+        assert found_mw == approx(problem.shed_mw(state, PlainSolver(problem).fair_shedding(state).x), abs=5e-3)
+        moved_mw.append(np.abs(found_mw - cheapest_mw).max())
+    assert max(moved_mw) > 1
 
 
 def test_compiled_draws_are_those_of_the_plain_streams():
