@@ -2,7 +2,7 @@
 
 import sys
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -43,7 +43,8 @@ def in_ac(name, count):
 
 
 def against_pypowsybl(name, count):
-    """Its seconds for each contingency, and the largest difference of a voltage in pu."""
+    """Its seconds for each contingency, and for each that it solves the largest difference of a voltage in pu
+    and of a flow in MVA."""
     import pypowsybl as pp
 
     with in_ac(name, count) as (case, flows, path, sample):
@@ -65,21 +66,56 @@ def against_pypowsybl(name, count):
     )
     ids = set(network.get_branches().index)
     security = pp.security.create_analysis()
-    security.add_monitored_elements(voltage_level_ids=list(network.get_voltage_levels().index))
-    chosen = {}
-    for branch in sample:
-        ends = f"{case.branches.from_bus[branch]}-{case.branches.to_bus[branch]}"
-        chosen[next(one for one in (f"LINE-{ends}", f"TWT-{ends}") if one in ids)] = branch
-    security.add_single_element_contingencies(list(chosen))
-    seconds, result = timed(lambda: security.run_ac(network, parameters))
+    security.add_single_element_contingencies(list(chosen := {_id_in(ids, case, branch): branch for branch in sample}))
+    seconds, _ = timed(lambda: security.run_ac(network, parameters))
+
+    # Only now, since reporting every flow and voltage is work that the timing should not count.
+    ends = np.sort([case.from_bus, case.to_bus], axis=0)
+    _, first, circuits = np.unique(ends, axis=1, return_index=True, return_counts=True)
+    single = first[circuits == 1]
+    monitored = [_id_in(ids, case, branch) for branch in single]
+    security.add_monitored_elements(voltage_level_ids=list(network.get_voltage_levels().index), branch_ids=monitored)
+    result = security.run_ac(network, parameters)
     nominal_kv = network.get_voltage_levels().nominal_v
-    errors = []
-    for own, branch in chosen.items():
+    voltage_errors = []
+    flow_errors = []
+    converged = set(result.bus_results.index.get_level_values(0))
+    for own, branch in ((own, branch) for own, branch in chosen.items() if own in converged):
         flows.solve(np.array([len(case.generators) + branch]))
         buses = result.bus_results.loc[own].reset_index()
         theirs = buses.v_mag.to_numpy() / nominal_kv[buses.voltage_level_id].to_numpy()
-        errors.append(np.abs(np.sort(theirs) - np.sort(flows.flow.magnitude)).max())
-    return seconds / len(chosen), max(errors)
+        place = case.buses.positions(buses.bus_id.str.removeprefix("BUS-").to_numpy())
+        voltage_errors.append(np.abs(theirs - flows.flow.magnitude[place]).max())
+        branches = result.branch_results.loc[own].reset_index().set_index("branch_id").reindex(monitored)
+        sent_mva = (branches.p1 + 1j * branches.q1).to_numpy()
+        flow_errors.append(np.abs(sent_mva - flows.flow.power[single, 0] * case.base_mva)[single != branch].max())
+    return seconds / len(chosen), voltage_errors, flow_errors
+
+
+def _id_in(ids, case, branch):
+    ends = f"{case.branches.from_bus[branch]}-{case.branches.to_bus[branch]}"
+    return next(one for one in (f"LINE-{ends}", f"TWT-{ends}") if one in ids)
+
+
+def pandapower_seconds(path, voltage, count):
+    """For each outage of a line, with Numba, from the base case's voltages. Also how many it solved."""
+    import pandapower
+    from pandapower.converter.matpower import from_mpc
+
+    network = from_mpc(str(path))
+    start = {"init_vm_pu": np.abs(voltage), "init_va_degree": np.angle(voltage, deg=True)}
+
+    def solves(line):
+        network.line.loc[line, "in_service"] = False
+        with suppress(pandapower.LoadflowNotConverged):
+            pandapower.runpp(network, lightsim2grid=False, **start)
+        network.line.loc[line, "in_service"] = True
+        return network.converged
+
+    lines = np.random.default_rng(0).choice(network.line.index, count + 1, replace=False)
+    solves(lines[0])
+    seconds, solved = timed(lambda: sum(map(solves, lines[1:])))
+    return seconds / count, solved
 
 
 def ac_speed(name):
@@ -99,6 +135,14 @@ def ac_speed(name):
             seconds, _ = timed(lambda: peer.compute(flows.flow.voltage.copy(), 40, 1e-8))
             solved = np.count_nonzero(np.abs(peer.get_voltages()).max(axis=1))
             print(f"{name}: lightsim2grid {1e3 * seconds / max(solved, 1):.2f} ms, {solved} solved", flush=True)
+        if find_spec("pandapower"):
+            flows.solve(sample[:0])
+            seconds, solved = pandapower_seconds(path, flows.flow.voltage, 20)
+            print(f"{name}: pandapower {1e3 * seconds:.0f} ms, {solved} of 20 solved", flush=True)
+    if find_spec("pypowsybl"):
+        seconds, errors_pu, errors_mva = against_pypowsybl(name, 30)
+        apart = f"{max(errors_pu, default=np.nan):.0e} pu and {max(errors_mva, default=np.nan):.0e} MVA"
+        print(f"{name}: pypowsybl {1e3 * seconds:.1f} ms, {len(errors_pu)} of 30 solved, apart by {apart}", flush=True)
 
 
 def dc_speed():

@@ -92,7 +92,10 @@ def test_ac_equals_pypowsybl(name):
     pytest.importorskip("pypowsybl")
     from benchmarks.contingencies import against_pypowsybl
 
-    assert against_pypowsybl(name, 3)[1] < 1e-5
+    _, errors_pu, errors_mva = against_pypowsybl(name, 10)
+    assert len(errors_pu) == 10
+    assert max(errors_pu) < 1e-5
+    assert max(errors_mva) < 1e-2
 
 
 @pytest.mark.parametrize("options", [{"order": 3}, {"model": "zonal"}, {"only": "nothing"}, {"listed": True}])
