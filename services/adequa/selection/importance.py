@@ -66,6 +66,7 @@ class Sampler:
     tilts: list[Tilt]
     net_of: tuple[str, ...]  # The net load is the load less these generators' series.
     sums_critical_outages: bool = False
+    harsh_rows: tuple[int, ...] = ()  # They rank above all others, the first highest.
 
 
 def named_factors(outages: Outages, factor: Floats, wanted: Flags) -> dict[str, float]:
@@ -80,7 +81,7 @@ def _tilted(outages: Outages, log_factors: Floats) -> tuple[Floats, Floats]:
     return raised / total[outages.chain], np.log(total)
 
 
-def net_load_mw(outages: Outages, period: Period, net_of: tuple[str, ...]) -> Floats:
+def _net_load_mw(outages: Outages, period: Period, net_of: tuple[str, ...]) -> Floats:
     """By row, measured from the highest. What the hour's temperature takes out counts as load."""
     net_mw = period.net_load_mw(net_of) + _out_by_weather_mw(outages, period)
     return net_mw - net_mw.max()
@@ -96,9 +97,12 @@ def _row_chances(period: Period, net_mw: Floats, per_load_mw: float) -> Floats:
     return raised / raised.sum()
 
 
-def heaviness(period: Period, net_mw: Floats) -> Floats:
-    """By row: the logarithm of how rare so high a net load is, measured from the highest. Risk falls off more nearly as
-    a power of that rarity than as an exponential of the load."""
+def heaviness(outages: Outages, period: Period, sampler: Sampler) -> Floats:
+    """By row: the logarithm of how rare so harsh an hour or so high a net load is, measured from the worst. Risk falls
+    off more nearly as a power of that rarity than as an exponential of the load."""
+    net_mw = _net_load_mw(outages, period, sampler.net_of)
+    harsh = [row for row in sampler.harsh_rows if 0 <= row < len(period)]
+    net_mw[harsh] = np.arange(len(harsh), 0, -1)
     distinct, level = np.unique(-net_mw, return_inverse=True)
     share = np.bincount(level, period.share, len(distinct))
     return -np.log1p((np.cumsum(share) - share)[level] / _RAREST)
@@ -137,8 +141,8 @@ def sample(outages: Outages, period: Period, sampler: Sampler, seed: int | str, 
     )
     row = None
     if len(period) > 1:
-        net_mw = net_load_mw(outages, period, sampler.net_of)
-        heavy = heaviness(period, net_mw)
+        net_mw = _net_load_mw(outages, period, sampler.net_of)
+        heavy = heaviness(outages, period, sampler)
         chances = np.array([_chances_under(tilt, period, net_mw, heavy) for tilt in tilts])
         # In order of load, so that like draws give like hours whatever the tilt.
         order = np.argsort(net_mw, kind="stable")
@@ -197,7 +201,7 @@ def _shortage_tilt(outages: Outages, period: Period, net_mw: Floats) -> float:
 
 def pilot_sampler(outages: Outages, period: Period, forced: dict[str, float], *, branches: bool) -> Sampler:
     """`forced` has the critical outages, if they are known."""
-    net_mw = net_load_mw(outages, period, period.units_with_series)
+    net_mw = _net_load_mw(outages, period, period.units_with_series)
     per_mw = _shortage_tilt(outages, period, net_mw)
     expected = outages.probability @ outages.in_network
     factor = max(1 / float(expected), 1) if expected > 0 and branches else 1
@@ -256,7 +260,7 @@ class Evidence:
 
 
 def fitted(outages: Outages, period: Period, pilot: Sampler, found: Evidence) -> Sampler:
-    heavy = heaviness(period, net_load_mw(outages, period, pilot.net_of))
+    heavy = heaviness(outages, period, pilot)
     return replace(pilot, tilts=_fitted_tilts(outages, period, heavy, pilot.tilts, found))
 
 

@@ -252,14 +252,16 @@ class StudyOptions(_message.Message):
     def __init__(self, model: _Optional[_Union[Model, str]] = ..., method: _Optional[_Union[Method, str]] = ..., order: _Optional[int] = ..., min_probability: _Optional[float] = ..., samples: _Optional[int] = ..., cov: _Optional[float] = ..., seed: _Optional[int] = ..., load: _Optional[_Union[LoadModel, str]] = ..., load_scale: _Optional[float] = ..., rating_scale: _Optional[float] = ..., rating: _Optional[_Union[Rating, str]] = ..., shedding: _Optional[_Union[Shedding, str]] = ..., variance_reduction: _Optional[_Union[VarianceReduction, str]] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ..., without: _Optional[_Iterable[_Union[Remedy, str]]] = ..., single_linearisation: _Optional[bool] = ..., market: _Optional[bool] = ..., market_samples: _Optional[int] = ..., ignore_minimum_outputs: _Optional[bool] = ..., branch_order: _Optional[int] = ..., unit_order: _Optional[int] = ..., coverage: _Optional[float] = ..., harmless_run: _Optional[int] = ..., generations: _Optional[int] = ..., population: _Optional[int] = ..., ignore: _Optional[_Iterable[_Union[OutageCause, str]]] = ..., hours_since_test: _Optional[float] = ..., years: _Optional[int] = ..., load_add_mw: _Optional[float] = ..., load_uncertainty: _Optional[float] = ..., base_load: _Optional[float] = ..., load_factor: _Optional[float] = ..., curves: _Optional[bool] = ..., standard_days: _Optional[float] = ..., sampler: _Optional[_Union[Sampler, _Mapping]] = ..., batches: _Optional[bool] = ..., study_area: _Optional[str] = ..., list_length: _Optional[int] = ..., uncompensated: _Optional[bool] = ..., switch_shunts: _Optional[bool] = ..., time_limit: _Optional[float] = ..., event_threshold_mw: _Optional[float] = ..., monitored: _Optional[str] = ..., sharing: _Optional[_Union[Sharing, str]] = ..., hour: _Optional[int] = ..., most_events: _Optional[int] = ..., area_load_add_mw: _Optional[float] = ..., load_add_area: _Optional[str] = ..., credits_by: _Optional[_Union[Grouping, str]] = ...) -> None: ...
 
 class Sampler(_message.Message):
-    __slots__ = ("tilts", "net_of", "sums_critical_outages")
+    __slots__ = ("tilts", "net_of", "sums_critical_outages", "harsh_rows")
     TILTS_FIELD_NUMBER: _ClassVar[int]
     NET_OF_FIELD_NUMBER: _ClassVar[int]
     SUMS_CRITICAL_OUTAGES_FIELD_NUMBER: _ClassVar[int]
+    HARSH_ROWS_FIELD_NUMBER: _ClassVar[int]
     tilts: _containers.RepeatedCompositeFieldContainer[Tilt]
     net_of: _containers.RepeatedScalarFieldContainer[str]
     sums_critical_outages: bool
-    def __init__(self, tilts: _Optional[_Iterable[_Union[Tilt, _Mapping]]] = ..., net_of: _Optional[_Iterable[str]] = ..., sums_critical_outages: _Optional[bool] = ...) -> None: ...
+    harsh_rows: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, tilts: _Optional[_Iterable[_Union[Tilt, _Mapping]]] = ..., net_of: _Optional[_Iterable[str]] = ..., sums_critical_outages: _Optional[bool] = ..., harsh_rows: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Tilt(_message.Message):
     __slots__ = ("eighths", "per_mw", "network_factor", "factors", "per_load_mw", "forced", "rank_power")

@@ -96,7 +96,7 @@ def sampler_from_message(message: pb.Sampler) -> Sampler:
         )
         for one in message.tilts
     ]
-    return Sampler(tilts, tuple(message.net_of), message.sums_critical_outages)
+    return Sampler(tilts, tuple(message.net_of), message.sums_critical_outages, tuple(message.harsh_rows))
 
 
 def sampler_to_message(sampler: Sampler) -> pb.Sampler:

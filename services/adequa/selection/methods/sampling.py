@@ -7,6 +7,8 @@ from operator import add
 
 import numpy as np
 
+from adequa.evaluation.harsh_hours import harsh_rows
+from adequa.evaluation.system import StudiedSystem
 from adequa.indices.assessment import Assessment
 from adequa.indices.control import Control
 from adequa.indices.critical_control import CriticalControl
@@ -126,15 +128,15 @@ class PilotEvidence(Accumulator):
     sums: Floats = stored("evidence")
     scales: Floats = stored("evidence_scales")  # What each of the three is taken against.
     missed_mw: Floats | None = stored("evidence_prices")
-    net_of: tuple[str, ...] = ()
+    sampler: Sampler | None = None
     critical: EventSets | None = None
 
     def record(self, states: OutageStates, outcomes: Assessment) -> None:
         residual = outcomes.residual
         by_bus = abs(residual.places[SHED][:, : len(outcomes.system.case.buses)]).sum(axis=1)
         sizes = np.abs([residual.whole[LOSS], residual.whole[SHED], by_bus / 8])[:, outcomes.draws.drawn]
-        period = outcomes.system.period
-        heavy = importance.heaviness(period, importance.net_load_mw(states.outages, period, self.net_of))
+        assert self.sampler
+        heavy = importance.heaviness(states.outages, outcomes.system.period, self.sampler)
         self.sums = importance.evidence(states, heavy, sizes, self.critical)
         if outcomes.system.case.size > LARGE_SYSTEM:
             self.missed_mw = _missed_mw(outcomes)
@@ -181,6 +183,7 @@ class ImportanceSampling(PlainSampling):
                 system.outages, system.period, self._to_force(), branches=self._network_can_harm()
             )
             if self.most >= 4 * self._least_round:
+                sampler = replace(sampler, harsh_rows=self._harsh_rows())
                 expected = self._least_round if self.most == MOST_SAMPLES else self.most
                 return Round(0, self._least_round, self._pilot_chunk_size, expected, sampler, pilot=True)
         elif last and last.pilot:
@@ -214,8 +217,7 @@ class ImportanceSampling(PlainSampling):
         return [own, *market]
 
     def _pilot_pass(self, chunk: Chunk) -> Pass:
-        assert self.sampler
-        accumulators = [IndexSums(), PilotEvidence(net_of=self.sampler.net_of, critical=self._critical_sets)]
+        accumulators = [IndexSums(), PilotEvidence(sampler=self.sampler, critical=self._critical_sets)]
         return Pass(lambda _: self.select(chunk), partial(self.assess, chunk), accumulators)
 
     @property
@@ -227,10 +229,20 @@ class ImportanceSampling(PlainSampling):
             self.system.outages, self.system.period, tuple(self.system.rule.cost), self.system.event_threshold_mw
         )
 
-    def _find_critical(self) -> CriticalControl | None:
-        """In DC, and by the shedding rule alone, which is far quicker than AC or a market."""
+    @property
+    def _quick_system(self) -> StudiedSystem | None:
+        """In DC, and by the shedding rule alone, which is far quicker than AC or a market. None where that would give
+        the copper plate's figures."""
         system = self.system.in_dc() if self.system.model.is_ac else self.system
-        return CriticalControl.of(replace(system, by_market=False)) if system.network_matters() else None
+        return replace(system, by_market=False) if system.network_matters() else None
+
+    def _harsh_rows(self) -> tuple[int, ...]:
+        """Not where the temperature ranks the hours, since a derating knows nothing of it."""
+        system = self._quick_system
+        return tuple(harsh_rows(system).tolist()) if system and not self._exposed else ()
+
+    def _find_critical(self) -> CriticalControl | None:
+        return CriticalControl.of(self._quick_system) if self._quick_system else None
 
     @property
     def _critical(self) -> CriticalControl | None:
