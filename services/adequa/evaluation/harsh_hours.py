@@ -11,10 +11,11 @@ import numpy as np
 
 from adequa.evaluation.evaluator import Evaluator
 from adequa.evaluation.system import StudiedSystem
-from adequa.model.arrays import Flags, Ints, in_slices
+from adequa.model.arrays import Flags, Floats, Ints, in_slices
+from adequa.model.event_sets import EventSets
+from adequa.model.outage_states import OutageStates
 from adequa.model.outcome import LOSS_MW
 from adequa.model.period import Period
-from adequa.model.states import StateBatch
 
 # What is left of each unit that has no series.
 _LADDER = (0.8, 0.84, 0.87, 0.9, 0.92, 0.94, 0.96, 0.98, 1.0)
@@ -23,6 +24,9 @@ _MOST_CELLS = 2e7
 _MOST_TRIED = 20_000
 _MOST_RANKED = 1000
 _PROBES = 32
+# Outages are tried at this step, in the hours of these ranks.
+_STRESS = 0.92
+_STRESSED_RANKS = (3, 15, 60)
 
 
 def harsh_rows(system: StudiedSystem) -> Ints:
@@ -31,6 +35,10 @@ def harsh_rows(system: StudiedSystem) -> Ints:
     if period.is_uniform:
         return np.zeros(0, dtype=np.int64)
     evaluator = system.new_evaluator()
+
+    def sheds(rows: Ints, share: float) -> Flags:
+        return _shed_mw(evaluator, period, _intact(system, rows), share) > LOSS_MW
+
     heaviest_first = np.argsort(-period.net_load_mw(period.units_with_series), kind="stable")
     tried = heaviest_first[: int(min(_MOST_CELLS / system.case.size, _MOST_TRIED))]
     probes = tried[:: max(len(tried) // _PROBES, 1)]
@@ -38,9 +46,9 @@ def harsh_rows(system: StudiedSystem) -> Ints:
     left = tried
     for share in _LADDER:
         # A step at which most hours shed would take long, and tell them little apart.
-        if len(left) > _MOST_RANKED and _sheds(evaluator, period, probes, share).mean() > 0.25:
+        if len(left) > _MOST_RANKED and sheds(probes, share).mean() > 0.25:
             continue
-        left = left[_sheds(evaluator, period, left, share)]
+        left = left[sheds(left, share)]
         steps_passed[left] += 1
         if not len(left):
             break
@@ -48,12 +56,27 @@ def harsh_rows(system: StudiedSystem) -> Ints:
     return harsh[np.argsort(-steps_passed[harsh], kind="stable")][:_MOST_RANKED]
 
 
-def _sheds(evaluator: Evaluator, period: Period, rows: Ints, share: float) -> Flags:
-    case = period.case
-    left = np.where(case.generators.series == "", share, 1)
+def added_under_stress_mw(system: StudiedSystem, sets: EventSets, harsh: Ints) -> Floats:
+    """By set: the mean of what it adds to the shedding in some harsh hours, with the units derated. A line's outage can
+    cost little by itself, and much once the units behind it begin to fail."""
+    period = system.period
+    evaluator = system.new_evaluator()
+    rows = harsh[np.minimum(_STRESSED_RANKS, len(harsh) - 1)]
+    with_sets = sets.as_states(np.repeat(np.arange(len(sets)), len(rows))).in_rows(np.tile(rows, len(sets)))
+    after_mw = _shed_mw(evaluator, period, with_sets, _STRESS).reshape(len(sets), len(rows))
+    before_mw = _shed_mw(evaluator, period, _intact(system, rows), _STRESS)
+    return np.maximum(after_mw - before_mw, 0).mean(axis=1)
+
+
+def _intact(system: StudiedSystem, rows: Ints) -> OutageStates:
+    return OutageStates.of(system.outages, [()] * len(rows)).in_rows(rows)
+
+
+def _shed_mw(evaluator: Evaluator, period: Period, states: OutageStates, share: float) -> Floats:
+    left = np.where(period.case.generators.series == "", share, 1)
     found = []
-    for part in in_slices(len(rows), case.width):
-        states = period.at(StateBatch.intact(case, len(part)), rows[part])
-        outcome = evaluator.evaluate(replace(states, available=states.available * left))
-        found.append(outcome.shed_mw.sum(axis=1) > LOSS_MW)
+    for part in in_slices(len(states), period.case.width):
+        conditions = period.conditions(states.take(part))
+        outcome = evaluator.evaluate(replace(conditions, available=conditions.available * left))
+        found.append(outcome.shed_mw.sum(axis=1))
     return np.concatenate(found)

@@ -7,9 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from adequa.evaluation.critical_outages import CriticalOutages, critical_outages
+from adequa.evaluation.harsh_hours import added_under_stress_mw
 from adequa.evaluation.system import StudiedSystem
 from adequa.indices.values import COST, CROSSINGS, LOSS, OUTAGE_CAUSES, SHED, SYSTEM, Values
-from adequa.model.arrays import Floats, Ints
+from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.loss_rule import NON_CONSEQUENTIAL, LossRule, by_scope_mw
 from adequa.model.outage_states import OutageStates
 from adequa.model.outages import NORMAL
@@ -17,6 +18,8 @@ from adequa.model.period import Period
 from adequa.network.failures.weather import ExposedUnits
 
 _NEED_OF_EXACT = 0.1
+# The sets that are tried under stress, times the system's size. That is 400 sets of texas2000, in a second.
+_MOST_STRESSED_CELLS = 2_000_000
 
 
 class CriticalControl:
@@ -106,7 +109,22 @@ class CriticalControl:
         of_system = sum(self.by_set.whole[quantity] / risk[quantity, SYSTEM] for quantity in (LOSS, SHED))
         by_place = self.by_set.places[SHED]
         of_places = by_place @ (1 / risk[SHED, 1 : 1 + by_place.shape[1]]) / np.count_nonzero(risk[SHED] > 1e-300)
-        shed_mw = self.by_set.system[SHED]
-        is_exact = shed_mw[:, NON_CONSEQUENTIAL] < 1e-6 * shed_mw[:, SYSTEM]
-        need = self.sets.probability * (of_system + of_places) * np.where(is_exact, _NEED_OF_EXACT, 1)
+        need = self.sets.probability * (of_system + of_places) * np.where(self._only_cuts_off, _NEED_OF_EXACT, 1)
         return need / max(need.sum(), 1e-300)
+
+    def need_under_stress(self, system: StudiedSystem, harsh_rows: Ints) -> Floats:
+        """The same by what each sheds beside other outages, which its table leaves out. It is all 0 where none does."""
+        congesting = np.flatnonzero(~self._only_cuts_off)
+        likeliest = congesting[np.argsort(-self.sets.probability[congesting], kind="stable")]
+        tried = likeliest[: _MOST_STRESSED_CELLS // system.case.size]
+        need = np.zeros(len(self.sets))
+        if len(tried):
+            need[tried] = self.sets.probability[tried] * added_under_stress_mw(
+                system, self.sets.take(tried), harsh_rows
+            )
+        return need / max(need.sum(), 1e-300)
+
+    @property
+    def _only_cuts_off(self) -> Flags:
+        shed_mw = self.by_set.system[SHED]
+        return shed_mw[:, NON_CONSEQUENTIAL] < 1e-6 * shed_mw[:, SYSTEM]

@@ -179,11 +179,13 @@ class ImportanceSampling(PlainSampling):
         system = self.system
         sampler = self.sampler or (last.sampler if last else None)
         if sampler is None:
+            has_pilot = self.most >= 4 * self._least_round
+            harsh = self._harsh_rows() if has_pilot else ()
             sampler = importance.pilot_sampler(
-                system.outages, system.period, self._to_force(), branches=self._network_can_harm()
+                system.outages, system.period, self._to_force(harsh), branches=self._network_can_harm()
             )
-            if self.most >= 4 * self._least_round:
-                sampler = replace(sampler, harsh_rows=self._harsh_rows())
+            sampler = replace(sampler, harsh_rows=harsh)
+            if has_pilot:
                 expected = self._least_round if self.most == MOST_SAMPLES else self.most
                 return Round(0, self._least_round, self._pilot_chunk_size, expected, sampler, pilot=True)
         elif last and last.pilot:
@@ -252,12 +254,15 @@ class ImportanceSampling(PlainSampling):
     def _critical_sets(self) -> EventSets | None:
         return self._critical.sets if self._critical else None
 
-    def _to_force(self) -> dict[str, float]:
+    def _to_force(self, harsh: tuple[int, ...]) -> dict[str, float]:
         """The critical outages and their chances, unless looking for them would take far longer than the study."""
         critical = self._find_critical() if len(self.system.outages) < _EVENTS_A_SAMPLE * self.most else None
         if critical is None:
             return {}
-        return chances(critical.sets, critical.need_of_samples(self._control.known if self._control else np.zeros(1)))
+        need = critical.need_of_samples(self._control.known if self._control else np.zeros(1))
+        if harsh and self._quick_system:
+            need += critical.need_under_stress(self._quick_system, np.array(harsh))
+        return chances(critical.sets, need)
 
     def _known(self, *, is_whole_model: bool) -> list[Accumulator]:
         control = self._control
