@@ -92,3 +92,15 @@ def test_a_case_is_stored_listed_shown_exported_and_deleted(platform, rbts, tmp_
     assert "cannot change a stored case" in changed.stderr
     assert [case("delete", "kept").exit_code for _ in range(2)] == [0, 2]
     assert "cases/kept" not in case("list", "--json").stdout
+
+
+@pytest.mark.parametrize(("service", "name"), [("evaluation", "evaluate"), ("studies", "run")])
+def test_a_mon_file_is_read_before_a_server_is_called(platform, folder, tmp_path, service, name):
+    (path := tmp_path / "one.mon").write_text("MONITOR BRANCH FROM BUS 5 TO BUS 6\nEND\n")
+    words = [name, folder, *["--samples", 100] * (name == "run"), "--rating-scale", 0.1, "--json"]
+    by_file, by_id = (
+        json.loads(command(*words, "--monitored", one, "--server", platform.addresses[service]).stdout)
+        for one in (path, "L9")
+    )
+    figure = "system" if name == "run" else "buses"
+    assert by_file[figure] == by_id[figure]

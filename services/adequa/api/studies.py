@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from adequa.formats.readers import CaseLike, as_case
+from adequa.formats.readers.monitored import with_mon_files_read
 from adequa.handlers import market
 from adequa.handlers.evaluation import evaluate_states
 from adequa.handlers.network import solve_power_flow, summarise
@@ -46,7 +47,8 @@ def run(
     and never changes the figures. Raises InputError for a bad case or option. On Ctrl-C, the
     KeyboardInterrupt has the figures so far as its `result`, if there are any.
     """
-    asked = options_from_keywords(**options)
+    case, keywords = with_mon_files_read(case, options)
+    asked = options_from_keywords(**keywords)
     with local_runner(workers, progress) as study:
         return Result(study(as_case(case), asked))
 
@@ -88,6 +90,7 @@ def evaluate(case: CaseLike, out: str | Iterable[str] = (), **options: Unpack[St
 def evaluate_with_warnings(
     case: CaseLike, out: str | Iterable[str], options: Mapping[str, Any]
 ) -> EvaluateStatesResponse:
+    case, options = with_mon_files_read(case, options)
     return evaluate_states(
         as_case(case), options_from_keywords(**options), [state_with(out)], path="", explain=True, at_peak=True
     )

@@ -9,7 +9,7 @@ import adequa
 from adequa.cli import parameters as p
 from adequa.cli.outputs import Exports, Outputs, Report
 from adequa.cli.parameters import opened, option, with_flags
-from adequa.cli.remote import at, named
+from adequa.cli.remote import at, named, with_monitored
 from adequa.cli.terminal import warn
 from adequa.model.errors import InputError, Problem, StudyError
 
@@ -39,6 +39,7 @@ def run(
     outputs = Outputs(report, export, inputs=[case, *p.input_files(files)])
     # A server may know the case by name.
     source = opened(case, files) if any(files.values()) or (report and not server) else case
+    source = with_monitored(source, options, server)
     interruption = None
     with progress_bar() as progress:
         if server:
@@ -67,7 +68,8 @@ def evaluate(
     from adequa.api.studies import evaluate_with_warnings
     from adequa.cli.states import print_outcome
 
-    response = at(server, evaluate_with_warnings)(named(case, options, server), ",".join(out or []), options)
+    source = with_monitored(named(case, options, server), options, server)
+    response = at(server, evaluate_with_warnings)(source, ",".join(out or []), options)
     warn(response.warnings)
     if response.outcomes[0].failed:
         raise StudyError("no solver could settle this state")

@@ -6,7 +6,7 @@ import adequa
 from adequa.cli import parameters as p
 from adequa.cli.outputs import Exports, Outputs, Report
 from adequa.cli.parameters import option, with_flags
-from adequa.cli.remote import at, named
+from adequa.cli.remote import at, named, with_monitored
 from adequa.cli.terminal import show
 
 if TYPE_CHECKING:
@@ -54,6 +54,7 @@ def contingencies(
             # The case's own common-mode groups are no part of the user's list.
             options["only"] = [name for name in source.contingencies.id if name not in own] if own else None
         options["listed"] = True
+    source = with_monitored(source, options, server)
     analysis = at(server, adequa.contingencies)(source, **options)
     try:
         _print(analysis, view, json)

@@ -78,7 +78,7 @@ NETWORK: Flags = {
     "monitored": (
         list[str],
         "ID,ID",
-        "Enforce only the ratings of these monitored branches: ids, kv:230 or area:1. Default: all.",
+        "Enforce only the ratings of these monitored branches: ids, kv:230, area:1 or a .mon file. Default: all.",
     ),
     **RATINGS,
     "switch_shunts": (bool, "", "In AC, let every fixed shunt move between 0 and its size."),

@@ -1,10 +1,11 @@
 """--server, for the commands that make one call."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
 
 import adequa
 from adequa.cli.parameters import FILES, opened
+from adequa.cli.terminal import warn
 from adequa.model.errors import Problem, refuse
 
 if TYPE_CHECKING:
@@ -46,3 +47,21 @@ def fetched(name: str, options: dict[str, Any], server: str | None) -> "Case":
         return case
     with adequa.Client(str(server)) as client:
         return client.get_case(case)
+
+
+def with_monitored(source: "Case | str", options: dict[str, Any], server: str | None) -> "Case | str":
+    """A server reads no .mon file, so the ids of its branches take its place in `options`."""
+    if not server:
+        return source
+    from adequa.client import is_stored
+    from adequa.formats.readers.monitored import has_mon_file, with_mon_files_read
+
+    if not has_mon_file(options):
+        return source
+    given = fetched(source, {}, server) if isinstance(source, str) else source
+    case, resolved = with_mon_files_read(given, options)
+    options.update(resolved)
+    if not is_stored(source):
+        return cast("Case", case)
+    warn(cast("Case", case).notes[len(given.notes) :])
+    return source

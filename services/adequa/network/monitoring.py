@@ -12,7 +12,13 @@ from adequa.model.errors import InputError, Problem
 
 def monitored_branches(case: Case, words: str) -> set[str]:
     """The ids of all that any of the words names: "L7,kv:230,area:1"."""
-    return {name for word in words.split(",") for name in case.branches.id[_named(case, word.strip())]}
+    given = dict.fromkeys(word.strip() for word in words.split(","))
+    ids = {word for word in given if word in case.branches.position}
+    return ids | {name for word in given if word not in ids for name in case.branches.id[_named(case, word)]}
+
+
+def is_mon_file(word: str) -> bool:
+    return word.lower().endswith(".mon")
 
 
 def with_ratings_of(case: Case, monitored: set[str]) -> Case:
@@ -24,8 +30,8 @@ def with_ratings_of(case: Case, monitored: set[str]) -> Case:
 def _named(case: Case, word: str) -> Flags:
     ends = np.array([case.from_bus, case.to_bus])
     kind, _, value = word.partition(":")
-    if word in case.branches.position:
-        return case.branches.id == word
+    if is_mon_file(word):
+        raise _refusal(f"{word}: a .mon file is read only by run, evaluate and contingencies, and never by a server")
     if kind == "area":
         named = (case.buses.area[ends] == value).any(axis=0)
         fault = f"no branch has an end in area {value}"

@@ -8,6 +8,7 @@ from adequa.formats.readers import contingencies as contingency_lists
 from adequa.formats.readers import disk, formats, outages, places, remarks, snapshot
 from adequa.formats.readers import hourly as hourly_files
 from adequa.formats.readers.disk import BUNDLED, PathName, bundled_folder
+from adequa.formats.readers.imported import groups_of, with_groups
 from adequa.formats.readers.lists.companions import read_list
 from adequa.formats.readers.row_limit import row_limit
 from adequa.formats.readers.solved import with_solved_set_points
@@ -56,7 +57,7 @@ def read_case(
         contingency_lists.apply(draft, formats.sheets(contingencies))
         refuse(draft.problems)
     case = remarks.revised(draft.build(), draft.note_marks)
-    return with_solved_set_points(case) if from_power_flow else case
+    return with_groups(with_solved_set_points(case) if from_power_flow else case, groups_of(draft))
 
 
 def load_case(

@@ -19,7 +19,7 @@ def apply(draft: Draft, files: list[File]) -> None:
             subsystems.read(file)
             draft.notes.append(f"Subsystems are read from {file.base_name}.")
         elif file.suffix == ".mon":
-            draft.notes.append(f"{file.base_name} is not used: every rated branch is monitored, and no interface is.")
+            draft.notes.append(f"{file.base_name} is not used unless it is given as --monitored.")
     lists = [file for file in files if file.suffix not in (".sub", ".mon")]
     if not lists:
         draft.problems.append(Problem(files[0].name, "", "holds no contingencies; give the .con file"))

@@ -3,10 +3,10 @@ a reliability study. Every adjustment is named in a note."""
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
+from adequa.formats.readers.imported import NetworkDraft
 from adequa.formats.readers.limits import MOST_PROBLEMS
 from adequa.formats.readers.row_limit import check_draft
 from adequa.model.cancellation import check_wanted
@@ -23,16 +23,6 @@ FIXED_CONVERTERS = (
     "Not modelled: voltage control by DC converters. Their reactive power is fixed, and only in the power flow"
 )
 UNRATED_LINKS = "DC lines with no rating in the file, which may carry up to their schedule, in its direction"
-
-
-@dataclass
-class NetworkDraft(Draft):
-    """With what a contingency list may refer to, and a case does not keep."""
-
-    # By ZONE or OWNER, and then by bus.
-    bus_groups: dict[str, dict[str, float]] = field(default_factory=dict)
-    # By the two ends in sorted order and the line's id, its sections.
-    multi_sections: dict[tuple[str, ...], list[str]] = field(default_factory=dict)
 
 
 class Builder:

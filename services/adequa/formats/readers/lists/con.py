@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from itertools import combinations
 from math import comb
 
-from adequa.formats.readers.equipment import NetworkDraft
+from adequa.formats.readers.lists.elements import BUS, ENDS, Elements
 from adequa.formats.readers.lists.entries import Entry, as_rows
 from adequa.formats.readers.lists.statements import Statement, statements
-from adequa.formats.readers.lists.subsystems import OPENERS, Subsystems
-from adequa.formats.readers.names import Names
+from adequa.formats.readers.lists.subsystems import OPENERS, Scope, Subsystems
 from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
 from adequa.model.draft import Draft, Row
@@ -19,11 +18,9 @@ from adequa.model.tables import ISOLATED_BUS
 
 MOST_AUTOMATIC = 200_000
 _OUT = "(?:OPEN|TRIP|DISCONNECT|REMOVE|BLOCK)"
-_BUS = r"(?:BUS )?(\d+)"
-_ENDS = rf"{_BUS} TO {_BUS}(?: TO {_BUS})?(?: (?:CIRCUIT|CKT) (\S+))?"
-_BRANCH = re.compile(rf"{_OUT} (?:BRANCH|LINE|TRANSFORMER|THREEWINDING|3WINDING) (FROM|AT) {_ENDS}")
-_SKIPPED = re.compile(rf"(?:(?:BRANCH|LINE) )?(?:FROM )?{_ENDS}")
-_UNIT = re.compile(rf"{_OUT} (?:UNIT|MACHINE) (\S+) (?:FROM|AT) {_BUS}")
+_BRANCH = re.compile(rf"{_OUT} (?:BRANCH|LINE|TRANSFORMER|THREEWINDING|3WINDING) (FROM|AT) {ENDS}")
+_SKIPPED = re.compile(rf"(?:(?:BRANCH|LINE) )?(?:FROM )?{ENDS}")
+_UNIT = re.compile(rf"{_OUT} (?:UNIT|MACHINE) (\S+) (?:FROM|AT) {BUS}")
 _WHOLE_BUS = re.compile(rf"{_OUT} BUS (\d+)")
 _LINK = re.compile(rf"{_OUT} (?:TWOTERMDC|DCLINE|VSCDC|DC) (\S+)")
 # Actions of the format that are not outages of generators, branches or links.
@@ -50,15 +47,12 @@ class _Reader:
         self._file = file
         self._draft = draft
         self._subsystems = subsystems
-        self._names = Names(draft)
+        self._elements = Elements(draft)
+        self._names = self._elements.names
         self._rest = statements(file)
         self._entries: list[Entry] = []
         self._skipped: set[str] = set()
         self._isolated = {row.cells.get("id") for row in draft.tables["buses"] if row.cells.get("type") == ISOLATED_BUS}
-        # By the branch that has their outage rates, those that fail as one.
-        self._together: dict[str, list[str]] = defaultdict(list)
-        for label in self._names.rows:
-            self._together[self._leader(label)].append(label)
 
     def read(self) -> list[Row]:
         automatic = []
@@ -105,7 +99,7 @@ class _Reader:
                 self._cannot_read(statement, "a branch, as 1 TO 2 CKT 1")
                 continue
             try:
-                self._skipped.update(map(self._leader, self._branch(*found.groups())))
+                self._skipped.update(map(self._elements.leader, self._elements.branch(*found.groups())))
             except LookupError as error:
                 self._names.notes.add(f"{statement.where}: nothing is skipped, since {error.args[0]}.")
 
@@ -129,12 +123,9 @@ class _Reader:
                     self._cannot_read(statement, "an outage, with buses by number, or END")
                 entry.members += self._members(labels)
 
-    def _leader(self, label: str) -> str:
-        follows = self._names.rows[label].cells.get("follows")
-        return f"branch:{follows}" if follows and label.startswith("branch:") else label
-
     def _members(self, labels: list[str]) -> list[str]:
-        return [self._names.short(one) for label in labels for one in self._together[self._leader(label)]]
+        elements = self._elements
+        return [self._names.short(one) for label in labels for one in elements.together[elements.leader(label)]]
 
     def _outage(self, action: str) -> list[str]:
         """Nothing if it is no outage. Raises LookupError."""
@@ -142,21 +133,12 @@ class _Reader:
         if found := _BRANCH.fullmatch(action):
             if found[1] == "AT":
                 names.notes.add("A contingency that opens one winding takes out the whole transformer.")
-            return self._branch(*found.groups()[1:])
+            return self._elements.branch(*found.groups()[1:])
         if found := _UNIT.fullmatch(action):
             return names.unit(found[2], found[1])
         if found := _WHOLE_BUS.fullmatch(action):
             return names.at_bus(found[1])
         return names.link(found[1]) if (found := _LINK.fullmatch(action)) else []
-
-    def _branch(self, *parts: str) -> list[str]:
-        """From the buses and the circuit."""
-        ends = [end for end in parts[:-1] if end]
-        circuit = parts[-1] or "1"
-        lines = self._draft.multi_sections if isinstance(self._draft, NetworkDraft) else {}
-        if sections := lines.get((*sorted(ends), circuit)):
-            return [f"branch:{name}" for name in sections]
-        return self._names.branch(ends, circuit)
 
     def _expand(self, automatic: list[Statement]) -> None:
         made: dict[str, Entry] = {}
@@ -166,12 +148,12 @@ class _Reader:
                 unread.append(statement.written[:60])
                 continue
             try:
-                singles = self._singles(found[2], self._subsystems.buses(found[3], statement.where))
+                scope = self._subsystems.scope(found[3], statement.where, of_ties=found[2] == "TIE")
             except LookupError as error:
                 missing = [Problem(statement.where, "", error.args[0])]
                 self._entries.append(Entry(statement.words, statement.where, missing=missing))
                 continue
-            if not singles:
+            if not (singles := self._singles(found[2], scope)):
                 self._names.notes.add(f"{statement.where}: {statement.words} finds nothing in service.")
             order = 1 if found[1] == "SINGLE" else 2
             if (count := len(made) + comb(len(singles), order)) > MOST_AUTOMATIC:
@@ -185,21 +167,19 @@ class _Reader:
         if unread:
             self._names.notes.add(f"{self._file.base_name}: automatic lists that are not expanded: {some(unread)}.")
 
-    def _singles(self, kind: str, buses: set[str]) -> dict[str, list[str]]:
+    def _singles(self, kind: str, scope: Scope) -> dict[str, list[str]]:
         """By name, the members of each single outage of this kind in the subsystem."""
         found: dict[str, list[str]] = defaultdict(list)
         wanted = "generator:" if kind in ("UNIT", "MACHINE") else "" if kind == "BUS" else "branch:"
-        for leader, labels in self._together.items():
-            rows = [self._names.rows[label].cells for label in labels]
-            ends = [cells[end] for cells in rows for end in ("bus", "from_bus", "to_bus") if end in cells]
-            # A star point or a dummy bus is no end.
-            outer = {end for end in ends if ends.count(end) == 1}
-            live = any(cells.get("in_service", True) for cells in rows) and len(outer - self._isolated) >= len(ends[:2])
-            if not live or not leader.startswith(wanted) or not outer & buses:
+        for leader, labels in self._elements.together.items():
+            ends = self._elements.ends(leader)
+            is_on = any(self._names.rows[label].cells.get("in_service", True) for label in labels)
+            is_connected = len(ends - self._isolated) >= (1 if leader.startswith("generator:") else 2)
+            if not (is_on and is_connected and leader.startswith(wanted)):
                 continue
             if kind == "BUS":
-                for bus in sorted(outer & buses):
+                for bus in sorted(ends & scope.buses):
                     found[f"BUS {bus}"] += self._members([leader])
-            elif leader not in self._skipped and (outer <= buses) != (kind == "TIE"):
+            elif leader not in self._skipped and scope.holds(ends):
                 found[self._names.short(leader)] = self._members([leader])
         return found

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import PureWindowsPath
 
 from adequa.formats.readers.text import File
 from adequa.model.cancellation import check_wanted
 
 _WORD = re.compile(r"""'([^']*)'|"([^"]*)"|(/.*)|([^\s'"/,]+)""")
 _REMARK = re.compile(r"(?:COM|BUSNUMBERS|ECHO)\b|#|@?!")
+_INCLUDED = re.compile(r"""^[ \t]*+INCLUDE[ \t]++['"]?([^'"\n]+?\.(?:sub|mon))\b""", re.IGNORECASE | re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,11 @@ class Statement:
     where: str
     words: str  # In capitals, one blank apart. A blank inside quotes is an underscore.
     written: str
+
+
+def included(text: str) -> list[str]:
+    """The names of the .sub and .mon files that it includes."""
+    return [PureWindowsPath(name).name.lower() for name in _INCLUDED.findall(text)]
 
 
 def statements(file: File) -> Iterator[Statement]:

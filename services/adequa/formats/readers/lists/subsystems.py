@@ -2,8 +2,9 @@
 
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import dataclass
 
-from adequa.formats.readers.equipment import NetworkDraft
+from adequa.formats.readers.imported import groups_of
 from adequa.formats.readers.lists.statements import Statement, statements
 from adequa.formats.readers.text import NUMBER, File
 from adequa.model.draft import Draft
@@ -14,13 +15,29 @@ OPENERS = ("SUBSYSTEM", "SYSTEM")
 _WHOLE_CASE = ("ALL", "SYSTEM", "ENTIRE", "WHOLE")
 
 
+@dataclass(frozen=True)
+class Scope:
+    """The elements inside a subsystem, or its ties."""
+
+    buses: set[str]
+    beyond: set[str] | None  # For ties, where they lead.
+    allowed: set[str]  # Every end is one of these.
+
+    def holds(self, ends: set[str]) -> bool:
+        if not ends <= self.allowed:
+            return False
+        if self.beyond is None:
+            return ends <= self.buses
+        return any(near != far for near in ends & self.buses for far in ends & self.beyond)
+
+
 class Subsystems:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._defined: dict[str, set[str]] = {}
         buses = {row.cells["id"]: row.cells for row in draft.tables["buses"] if "id" in row.cells}
         self._all = set(buses)
-        self._values = dict(draft.bus_groups) if isinstance(draft, NetworkDraft) else {}
+        self._values = dict(groups_of(draft).of_buses)
         self._values["BUS"] = {name: float(name) for name in buses if NUMBER.fullmatch(name)}
         areas = {name: str(cells.get("area", "1")) for name, cells in buses.items()}
         self._values["AREA"] = {name: float(area) for name, area in areas.items() if NUMBER.fullmatch(area)}
@@ -68,12 +85,28 @@ class Subsystems:
                 into = chosen if join is None else join.setdefault(_RANGES.get(word, word), set())
                 into.update(self._select(word, words, where))
 
-    def buses(self, selection: str, where: str) -> set[str]:
-        """For `SUBSYSTEM NAME`, or such as `AREA 5`. Raises LookupError."""
-        word, *rest = selection.split()
-        if word not in OPENERS:
-            return self._select(word, deque(rest), where)
-        name = rest[0] if rest else ""
+    def scope(self, selection: str, where: str, *, of_ties: bool) -> Scope:
+        """For such as `SUBSYSTEM NAME`, or `AREA 1 TO AREA 5 IN KVRANGE 100 500`. Raises LookupError."""
+        words = deque(selection.split())
+        buses = self._buses(words, where)
+        beyond = self._all - buses if of_ties else None
+        allowed = self._all
+        while words:
+            word = words.popleft()
+            if word == "TO" and of_ties and words:
+                beyond = self._buses(words, where)
+            elif word == "IN" and words:
+                allowed = allowed & self._buses(words, where)
+            elif word == "3WLOWVOLTAGE":
+                self._draft.notes.append(f"{where}: 3WLOWVOLTAGE is not applied; a transformer goes by all its ends.")
+            else:
+                raise InputError(Problem(where, "", f"cannot read {word[:60]!r} after the subsystem"))
+        return Scope(buses, beyond, allowed)
+
+    def _buses(self, words: deque[str], where: str) -> set[str]:
+        if (word := words.popleft()) not in OPENERS:
+            return self._select(word, words, where)
+        name = words.popleft() if words else ""
         if name in self._defined:
             return self._defined[name]
         if name not in _WHOLE_CASE:

@@ -58,6 +58,9 @@ def read(title: str, file: File, fields: dict[str, Field]) -> Draft:
             cells |= {"vmin": max(cells["vmin"], 0.0), "vmax": min(cells["vmax"], _HIGHEST_PU)}
             case.name(f"Buses with an infinite voltage limit, given 0 or {_HIGHEST_PU:g} pu", cells["id"])
         case.add("buses", where, cells)
+    if len(buses := case.draft.tables["buses"]):
+        zones = _numbers(file, "bus", fields["bus"])[:, COLUMNS["bus"].split().index("_zone")].tolist()
+        case.draft.groups.of_buses["ZONE"] = {bus.cells["id"]: zone for bus, zone in zip(buses, zones, strict=True)}
     units = [case.add("generators", where, cells | {"id": f"G{number}"}) for number, where, cells in rows("gen")]
     for number, where, cells in rows("branch"):
         cells["id"] = f"L{number}"

@@ -26,7 +26,7 @@ def join(raw: Raw, case: Builder) -> None:
             case.name("Multi-section lines that are not one chain of branches, whose sections fail separately", name)
             continue
         taken.update(ids)
-        case.draft.multi_sections[*sorted([line["I"], line["J"]]), line["ID"].upper()] = ids
+        case.draft.groups.multi_sections[*sorted([line["I"], line["J"]]), line["ID"].upper()] = ids
         # A switch has no outage rates to lead with.
         sections = sorted((step[0] for step in steps), key=lambda one: one["kind"] != "line")
         case.fail_together(sections, isolated)

@@ -17,7 +17,7 @@ def add(raw: Raw, buses: dict[str, Record], case: Builder) -> None:
     for bus in raw.single("bus"):
         _add_bus(bus, case)
     for kind in ("ZONE", "OWNER"):
-        case.draft.bus_groups[kind] = {name: bus[kind] for name, bus in buses.items() if kind in bus}
+        case.draft.groups.of_buses[kind] = {name: bus[kind] for name, bus in buses.items() if kind in bus}
     for load in raw.single("load"):
         _add_load(load, case)
     for shunt in raw.single("fixed shunt"):
