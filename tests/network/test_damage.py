@@ -134,6 +134,7 @@ PUBLISHED = {
     "changes": CHANGES.encode(),
     "long": b"Date,HE,Area,MW\n11/5/2023,1,1,9\n11/5/2023,1,2,8\n11/5/2023,2,1,7\n11/5/2023,2,2,6\n",
     "wide": b"time,load_mw,wind\n2023-03-12 01:00 EST,150,0.5\n2023-03-12 01:30 EST,160,0.4\n",
+    "units": b"hour,load,wind\n,MW,%\n1,150,50\n2,160,40\nTotal,310,90\nSource: our meters\n",
     "gads": b"Unit ID,Status,Size class,EFOR,EFORd (%)\nG1,,,0.1,N/A\nG9,Retired,,0.1,4\n,,1-99,,5\nSource: us\n",
 }
 

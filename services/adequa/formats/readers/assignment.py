@@ -99,6 +99,20 @@ class Assignment:
             self.mapped[row.cells["series"]].append(target)
             self._stated[row.cells["series"]] = row.cells.get("unit", "")
 
+    def match_headers(self, headers: list[str]) -> None:
+        """The table of assignments may leave out a header's unit, and need not keep to its letter case."""
+        by_name = defaultdict(list)
+        for header in (header for header in headers if header not in self.mapped):
+            for name in {column_name(header), _UNIT.sub("", column_name(header))}:
+                by_name[name].append(header)
+        for row in self._map_rows:
+            name = row.cells.get("series", "")
+            if name in headers or name in self._draft.series or len(found := by_name[column_name(name)]) != 1:
+                continue
+            row.cells["series"] = found[0]
+            self.mapped[found[0]] += self.mapped.pop(name, [])
+            self._stated[found[0]] = self._stated.get(name, "")
+
     def targets(self, header: str, where: str) -> list[Target]:
         """By the table of assignments, or else by the header."""
         if header in self.mapped:

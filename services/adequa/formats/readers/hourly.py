@@ -10,6 +10,7 @@ import numpy as np
 from adequa.formats.readers import assignment, clock, scenarios
 from adequa.formats.readers.assignment import PROFILE, Assignment
 from adequa.formats.readers.clock import MOST_PROBLEMS, STAMPS
+from adequa.formats.readers.extra_rows import is_footer, is_summary, unit_of
 from adequa.formats.readers.limits import MOST_COLUMNS
 from adequa.formats.readers.sheet import Sheet, cell_value, column_name, header_names, open_sheet
 from adequa.formats.readers.text import File
@@ -22,9 +23,10 @@ _PLAIN = re.compile(r"[0-9eE+.\n-]*")
 # Lets a cell be written as a percentage.
 _FRACTION = Column(float, high=1)
 _PERCENT = Column(float, high=100)
+_SPELLED = {"mw": "MW", "pu": "pu"}
 # In a long table: the columns that say whose value a row gives, and the one that gives it.
 _KEYS = ("series", "fuel", "fuel_type", "area", "load_area", "zone", "zone_name", "load_zone", "region", "name", "id")
-_VALUE = re.compile(rf"value|fraction|{PROFILE}|percent|(\w+_)?mwh?|(\w+_)?(load|demand)")
+_VALUE = re.compile(rf"value|fraction|{PROFILE}|(\w+_)?(mwh?|percent|pu)|(\w+_)?(load|demand)")
 
 
 @dataclass
@@ -58,9 +60,8 @@ def read(draft: Draft, *, load: Sequence[File] = (), series: Sequence[File] = ()
         if (hours := _read(sheet, role, draft))
     ]
     for file in change_tables:
-        by_area = scenarios.read(file, assigned.area_mw)
-        found.append(Hours(file, {f"area_{area}_pu": values for area, values in by_area.items()}, {}, [1.0]))
-        draft.notes.append(f"{file.base_name}: each label is an hour, and reactive load moves with real load.")
+        values, are_zones = scenarios.read(file, assigned.area_mw, draft)
+        found.append(Hours(file, values, {}, [1.0], role="series" * are_zones))
     if len(draft.problems) > before:
         return
     if found:
@@ -71,6 +72,7 @@ def read(draft: Draft, *, load: Sequence[File] = (), series: Sequence[File] = ()
 
 
 def _assign(found: list[Hours], assigned: Assignment, draft: Draft) -> None:
+    assigned.match_headers([name for hours in found for name in hours.values])
     # The series of a case that has been read already may be assigned too.
     columns = {
         name: (draft.title, np.array(values), assigned.mapped[name])
@@ -153,6 +155,8 @@ def _open(file: File, role: str, draft: Draft) -> Sheet | None:
     known = {PROFILE, *filter(clock.tells_time, header_names(file.text))}
     if (sheet := open_sheet(file, known, ["hour", *[PROFILE] * (role == "load")], draft, hourly=True)) is None:
         return None
+    _add_units(sheet, role, draft)
+    _drop_totals_and_footer(sheet, draft)
     if not sheet.records:
         draft.problems.append(Problem(file.name, "", "has no hours"))
     for line, cells in sheet.records:
@@ -166,6 +170,50 @@ def _open(file: File, role: str, draft: Draft) -> Sheet | None:
     # From here on, a column with a header holds values.
     sheet.header = ["" if name in of_time else header for name, header in zip(sheet.names, sheet.header, strict=True)]
     return sheet if len(draft.problems) == before else None
+
+
+def _add_units(sheet: Sheet, role: str, draft: Draft) -> None:
+    """A row of units completes the headers above it."""
+    times = [at for at, name in enumerate(sheet.names) if clock.tells_time(name)]
+    units = sheet.units(at for at, name in enumerate(sheet.names) if at not in times and name not in _KEYS)
+    if not units or any(cell[:1].isdigit() for at, cell in enumerate(sheet.records[0][1]) if at in times):
+        return
+    if role == "series":
+        # Other tables name these columns, and take their values as they stand.
+        sheet.refuse_units(draft)
+        return
+    del sheet.records[0]
+    for at, unit in units.items():
+        own = unit_of(unit)
+        is_said = own and (f"_{sheet.names[at]}".endswith(f"_{own}") or (sheet.names[at], own) == (PROFILE, "pu"))
+        if not is_said:
+            sheet.header[at] += f" ({_SPELLED.get(own or '', unit)})"
+            sheet.names[at] = column_name(sheet.header[at])
+
+
+def _drop_totals_and_footer(sheet: Sheet, draft: Draft) -> None:
+    """A row that has a time is neither: Total may be the name of a zone."""
+    times = [at for at, name in enumerate(sheet.names) if clock.tells_time(name)]
+    lines = set()
+    is_at_end = True
+    for line, cells in reversed(sheet.records):
+        told = [cells[at] for at in times if at < len(cells) and cells[at]]
+        if told and all(cell[0].isdigit() for cell in told):
+            is_at_end = False
+        elif any(map(is_summary, told or cells)) or (is_at_end and _is_note(cells, len(sheet.names))):
+            lines.add(line)
+        elif is_at_end and not told:
+            message = "has no time; if it is a row of totals, remove it"
+            draft.problems.append(Problem(sheet.file.at(line), "", message))
+            break
+        else:
+            is_at_end = False
+    sheet.leave_out(lines, draft)
+
+
+def _is_note(cells: list[str], width: int) -> bool:
+    """A time with no value beside it is no note, but an hour that is missing."""
+    return is_footer(cells, width) and not re.search("[0-9]:[0-9]{2}|^[0-9]", next(filter(None, cells)))
 
 
 def _joined(sheets: Iterable[Sheet]) -> list[Sheet]:
@@ -238,7 +286,7 @@ def _read_long(sheet: Sheet, keys: list[int], given: int, draft: Draft) -> Hours
     """A row for each hour and key. A series is named by its key, with the unit that the value's header has."""
     if unused := [header for at, header in enumerate(sheet.header) if header and at not in (*keys, given)]:
         draft.notes.append(f"{sheet.file.base_name}: columns not used: {some(unused)}.")
-    unit = re.search("(mw|percent)h?$", column_name(sheet.header[given]))
+    unit = re.search("(mw|percent|pu)h?$", column_name(sheet.header[given]))
     by_key: dict[str, list] = {}
     for record in sheet.records:
         name = " ".join(filter(None, (record[1][at] for at in keys)))

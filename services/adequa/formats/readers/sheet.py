@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
+from adequa.formats.readers.extra_rows import units_in
 from adequa.formats.readers.limits import MOST_COLUMNS, MOST_PROBLEMS
 from adequa.formats.readers.row_limit import check_draft, check_rows
 from adequa.formats.readers.text import NUMBER, File
@@ -75,6 +76,21 @@ class Sheet:
             return False
         return True
 
+    def units(self, numeric: Iterable[int]) -> dict[int, str]:
+        """By column, if the row under the header holds units."""
+        return units_in(self.records[0][1], numeric) if self.records else {}
+
+    def refuse_units(self, draft: Draft) -> None:
+        message = "is a row of units; remove it, and give each column in the unit that its name says"
+        draft.problems.append(Problem(self.file.at(self.records.pop(0)[0]), "", message))
+
+    def leave_out(self, lines: Collection[int], draft: Draft) -> None:
+        """Rows of totals or of notes."""
+        if lines:
+            named = some(f"{line} ({next(filter(None, cells))[:30]})" for line, cells in self.records if line in lines)
+            draft.notes.append(f"{self.file.base_name}: lines taken as a footer or as totals, and not used: {named}.")
+            self.records = [record for record in self.records if record[0] not in lines]
+
     def rows(self, columns: Mapping[str, Column], required: Collection[str], draft: Draft) -> list[Row]:
         names = self.names
         self.check_header(columns, required, draft)
@@ -82,6 +98,8 @@ class Sheet:
         decimal = self.decimal_mark((index for index, _, column in used if column.kind is not str), draft)
         absent = frozenset(required) - set(names)
         rows = []
+        if self.units(index for index, _, column in used if column.kind is not str):
+            self.refuse_units(draft)
         for line, cells in while_wanted(self.records):
             if len(draft.problems) > MOST_PROBLEMS:
                 raise InputError(*draft.problems)

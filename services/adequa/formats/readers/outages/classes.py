@@ -11,6 +11,8 @@ from adequa.model.draft import Row
 
 KINDS = {kind: {kind} for kind in ("generator", "link", *BRANCH_KINDS)}
 KINDS |= {"unit": {"generator"}, "line": {"line", "cable"}, "branch": {"line", "cable", "transformer"}}
+# TADS's types of element.
+KINDS |= {"ac circuit": KINDS["line"], "dc circuit": {"link"}, "ac/dc back-to-back converter": {"link"}}
 # By measure: the columns of one value, of the least and of the most, and the factor to our unit.
 _RANGES = [
     ("mw", "pmax_mw", "min_mw", "max_mw", 1.0),

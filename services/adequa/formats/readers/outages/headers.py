@@ -25,7 +25,7 @@ _SPELLINGS = {
     "pmax_mw": "(size|capacity)_mw",
     "kv": "(voltage|base)_kv",
     "kv_band": "(voltage|kv)_(class|range)(_kv)?",
-    "mw_band": "(size|mw)_(class|range)(_mw)?",
+    "mw_band": "(size|mw)_(class|range)(_mw)?|mw_trb_gen_nameplate",
     "length_mi": rf"((line|circuit)_)?(length_{_MILES}|miles)",
     "length_km": rf"((line|circuit)_)?length_{_KM}",
     "mttf_h": rf"mttf_{_HOURS}",

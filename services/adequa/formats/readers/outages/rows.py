@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from adequa.formats.readers.extra_rows import is_footer, is_summary, unit_of
+from adequa.formats.readers.names import KINDS
 from adequa.formats.readers.outages import classes, headers, rates
 from adequa.formats.readers.sheet import Sheet, column_name, header_names, open_sheet
 from adequa.formats.readers.text import File
@@ -24,7 +26,7 @@ _IDENTIFYING = re.compile(
 )
 _NUMBERING = re.compile(r"(^|_)(id|no|num|number|ckt|circuit)$")
 _NOT_GIVEN = {"n/a", "#n/a", "na", "n.a.", "nan", "null", "none", "-", "--", "–", "—"}
-_FOOTER = re.compile(r"[*#†©]|(sources?|notes?|totals?|grand total|average|copyright)\b", re.IGNORECASE)
+_NAMING = ("id", *PLACE, "kind", "fuel", "kv_band", "mw_band")
 _BAND = re.compile(r"([0-9.]+) ?(?:kv|mw)? ?(?:(?:-|–|to) ?([0-9.]+)|(\+|plus))? ?(?:kv|mw)?", re.IGNORECASE)
 
 
@@ -36,8 +38,10 @@ def read(sheets: list[File], draft: Draft, length_unit: str | None) -> Iterator[
         known = {name for name in header_names(file.text) if headers.ours(name) in _COLUMNS or _is_rate(name)}
         if (sheet := open_sheet(file, known, ["id", "mttf_h", "mttr_h"], draft)) is None:
             continue
+        _add_units(sheet, draft)
+        _pass_over_inventory(sheet, draft)
         _rename(sheet, draft, length_unit)
-        _drop_footer(sheet, draft)
+        _drop_totals_and_footer(sheet, draft)
         sheet.records = [
             (line, cells[: len(sheet.names)]) for line, cells in sheet.records if sheet.fits(line, cells, draft)
         ]
@@ -58,6 +62,43 @@ def _is_rate(name: str) -> bool:
     return headers.ours(name) in _RATES or headers.chance_rank(name) is not None
 
 
+def _add_units(sheet: Sheet, draft: Draft) -> None:
+    """A row of units completes the headers above it."""
+    worded = ("id", "kind", "fuel", "unit", "circuit")
+    units = sheet.units(at for at, name in enumerate(sheet.names) if headers.ours(name) not in worded)
+    if not any(_is_rate(sheet.names[at]) or _is_rate(column_name(f"{sheet.header[at]} {units[at]}")) for at in units):
+        return
+    line, _ = sheet.records.pop(0)
+    for at, unit in units.items():
+        name, own = sheet.names[at], headers.ours(sheet.names[at])
+        joined = column_name(f"{sheet.header[at]} {unit}")
+        if headers.ours(joined) in (*_COLUMNS, "kv_band", "mw_band") or _is_rate(joined):
+            sheet.names[at] = joined
+        elif (own in _COLUMNS or _is_rate(name)) and not _is_in(own, unit):
+            message = f"cannot be read in {unit[:60]!r}, which the row of units gives; convert it, or mend the unit"
+            draft.problems.append(Problem(sheet.file.at(line), sheet.header[at], message))
+
+
+def _is_in(name: str, unit: str) -> bool:
+    """Whether the column of our name takes this unit."""
+    if headers.chance_rank(name) is not None:
+        return unit_of(unit) == ("percent" if name.endswith(("percent", "pct")) else "pu")
+    if name == "repair_rate_per_yr" or not name.endswith("_yr"):
+        return f"_{name}".endswith(f"_{unit_of(unit)}")
+    return headers.ours(column_name(f"frequency {unit}")) == name
+
+
+def _pass_over_inventory(sheet: Sheet, draft: Draft) -> None:
+    """Beside its rates, TADS gives a voltage class's circuit miles and outages in all. They are no one line's."""
+    own = set(map(headers.ours, sheet.names))
+    if "kv_band" not in own or not own.isdisjoint(("id", *PLACE, *_OTHER_IDS)) or "circuit_miles" not in sheet.names:
+        return
+    sums = [at for at, name in enumerate(sheet.names) if name == "circuit_miles" or name.endswith("outages")]
+    listed = some(sheet.header[at] for at in sums)
+    draft.notes.append(f"{sheet.file.base_name}: columns taken as sums over a class, and not used: {listed}.")
+    sheet.names = ["" if at in sums else name for at, name in enumerate(sheet.names)]
+
+
 def _rename(sheet: Sheet, draft: Draft, length_unit: str | None) -> None:
     file = sheet.file
     if bare := list(filter(headers.lacks_unit, sheet.names)):
@@ -73,18 +114,20 @@ def _rename(sheet: Sheet, draft: Draft, length_unit: str | None) -> None:
         names[names.index(other_ids[0])] = "id"
 
 
-def _drop_footer(sheet: Sheet, draft: Draft) -> None:
-    lines = []
-    while len(sheet.records) > 1:
-        line, cells = sheet.records[-1]
-        first = next(filter(None, cells))
-        is_prose = len(first.split()) > 2 and (len(cells) < len(sheet.names) or sum(map(bool, cells)) == 1)
-        if not (is_prose or _FOOTER.match(first)):
-            break
-        lines.append(f"{line} ({first[:30]})")
-        sheet.records.pop()
-    if lines:
-        draft.notes.append(f"{sheet.file.base_name}: lines taken as a footer, and not used: {some(lines[::-1])}.")
+def _drop_totals_and_footer(sheet: Sheet, draft: Draft) -> None:
+    """A row with a component's id is neither, whatever the id looks like."""
+    ids = {row.cells.get("id") for table in KINDS for row in draft.tables[table]}
+    naming = [at for at, name in enumerate(sheet.names) if name in _NAMING]
+    lines = set()
+    is_at_end = True
+    for line, cells in reversed(sheet.records):
+        labels = [cells[at] for at in naming if at < len(cells) and cells[at]] or [next(filter(None, cells))]
+        is_last = is_at_end and line != sheet.records[0][0] and is_footer(cells, len(sheet.names))
+        if ids.isdisjoint(labels) and (is_last or any(map(is_summary, labels))):
+            lines.add(line)
+        else:
+            is_at_end = False
+    sheet.leave_out(lines, draft)
 
 
 def _blank_what_is_not_given(sheet: Sheet, draft: Draft) -> None:
@@ -142,13 +185,20 @@ def _split_bands(sheet: Sheet, draft: Draft) -> None:
             continue
         at = sheet.names.index(f"{measure}_band")
         for line, cells in sheet.records:
-            band = _BAND.fullmatch(cells[at][:40])
+            is_any = column_name(cells[at]) in ("all", "all_sizes", "all_voltages")
+            band = _BAND.fullmatch("0+" if is_any else cells[at][:40])
             if cells[at] and not band:
                 message = f"{cells[at][:60]!r} is not a band such as 200-299 or 600+"
                 draft.problems.append(Problem(sheet.file.at(line), sheet.header[at], message))
-            cells += [band[1], "" if band[3] else band[2] or band[1]] if band else ["", ""]
+            cells += [band[1], "" if band[3] else _upper_end(band[2] or "") or band[1]] if band else ["", ""]
         sheet.names[at] = ""
         sheet.names += [f"min_{measure}", f"max_{measure}"]
+
+
+def _upper_end(text: str) -> str:
+    """100-199 reaches up to 200, so that 199.5 has a band."""
+    # No decimal mark, which would settle the table's own.
+    return f"{text}9999e-4" if re.fullmatch("[0-9]*99", text) else text
 
 
 def _mark_retired(sheet: Sheet) -> None:

@@ -51,7 +51,9 @@ def apply(draft: Draft, rows: Iterable[Row], source: str, everything: list[Compo
                 hint = "; --skip-unknown-outages passes over such rows"
                 draft.problems.append(Problem(row.where, error.args[0], error.args[1] + hint))
         except RateError as error:
-            draft.problems.append(Problem(row.where, *error.args))
+            is_nameless = row.cells.keys() <= rates.COLUMNS.keys()
+            hint = "; if it is a row of totals, remove it" * is_nameless
+            draft.problems.append(Problem(row.where, error.args[0], error.args[1] + hint))
     if not draft.problems and not groups and not any(found for _, found in own.values()):
         message = "gives no forced_outage_rate, no mttf_h with mttr_h, and no failure_rate_per_yr with repair_h"
         draft.problems.append(Problem(source, "", message + " for any component of the case" * bool(skipped)))
