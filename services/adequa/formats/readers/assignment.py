@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from adequa.formats.readers.clock import tells_time
 from adequa.formats.readers.outages.components import fuel_name
-from adequa.formats.readers.sheet import column_name, header_names, read_sheet, whole_number
+from adequa.formats.readers.sheet import column_name, find_header, header_names, read_sheet, whole_number
 from adequa.formats.readers.text import File
 from adequa.model.arrays import Floats
 from adequa.model.columns import Column
@@ -41,7 +41,8 @@ class Target:
 
 
 def is_map(file: File) -> bool:
-    names = header_names(file.text.lstrip().partition("\n")[0])
+    _, _, line = find_header(file.text, _MAP)
+    names = header_names(file.text.split("\n", line)[line - 1]) if line else set()
     return "series" in names and bool(names & {"fuel", "area"}) and not any(map(tells_time, names))
 
 

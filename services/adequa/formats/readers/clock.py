@@ -8,6 +8,7 @@ import numpy as np
 
 from adequa.formats.readers import dates
 from adequa.formats.readers.sheet import Sheet, whole_number
+from adequa.formats.readers.text import NUMBER
 from adequa.model.arrays import Floats, Ints
 from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.draft import Draft
@@ -231,7 +232,12 @@ def _note_other_starts(name: str, reading: _Reading, firsts: list[int], turns: l
 
 def _cells(sheet: Sheet, name: str) -> list[str]:
     index = sheet.names.index(name)
-    return [cells[index] for _, cells in sheet.records]
+    return [_without_exponent(cells[index]) for _, cells in sheet.records]
+
+
+def _without_exponent(cell: str) -> str:
+    """NumPy writes hour 12 as 1.200e+01."""
+    return f"{float(cell):.15g}" if "+" in cell and NUMBER.fullmatch(cell) else cell
 
 
 def _clocks(sheet: Sheet) -> list[tuple[str, Floats, list[str]]]:

@@ -39,6 +39,11 @@ def units_in(cells: list[str], numeric: Iterable[int]) -> dict[int, str]:
     return {at: cells[at].strip("()[] ") for at in numeric if at < len(cells) and unit_of(cells[at]) is not None}
 
 
+def is_rule(cells: list[str]) -> bool:
+    """Dashes under the header: a line, or the units of columns that have none."""
+    return not "".join(cells).strip("-–—[]() ")
+
+
 def is_summary(cell: str) -> bool:
     """Such as Total, or Weighted average."""
     return bool(_SUMMARY.fullmatch(cell[:60]))

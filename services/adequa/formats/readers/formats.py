@@ -45,7 +45,12 @@ def _read_one(title: str, file: File) -> Draft:
         return tables.read(title, workbook.sheets(file))
     for reader, _ in _READERS:
         if reader.recognises(file):
-            return reader.read(title, file)
+            draft = reader.read(title, file)
+            if not file.data.startswith(b"MATLAB") and not all(
+                row.cells.get("name", "").isascii() for row in draft.tables["buses"]
+            ):
+                draft.notes += file.code_page_notes
+            return draft
     for reader, suffixes in _READERS:
         if file.suffix in suffixes:
             return reader.read(title, file)

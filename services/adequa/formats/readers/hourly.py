@@ -197,7 +197,9 @@ def _drop_totals_and_footer(sheet: Sheet, draft: Draft) -> None:
     lines = set()
     is_at_end = True
     for line, cells in reversed(sheet.records):
-        told = [cells[at] for at in times if at < len(cells) and cells[at]]
+        filled = [at for at in times if at < len(cells) and cells[at]]
+        # A weather year may be called Average.
+        told = [cells[at] for at in filled if sheet.names[at] != "year" or len(filled) == 1]
         if told and all(cell[0].isdigit() for cell in told):
             is_at_end = False
         elif any(map(is_summary, told or cells)) or (is_at_end and _is_note(cells, len(sheet.names))):
@@ -263,7 +265,7 @@ def _read(sheet: Sheet, role: str, draft: Draft) -> Hours | None:
     if role == "load" and PROFILE in wanted:
         remarks = [name for name in wanted if name != PROFILE]
     else:
-        remarks = [name for name, index in wanted.items() if name != PROFILE and _holds_no_number(sheet, index)]
+        remarks = [name for name, index in wanted.items() if name != PROFILE and sheet.holds_no_number(index)]
     if remarks:
         draft.notes.append(f"{sheet.file.base_name}: columns not used: {some(remarks)}.")
     wanted = {name: index for name, index in wanted.items() if name not in remarks}
@@ -311,10 +313,6 @@ def _read_long(sheet: Sheet, keys: list[int], given: int, draft: Draft) -> Hours
             return None
         whole.values |= hours.values
     return whole
-
-
-def _holds_no_number(sheet: Sheet, index: int) -> bool:
-    return not any(re.fullmatch(r"[-+−]?[0-9.,]+\S*+ ?%?", cells[index]) for _, cells in sheet.records)
 
 
 def _lay_out(found: list[Hours], draft: Draft) -> None:

@@ -29,7 +29,9 @@ def apply(file: File, draft: Draft) -> None:
     columns |= {name: Column(str if ours == "name" else float) for name, ours in _OURS.items()}
     buses = {row.cells.get("id"): row for row in draft.tables["buses"]}
     unknown = []
-    for row in read_sheet(file, columns, [], draft):
+    if not (rows := read_sheet(file, columns, [], draft)):
+        draft.notes.append(f"{file.base_name} has no rows.")
+    for row in rows:
         bus = next((whole_number(row.cells[name]) for name in _IDS if name in row.cells), None)
         if bus is None:
             draft.problems.append(Problem(row.where, "bus", "is missing"))

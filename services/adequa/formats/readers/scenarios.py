@@ -125,7 +125,7 @@ def _fractions(file: File, changes: list[_Change], area_mw: Mapping[str, float])
 
 
 def _rows(file: File) -> Iterator[tuple[int, list[str]]]:
-    text = re.sub("[%#].*", "", file.text)
+    text = re.sub("[%#].*", "", file.text).replace("\xa0", " ")
     start = _START.search(text)
     body, closed, rest = text[start.end() if start else len(text) :].partition("]")
     if not start or not closed or "=" in rest:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
-from adequa.formats.readers.extra_rows import units_in
+from adequa.formats.readers.extra_rows import is_rule, units_in
 from adequa.formats.readers.limits import MOST_COLUMNS, MOST_PROBLEMS
 from adequa.formats.readers.row_limit import check_draft, check_rows
 from adequa.formats.readers.text import NUMBER, File
@@ -36,8 +36,9 @@ _SYNONYMS = {
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # Thousands marks that cannot be decimal marks: blanks, apostrophes, several, or one before a decimal point.
 _GROUPED = re.compile(
-    r"[+-]?[1-9][0-9]{0,2}(?:(?:[ \xa0\u202f'’][0-9]{3})+(?:\.[0-9]+)?|(?:,[0-9]{3})+\.[0-9]+|(?:,[0-9]{3}){2,})"
+    r"[+-]?[1-9][0-9]{0,2}(?:(?:[ '’][0-9]{3})+(?:\.[0-9]+)?|(?:,[0-9]{3})+\.[0-9]+|(?:,[0-9]{3}){2,})"
 )
+_LIKE_A_NUMBER = re.compile(r"[-+−($]?[\d.,]++(?: \d{3})*+\S*+ ?(?:%|[kMG]Wh?)?")
 _TOTALS = {"total", "totals", "total:", "sum", "grand total"}
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
@@ -84,6 +85,10 @@ class Sheet:
         message = "is a row of units; remove it, and give each column in the unit that its name says"
         draft.problems.append(Problem(self.file.at(self.records.pop(0)[0]), "", message))
 
+    def holds_no_number(self, index: int) -> bool:
+        """A number in a spelling that is refused still counts, so that its column does not pass for remarks."""
+        return not any(_LIKE_A_NUMBER.fullmatch(cells[index]) for _, cells in self.records if index < len(cells))
+
     def leave_out(self, lines: Collection[int], draft: Draft) -> None:
         """Rows of totals or of notes."""
         if lines:
@@ -119,7 +124,10 @@ class Sheet:
                         row.unreadable |= {name}
             rows.append(row)
         if len(rows) > 2 and _TOTALS & {cell.lower() for cell in self.records[-1][1]} and _adds_up(rows):
-            draft.problems.append(Problem(rows.pop().where, "", "is a row of totals; remove it"))
+            where = rows.pop().where
+            # Its cells' own faults would hide the cause.
+            draft.problems[:] = [problem for problem in draft.problems if problem.where != where]
+            draft.problems.append(Problem(where, "", "is a row of totals; remove it"))
         return rows
 
     def check_header(self, columns: Collection[str], required: Collection[str], draft: Draft) -> None:
@@ -161,7 +169,7 @@ def open_sheet(
 ) -> Sheet | None:
     """The cells below the line that names the most of `known`."""
     check_draft(draft, file.name)
-    text = file.text if file.text.isascii() else unicodedata.normalize("NFC", file.text).replace("\u200b", "")
+    text = file.text if file.text.isascii() else _as_typed(file.text)
     _, delimiter, header_line = find_header(text, known)
     if not header_line:
         draft.problems.append(Problem(file.name, "", f"has no header line naming {', '.join(required)}"))
@@ -173,14 +181,20 @@ def open_sheet(
     except ValueError as error:
         draft.problems.append(Problem(file.at(error.args[0]), "", error.args[1]))
         return None
+    if records and is_rule(records[0][1]):
+        del records[0]
     while not header[-1]:
         header.pop()
     if len(header) > MOST_COLUMNS:
         draft.problems.append(Problem(file.at(header_line), "", f"has more than {MOST_COLUMNS:,} columns"))
         return None
-    if file.has_code_page:
-        draft.notes.append(f"{file.base_name} is read as Windows-1252. If names look wrong, save it as UTF-8.")
+    draft.notes += file.code_page_notes
     return Sheet(file, header_line, header, [column_name(cell) for cell in header], records, delimiter)
+
+
+def _as_typed(text: str) -> str:
+    """Without what pasting brings along: accents apart from their letters, and blanks that only look ordinary."""
+    return unicodedata.normalize("NFC", text).replace("\u200b", "").replace("\xa0", " ").replace("\u202f", " ")
 
 
 def column_name(cell: str) -> str:

@@ -78,7 +78,12 @@ def read_outages_by_temperature(file: File, draft: Draft) -> None:
     if (sheet := open_sheet(file, ["temperature", "temperature_c"], ["temperature"], draft)) is None:
         return
     key = "temperature_c" if "temperature_c" in sheet.names else "temperature"
-    classes = {name: header for name, header in zip(sheet.names, sheet.header, strict=True) if name and name != key}
+    classes = {
+        name: sheet.header[at]
+        for at, name in enumerate(sheet.names)
+        if name and name != key and not sheet.holds_no_number(at)
+    }
+    sheet.note_unused([key, *classes], draft)
     for row in sheet.rows(dict.fromkeys([key, *classes], Column(float)), [key], draft):
         if key not in row.cells:
             if key not in row.unreadable:

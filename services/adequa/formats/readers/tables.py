@@ -1,12 +1,13 @@
 """Our own tables, as CSV files or the sheets of a workbook. docs/cases.md describes them."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 
 from adequa.formats.readers import hourly, remarks, shorthands
 from adequa.formats.readers.outages import rates
-from adequa.formats.readers.sheet import read_sheet, whole_number
+from adequa.formats.readers.sheet import column_name, read_sheet, whole_number
 from adequa.formats.readers.text import File
 from adequa.model.case import TABLES
 from adequa.model.columns import Column
@@ -66,6 +67,7 @@ def read(title: str, files: Sequence[File]) -> Draft:
         if source := by_name.pop(name, None):
             reader(source, draft)
     _match_whole_numbers(draft)
+    _match_outage_classes(draft)
     load, series, maps = (_take_hourly(name, by_name) for name in ("load", "series", "series_map"))
     hourly.read(draft, load=load, series=series, beside=maps)
     if by_name:
@@ -118,6 +120,20 @@ def _match_whole_numbers(draft: Draft) -> None:
     for cells, column in references:
         if whole_number(cells[column]) in buses:
             cells[column] = whole_number(cells[column])
+
+
+def _match_outage_classes(draft: Draft) -> None:
+    """A class may be spelled in other letter case in the table of temperatures. A slip in one row would take a
+    point off its class's curve, so it is named."""
+    points = [row.cells for row in draft.tables["temperature_outages"] if "outage_class" in row.cells]
+    counts = Counter(cells["outage_class"] for cells in points)
+    cited = {row.cells["outage_class"] for row in draft.tables["generators"] if "outage_class" in row.cells}
+    lacking = {column_name(name): name for name in sorted(cited - counts.keys())}
+    for cells in (cells for cells in points if cells["outage_class"] not in cited):
+        cells["outage_class"] = lacking.get(column_name(cells["outage_class"]), cells["outage_class"])
+    unused = dict.fromkeys(cells["outage_class"] for cells in points if cells["outage_class"] not in cited)
+    if strays := [name for name in unused if counts[name] == 1]:
+        draft.notes.append(f"Outage classes with one temperature and no generator, perhaps misspelled: {some(strays)}.")
 
 
 def _with_hint(file: File, absent: list[str]) -> str:

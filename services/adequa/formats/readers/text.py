@@ -50,6 +50,11 @@ class File:
             return False
         return self.data.decode(errors="ignore").encode() != self.data and not self.data.startswith(_UTF16_MARKS)
 
+    @property
+    def code_page_notes(self) -> list[str]:
+        note = f"{self.base_name} is read as Windows-1252. If names look wrong, save it as UTF-8."
+        return [note] * self.has_code_page
+
     @cached_property
     def text(self) -> str:
         """With line ends as newlines. Bytes that are not Unicode are read as Windows-1252, which can

@@ -26,7 +26,7 @@ def included(text: str) -> list[str]:
 
 
 def statements(file: File) -> Iterator[Statement]:
-    for line, text in enumerate(file.text.split("\n"), start=1):
+    for line, text in enumerate(file.text.replace("\xa0", " ").split("\n"), start=1):
         check_wanted()
         words = [(a or b or d).strip().replace(" ", "_") for a, b, comment, d in _WORD.findall(text) if not comment]
         if (joined := " ".join(words).upper()).strip() and not _REMARK.match(joined):

@@ -115,15 +115,15 @@ def _rename(sheet: Sheet, draft: Draft, length_unit: str | None) -> None:
 
 
 def _drop_totals_and_footer(sheet: Sheet, draft: Draft) -> None:
-    """A row with a component's id is neither, whatever the id looks like."""
-    ids = {row.cells.get("id") for table in KINDS for row in draft.tables[table]}
+    """A row with a component's id or fuel is neither, whatever that looks like."""
+    own = {row.cells.get(name) for table in KINDS for row in draft.tables[table] for name in ("id", "fuel")}
     naming = [at for at, name in enumerate(sheet.names) if name in _NAMING]
     lines = set()
     is_at_end = True
     for line, cells in reversed(sheet.records):
         labels = [cells[at] for at in naming if at < len(cells) and cells[at]] or [next(filter(None, cells))]
         is_last = is_at_end and line != sheet.records[0][0] and is_footer(cells, len(sheet.names))
-        if ids.isdisjoint(labels) and (is_last or any(map(is_summary, labels))):
+        if own.isdisjoint(labels) and (is_last or any(map(is_summary, labels))):
             lines.add(line)
         else:
             is_at_end = False
