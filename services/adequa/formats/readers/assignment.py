@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from adequa.formats.readers.clock import tells_time
 from adequa.formats.readers.outages.components import fuel_name
-from adequa.formats.readers.sheet import column_name, header_names, read_sheet, whole_number
+from adequa.formats.readers.sheet import column_name, find_header, header_names, read_sheet, whole_number
 from adequa.formats.readers.text import File
 from adequa.model.arrays import Floats
 from adequa.model.columns import Column
@@ -41,7 +41,8 @@ class Target:
 
 
 def is_map(file: File) -> bool:
-    names = header_names(file.text.lstrip().partition("\n")[0])
+    _, _, line = find_header(file.text, _MAP)
+    names = header_names(file.text.split("\n", line)[line - 1]) if line else set()
     return "series" in names and bool(names & {"fuel", "area"}) and not any(map(tells_time, names))
 
 
@@ -98,6 +99,20 @@ class Assignment:
         else:
             self.mapped[row.cells["series"]].append(target)
             self._stated[row.cells["series"]] = row.cells.get("unit", "")
+
+    def match_headers(self, headers: list[str]) -> None:
+        """The table of assignments may leave out a header's unit, and need not keep to its letter case."""
+        by_name = defaultdict(list)
+        for header in (header for header in headers if header not in self.mapped):
+            for name in {column_name(header), _UNIT.sub("", column_name(header))}:
+                by_name[name].append(header)
+        for row in self._map_rows:
+            name = row.cells.get("series", "")
+            if name in headers or name in self._draft.series or len(found := by_name[column_name(name)]) != 1:
+                continue
+            row.cells["series"] = found[0]
+            self.mapped[found[0]] += self.mapped.pop(name, [])
+            self._stated[found[0]] = self._stated.get(name, "")
 
     def targets(self, header: str, where: str) -> list[Target]:
         """By the table of assignments, or else by the header."""
