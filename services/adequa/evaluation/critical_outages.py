@@ -19,6 +19,7 @@ from adequa.model.outages import Outages
 from adequa.model.outcome import CONSEQUENTIAL, ISLANDED, LOSS_MW, SHORTAGE
 from adequa.model.period import Period
 from adequa.model.spans import Spans
+from adequa.network.cut_sets import two_branch_cuts
 
 _LARGEST_SET = 4
 # The sets of one size that are tried: at most so many, and so many times the case's width.
@@ -123,7 +124,10 @@ def _screened(system: StudiedSystem, harm: _Harm) -> tuple[EventSets, Ints, spar
         critical = critical.joined(tried.take(found))
         is_harmful = sheds_more.reshape(-1, len(rows)).any(axis=1) | total_mw.any(axis=1)
         harmful = harmful.joined(tried.take(np.flatnonzero(is_harmful)))
-        candidates = _larger_sets(outages, candidates[~is_harmful], events, harmful)
+        harmless = candidates[~is_harmful]
+        candidates = _larger_sets(outages, harmless, events, harmful)
+        if harmless.shape[1] == 1 and system.has_flows:
+            candidates = _with_cuts(outages, harmless[:, 0], candidates)
     return critical, np.concatenate(worst_rows), sparse.vstack(shed_mw, format="csr")
 
 
@@ -135,10 +139,31 @@ def _event_buses(outages: Outages) -> sparse.csr_array:
     return sparse.csr_array((np.ones(ends.size), cells), shape=(len(outages), len(outages.case.buses)))
 
 
+def _most_sets(outages: Outages) -> int:
+    return int(min(_MOST_SETS, _MOST_CELLS / outages.case.width))
+
+
+def _with_cuts(outages: Outages, harmless: Ints, pairs: Ints) -> Ints:
+    """With the likeliest pairs of branch outages that split the network. Those need share no bus."""
+    case = outages.case
+    _, effects = outages.effects_of(harmless)
+    takes_out_one = np.bincount(outages.effect_event, minlength=len(outages)) == 1
+    effects = effects[takes_out_one[outages.effect_event[effects]]]
+    event_of = np.full(len(case.element_names), -1)
+    event_of[outages.effect_element[effects]] = outages.effect_event[effects]
+    cuts = np.sort(event_of[len(case.generators) + two_branch_cuts(case)], axis=1)
+    cuts = cuts[(cuts[:, 0] >= 0) & (outages.chain[cuts[:, 0]] != outages.chain[cuts[:, 1]])]
+    likeliest = np.argsort(-outages.probability[cuts].prod(axis=1), kind="stable")[: _most_sets(outages)]
+    if not len(likeliest):
+        return pairs
+    pairs = np.vstack([pairs.reshape(-1, 2), cuts[likeliest]])
+    return pairs[np.sort(distinct_rows(pairs.astype(float))[0])]
+
+
 def _larger_sets(outages: Outages, harmless: Ints, events: Ints, harmful: EventSets) -> Ints:
     """With one more event each: any, where those are few, or else one that touches the same buses. Like units are
     treated alike, which the merging of like states relies on."""
-    most = min(_MOST_SETS, _MOST_CELLS / outages.case.width)
+    most = _most_sets(outages)
     size = harmless.shape[1]
     if size == _LARGEST_SET or not 0 < len(harmless) <= most:
         return harmless[:0]
