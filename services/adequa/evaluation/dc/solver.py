@@ -8,7 +8,7 @@ import numpy as np
 from adequa.evaluation.dc.kernels.basis import ROWS, UPDATES
 from adequa.evaluation.dc.kernels.fair_split import TIE, share_fairly
 from adequa.evaluation.dc.kernels.reduced import begin, find_node_prices, minimise
-from adequa.evaluation.dc.kernels.simplex import DUAL_TOLERANCE, OPTIMAL
+from adequa.evaluation.dc.kernels.simplex import OPTIMAL
 from adequa.evaluation.dc.plain_solver import PlainSolver
 from adequa.evaluation.dc.problem import DcAnswer, DcProblem, DcState
 from adequa.evaluation.dc.workspace import new_reduced, new_sharing, set_row_bounds
@@ -18,8 +18,6 @@ from adequa.network.kernels.topology import set_outages
 
 # Of the fair split, once rounding has stopped it. This is half of the least that counts as a loss of load.
 _LEEWAY_MW = 5e-4
-# Rounding can stop the last pivots. The second is the tolerance of HiGHS, which would be asked otherwise.
-_DUAL_TOLERANCES = (DUAL_TOLERANCE, TIE)
 
 
 class ReducedSolver:
@@ -70,8 +68,7 @@ class ReducedSolver:
         last = self._solved
         self._solved = None
         is_warm = last is not None and _have_the_same_rows(last, state)
-        afresh = (self._start_afresh(state) and self._minimise(state, own) for own in _DUAL_TOLERANCES)
-        if (is_warm and self._minimise(state, DUAL_TOLERANCE)) or any(afresh):
+        if (is_warm and self._minimise(state)) or (self._start_afresh(state) and self._minimise(state)):
             self._solved = state
         return self._solved is not None
 
@@ -102,7 +99,7 @@ class ReducedSolver:
         branches_out = np.flatnonzero(state.branch_out)
         return problem.network.is_regular and set_outages(self.reduced.topology, branches_out) and begin(self.reduced)
 
-    def _minimise(self, state: DcState, tolerance: float) -> bool:
+    def _minimise(self, state: DcState) -> bool:
         rows = self.reduced.rows
         lp = self.reduced.lp
         columns = self.problem.columns
@@ -113,7 +110,7 @@ class ReducedSolver:
         places, own = self.lp_rows()
         lp.lower[columns + places] = rows.lower[own]
         lp.upper[columns + places] = rows.upper[own]
-        return minimise(self.reduced, 0, tolerance) == OPTIMAL
+        return minimise(self.reduced, 0) == OPTIMAL
 
     def lp_rows(self) -> tuple[Ints, Ints]:
         """The LP's rows but for the balances: their places, and which of the problem's they are."""

@@ -14,7 +14,7 @@ from adequa.evaluation.dc.kernels.reduced import (
     minimise,
 )
 from adequa.evaluation.dc.kernels.rows import Entries, Reduced, add_product
-from adequa.evaluation.dc.kernels.simplex import DUAL_TOLERANCE, OPTIMAL
+from adequa.evaluation.dc.kernels.simplex import OPTIMAL
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import kernel, subroutine
@@ -187,7 +187,7 @@ def _settle(
     is_short = causes_mw[ISLANDED] > 0.0
     if graph.counts[ISLANDS] > 1 and certificate.islands_are_coupled(plan, graph, lp, is_short):
         _set_costs(plan, lp)
-        if not begin(reduced) or minimise(reduced, elements.first_unrated_row, DUAL_TOLERANCE) != OPTIMAL:
+        if not begin(reduced) or minimise(reduced, elements.first_unrated_row) != OPTIMAL:
             return UNSETTLED
         causes_mw[ISLANDED] = _total_shed_mw(plan, lp)
         return _solve(reduced, sharing, plan, elements, state, findings)
@@ -213,7 +213,7 @@ def _solve(
 ) -> int:
     lp = reduced.lp
     _set_costs(plan, lp)
-    if minimise(reduced, 0, DUAL_TOLERANCE) != OPTIMAL:
+    if minimise(reduced, 0) != OPTIMAL:
         return UNSETTLED
     if _total_shed_mw(plan, lp) < _NOISE_MW:
         return SOLVED

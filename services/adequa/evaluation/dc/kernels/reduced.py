@@ -1,6 +1,8 @@
 """The reduced LP: the islands' balances, and only those rows of the DC problem that turn out to be violated, written
 in distribution factors."""
 
+import math
+
 from adequa.evaluation.dc.kernels import basis, simplex
 from adequa.evaluation.dc.kernels.basis import MOVABLE, PIVOTS, ROWS, UPDATES
 from adequa.evaluation.dc.kernels.rows import (
@@ -11,7 +13,7 @@ from adequa.evaluation.dc.kernels.rows import (
     find_activities,
     weigh_row,
 )
-from adequa.evaluation.dc.kernels.simplex import FAILED, OPTIMAL, RELUCTANCE
+from adequa.evaluation.dc.kernels.simplex import DUAL_TOLERANCE, FAILED, OPTIMAL, RELUCTANCE
 from adequa.model.arrays import Floats
 from adequa.model.compiled import kernel, subroutine
 from adequa.network.kernels.factor import solve
@@ -29,8 +31,11 @@ _STALE_AFTER = 100
 _SPARE_MW = 1.0
 # Past this, a general solver with sparse factors is quicker.
 _MOST_PIVOTS = 5000
-# Where rounding keeps the prices from settling, an answer this close to the optimum stands.
+# Once the reluctance is below the dual tolerance, each answer is the optimum for costs that differ by about that.
+# With hundreds of binding rows the prices magnify the difference, and never settle. So an answer this close stands.
 _CLOSE_ENOUGH = 2e-4
+# Each repricing gains at least this many times what all the later ones do. Measured on 4,661 to 78,484 buses.
+_FALL_OF_GAINS = 5
 
 
 @subroutine
@@ -186,8 +191,8 @@ def find_any_dispatch(reduced: Reduced, movable: int, may_drop_rows: bool) -> in
 
 
 @kernel
-def minimise(reduced: Reduced, first_row: int, tolerance: float) -> int:
-    """From the basis that there is, until no reduced cost above `tolerance` pulls. Rows before `first_row` are ignored.
+def minimise(reduced: Reduced, first_row: int) -> int:
+    """From the basis that there is. Rows before `first_row` are ignored.
 
     A binding rating gives nearly every unit some small reason to move, and moving them all overloads hundreds of other
     branches. So at first only the strong reasons count, and the weaker ones join in until the true costs are met.
@@ -195,14 +200,18 @@ def minimise(reduced: Reduced, first_row: int, tolerance: float) -> int:
     lp = reduced.lp
     lp.counts[MOVABLE] = lp.matrix.shape[1]
     reluctance = _FIRST_RELUCTANCE
+    last_cost = math.inf
     for attempt in range(_MOST_REPRICINGS):
         is_precise = lp.counts[UPDATES] < _STALE_AFTER // 4 and simplex.find_reduced_costs(lp)
         if not is_precise and not (basis.invert_afresh(lp) and simplex.find_reduced_costs(lp)):
             return FAILED
         if attempt > 0:
             pull = simplex.strongest_pull(lp)
-            if pull <= tolerance or (reluctance < RELUCTANCE and simplex.duality_gap(lp) < _CLOSE_ENOUGH):
+            cost = basis.dot(lp.cost[: lp.matrix.shape[1]], lp.x)
+            left_to_gain = min(simplex.duality_gap(lp), abs(last_cost - cost) / _FALL_OF_GAINS)
+            if pull <= DUAL_TOLERANCE or (reluctance < DUAL_TOLERANCE and left_to_gain < _CLOSE_ENOUGH):
                 return OPTIMAL
+            last_cost = cost
             reluctance = min(reluctance, pull) / _EASING
         simplex.move_to_cheaper_bounds(lp, reluctance)
         simplex.break_ties(lp, reluctance)
