@@ -25,7 +25,7 @@ def _unquote_counts(fields: dict[str, Any], descriptor: Descriptor | Any) -> Non
         if field is None:
             continue
         if field.type in (field.TYPE_INT64, field.TYPE_UINT64):
-            fields[name] = int(value)
+            fields[name] = [int(item) for item in value] if isinstance(value, list) else int(value)
         elif field.message_type is not None:
             for item in value if isinstance(value, list) else [value]:
                 if isinstance(item, dict):
