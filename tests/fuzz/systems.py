@@ -10,7 +10,7 @@ from tests.fuzz.brute_force.indices import state_count
 
 HOURS = 3
 FEATURES = {}
-_CHANCE_OF_A_FEATURE = 0.22
+_CHANCE_OF_A_FEATURE = 0.24
 _MOST_STATES = 96
 
 
