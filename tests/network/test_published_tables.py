@@ -115,7 +115,7 @@ def test_a_plan_may_write_a_bus_with_a_point(tmp_path):
         "time,MW\n2023-11-05 01:00,50\n2023-11-05 01:00,100\n2023-11-05 02:00,200",
         "time,MW\n"
         + "".join(f"2023-01-01 0{n // 2}:{n % 2 * 3}0,{mw}\n" for n, mw in enumerate([40, 60, 0, 200, 200, 200])),
-        gzip.compress(b"hour,fraction_of_peak\n1,0.25\n2,0.5\n3,1"),
+        gzip.compress(b"hour,fraction_of_peak\n1,0.25\n2,0.5\n3,1", mtime=0),
     ],
 )
 def test_every_layout_gives_the_same_profile(text):
