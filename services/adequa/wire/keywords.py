@@ -47,7 +47,7 @@ class Selection(Conditions, total=False):
     """With how a method chooses its states, and what else it reports."""
 
     seed: Annotated[int | None, "The seed of the random draws. Default: 0."]
-    cov: Annotated[float | None, "Go on to this coefficient of variation. Default: 0.01; 0.05 in AC or in sequence."]
+    cov: Annotated[float | None, "The coefficient of variation to reach. Default: 0.01; 0.05 if AC or sequential."]
     samples: Annotated[int | None, "Take this many samples; with cov, at most this many."]
     years: Annotated[int | None, "Simulate this many years; with cov, at most this many."]
     variance_reduction: Annotated[Literal["auto", "none"] | None, "Of sampling. Default: auto."]
@@ -62,9 +62,9 @@ class Selection(Conditions, total=False):
     uncompensated: Annotated[bool | None, "Wind-chime ranks by the state linearisation as first published."]
     generations: Annotated[int | None, "Of the search. Default: 2000."]
     population: Annotated[int | None, "Of the search. Default: 50."]
-    standard_days: Annotated[float | None, "In sequence, the days a year that the verdict allows. Default: 0.1."]
+    standard_days: Annotated[float | None, "The days a year that a sequential study's verdict allows. Default: 0.1."]
     event_threshold_mw: Annotated[float | None, "Load is lost only while more than this is shed. Default: 0.001."]
-    most_events: Annotated[int | None, "In sequence, list at most this many events. Default: 1000."]
+    most_events: Annotated[int | None, "The most events that a sequential study lists. Default: 1000."]
     time_limit: Annotated[float | None, "Stop after about this many seconds, and give the result so far."]
     curves: Annotated[bool | None, "Also give each bus's effective load duration curve."]
     batches: Annotated[bool | None, "Also give the system's indices in each of 32 batches of samples."]
