@@ -99,6 +99,19 @@ def test_one_more_mw_of_a_rating_saves_what_it_lets_through():
     assert {one.id: one.eens_mwh.value / 8760 for one in found.bus_capacities} == approx({"3": 1, "2": 0.5})
 
 
+@pytest.mark.parametrize("cost_c2", [0, 0.01])
+def test_neither_of_two_equal_ratings_in_series_saves_anything_alone(cost_c2):
+    """Capacity helps only beyond both."""
+    case = build(
+        generators=[unit("A", 1, 100, cost_c1=20, cost_c2=cost_c2)],
+        loads=[load(3, 60, voll_per_mwh=1000)],
+        branches=[line("12", 1, 2, rate_mw=50), line("23", 2, 3, rate_mw=50)],
+    )
+    found = adequa.run(case, method="enumerate", **MARKET).diagnosis
+    assert not found.branch_ratings
+    assert {one.id: one.eens_mwh.value / 8760 for one in found.bus_capacities} == approx({"3": 1})
+
+
 @pytest.mark.parametrize("model", ["copperplate", "dc"])
 def test_a_store_serves_what_the_market_would_shed(model):
     """A's 100 MW leave 20 MW in the last two hours, which B is too dear for. The store has taken 25 MWh before."""

@@ -5,7 +5,6 @@ Load is shed wherever serving it would cost more than its value. That can be so 
 all, so no certificate settles a state, and each is cleared.
 """
 
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -16,6 +15,7 @@ from adequa.evaluation.consequential import record_consequential
 from adequa.evaluation.evaluator import Evaluator, Traits
 from adequa.evaluation.market.clearing import Market
 from adequa.evaluation.market.in_dc import DcDispatch, UnlimitedDcDispatch
+from adequa.evaluation.market.savings import SavingsByDifferences, SavingsByMultipliers
 from adequa.evaluation.solvers import SolverError
 from adequa.model.arrays import Floats
 from adequa.model.outcome import CONSEQUENTIAL, Outcome
@@ -27,24 +27,20 @@ if TYPE_CHECKING:
 # How closely a clearing finds the shedding, where costs are straight and where some curve.
 _STRAIGHT_MW = 1e-5
 _CURVED_MW = 1e-3
-# The share by which the loads' values are raised to find a derivative. AC prices have fewer digits.
-_DC_STEP = 1e-4
-_AC_STEP = 1e-2
 
 
 class MarketShedding(Evaluator):
     def __init__(self, system: "StudiedSystem") -> None:
         self.case = system.case
         self._system = system
-        self._cost_unit = system.rule.cost_unit
         self._market = Market(system, minimum_outputs=system.minimum_outputs)
         of_the_network = replace(system, by_market=False).new_evaluator().traits
-        own_resolution_mw = _CURVED_MW if self._market.blocks.slope.any() else _STRAIGHT_MW
+        self._resolution_mw = _CURVED_MW if self._market.blocks.slope.any() else _STRAIGHT_MW
         # A cheap unit's return, or a lighter load, can make a limit bind and so raise a price above a load's value.
         self.traits = Traits(
             sees_branches=system.sees_branches,
             curved=True,
-            resolution_mw=max(of_the_network.resolution_mw, own_resolution_mw),
+            resolution_mw=max(of_the_network.resolution_mw, self._resolution_mw),
             units_can_harm=True,
             light_load_can_harm=True,
             sheds_between_sound_levels=True,
@@ -102,25 +98,13 @@ class MarketShedding(Evaluator):
         return self._market_on(DcDispatch, one_node=True)
 
     def marginal_savings(self, states: StateBatch) -> Floats:
-        """The least cost rises with the loads' values by what is shed, and falls with a limit by its multiplier. Its
-        mixed derivative is the same in either order, so what a limit saves in shedding is how fast its multiplier
-        rises with the values: with all of them alike for MW, and in proportion for money."""
-        step = _AC_STEP if self._system.model.is_ac else _DC_STEP
-        values = self._market.load_values
-        # By load: what a MW shed counts for. A load with no value of its own has no interruption cost.
-        worths = np.array([np.full(len(values), self._cost_unit), np.nan_to_num(self.case.loads.voll_per_mwh)])
-        first, repeat_of = states.distinct()
-        saved = np.zeros((2, len(first), len(self.case.monitored.id) + len(self.case.buses)))
-        for place, row in enumerate(first):
-            with suppress(SolverError):
-                state = states.take(np.array([row]))
-                # From just above the values, since a load whose value ties with a price is served.
-                before = self._market.multipliers(state, values * (1 + step))
-                after = [self._market.multipliers(state, values * (1 + step) + step * worth) for worth in worths]
-                saved[:, place] = (after - before) / step
-        saved[np.abs(saved) < 1e-3 * self._cost_unit] = 0
-        saved[0] /= self._cost_unit
-        return saved[:, repeat_of]
+        return self._savings.savings(states)
+
+    @cached_property
+    def _savings(self) -> SavingsByMultipliers:
+        if self._system.model.is_ac:
+            return SavingsByMultipliers(self._system, self._market)
+        return SavingsByDifferences(self._system, self._market, self._resolution_mw)
 
 
 def _shed_mw(market: Market, state: StateBatch) -> float:
