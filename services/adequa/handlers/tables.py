@@ -262,7 +262,7 @@ def supply_cautions(case: Case) -> list[str]:
     units = case.generators
     warnings = [*case.notes, *failures.assumptions(case)]
     for what, which in [
-        ("Stores give nothing here", units.stores),
+        ("Storage units give nothing here", units.stores),
         ("Units with a series never fail here", units.series != ""),
     ]:
         warnings += [f"{what}: {some(units.id[which])}."] * bool(which.any())

@@ -45,7 +45,7 @@ _TIME = ("year", "month", "day", "period")
 _NOT_MODELLED = (
     "Not modelled from RTS-GMLC: real-time series, reserves, ramps, start-ups and minimum up and down times, "
     "scheduled maintenance, transient outages, the DC link's losses, partial states and converter outages, series of "
-    "minimum output, hydro reservoirs (hydro follows its series), the stores' inflow limits and start energy, and "
+    "minimum output, hydro reservoirs (hydro follows its series), storage's inflow limits and start energy, and "
     "no-load costs (output below the first heat-rate point is priced as the block above it)."
 )
 

@@ -116,9 +116,9 @@ def _static(table: str, row: dict[str, Any], unit: dict[str, Any], case: Builder
     unit["pmax_mw"] = max(-stated(row.get("min_p_mw"), -size_mw), 0)
     unit["charge_mw"] = max(stated(row.get("max_p_mw"), size_mw), 0)
     if unit["in_service"] and len(_given(row, low="min_p_mw", high="max_p_mw")) < 2:
-        case.name("Stores with no min_p_mw or max_p_mw, limited by sn_mva or else by their present power", unit["id"])
+        case.name("Storage with no min_p_mw or max_p_mw, limited by sn_mva or else by its present power", unit["id"])
     if unit["in_service"] and not energy_mwh:
-        case.name("Stores with no max_e_mwh, whose energy is not limited", unit["id"])
+        case.name("Storage with no max_e_mwh, whose energy is not limited", unit["id"])
     least_mwh = stated(row.get("min_e_mwh"), 0)
     share = stated(row.get("soc_percent"), math.nan) / 100
     unit |= {"energy_mwh": max(energy_mwh - least_mwh, 0), "fuel": "storage"}
