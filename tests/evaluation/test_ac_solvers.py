@@ -83,3 +83,18 @@ def test_a_state_past_its_budget_is_unsolved(rts79):
     outcome = OptimalShedding(rts79, Rule.pro_rata(rts79), AC, EVERY_REMEDY, budget=3).evaluate(states)
     assert outcome.failed.tolist() == [False, True]
     assert not outcome.shed_mw.any()
+
+
+@pytest.mark.parametrize(("spurs", "unsolved"), [(2, False), (26, True)])
+def test_a_state_with_too_many_buses_to_de_energise_is_unsolved(spurs, unsolved):
+    """Each spur's capacitor lifts its end to 1 / (1 - 0.5 · 0.6) = 1.43 times the source's voltage."""
+    ends = range(2, 2 + spurs)
+    case = build(
+        generators=[unit("G", 1, 100, qmin_mvar=-9000, qmax_mvar=9000)],
+        loads=[load(1, 10), *(load(end, 1) for end in ends)],
+        branches=[line(f"L{end}", 1, end, x_pu=0.5) for end in ends],
+        shunts=[{"id": f"C{end}", "bus": str(end), "bs_mvar": 60} for end in ends],
+    )
+    outcome = OptimalShedding(case, Rule.pro_rata(case), AC, EVERY_REMEDY).evaluate(StateBatch.intact(case, 1))
+    assert outcome.failed.tolist() == [unsolved]
+    assert outcome.shed_mw.sum() == approx(0 if unsolved else spurs, abs=0.01)

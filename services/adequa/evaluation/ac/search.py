@@ -21,6 +21,7 @@ BUDGET = 3000
 _MOST_NODES = 60
 _CANDIDATE_BUSES = 4
 # With more buses to blame than this, a search one bus at a time would use up the budget.
+_MOST_BLAMED = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,19 +98,25 @@ class DiscreteSearch:
         def rank(answer: AcAnswer) -> tuple[float, float, int]:
             return round(answer.blame.sum(), 4), round(answer.optimum.objective, 2), int(answer.dead.sum())
 
+        if np.count_nonzero(found.blame) > _MOST_BLAMED:
             raise SolverError("too much of the network has no solution")
 
         while not found.feasible:
             worst = np.argsort(-found.blame, kind="stable")[: min(_CANDIDATE_BUSES, np.count_nonzero(found.blame))]
             beside = np.concatenate([case.to_bus[case.from_bus == worst[0]], case.from_bus[case.to_bus == worst[0]]])
+            singles = dict.fromkeys([*worst, *beside[~found.dead[beside]][: 2 * _CANDIDATE_BUSES]])
+            choices = [own == bus for bus in singles]
+            # Otherwise two faulty spurs would be cured at once only by blacking out the bus that feeds both.
+            if len(worst) > 1:
+                choices.append(found.blame > 0)
             tried = []
-            for bus in dict.fromkeys([*worst, *beside[~found.dead[beside]][: 2 * _CANDIDATE_BUSES]]):
+            for choice in choices:
                 with suppress(SolverError):
-                    tried.append((without(removed | (own == bus)), bus))
+                    tried.append((without(removed | choice), choice))
             if not tried:
                 raise SolverError("no part of the network could be de-energised")
-            found, bus = min(tried, key=lambda pair: (not pair[0].feasible, rank(pair[0])))
-            removed[bus] = True
+            found, choice = min(tried, key=lambda pair: (not pair[0].feasible, rank(pair[0])))
+            removed |= choice
         for bus in np.flatnonzero(removed) if removed.sum() > 1 else ():
             with suppress(SolverError):
                 if (fewer := without(removed & (own != bus))).feasible and rank(fewer) <= rank(found):
