@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import adequa
-from adequa.cli.progress import Pace
+from adequa.cli.progress import Pace, _Status
 from tests.support.networks import build, line, load, unit
 
 ENDLESS = 10**12
@@ -93,3 +93,10 @@ def test_progress_never_falls_and_tells_the_time_to_go():
     before = pace.share
     pace.update(8, 1100, 1100)
     assert pace.share == before
+
+
+@pytest.mark.parametrize(
+    ("options", "start"), [({"method": "sequential", "years": 8}, "8 years,"), ({"samples": 100}, "100 samples,")]
+)
+def test_progress_names_what_it_counts(rbts, options, start):
+    assert _Status().line(adequa.run(rbts, workers=1, **options), 1000).startswith(start)

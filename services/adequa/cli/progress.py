@@ -11,6 +11,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from adequa.cli.terminal import console
 from adequa.report.figures import with_error
+from adequa.report.tables import draws
 from adequa.result import OnProgress, Result
 
 _LOG_EVERY_S = 5
@@ -68,7 +69,7 @@ class _Status:
             self._study += 1
         self._identity = identity
         self.pace.update(time.monotonic(), states, max(expected, _for_the_target(result)), result.options.time_limit)
-        parts = [f"{states:,} states", f"EENS {with_error(result.system.eens_mwh)} MWh"]
+        parts = [f"{states:,} {draws(result.message)}", f"EENS {with_error(result.system.eens_mwh)} MWh"]
         if self._study > 1:
             parts.insert(0, f"study {self._study}")
         if self.pace.to_go_s is not None:
