@@ -29,10 +29,10 @@ def _days_with_loss(losses: Losses) -> Floats:
     """Years by the scopes and then the areas."""
     year, hour, _, shed_mw = _hour_by_hour(losses)
     part, column = np.nonzero(shed_mw > losses.rule.threshold_mw)
-    days = np.zeros((len(losses.timeline.first_row), shed_mw.shape[1]))
-    distinct = np.unique(np.array([year[part], column, hour[part] // 24]), axis=1)
-    np.add.at(days, (distinct[0], distinct[1]), 1)
-    return days
+    day = hour // 24
+    has_loss = np.zeros((len(losses.timeline.first_row), shed_mw.shape[1], day.max(initial=0) + 1), dtype=bool)
+    has_loss[year[part], column, day[part]] = True
+    return has_loss.sum(axis=2, dtype=float)
 
 
 @dataclass(eq=False)
