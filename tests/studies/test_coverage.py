@@ -1,5 +1,8 @@
 """The 95 % intervals hold the true value. `make bench` does this with 200 seeds."""
 
+import numpy as np
+import pytest
+
 import adequa
 from benchmarks.intervals import coverage, true_figures
 from tests.support.networks import build, line, load, unit
@@ -56,3 +59,28 @@ def test_each_cause_has_an_interval_within_the_whole(rbts):
     assert causes.islanding_mwh.lower > 0.9 * causes.islanding_mwh.value > 0
     assert causes.generation_mwh.upper <= result.system.eens_mwh.upper
     assert causes.voltage_mwh.upper == 0
+
+
+def test_on_a_copper_plate_whose_capacities_are_on_no_grid():
+    # Load is lost when three or four of the units are out, and the convolution's rounding changes that in no state.
+    out = 0.01
+    units = [unit(f"G{at}", 1, 50 + at / 7, mttf_h=990, mttr_h=10) for at in range(4)]
+    lolp = adequa.run(build(generators=units, loads=[load(1, 80)]), model="copperplate", workers=1).system.lolp
+    true = 4 * out**3 * (1 - out) + out**4
+    assert 0.8 * true < lolp.lower <= true <= lolp.upper < 1.2 * true
+
+
+@pytest.mark.parametrize("profile", [(), np.linspace(0.5, 1, 8760)], ids=["at peak", "by the hour"])
+def test_capacity_is_valued_in_rare_shortages_among_frequent_local_losses(profile):
+    # One more MW at bus 1 helps just when the unit is out. Ten small loads are cut off 25 times as often.
+    spurs = range(2, 12)
+    case = build(
+        generators=[unit("G", 1, 200, mttf_h=9990, mttr_h=10)],
+        loads=[load(1, 100), *(load(bus, 1) for bus in spurs)],
+        branches=[line(f"L{bus}", 1, bus, failure_rate_per_yr=2.2, repair_h=10) for bus in spurs],
+        profile=profile,
+    )
+    results = [adequa.run(case, samples=20_000, seed=seed, workers=1) for seed in range(SEEDS)]
+    found = [one.eens_mwh for result in results for one in result.diagnosis.bus_capacities if one.id == "1"]
+    assert sum(one.lower <= 8760 / 1000 <= one.upper for one in found) >= LEAST * SEEDS
+    assert sum(one.value > 3 * one.standard_error for one in found) == SEEDS

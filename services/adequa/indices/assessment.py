@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 from scipy import sparse
 
 from adequa.evaluation.evaluator import Evaluator
@@ -46,6 +47,10 @@ class Assessment(Observations, ABC):
     """Observations whose states can be evaluated again, to see what would have helped."""
 
     evaluator: Evaluator
+
+    def samples_behind(self, spans: Ints) -> Floats:
+        """For each of some spans: how many independent samples its weight rests on."""
+        return np.ones(len(spans))
 
     @abstractmethod
     def conditions(self, spans: Ints) -> StateBatch:

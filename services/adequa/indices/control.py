@@ -63,7 +63,7 @@ class Control:
         one_tier_a_bus = (np.count_nonzero(self._shed_shares[:, bus_columns(case)], axis=0) <= 1).all()
         shares_are_exact = period.is_uniform and has_own_thresholds and one_tier_a_bus
         shares_are_exact &= threshold_mw == LOSS_MW or len(self._shed_shares) == 1
-        self.is_exact = bool(is_on_grid and shares_are_exact and _losses_add_up(outages))
+        self.is_exact = bool(is_on_grid and shares_are_exact and losses_add_up(outages))
 
     @staticmethod
     @lru_cache(maxsize=2)
@@ -188,7 +188,7 @@ def load_levels(period: Period) -> Floats:
     return period.factor @ (period.basis @ (load_mw > 0)) / max(load_mw.sum(), 1e-12)
 
 
-def _losses_add_up(outages: Outages) -> bool:
+def losses_add_up(outages: Outages) -> bool:
     """Every unit is taken out by one chain alone, and no load by any."""
     case = outages.case
     elements = len(case.element_names)

@@ -70,7 +70,7 @@ class Estimator(ABC):
         """For a figure from a subsample."""
 
     @abstractmethod
-    def subsample_variance(self, stands_for: Floats, weight: Floats) -> Floats:
+    def subsample_variance(self, stands_for: Floats, weight: Floats, samples: Floats) -> Floats:
         """What each state of a subsample adds to a mean's variance, for each unit of its squared deviation."""
 
     @abstractmethod
@@ -184,7 +184,7 @@ class ListedSums(Estimator):
     def with_error(self, value: Floats, error: Floats) -> Estimates:
         return Estimates.unbounded(value, error)
 
-    def subsample_variance(self, stands_for: Floats, weight: Floats) -> Floats:
+    def subsample_variance(self, stands_for: Floats, weight: Floats, samples: Floats) -> Floats:
         return stands_for * (stands_for - weight)
 
     def cautions(self, period: Period, tally: Tally) -> Iterator[str]:
@@ -227,6 +227,8 @@ class SampleMeans(Estimator):
 
     unit: str = "samples"
     target_cov: float | None = None
+    # The model is a copper plate, and a control differs from it only in how it rounds and shares out the shortfall.
+    is_near_its_control: bool = False
 
     def observations(self, tally: Tally) -> float:
         return tally.states
@@ -268,6 +270,9 @@ class SampleMeans(Estimator):
         typical = _typical_event(tally)
         least = np.maximum(typical * (tally[LossEvents].typical is not None), _unseen_event(tally, unseen))
         least *= not is_exact(tally)
+        if self.is_near_its_control and tally.get(KnownPart):
+            # The two then differ beside the losses that were seen, by a typical event and not by a blackout.
+            unseen = np.where(tally[LossEvents].samples > 0, unseen * 0, unseen)
         parts = [sample_mean(main.moments, float(main.count), unseen, least)]
         parts += [sample_mean(level.moments, float(level.count), unseen) for level in lower]
         value = sum(part.value for part in parts) + known_means(tally)
@@ -309,8 +314,9 @@ class SampleMeans(Estimator):
     def with_error(self, value: Floats, error: Floats) -> Estimates:
         return Estimates.normal(value, error)
 
-    def subsample_variance(self, stands_for: Floats, weight: Floats) -> Floats:
-        return stands_for**2
+    def subsample_variance(self, stands_for: Floats, weight: Floats, samples: Floats) -> Floats:
+        """That of being chosen, and that of a weight which is itself from so many samples."""
+        return stands_for * (stands_for - weight + weight / samples)
 
     def cautions(self, period: Period, tally: Tally) -> Iterator[str]:
         if is_exact(tally):

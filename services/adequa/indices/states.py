@@ -79,6 +79,12 @@ class AssessedStates(Assessment):
     def solves(self) -> int:
         return self.with_neighbours.solves
 
+    def samples_behind(self, spans: Ints) -> Floats:
+        """The spans of a state share its samples among them."""
+        state = self.spans.state[spans]
+        effective = self.draws.total_weight[state] ** 2 / np.maximum(self.draws.square_weight[state], 1e-300)
+        return np.maximum(effective * self.spans.share[spans], 1)
+
     def conditions(self, spans: Ints) -> StateBatch:
         period = self.system.period
         own = self.states.take(self.spans.state[spans])

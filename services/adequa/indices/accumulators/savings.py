@@ -1,6 +1,6 @@
 """What would be saved if an outage never happened, and by one more MW of a rating or of capacity at a bus."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,8 +54,9 @@ class MarginalSavings(Accumulator):
         if not len(losing):
             return
         weight = outcomes.span_weight[losing]
-        chosen, stands_for = _systematic_sample(weight, self.most)
-        variance = self.estimator.subsample_variance(stands_for, weight[chosen])
+        chosen, stands_for = _systematic_sample(weight, outcomes.spans.total_mw[losing], self.most)
+        samples = outcomes.samples_behind(losing[chosen])
+        variance = self.estimator.subsample_variance(stands_for, weight[chosen], samples)
         saved = outcomes.evaluator.marginal_savings(outcomes.conditions(losing[chosen]))
         self.moments = np.array([stands_for @ saved, variance @ saved, variance @ saved**2])
         self.weights = np.array([stands_for.sum(), variance.sum()])
@@ -69,21 +70,29 @@ class MarginalSavings(Accumulator):
         spread = np.maximum(squares - 2 * mean * products + mean**2 * variance, 0) / weight**2
         hours = summary.indices["lole_h"][SYSTEM]
         error = np.sqrt(spread * hours.value**2 + (mean * hours.standard_error) ** 2)
-        found = summary.estimator.with_error(mean * hours.value, error)
+        # The interval allows for one more state than the subsample showed, with a typical saving.
+        typical = squares.sum(axis=1) / np.maximum(np.abs(products).sum(axis=1), 1e-300)
+        one_more = typical[:, None] * variance / weight**2 * hours.value
+        found = summary.estimator.with_error(mean * hours.value, np.hypot(error, one_more))
+        found = replace(found, standard_error=error)
         is_priced = bool(np.isfinite(summary.indices["interruption_cost"].value[SYSTEM]))
         ratings = _largest_first(found, case.monitored.id, 0, is_priced)
         buses = _largest_first(found, case.buses.id, len(case.monitored.id), is_priced)
         return {"diagnosis": {"branch_ratings": ratings, "bus_capacities": buses}}
 
 
-def _systematic_sample(weight: Floats, most: int) -> tuple[Ints, Floats]:
-    """In proportion to weight, with the weight that each stands for. One that is hit for certain counts as itself."""
-    step = weight.sum() / most if len(weight) > most else 0.0
-    is_light = weight < step
-    steps_so_far = np.cumsum(weight * is_light) / max(step, 1e-300)
+def _systematic_sample(weight: Floats, shed_mw: Floats, most: int) -> tuple[Ints, Floats]:
+    """The chosen losses, with the weight that each stands for. One that is hit for certain counts as itself.
+
+    Half are chosen by their time and half by their energy, or frequent local losses would crowd out the rare shortages
+    in which capacity helps at every bus."""
+    size = weight * (1 + shed_mw / np.average(shed_mw, weights=weight))
+    step = size.sum() / most if len(size) > most else 0.0
+    is_light = size < step
+    steps_so_far = np.cumsum(size * is_light) / max(step, 1e-300)
     is_hit = np.diff(np.floor(steps_so_far + 0.5), prepend=0) > 0
     chosen = np.flatnonzero(~is_light | is_hit)
-    return chosen, np.maximum(weight[chosen], step)
+    return chosen, weight[chosen] * np.maximum(step / size[chosen], 1)
 
 
 def _largest_first(found: Estimates, names: Texts, first: int, is_priced: bool) -> list[Fields]:

@@ -23,6 +23,8 @@ _LARGEST_GROWTH = 8
 # About how many of a chunk's losses of load have their multipliers found for marginal credits.
 _PRICED = 1024
 _PRICED_IF_COSTLY = 128
+# Up to this many components, a state's savings per MW take some milliseconds in DC.
+_QUICK_SENSITIVITIES_SIZE = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +79,10 @@ class MonteCarlo(Method):
         is_power_of_two = number & (number - 1) == 0
         if chunk.start and not (number >= 4 and is_power_of_two):
             return 0
-        if self._sensitivities_are_costly:
+        size = self.system.case.size
+        if self.system.model.is_ac or size > _QUICK_SENSITIVITIES_SIZE:
             return min(max(len(chunk.numbers) // 64, 4), 24)
-        return 5400 // max(self.system.case.size, 58)
+        return max(5400 // max(size, 58), 64)
 
 
 def _samples_needed(tally: Tally, target_cov: float) -> float:

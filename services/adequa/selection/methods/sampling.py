@@ -10,7 +10,7 @@ import numpy as np
 from adequa.evaluation.harsh_hours import harsh_rows
 from adequa.evaluation.system import StudiedSystem
 from adequa.indices.assessment import Assessment
-from adequa.indices.control import Control
+from adequa.indices.control import Control, losses_add_up
 from adequa.indices.critical_control import CriticalControl
 from adequa.indices.estimator import SampleMeans
 from adequa.indices.states import AssessedStates, Thinning
@@ -161,6 +161,11 @@ class ImportanceSampling(PlainSampling):
     Unless a sampler is given, a pilot round teaches one."""
 
     sampler: Sampler | None
+
+    @property
+    def estimator(self) -> SampleMeans:
+        is_copper_plate = not (self.system.model.is_ac or self.system.network_matters())
+        return SampleMeans("samples", self.target_cov, is_copper_plate and losses_add_up(self.system.outages))
 
     @property
     def chunk_size(self) -> int:
