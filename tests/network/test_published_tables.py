@@ -286,3 +286,27 @@ def test_a_class_of_tads_with_its_inventory():
 def test_published_bands_leave_no_gap():
     case = read(GRID.replace("1 50 0", "1 99.5 0"), "Size class;FOR\n1-99;0,1\n100-199;0,2")
     assert case.components.unavailability[:2] == pytest.approx([0.2, 0.1])
+
+
+def test_a_key_that_repeats_another_is_named_once():
+    case = beside("hour,zone,load_area,mw\n1,2,2,80\n2,2,2,160\n1,1,1,40\n2,1,1,10\n")
+    assert (followed(case, "areas", "1"), followed(case, "areas", "2")) == ([1, 0.25], [0.5, 1])
+
+
+def test_a_zone_that_the_network_file_also_has_is_said_to_be_an_area():
+    hourly = [as_file("h.csv", "hour,zone 1 MW,zone 2 MW\n1,40,80\n")]
+    zones_swapped = GRID.replace("1 1 0 230 1 ", "1 1 0 230 2 ")
+    assert "zone 1 MW is taken for area 1, not" in " ".join(read(zones_swapped, hourly=hourly).notes)
+    assert "is taken for area" not in " ".join(read(GRID, hourly=hourly).notes)
+
+
+@pytest.mark.parametrize(
+    ("texts", "cause"),
+    [
+        (["hour,area 7 MW\n1,40\n"], r"one of the case's areas \(1, 2\)"),
+        (["hour,north\n1,0.5\n", "series,zone\nnorth,1\n"], "line 2: zone: loads are assigned by area"),
+    ],
+)
+def test_loads_for_no_area_of_the_case_are_refused_with_the_cause(texts, cause):
+    with pytest.raises(adequa.InputError, match=cause):
+        beside(*texts)

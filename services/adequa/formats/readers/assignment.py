@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from adequa.formats.readers.clock import tells_time
+from adequa.formats.readers.imported import groups_of
 from adequa.formats.readers.outages.components import fuel_name
 from adequa.formats.readers.sheet import column_name, find_header, header_names, read_sheet, whole_number
 from adequa.formats.readers.text import File
@@ -21,6 +22,7 @@ _MAP = {
     "series": Column(str),
     "fuel": Column(str, ""),
     "area": Column(str, ""),
+    "zone": Column(str, ""),
     "unit": Column(str, "", choices=("mw", "percent", "fraction")),
 }
 # With no unit in its header, a column that passes this is no fraction.
@@ -43,7 +45,7 @@ class Target:
 def is_map(file: File) -> bool:
     _, _, line = find_header(file.text, _MAP)
     names = header_names(file.text.split("\n", line)[line - 1]) if line else set()
-    return "series" in names and bool(names & {"fuel", "area"}) and not any(map(tells_time, names))
+    return "series" in names and bool(names & {"fuel", "area", "zone"}) and not any(map(tells_time, names))
 
 
 class Assignment:
@@ -88,7 +90,9 @@ class Assignment:
         fuel = fuel_name(row.cells.get("fuel", ""))
         target = Target(area if area in self.area_mw else whole_number(area), "" if fuel == "load" else fuel)
         problems = self._draft.problems
-        if target.area and target.area not in self.area_mw:
+        if "zone" in row.cells and not area:
+            problems.append(Problem(row.where, "zone", "loads are assigned by area, so the column must be area"))
+        elif target.area and target.area not in self.area_mw:
             problems.append(Problem(row.where, "area", f"no bus is in area {area}"))
         elif target.fuel and not any(self._fits(target, cells) for cells in self._units):
             problems.append(Problem(row.where, "fuel", f"no generator{f' in area {area}' * bool(area)} has this fuel"))
@@ -121,7 +125,17 @@ class Assignment:
         name = _UNIT.sub("", column_name(header))
         if len(found := self._named.get(name, set())) > 1:
             raise InputError(Problem(where, header, "could name an area or generators; say which in series_map.csv"))
+        for target in found:
+            if name == column_name(f"zone {target.area}") and self._is_another_zone(target.area):
+                self._draft.notes.append(f"{header} is taken for area {target.area}, not for the network file's zone.")
         return list(found) or [Target()] * bool(_SYSTEM.fullmatch(name))
+
+    def _is_another_zone(self, area: str) -> bool:
+        """The network file has several zones, and one with the area's number holds other buses."""
+        zone_of = groups_of(self._draft).of_buses.get("ZONE", {})
+        in_zone = {bus for bus, zone in zone_of.items() if f"{zone:.15g}" == area}
+        in_area = {bus for bus, own in self._area.items() if own == area}
+        return 0 < len(in_zone) < len(zone_of) and in_zone != in_area
 
     def give(self, columns: dict[str, tuple[str, Floats, list[Target]]]) -> None:
         """From each column's file, values and targets."""

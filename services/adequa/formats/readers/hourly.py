@@ -99,8 +99,9 @@ def _assign(found: list[Hours], assigned: Assignment, draft: Draft) -> None:
                 unused.append(name)
         if unused and len(unused) == len(hours.values):
             message = (
-                f"the column is missing, and none of {some(unused)} names the load in MW, an area, a fuel or a "
-                "generator; rename them, or assign them in series_map.csv"
+                f"the column is missing, and none of {some(unused)} names the load in MW, a fuel, a generator or one "
+                f"of the case's areas ({some(list(assigned.area_mw))}); rename them, or assign them in a table with "
+                "the columns series and area, given with --hourly too or as the case's series_map.csv"
             )
             draft.problems.append(Problem(file.name, PROFILE, message))
         elif unused:
@@ -289,6 +290,7 @@ def _read_long(sheet: Sheet, keys: list[int], given: int, draft: Draft) -> Hours
     if unused := [header for at, header in enumerate(sheet.header) if header and at not in (*keys, given)]:
         draft.notes.append(f"{sheet.file.base_name}: columns not used: {some(unused)}.")
     unit = re.search("(mw|percent|pu)h?$", column_name(sheet.header[given]))
+    keys = _without_copies(sheet, keys)
     by_key: dict[str, list] = {}
     for record in sheet.records:
         name = " ".join(filter(None, (record[1][at] for at in keys)))
@@ -313,6 +315,12 @@ def _read_long(sheet: Sheet, keys: list[int], given: int, draft: Draft) -> Hours
             return None
         whole.values |= hours.values
     return whole
+
+
+def _without_copies(sheet: Sheet, keys: list[int]) -> list[int]:
+    """Less any column that only repeats another, as a load area's may repeat its zone's."""
+    by_column = _columns(sheet)
+    return list({by_column[at]: at for at in keys}.values())
 
 
 def _lay_out(found: list[Hours], draft: Draft) -> None:
