@@ -110,3 +110,14 @@ def test_files(tmp_path):
         adequa.write_contingencies(analysis, tmp_path / name, view="element")
     assert (tmp_path / "a.csv").read_text().splitlines()[1].startswith('"overload","13",')
     assert "90.0 MW" in (tmp_path / "a.html").read_text()
+
+
+def test_a_warning_names_the_hour_of_a_peak_above_the_case_s_own_load():
+    def about_the_peak(profile, **options):
+        return [one for one in adequa.contingencies(radial_pair(profile), **options).warnings if "--hour" in one]
+
+    (warning,) = about_the_peak([0.5, 1.1, 0.9])
+    assert "100.0 MW" in warning and "110.0 MW; give --hour 2 " in warning
+    assert not about_the_peak([0.5, 1.1, 0.9], hour=2)
+    assert not about_the_peak([0.5, 1.0, 0.9])
+    assert not about_the_peak([])

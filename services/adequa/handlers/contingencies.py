@@ -1,6 +1,6 @@
 """Contingency analysis in terms of messages: a plan, its jobs, and their merging."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -14,7 +14,7 @@ from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, some
 from adequa.model.outcome import LOSS_MW
-from adequa.model.period import held_at_peak
+from adequa.model.period import Period, held_at_peak
 from adequa.model.states import StateBatch
 from adequa.security.contingencies.analysis import Analysis, Finding
 from adequa.security.contingencies.definitions import Contingency, Probabilities, single_contingencies
@@ -29,6 +29,7 @@ from adequa.wire.settings import as_studied, system_for, warnings_for
 _JOB_SIZE = 2000
 _JOB_SIZE_WITH_OPF = 100
 _MOST_UNSCREENED_PAIRS = 1_000_000
+_NOTABLY_HIGHER = 1e-3
 _ABOUT_INDICES = "Contingencies with no rate have no effect on the indices"
 
 
@@ -53,6 +54,18 @@ def _prepared(given: Case, request: pb.AnalyseContingenciesRequest) -> _Prepared
     return _Prepared(analysis, singles, Probabilities(case))
 
 
+def _below_the_peak(case: Case, load_scale: float) -> Iterator[str]:
+    """The warning for an analysis at the case's own loads, where its hourly loads go higher."""
+    hours = Period.of_hours(case)
+    peak = hours.total_mw.argmax()
+    own_mw = case.loads.pd_mw.sum() * load_scale
+    if case.hours and hours.total_mw[peak] > own_mw + _NOTABLY_HIGHER * abs(own_mw):
+        yield (
+            f"This analysis is at the case's own load of {own_mw:,.1f} MW. The hourly load peaks at "
+            f"{hours.total_mw[peak]:,.1f} MW; give --hour {hours.hour[peak] + 1} to analyse that."
+        )
+
+
 def plan_analysis(given: Case, asked: pb.AnalyseContingenciesRequest) -> pb.ContingencyPlan:
     """Checks the request, solves the base case and screens the pairs."""
     request = resolved_request(asked, given)
@@ -68,7 +81,9 @@ def plan_analysis(given: Case, asked: pb.AnalyseContingenciesRequest) -> pb.Cont
         version=__version__,
         warnings=[one for one in warnings_for(given, request.options) if not one.startswith(_ABOUT_INDICES)],
     )
-    heading.warnings.extend(() if request.options.hour else held_at_peak(analysis.system.case.generators))
+    if not request.options.hour:
+        heading.warnings.extend(held_at_peak(analysis.system.case.generators))
+        heading.warnings.extend(_below_the_peak(analysis.system.case, request.options.load_scale))
     if idle := [one.id for one in prepared.singles if not one.members]:
         heading.warnings.append(f"These contingencies have no member in service: {some(idle)}.")
     if not analysis.base.converged:

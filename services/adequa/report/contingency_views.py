@@ -26,16 +26,17 @@ def summary(analysis: ContingencyAnalysis) -> list[str]:
     results = analysis.contingencies
     options = analysis.request.options
     base = analysis.base_case
+    loads = f"in hour {options.hour}" if options.hour else "at the case's own loads"
     lines = [
-        f"{len(results):,} contingencies in {word(options, 'model').upper()}, on the {word(options, 'rating')} rating.",
+        f"{len(results):,} contingencies in {word(options, 'model').upper()}, on the {word(options, 'rating')} rating, "
+        f"{loads}{f', scaled by {options.load_scale:g}' * (options.load_scale != 1)}.",
         f"With violations: {sum(bool(one.violations or one.worsened) for one in results):,}. "
         f"With consequential loss: {sum(one.consequential_mw > LOSS_MW for one in results):,}. "
         f"Not converged: {sum(not one.converged for one in results):,}.",
     ]
     if not analysis.request.flows_only:
-        lines.append(
-            f"Not cleared without shedding: {sum(one.HasField('cleared') and not one.cleared for one in results):,}."
-        )
+        not_cleared = sum(one.HasField("cleared") and not one.cleared for one in results)
+        lines.append(f"Not cleared without shedding more than the consequential loss: {not_cleared:,}.")
     if base.violations:
         lines.append(f"Violations of the base case, which are set apart: {len(base.violations):,}.")
     if base.shed_mw > LOSS_MW:
