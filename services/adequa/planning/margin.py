@@ -34,6 +34,8 @@ _EXACT_PRECISION = 1e-5
 _LOCAL_RELIEF = 0.5
 _WHOLE_RELIEF = 0.999
 
+# Risk grows about exponentially with load, so this error in it is a far smaller one in the margin.
+_SEQUENTIAL_COV = 0.1
 _PILOT_YEARS = 32
 _PILOT_SAMPLES = 4096
 _PILOT_SAMPLES_IN_AC = 256
@@ -142,6 +144,8 @@ def capacity_margin(run: Runner, case: Case, request: pb.ComputeMarginRequest) -
     _check(case, request)
     scope = pb.SCOPE_UNSPECIFIED if area else request.scope or pb.SCOPE_GENERATION_ONLY
     asked = for_a_base_study(standard.measurable(request.options, case), case, has_stores=False)
+    if is_sequential(asked) and not (asked.HasField("years") or asked.HasField("cov")):
+        asked = changed(asked, cov=_SEQUENTIAL_COV)
     if scope == pb.SCOPE_GENERATION_ONLY:
         asked = _on_a_copper_plate(asked)
     question = _Question(run, case, asked, standard, _SCOPES.get(scope, ""), area)
@@ -230,7 +234,7 @@ def _cautions(margin: pb.Margin, request: pb.ComputeMarginRequest, result: Resul
     elif not margin.HasField("load_add_mw"):
         yield "The standard is broken even with almost no load, so there is no margin."
     elif not (margin.load_add_mw.HasField("lower") and margin.load_add_mw.HasField("upper")):
-        yield "The risk is too loosely bounded for the margin's interval to close; take more samples, years or states."
+        yield "The risk is too loosely bounded for the margin's interval to close; raise --samples, --years or --order."
     if margin.scope == pb.SCOPE_GENERATION_ONLY and request.options.model not in (0, MODEL_COPPERPLATE):
         yield "The scope is generation only, so the network model plays no part. The scope system takes it in."
     if not is_random(result.options):

@@ -54,13 +54,15 @@ def views(found: Margin | Accreditation) -> list[View]:
             for one in found.classes
         ]
         return [View("Marginal credits", headings, rows)]
+    as_it_stands = f"{found.installed_mw / found.peak_mw - 1:.2%}" if found.peak_mw else UNSET
     rows = [
         ("Peak load, MW", f"{found.peak_mw:,.1f}", ""),
         ("Installed capacity, MW", f"{found.installed_mw:,.1f}", ""),
         ("Unforced capacity, MW", f"{found.unforced_mw:,.1f}", ""),
+        ("Reserve margin as it stands", as_it_stands, ""),
         ("Load added, MW", *_cells(found.load_add_mw, ",.1f")),
-        ("Reserve margin, installed", *_cells(found.reserve_margin, ".2%")),
-        ("Reserve margin, unforced", *_cells(found.unforced_reserve_margin, ".2%")),
+        ("Required reserve margin, installed", *_cells(found.reserve_margin, ".2%")),
+        ("Required reserve margin, unforced", *_cells(found.unforced_reserve_margin, ".2%")),
         (f"Risk, {found.unit}", *_cells(found.risk, ".4g")),
     ]
     if found.area:

@@ -290,7 +290,8 @@ def curves(result: Result) -> Listing:
     ]
     lole = heading(result, "lole_h")
     eens = heading(result, "eens_mwh")
-    return Listing(("Effective load curve", lole, "direct", eens, "direct"), rows)
+    note = "A curve freezes each bus's share of a shortage at the peak, and can overstate. Trust the direct figures."
+    return Listing(("Effective load curve", lole, "direct", eens, "direct"), rows, note=note * bool(rows))
 
 
 def reduction(result: Result) -> Listing:
