@@ -23,7 +23,7 @@ _LARGEST_GROWTH = 8
 # About how many of a chunk's losses of load have their multipliers found for marginal credits.
 _PRICED = 1024
 _PRICED_IF_COSTLY = 128
-# Up to this many components, a state's savings per MW take some milliseconds in DC.
+# Up to this many components, a state's savings per MW take some milliseconds in DC, unless a market must be cleared.
 _QUICK_SENSITIVITIES_SIZE = 1000
 
 
@@ -79,10 +79,13 @@ class MonteCarlo(Method):
         is_power_of_two = number & (number - 1) == 0
         if chunk.start and not (number >= 4 and is_power_of_two):
             return 0
-        size = self.system.case.size
-        if self.system.model.is_ac or size > _QUICK_SENSITIVITIES_SIZE:
+        system = self.system
+        by_size = 5400 // max(system.case.size, 58)
+        if not (system.model.is_ac or system.by_market) and system.case.size <= _QUICK_SENSITIVITIES_SIZE:
+            return max(by_size, 64)
+        if self._sensitivities_are_costly:
             return min(max(len(chunk.numbers) // 64, 4), 24)
-        return max(5400 // max(size, 58), 64)
+        return by_size
 
 
 def _samples_needed(tally: Tally, target_cov: float) -> float:
