@@ -27,9 +27,11 @@ def summary(analysis: ContingencyAnalysis) -> list[str]:
     options = analysis.request.options
     base = analysis.base_case
     loads = f"in hour {options.hour}" if options.hour else "at the case's own loads"
+    if options.load_scale != 1:
+        loads += f", scaled by {options.load_scale:g}"
     lines = [
         f"{len(results):,} contingencies in {word(options, 'model').upper()}, on the {word(options, 'rating')} rating, "
-        f"{loads}{f', scaled by {options.load_scale:g}' * (options.load_scale != 1)}.",
+        f"{loads}.",
         f"With violations: {sum(bool(one.violations or one.worsened) for one in results):,}. "
         f"With consequential loss: {sum(one.consequential_mw > LOSS_MW for one in results):,}. "
         f"Not converged: {sum(not one.converged for one in results):,}.",
