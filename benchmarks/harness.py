@@ -15,9 +15,9 @@ import numpy as np
 from scipy import sparse
 
 import adequa
+from adequa.execution.processes import ONE_THREAD
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
-from adequa.runtime.processes import ONE_THREAD
 from adequa.selection.methods.method import Method
 from adequa.wire.options import options_from_keywords, resolve
 from adequa.wire.settings import as_studied, method_for

@@ -14,11 +14,11 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 import adequa
+from adequa.execution.stages import RUN_CHUNK, STAGES
 from adequa.model.case import Case
-from adequa.operations.attempt import LOOK_S
-from adequa.runtime.store import Store
-from adequa.runtime.turns import Claim, claim_next
-from adequa.studies.stages import RUN_CHUNK, STAGES
+from adequa.platform.operations.attempt import LOOK_S
+from adequa.platform.runtime.store import Store
+from adequa.platform.runtime.turns import Claim, claim_next
 from adequa.v1 import case_pb2
 from adequa.wire.cases import case_from_message
 from benchmarks.harness import best_time, print_table

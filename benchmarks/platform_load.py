@@ -15,7 +15,7 @@ import numpy as np
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 import adequa
-from adequa.launch.services import TIDY_S
+from adequa.platform.launch.services import TIDY_S
 from adequa.v1.evaluation_service_pb2 import EvaluateStatesRequest
 from adequa.v1.evaluation_service_pb2_grpc import EvaluationServiceStub
 from benchmarks.harness import print_table

@@ -13,8 +13,8 @@ from urllib.parse import urlsplit
 import psutil
 
 import adequa
-from adequa.runtime.census import census
-from adequa.runtime.embedded import free_port
+from adequa.platform.runtime.census import census
+from adequa.platform.runtime.embedded import free_port
 from benchmarks.harness import print_table
 from tests.support.platform import ENDLESS, Deployment, address_of, deployment, eventually, kill, pool_of
 from tests.support.relay import Relay

@@ -30,10 +30,10 @@ if TYPE_CHECKING:
     from adequa.formats.writers import write_case, write_template
     from adequa.model.case import Case
     from adequa.model.errors import InputError, ServerError, StudyError
-    from adequa.report.capacity import write_capacity_report
-    from adequa.report.contingencies import write_contingencies
-    from adequa.report.exports import write_tables
-    from adequa.report.page import write_report
+    from adequa.presentation.capacity import write_capacity_report
+    from adequa.presentation.contingencies import write_contingencies
+    from adequa.presentation.exports import write_tables
+    from adequa.presentation.page import write_report
     from adequa.result import Result
 
 # Imported on first use, so that `adequa --help` does not wait for SciPy and gRPC.
@@ -50,10 +50,10 @@ _MODULES = {
     "model.errors": "InputError ServerError StudyError",
     "formats.readers": "load_case",
     "formats.writers": "write_case write_template",
-    "report.capacity": "write_capacity_report",
-    "report.contingencies": "write_contingencies",
-    "report.exports": "write_tables",
-    "report.page": "write_report",
+    "presentation.capacity": "write_capacity_report",
+    "presentation.contingencies": "write_contingencies",
+    "presentation.exports": "write_tables",
+    "presentation.page": "write_report",
     "result": "Result",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}

@@ -16,8 +16,8 @@ from grpc_status import rpc_status
 from adequa.formats.readers import CaseLike, as_case
 from adequa.model.case import Case
 from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError, Problem, ServerError
+from adequa.platform.runtime.channels import FilePath, open_channel
 from adequa.result import OnProgress, Result
-from adequa.runtime.channels import FilePath, open_channel
 from adequa.v1 import contingency_service_pb2 as contingency_pb
 from adequa.v1 import equivalent_service_pb2 as equivalent_pb
 from adequa.v1 import evaluation_service_pb2 as evaluation_pb

@@ -6,8 +6,8 @@ import subprocess
 import pytest
 from pytest import approx
 
-from adequa.report.figures import number
-from adequa.runtime.embedded import free_port
+from adequa.platform.runtime.embedded import free_port
+from adequa.presentation.figures import number
 from tests.network.test_matpower import CASE, OUTAGES
 from tests.support.platform import ADEQUA, adequa_cli, environment, eventually, family, kill, survivors
 

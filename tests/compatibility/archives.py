@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 import adequa
-from adequa.studies.local import LocalExecutor
-from adequa.studies.pipeline import admit, run_study
+from adequa.execution.local import LocalExecutor
+from adequa.execution.pipeline import admit, run_study
 from adequa.v1 import study_service_pb2 as pb
 from adequa.wire.cases import case_to_message
 from adequa.wire.formats import FORMAT_VERSION

@@ -18,8 +18,8 @@ from prometheus_client import REGISTRY
 import adequa
 import adequa.v1
 from adequa.cli.main import app
-from adequa.runtime.metrics import PlatformCollector
-from adequa.runtime.settings import Settings
+from adequa.platform.runtime.metrics import PlatformCollector
+from adequa.platform.runtime.settings import Settings
 from adequa.v1.study_service_pb2 import PlatformStatus
 
 RECORD = Path(__file__).parents[1] / "data" / "released-surface.txt"

@@ -1,6 +1,6 @@
 """The network service reads uploads as the command line reads files."""
 
-from adequa.rpc.network import NetworkService
+from adequa.platform.rpc.network import NetworkService
 from adequa.v1 import network_service_pb2 as pb
 from tests.network.samples import raw, read
 

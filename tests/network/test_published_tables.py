@@ -12,7 +12,7 @@ import pytest
 import adequa
 from adequa.formats.readers.matpower.constants import INDEX_FUNCTIONS
 from adequa.formats.readers.plans import read_plans
-from adequa.rpc.network import _uploaded
+from adequa.platform.rpc.network import _uploaded
 from adequa.v1 import network_service_pb2 as pb
 from tests.network import test_tables as own
 from tests.network.samples import as_file, notes, raw, read, refusal, row

@@ -5,8 +5,8 @@ from pytest import approx
 from scipy.spatial.distance import pdist
 
 import adequa
-from adequa.report import layout
-from adequa.report.diagram import RISK_COLOURS, WIDTH, diagram
+from adequa.presentation import layout
+from adequa.presentation.diagram import RISK_COLOURS, WIDTH, diagram
 from adequa.v1.result_pb2 import Result
 
 

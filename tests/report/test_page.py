@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 import adequa
-from adequa.report import verdict
-from adequa.report.figures import bound, coverage, loose_bound, rough, with_error
+from adequa.presentation import verdict
+from adequa.presentation.figures import bound, coverage, loose_bound, rough, with_error
 from adequa.v1 import result_pb2 as pb
 from tests.report.pages import written
 

@@ -1,7 +1,7 @@
 import pytest
 
 import adequa
-from adequa.studies.stages import STAGES
+from adequa.execution.stages import STAGES
 from tests.report.pages import Page, command, written
 from tests.support.platform import ENDLESS, address_of, deployment
 

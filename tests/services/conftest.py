@@ -2,7 +2,7 @@ import grpc
 import pytest
 
 import adequa
-from adequa.studies.stages import STAGES
+from adequa.execution.stages import STAGES
 from tests.support.platform import address_of, deployment
 
 QUEUES = list(STAGES)

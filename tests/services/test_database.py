@@ -11,9 +11,9 @@ import pytest
 
 import adequa
 from adequa.model.errors import NotFoundError
-from adequa.runtime.database import Database
-from adequa.runtime.database.schema import SCHEMA_VERSION, VERSION
-from adequa.runtime.embedded import free_port
+from adequa.platform.runtime.database import Database
+from adequa.platform.runtime.database.schema import SCHEMA_VERSION, VERSION
+from adequa.platform.runtime.embedded import free_port
 from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.planning_service_pb2_grpc import PlanningServiceStub
 from tests.services.test_long_work import sweep

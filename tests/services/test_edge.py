@@ -19,10 +19,10 @@ from prometheus_client.parser import text_string_to_metric_families
 import adequa
 from adequa.formats.readers import bundled_folder
 from adequa.model.errors import NotFoundError
-from adequa.runtime.embedded import free_port
-from adequa.runtime.roles import Caller, Role, role_for
-from adequa.runtime.security import Security
-from adequa.runtime.settings import load_settings
+from adequa.platform.runtime.embedded import free_port
+from adequa.platform.runtime.roles import Caller, Role, role_for
+from adequa.platform.runtime.security import Security
+from adequa.platform.runtime.settings import load_settings
 from adequa.v1.evaluation_service_pb2 import ClearMarketRequest
 from adequa.v1.evaluation_service_pb2_grpc import EvaluationServiceStub
 from adequa.v1.options_pb2 import StudyOptions

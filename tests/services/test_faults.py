@@ -8,7 +8,7 @@ import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 import adequa
-from adequa.runtime.embedded import free_port
+from adequa.platform.runtime.embedded import free_port
 from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.network_service_pb2 import DeleteCaseRequest, DeriveCaseRequest
 from adequa.v1.network_service_pb2_grpc import NetworkServiceStub

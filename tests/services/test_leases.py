@@ -4,13 +4,13 @@ from collections import Counter
 
 import pytest
 
-from adequa.operations.records import Records, Stored, sweep
-from adequa.runtime.census import announce, census
-from adequa.runtime.jobs import Board, OwnershipLostError, encode_job, unwoken
-from adequa.runtime.queues import QUEUES
-from adequa.runtime.tenants import DEFAULT_TENANT, current_tenant
-from adequa.runtime.turns import Lease, claim_next
-from adequa.studies.stages import STAGES
+from adequa.execution.stages import STAGES
+from adequa.platform.operations.records import Records, Stored, sweep
+from adequa.platform.runtime.census import announce, census
+from adequa.platform.runtime.jobs import Board, OwnershipLostError, encode_job, unwoken
+from adequa.platform.runtime.queues import QUEUES
+from adequa.platform.runtime.tenants import DEFAULT_TENANT, current_tenant
+from adequa.platform.runtime.turns import Lease, claim_next
 from adequa.v1 import study_service_pb2 as pb
 from tests.support.platform import deployment
 

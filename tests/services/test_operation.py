@@ -8,9 +8,9 @@ from prometheus_client.parser import text_string_to_metric_families
 
 import adequa
 from adequa.model.errors import NotFoundError
-from adequa.runtime.embedded import free_port
-from adequa.runtime.security import Security
-from adequa.runtime.settings import load_settings
+from adequa.platform.runtime.embedded import free_port
+from adequa.platform.runtime.security import Security
+from adequa.platform.runtime.settings import load_settings
 from tests.support.certificates import certificates
 from tests.support.platform import ENDLESS, QUICK, address_of, adequa_cli, deployment, eventually, http_get, kill
 

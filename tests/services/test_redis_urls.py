@@ -6,8 +6,8 @@ import pytest
 import redis
 
 import adequa
-from adequa.runtime.address import RedisAddress
-from adequa.runtime.embedded import free_port
+from adequa.platform.runtime.address import RedisAddress
+from adequa.platform.runtime.embedded import free_port
 from tests.support.certificates import certificates
 from tests.support.faults import STUDIES, undisturbed
 from tests.support.platform import QUICK, Deployment, address_of, eventually, figures, kill, redis_server

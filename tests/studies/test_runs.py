@@ -10,8 +10,8 @@ import pytest
 from pytest import approx
 
 import adequa
-from adequa.studies.local import LocalExecutor
-from adequa.studies.pipeline import admit, run_study
+from adequa.execution.local import LocalExecutor
+from adequa.execution.pipeline import admit, run_study
 from adequa.wire.options import options_from_keywords
 from tests.support.networks import build, load, radial_pair, random_network, shuffled, unit
 from tests.support.platform import figures

@@ -16,8 +16,8 @@ import psutil
 import redis
 
 import adequa
-from adequa.runtime.census import census
-from adequa.runtime.embedded import free_port
+from adequa.platform.runtime.census import census
+from adequa.platform.runtime.embedded import free_port
 from adequa.v1.equivalent_service_pb2 import ReduceCaseRequest
 from adequa.v1.planning_service_pb2 import ComparePlansRequest
 from adequa.wire.options import options_from_keywords

@@ -15,10 +15,10 @@ import pytest
 from google.rpc import error_details_pb2
 from grpc_status import rpc_status
 
-from adequa.runtime.census import census
-from adequa.runtime.embedded import embedded_valkey
-from adequa.runtime.settings import Settings
-from adequa.runtime.store import Store
+from adequa.platform.runtime.census import census
+from adequa.platform.runtime.embedded import embedded_valkey
+from adequa.platform.runtime.settings import Settings
+from adequa.platform.runtime.store import Store
 
 ADEQUA = [sys.executable, "-m", "adequa"]
 # For RBTS: a study that takes no time, and one that does not end by itself.

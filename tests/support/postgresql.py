@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from adequa.runtime.embedded import free_port
+from adequa.platform.runtime.embedded import free_port
 from tests.support.platform import eventually, kill
 
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import adequa
-from adequa.report.grids import result_grids
+from adequa.presentation.grids import result_grids
 from tests.support.networks import build, line, load, unit
 from tests.support.studies import assert_near
 

@@ -5,6 +5,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, Unpack
 
+from adequa.execution.local import LocalExecutor
+from adequa.execution.pipeline import Progress, admit, now_and_then, run_study
+from adequa.execution.processes import usable_cores
 from adequa.formats.readers import CaseLike, as_case
 from adequa.formats.readers.monitored import with_mon_files_read
 from adequa.handlers import market
@@ -15,9 +18,6 @@ from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
 from adequa.planning.pairing import Runner
 from adequa.result import OnProgress, Result
-from adequa.runtime.processes import usable_cores
-from adequa.studies.local import LocalExecutor
-from adequa.studies.pipeline import Progress, admit, now_and_then, run_study
 from adequa.v1.case_pb2 import CaseSummary
 from adequa.v1.evaluation_service_pb2 import Clearing, ClearMarketResponse, EvaluateStatesResponse, Interval
 from adequa.v1.network_service_pb2 import SolvePowerFlowResponse

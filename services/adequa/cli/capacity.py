@@ -65,7 +65,7 @@ def accredit(
 
 
 def _check(report: Path | None) -> None:
-    from adequa.report.destinations import check_report
+    from adequa.presentation.destinations import check_report
 
     if report:
         check_report(report)
@@ -75,7 +75,7 @@ def _put_out(found: "Margin | Accreditation", as_json: bool, report: Path | None
     from adequa.cli.tables import printed_as_json, show_table
     from adequa.cli.terminal import show
     from adequa.model.text import printable
-    from adequa.report.capacity import summary, views, write_capacity_report
+    from adequa.presentation.capacity import summary, views, write_capacity_report
 
     if not printed_as_json(found, as_json):
         show(printable(summary(found)))

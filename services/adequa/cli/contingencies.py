@@ -41,7 +41,7 @@ def contingencies(
     import sys
 
     from adequa.model.text import printable
-    from adequa.report.contingencies import check_view
+    from adequa.presentation.contingencies import check_view
 
     check_view(view)
     Outputs(report, export, inputs=[case, *p.input_files(options)])
@@ -66,7 +66,7 @@ def contingencies(
 
 def _print(analysis: "ContingencyAnalysis", view: str | None, as_json: bool) -> None:
     from adequa.cli.tables import printed_as_json, show_table
-    from adequa.report.contingency_views import summary, views
+    from adequa.presentation.contingency_views import summary, views
 
     if not printed_as_json(analysis, as_json):
         show(*summary(analysis))

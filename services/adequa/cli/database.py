@@ -22,7 +22,7 @@ DataDir = Annotated[
 @app.command()
 def backup(file: File, data_dir: DataDir = None) -> None:
     """Write every ended study and operation, stored case and audit entry to a new file. The platform may be running."""
-    from adequa.runtime.database.backups import back_up
+    from adequa.platform.runtime.database.backups import back_up
 
     url = _url(data_dir)
     if url.startswith("sqlite:///") and not Path(source := url.removeprefix("sqlite:///")).is_file():
@@ -34,7 +34,7 @@ def backup(file: File, data_dir: DataDir = None) -> None:
 @app.command()
 def restore(file: File, data_dir: DataDir = None) -> None:
     """Fill an empty database from a backup."""
-    from adequa.runtime.database import backups
+    from adequa.platform.runtime.database import backups
 
     url = _url(data_dir)
     if url.startswith("sqlite:///"):
@@ -44,14 +44,14 @@ def restore(file: File, data_dir: DataDir = None) -> None:
 
 
 def _url(data_dir: Path | None) -> str:
-    from adequa.runtime.settings import load_settings
+    from adequa.platform.runtime.settings import load_settings
 
     settings = load_settings(data_dir=data_dir)
     return settings.database_url if settings.database_url and not data_dir else settings.embedded_database_url
 
 
 def _copy(copy: Callable[[str, Path], None], url: str, file: Path) -> None:
-    from adequa.runtime.refusals import DatabaseError
+    from adequa.platform.runtime.refusals import DatabaseError
 
     try:
         copy(url, file)

@@ -3,7 +3,7 @@
 from adequa.cli.tables import printed_as_json, show_table
 from adequa.cli.terminal import printable, show
 from adequa.model.errors import some
-from adequa.report.figures import number, with_error
+from adequa.presentation.figures import number, with_error
 from adequa.v1 import equivalent_service_pb2 as pb
 from adequa.v1.result_pb2 import Reduction
 

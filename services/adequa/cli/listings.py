@@ -3,7 +3,7 @@
 from adequa.cli.tables import printed_as_json, show_table
 from adequa.cli.terminal import show
 from adequa.model.errors import some
-from adequa.report.figures import UNSET, bound, number, with_error
+from adequa.presentation.figures import UNSET, bound, number, with_error
 from adequa.v1.planning_service_pb2 import Comparison, Credit
 from adequa.v1.selection_service_pb2 import ListOutagesResponse, RankOutagesResponse
 from adequa.wire.options import word

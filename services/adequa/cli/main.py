@@ -106,7 +106,7 @@ def _options(
 
 
 def main() -> None:
-    from adequa.runtime.processes import ONE_THREAD
+    from adequa.execution.processes import ONE_THREAD
 
     # Before NumPy loads. Work is spread over processes, not threads.
     os.environ.update(ONE_THREAD)

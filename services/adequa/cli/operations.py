@@ -47,7 +47,7 @@ def submit(
     server: Server = DEFAULT_SERVER,
 ) -> None:
     """Start an operation, and print its name."""
-    from adequa.operations.kinds import kind_named
+    from adequa.platform.operations.kinds import kind_named
     from adequa.wire.options import options_from_keywords
 
     asked = _parsed(request, kind_named(kind, "KIND").request())

@@ -13,7 +13,7 @@ import adequa
 from adequa.cli.parameters import EXECUTION, option
 from adequa.model.errors import InputError, Problem, refuse
 from adequa.model.text import printable
-from adequa.report import destinations
+from adequa.presentation import destinations
 
 if TYPE_CHECKING:
     from adequa.formats.readers import CaseLike

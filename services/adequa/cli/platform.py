@@ -26,8 +26,8 @@ def up(
     reserved_workers: Annotated[int, option("Further processes, for work of high priority alone.", "N", min=0)] = 0,
 ) -> None:
     """Start the whole platform on this machine, until Ctrl-C."""
-    from adequa.launch.supervisor import supervise
-    from adequa.runtime.settings import load_settings
+    from adequa.platform.launch.supervisor import supervise
+    from adequa.platform.runtime.settings import load_settings
 
     settings = load_settings(port=port, data_dir=data_dir, host=host, insecure=insecure or None, redis_url=redis_url)
     supervise(settings, workers, reserved_workers)
@@ -46,8 +46,8 @@ def serve(
     redis_url: RedisUrl = None,
 ) -> None:
     """Run gRPC services in this process."""
-    from adequa.launch.services import serve_services
-    from adequa.runtime.settings import load_settings
+    from adequa.platform.launch.services import serve_services
+    from adequa.platform.runtime.settings import load_settings
 
     serve_services(service, load_settings(port=port, host=host, insecure=insecure or None, redis_url=redis_url))
 
@@ -62,8 +62,8 @@ def work(
     reserved: Annotated[bool, typer.Option("--reserved", help="Take only work of high priority.")] = False,
 ) -> None:
     """Run a Celery worker for some queues."""
-    from adequa.launch.workers import work_queues
-    from adequa.runtime.settings import load_settings
+    from adequa.platform.launch.workers import work_queues
+    from adequa.platform.runtime.settings import load_settings
 
     work_queues(queue, load_settings(redis_url=redis_url), workers, reserved=reserved)
 

@@ -10,8 +10,8 @@ from datetime import timedelta
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from adequa.cli.terminal import console
-from adequa.report.figures import with_error
-from adequa.report.tables import draws
+from adequa.presentation.figures import with_error
+from adequa.presentation.tables import draws
 from adequa.result import OnProgress, Result
 
 _LOG_EVERY_S = 5

@@ -3,7 +3,7 @@
 from adequa.cli.equivalent_tables import describe
 from adequa.cli.tables import show_table, table
 from adequa.cli.terminal import printable, show, warn
-from adequa.report import scopes, tables, verdict
+from adequa.presentation import scopes, tables, verdict
 from adequa.v1.case_pb2 import CaseSummary
 from adequa.v1.result_pb2 import Result
 from adequa.wire.printing import to_json

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from adequa.cli.tables import show_table
 from adequa.cli.terminal import show
-from adequa.report.figures import number
+from adequa.presentation.figures import number
 from adequa.v1.evaluation_service_pb2 import Clearing
 from adequa.v1.network_service_pb2 import SolvePowerFlowResponse
 from adequa.v1.state_pb2 import ACTION_KIND_SHED_LOAD, BindingLimit, Outcome

@@ -60,7 +60,7 @@ def list_studies(
 ) -> None:
     """List the studies, newest first."""
     from adequa.cli.tables import table
-    from adequa.report.figures import with_error
+    from adequa.presentation.figures import with_error
     from adequa.v1.study_service_pb2 import ListStudiesResponse
     from adequa.wire.options import word
     from adequa.wire.printing import to_json

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
+from adequa.execution.pipeline import admit
 from adequa.model.case import TABLES, Case
 from adequa.model.errors import InputError, Problem, refuse
 from adequa.network.edits import edited
 from adequa.planning.pairing import Paired, Runner, difference, times
-from adequa.studies.pipeline import admit
 from adequa.v1 import planning_service_pb2 as pb
 from adequa.v1.options_pb2 import LOAD_MODEL_DAILY_PEAK, StudyOptions
 from adequa.wire.cases import draft_from_message

@@ -1,1 +1,0 @@
-"""The front door: the pipeline of a study, its two executors, and its life cycle."""
