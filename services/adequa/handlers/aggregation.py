@@ -47,7 +47,7 @@ def aggregate_outcomes(given: Case, request: pb.AggregateOutcomesRequest) -> Res
     outcomes = GivenOutcomes.of(system, states.weight, spans, moves, neighbour)
     accumulators = (IndexSums(), LossEvents(), Coverage())
     for accumulator in accumulators:
-        accumulator.record(states, outcomes)
+        accumulator.record(outcomes)
 
     warnings = [_LOW_FREQUENCY] if system.outages.models and not named else []
     warnings = [_NO_FREQUENCY] if is_sampled(options) else warnings

@@ -7,12 +7,22 @@ import numpy as np
 from scipy import sparse
 
 from adequa.evaluation.critical_outages import CriticalOutages, critical_outages
-from adequa.evaluation.harsh_hours import added_under_stress_mw
 from adequa.evaluation.system import StudiedSystem
-from adequa.indices.values import COST, CROSSINGS, LOSS, OUTAGE_CAUSES, SHED, SYSTEM, Values
+from adequa.evaluation.tight_hours import added_under_stress_mw
+from adequa.indices.columns import (
+    COST,
+    CROSSINGS,
+    LOSS,
+    OUTAGE_CAUSES,
+    PLACES,
+    SHED,
+    SYSTEM,
+)
+from adequa.indices.control_variate import ControlVariate
+from adequa.indices.states import AssessedStates
+from adequa.indices.values import Values
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.loss_rule import NON_CONSEQUENTIAL, LossRule, by_scope_mw
-from adequa.model.outage_states import OutageStates
 from adequa.model.outages import NORMAL
 from adequa.model.period import Period
 from adequa.network.failures.weather import ExposedUnits
@@ -22,7 +32,7 @@ _NEED_OF_EXACT = 0.1
 _MOST_STRESSED_CELLS = 2_000_000
 
 
-class CriticalControl:
+class CriticalControl(ControlVariate):
     """Between two points of a table the shedding is straight in the load, and the same places lose load as at the
     first."""
 
@@ -93,8 +103,8 @@ class CriticalControl:
         system = np.array([mixing[quantity] @ points.system[quantity] for quantity in sorted(mixing)])
         return Values(system, [mixing[quantity] @ points.places[quantity] for quantity in sorted(mixing)])
 
-    def values(self, states: OutageStates) -> Values:
-        """For states that each have a row, or for a period of one."""
+    def values(self, assessed: AssessedStates) -> Values:
+        states = assessed.states
         critical = self.critical
         state, own = self.sets.within(states)
         place = critical.orders.place[critical.mix[own], states.row_or_first[state]]
@@ -108,11 +118,11 @@ class CriticalControl:
         risk = np.maximum(self.by_set.sums(self.sets.probability) + other_risk, 1e-300)
         of_system = sum(self.by_set.whole[quantity] / risk[quantity, SYSTEM] for quantity in (LOSS, SHED))
         by_place = self.by_set.places[SHED]
-        of_places = by_place @ (1 / risk[SHED, 1 : 1 + by_place.shape[1]]) / np.count_nonzero(risk[SHED] > 1e-300)
+        of_places = by_place @ (1 / risk[SHED, PLACES]) / np.count_nonzero(risk[SHED] > 1e-300)
         need = self.sets.probability * (of_system + of_places) * np.where(self._only_cuts_off, _NEED_OF_EXACT, 1)
         return need / max(need.sum(), 1e-300)
 
-    def need_under_stress(self, system: StudiedSystem, harsh_rows: Ints) -> Floats:
+    def need_under_stress(self, system: StudiedSystem, tight_rows: Ints) -> Floats:
         """The same by what each sheds beside other outages, which its table leaves out. It is all 0 where none does."""
         congesting = np.flatnonzero(~self._only_cuts_off)
         likeliest = congesting[np.argsort(-self.sets.probability[congesting], kind="stable")]
@@ -120,7 +130,7 @@ class CriticalControl:
         need = np.zeros(len(self.sets))
         if len(tried):
             need[tried] = self.sets.probability[tried] * added_under_stress_mw(
-                system, self.sets.take(tried), harsh_rows
+                system, self.sets.take(tried), tight_rows
             )
         return need / max(need.sum(), 1e-300)
 

@@ -7,22 +7,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from adequa.indices.columns import (
+    COST,
+    CROSSINGS,
+    DEPENDENT_OUTAGES,
+    LOSS,
+    OUTAGE_CAUSES,
+    SHED,
+    SHORTFALL_CAUSES,
+    SYSTEM,
+    PlaceColumns,
+    by_column,
+)
 from adequa.indices.estimates import NORMAL_QUANTILE, Estimates, mean_and_variance, sample_mean
 from adequa.indices.sums import Coverage, IndexSums, KnownPart, LossEvents
 from adequa.indices.tally import Tally
-from adequa.indices.values import (
-    COST,
-    CROSSINGS,
-    LOSS,
-    OUTAGE_CAUSES,
-    PLACES,
-    SHED,
-    SHORTFALL_CAUSES,
-    SPLIT_COLUMNS,
-    SYSTEM,
-    bus_columns,
-    by_column,
-)
 from adequa.model.arrays import Floats
 from adequa.model.errors import some
 from adequa.model.outages import COMMON_MODE, HIDDEN_FAILURE
@@ -33,7 +32,6 @@ from adequa.network.failures import outages_of
 _FEW_EVENTS = 30
 # Under importance sampling the events that were not seen are the ones with large weights. Measured on 118 buses.
 _WEIGHTED_TAIL = 4.0
-_DEPENDENT_KINDS = slice(OUTAGE_CAUSES.start + 1, OUTAGE_CAUSES.stop)
 
 
 class Estimator(ABC):
@@ -77,18 +75,13 @@ class Estimator(ABC):
     def cautions(self, period: Period, tally: Tally) -> Iterator[str]: ...
 
 
-def with_splits(values: Floats) -> Floats:
-    """From the system and the places to all columns."""
-    return np.append(values, np.full(SPLIT_COLUMNS, values[SYSTEM]))
-
-
 def _blackout(period: Period, tally: Tally, load_mw: Floats) -> Floats:
     """Quantities by columns: the most that one state can add, which is what unseen and failed states are charged."""
     case = period.case
     worst = np.full(tally[IndexSums].moments[0].shape, np.nan)
-    worst[SHED] = with_splits(by_column(case, load_mw[None])[0])
+    worst[SHED] = by_column(case, load_mw)
     worst[LOSS] = (worst[SHED] > 0) | (tally[LossEvents].samples > 0)
-    worst[COST] = with_splits(by_column(case, (load_mw * np.nan_to_num(case.loads.voll_per_mwh))[None])[0])
+    worst[COST] = by_column(case, load_mw * np.nan_to_num(case.loads.voll_per_mwh))
     return worst
 
 
@@ -101,7 +94,7 @@ def _ratio(loss: Estimates, crossings: Estimates) -> tuple[Floats, Floats]:
 def _reconcile(found: Estimates, columns: slice, quantities: list[int]) -> None:
     """In place. A part that only its error makes negative is 0, and the others shrink to add up to the whole again."""
     can_be_negative = np.zeros(found.value.shape[1], dtype=bool)
-    can_be_negative[_DEPENDENT_KINDS] = True
+    can_be_negative[DEPENDENT_OUTAGES] = True
     for quantity in quantities:
         parts = found.value[quantity, columns]
         total = max(found.value[quantity, SYSTEM], 0)
@@ -164,7 +157,7 @@ class ListedSums(Estimator):
             nested = np.append(np.maximum(1 - coverage.nested_weights, 0) + coverage.failed, unknown)
             differs = np.isin([COMMON_MODE, HIDDEN_FAILURE], outages_of(period.case).cause)
             found.upper[:, OUTAGE_CAUSES] = sums[:, OUTAGE_CAUSES] + nested * worst[:, OUTAGE_CAUSES]
-            found.lower[:, _DEPENDENT_KINDS] -= np.where(differs, nested[:-1] * worst[:, _DEPENDENT_KINDS], 0)
+            found.lower[:, DEPENDENT_OUTAGES] -= np.where(differs, nested[:-1] * worst[:, DEPENDENT_OUTAGES], 0)
             _reconcile(found, OUTAGE_CAUSES, [LOSS, SHED, COST] + ([CROSSINGS] if unknown > 1e-9 else []))
         _cap_probabilities(found)
         return found
@@ -245,13 +238,13 @@ class SampleMeans(Estimator):
         _cap_probabilities(found)
         _reconcile(found, OUTAGE_CAUSES, [LOSS, SHED, CROSSINGS, COST])
         _reconcile(found, SHORTFALL_CAUSES, [SHED])
-        buses = bus_columns(period.case)
-        _reconcile(found, buses, [SHED, COST])
-        _reconcile(found, slice(buses.stop, PLACES.stop), [SHED, COST])
+        places = PlaceColumns.of(period.case)
+        _reconcile(found, places.buses, [SHED, COST])
+        _reconcile(found, places.areas, [SHED, COST])
 
         # What a kind of dependent outage adds can be negative; nothing else can.
         floor = np.zeros(worst.shape[1])
-        floor[_DEPENDENT_KINDS] = -np.inf
+        floor[DEPENDENT_OUTAGES] = -np.inf
         value = np.maximum(found.value, floor)
         upper = found.upper + (value - found.value)
         lower = np.maximum(found.lower + (value - found.value), floor)
@@ -323,7 +316,7 @@ class SampleMeans(Estimator):
             return
         events = tally[LossEvents].samples
         cov, effective = precision(tally)
-        at_buses = events[bus_columns(period.case)]
+        at_buses = events[PlaceColumns.of(period.case).buses]
         is_rare = (at_buses > 0) & (at_buses < _FEW_EVENTS)
         if events[SYSTEM] == 0:
             yield f"None of the {tally.states:,} {self.unit} lost load; only the upper bounds say how rare that is."

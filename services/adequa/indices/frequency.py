@@ -17,7 +17,10 @@ import numpy as np
 from scipy import sparse
 
 from adequa.evaluation.evaluator import Traits
-from adequa.indices.values import CROSSINGS, summing
+from adequa.indices.columns import (
+    CROSSINGS,
+)
+from adequa.indices.values import summing
 from adequa.model.arrays import Flags, Floats, Ints, Words, mixed, ragged_range, random_words, sorted_set
 from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.loss_rule import ALL, LossRule, by_scope_mw

@@ -45,6 +45,7 @@ class Thinning:
 
 @dataclass(eq=False)
 class AssessedStates(Assessment):
+    selected: OutageStates  # As they were drawn or listed, before those that repeat were merged.
     looked_at: Moves
     moves: Moves  # Those of them that could matter.
     with_neighbours: Spans  # The states' own spans, and then those of further states.
@@ -73,7 +74,9 @@ class AssessedStates(Assessment):
         )
         every = Spans.joined([spans, further])
         values = values_of(system, states, spans, Crossings.of(rule, every, moves, neighbour, len(states)))
-        return cls(system, draws, values, values, states, spans, evaluator, looked_at, moves, every, neighbour)
+        return cls(
+            system, draws, values, values, states, spans, evaluator, selected, looked_at, moves, every, neighbour
+        )
 
     @property
     def solves(self) -> int:

@@ -7,28 +7,27 @@ from functools import cached_property
 import numpy as np
 
 from adequa.evaluation.system import StudiedSystem
-from adequa.indices.estimates import Estimates
-from adequa.indices.estimator import Estimator, with_splits
-from adequa.indices.sums import Coverage
-from adequa.indices.tally import Fields, Tally
-from adequa.indices.values import (
+from adequa.indices.columns import (
     COST,
     CROSSINGS,
     LOSS,
+    NARROW_SCOPE_COLUMNS,
     NARROW_SCOPES,
     OUTAGE_CAUSES,
     SHED,
     SHORTFALL_CAUSES,
+    SHORTFALL_NAMES,
     SYSTEM,
-    bus_columns,
+    PlaceColumns,
     by_column,
 )
+from adequa.indices.estimates import Estimates
+from adequa.indices.estimator import Estimator
+from adequa.indices.sums import Coverage
+from adequa.indices.tally import Fields, Tally
 from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.loss_rule import LossRule
 from adequa.model.outages import CAUSES
-
-NARROW_SCOPE_NAMES = ("generation_only", "non_consequential")
-_SHORTFALLS = ("generation_mwh", "islanding_mwh", "congestion_mwh", "voltage_mwh")
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +55,9 @@ class Summary:
         found = self.estimator.quantities(period, self.tally)
         lolp = found[LOSS]
         is_unpriced = np.isnan(loads.voll_per_mwh) & (loads.pd_mw > 0)
-        lacks_a_price = with_splits(by_column(period.case, is_unpriced[None].astype(float))[0]) > 0
+        lacks_a_price = by_column(period.case, is_unpriced.astype(float)) > 0
         # A scope is a part of the total, and of no load in particular.
-        lacks_a_price[NARROW_SCOPES] = True
+        lacks_a_price[NARROW_SCOPE_COLUMNS] = True
         minutes_per_mw = period.hours * 60 / period.forecast_peak_mw if period.forecast_peak_mw > 0 else 0
         return {
             "lolp": lolp,
@@ -96,11 +95,11 @@ class Summary:
     def details(self) -> Iterator[Fields]:
         case = self.system.case
         names = [{"bus": bus, "name": name or None} for bus, name in zip(case.buses.id, case.buses.name, strict=True)]
-        yield {"buses": [self._column(column) | own for column, own in enumerate(names, start=1)]}
-        if np.isfinite(self.indices["lolp"].value[NARROW_SCOPES]).all():
-            areas = enumerate(LossRule.of(case).area_ids, start=bus_columns(case).stop)
-            yield {"areas": [self._column(column) | {"area": area} for column, area in areas]}
-            yield {name: self._column(NARROW_SCOPES.start + place) for place, name in enumerate(NARROW_SCOPE_NAMES)}
+        places = PlaceColumns.of(case)
+        yield {"buses": [self._column(column) | own for column, own in enumerate(names, start=places.buses.start)]}
+        areas = enumerate(LossRule.of(case).area_ids, start=places.areas.start)
+        yield {"areas": [self._column(column) | {"area": area} for column, area in areas]}
+        yield {name: self._column(column) for name, column in NARROW_SCOPES.items()}
         kinds = range(len(CAUSES))
         yield {"outage_causes": [self._column(OUTAGE_CAUSES.start + kind) | {"cause": kind + 1} for kind in kinds]}
         has_hours = not self.system.load.counts_days
@@ -110,7 +109,9 @@ class Summary:
 
     def _shortfalls(self) -> Fields:
         eens = self.indices["eens_mwh"]
-        found = {name: eens.fields(SHORTFALL_CAUSES.start + place) for place, name in enumerate(_SHORTFALLS)}
+        found = {
+            f"{name}_mwh": eens.fields(column) for column, name in enumerate(SHORTFALL_NAMES, SHORTFALL_CAUSES.start)
+        }
         if not self.system.model.is_ac:
             found["voltage_mwh"] = dict.fromkeys(("value", "standard_error", "lower", "upper"), 0.0)
         return found

@@ -5,20 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from adequa.indices.assessment import Observations
+from adequa.indices.columns import (
+    LOSS,
+)
 from adequa.indices.tally import Accumulator, Merging, stored
-from adequa.indices.values import LOSS
 from adequa.model.arrays import Floats
 
 
 @dataclass(eq=False)
-class IndexSums(Accumulator):
+class IndexSums(Accumulator[Observations]):
     """Of the residual, as quantities by columns."""
 
-    moments: Floats = stored("{level}", by_column=True)  # Σ weight · value, Σ of its square, and Σ of its size.
-    loss_times_crossings: Floats = stored("{level}_product", by_column=True)  # For the error of their ratio.
+    moments: Floats = stored("{level}")  # Σ weight · value, Σ of its square, and Σ of its size.
+    loss_times_crossings: Floats = stored("{level}_product")  # For the error of their ratio.
     count: Floats = stored("{level}_count")
 
-    def record(self, states: object, outcomes: Observations) -> None:
+    def record(self, outcomes: Observations) -> None:
         draws = outcomes.draws
         residual = outcomes.residual
         sums = residual.sums(draws.total_weight)
@@ -30,12 +32,12 @@ class IndexSums(Accumulator):
 
 
 @dataclass(eq=False)
-class LossEvents(Accumulator):
-    samples: Floats = stored("events", by_column=True)  # By column: how many lost load.
+class LossEvents(Accumulator[Observations]):
+    samples: Floats = stored("events")  # By column: how many lost load.
     # Where part of the values is known: Σ weight · value and Σ of its square, whose ratio is a typical event's size.
-    typical: Floats | None = stored("typical", by_column=True)
+    typical: Floats | None = stored("typical")
 
-    def record(self, states: object, outcomes: Observations) -> None:
+    def record(self, outcomes: Observations) -> None:
         draws = outcomes.draws
         values = outcomes.values
         self.samples = values.sums(draws.repeats, lambda value: value != 0)[LOSS]
@@ -44,18 +46,18 @@ class LossEvents(Accumulator):
 
 
 @dataclass(eq=False)
-class KnownPart(Accumulator):
+class KnownPart(Accumulator[Observations]):
     """The exact means of a control variate. They are given, and not recorded."""
 
-    means: Floats = stored("control", Merging.SAME, by_column=True)
+    means: Floats = stored("control", Merging.SAME)
     is_whole: Floats | None = stored("exact", Merging.SAME)  # Set where the control is the model itself.
 
-    def record(self, states: object, outcomes: Observations) -> None:
+    def record(self, outcomes: Observations) -> None:
         """Nothing is added to what is known."""
 
 
 @dataclass(eq=False)
-class Coverage(Accumulator):
+class Coverage(Accumulator[Observations]):
     """Sums of weights."""
 
     weight: Floats = stored("weight")
@@ -64,7 +66,7 @@ class Coverage(Accumulator):
     de_energised: Floats = stored("de_energised")
     solves: Floats = stored("solves")
 
-    def record(self, states: object, outcomes: Observations) -> None:
+    def record(self, outcomes: Observations) -> None:
         self.weight = outcomes.draws.weight.sum()
         if nested := outcomes.nested_weights():
             self.nested_weights = np.array(nested)

@@ -3,17 +3,20 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields, replace
 from enum import Enum, auto
-from typing import Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
-from adequa.indices.values import OUTAGE_CAUSES
+if TYPE_CHECKING:
+    from adequa.indices.summary import Summary
 
 # Part of a result, as the fields of its message: plain numbers, texts, lists and dictionaries.
 Fields = dict[str, Any]
 # The sums whose means add up to the indices: the study's own model, and in AC also DC beneath it.
 MAIN = "main"
 LOWER = "lower"
+# What the evaluation of a chunk gives, such as assessed states or assessed years.
+Outcomes = TypeVar("Outcomes", contravariant=True)
 
 
 class Merging(Enum):
@@ -22,59 +25,45 @@ class Merging(Enum):
     JOINED = auto()  # End to end.
 
 
-def stored(name: str, merging: Merging = Merging.ADDED, *, by_column: bool = False) -> Any:
+def stored(name: str, merging: Merging = Merging.ADDED) -> Any:
     """An array of an accumulator. Checkpoints keep it under this name, with the accumulator's level for "{level}"."""
-    return field(default=None, metadata={"name": name, "merging": merging, "by_column": by_column})
+    return field(default=None, metadata={"name": name, "merging": merging})
 
 
 @dataclass(eq=False)
-class Accumulator(ABC):
+class Accumulator(ABC, Generic[Outcomes]):
     """One kind of result. A new one records a chunk, is added to those of the chunks before, and writes its part."""
 
-    # It means nothing over daily peaks.
+    # Whether its part is left out of a study of daily peaks, which has no hours to sum over.
     NEEDS_HOURS: ClassVar[bool] = True
 
     level: str = MAIN
 
     @abstractmethod
-    def record(self, states: Any, outcomes: Any) -> None:
-        """Once, for what was selected and what its evaluation gave."""
+    def record(self, outcomes: Outcomes) -> None:
+        """Takes the sums of one chunk. It is called once."""
 
-    def write(self, summary: Any) -> Fields:
-        """One that only serves others writes nothing."""
+    def write(self, summary: "Summary") -> Fields:
+        """Returns its part of the result, which is nothing if its sums only serve other accumulators."""
         return {}
 
-    def write_columns(self, summary: Any) -> dict[int, Fields]:
-        """Further indices for some columns."""
+    def write_columns(self, summary: "Summary") -> dict[int, Fields]:
+        """Returns further indices for some columns of the table of sums."""
         return {}
 
-    def cautions(self, summary: Any) -> list[str]:
+    def cautions(self, summary: "Summary") -> list[str]:
         return []
 
     def __add__(self, later: Self) -> Self:
         merged = {}
-        earlier = self.with_columns(later.column_count())
         for name, (_, merging) in self.arrays().items():
-            mine = getattr(earlier, name)
+            mine = getattr(self, name)
             theirs = getattr(later, name)
             if mine is None or theirs is None or merging is Merging.SAME:
                 merged[name] = mine if theirs is None else theirs
             else:
                 merged[name] = mine + theirs if merging is Merging.ADDED else np.concatenate([mine, theirs])
         return replace(self, **merged)
-
-    def column_count(self) -> int:
-        arrays = [getattr(self, one.name) for one in fields(self) if one.metadata.get("by_column")]
-        return max((array.shape[-1] for array in arrays if array is not None), default=0)
-
-    def with_columns(self, count: int) -> Self:
-        """Sums that were stored before there were areas and scopes have no columns for them. Those are unknown."""
-        widened = {}
-        for one in fields(self):
-            array = getattr(self, one.name)
-            if one.metadata.get("by_column") and array is not None and array.shape[-1] < count:
-                widened[one.name] = np.insert(array, [OUTAGE_CAUSES.start] * (count - array.shape[-1]), np.nan, axis=-1)
-        return replace(self, **widened) if widened else self
 
     def arrays(self) -> dict[str, tuple[str, Merging]]:
         """By field: its stored name, and how it merges."""
@@ -102,9 +91,6 @@ class Tally:
             key = type(one), one.level
             merged[key] = merged[key] + one if key in merged else one
         return type(self)(self.states + later.states, self.seconds + later.seconds, tuple(merged.values()))
-
-    def with_columns(self, count: int) -> Self:
-        return replace(self, accumulators=tuple(one.with_columns(count) for one in self.accumulators))
 
     def levels_of(self, kind: type[Kind]) -> list[Kind]:
         """The main one first."""

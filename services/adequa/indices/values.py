@@ -8,37 +8,23 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
+from adequa.indices.columns import (
+    COST,
+    CROSSINGS,
+    INDEPENDENT_OUTAGES,
+    LOSS,
+    OUTAGE_CAUSES,
+    QUANTITIES,
+    SCOPE_COLUMNS,
+    SHED,
+    SHORTFALL_CAUSES,
+    SYSTEM,
+    SYSTEM_COLUMNS,
+)
 from adequa.model.arrays import Floats, Ints
-from adequa.model.case import Case
-from adequa.model.loss_rule import SCOPES, LossRule, by_scope_mw
+from adequa.model.loss_rule import LossRule, by_scope_mw
 from adequa.model.outcome import split_by_cause
 from adequa.model.spans import Spans
-
-# The quantities that are summed: the share of time with load lost, MW shed, crossings out of
-# loss of load per year, and $/h of interruption cost.
-LOSS, SHED, CROSSINGS, COST = range(4)
-QUANTITIES = 4
-# The columns of a table of sums: the system, the places (its buses, then its areas), its two narrower scopes, and then
-# the system split in two ways.
-SYSTEM = 0
-PLACES = slice(1, -9)
-NARROW_SCOPES = slice(-9, -7)
-OUTAGE_CAUSES = slice(-7, -4)
-SHORTFALL_CAUSES = slice(-4, None)
-SPLIT_COLUMNS = 9
-
-
-def bus_columns(case: Case) -> slice:
-    return slice(1, 1 + len(case.buses))
-
-
-def column_count(case: Case) -> int:
-    return 1 + LossRule.of(case).load_places.shape[1] + SPLIT_COLUMNS
-
-
-def by_column(case: Case, by_load: Floats) -> Floats:
-    """Rows by loads into rows by the system and then the places."""
-    return np.column_stack([by_load.sum(axis=1), by_load @ LossRule.of(case).load_places])
 
 
 def summing(owner: Ints, weight: Floats, count: int) -> sparse.csr_array:
@@ -48,7 +34,7 @@ def summing(owner: Ints, weight: Floats, count: int) -> sparse.csr_array:
 
 @dataclass(frozen=True, eq=False)
 class Values:
-    system: Floats  # Quantities by observations by the columns that are not places. The first are the scopes.
+    system: Floats  # Quantities by observations by the system's columns.
     places: Sequence[sparse.csr_array]  # By quantity: observations by places.
 
     @classmethod
@@ -60,12 +46,12 @@ class Values:
         shed_mw = over_time @ spans.shed_mw
         voll = np.nan_to_num(rule.case.loads.voll_per_mwh)
         scopes_mw = by_scope_mw(spans.total_mw, spans.causes_mw)
-        system = np.zeros((QUANTITIES, len(crossings), 1 + SPLIT_COLUMNS))
-        system[LOSS, :, :SCOPES] = over_time @ (scopes_mw > rule.threshold_mw)
-        system[SHED, :, :SCOPES] = over_time @ scopes_mw
-        system[CROSSINGS, :, :SCOPES] = crossings
+        system = np.zeros((QUANTITIES, len(crossings), SYSTEM_COLUMNS))
+        system[LOSS, :, SCOPE_COLUMNS] = over_time @ (scopes_mw > rule.threshold_mw)
+        system[SHED, :, SCOPE_COLUMNS] = over_time @ scopes_mw
+        system[CROSSINGS, :, SCOPE_COLUMNS] = crossings
         system[COST, :, SYSTEM] = shed_mw @ voll
-        system[:, :, OUTAGE_CAUSES.start] = system[:, :, SYSTEM]
+        system[:, :, INDEPENDENT_OUTAGES] = system[:, :, SYSTEM]
         system[SHED, :, SHORTFALL_CAUSES] = over_time @ split_by_cause(spans.total_mw, spans.causes_mw)
         cost = sparse.csr_array((shed_mw.data * voll[shed_mw.indices], shed_mw.indices, shed_mw.indptr), shed_mw.shape)
         loss = over_time @ rule.places_losing(spans.shed_mw)
@@ -115,7 +101,7 @@ def _column_sums(table: sparse.csr_array, weight: Floats, entries: Floats) -> Fl
 
 
 def _in_columns(system: Floats, places: Floats) -> Floats:
-    return np.concatenate([system[..., :1], places, system[..., 1:]], axis=-1)
+    return np.concatenate([system, places], axis=-1)
 
 
 @dataclass(frozen=True, eq=False)

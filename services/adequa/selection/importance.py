@@ -66,7 +66,7 @@ class Sampler:
     tilts: list[Tilt]
     net_of: tuple[str, ...]  # The net load is the load less these generators' series.
     sums_critical_outages: bool = False
-    harsh_rows: tuple[int, ...] = ()  # They rank above all others, the first highest.
+    tight_rows: tuple[int, ...] = ()  # The hours nearest to shedding, which rank above all others, the first highest.
 
 
 def named_factors(outages: Outages, factor: Floats, wanted: Flags) -> dict[str, float]:
@@ -98,11 +98,11 @@ def _row_chances(period: Period, net_mw: Floats, per_load_mw: float) -> Floats:
 
 
 def heaviness(outages: Outages, period: Period, sampler: Sampler) -> Floats:
-    """By row: the logarithm of how rare so harsh an hour or so high a net load is, measured from the worst. Risk falls
+    """By row: the logarithm of how rare so tight an hour or so high a net load is, measured from the worst. Risk falls
     off more nearly as a power of that rarity than as an exponential of the load."""
     net_mw = _net_load_mw(outages, period, sampler.net_of)
-    harsh = [row for row in sampler.harsh_rows if 0 <= row < len(period)]
-    net_mw[harsh] = np.arange(len(harsh), 0, -1)
+    tight = [row for row in sampler.tight_rows if 0 <= row < len(period)]
+    net_mw[tight] = np.arange(len(tight), 0, -1)
     distinct, level = np.unique(-net_mw, return_inverse=True)
     share = np.bincount(level, period.share, len(distinct))
     return -np.log1p((np.cumsum(share) - share)[level] / _RAREST)

@@ -22,7 +22,7 @@ from adequa.model.period import Period
 from adequa.model.states import StateBatch
 from adequa.model.tuning import CACHED_CELLS
 from adequa.network.powerflow import operating_point
-from adequa.selection.levels import Leaders, StateSpace
+from adequa.selection.outage_levels import Leaders, StateSpace
 from adequa.selection.ranking import Linearisation, Ranker, margins
 
 _LISTS = 4

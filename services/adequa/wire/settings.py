@@ -12,9 +12,10 @@ from adequa.model.outcome import LOSS_MW
 from adequa.network.preparation import NetworkSettings, prepare
 from adequa.selection.enumeration import Depth
 from adequa.selection.importance import Sampler, Tilt
+from adequa.selection.methods.importance_sampling import ImportanceSampling
 from adequa.selection.methods.listing import BestFirst, ContingencyList, Enumeration, ListingMethod, PopulationSearch
 from adequa.selection.methods.method import Extras, Method
-from adequa.selection.methods.sampling import MOST_SAMPLES, ImportanceSampling, PlainSampling, TwoLevelSampling
+from adequa.selection.methods.sampling import MOST_SAMPLES, PlainSampling
 from adequa.selection.methods.sequential import MOST_YEARS, Sequential
 from adequa.selection.methods.wind_chime import WindChime
 from adequa.selection.ranking import Linearisation
@@ -100,7 +101,9 @@ def sampler_from_message(message: pb.Sampler) -> Sampler:
 
 
 def sampler_to_message(sampler: Sampler) -> pb.Sampler:
-    return pb.Sampler(**asdict(sampler))
+    fields = asdict(sampler)
+    fields["harsh_rows"] = fields.pop("tight_rows")
+    return pb.Sampler(**fields)
 
 
 def _sampling(system: StudiedSystem, extras: Extras, options: StudyOptions) -> Method:
@@ -115,7 +118,7 @@ def _sampling(system: StudiedSystem, extras: Extras, options: StudyOptions) -> M
     if not reduces_variance(options):
         return PlainSampling(*plain)
     sampler = sampler_from_message(options.sampler) if options.HasField("sampler") else None
-    return (TwoLevelSampling if system.model.is_ac else ImportanceSampling)(*plain, sampler)
+    return ImportanceSampling(*plain, sampler)
 
 
 def _sequential(system: StudiedSystem, extras: Extras, options: StudyOptions) -> Method:

@@ -12,12 +12,12 @@ from adequa.model.states import StateBatch
 
 
 @dataclass(eq=False)
-class BaseCase(Accumulator):
+class BaseCase(Accumulator[Assessment]):
     """For a study's first chunk alone."""
 
     shed_mw: Floats = stored("base_shed_mw")
 
-    def record(self, states: object, outcomes: Assessment) -> None:
+    def record(self, outcomes: Assessment) -> None:
         """Where the load comes nearest to the capacity."""
         system = outcomes.system
         case = system.case

@@ -6,10 +6,16 @@ from typing import ClassVar
 import numpy as np
 
 from adequa.indices.assessment import Assessment
+from adequa.indices.columns import (
+    COST,
+    CROSSINGS,
+    LOSS,
+    SHED,
+    SYSTEM,
+)
 from adequa.indices.estimator import known_means
 from adequa.indices.summary import Summary
 from adequa.indices.tally import MAIN, Accumulator, Fields, stored
-from adequa.indices.values import COST, CROSSINGS, LOSS, SHED, SYSTEM
 from adequa.model.arrays import Floats
 from adequa.model.columns import HOURS_PER_YEAR
 
@@ -17,13 +23,13 @@ BATCHES = 32
 
 
 @dataclass(eq=False)
-class Batches(Accumulator):
+class Batches(Accumulator[Assessment]):
     NEEDS_HOURS: ClassVar[bool] = False
 
     sums: Floats = stored("{level}_batches")  # The quantities, and then the count of samples, by batches.
     together: int = 1  # So many samples in a row go to one batch.
 
-    def record(self, states: object, outcomes: Assessment) -> None:
+    def record(self, outcomes: Assessment) -> None:
         draws = outcomes.draws
         batch = draws.numbers // self.together % BATCHES
         by_sample = [*(draws.weight * quantity[draws.drawn] for quantity in outcomes.residual.whole), None]

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import bdtr
 
+from adequa.indices.columns import (
+    SYSTEM,
+)
 from adequa.indices.estimates import Estimates, sample_mean
 from adequa.indices.summary import Summary
 from adequa.indices.sums import Coverage
 from adequa.indices.tally import Accumulator, Fields, Merging, stored
-from adequa.indices.values import SYSTEM
 from adequa.indices.years import AssessedYears, Losses
 from adequa.model.arrays import Floats
 from adequa.model.columns import HOURS_PER_YEAR, is_a_year
@@ -26,12 +28,12 @@ _EVENT_LEVELS = (0.5, 0.9, 0.99)
 
 
 @dataclass(eq=False)
-class Chronology(Accumulator):
+class Chronology(Accumulator[AssessedYears]):
     log: Floats = stored("years", Merging.JOINED)
     event_sizes: Floats = stored("event_sizes")  # By duration, depth and energy: each bin's count and sum.
     by_month_and_hour: Floats = stored("by_month_and_hour")  # Hours and MWh.
 
-    def record(self, states: object, outcomes: AssessedYears) -> None:
+    def record(self, outcomes: AssessedYears) -> None:
         every = outcomes.losses
         losing = np.flatnonzero(every.spans.total_mw > every.rule.threshold_mw)
         losses = every.take(losing)

@@ -5,11 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from adequa.indices.assessment import Assessment
+from adequa.indices.columns import (
+    LOSS,
+    SHED,
+    SYSTEM,
+)
 from adequa.indices.estimates import Estimates, mean_and_variance
 from adequa.indices.estimator import known_means
 from adequa.indices.summary import Summary
 from adequa.indices.tally import MAIN, Accumulator, Fields, stored
-from adequa.indices.values import LOSS, SHED, SYSTEM
 from adequa.model.arrays import Floats
 
 # The counts of samples at which the running estimate is kept.
@@ -17,12 +21,12 @@ _STEPS = np.append(0, np.round(2 ** np.arange(3, 50, 0.5))).astype(np.int64)
 
 
 @dataclass(eq=False)
-class Convergence(Accumulator):
+class Convergence(Accumulator[Assessment]):
     # Between each two steps: the count of samples, the sums of loss and of shedding, and those of their squares.
     between_steps: Floats = stored("{level}_steps")
     stride: int = 1  # How many of this level's samples go with each of the main level's.
 
-    def record(self, states: object, outcomes: Assessment) -> None:
+    def record(self, outcomes: Assessment) -> None:
         draws = outcomes.draws
         by_observation = outcomes.residual.whole[[LOSS, SHED]]
         edges = np.clip(_STEPS * self.stride - draws.numbers[0], 0, len(draws.drawn))

@@ -1,16 +1,15 @@
 """The marginal credits of classes of generators: each one's saving of energy, over a perfect MW's."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
 
 from adequa.evaluation.system import NetworkModel
-from adequa.indices.assessment import Assessment
 from adequa.indices.credits.classes import GROUPINGS, Classes
 from adequa.indices.credits.multipliers import Shortfalls, saved_in_the_model, saved_on_a_copper_plate
 from adequa.indices.credits.paired_histories import saved_in_years
+from adequa.indices.states import AssessedStates
 from adequa.indices.summary import Summary
 from adequa.indices.tally import Accumulator, Fields, Merging, stored
 from adequa.indices.years import AssessedYears
@@ -21,7 +20,7 @@ _UNSEEN_EVENTS = 3
 
 
 @dataclass(eq=False)
-class ClassCredits(Accumulator):
+class ClassCredits(Accumulator[AssessedStates | AssessedYears]):
     # For the network and the copper plate: Σ saving, Σ saving² and Σ saving · the perfect MW's, over samples or
     # years; by the classes, and last the perfect MW.
     moments: Floats = stored("credits")
@@ -30,14 +29,14 @@ class ClassCredits(Accumulator):
     most: int = 0
     seed: int = 0
 
-    def record(self, states: Any, outcomes: Assessment) -> None:
+    def record(self, outcomes: AssessedStates | AssessedYears) -> None:
         system = outcomes.system
         classes = Classes.of(system.case, self.grouping)
         random = np.random.default_rng([self.seed, int(outcomes.draws.numbers[0]), 1])
         if isinstance(outcomes, AssessedYears) and system.case.generators.stores.any():
             saved = self._saved_with_stores(outcomes, classes, random)
         else:
-            short = _shortfalls(states, outcomes)
+            short = _shortfalls(outcomes)
             saved = [saved_in_the_model(short, classes, self.most, random), saved_on_a_copper_plate(short, classes)]
         self.moments = np.array([[own.sum(axis=0), (own**2).sum(axis=0), own[:, -1] @ own] for own in saved])
         self.grouping_number = np.array(float(GROUPINGS.index(self.grouping)))
@@ -65,10 +64,10 @@ class ClassCredits(Accumulator):
         return {"class_credits": listed}
 
 
-def _shortfalls(states: Any, outcomes: Assessment) -> Shortfalls:
+def _shortfalls(outcomes: AssessedStates | AssessedYears) -> Shortfalls:
     if isinstance(outcomes, AssessedYears):
         return Shortfalls.of_years(outcomes)
-    return Shortfalls.of_samples(states, outcomes)
+    return Shortfalls.of_samples(outcomes)
 
 
 def _ratio(moments: Floats, place: int) -> Fields | None:

@@ -43,11 +43,11 @@ def _yearly_use(outcomes: AssessedYears) -> Floats:
 
 
 @dataclass(eq=False)
-class EmergencyUse(Accumulator):
+class EmergencyUse(Accumulator[AssessedYears]):
     moments: Floats = stored("emergency_use")  # Σ of a year's use, and Σ of its square, by steps by measures.
 
-    def record(self, states: object, outcomes: object) -> None:
-        if isinstance(outcomes, AssessedYears) and outcomes.system.case.generators.emergency_step.any():
+    def record(self, outcomes: AssessedYears) -> None:
+        if outcomes.system.case.generators.emergency_step.any():
             use = _yearly_use(outcomes)
             self.moments = np.array([use.sum(axis=0), (use**2).sum(axis=0)])
 

@@ -19,13 +19,13 @@ _AREAS, _OUTAGES = 5, 6
 
 
 @dataclass(eq=False)
-class EventLog(Accumulator):
+class EventLog(Accumulator[AssessedYears]):
     events: Floats = stored("event_log", Merging.JOINED)
     areas: Floats = stored("event_areas", Merging.JOINED)
     outages: Floats = stored("event_outages", Merging.JOINED)
     most: Floats = stored("most_events", Merging.SAME)
 
-    def record(self, states: object, outcomes: AssessedYears) -> None:
+    def record(self, outcomes: AssessedYears) -> None:
         rule = outcomes.losses.rule
         losing = np.flatnonzero(outcomes.losses.spans.total_mw > rule.threshold_mw)
         losses = outcomes.losses.take(losing)

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from adequa.indices.accumulators.chronology import verdict
+from adequa.indices.columns import (
+    PlaceColumns,
+)
 from adequa.indices.estimates import sample_mean
 from adequa.indices.summary import Summary
 from adequa.indices.tally import Accumulator, Fields, stored
-from adequa.indices.values import NARROW_SCOPES, SYSTEM, bus_columns
 from adequa.indices.years import AssessedYears, Losses
 from adequa.model.arrays import Floats, Ints
 from adequa.model.loss_rule import GENERATION_ONLY, SCOPES, LossRule
@@ -36,25 +38,22 @@ def _days_with_loss(losses: Losses) -> Floats:
 
 
 @dataclass(eq=False)
-class LossDays(Accumulator):
+class LossDays(Accumulator[AssessedYears]):
     moments: Floats = stored("days")  # Σ days a year, and Σ of their square, by the scopes and then the areas.
     years: Floats = stored("days_years")
 
-    def record(self, states: object, outcomes: AssessedYears) -> None:
+    def record(self, outcomes: AssessedYears) -> None:
         days = _days_with_loss(outcomes.losses)
         days[:, GENERATION_ONLY] = _days_with_loss(outcomes.of_generation)[:, GENERATION_ONLY]
         self.moments = np.array([days.sum(axis=0), (days**2).sum(axis=0)])
         self.years = np.array(float(len(days)))
 
     def write_columns(self, summary: Summary) -> dict[int, Fields]:
-        """Nothing, if the study began before these were kept. With no loss seen, an interval allows for years with one
-        day of it."""
-        if self.years < summary.observations:
-            return {}
+        """With no loss seen, an interval allows for years with one day of it."""
         sums, squares = self.moments
         found = sample_mean([sums, squares, sums], float(self.years), np.ones(len(sums)))
-        areas = bus_columns(summary.system.case).stop + np.arange(len(sums) - SCOPES)
-        columns = [SYSTEM, *range(NARROW_SCOPES.start, NARROW_SCOPES.stop), *areas.tolist()]
+        areas = PlaceColumns.of(summary.system.case).areas
+        columns = [*range(SCOPES), *range(areas.start, areas.stop)]
         return {
             column: {"loss_days": found.fields(place), "verdict": verdict(summary, found[place])}
             for place, column in enumerate(columns)
@@ -62,11 +61,11 @@ class LossDays(Accumulator):
 
 
 @dataclass(eq=False)
-class RiskByHour(Accumulator):
+class RiskByHour(Accumulator[AssessedYears]):
     sums: Floats = stored("by_hour")  # Hours and MWh, by the system and then the areas, by hours of the year.
     years: Floats = stored("by_hour_years")
 
-    def record(self, states: object, outcomes: AssessedYears) -> None:
+    def record(self, outcomes: AssessedYears) -> None:
         losses = outcomes.losses
         _, hour, length_h, shed_mw = _hour_by_hour(losses)
         shed_mw = np.delete(shed_mw, np.s_[1:SCOPES], axis=1).T
@@ -78,8 +77,6 @@ class RiskByHour(Accumulator):
         self.years = np.array(float(outcomes.draws.observations))
 
     def write(self, summary: Summary) -> Fields:
-        if self.years < summary.observations:
-            return {}
         listed = []
         for area, lole_h, eens_mwh in zip(
             [None, *LossRule.of(summary.system.case).area_ids], *self.sums / self.years, strict=True

@@ -11,23 +11,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from adequa.indices.assessment import Assessment
+from adequa.indices.columns import (
+    PLACES,
+)
+from adequa.indices.states import AssessedStates
 from adequa.indices.summary import Summary
 from adequa.indices.tally import Accumulator, Fields, stored
 from adequa.indices.values import Draws
 from adequa.model.arrays import Floats, selector
-from adequa.model.outage_states import OutageStates
 
 _BINS = 64
 _POINTS = 81
 
 
 @dataclass(eq=False)
-class LoadCurves(Accumulator):
+class LoadCurves(Accumulator[AssessedStates]):
     moments: Floats = stored("curve_moments")  # Sums and sums of squares, by loss and shedding, by buses.
     spread: Floats = stored("curve_spread")  # By buses: the weight at each fraction of the peak shed.
 
-    def record(self, states: OutageStates, outcomes: Assessment) -> None:
+    def record(self, outcomes: AssessedStates) -> None:
+        states = outcomes.selected
         period = outcomes.system.period
         case = period.case
         buses = len(case.buses)
@@ -70,8 +73,8 @@ class LoadCurves(Accumulator):
                     "hours": time_above @ chance * period.hours,
                     "lole_h": read.fields((0, bus)),
                     "eens_mwh": read.fields((1, bus)),
-                    "direct_lole_h": summary.indices["lole_h"].fields(1 + int(bus)),
-                    "direct_eens_mwh": summary.indices["eens_mwh"].fields(1 + int(bus)),
+                    "direct_lole_h": summary.indices["lole_h"].fields(PLACES.start + int(bus)),
+                    "direct_eens_mwh": summary.indices["eens_mwh"].fields(PLACES.start + int(bus)),
                 }
             )
         return {"curves": curves}

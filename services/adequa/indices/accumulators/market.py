@@ -12,16 +12,23 @@ from adequa.model.arrays import Floats
 from adequa.model.states import StateBatch
 
 
+@dataclass(frozen=True, eq=False)
+class ClearedStates:
+    states: StateBatch
+    clearings: Clearings
+
+
 @dataclass(eq=False)
-class MarketMeans(Accumulator):
+class MarketMeans(Accumulator[ClearedStates]):
     # The states that were cleared, those that were not, and the former's weight.
     counts: Floats = stored("market_counts")
     moments: Floats = stored("market")  # Weighted sums and sums of squares: of the cost, the rent and the prices.
 
-    def record(self, states: StateBatch, outcomes: Clearings) -> None:
-        weight = states.weight * ~outcomes.failed
-        self.counts = np.array([np.count_nonzero(~outcomes.failed), np.count_nonzero(outcomes.failed), weight.sum()])
-        self.moments = np.array([weight @ outcomes.figures, weight @ outcomes.figures**2])
+    def record(self, outcomes: ClearedStates) -> None:
+        clearings = outcomes.clearings
+        weight = outcomes.states.weight * ~clearings.failed
+        self.counts = np.array([np.count_nonzero(~clearings.failed), np.count_nonzero(clearings.failed), weight.sum()])
+        self.moments = np.array([weight @ clearings.figures, weight @ clearings.figures**2])
 
     def write(self, summary: Summary) -> Fields:
         """A price has no bound in the states that an enumeration leaves out, so none is given."""

@@ -6,9 +6,11 @@ from typing import ClassVar, Self
 import numpy as np
 
 from adequa.indices.assessment import Assessment
+from adequa.indices.columns import (
+    SYSTEM,
+)
 from adequa.indices.summary import Summary
 from adequa.indices.tally import Accumulator, Fields
-from adequa.indices.values import SYSTEM
 from adequa.model.outage_states import OutageStates
 
 LISTED = 20
@@ -25,10 +27,10 @@ class NotableState:
 
 
 @dataclass(eq=False)
-class WorstStates(Accumulator):
+class WorstStates(Accumulator[Assessment]):
     listed: tuple[NotableState, ...] = ()
 
-    def record(self, states: object, outcomes: Assessment) -> None:
+    def record(self, outcomes: Assessment) -> None:
         """States that differ only in their row of the period are taken together."""
         sheds = np.flatnonzero(outcomes.spans.mean_mw > 0)
         shedding = outcomes.states.take(sheds)
@@ -83,12 +85,12 @@ def _worst_of(states: list[NotableState]) -> tuple[NotableState, ...]:
 
 
 @dataclass(eq=False)
-class FailedStates(Accumulator):
+class FailedStates(Accumulator[Assessment]):
     NEEDS_HOURS: ClassVar[bool] = False
 
     listed: tuple[NotableState, ...] = ()
 
-    def record(self, states: object, outcomes: Assessment) -> None:
+    def record(self, outcomes: Assessment) -> None:
         own = outcomes.states
         failed = np.unique(outcomes.spans.state[outcomes.spans.failed])[:LISTED]
         self.listed = tuple(

@@ -6,21 +6,23 @@ import numpy as np
 
 from adequa.indices.accumulators.notable_states import LISTED
 from adequa.indices.assessment import Assessment
+from adequa.indices.columns import (
+    SYSTEM,
+)
 from adequa.indices.estimates import Estimates
 from adequa.indices.estimator import Estimator
 from adequa.indices.summary import Summary
 from adequa.indices.tally import Accumulator, Fields, stored
-from adequa.indices.values import SYSTEM
 from adequa.model.arrays import Floats, Ints, Texts
 from adequa.model.outcome import LOSS_MW
 from adequa.network.failures.counterfactuals import culprits_of
 
 
 @dataclass(eq=False)
-class OutageSavings(Accumulator):
+class OutageSavings(Accumulator[Assessment]):
     moments: Floats = stored("saved")  # By culprit: Σ weight · MW saved, and Σ of its square.
 
-    def record(self, states: object, outcomes: Assessment) -> None:
+    def record(self, outcomes: Assessment) -> None:
         saved_mw = outcomes.saved_mw()
         draws = outcomes.draws
         self.moments = np.array([draws.total_weight @ saved_mw, draws.square_weight @ (saved_mw * saved_mw)])
@@ -38,7 +40,7 @@ class OutageSavings(Accumulator):
 
 
 @dataclass(eq=False)
-class MarginalSavings(Accumulator):
+class MarginalSavings(Accumulator[Assessment]):
     """A sensitivity costs several evaluations, so only about `most` of a chunk's losses of load are looked at. Each
     then stands for a weight w, and has the part v in the variance."""
 
@@ -48,7 +50,7 @@ class MarginalSavings(Accumulator):
     most: int = 0
     estimator: Estimator | None = None
 
-    def record(self, states: object, outcomes: Assessment) -> None:
+    def record(self, outcomes: Assessment) -> None:
         assert self.estimator
         losing = np.flatnonzero((outcomes.spans.total_mw > LOSS_MW) & (outcomes.span_weight > 0))
         if not len(losing):

@@ -8,8 +8,8 @@ import numpy as np
 
 from adequa.evaluation.evaluator import Evaluator
 from adequa.evaluation.system import StudiedSystem
-from adequa.indices.assessment import Assessment
 from adequa.indices.credits.classes import Classes, step_mw
+from adequa.indices.states import AssessedStates
 from adequa.indices.years import AssessedYears
 from adequa.model.arrays import Floats, Ints, in_slices
 from adequa.model.outage_states import OutageStates
@@ -31,8 +31,9 @@ class Shortfalls:
     shortage_mw: Floats  # With all buses as one.
 
     @classmethod
-    def of_samples(cls, selected: OutageStates, outcomes: Assessment) -> Self:
+    def of_samples(cls, outcomes: AssessedStates) -> Self:
         """As they were drawn, since the distinct states do not tell like units apart."""
+        selected = outcomes.selected
         spans = outcomes.spans
         assert len(spans.state) == spans.state_count, "a sample has one load level"
         drawn = outcomes.draws.drawn

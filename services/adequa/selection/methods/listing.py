@@ -49,22 +49,22 @@ class ListingMethod(Method):
     def chunk_size(self) -> int:
         """Listed states are all distinct, and many of them shed."""
         period = self.system.period
-        effort: float = 32 if self._is_small else 2
+        work: float = 32 if self.effort.is_small else 2
         if len(period.levels) > 1:
-            effort *= 8 if period.is_uniform else max(len(period) / 64, 1)
-        return self._chunk_of_states(effort)
+            work *= 8 if period.is_uniform else max(len(period) / 64, 1)
+        return self.effort.states_in_a_chunk(work)
 
     def select(self, chunk: Chunk) -> OutageStates:
         return self.listing().take(chunk.numbers)
 
     def passes(self, chunk: Chunk) -> list[Pass]:
-        sensitivities = 110_000 // max(self.system.case.size, 1)
-        if self._sensitivities_are_costly:
-            sensitivities = int(np.clip(len(chunk.numbers) // 8, 8, 64))
-        evaluate = partial(AssessedStates.of, self.system, chunk.numbers)
+        def assess() -> AssessedStates:
+            return AssessedStates.of(self.system, chunk.numbers, self.select(chunk))
+
+        sensitivities = self.effort.sensitivities_of_a_list(len(chunk.numbers))
         return [
-            Pass(self.select, evaluate, self._accumulators(chunk, sensitivities)),
-            *self._market_passes(self._to_clear),
+            Pass(assess, [*self._accumulators(chunk, sensitivities), *self._of_states()]),
+            *self._market_passes(partial(self._to_clear, chunk)),
         ]
 
     def _in_rows(self, rows: Ints, share: Floats, numbers: Ints) -> OutageStates:

@@ -3,32 +3,31 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
+from typing import Generic
 
 from adequa.evaluation.market.clearing import Market
 from adequa.evaluation.system import StudiedSystem
 from adequa.indices.accumulators.base_case import BaseCase
-from adequa.indices.accumulators.emergency_steps import EmergencyUse
 from adequa.indices.accumulators.load_curves import LoadCurves
-from adequa.indices.accumulators.market import MarketMeans
+from adequa.indices.accumulators.market import ClearedStates, MarketMeans
 from adequa.indices.accumulators.notable_states import FailedStates, WorstStates
 from adequa.indices.accumulators.savings import MarginalSavings, OutageSavings
+from adequa.indices.assessment import Assessment
+from adequa.indices.columns import (
+    CROSSINGS,
+    SYSTEM,
+)
 from adequa.indices.estimator import Estimator, known_means
+from adequa.indices.states import AssessedStates
 from adequa.indices.summary import Summary
 from adequa.indices.sums import Coverage, IndexSums, LossEvents
-from adequa.indices.tally import Accumulator, Tally
-from adequa.indices.values import CROSSINGS, SYSTEM, column_count
+from adequa.indices.tally import Accumulator, Outcomes, Tally
 from adequa.model.arrays import Ints
 from adequa.model.errors import InputError, Problem, some
 from adequa.model.outage_states import OutageStates
 from adequa.model.states import StateBatch
-from adequa.model.tuning import COSTLY_AC_SYSTEM, LARGE_SYSTEM
 from adequa.selection.importance import Sampler
-
-# An AC chunk's states times the square of the system's size. On texas2000, whose size is 4,885, a state takes 0.7 s.
-_AC_CHUNK_COST = 2**26
+from adequa.selection.methods.effort import Effort
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +56,11 @@ class Chunk:
 
 
 @dataclass(frozen=True, eq=False)
-class Pass:
-    """One way through a chunk."""
+class Pass(Generic[Outcomes]):
+    """One way through a chunk: its states are selected and evaluated, and each accumulator records the outcomes."""
 
-    select: Callable[[Chunk], Any]
-    evaluate: Callable[[Any], Any]
-    accumulators: list[Accumulator]
+    evaluate: Callable[[], Outcomes]
+    accumulators: Sequence[Accumulator[Outcomes]]
 
 
 @dataclass(frozen=True)
@@ -105,7 +103,7 @@ class Method(ABC):
         raise InputError(Problem("", "method", "depends on evaluation, so only a study can use it"))
 
     def summary(self, tally: Tally) -> Summary:
-        return Summary(self.system, self.estimator, tally.with_columns(column_count(self.system.case)))
+        return Summary(self.system, self.estimator, tally)
 
     def cautions(self, summary: Summary) -> Iterator[str]:
         """What the method leaves out of the case. This serves those that take no account of the order of hours."""
@@ -127,46 +125,28 @@ class Method(ABC):
                 "Only the sequential method, over the profile, lets outage rates vary by hour. Here they are constant."
             )
 
-    def _accumulators(self, chunk: Chunk, sensitivities: int) -> list[Accumulator]:
-        """Those of every study. About `sensitivities` of the chunk's losses of load get theirs."""
-        found = [IndexSums(), LossEvents(), Coverage(), WorstStates(), FailedStates(), OutageSavings()]
-        found.append(EmergencyUse())
+    @property
+    def effort(self) -> Effort:
+        return Effort(self.system)
+
+    def _accumulators(self, chunk: Chunk, sensitivities: int) -> list[Accumulator[Assessment]]:
+        """Returns those of every study. About `sensitivities` of the chunk's losses of load get theirs."""
+        found: list[Accumulator[Assessment]] = [IndexSums(), LossEvents(), Coverage()]
+        found += [WorstStates(), FailedStates(), OutageSavings()]
         if sensitivities:
             found.append(MarginalSavings(most=sensitivities, estimator=self.estimator))
         if chunk.start == 0:
             found.append(BaseCase())
-        if self.extras.curves:
-            found.append(LoadCurves())
         return found
 
-    def _market_passes(self, select: Callable[[Chunk], StateBatch]) -> list[Pass]:
-        if not self.extras.market:
-            return []
-        market = Market(self.system, minimum_outputs=self.system.minimum_outputs)
-        return [Pass(select, market.clear_each, [MarketMeans()])]
+    def _of_states(self) -> list[Accumulator[AssessedStates]]:
+        """Returns the accumulators that need sampled or listed states, and cannot take years."""
+        return [LoadCurves()] if self.extras.curves else []
 
-    @property
-    def _is_small(self) -> bool:
-        return self.system.case.size < 250
+    def _market_passes(self, select: Callable[[], StateBatch]) -> list[Pass[ClearedStates]]:
+        def clear() -> ClearedStates:
+            states = select()
+            market = Market(self.system, minimum_outputs=self.system.minimum_outputs)
+            return ClearedStates(states, market.clear_each(states))
 
-    @property
-    def _sensitivities_are_costly(self) -> bool:
-        return self.system.model.is_ac or self.system.case.size > LARGE_SYSTEM
-
-    def _chunk_size(self, effort: float) -> int:
-        """A power of two that takes some tenths of a second, for states that take `effort` times the work of plain DC
-        samples. Those mostly repeat on a small system, and hardly ever on a larger one."""
-        elements = max(self.system.case.size, 100)
-        size = max(2**20 * (100 / elements) ** 3, 2**23 / elements)
-        return 2 ** max(3, int(np.log2(size / effort)))
-
-    def _chunk_of_states(self, effort: float) -> int:
-        """No job is displaced once it is in hand, so where an AC state is costly a chunk may be a single one."""
-        system = self.system
-        if not (system.model.is_ac or system.by_market):
-            return self._chunk_size(effort)
-        size = self._chunk_size(16 * max(effort, 64 if self._is_small else 4))
-        if system.model.is_ac and system.case.size >= COSTLY_AC_SYSTEM:
-            affordable = _AC_CHUNK_COST / system.case.size**2 / max(effort / 4, 1)
-            return min(size, 2 ** int(np.log2(max(affordable, 1))))
-        return size
+        return [Pass(clear, [MarketMeans()])] if self.extras.market else []

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 
 from adequa.indices.accumulators.chronology import Chronology
+from adequa.indices.accumulators.emergency_steps import EmergencyUse
 from adequa.indices.accumulators.event_log import EventLog
 from adequa.indices.accumulators.hours_by_area import LossDays, RiskByHour
 from adequa.indices.estimator import SampleMeans
 from adequa.indices.summary import Summary
-from adequa.indices.tally import Tally
+from adequa.indices.tally import Accumulator, Tally
 from adequa.indices.years import AssessedYears, Histories
 from adequa.model.outages import COMMON_MODE, HIDDEN_FAILURE, Outages
 from adequa.network.edits import with_dependence
@@ -35,11 +36,7 @@ class Sequential(MonteCarlo):
 
     @property
     def chunk_size(self) -> int:
-        if not self._is_small:
-            effort = 2**9 if self.system.sees_branches else 2**5
-        else:
-            effort = 2**10 if self.system.period.is_uniform else 2**13
-        return self._chunk_size(effort * (32 if self.system.model.is_ac else 1))
+        return self.effort.years_in_a_chunk()
 
     @property
     def first_round(self) -> int:
@@ -56,9 +53,10 @@ class Sequential(MonteCarlo):
         return Histories(chunk.numbers, timelines[system.outages], tuple(timelines[one] for one in nested), random)
 
     def passes(self, chunk: Chunk) -> list[Pass]:
-        accumulators = [*self._sample_accumulators(chunk, together=1), Chronology(), LossDays(), RiskByHour()]
+        accumulators: list[Accumulator[AssessedYears]] = [*self._sample_accumulators(chunk, together=1)]
+        accumulators += [Chronology(), LossDays(), RiskByHour(), EmergencyUse()]
         accumulators.append(EventLog(most=np.array(float(self.most_events))))
-        return [Pass(self.select, partial(AssessedYears.of, self.system), accumulators)]
+        return [Pass(lambda: AssessedYears.of(self.system, self.select(chunk)), accumulators)]
 
     def summary(self, tally: Tally) -> Summary:
         return replace(super().summary(tally), standard_days=self.standard_days)

@@ -6,25 +6,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from adequa.indices.assessment import Assessment
+from adequa.indices.columns import (
+    LOSS,
+)
 from adequa.indices.summary import Summary
 from adequa.indices.tally import Accumulator, Merging, Tally, stored
-from adequa.indices.values import LOSS
 from adequa.model.arrays import Floats, Ints
 from adequa.model.errors import InputError, Problem
 from adequa.model.outage_states import OutageStates
 from adequa.model.outages import NORMAL
-from adequa.selection.levels import StateSpace
 from adequa.selection.methods.listing import Enumeration
 from adequa.selection.methods.method import Chunk, Method, Round
+from adequa.selection.outage_levels import StateSpace
 from adequa.selection.ranked_lists import RankedLists, why_it_cannot_rank
 from adequa.selection.ranking import Linearisation
 
 
 @dataclass(eq=False)
-class Verdicts(Accumulator):
+class Verdicts(Accumulator[Assessment]):
     log: Floats = stored("verdicts", Merging.JOINED)  # Each state's position, and 1 if it lost load.
 
-    def record(self, states: object, outcomes: Assessment) -> None:
+    def record(self, outcomes: Assessment) -> None:
         is_harmful = outcomes.values.whole[LOSS, outcomes.draws.drawn] > 0
         self.log = np.column_stack([outcomes.draws.numbers, is_harmful]).astype(float)
 
@@ -78,7 +80,7 @@ class WindChime(Enumeration):
                 "have ended while its states still shed. The bounds allow for that; a higher list_length narrows them."
             )
 
-    def _accumulators(self, chunk: Chunk, sensitivities: int) -> list[Accumulator]:
+    def _accumulators(self, chunk: Chunk, sensitivities: int) -> list[Accumulator[Assessment]]:
         return [*super()._accumulators(chunk, sensitivities), Verdicts()]
 
     def stream(self) -> tuple[int, Callable[[Ints], OutageStates]]:

@@ -10,27 +10,25 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from adequa.indices.frequency import Moves
-from adequa.indices.values import (
+from adequa.indices.columns import (
     COST,
     CROSSINGS,
+    GENERATION_SHORTFALL,
+    INDEPENDENT_OUTAGES,
     LOSS,
-    NARROW_SCOPES,
-    OUTAGE_CAUSES,
+    NARROW_SCOPE_COLUMNS,
     QUANTITIES,
     SHED,
-    SHORTFALL_CAUSES,
-    SPLIT_COLUMNS,
     SYSTEM,
-    Values,
-    bus_columns,
-    by_column,
-    summing,
+    SYSTEM_COLUMNS,
 )
+from adequa.indices.control_variate import ControlVariate
+from adequa.indices.states import AssessedStates
+from adequa.indices.values import Values, summing
 from adequa.model.arrays import Floats, Ints, selector
 from adequa.model.capacity import CapacityTable, whole_step
+from adequa.model.case import Case
 from adequa.model.loss_rule import LossRule
-from adequa.model.outage_states import OutageStates
 from adequa.model.outages import Outages
 from adequa.model.outcome import LOSS_MW
 from adequa.model.period import Period
@@ -43,7 +41,7 @@ _MOST_CELLS = 5e6
 _MOST_THRESHOLDS = 150
 
 
-class Control:
+class CopperPlateControl(ControlVariate):
     """Loads are shed in tiers of equal `cost`, cheapest first. Every row keeps the case's mix of loads."""
 
     def __init__(self, outages: Outages, period: Period, cost: Floats, threshold_mw: float) -> None:
@@ -60,19 +58,21 @@ class Control:
         # At the least that each unit ever gives, or the control would lose load in hours that cannot.
         is_on_grid = self._choose_grid(outages, outages.lost_mw(units.pmax_mw * least_available))
         self.known = self._means(_outage_table(outages, self._lost, self._last), period)
-        one_tier_a_bus = (np.count_nonzero(self._shed_shares[:, bus_columns(case)], axis=0) <= 1).all()
+        one_tier_a_bus = (np.count_nonzero(self._shed_shares[:, _buses(case)], axis=0) <= 1).all()
         shares_are_exact = period.is_uniform and has_own_thresholds and one_tier_a_bus
         shares_are_exact &= threshold_mw == LOSS_MW or len(self._shed_shares) == 1
         self.is_exact = bool(is_on_grid and shares_are_exact and losses_add_up(outages))
 
     @staticmethod
     @lru_cache(maxsize=2)
-    def of(outages: Outages, period: Period, cost: tuple[float, ...], threshold_mw: float) -> "Control | None":
+    def of(
+        outages: Outages, period: Period, cost: tuple[float, ...], threshold_mw: float
+    ) -> "CopperPlateControl | None":
         """None where it would not be worth its cost, or where the loads turn into injections."""
         is_too_large = len(set(cost)) * (len(cost) + len(period)) > _MOST_CELLS
         if not len(cost) or is_too_large or load_levels(period).min() < 0:
             return None
-        control = Control(outages, period, np.array(cost), threshold_mw)
+        control = CopperPlateControl(outages, period, np.array(cost), threshold_mw)
         return control if control.known[LOSS, SYSTEM] > 1e-12 or control.is_exact else None
 
     def _share_out(self, rule: LossRule, cost: Floats) -> bool:
@@ -84,12 +84,12 @@ class Control:
         tier_mw = np.bincount(tier, load_mw)
         self._before_mw = np.append(0, np.cumsum(tier_mw))
         within = (tier == np.arange(len(tier_mw))[:, None]) * load_mw / np.maximum(tier_mw, 1e-12)[:, None]
-        self._shed_shares = by_column(case, within)
-        self._cost_shares = by_column(case, within * np.nan_to_num(case.loads.voll_per_mwh))
+        self._shed_shares = _by_system_and_place(case, within)
+        self._cost_shares = _by_system_and_place(case, within * np.nan_to_num(case.loads.voll_per_mwh))
         # A column loses load once its first tier has shed enough for its own share to count.
         first = (self._shed_shares > 0).argmax(axis=0)
         share = self._shed_shares[first, np.arange(len(first))]
-        buses = bus_columns(case)
+        buses = _buses(case)
         has_own_thresholds = np.count_nonzero(share[buses]) < _MOST_THRESHOLDS
         threshold_mw = np.append(rule.threshold_mw, rule.place_threshold_mw) / share.clip(1e-9)
         if not has_own_thresholds:
@@ -148,18 +148,19 @@ class Control:
         ]
         among_all = summing(states, np.ones(len(states)), count)
         places = [among_all @ sparse.csr_array(own) @ shares for own, shares in factors]
-        system = np.zeros((QUANTITIES, count, 1 + SPLIT_COLUMNS))
+        system = np.zeros((QUANTITIES, count, SYSTEM_COLUMNS))
         system[LOSS, states, SYSTEM] = loses[:, self._start_of[SYSTEM]]
         system[SHED, states, SYSTEM] = by_tier_mw @ self._shed_shares[:, SYSTEM]
         system[CROSSINGS, states, SYSTEM] = crossings[:, self._start_of[SYSTEM]]
         system[COST, states, SYSTEM] = by_tier_mw @ self._cost_shares[:, SYSTEM]
-        system[:COST, :, NARROW_SCOPES] = system[:COST, :, [SYSTEM]]
-        system[:, :, OUTAGE_CAUSES.start] = system[:, :, SYSTEM]
-        system[SHED, :, SHORTFALL_CAUSES.start] = system[SHED, :, SYSTEM]
+        system[:COST, :, NARROW_SCOPE_COLUMNS] = system[:COST, :, [SYSTEM]]
+        system[:, :, INDEPENDENT_OUTAGES] = system[:, :, SYSTEM]
+        system[SHED, :, GENERATION_SHORTFALL] = system[SHED, :, SYSTEM]
         return Values(system, places)
 
-    def values(self, states: OutageStates, moves: Moves) -> Values:
-        """For states that each have a row, or for a period of one."""
+    def values(self, assessed: AssessedStates) -> Values:
+        states = assessed.states
+        moves = assessed.looked_at
         outages = states.outages
         lost = np.append(self._lost, 0)
         row = states.row_or_first
@@ -180,6 +181,16 @@ class Control:
         crossings = summing(place, rate * moves.stands_for, len(own)) @ crosses
         by_tier_mw = -np.diff(np.maximum(self._step_mw * steps[own, None] - self._rooms_mw(row[own]), 0), axis=1)
         return self._values(own, len(states), loses.astype(float), by_tier_mw, crossings)
+
+
+def _by_system_and_place(case: Case, by_load: Floats) -> Floats:
+    """Sums rows by loads into the control's own columns, which are the system and then the places."""
+    return np.column_stack([by_load.sum(axis=1), by_load @ LossRule.of(case).load_places])
+
+
+def _buses(case: Case) -> slice:
+    """Where the buses are among the control's own columns."""
+    return slice(1, 1 + len(case.buses))
 
 
 def load_levels(period: Period) -> Floats:

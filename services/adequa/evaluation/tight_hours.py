@@ -1,4 +1,4 @@
-"""The hours in which the network comes closest to shedding load.
+"""The tight hours: those in which the network comes closest to shedding load.
 
 Where loads and units have series of their own, those need not be the hours of the highest net load: a pocket runs short
 when its own wind drops. So hours are tried with every unit derated alike, and ranked by how little that takes. The
@@ -29,8 +29,8 @@ _STRESS = 0.92
 _STRESSED_RANKS = (3, 15, 60)
 
 
-def harsh_rows(system: StudiedSystem) -> Ints:
-    """Some rows of the period, the harshest first."""
+def tight_rows(system: StudiedSystem) -> Ints:
+    """Returns the rows of the period that shed load under some derating, the tightest first."""
     period = system.period
     if period.is_uniform:
         return np.zeros(0, dtype=np.int64)
@@ -52,16 +52,16 @@ def harsh_rows(system: StudiedSystem) -> Ints:
         steps_passed[left] += 1
         if not len(left):
             break
-    harsh = tried[steps_passed[tried] > 0]
-    return harsh[np.argsort(-steps_passed[harsh], kind="stable")][:_MOST_RANKED]
+    tight = tried[steps_passed[tried] > 0]
+    return tight[np.argsort(-steps_passed[tight], kind="stable")][:_MOST_RANKED]
 
 
-def added_under_stress_mw(system: StudiedSystem, sets: EventSets, harsh: Ints) -> Floats:
-    """By set: the mean of what it adds to the shedding in some harsh hours, with the units derated. A line's outage can
+def added_under_stress_mw(system: StudiedSystem, sets: EventSets, tight: Ints) -> Floats:
+    """By set: the mean of what it adds to the shedding in some tight hours, with the units derated. A line's outage can
     cost little by itself, and much once the units behind it begin to fail."""
     period = system.period
     evaluator = system.new_evaluator()
-    rows = harsh[np.minimum(_STRESSED_RANKS, len(harsh) - 1)]
+    rows = tight[np.minimum(_STRESSED_RANKS, len(tight) - 1)]
     with_sets = sets.as_states(np.repeat(np.arange(len(sets)), len(rows))).in_rows(np.tile(rows, len(sets)))
     after_mw = _shed_mw(evaluator, period, with_sets, _STRESS).reshape(len(sets), len(rows))
     before_mw = _shed_mw(evaluator, period, _intact(system, rows), _STRESS)
