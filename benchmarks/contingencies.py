@@ -11,10 +11,11 @@ import numpy as np
 
 import adequa
 from adequa.model.states import StateBatch
+from adequa.options.messages import options_from_keywords
+from adequa.options.resolution import resolve
 from adequa.security.contingencies.analysis import Analysis
 from adequa.security.contingencies.definitions import single_contingencies
 from adequa.security.contingencies.screening import screened_pairs
-from adequa.wire.options import options_from_keywords, resolve
 from adequa.wire.settings import as_studied, system_for
 from benchmarks.harness import SYSTEMS, baseline_seconds, timed
 

@@ -18,8 +18,9 @@ import adequa
 from adequa.execution.processes import ONE_THREAD
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
+from adequa.options.messages import options_from_keywords
+from adequa.options.resolution import resolve
 from adequa.selection.methods.method import Method
-from adequa.wire.options import options_from_keywords, resolve
 from adequa.wire.settings import as_studied, method_for
 
 Found = TypeVar("Found")

@@ -8,8 +8,9 @@ import numpy as np
 import adequa
 from adequa.model.case import Case
 from adequa.model.tables import Loads
+from adequa.options.messages import options_from_keywords
+from adequa.options.resolution import resolve
 from adequa.selection.histories import simulate
-from adequa.wire.options import options_from_keywords, resolve
 from adequa.wire.settings import as_studied, system_for
 from benchmarks.harness import SYSTEMS, baseline_seconds, print_table, timed
 

@@ -12,7 +12,8 @@ from adequa.evaluation.market.clearing import Market
 from adequa.evaluation.system import StudiedSystem
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
-from adequa.wire.options import options_from_keywords, resolve
+from adequa.options.messages import options_from_keywords
+from adequa.options.resolution import resolve
 from adequa.wire.settings import as_studied, system_for
 from benchmarks.harness import SYSTEMS, WarmLp, pglib_case, print_table, timed
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-import adequa
 from adequa.handlers.evaluation import evaluate_states
-from adequa.wire.options import options_from_keywords
+
+import adequa
+from adequa.options.messages import options_from_keywords
 from benchmarks.harness import print_table
 from validation.thesis import PUBLISHED
 

@@ -58,12 +58,9 @@ class Result:
         return pd.DataFrame([estimate_columns(row) for row in rows], index=index, dtype=float)
 
 
-# Called with the running estimate and the best guess at the final number of states.
-OnProgress = Callable[[Result, int], None]
-
-
-def as_message(result: Result | result_pb2.Result) -> result_pb2.Result:
-    return result.message if isinstance(result, Result) else result
+# While a study runs, it is called with the running Result and the best guess at the final number of states. Other work
+# calls it with the number of jobs that are done, and their total.
+OnProgress = Callable[[Any, int], None]
 
 
 def estimate_columns(message: Any) -> dict[str, float | None]:

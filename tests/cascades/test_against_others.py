@@ -11,9 +11,9 @@ from scipy.stats import binomtest
 import adequa
 from adequa.model.period import Period
 from adequa.model.states import StateBatch
+from adequa.options.messages import word
 from adequa.security.cascades.distribution import proportion, quantile
 from adequa.security.cascades.operating_point import Dispatcher
-from adequa.wire.options import word
 from tests.cascades.twin import Twin, fresh_flows
 from tests.fuzz.checks import as_case
 from tests.fuzz.systems import random_system

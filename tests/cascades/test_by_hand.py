@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import adequa
-from adequa.wire.options import word
+from adequa.options.messages import word
 from tests.support.networks import build, line, load, unit
 
 

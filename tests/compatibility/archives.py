@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 import adequa
-from adequa.execution.local import LocalExecutor
 from adequa.execution.pipeline import admit, run_study
+from adequa.execution.pool import LocalExecutor
+from adequa.options.messages import options_from_keywords
 from adequa.v1 import study_service_pb2 as pb
 from adequa.wire.cases import case_to_message
 from adequa.wire.formats import FORMAT_VERSION
-from adequa.wire.options import options_from_keywords
 from tests.support.networks import extended, unit
 from tests.support.stored import DATA
 

@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from adequa.handlers.market import clear_market
 from pytest import approx
 
 import adequa
-from adequa.handlers.market import clear_market
+from adequa.options.messages import options_from_keywords
 from adequa.v1.evaluation_service_pb2 import Interval
-from adequa.wire.options import options_from_keywords
 from tests.support.networks import build, line, load, unit
 from tests.support.reference import pglib
 

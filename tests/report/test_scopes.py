@@ -3,9 +3,9 @@
 import csv
 
 import pytest
+from adequa.cli.results import print_result
 
 import adequa
-from adequa.cli.results import print_result
 from adequa.v1 import result_pb2 as pb
 from tests.report.pages import command, written
 from tests.support.networks import build, line, load, unit

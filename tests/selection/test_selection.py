@@ -10,8 +10,9 @@ from pytest import approx
 import adequa
 from adequa.model.arrays import distinct_rows
 from adequa.network.failures import outages_of
+from adequa.options.messages import options_from_keywords
+from adequa.options.resolution import resolve
 from adequa.selection.enumeration import Depth, best_first, enumerate_states
-from adequa.wire.options import options_from_keywords, resolve
 from adequa.wire.settings import method_for
 from tests.support.networks import build, line, random_network, shuffled, unit
 from tests.support.sampling import sampled_states

@@ -15,6 +15,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoRe
 from grpc_status import rpc_status
 
 import adequa
+from adequa.options.messages import changed, options_from_keywords
 from adequa.v1 import network_service_pb2 as network_pb
 from adequa.v1.equivalent_service_pb2 import ComputeDeliveryTablesRequest
 from adequa.v1.equivalent_service_pb2_grpc import EquivalentServiceStub
@@ -23,7 +24,6 @@ from adequa.v1.selection_service_pb2 import RankOutagesRequest
 from adequa.v1.study_service_pb2 import ExportStudyRequest
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
 from adequa.wire.cases import case_to_message
-from adequa.wire.options import changed, options_from_keywords
 from tests.support.calls import METHODS, call, request_for, spoiled
 from tests.support.certificates import certificates
 from tests.support.platform import QUICK, address_of, deployment

@@ -8,6 +8,7 @@ import pytest
 
 import adequa
 from adequa.model.errors import AlreadyExistsError, NotFoundError
+from adequa.options.messages import options_from_keywords
 from adequa.v1 import equivalent_service_pb2 as equivalents
 from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.evaluation_service_pb2 import ClearMarketRequest
@@ -16,7 +17,6 @@ from adequa.v1.planning_service_pb2 import ComparePlansRequest
 from adequa.v1.planning_service_pb2_grpc import PlanningServiceStub
 from adequa.v1.selection_service_pb2 import RankOutagesRequest
 from adequa.v1.study_service_pb2_grpc import StudyServiceStub
-from adequa.wire.options import options_from_keywords
 from tests.support.platform import ENDLESS, QUICK, adequa_cli, eventually
 
 RBTS = {"name": "cases/rbts"}

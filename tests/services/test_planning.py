@@ -1,13 +1,13 @@
 """The equivalent and planning services and the outage RPCs give what this process does."""
 
 import adequa
+from adequa.options.messages import options_from_keywords
 from adequa.v1 import equivalent_service_pb2 as equivalents
 from adequa.v1 import planning_service_pb2 as planning
 from adequa.v1 import selection_service_pb2 as selection
 from adequa.v1.equivalent_service_pb2_grpc import EquivalentServiceStub
 from adequa.v1.planning_service_pb2_grpc import PlanningServiceStub
 from adequa.v1.selection_service_pb2_grpc import SelectionServiceStub
-from adequa.wire.options import options_from_keywords
 from tests.support.networks import extended
 from tests.support.platform import figures
 

@@ -9,6 +9,7 @@ from pytest import approx
 
 import adequa
 from adequa.formats.readers import bundled_folder
+from adequa.options.messages import options_from_keywords
 from adequa.v1 import case_pb2
 from adequa.v1 import network_service_pb2 as network_pb
 from adequa.v1.case_pb2 import CaseSource
@@ -21,7 +22,6 @@ from adequa.v1.selection_service_pb2 import StreamStatesRequest
 from adequa.v1.selection_service_pb2_grpc import SelectionServiceStub
 from adequa.v1.state_pb2 import Outcome, State
 from adequa.wire.cases import case_to_message
-from adequa.wire.options import options_from_keywords
 from tests.services.conftest import SERVICES
 from tests.support.networks import extended, line, radial_pair, triangle
 from tests.support.platform import refused

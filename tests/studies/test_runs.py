@@ -10,9 +10,9 @@ import pytest
 from pytest import approx
 
 import adequa
-from adequa.execution.local import LocalExecutor
 from adequa.execution.pipeline import admit, run_study
-from adequa.wire.options import options_from_keywords
+from adequa.execution.pool import LocalExecutor
+from adequa.options.messages import options_from_keywords
 from tests.support.networks import build, load, radial_pair, random_network, shuffled, unit
 from tests.support.platform import figures
 

@@ -16,11 +16,11 @@ import psutil
 import redis
 
 import adequa
+from adequa.options.messages import options_from_keywords
 from adequa.platform.runtime.census import census
 from adequa.platform.runtime.embedded import free_port
 from adequa.v1.equivalent_service_pb2 import ReduceCaseRequest
 from adequa.v1.planning_service_pb2 import ComparePlansRequest
-from adequa.wire.options import options_from_keywords
 from tests.support.platform import eventually, figures, kill, pool_of
 from tests.support.relay import Relay
 

@@ -1,6 +1,7 @@
 from adequa.network.failures import outages_of
+from adequa.options.messages import options_from_keywords
+from adequa.options.resolution import resolve
 from adequa.selection.sampling import sample
-from adequa.wire.options import options_from_keywords, resolve
 from adequa.wire.settings import system_for
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from adequa.presentation.grids import result_grids
 from pytest import approx
 
 import adequa
-from adequa.presentation.grids import result_grids
 from tests.support.networks import build, line, load, unit
 from tests.support.studies import assert_near
 

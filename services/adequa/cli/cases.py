@@ -8,9 +8,14 @@ import typer
 import adequa
 from adequa.cli import parameters as p
 from adequa.cli.help import Command, Commands
-from adequa.cli.parameters import opened, option, with_flags
+from adequa.cli.outputs import Outputs
+from adequa.cli.parameters import option, with_flags
 from adequa.cli.studies import DEFAULT_SERVER, Server
-from adequa.cli.terminal import printable, show, warn
+from adequa.cli.terminal import warn
+from adequa.model.text import printable
+from adequa.options.reading import READING
+from adequa.presentation.blocks import Table
+from adequa.presentation.terminal import show
 
 app = typer.Typer(cls=Commands, help="Manage the cases that a platform stores.", no_args_is_help=True)
 
@@ -21,7 +26,7 @@ Target = Annotated[
 
 
 @app.command("import", cls=Command)
-@with_flags(p.FILES)
+@with_flags(READING.values())
 def import_case(
     case: p.CaseName,
     case_id: Annotated[str, option("What to call it. Default: made from its content.", "ID", "--id")] = "",
@@ -30,7 +35,7 @@ def import_case(
 ) -> None:
     """Read a case here, store it, and print its name."""
     with adequa.Client(server) as client:
-        stored = client.import_case(opened(case, options), case_id)
+        stored = client.import_case(adequa.load_case(case, **options), case_id)
     warn(stored.summary.warnings)
     print(stored.name)
 
@@ -38,24 +43,25 @@ def import_case(
 @app.command("list")
 def list_cases(server: Server = DEFAULT_SERVER, json: p.Json = False) -> None:
     """List the bundled and the stored cases."""
-    from adequa.cli.tables import printed_as_json, table
     from adequa.v1.network_service_pb2 import ListCasesResponse
+    from adequa.wire.printing import to_json
 
     with adequa.Client(server) as client:
         cases = list(client.cases())
-    if printed_as_json(ListCasesResponse(cases=cases), json):
+    if json:
+        print(to_json(ListCasesResponse(cases=cases)))
         return
     rows = [(one.name, one.summary.title, f"{one.summary.buses:,}", f"{one.summary.load_mw:,.0f}") for one in cases]
-    show(table(("Case", "Title", "Buses", "Load MW"), rows, 2))
+    show(Table(("Case", "Title", "Buses", "Load MW"), rows, 2, most=len(rows)))
 
 
 @app.command("show")
 def show_case(name: Name, server: Server = DEFAULT_SERVER, json: p.Json = False) -> None:
     """Say what a stored case holds."""
-    from adequa.cli.results import print_summary
+    from adequa.api.writers import findings_of
 
     with adequa.Client(server) as client:
-        print_summary(client.case_summary(name), json)
+        Outputs().put_out(findings_of(client.case_summary(name)), as_json=json)
 
 
 @app.command("export")
@@ -71,4 +77,4 @@ def delete_case(name: Name, server: Server = DEFAULT_SERVER) -> None:
     """Forget a stored case. Its studies keep their own copies."""
     with adequa.Client(server) as client:
         client.delete_case(name)
-    show(f"Deleted {printable(name)}.")
+    show(f"Deleted {name}.")

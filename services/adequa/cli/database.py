@@ -8,8 +8,9 @@ import typer
 
 from adequa.cli.help import Commands
 from adequa.cli.parameters import option
-from adequa.cli.terminal import printable, show
 from adequa.model.errors import InputError, Problem, ServerError
+from adequa.model.text import printable
+from adequa.presentation.terminal import show
 
 app = typer.Typer(cls=Commands, help="Back up and restore a platform's database.", no_args_is_help=True)
 

@@ -8,12 +8,12 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-from adequa.cli.parameters import HEADINGS
+from adequa.options.parameter import HEADINGS
 
 _OWN = "Options"
 
 
-def _summary(text: str | None) -> str:
+def summary(text: str | None) -> str:
     return " ".join(inspect.cleandoc(text or "").partition("\n\n")[0].split())
 
 
@@ -21,10 +21,12 @@ class Command(TyperCommand):
     """Lists its own options first, and then the shared ones by topic."""
 
     def get_short_help_str(self, limit: int = 45) -> str:
-        return _summary(self.help)
+        return summary(self.help)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {heading: [] for heading in ("Arguments", _OWN, *HEADINGS)}
+        sections: dict[str, list[tuple[str, str]]] = {
+            heading: [] for heading in ("Arguments", _OWN, *HEADINGS.values())
+        }
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):
                 is_argument = parameter.param_type_name == "argument"
@@ -40,8 +42,11 @@ class Commands(TyperGroup):
     """Lists each of its commands with the whole of its summary."""
 
     def get_short_help_str(self, limit: int = 45) -> str:
-        return _summary(self.help)
+        return summary(self.help)
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         with formatter.section("Commands"):
-            formatter.write_dl([(name, _summary(command.help)) for name, command in self.commands.items()])
+            formatter.write_dl([(name, self.summary_of(name)) for name in self.commands])
+
+    def summary_of(self, name: str) -> str:
+        return summary(self.commands[name].help)

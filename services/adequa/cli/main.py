@@ -4,26 +4,15 @@ import gc
 import os
 import signal
 import sys
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
 import typer
 
-from adequa.cli import (
-    analysis,
-    capacity,
-    cascades,
-    cases,
-    contingencies,
-    database,
-    equivalents,
-    files,
-    operations,
-    planning,
-    platform,
-    studies,
-)
-from adequa.cli.help import Command, Commands
-from adequa.cli.terminal import complain
+from adequa.analyses import registry
+from adequa.cli import cases, database, files, operations, platform, studies
+from adequa.cli.help import Command, Commands, summary
+from adequa.cli.terminal import complain, escape_what_cannot_be_encoded
 from adequa.model.errors import InputError, ServerError, StudyError
 from adequa.version import __version__
 
@@ -31,12 +20,48 @@ BAD_INPUT = 2
 OTHER_FAILURE = 1
 
 
+class _WithAnalyses(Mapping[str, Any]):
+    """The commands by name. An analysis's is made when it is first wanted, since that imports the engine."""
+
+    def __init__(self, others: Mapping[str, Any]) -> None:
+        self.analyses = {registry.command_name(name): name for name in registry.names()}
+        self._made = dict(others)
+
+    def __getitem__(self, name: str) -> Any:
+        if name in self.analyses and name not in self._made:
+            from adequa.cli.analyses import command_of
+
+            self._made[name] = command_of(self.analyses[name])
+        return self._made[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.analyses | self._made)
+
+    def __len__(self) -> int:
+        return len(self.analyses | self._made)
+
+
 class _Commands(Commands):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._commands = _WithAnalyses(self.commands)
+        self.commands = self._commands  # type: ignore[assignment]
+
+    def summary_of(self, name: str) -> str:
+        module = self._commands.analyses.get(name)
+        return summary(registry.summary(module)) if module else super().summary_of(name)
+
+    def _flags_of(self, name: str) -> set[str]:
+        """Returns a command's flags, and those of any commands under it."""
+        command = self._commands[name]
+        family = [command, *getattr(command, "commands", {}).values()]
+        return {flag for one in family for parameter in one.params for flag in parameter.opts}
+
     def invoke(self, ctx: Any) -> Any:
         try:
             return super().invoke(ctx)
         except InputError as error:
-            complain(error)
+            complain(error, self._flags_of(ctx.invoked_subcommand))
             sys.exit(BAD_INPUT)
         except BrokenPipeError:
             raise
@@ -57,25 +82,6 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    analysis.run,
-    analysis.evaluate,
-    analysis.market,
-    analysis.powerflow,
-    analysis.inspect,
-    analysis.outages,
-    analysis.rank,
-    contingencies.contingencies,
-    cascades.cascade,
-    planning.compare,
-    planning.credit,
-    capacity.margin,
-    capacity.accredit,
-    equivalents.screen,
-    equivalents.equivalent,
-    equivalents.capacity,
-    equivalents.delivery,
-    equivalents.load_points,
-    equivalents.contracts,
     files.template,
     files.convert,
     platform.up,
@@ -108,6 +114,7 @@ def _options(
 def main() -> None:
     from adequa.execution.processes import ONE_THREAD
 
+    escape_what_cannot_be_encoded()
     # Before NumPy loads. Work is spread over processes, not threads.
     os.environ.update(ONE_THREAD)
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")

@@ -10,8 +10,9 @@ import adequa
 from adequa.cli.help import Commands
 from adequa.cli.parameters import Json, option
 from adequa.cli.studies import DEFAULT_SERVER, Labels, Priority, Server, Timeout, keywords, pairs
-from adequa.cli.terminal import printable, show
 from adequa.model.errors import InputError, Problem
+from adequa.presentation.blocks import Table
+from adequa.presentation.terminal import show
 
 if TYPE_CHECKING:
     from adequa.v1.operation_service_pb2 import Operation
@@ -30,7 +31,7 @@ def submit(
         str,
         typer.Argument(
             metavar="KIND",
-            help="The kind of work, such as compare, credit, margin, contingencies, cascade, reduce or market.",
+            help="An analysis's command, such as margin or contingencies. That of equivalent is reduce.",
         ),
     ],
     case: Annotated[str, typer.Argument(metavar="CASE", help="As for `adequa run`, or a stored case: cases/ID.")],
@@ -47,10 +48,10 @@ def submit(
     server: Server = DEFAULT_SERVER,
 ) -> None:
     """Start an operation, and print its name."""
-    from adequa.platform.operations.kinds import kind_named
-    from adequa.wire.options import options_from_keywords
+    from adequa.analyses import registry
+    from adequa.options.messages import options_from_keywords
 
-    asked = _parsed(request, kind_named(kind, "KIND").request())
+    asked = _parsed(request, registry.of_kind(kind, "KIND").request())
     if options and not hasattr(asked, "options"):
         raise InputError(Problem("", "OPTION", f"{kind} takes none"))
     if options:
@@ -70,9 +71,8 @@ def list_operations(
     json: Json = False,
 ) -> None:
     """List the operations, newest first."""
-    from adequa.cli.tables import table
+    from adequa.options.messages import word
     from adequa.v1.operation_service_pb2 import ListOperationsResponse
-    from adequa.wire.options import word
     from adequa.wire.printing import to_json
 
     with adequa.Client(server) as client:
@@ -90,7 +90,11 @@ def list_operations(
         )
         for one in found
     ]
-    show(table(("Operation", "Kind", "Case", "State", "Created (UTC)"), rows, 5) if rows else "No operations.")
+    show(
+        Table(("Operation", "Kind", "Case", "State", "Created (UTC)"), rows, 5, most=len(rows))
+        if rows
+        else "No operations."
+    )
 
 
 @app.command("show")
@@ -136,12 +140,11 @@ def delete(name: Name, server: Server = DEFAULT_SERVER) -> None:
     """Stop an operation if need be, and forget it."""
     with adequa.Client(server) as client:
         client.delete_operation(name)
-    show(f"Deleted {printable(name)}.")
+    show(f"Deleted {name}.")
 
 
 def audit(server: Server = DEFAULT_SERVER, limit: Limit = 100, json: Json = False) -> None:
     """Show who created or deleted a platform's studies, operations and cases, newest first."""
-    from adequa.cli.tables import table
     from adequa.v1.study_service_pb2 import ListAuditEntriesResponse
     from adequa.wire.printing import to_json
 
@@ -151,7 +154,7 @@ def audit(server: Server = DEFAULT_SERVER, limit: Limit = 100, json: Json = Fals
         print(to_json(ListAuditEntriesResponse(entries=found)))
         return
     rows = [(f"{one.time.ToDatetime():%Y-%m-%d %H:%M:%S}", one.caller, one.action, one.name) for one in found]
-    show(table(("Time (UTC)", "Caller", "Action", "Name"), rows, 4) if rows else "No entries.")
+    show(Table(("Time (UTC)", "Caller", "Action", "Name"), rows, 4, most=len(rows)) if rows else "No entries.")
 
 
 def _parsed(given: str, request: Any) -> Any:
@@ -166,8 +169,8 @@ def _parsed(given: str, request: Any) -> Any:
 
 
 def _print_operation(operation: "Operation", as_json: bool) -> None:
+    from adequa.options.messages import word
     from adequa.wire.operations import load_all_messages
-    from adequa.wire.options import word
     from adequa.wire.printing import to_json
 
     if as_json:
@@ -180,4 +183,4 @@ def _print_operation(operation: "Operation", as_json: bool) -> None:
         line += f", {metadata.states:,} states"
     if operation.HasField("error"):
         line += f": {operation.error.message}"
-    show(printable(line))
+    show(line)

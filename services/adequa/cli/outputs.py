@@ -1,78 +1,66 @@
-"""--report and --export, for the commands that have them."""
+"""Putting an answer out: to the terminal, as JSON, and as the files of --report and --export."""
 
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING
 
-import adequa
-from adequa.cli.parameters import EXECUTION, option
+from adequa.cli.terminal import warn
 from adequa.model.errors import InputError, Problem, refuse
 from adequa.model.text import printable
 from adequa.presentation import destinations
+from adequa.presentation.terminal import show
 
 if TYPE_CHECKING:
-    from adequa.formats.readers import CaseLike
+    from adequa.presentation.findings import Findings
 
-Report = Annotated[
-    Path | None, option("Also write a report, as one HTML file.", "FILE.html", "--report", rich_help_panel=EXECUTION)
-]
-Exports = Annotated[
-    list[Path] | None,
-    option(
-        "Also write tables: FILE.xlsx, FILE.csv or a folder. It may be repeated.",
-        "PATH",
-        "--export",
-        rich_help_panel=EXECUTION,
-    ),
-]
-Found = TypeVar("Found")
+
+def keep_inputs(path: str | Path, inputs: Iterable[str]) -> None:
+    """Raises InputError if a file to be written is one that the command reads."""
+    if os.path.realpath(path) in {os.path.realpath(name) for name in inputs if Path(name).exists()}:
+        raise InputError(Problem(str(path), "", "is one of the inputs; choose another name"))
 
 
 @dataclass(frozen=True)
 class Outputs:
-    """Making one checks its paths, so that a study is not run only to be lost."""
+    """Making one checks its paths, so that an analysis is not run only to be lost."""
 
-    report: Path | None
-    exports: list[Path] | None
-    inputs: Sequence[Any] = ()  # The command's arguments that may name files.
+    report: Path | None = None
+    exports: list[Path] | None = None
+    inputs: Sequence[str] = ()  # The command's arguments that may name files.
 
     def __post_init__(self) -> None:
-        read = {os.path.realpath(name) for name in self.inputs if isinstance(name, str)}
-        refuse(
-            Problem(str(path), "", "is one of the inputs; choose another name")
-            for path in self.exports or ()
-            if os.path.realpath(path) in read
-        )
         if self.report:
             destinations.check_report(self.report)
         for path in self.exports or ():
+            self.keep_inputs(path)
             destinations.check_export(path)
 
-    def study(self, start: Callable[..., Found], options: dict[str, Any]) -> Found:
-        """An export wants every event, and a report wants the curves. A study that cannot give the curves says so
-        before it does any work."""
-        from adequa.wire.options import MOST_EVENTS
+    def keep_inputs(self, path: str | Path) -> None:
+        keep_inputs(path, self.inputs)
 
-        if self.exports and (options["method"] or "").lower() == "sequential" and options["most_events"] is None:
-            options = options | {"most_events": MOST_EVENTS}
-        if self.report and not options["curves"]:
-            try:
-                return start(**options | {"curves": True})
-            except InputError as error:
-                if not any(problem.field.endswith("curves") for problem in error.problems):
-                    raise
-        return start(**options)
+    def put_out(self, findings: "Findings", *, as_json: bool = False) -> None:
+        """The files are written even if printing fails, so that a closed pipe does not cost them."""
+        from adequa.wire.printing import to_json
 
-    def write(self, found: Any, case: "CaseLike" = "") -> None:
-        """`found` is a result or a comparison. One file that fails does not stop the others."""
-        writers = [(path, partial(adequa.write_tables, found)) for path in self.exports or ()]
+        try:
+            if as_json:
+                print(to_json(findings.message))
+            else:
+                show(*findings.blocks)
+            warn(findings.warnings)
+        finally:
+            self.write(findings)
+        if findings.failure:
+            raise findings.failure
+
+    def write(self, findings: "Findings") -> None:
+        """One file that fails does not stop the others."""
+        writers = [(path, findings.write_export) for path in self.exports or ()]
         if self.report:
-            writers.append((self.report, partial(adequa.write_report, found, case)))
+            writers.append((self.report, findings.write_report))
         problems: list[Problem] = []
         for path, write in writers:
             try:
@@ -81,11 +69,3 @@ class Outputs:
             except InputError as error:
                 problems += error.problems
         refuse(problems)
-
-    @contextmanager
-    def written_after(self, found: Any, case: "CaseLike" = "") -> Iterator[None]:
-        """Around the printing, so that a closed pipe does not cost the files."""
-        try:
-            yield
-        finally:
-            self.write(found, case)

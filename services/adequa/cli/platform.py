@@ -8,7 +8,9 @@ import typer
 import adequa
 from adequa.cli.parameters import Json, Workers, option
 from adequa.cli.studies import DEFAULT_SERVER, Server
-from adequa.cli.terminal import show, warn
+from adequa.cli.terminal import warn
+from adequa.presentation.blocks import Table
+from adequa.presentation.terminal import show
 
 Port = Annotated[int | None, option("The gRPC port; 0 selects a free one. Default: 50051.", "N")]
 Host = Annotated[str | None, option("The address to listen on. Default: 127.0.0.1.", "ADDRESS")]
@@ -70,7 +72,6 @@ def work(
 
 def status(server: Server = DEFAULT_SERVER, json: Json = False) -> None:
     """Show a platform's queues, workers and counters."""
-    from adequa.cli.tables import table
     from adequa.wire.printing import to_json
 
     with adequa.Client(server) as client:
@@ -88,7 +89,7 @@ def status(server: Server = DEFAULT_SERVER, json: Json = False) -> None:
     limit = f" of {found.store_limit_bytes / 2**20:,.0f}" if found.store_limit_bytes else ""
     show(
         f"Adequa {found.version} at {server}",
-        table(("Queue", "Workers", "Running", "Waiting", "Reserved workers"), rows, 1),
+        Table(("Queue", "Workers", "Running", "Waiting", "Reserved workers"), rows, 1, most=len(rows)),
         f"Open studies: {found.open_studies:,}, with {found.outstanding_jobs:,} jobs outstanding",
         f"States: {found.states:,} in all, {found.states_per_s:,.0f} a second",
         f"Retries: {found.retries:,}. Solver failures: {found.solver_failures:,}",

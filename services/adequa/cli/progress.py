@@ -9,9 +9,9 @@ from datetime import timedelta
 
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from adequa.cli.terminal import console
 from adequa.presentation.figures import with_error
 from adequa.presentation.tables import draws
+from adequa.presentation.terminal import console
 from adequa.result import OnProgress, Result
 
 _LOG_EVERY_S = 5
@@ -61,20 +61,34 @@ class _Status:
         self._study = 1
         self._identity: tuple[str, float] | None = None
 
-    def line(self, result: Result, expected: int) -> str:
+    def line(self, so_far: Result | int, expected: int) -> str:
+        if isinstance(so_far, int):
+            self.pace.update(time.monotonic(), so_far, expected)
+            parts = [f"{so_far:,} of {expected:,} jobs"]
+        else:
+            parts = self._of_a_study(so_far, expected)
+        if self.pace.to_go_s is not None:
+            parts.append(f"about {timedelta(seconds=round(min(self.pace.to_go_s, 1e9)))} to go")
+        return ", ".join(parts)
+
+    def _of_a_study(self, result: Result, expected: int) -> list[str]:
         states = result.work.states
-        identity = result.case_hash, result.options.load_add_mw
+        identity = result.case_hash, result.options.load_add_mw + result.options.area_load_add_mw
         if states < self.pace.states or (self.pace.states and identity != self._identity):
             self.pace = Pace()
             self._study += 1
         self._identity = identity
         self.pace.update(time.monotonic(), states, max(expected, _for_the_target(result)), result.options.time_limit)
-        parts = [f"{states:,} {draws(result.message)}", f"EENS {with_error(result.system.eens_mwh)} MWh"]
+        system = result.system
+        risk = (
+            f"LOLE {with_error(system.lole_d)} d"
+            if system.HasField("lole_d")
+            else f"EENS {with_error(system.eens_mwh)} MWh"
+        )
+        parts = [f"{states:,} {draws(result.message)}", risk]
         if self._study > 1:
             parts.insert(0, f"study {self._study}")
-        if self.pace.to_go_s is not None:
-            parts.append(f"about {timedelta(seconds=round(min(self.pace.to_go_s, 1e9)))} to go")
-        return ", ".join(parts)
+        return parts
 
 
 @contextmanager
@@ -87,10 +101,10 @@ def progress_bar() -> Iterator[OnProgress]:
     status = _Status()
     columns = BarColumn(bar_width=20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=terminal, transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("Waiting for the first states", total=None)
+        task = bar.add_task("Starting", total=None)
 
-        def draw(result: Result, expected: int) -> None:
-            line = status.line(result, expected)
+        def draw(so_far: Result | int, expected: int) -> None:
+            line = status.line(so_far, expected)
             bar.update(task, completed=status.pace.share, total=1, description=line)
 
         yield draw
@@ -100,9 +114,9 @@ def _logger() -> OnProgress:
     status = _Status()
     due = time.monotonic() + _LOG_EVERY_S
 
-    def log(result: Result, expected: int) -> None:
+    def log(so_far: Result | int, expected: int) -> None:
         nonlocal due
-        line = status.line(result, expected)
+        line = status.line(so_far, expected)
         if time.monotonic() >= due:
             due = time.monotonic() + _LOG_EVERY_S
             print(f"{status.pace.share:4.0%} {line}", file=sys.stderr)

@@ -9,12 +9,14 @@ import typer
 
 import adequa
 from adequa.cli.help import Commands
-from adequa.cli.outputs import Exports, Outputs, Report
-from adequa.cli.parameters import Json, option
-from adequa.cli.terminal import printable, show
+from adequa.cli.outputs import Outputs
+from adequa.cli.parameters import Exports, Json, Report, option
 from adequa.model.errors import Problem, refuse
+from adequa.presentation.blocks import Table
+from adequa.presentation.terminal import show
 
 if TYPE_CHECKING:
+    from adequa.presentation.findings import Findings
     from adequa.v1.study_service_pb2 import Study
 
 app = typer.Typer(cls=Commands, help="Manage the studies on a platform.", no_args_is_help=True)
@@ -59,10 +61,9 @@ def list_studies(
     json: Json = False,
 ) -> None:
     """List the studies, newest first."""
-    from adequa.cli.tables import table
+    from adequa.options.messages import word
     from adequa.presentation.figures import with_error
     from adequa.v1.study_service_pb2 import ListStudiesResponse
-    from adequa.wire.options import word
     from adequa.wire.printing import to_json
 
     with adequa.Client(server) as client:
@@ -80,7 +81,11 @@ def list_studies(
     if json:
         print(to_json(ListStudiesResponse(studies=studies)))
     else:
-        show(table(("Study", "Case", "State", "Created (UTC)", "EENS MWh"), rows, 4) if rows else "No studies.")
+        show(
+            Table(("Study", "Case", "State", "Created (UTC)", "EENS MWh"), rows, 4, most=len(rows))
+            if rows
+            else "No studies."
+        )
 
 
 @app.command("show")
@@ -92,7 +97,7 @@ def show_study(
     with adequa.Client(server) as client:
         _print_study(client.get(name), json)
         if report or export:
-            outputs.write(*client.result_and_case(name))
+            outputs.write(_findings(*client.result_and_case(name)))
 
 
 @app.command()
@@ -118,7 +123,7 @@ def delete(name: Name, server: Server = DEFAULT_SERVER) -> None:
     """Stop a study if need be, and forget it."""
     with adequa.Client(server) as client:
         client.delete(name)
-    show(f"Deleted {printable(name)}.")
+    show(f"Deleted {name}.")
 
 
 @app.command()
@@ -178,13 +183,18 @@ def _value(text: str) -> Any:
 
 
 def _print_study(study: "Study", as_json: bool) -> None:
-    from adequa.cli.results import print_result
-    from adequa.wire.options import word
+    from adequa.options.messages import word
     from adequa.wire.printing import to_json
 
     if as_json:
         print(to_json(study))
         return
-    show(printable(f"{study.name}: {word(study, 'state')}" + (f": {study.error}" if study.error else "")))
+    show(f"{study.name}: {word(study, 'state')}" + (f": {study.error}" if study.error else ""))
     if study.HasField("result"):
-        print_result(study.result, as_json=False)
+        Outputs().put_out(_findings(study.result))
+
+
+def _findings(result: Any, case: Any = None) -> "Findings":
+    from adequa.api.writers import findings_of
+
+    return findings_of(result, case)

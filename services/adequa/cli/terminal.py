@@ -1,52 +1,42 @@
-"""Writing to the terminal. Results go to stdout; progress, warnings and errors go to stderr."""
+"""Warnings and errors, which go to stderr, and the text of both streams."""
 
+import codecs
+import io
 import sys
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Container, Iterable
 
 from adequa.model.errors import InputError, Problem
 from adequa.model.text import printable
-
-if TYPE_CHECKING:
-    from rich.console import Console, RenderableType
+from adequa.options.parameter import as_flag
 
 _MOST_PROBLEMS = 200
-# Fields that the command line spells as flags.
-_FLAGS = {
-    "outage_data",
-    "resource",
-    "metric",
-    "standard_hours",
-    "standard_ppm",
-    "scope",
-    "index",
-    "exponent",
-    "tolerance",
-    "keep_generators",
-    "keep_loads",
-    "keep_branches",
-    "step_mw",
-    "generators",
-    "out",
-    "workers",
-    "port",
-    "host",
-    "data_dir",
-}
+_ESCAPING = "adequa-escape"
+# Adequa's own signs, for an encoding that lacks them.
+_IN_ASCII = {"±": "+/-", "≥": ">=", "−": "-", "·": "*"}
 
 
-def console(*, stderr: bool = False) -> "Console":
-    from rich.console import Console
+def escape_what_cannot_be_encoded() -> None:
+    """Makes both streams spell out a letter that their encoding lacks, as a redirected one on Windows lacks most."""
+    codecs.register_error(_ESCAPING, _escaped)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=_ESCAPING)
 
-    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+def _escaped(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    lacking = error.object[error.start : error.end]
+    return "".join(_IN_ASCII.get(char) or ascii(char)[1:-1] for char in lacking), error.end
 
 
-def show(*parts: "RenderableType") -> None:
-    """A table is never squeezed to the terminal's width: a figure cut short would be a wrong figure."""
-    out = console()
-    out.width = 10_000
-    for part in parts:
-        out.print(part, crop=False)
+def can_print(text: str) -> bool:
+    """Says whether stdout takes the text as it is."""
+    try:
+        text.encode(sys.stdout.encoding or "utf-8")
+    except UnicodeEncodeError:
+        return False
+    return True
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -54,19 +44,17 @@ def warn(warnings: Iterable[str]) -> None:
         print(f"Warning: {printable(warning)}", file=sys.stderr)
 
 
-def complain(error: Exception) -> None:
+def complain(error: Exception, flags: Container[str] = ()) -> None:
+    """A field that is among the command's `flags` is named as it is typed."""
     lines = [str(error)]
     if isinstance(error, InputError):
-        lines = [str(_as_flag(problem)) for problem in error.problems[:_MOST_PROBLEMS]]
+        lines = [str(_as_typed(problem, flags)) for problem in error.problems[:_MOST_PROBLEMS]]
         if len(error.problems) > 1:
             shown = f" (the first {_MOST_PROBLEMS})" if len(error.problems) > _MOST_PROBLEMS else ""
             lines.insert(0, f"{len(error.problems)} problems{shown}")
     print("Error: " + "\n  ".join(map(printable, lines)), file=sys.stderr)
 
 
-def _as_flag(problem: Problem) -> Problem:
-    from adequa.v1.options_pb2 import StudyOptions
-
-    if problem.where or problem.field not in {*_FLAGS, *StudyOptions.DESCRIPTOR.fields_by_name}:
-        return problem
-    return Problem("", "--" + problem.field.replace("_", "-"), problem.message)
+def _as_typed(problem: Problem, flags: Container[str]) -> Problem:
+    flag = as_flag(problem.field)
+    return problem if problem.where or flag not in flags else Problem("", flag, problem.message)

@@ -39,7 +39,8 @@ class Evaluator(ABC):
 
     @abstractmethod
     def marginal_savings(self, states: StateBatch) -> Floats:
-        """The MW and the $/h that one more MW would save: 2, by states, by the ratings and then the buses."""
+        """Returns the MW and the $/h that one more MW would save: 2, by states, by the ratings, the buses and then any
+        transfer limits."""
 
     def shedding(self, period: Period, states: OutageStates) -> Spans:
         """One span for each state, in its own row of the period."""

@@ -1,152 +1,72 @@
-"""The local executor: chunks in a pool of processes, and everything else in this one.
+"""The runner for this machine."""
 
-The workers are plain child processes on pipes. multiprocessing's pools cannot be stopped in mid-task,
-and run the caller's script again in every worker; HiGHS rules out a fork.
-"""
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 
-import json
-import os
-import subprocess
-import sys
-import time
-from collections import deque
-from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, suppress
-from itertools import chain, islice
-from queue import SimpleQueue
-from typing import IO, Self
-
-from threadpoolctl import threadpool_limits
-
-from adequa.execution.processes import ONE_THREAD, exit_with_parent
-from adequa.execution.stages import STAGES
+from adequa.execution.pipeline import Progress, admit, now_and_then, run_study
+from adequa.execution.pool import LocalExecutor
+from adequa.execution.processes import usable_cores
+from adequa.execution.runner import Runner
+from adequa.execution.stage import Job, Reply, Stage
 from adequa.model.case import Case
-from adequa.model.errors import StudyError
-from adequa.v1 import case_pb2
-from adequa.wire.cases import case_to_message, draft_from_message
-from adequa.wire.stage import Job, Reply, Stage
-
-# A worker takes about a second to start, so a study that has less than this left is finished here.
-_WORTH_A_POOL_S = 1.5
-# The caller's search path, in case that is how it found this package.
-_WORKER = "import json, sys; sys.path = json.loads(sys.argv[1]); import adequa.execution.local as m; m.serve_parent()"
+from adequa.model.errors import InputError, Problem
+from adequa.result import OnProgress, Result
+from adequa.v1 import result_pb2
+from adequa.v1.options_pb2 import StudyOptions
 
 
-class LocalExecutor:
-    """A context manager: leaving it, by an exception too, ends every process that it started."""
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a local study that already had figures."""
 
-    def __init__(self, workers: int) -> None:
-        self._workers = workers
-        self._pool: _Pool | None = None
-        self._exit = ExitStack()
-
-    def __enter__(self) -> Self:
-        self._exit.enter_context(threadpool_limits(1))
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._exit.close()
-
-    def call(self, stage: Stage[Job, Reply], case: Case, job: Job) -> Reply:
-        return stage.function(case, job)
-
-    def map(self, stage: Stage[Job, Reply], case: Case, jobs: Iterable[Job]) -> Iterator[list[Reply]]:
-        waiting = iter(jobs)
-        while self._pool is None:
-            if (job := next(waiting, None)) is None:
-                return
-            began = time.perf_counter()
-            yield [stage.function(case, job)]
-            enough = 2 + int(_WORTH_A_POOL_S / (time.perf_counter() - began + 1e-3))
-            if self._workers > 1 and len(ahead := list(islice(waiting, enough))):
-                waiting = chain(ahead, waiting)
-                if len(ahead) == enough:
-                    self._pool = _Pool(self._workers, self._exit)
-        encoded_case = case_to_message(case).SerializeToString()
-        running: deque[Future[bytes]] = deque()
-        while True:
-            for job in islice(waiting, 3 * self._workers - len(running)):
-                running.append(self._pool.submit(encoded_case, stage.queue, job.SerializeToString()))
-            if not running:
-                return
-            yield [stage.reply_from(running.popleft().result())]
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
 
 
-class _Pool:
-    def __init__(self, size: int, exit_stack: ExitStack) -> None:
-        self._threads = ThreadPoolExecutor(size)
-        exit_stack.callback(self._threads.shutdown, cancel_futures=True)
-        self._idle: SimpleQueue[_Worker] = SimpleQueue()
-        for _ in range(size):
-            worker = _Worker()
-            exit_stack.callback(worker.kill)
-            self._idle.put(worker)
+class LocalRunner(Runner):
+    def __init__(self, executor: LocalExecutor, progress: OnProgress | None = None) -> None:
+        self._executor = executor
+        self._progress = progress
 
-    def submit(self, case: bytes, queue: str, job: bytes) -> Future[bytes]:
-        return self._threads.submit(self._run, case, queue, job)
+    def study(self, case: Case, options: StudyOptions) -> result_pb2.Result:
+        latest: Progress | None = None
 
-    def _run(self, case: bytes, queue: str, job: bytes) -> bytes:
-        worker = self._idle.get()
+        def steps() -> Iterator[Progress]:
+            nonlocal latest
+            for latest in run_study(case, admit(case, options), self._executor):  # noqa: UP028
+                yield latest
+
         try:
-            return worker.run(case, queue, job)
-        finally:
-            self._idle.put(worker)
+            return now_and_then(steps(), self._report).result()
+        except KeyboardInterrupt:
+            if latest is None:
+                raise
+            raise Interrupted(Result(replace(latest, cut_short="it was interrupted").result())) from None
+
+    def split(self, items: int, items_in_a_job: int) -> list[range]:
+        """One job is the quickest where there is nobody to share it with, to tell of it or to stop it."""
+        if self._executor.workers == 1 and not (self._progress or self.time_limit_s):
+            return [range(items)]
+        return super().split(items, items_in_a_job)
+
+    def _replies(self, step: Stage[Job, Reply], case: Case, jobs: Sequence[Job]) -> Iterator[list[Reply]]:
+        done = 0
+        for replies in self._executor.map(step, case, jobs):
+            done += len(replies)
+            if self._progress and len(jobs) > 1:
+                self._progress(done, len(jobs))
+            yield replies
+
+    def _report(self, step: Progress) -> None:
+        if self._progress:
+            self._progress(Result(step.result(whole=False)), step.checkpoint.round.expected_states)
 
 
-class _Worker:
-    def __init__(self) -> None:
-        # In a session of its own, so that Ctrl-C is this process's alone to answer.
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _WORKER, json.dumps(list(map(str, sys.path))), str(os.getpid())],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | ONE_THREAD,
-            start_new_session=True,
-        )
-        self._case = b""
-
-    def run(self, case: bytes, queue: str, job: bytes) -> bytes:
-        jobs = self._process.stdin
-        reports = self._process.stdout
-        assert jobs and reports
-        try:
-            _send(jobs, b"" if case == self._case else case, queue.encode(), job)
-            self._case = case
-            return _receive(reports)
-        except (OSError, EOFError, ValueError) as error:
-            raise StudyError("a worker process died; the machine may be out of memory") from error
-
-    def kill(self) -> None:
-        self._process.kill()
-        # Leaving the block closes the pipes and waits for the process.
-        with suppress(OSError), self._process:
-            pass
-
-
-def _send(pipe: IO[bytes], *messages: bytes) -> None:
-    pipe.write(b"".join(len(message).to_bytes(8) + message for message in messages))
-    pipe.flush()
-
-
-def _receive(pipe: IO[bytes]) -> bytes:
-    size = pipe.read(8)
-    message = pipe.read(int.from_bytes(size))
-    if len(size) < 8 or len(message) < int.from_bytes(size):
-        raise EOFError
-    return message
-
-
-def serve_parent() -> None:
-    """A worker's whole life."""
-    exit_with_parent(int(sys.argv[2]))
-    # Whatever a solver prints must not land among the reports.
-    reports = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    with suppress(EOFError, BrokenPipeError):
-        while True:
-            encoded_case, queue, job = (_receive(sys.stdin.buffer) for _ in range(3))
-            if encoded_case:
-                case = draft_from_message(case_pb2.Case.FromString(encoded_case)).unchecked()
-            _send(reports, STAGES[queue.decode()].report(case, job))
-    os._exit(0)
+@contextmanager
+def local_runner(workers: int | None, progress: OnProgress | None = None) -> Iterator[LocalRunner]:
+    """All its work shares one pool, which ends with the block."""
+    if workers is not None and workers < 1:
+        raise InputError(Problem("", "workers", f"must be at least 1, not {workers}"))
+    with LocalExecutor(workers or usable_cores()) as executor:
+        yield LocalRunner(executor, progress)

@@ -4,26 +4,28 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 from adequa.equivalents.screening import study_buses
 from adequa.evaluation.market.blocks import unpriced_units
 from adequa.evaluation.market.clearing import check_prices, price_cautions, shedding_cautions
-from adequa.execution.revisions import ENGINE_REVISION, sums_still_hold
+from adequa.execution.digests import is_of_this_engine, study_digest
+from adequa.execution.stage import Job, Reply, Stage
 from adequa.execution.stages import MERGE, PLAN, PREPARE, REDUCE, RUN_CHUNK
 from adequa.model.case import Case
-from adequa.model.errors import InputError, Problem
+from adequa.model.errors import InputError, Problem, StudyError
+from adequa.options.messages import changed
+from adequa.options.resolution import resolve
 from adequa.v1 import jobs_pb2 as jobs
 from adequa.v1.options_pb2 import StudyOptions
 from adequa.v1.result_pb2 import Result
 from adequa.wire.cases import draft_from_message
 from adequa.wire.formats import FORMAT_VERSION
-from adequa.wire.options import changed, resolve
 from adequa.wire.printing import unfinished
 from adequa.wire.results import to_result
-from adequa.wire.settings import as_studied, method_for, system_for
-from adequa.wire.stage import Job, Reply, Stage
-from adequa.wire.tallies import tally_from_message
+from adequa.wire.settings import as_studied, method_for
+from adequa.wire.tallies import share_their_known_parts, tally_from_message
 
 
 class Executor(Protocol):
@@ -45,7 +47,7 @@ class Progress:
     def result(self, *, whole: bool = True) -> Result:
         prepared = self.prepared
         options = _with_sampler(self.options, self.checkpoint.round)
-        method = method_for(self.case, options)
+        method = method_for(self.case, options, prepared.riskiest_hours)
         warnings = [*prepared.warnings, *method.system.cautions()]
         if method.system.by_market:
             warnings += shedding_cautions(self.case)
@@ -53,6 +55,8 @@ class Progress:
             warnings += price_cautions(self.case, unpriced_units(self.case, self.case.offers))
         tally = tally_from_message(self.checkpoint.merged.tally)
         result = to_result(method, options, tally, prepared.case_hash, warnings, whole=whole)
+        if self.checkpoint.started_again:
+            result.warnings.append(self.checkpoint.started_again)
         if self.cut_short:
             result.warnings.insert(0, unfinished(self.cut_short))
         if prepared.HasField("reduction"):
@@ -81,54 +85,110 @@ def run_study(
     resume: jobs.Checkpoint | None = None,
     expect: Callable[[int], None] = lambda chunks: None,
 ) -> Iterator[Progress]:
-    """Yield after every merge; the last is the answer. Resuming from any checkpoint changes nothing. `expect` is told
-    how many chunks are to go, before a round's first and after every merge."""
+    """Yields after every merge, and the last is the answer. Resuming from any checkpoint changes nothing: sums that
+    cannot be added to are given up, and the study starts again. `expect` is told how many chunks are to go, before a
+    round's first and after every merge."""
     deadline = time.monotonic() + (options.time_limit or math.inf)
     prepared = _prepare(given, options, executor)
-    case = draft_from_message(prepared.case).unchecked()
-    if resume and not _can_go_on(resume, case, options):
-        resume = None
-    at = resume or jobs.Checkpoint()
-    if resume:
-        yield Progress(at, case, prepared, options)
-    while True:
-        current = at.round
-        merged = at.merged
-        if merged.tally.states >= current.stop:
-            last = current if at.HasField("round") else None
-            current = executor.call(PLAN, case, jobs.PlanJob(options=options, last=last, merged=merged))
+    study = _Rounds(draft_from_message(prepared.case).unchecked(), prepared, options, executor, expect, deadline)
+    if resume is None:
+        yield from study.steps_from(jobs.Checkpoint())
+    elif resume.digest != study.digest:
+        cause = "on another case or with other options" if is_of_this_engine(resume.digest) else "by another version"
+        yield from study.steps_from(_started_again(resume, cause))
+    else:
+        yield Progress(resume, study.case, prepared, options)
+        try:
+            yield from study.steps_from(resume)
+        except _OtherControlsError:
+            yield from study.steps_from(_started_again(resume, "against other control variates"))
+
+
+def _started_again(given_up: jobs.Checkpoint, cause: str) -> jobs.Checkpoint:
+    states = given_up.merged.tally.states
+    return jobs.Checkpoint(started_again=f"This study started again: its first {states:,} states were summed {cause}.")
+
+
+class _OtherControlsError(StudyError):
+    """Two chunks sampled the model less different controls, so no one known mean can be added back to their sum."""
+
+
+@dataclass(frozen=True)
+class _Rounds:
+    case: Case
+    prepared: jobs.PreparedStudy
+    options: StudyOptions
+    executor: Executor
+    expect: Callable[[int], None]
+    deadline: float
+
+    @cached_property
+    def digest(self) -> str:
+        return study_digest(self.prepared, self.options)
+
+    def steps_from(self, at: jobs.Checkpoint) -> Iterator[Progress]:
+        while True:
+            current, merged = self._work_in_hand(at)
             if current.start >= current.stop:
                 return
-            if at.round.pilot:
-                merged = jobs.MergedTally(tally=jobs.Tally(seconds=merged.tally.seconds))
-        # A pilot gives no figures, so a study always goes on to its first chunk that counts.
-        if time.monotonic() >= deadline and at.merged.tally.states and not at.round.pilot:
-            yield Progress(at, case, prepared, options, f"it reached its time limit of {options.time_limit:g} s")
-            return
-        expect(_chunks_to_go(current, merged.tally.states))
-        for tallies in executor.map(RUN_CHUNK, case, _chunks(options, current, merged.tally.states)):
-            merged = executor.call(MERGE, case, jobs.MergeJob(tallies=[merged.tally, *tallies]))
-            at = jobs.Checkpoint(
-                format_version=FORMAT_VERSION, engine_revision=ENGINE_REVISION, round=current, merged=merged
+            # A pilot gives no figures, so a study always goes on to its first chunk that counts.
+            if time.monotonic() >= self.deadline and at.merged.tally.states and not at.round.pilot:
+                reason = f"it reached its time limit of {self.options.time_limit:g} s"
+                yield Progress(at, self.case, self.prepared, self.options, reason)
+                return
+            self.expect(_chunks_to_go(current, merged.tally.states))
+            for tallies in self.executor.map(RUN_CHUNK, self.case, self._chunks(current, merged.tally.states)):
+                merged = self._merged([merged.tally, *tallies])
+                at = self._checkpoint(current, merged, at.started_again)
+                self.expect(_chunks_to_go(current, merged.tally.states))
+                if not current.pilot:
+                    yield Progress(at, self.case, self.prepared, self.options)
+                    if time.monotonic() >= self.deadline:
+                        break
+
+    def _work_in_hand(self, at: jobs.Checkpoint) -> tuple[jobs.Round, jobs.MergedTally]:
+        """Returns the checkpoint's round, or the next if that is done, with the sums that it adds to."""
+        if at.merged.tally.states < at.round.stop:
+            return at.round, at.merged
+        job = jobs.PlanJob(
+            options=self.options,
+            last=at.round if at.HasField("round") else None,
+            merged=at.merged,
+            riskiest_hours=self.prepared.riskiest_hours,
+        )
+        only_the_time = jobs.MergedTally(tally=jobs.Tally(seconds=at.merged.tally.seconds))
+        return self.executor.call(PLAN, self.case, job), only_the_time if at.round.pilot else at.merged
+
+    def _merged(self, tallies: list[jobs.Tally]) -> jobs.MergedTally:
+        if not share_their_known_parts([tally for tally in tallies if tally.states]):
+            raise _OtherControlsError("the workers found different control variates, so their sums cannot be added")
+        return self.executor.call(MERGE, self.case, jobs.MergeJob(tallies=tallies))
+
+    def _checkpoint(self, current: jobs.Round, merged: jobs.MergedTally, started_again: str) -> jobs.Checkpoint:
+        return jobs.Checkpoint(
+            format_version=FORMAT_VERSION, digest=self.digest, round=current, merged=merged, started_again=started_again
+        )
+
+    def _chunks(self, current: jobs.Round, done: int) -> Iterator[jobs.ChunkJob]:
+        options = _with_sampler(self.options, current)
+        width = len(current.events) // (current.stop - current.start)
+        for start in range(done, current.stop, current.chunk_size):
+            stop = min(start + current.chunk_size, current.stop)
+            yield jobs.ChunkJob(
+                options=options,
+                start=start,
+                stop=stop,
+                pilot=current.pilot,
+                positions=current.positions[start - current.start : stop - current.start],
+                events=current.events[(start - current.start) * width : (stop - current.start) * width],
+                riskiest_hours=self.prepared.riskiest_hours,
             )
-            expect(_chunks_to_go(current, merged.tally.states))
-            if not current.pilot:
-                yield Progress(at, case, prepared, options)
-                if time.monotonic() >= deadline:
-                    break
 
 
 def _chunks_to_go(current: jobs.Round, done: int) -> int:
     """In this round, and at a guess in those after it. A pilot's samples are no part of the study's total."""
     later = max(current.expected_states - (0 if current.pilot else current.stop), 0)
     return math.ceil((current.stop - done) / current.chunk_size) + math.ceil(later / current.chunk_size)
-
-
-def _can_go_on(resume: jobs.Checkpoint, case: Case, options: StudyOptions) -> bool:
-    """Positions without events are places in a whole enumeration, which wind-chime once listed first."""
-    if resume.round.positions and not resume.round.events:
-        return False
-    return sums_still_hold(resume.engine_revision, system_for(case, options))
 
 
 def _prepare(given: Case, options: StudyOptions, executor: Executor) -> jobs.PreparedStudy:
@@ -153,15 +213,3 @@ def now_and_then(steps: Iterable[Progress], report: Callable[[Progress], None]) 
 
 def _with_sampler(options: StudyOptions, current: jobs.Round) -> StudyOptions:
     return changed(options, sampler=current.sampler) if current.HasField("sampler") else options
-
-
-def _chunks(options: StudyOptions, current: jobs.Round, done: int) -> Iterator[jobs.ChunkJob]:
-    options = _with_sampler(options, current)
-    width = len(current.events) // (current.stop - current.start)
-    for start in range(done, current.stop, current.chunk_size):
-        stop = min(start + current.chunk_size, current.stop)
-        positions = current.positions[start - current.start : stop - current.start]
-        events = current.events[(start - current.start) * width : (stop - current.start) * width]
-        yield jobs.ChunkJob(
-            options=options, start=start, stop=stop, pilot=current.pilot, positions=positions, events=events
-        )

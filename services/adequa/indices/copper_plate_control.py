@@ -57,7 +57,8 @@ class CopperPlateControl(ControlVariate):
         has_own_thresholds = self._share_out(LossRule.of(case, threshold_mw), cost)
         # At the least that each unit ever gives, or the control would lose load in hours that cannot.
         is_on_grid = self._choose_grid(outages, outages.lost_mw(units.pmax_mw * least_available))
-        self.known = self._means(_outage_table(outages, self._lost, self._last), period)
+        self._table = _outage_table(outages, self._lost, self._last)
+        self.known = self._means(period)
         one_tier_a_bus = (np.count_nonzero(self._shed_shares[:, _buses(case)], axis=0) <= 1).all()
         shares_are_exact = period.is_uniform and has_own_thresholds and one_tier_a_bus
         shares_are_exact &= threshold_mw == LOSS_MW or len(self._shed_shares) == 1
@@ -120,14 +121,20 @@ class CopperPlateControl(ControlVariate):
         """Rows by tiers: the outage at which each starts to be shed, and at which the last is gone."""
         return self.level[rows, None] * self._before_mw - self._over_mw[rows, None]
 
-    def _means(self, table: CapacityTable, period: Period) -> Floats:
-        def from_each_step_up(part: Floats) -> Floats:
-            return np.cumsum(np.pad(part, (0, self._last + 2 - len(part)))[::-1])[::-1]
+    def _from_each_step_up(self, by_step: Floats) -> Floats:
+        return np.cumsum(np.pad(by_step, (0, self._last + 2 - len(by_step)))[::-1])[::-1]
 
-        chance = from_each_step_up(table.probability)
-        mean_mw = from_each_step_up(table.probability * table.capacity_mw * self._step_mw)
+    @property
+    def lolp_by_row(self) -> Floats:
+        steps = self._steps_to_lose(np.arange(len(self.level)))[:, self._start_of[SYSTEM]]
+        return self._from_each_step_up(self._table.probability)[steps]
+
+    def _means(self, period: Period) -> Floats:
+        table = self._table
+        chance = self._from_each_step_up(table.probability)
+        mean_mw = self._from_each_step_up(table.probability * table.capacity_mw * self._step_mw)
         # The outage falls below a step as often as it rises to it.
-        rate = -from_each_step_up(table.frequency)
+        rate = -self._from_each_step_up(table.frequency)
         rate[0] = 0
         rows = np.arange(len(period))
         steps = self._steps_to_lose(rows)

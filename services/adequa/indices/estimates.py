@@ -34,6 +34,10 @@ class Estimates:
     def __mul__(self, factor: float | Floats) -> Self:
         return type(self)(**{name: part * factor for name, part in vars(self).items()})
 
+    def at_most(self, most: float) -> Self:
+        value, lower, upper = np.minimum([self.value, self.lower, self.upper], most)
+        return type(self)(value, self.standard_error, lower, upper)
+
     def __getitem__(self, place: int) -> Self:
         return type(self)(**{name: part[place] for name, part in vars(self).items()})
 

@@ -9,6 +9,7 @@ from scipy import sparse
 from adequa.evaluation.curves import shedding_over
 from adequa.evaluation.system import StudiedSystem
 from adequa.indices.assessment import Assessment
+from adequa.indices.counted_hours import values_where_counted
 from adequa.indices.frequency import Crossings, Moves
 from adequa.indices.values import Draws, Values, summing
 from adequa.model.arrays import Flags, Floats, Ints, distinct_keys
@@ -125,7 +126,10 @@ class AssessedStates(Assessment):
 
 def values_of(system: StudiedSystem, states: OutageStates, spans: Spans, crossings: Crossings) -> Values:
     over_time = summing(spans.state, spans.share, len(states))
-    values = Values.of(crossings.rule, spans, over_time, crossings.of_scopes(), crossings.of_places())
+    if system.period.counted is None:
+        values = Values.of(crossings.rule, spans, over_time, crossings.of_scopes(), crossings.of_places())
+    else:
+        values = values_where_counted(crossings.rule, system.period.counted, states, spans, over_time)
     nested = []
     for study in nested_studies(system.outages, branches=system.sees_branches):
         nested.append(crossings.in_place_of(values.whole, study.rate_in) * study.likelihood_ratio(states))

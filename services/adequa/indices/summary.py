@@ -26,6 +26,7 @@ from adequa.indices.estimator import Estimator
 from adequa.indices.sums import Coverage
 from adequa.indices.tally import Fields, Tally
 from adequa.model.columns import HOURS_PER_YEAR
+from adequa.model.days import HOURS_A_DAY, day_count
 from adequa.model.loss_rule import LossRule
 from adequa.model.outages import CAUSES
 
@@ -70,10 +71,16 @@ class Summary:
             "interruption_cost": found[COST] * np.where(lacks_a_price, np.nan, period.hours),
         }
 
+    @cached_property
+    def _of_daily_peaks(self) -> dict[str, Estimates]:
+        """The probability and the MW are means over the days, though the period may hold several hours of a day."""
+        hours_a_day = self.hours / day_count(self.system.period)
+        lolp = (self.indices["lolp"] * hours_a_day).at_most(1)
+        edns_mw = self.indices["edns_mw"] * hours_a_day
+        return {"lolp": lolp, "lole_d": lolp * day_count(self.system.period), "edns_mw": edns_mw}
+
     def _column(self, column: int) -> Fields:
-        shown = self.indices
-        if self.system.load.counts_days:
-            shown = {"lolp": shown["lolp"], "lole_d": shown["lole_h"], "edns_mw": shown["edns_mw"]}
+        shown = self._of_daily_peaks if self.system.load.counts_days else self.indices
         return {name: index.fields(column) for name, index in shown.items()} | self._in_sequence.get(column, {})
 
     @cached_property
@@ -89,7 +96,7 @@ class Summary:
             "covered_probability": self.estimator.covered_probability(self.tally),
             "work": {"states": self.tally.states, "seconds": self.tally.seconds, "solves": int(coverage.solves)},
             "failed_probability": float(coverage.failed) / self.observations,
-            "hours": self.hours * (24 if self.system.load.counts_days else 1),
+            "hours": day_count(self.system.period) * HOURS_A_DAY if self.system.load.counts_days else self.hours,
         }
 
     def details(self) -> Iterator[Fields]:

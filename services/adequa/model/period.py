@@ -71,6 +71,9 @@ class Period:
     uses_inflow: bool = True  # A unit that is limited in energy gives its inflow; otherwise nothing.
     mvar_basis: sparse.csr_array | None = None  # Like `basis`, for loads with no MW. Needed with several factors.
     forecast_rows: slice | None = None  # Those with no error of the forecast, where there are others.
+    # Rows by the scopes and then the areas: whether a loss in that row counts there. It is None where all rows count
+    # everywhere, as they do in any period but one of daily peaks.
+    counted: Flags | None = None
 
     @classmethod
     def of_levels(cls, case: Case, scale: Floats, share: Floats) -> Self:
@@ -140,19 +143,11 @@ class Period:
             hour_of_year=np.array([of_year]) if of_year < weather_years(case)[1].max() else None,
         )
 
-    def daily_peaks(self) -> Self:
-        """Each day at its hour of highest load. `hours` then counts days."""
-        assert self.hour_of_year is not None
-        day = np.cumsum(self.hour_of_year % 24 == 0)
-        order = np.lexsort((-self.total_mw, day))
-        peaks = self._take(order[np.flatnonzero(np.diff(day[order], prepend=0))])
-        return replace(peaks, hours=self.hours * peaks.share.sum(), share=peaks.share / peaks.share.sum())
-
     def with_uncertainty(self, deviation: float) -> Self:
         """Every row at each step of the forecast's error, one step after another."""
         if not deviation:
             return self
-        steps = self._take(np.tile(np.arange(len(self)), len(FORECAST_STEPS)))
+        steps = self.take(np.tile(np.arange(len(self)), len(FORECAST_STEPS)))
         middle = len(FORECAST_STEPS) // 2 * len(self)
         error = np.repeat(1 + deviation * FORECAST_STEPS, len(self))
         return replace(
@@ -193,7 +188,8 @@ class Period:
             mvar_basis=sparse.vstack([mvar, sparse.csr_array((1, len(size_mw)))], format="csr"),
         )
 
-    def _take(self, rows: Ints) -> Self:
+    def take(self, rows: Ints) -> Self:
+        """Keeps some rows, with the shares that they had."""
         of_year = None if self.hour_of_year is None else self.hour_of_year[rows]
         return replace(
             self, share=self.share[rows], factor=self.factor[rows], hour=self.hour[rows], hour_of_year=of_year
@@ -301,7 +297,7 @@ class Period:
         """Rows differ only by one factor on all the loads."""
         _, table = self.hourly_availability
         steady = bool((table[self.hour] == table[self.hour[0]]).all())
-        steady &= bool((self._transfer_shares == self._transfer_shares[0]).all())
+        steady &= bool((self._transfer_shares == self._transfer_shares[0]).all()) and self.counted is None
         return self.factor.shape[1] == 1 and self.factor.min() >= 0 and steady and not len(self._planned[0])
 
     @cached_property
@@ -376,7 +372,7 @@ class Period:
     def typical_rows(self, most: int) -> tuple[Ints, Floats]:
         """Up to `most` rows that stand for the period, with their shares. Past that many distinct ones, each is the
         nearest to the mean of a band: of about equal share in a uniform period, and otherwise of like rows."""
-        marks = self.factor if self.is_uniform else self._marks_mw()
+        marks = self.factor if self.is_uniform else self.marks_mw()
         first, repeat_of = distinct_rows(marks)
         if len(first) <= most:
             return first, np.bincount(repeat_of, self.share)
@@ -390,7 +386,7 @@ class Period:
         mean_mw = np.bincount(band, share * load_mw) / np.maximum(np.bincount(band, share), 1e-300)
         return order[np.minimum(np.searchsorted(load_mw, mean_mw), len(order) - 1)], np.bincount(band, share)
 
-    def _marks_mw(self) -> Floats:
+    def marks_mw(self) -> Floats:
         """Rows by all that tells them apart: the load net of what varies, its parts, and each planned outage."""
         pmax_mw = self.case.generators.pmax_mw
         components, out = self._planned

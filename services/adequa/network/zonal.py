@@ -22,6 +22,11 @@ def as_zonal(case: Case) -> Case:
     return replace(case, branches=ties_alone, links=links)
 
 
+def transfer_name(limit_id: str) -> str:
+    """Returns the name that a transfer limit has in results."""
+    return f"transfer:{limit_id}"
+
+
 def assumptions(case: Case) -> Iterator[str]:
     if len(set(case.buses.area)) == 1:
         yield "The case has one area, so the zonal model is a copper plate."
@@ -57,7 +62,7 @@ def _paths_without_ties(case: Case) -> Iterator[dict]:
         pair = {limit["from_area"], limit["to_area"]}
         if pair not in joined and pair <= bus_of.keys():
             yield {
-                "id": f"transfer:{limit['id']}",
+                "id": transfer_name(limit["id"]),
                 "from_bus": bus_of[limit["from_area"]],
                 "to_bus": bus_of[limit["to_area"]],
                 "max_mw": limit["max_mw"],

@@ -1,1 +1,1 @@
-"""Questions that take several studies."""
+"""What the analyses of several studies share: paired samples, standards, and the search over load."""

@@ -2,8 +2,8 @@
 
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
+from adequa.options.conflicts import area_fault
 from adequa.v1.options_pb2 import StudyOptions
-from adequa.wire.options import area_fault
 
 
 def check_area(case: Case, options: StudyOptions, area: str) -> None:

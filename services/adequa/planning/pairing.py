@@ -1,41 +1,82 @@
 """Studies on the same samples, whose differences are far surer than either one's figures."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import stdtrit
 
+from adequa.execution.runner import Runner
 from adequa.indices.estimates import NORMAL_QUANTILE
 from adequa.model.case import Case
-from adequa.v1.options_pb2 import StudyOptions
+from adequa.model.errors import InputError, Problem
+from adequa.options.messages import changed, is_random, is_sampled, is_sequential
+from adequa.options.resolution import resolve
+from adequa.v1.options_pb2 import METHOD_SEQUENTIAL, StudyOptions
 from adequa.v1.result_pb2 import Estimate, Result
-from adequa.wire.options import changed
-from adequa.wire.pairing import for_a_base_study, on_the_same_draws
+from adequa.wire.printing import UNFINISHED
 
-Runner = Callable[[Case, StudyOptions], Result]
 # A standard error that rests on fewer batches than this is not to be trusted.
 _FEW_BATCHES = 4
+
+
+def for_a_base_study(asked: StudyOptions, case: Case, *, has_stores: bool) -> StudyOptions:
+    """In sequence by default where stores are at stake, and with batches wherever the figures are random."""
+    if has_stores and not asked.method and not asked.HasField("samples"):
+        asked = changed(asked, method=METHOD_SEQUENTIAL)
+    if is_random(resolve(asked, case)):
+        return changed(asked, batches=True)
+    if asked.HasField("time_limit"):
+        message = "would stop the studies at different states; here it needs the method sample or sequential"
+        raise InputError(Problem("", "time_limit", message))
+    return asked
+
+
+def on_the_same_draws(asked: StudyOptions, base: Result) -> StudyOptions:
+    """As many samples or years as the base study took, from the same distribution, however long they take."""
+    asked = changed(asked, time_limit=None)
+    if is_sequential(base.options):
+        return changed(asked, cov=None, years=base.work.states)
+    if is_sampled(base.options):
+        sampler = base.options.sampler if base.options.HasField("sampler") else None
+        return changed(asked, cov=None, samples=base.work.states, sampler=sampler)
+    return changed(asked)
+
+
+def with_a_share_of_the_time(asked: StudyOptions, studies: int) -> StudyOptions:
+    """An analysis's time limit is for all its studies, so the one that sets their samples gets only its share."""
+    return changed(asked, time_limit=asked.time_limit / studies if asked.time_limit else None)
+
+
+def own_warnings(runner: Runner, study: Result, base: Result | None = None) -> list[str]:
+    """Returns a study's warnings as an analysis passes them on. The base study's share of the time limit would mean
+    nothing to a reader, so that warning is put in terms of the whole limit."""
+    warnings = [text for text in study.warnings if not text.startswith(UNFINISHED)]
+    base = base or study
+    if any(text.startswith(UNFINISHED) for text in base.warnings):
+        fewer = f"each of its studies took only {base.work.states:,} samples or years, which widens the intervals"
+        warnings.insert(0, runner.out_of_time(fewer))
+    return warnings
 
 
 @dataclass(frozen=True)
 class Paired:
     """A base study, and further ones that take as many samples from the same distribution."""
 
-    run: Runner
+    runner: Runner
     asked: StudyOptions
     base: Result
 
     @classmethod
-    def begin(cls, run: Runner, case: Case, asked: StudyOptions, *, has_stores: bool) -> "Paired":
+    def begin(cls, runner: Runner, case: Case, asked: StudyOptions, *, has_stores: bool, studies: int) -> "Paired":
+        """`studies` is about how many there will be in all."""
         asked = for_a_base_study(asked, case, has_stores=has_stores)
-        return cls(run, asked, run(case, asked))
+        return cls(runner, asked, runner.study(case, with_a_share_of_the_time(asked, studies)))
 
     def study(self, case: Case, changes: StudyOptions | None = None) -> Result:
         options = on_the_same_draws(self.asked, self.base)
         options.MergeFrom(changes or StudyOptions())
-        return self.run(case, options)
+        return self.runner.study(case, options)
 
 
 def difference(one: Result, other: Result, index: str) -> Estimate | None:

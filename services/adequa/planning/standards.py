@@ -1,7 +1,7 @@
 """A reliability standard, and the load and the capacity that it is applied to."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -11,12 +11,13 @@ from adequa.model.arrays import Flags
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
 from adequa.model.tables import Generators
+from adequa.options.messages import changed, is_sequential, word
+from adequa.options.resolution import resolve
 from adequa.planning.pairing import times
 from adequa.v1 import options_pb2
 from adequa.v1.options_pb2 import StudyOptions
 from adequa.v1.planning_service_pb2 import ComputeMarginRequest
 from adequa.v1.result_pb2 import Estimate, Indices
-from adequa.wire.options import changed, is_sequential, resolve, word
 from adequa.wire.settings import as_studied, system_for
 
 
@@ -34,6 +35,7 @@ class Balance:
     def of(cls, case: Case, options: StudyOptions, area: str) -> Self:
         resolved = resolve(options, case)
         system = system_for(as_studied(case, resolved), resolved)
+        system = replace(system, load=system.load.hour_by_hour())
         case = system.case
         period = system.period
         is_inside = (case.buses.area == area) | (not area)
@@ -97,10 +99,14 @@ class Standard:
             raise InputError(Problem("", "standard_days", "needs the sequential method, or a profile's daily peaks"))
         return changed(asked, load=options_pb2.LOAD_MODEL_DAILY_PEAK)
 
+    def index(self, indices: Indices) -> str:
+        """Returns the field of the indices that the standard is held against."""
+        if self.unit == "days":
+            return "loss_days" if indices.HasField("loss_days") else "lole_d"
+        return "lole_h" if self.unit == "hours" else "eens_mwh"
+
     def risk(self, indices: Indices, balance: Balance, added_mw: float) -> Estimate:
         if self.unit == "ppm":
             demanded_mwh = (balance.mean_mw + added_mw) * balance.hours
             return times(indices.eens_mwh, 1e6 / max(demanded_mwh, 1e-9))
-        if self.unit == "hours":
-            return indices.lole_h
-        return indices.loss_days if indices.HasField("loss_days") else indices.lole_d
+        return getattr(indices, self.index(indices))

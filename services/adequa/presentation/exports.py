@@ -1,29 +1,19 @@
-"""Results as CSV files and workbooks, in which a name is never taken for a formula."""
+"""Tables as CSV files and workbooks, in which a name is never taken for a formula."""
 
 import csv
 import io
+from collections.abc import Sequence
 from pathlib import Path
 
 from adequa.formats.writers import workbook
 from adequa.model.text import no_formula, printable
 from adequa.presentation import destinations
-from adequa.presentation.grids import Cell, Grid, comparison_grids, result_grids
-from adequa.result import Result, as_message
-from adequa.v1 import result_pb2
-from adequa.v1.planning_service_pb2 import Comparison
+from adequa.presentation.blocks import Cell, Table
 
 
-def write_tables(result: Result | result_pb2.Result | Comparison, path: destinations.PathName) -> None:
-    """Export a result or a comparison: every table to a `.xlsx` workbook or to a folder of CSV files, or the
-    main table alone to a `.csv` file. Raises InputError where the path cannot be written."""
-    destinations.check_export(path := Path(path))
-    grids = comparison_grids(result) if isinstance(result, Comparison) else result_grids(as_message(result))
-    write_grids(grids, path)
-
-
-def write_grids(grids: dict[str, Grid], path: Path) -> None:
-    """The first is the main table."""
-    grids = {name: [list(map(_printable, row)) for row in grid] for name, grid in grids.items()}
+def write_export(tables: Sequence[Table], path: Path) -> None:
+    """Writes every table to a workbook or to a folder of CSV files, or the first alone to one CSV file."""
+    grids = {table.title: _grid(table) for table in tables}
     if path.suffix.lower() == ".xlsx":
         with destinations.replacing(path) as part:
             workbook.write(((name, grid) for name, grid in grids.items() if grid), part)
@@ -36,11 +26,12 @@ def write_grids(grids: dict[str, Grid], path: Path) -> None:
             _write_csv(grid, path / f"{name}.csv")
 
 
-def _printable(cell: Cell) -> Cell:
-    return printable(cell) if isinstance(cell, str) else cell
+def _grid(table: Table) -> list[list[Cell]]:
+    lines = [table.headings, *table.rows] if table.headings else []
+    return [[printable(cell) if isinstance(cell, str) else cell for cell in line] for line in lines]
 
 
-def _write_csv(grid: Grid, path: Path) -> None:
+def _write_csv(grid: list[list[Cell]], path: Path) -> None:
     """Text is quoted and numbers are not, which is the only way that CSV has to tell 007 from 7."""
     lines = io.StringIO()
     csv.writer(lines, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n").writerows(map(no_formula, row) for row in grid)

@@ -1,4 +1,4 @@
-"""Figures with only their meaningful digits."""
+"""The one way to write a figure: with only its meaningful digits, its standard error and its bounds."""
 
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
@@ -6,6 +6,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from adequa.v1.result_pb2 import Estimate
 
 UNSET = "-"
+# The headings of the last two cells of `with_bounds`.
+BOUNDS = ("95 % from", "to")
 _OUTWARDS = {"lower": ROUND_FLOOR, "upper": ROUND_CEILING}
 
 
@@ -35,6 +37,15 @@ def with_error(estimate: Estimate) -> str:
     return number(estimate.value, error) + (f" ± {number(error, error)}" if error else "")
 
 
+def with_bounds(estimate: Estimate) -> tuple[str, str, str]:
+    """Returns three cells: the value with its error, and the two bounds."""
+    return with_error(estimate), bound(estimate, "lower"), bound(estimate, "upper")
+
+
+def as_percent(share: Estimate) -> Estimate:
+    return Estimate(**{field.name: 100 * value for field, value in share.ListFields()})
+
+
 def bound(estimate: Estimate, side: str) -> str:
     if not estimate.HasField(side):
         return UNSET
@@ -46,7 +57,7 @@ def bound(estimate: Estimate, side: str) -> str:
 def loose_bound(estimate: Estimate, side: str) -> str:
     """To the digits that the gap between the bounds leaves, and rounded outwards so that it still holds."""
     value = getattr(estimate, side)
-    return number(value, min(estimate.upper - estimate.lower, value), _OUTWARDS[side])
+    return number(value, min(abs(estimate.upper - estimate.lower), abs(value)), _OUTWARDS[side])
 
 
 def coverage(probability: float) -> str:

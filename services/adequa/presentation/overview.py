@@ -7,10 +7,11 @@ import numpy as np
 
 from adequa.model.arrays import selector
 from adequa.model.case import Case
+from adequa.model.load_models import period_for
 from adequa.network.edits import scaled
 from adequa.presentation import tables
+from adequa.presentation.blocks import Table
 from adequa.presentation.figures import UNSET
-from adequa.presentation.tables import Listing
 from adequa.presentation.verdict import KeyFigure
 from adequa.v1.result_pb2 import Result
 from adequa.wire.settings import system_for
@@ -39,7 +40,7 @@ class Overview:
     @classmethod
     def of(cls, result: Result, live: Case) -> Self:
         case = scaled(live, result.options.load_scale, 1)
-        period = system_for(case, result.options).period
+        period = period_for(case, system_for(case, result.options).load.hour_by_hour())
         ids, area_of_bus = np.unique(case.buses.area, return_inverse=True)
         factor = period.factor[period.forecast_rows or slice(None)]
         load_mw = factor @ (period.basis @ selector(area_of_bus[case.load_bus], len(ids))).toarray()
@@ -58,14 +59,14 @@ class Overview:
             KeyFigure("Reserve margin", margin, "%", "nameplate capacity over peak load"),
         ]
 
-    def area_table(self, result: Result) -> Listing:
+    def area_table(self, result: Result) -> Table:
         """With the areas' indices, where the result has them."""
         headings = ("Area", "Peak MW", "Capacity MW", "Margin %")
         if len(self.areas) < 2:
-            return Listing(headings, ())
+            return Table(headings, ())
         found = tables.areas(result)
         if not found:
-            return Listing(headings, [(area, *balance.cells) for area, balance in self.areas.items()])
+            return Table(headings, [(area, *balance.cells) for area, balance in self.areas.items()])
         # An equivalent may have an area that the case does not.
         rows = [
             (area, *(self.areas[area].cells if area in self.areas else (UNSET,) * 3), *figures)

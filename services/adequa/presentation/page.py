@@ -1,61 +1,35 @@
-"""The report: one HTML file with no script, which loads nothing."""
+"""A study's report: one HTML file with no script, which loads nothing."""
 
-import re
 from copy import deepcopy
-from pathlib import Path
-from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup, escape
-
-from adequa.formats.readers import CaseLike, as_case
-from adequa.handlers.network import summarise
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
 from adequa.model.outcome import LOSS_MW
-from adequa.model.text import printable
-from adequa.presentation import charts, destinations, diagram, figures, scopes, tables, verdict
-from adequa.presentation.grids import chosen_options
+from adequa.options.messages import is_random, word
+from adequa.presentation import charts, diagram, figures, scopes, tables, verdict
+from adequa.presentation.html import render
+from adequa.presentation.message_tables import chosen_options
 from adequa.presentation.overview import Overview
-from adequa.result import Result, as_message
 from adequa.v1 import result_pb2
-from adequa.wire.options import is_random, word
+from adequa.wire.summaries import summarise
 
 _CURVES_DRAWN = 6
 
 
-def write_report(result: Result | result_pb2.Result, case: CaseLike, path: destinations.PathName) -> None:
-    """Write a result as one HTML file. `case` is the one that was studied, for the network diagram.
-    Raises InputError if it is another, or if the path cannot be written."""
-    destinations.check_report(path := Path(path))
-    message = as_message(result)
-    given = as_case(case)
-    if given.hash != message.case_hash:
-        raise InputError(Problem(given.title, "", "is not the case that this result is for: their hashes differ"))
-    page = _page(message, given)
-    with destinations.replacing(path) as part:
-        part.write_text(page, encoding="utf-8")
-
-
-def _page(result: result_pb2.Result, case: Case) -> str:
-    templates = Environment(
-        loader=PackageLoader("adequa.presentation"),
-        autoescape=True,
-        finalize=_shown,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters["flags"] = _with_flags
+def study_page(result: result_pb2.Result, case: Case) -> str:
+    """Raises InputError if the case is not the one that was studied."""
+    if case.hash != result.case_hash:
+        raise InputError(Problem(case.title, "", "is not the case that this result is for: their hashes differ"))
     live = case.in_service().sorted()
     curves = sorted((one for one in result.curves if one.eens_mwh.value), key=lambda one: -one.direct_eens_mwh.value)
-    return templates.get_template("report.html").render(
+    return render(
+        "report.html",
         result=result,
         summary=summarise(case),
         network=diagram.diagram(result, live),
         described=_described(result, live),
         width=diagram.WIDTH,
-        options=chosen_options(result),
+        options=chosen_options(result.options),
         curves=curves[:_CURVES_DRAWN],
         sampled=is_random(result.options),
         loss_mw=result.options.event_threshold_mw or LOSS_MW,
@@ -82,13 +56,3 @@ def _described(result: result_pb2.Result, case: Case) -> result_pb2.Result:
                     f" ({units.pmax_mw[at]:,.5g} MW at bus {start})" if at < len(units) else f" ({start} to {end})"
                 )
     return copy
-
-
-def _with_flags(text: str) -> Markup:
-    """Flags set as code, which also keeps a line from breaking at their hyphens."""
-    return Markup(re.sub(r"--(method|load|model) \w+|--\w+", r"<code>\g<0></code>", str(escape(text))))
-
-
-def _shown(value: Any) -> Any:
-    """Markup is a subclass of str, and passes as it is."""
-    return printable(value) if type(value) is str else value

@@ -1,14 +1,23 @@
 """A result's tables, worded and rounded. The terminal and the report both show these."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import replace
 
 from adequa.model.columns import is_a_year
 from adequa.model.errors import some
-from adequa.presentation.figures import UNSET, bound, coverage, number, rough, with_error
-from adequa.v1.result_pb2 import Estimate, Indices, Result, Saving
-from adequa.wire.options import is_random, is_sequential, word
+from adequa.options.messages import is_random, is_sequential, word
+from adequa.presentation.blocks import Table
+from adequa.presentation.figures import (
+    BOUNDS,
+    UNSET,
+    as_percent,
+    coverage,
+    number,
+    rough,
+    with_bounds,
+    with_error,
+)
+from adequa.v1.result_pb2 import Estimate, Indices, Reduction, Result, Saving
 
 # Each index's name and unit. A period is a year unless the profile says otherwise.
 _INDICES = {
@@ -26,25 +35,10 @@ _LOADS = {
     "peak": "at peak load",
     "profile": "over the load profile",
     "levels": "over the load levels",
-    "daily-peak": "at the daily peaks",
+    "daily-peak": "at each day's riskiest hour",
     "curve": "over a fitted load curve",
 }
 _CAUSES = ("generation", "islanding", "congestion", "voltage")
-
-
-@dataclass(frozen=True)
-class Listing:
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    text_columns: int = 1  # The first columns hold names, and the rest figures.
-    sizes: Sequence[float] = ()  # By row: what a bar beside it would show.
-    note: str = ""  # What it leaves out.
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def first(self, count: int) -> Self:
-        return replace(self, rows=self.rows[:count], sizes=self.sizes[:count])
 
 
 def is_yearly(result: Result) -> bool:
@@ -95,20 +89,16 @@ def effort(result: Result) -> str:
     return f"{states} covering probability {coverage(result.covered_probability)}"
 
 
-def _with_bounds(estimate: Estimate) -> tuple[str, str, str]:
-    return with_error(estimate), bound(estimate, "lower"), bound(estimate, "upper")
-
-
-def system(result: Result) -> Listing:
+def system(result: Result) -> Table:
     sampled = is_random(result.options)
-    headings = ("Value ± std. error", "95 % from", "to") if sampled else ("In these states", "At least", "At most")
+    headings = ("Value ± std. error", *BOUNDS) if sampled else ("In these states", "At least", "At most")
     rows = [
-        (name, unit(result, index), *_with_bounds(estimate))
+        (name, unit(result, index), *with_bounds(estimate))
         for index, (name, _) in _INDICES.items()
         for estimate in [getattr(result.system, index)]
         if estimate.HasField("value") or not (index == "lole_d" or result.system.HasField("lole_d"))
     ]
-    return Listing(("System", "Unit", *headings), rows, 2)
+    return Table(("System", "Unit", *headings), rows, 2)
 
 
 def buses_at_risk(result: Result) -> list[Indices]:
@@ -122,17 +112,17 @@ def in_study_area(result: Result) -> Callable[[str], bool]:
     return lambda bus: bus in inside or not inside
 
 
-def _of_indices(result: Result, title: str, named: Sequence[tuple[str, Indices]]) -> Listing:
+def _of_indices(result: Result, title: str, named: Sequence[tuple[str, Indices]]) -> Table:
     how_long, how_much = main_indices(result)
     shown = (how_long, how_much) if how_long == "lole_d" else (how_long, how_much, "lolf", "duration_h")
-    return Listing(
+    return Table(
         (title, *(heading(result, index) for index in shown)),
         [(name, *(with_error(getattr(one, index)) for index in shown)) for name, one in named],
         sizes=[one.edns_mw.value for _, one in named],
     )
 
 
-def buses(result: Result, listed: Iterable[Indices]) -> Listing:
+def buses(result: Result, listed: Iterable[Indices]) -> Table:
     return _of_indices(result, "Bus", [(bus_label(bus.bus, bus.name), bus) for bus in listed])
 
 
@@ -144,7 +134,7 @@ def verdict_word(indices: Indices) -> str:
     return word(indices, "verdict").replace("-", " ").capitalize() or UNSET
 
 
-def areas(result: Result) -> Listing:
+def areas(result: Result) -> Table:
     """Worst first. Empty for one area, which is the system."""
     listed = sorted(result.areas, key=lambda area: -area.edns_mw.value) if len(result.areas) > 1 else []
     listing = _of_indices(result, "Area", [(area.area, area) for area in listed])
@@ -161,19 +151,19 @@ def shortfalls(result: Result) -> dict[str, Estimate]:
     return {name: part for name in _CAUSES if (part := getattr(result.diagnosis, f"{name}_mwh")).value}
 
 
-def causes(result: Result) -> Listing:
+def causes(result: Result) -> Table:
     parts = shortfalls(result)
     rows = [(name.capitalize(), with_error(part)) for name, part in parts.items()]
-    return Listing(("Cause", heading(result, "eens_mwh")), rows, sizes=[part.value for part in parts.values()])
+    return Table(("Cause", heading(result, "eens_mwh")), rows, sizes=[part.value for part in parts.values()])
 
 
-def outage_kinds(result: Result) -> Listing:
+def outage_kinds(result: Result) -> Table:
     """Empty where only independent outages lose load."""
     kinds = result.outage_causes if any(kind.edns_mw.value for kind in result.outage_causes[1:]) else ()
     return _of_indices(result, "Outages involved", [(word(kind, "cause").capitalize(), kind) for kind in kinds])
 
 
-def worst_states(result: Result, most_events: int = 6) -> Listing:
+def worst_states(result: Result, most_events: int = 6) -> Table:
     states = result.worst_states
     digits = rough if is_random(result.options) else number
     rows = [
@@ -186,7 +176,7 @@ def worst_states(result: Result, most_events: int = 6) -> Listing:
         for state in states
     ]
     headings = ("Worst states", "Probability", heading(result, "eens_mwh"))
-    return Listing(headings, rows, sizes=[state.eens_mwh for state in states])
+    return Table(headings, rows, sizes=[state.eens_mwh for state in states])
 
 
 def gains(savings: Iterable[Saving]) -> list[Saving]:
@@ -199,12 +189,12 @@ def clear_gains(savings: Iterable[Saving]) -> list[Saving]:
     return [one for one in savings if one.eens_mwh.value > 2 * one.eens_mwh.standard_error]
 
 
-def savings(result: Result, title: str, listed: Iterable[Saving]) -> Listing:
+def savings(result: Result, title: str, listed: Iterable[Saving]) -> Table:
     found = gains(listed)
     listed = clear_gains(found)
     unclear = len(found) - len(listed)
     priced = any(one.HasField("interruption_cost") for one in listed)
-    return Listing(
+    return Table(
         (
             title,
             f"EENS saved, {unit(result, 'eens_mwh')}",
@@ -218,19 +208,19 @@ def savings(result: Result, title: str, listed: Iterable[Saving]) -> Listing:
     )
 
 
-def outages(result: Result) -> Listing:
+def outages(result: Result) -> Table:
     return savings(result, "If it never failed", result.diagnosis.outages)
 
 
-def ratings(result: Result) -> Listing:
+def ratings(result: Result) -> Table:
     return savings(result, "One more MW of rating on", result.diagnosis.branch_ratings)
 
 
-def capacities(result: Result) -> Listing:
+def capacities(result: Result) -> Table:
     return savings(result, "One more MW of capacity at bus", result.diagnosis.bus_capacities)
 
 
-def yearly_counts(result: Result) -> Listing:
+def yearly_counts(result: Result) -> Table:
     found = result.chronology
     counts = {
         "Hours with loss of load": found.loss_hours,
@@ -238,20 +228,20 @@ def yearly_counts(result: Result) -> Listing:
         "Events": found.loss_events,
         "Unserved energy, ppm": found.normalised_ens_ppm,
     }
-    headings = ("In a year" if is_yearly(result) else "In a period", "Mean", "95 % from", "to")
-    return Listing(headings, [(name, *_with_bounds(value)) for name, value in counts.items()])
+    headings = ("In a year" if is_yearly(result) else "In a period", "Mean", *BOUNDS)
+    return Table(headings, [(name, *with_bounds(value)) for name, value in counts.items()])
 
 
-def emergency_steps(result: Result) -> Listing:
+def emergency_steps(result: Result) -> Table:
     per = unit(result, "lolf")
     rows = [
         (str(one.step), some(one.generators), *map(with_error, (one.hours, one.days, one.energy_mwh)))
         for one in result.emergency_steps
     ]
-    return Listing(("Emergency step", "Resources", f"Hours {per}", f"Days {per}", f"MWh {per}"), rows, 2)
+    return Table(("Emergency step", "Resources", f"Hours {per}", f"Days {per}", f"MWh {per}"), rows, 2)
 
 
-def distributions(result: Result) -> Listing:
+def distributions(result: Result) -> Table:
     found = result.chronology
     whole = "year" if is_yearly(result) else "period"
     spreads = {
@@ -267,22 +257,22 @@ def distributions(result: Result) -> Listing:
         for tail in spread.tails
         if tail.level == 0.9
     ]
-    return Listing(("Distribution", "Mean", "VaR 90 %", "CVaR 90 %", "Largest"), rows)
+    return Table(("Distribution", "Mean", "VaR 90 %", "CVaR 90 %", "Largest"), rows)
 
 
-def market_totals(result: Result) -> Listing:
+def market_totals(result: Result) -> Table:
     market = result.market
     totals = {"Generation cost": market.cost, "Congestion rent": market.congestion_rent}
     rows = [(name, unit(result, "interruption_cost"), with_error(total)) for name, total in totals.items()]
-    return Listing((f"Market, from {market.clearings:,} clearings", "Unit", "Expected"), rows, 2)
+    return Table((f"Market, from {market.clearings:,} clearings", "Unit", "Expected"), rows, 2)
 
 
-def prices(result: Result) -> Listing:
+def prices(result: Result) -> Table:
     dearest = sorted(result.market.buses, key=lambda bus: -bus.price_per_mwh.value)
-    return Listing(("Bus, dearest first", "Mean $/MWh"), [(bus.bus, with_error(bus.price_per_mwh)) for bus in dearest])
+    return Table(("Bus, dearest first", "Mean $/MWh"), [(bus.bus, with_error(bus.price_per_mwh)) for bus in dearest])
 
 
-def curves(result: Result) -> Listing:
+def curves(result: Result) -> Table:
     """Worst first."""
     rows = [
         (one.bus, *map(with_error, (one.lole_h, one.direct_lole_h, one.eens_mwh, one.direct_eens_mwh)))
@@ -291,11 +281,10 @@ def curves(result: Result) -> Listing:
     lole = heading(result, "lole_h")
     eens = heading(result, "eens_mwh")
     note = "A curve freezes each bus's share of a shortage at the peak, and can overstate. Trust the direct figures."
-    return Listing(("Effective load curve", lole, "direct", eens, "direct"), rows, note=note * bool(rows))
+    return Table(("Effective load curve", lole, "direct", eens, "direct"), rows, note=note * bool(rows))
 
 
-def reduction(result: Result) -> Listing:
-    found = result.reduction
+def reduction(found: Reduction) -> Table:
     errors = {"Mean error": found.mean_error, "Weighted error": found.weighted_error}
     rows = [
         ("Study area", f"{len(found.study_buses):,} buses: {some(found.study_buses)}"),
@@ -305,7 +294,7 @@ def reduction(result: Result) -> Listing:
             (f"{name} in the study area's bus EENS", f"{with_error(percent)} %, on {found.samples:,} paired samples")
             for name, error in errors.items()
             if error.HasField("value")
-            for percent in [Estimate(value=100 * error.value, standard_error=100 * error.standard_error)]
+            for percent in [as_percent(error)]
         ),
     ]
-    return Listing(("The equivalent", ""), rows, 2)
+    return Table(("The equivalent", ""), rows, 2)

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR
 
+from adequa.options.messages import is_random, word
 from adequa.presentation import tables
 from adequa.presentation.figures import bound, coverage, loose_bound, number, rough, with_error
 from adequa.v1 import result_pb2 as pb
 from adequa.v1.result_pb2 import Estimate, Result
-from adequa.wire.options import is_random, word
 from adequa.wire.printing import UNFINISHED
 
 _ALARMING = re.compile(rf"^({UNFINISHED}|(the base case already sheds load|load exceeds capacity)\b)", re.IGNORECASE)
@@ -23,7 +23,7 @@ _VERDICTS = {
 }
 _MEANINGS = {
     "lole_h": "Hours with loss of load",
-    "lole_d": "Daily peaks with loss of load",
+    "lole_d": "Days that lose load in their riskiest hour",
     "eens_mwh": "Energy not served",
     "edns_mw": "Mean load shed at the daily peak",
 }
@@ -57,25 +57,52 @@ def _period(result: Result) -> str:
 
 
 def judged(result: Result) -> pb.Indices | pb.Chronology:
-    """What the standard is held against. A result from an earlier release has only all the load shed."""
-    return result.generation_only if result.generation_only.verdict else result.chronology
+    """Returns the scope whose verdict leads, which is one of the model that was asked for. On a network that is the
+    narrowest scope that fails, or else the narrowest in doubt, so that "Meets" holds for every scope."""
+    if not result.generation_only.verdict:
+        # A result from an earlier release has only all the load shed.
+        return result.chronology
+    model = word(result.options, "model")
+    if model in ("copperplate", "zonal"):
+        return result.system if model == "zonal" else result.generation_only
+    scopes = result.generation_only, result.non_consequential, result.system
+    worst_first = pb.VERDICT_FAILS, pb.VERDICT_TOO_CLOSE_TO_TELL
+    return next((scope for verdict in worst_first for scope in scopes if scope.verdict == verdict), result.system)
 
 
 def against_standard(result: Result) -> str:
     days = result.options.standard_days
     standard = f"the standard of {days:g} day{'s' * (days != 1)} {_period(result)}"
-    scope = " on generation only, which is what a resource adequacy standard counts"
-    return f"{_VERDICTS[judged(result).verdict][0]} {standard}{scope if result.generation_only.verdict else ''}"
+    return f"{_VERDICTS[judged(result).verdict][0]} {standard}{_in_which_scope(result)}"
+
+
+def _in_which_scope(result: Result) -> str:
+    scope = judged(result)
+    if isinstance(scope, pb.Chronology):
+        return ""
+    if scope is result.generation_only:
+        return " on generation only, which is what a resource adequacy standard counts"
+    generation_differs = scope.verdict != result.generation_only.verdict == pb.VERDICT_MEETS
+    aside = "; generation alone would meet it" if generation_differs else ""
+    if word(result.options, "model") == "zonal":
+        return f", counting the transfer limits between areas{aside}"
+    if scope.verdict == pb.VERDICT_MEETS:
+        return ", on generation alone and with the network"
+    if scope is result.non_consequential:
+        return f" with the network's limits{aside}"
+    if result.non_consequential.verdict == pb.VERDICT_MEETS:
+        aside = "; without that consequential loss it would meet it"
+    return f" once load that outages cut off is counted{aside}"
 
 
 def of_generation(result: Result) -> str:
-    """The figure that a resource adequacy standard speaks of, for a study with no verdict."""
+    """Returns the figure that a resource adequacy standard speaks of, for a study with no verdict."""
     index = tables.main_indices(result)[0]
-    lole = getattr(result.generation_only, index)
+    is_zonal = word(result.options, "model") == "zonal"
+    lole = getattr(result.system if is_zonal else result.generation_only, index)
     amount = f"at least {_value(result, lole)}" if _is_floor(result, lole) else with_error(lole)
-    return (
-        f"A resource adequacy standard speaks of generation only, whose LOLE is {amount} {tables.unit(result, index)}."
-    )
+    scope = "counts the transfer limits, with which" if is_zonal else "speaks of generation only, whose"
+    return f"A resource adequacy standard {scope} LOLE is {amount} {tables.unit(result, index)}."
 
 
 def headline(result: Result) -> str:
@@ -159,7 +186,9 @@ def reading(result: Result) -> Iterator[str]:
     if result.HasField("reduction"):
         yield "The network outside the study area is an equivalent: lean on the study area's buses, not the totals."
     if not result.HasField("chronology"):
-        miss = "Daily peaks miss a loss at any other hour" if index == "lole_d" else "Hours do not convert to days"
+        miss = (
+            "A day's riskiest hour misses a loss at any other" if index == "lole_d" else "Hours do not convert to days"
+        )
         yield f"{miss}, so there is no verdict against a days-a-year standard; --method sequential gives one."
 
 

@@ -28,7 +28,7 @@ from adequa.v1 import options_pb2 as adequa_dot_v1_dot_options__pb2
 from adequa.v1 import result_pb2 as adequa_dot_v1_dot_result__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14\x61\x64\x65qua/v1/jobs.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\"adequa/v1/evaluation_service.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x16\x61\x64\x65qua/v1/result.proto\"6\n\nPrepareJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\"|\n\rPreparedStudy\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.adequa.v1.Case\x12\x11\n\tcase_hash\x18\x02 \x01(\t\x12\x10\n\x08warnings\x18\x03 \x03(\t\x12\'\n\treduction\x18\x04 \x01(\x0b\x32\x14.adequa.v1.Reduction\"h\n\x0cReducedStudy\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.adequa.v1.Case\x12\'\n\treduction\x18\x02 \x01(\x0b\x32\x14.adequa.v1.Reduction\x12\x10\n\x08warnings\x18\x03 \x03(\t\"{\n\x07PlanJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x1e\n\x04last\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Round\x12&\n\x06merged\x18\x03 \x01(\x0b\x32\x16.adequa.v1.MergedTally\"\xca\x01\n\x05Round\x12\r\n\x05start\x18\x01 \x01(\x03\x12\x0c\n\x04stop\x18\x02 \x01(\x03\x12\x12\n\nchunk_size\x18\x03 \x01(\x03\x12\x17\n\x0f\x65xpected_states\x18\x04 \x01(\x03\x12#\n\x07sampler\x18\x05 \x01(\x0b\x32\x12.adequa.v1.Sampler\x12\r\n\x05pilot\x18\x06 \x01(\x08\x12\x11\n\tpositions\x18\x07 \x03(\x03\x12\x0c\n\x04list\x18\x08 \x01(\x05\x12\x12\n\nlist_start\x18\t \x01(\x03\x12\x0e\n\x06\x65vents\x18\n \x03(\x11\"\x83\x01\n\x08\x43hunkJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\r\n\x05start\x18\x02 \x01(\x03\x12\x0c\n\x04stop\x18\x03 \x01(\x03\x12\r\n\x05pilot\x18\x04 \x01(\x08\x12\x11\n\tpositions\x18\x05 \x03(\x03\x12\x0e\n\x06\x65vents\x18\x06 \x03(\x11\"}\n\tMarketJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12&\n\tintervals\x18\x02 \x03(\x0b\x32\x13.adequa.v1.Interval\x12\r\n\x05\x66irst\x18\x03 \x01(\x05\x12\x0f\n\x07\x61t_peak\x18\x04 \x01(\x08\"-\n\x08MergeJob\x12!\n\x07tallies\x18\x01 \x03(\x0b\x32\x10.adequa.v1.Tally\"W\n\x0bMergedTally\x12\x1f\n\x05tally\x18\x01 \x01(\x0b\x32\x10.adequa.v1.Tally\x12\'\n\tprecision\x18\x02 \x01(\x0b\x32\x14.adequa.v1.Precision\"B\n\tPrecision\x12\x0b\n\x03\x63ov\x18\x01 \x01(\x01\x12\x0e\n\x06\x65vents\x18\x02 \x01(\x03\x12\x18\n\x10\x65\x66\x66\x65\x63tive_events\x18\x03 \x01(\x01\"\xaf\x03\n\x05Tally\x12\x0e\n\x06states\x18\x01 \x01(\x03\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12(\n\x04sums\x18\x03 \x03(\x0b\x32\x1a.adequa.v1.Tally.SumsEntry\x12*\n\x05known\x18\x04 \x03(\x0b\x32\x1b.adequa.v1.Tally.KnownEntry\x12(\n\x04logs\x18\x05 \x03(\x0b\x32\x1a.adequa.v1.Tally.LogsEntry\x12!\n\x05worst\x18\x06 \x03(\x0b\x32\x12.adequa.v1.Suspect\x12$\n\x08\x66\x61ilures\x18\x07 \x03(\x0b\x32\x12.adequa.v1.Suspect\x1a=\n\tSumsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x1f\n\x05value\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Array:\x02\x38\x01\x1a>\n\nKnownEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x1f\n\x05value\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Array:\x02\x38\x01\x1a=\n\tLogsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x1f\n\x05value\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Array:\x02\x38\x01\"&\n\x05\x41rray\x12\r\n\x05shape\x18\x01 \x03(\x03\x12\x0e\n\x06values\x18\x02 \x01(\x0c\"`\n\x07Suspect\x12\x0b\n\x03key\x18\x01 \x01(\x06\x12\x0e\n\x06\x65vents\x18\x02 \x03(\x03\x12\x0f\n\x07shed_mw\x18\x03 \x01(\x01\x12\r\n\x05\x65xact\x18\x04 \x01(\x08\x12\x10\n\x03row\x18\x05 \x01(\x03H\x00\x88\x01\x01\x42\x06\n\x04_row\"O\n\tJobReport\x12\r\n\x05reply\x18\x01 \x01(\x0c\x12\r\n\x05\x65rror\x18\x02 \x01(\t\x12$\n\x08problems\x18\x03 \x03(\x0b\x32\x12.adequa.v1.Problem\"\x86\x01\n\nCheckpoint\x12\x16\n\x0e\x66ormat_version\x18\x01 \x01(\x05\x12\x1f\n\x05round\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Round\x12&\n\x06merged\x18\x03 \x01(\x0b\x32\x16.adequa.v1.MergedTally\x12\x17\n\x0f\x65ngine_revision\x18\x04 \x01(\x05\x42\x34\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14\x61\x64\x65qua/v1/jobs.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\"adequa/v1/evaluation_service.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x16\x61\x64\x65qua/v1/result.proto\"6\n\nPrepareJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\"\x94\x01\n\rPreparedStudy\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.adequa.v1.Case\x12\x11\n\tcase_hash\x18\x02 \x01(\t\x12\x10\n\x08warnings\x18\x03 \x03(\t\x12\'\n\treduction\x18\x04 \x01(\x0b\x32\x14.adequa.v1.Reduction\x12\x16\n\x0eriskiest_hours\x18\x05 \x01(\x0c\"h\n\x0cReducedStudy\x12\x1d\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x0f.adequa.v1.Case\x12\'\n\treduction\x18\x02 \x01(\x0b\x32\x14.adequa.v1.Reduction\x12\x10\n\x08warnings\x18\x03 \x03(\t\"\x93\x01\n\x07PlanJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x1e\n\x04last\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Round\x12&\n\x06merged\x18\x03 \x01(\x0b\x32\x16.adequa.v1.MergedTally\x12\x16\n\x0eriskiest_hours\x18\x04 \x01(\x0c\"\xca\x01\n\x05Round\x12\r\n\x05start\x18\x01 \x01(\x03\x12\x0c\n\x04stop\x18\x02 \x01(\x03\x12\x12\n\nchunk_size\x18\x03 \x01(\x03\x12\x17\n\x0f\x65xpected_states\x18\x04 \x01(\x03\x12#\n\x07sampler\x18\x05 \x01(\x0b\x32\x12.adequa.v1.Sampler\x12\r\n\x05pilot\x18\x06 \x01(\x08\x12\x11\n\tpositions\x18\x07 \x03(\x03\x12\x0c\n\x04list\x18\x08 \x01(\x05\x12\x12\n\nlist_start\x18\t \x01(\x03\x12\x0e\n\x06\x65vents\x18\n \x03(\x11\"\x9b\x01\n\x08\x43hunkJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\r\n\x05start\x18\x02 \x01(\x03\x12\x0c\n\x04stop\x18\x03 \x01(\x03\x12\r\n\x05pilot\x18\x04 \x01(\x08\x12\x11\n\tpositions\x18\x05 \x03(\x03\x12\x0e\n\x06\x65vents\x18\x06 \x03(\x11\x12\x16\n\x0eriskiest_hours\x18\x07 \x01(\x0c\"}\n\tMarketJob\x12(\n\x07options\x18\x01 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12&\n\tintervals\x18\x02 \x03(\x0b\x32\x13.adequa.v1.Interval\x12\r\n\x05\x66irst\x18\x03 \x01(\x05\x12\x0f\n\x07\x61t_peak\x18\x04 \x01(\x08\"7\n\x07PartJob\x12\x0f\n\x07request\x18\x01 \x01(\x0c\x12\r\n\x05start\x18\x02 \x01(\x03\x12\x0c\n\x04stop\x18\x03 \x01(\x03\"2\n\tItemCount\x12\r\n\x05items\x18\x01 \x01(\x03\x12\x16\n\x0eitems_in_a_job\x18\x02 \x01(\x03\"-\n\x08MergeJob\x12!\n\x07tallies\x18\x01 \x03(\x0b\x32\x10.adequa.v1.Tally\"W\n\x0bMergedTally\x12\x1f\n\x05tally\x18\x01 \x01(\x0b\x32\x10.adequa.v1.Tally\x12\'\n\tprecision\x18\x02 \x01(\x0b\x32\x14.adequa.v1.Precision\"B\n\tPrecision\x12\x0b\n\x03\x63ov\x18\x01 \x01(\x01\x12\x0e\n\x06\x65vents\x18\x02 \x01(\x03\x12\x18\n\x10\x65\x66\x66\x65\x63tive_events\x18\x03 \x01(\x01\"\xaf\x03\n\x05Tally\x12\x0e\n\x06states\x18\x01 \x01(\x03\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12(\n\x04sums\x18\x03 \x03(\x0b\x32\x1a.adequa.v1.Tally.SumsEntry\x12*\n\x05known\x18\x04 \x03(\x0b\x32\x1b.adequa.v1.Tally.KnownEntry\x12(\n\x04logs\x18\x05 \x03(\x0b\x32\x1a.adequa.v1.Tally.LogsEntry\x12!\n\x05worst\x18\x06 \x03(\x0b\x32\x12.adequa.v1.Suspect\x12$\n\x08\x66\x61ilures\x18\x07 \x03(\x0b\x32\x12.adequa.v1.Suspect\x1a=\n\tSumsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x1f\n\x05value\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Array:\x02\x38\x01\x1a>\n\nKnownEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x1f\n\x05value\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Array:\x02\x38\x01\x1a=\n\tLogsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x1f\n\x05value\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Array:\x02\x38\x01\"&\n\x05\x41rray\x12\r\n\x05shape\x18\x01 \x03(\x03\x12\x0e\n\x06values\x18\x02 \x01(\x0c\"`\n\x07Suspect\x12\x0b\n\x03key\x18\x01 \x01(\x06\x12\x0e\n\x06\x65vents\x18\x02 \x03(\x03\x12\x0f\n\x07shed_mw\x18\x03 \x01(\x01\x12\r\n\x05\x65xact\x18\x04 \x01(\x08\x12\x10\n\x03row\x18\x05 \x01(\x03H\x00\x88\x01\x01\x42\x06\n\x04_row\"_\n\tJobReport\x12\r\n\x05reply\x18\x01 \x01(\x0c\x12\r\n\x05\x65rror\x18\x02 \x01(\t\x12$\n\x08problems\x18\x03 \x03(\x0b\x32\x12.adequa.v1.Problem\x12\x0e\n\x06\x65ngine\x18\x04 \x01(\t\"\xad\x01\n\nCheckpoint\x12\x16\n\x0e\x66ormat_version\x18\x01 \x01(\x05\x12\x1f\n\x05round\x18\x02 \x01(\x0b\x32\x10.adequa.v1.Round\x12&\n\x06merged\x18\x03 \x01(\x0b\x32\x16.adequa.v1.MergedTally\x12\x17\n\x0f\x65ngine_revision\x18\x04 \x01(\x05\x12\x0e\n\x06\x64igest\x18\x05 \x01(\t\x12\x15\n\rstarted_again\x18\x06 \x01(\tB4\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -44,38 +44,42 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_TALLY_LOGSENTRY']._serialized_options = b'8\001'
   _globals['_PREPAREJOB']._serialized_start=142
   _globals['_PREPAREJOB']._serialized_end=196
-  _globals['_PREPAREDSTUDY']._serialized_start=198
-  _globals['_PREPAREDSTUDY']._serialized_end=322
-  _globals['_REDUCEDSTUDY']._serialized_start=324
-  _globals['_REDUCEDSTUDY']._serialized_end=428
-  _globals['_PLANJOB']._serialized_start=430
-  _globals['_PLANJOB']._serialized_end=553
-  _globals['_ROUND']._serialized_start=556
-  _globals['_ROUND']._serialized_end=758
-  _globals['_CHUNKJOB']._serialized_start=761
-  _globals['_CHUNKJOB']._serialized_end=892
-  _globals['_MARKETJOB']._serialized_start=894
-  _globals['_MARKETJOB']._serialized_end=1019
-  _globals['_MERGEJOB']._serialized_start=1021
-  _globals['_MERGEJOB']._serialized_end=1066
-  _globals['_MERGEDTALLY']._serialized_start=1068
-  _globals['_MERGEDTALLY']._serialized_end=1155
-  _globals['_PRECISION']._serialized_start=1157
-  _globals['_PRECISION']._serialized_end=1223
-  _globals['_TALLY']._serialized_start=1226
-  _globals['_TALLY']._serialized_end=1657
-  _globals['_TALLY_SUMSENTRY']._serialized_start=1469
-  _globals['_TALLY_SUMSENTRY']._serialized_end=1530
-  _globals['_TALLY_KNOWNENTRY']._serialized_start=1532
-  _globals['_TALLY_KNOWNENTRY']._serialized_end=1594
-  _globals['_TALLY_LOGSENTRY']._serialized_start=1596
-  _globals['_TALLY_LOGSENTRY']._serialized_end=1657
-  _globals['_ARRAY']._serialized_start=1659
-  _globals['_ARRAY']._serialized_end=1697
-  _globals['_SUSPECT']._serialized_start=1699
-  _globals['_SUSPECT']._serialized_end=1795
-  _globals['_JOBREPORT']._serialized_start=1797
-  _globals['_JOBREPORT']._serialized_end=1876
-  _globals['_CHECKPOINT']._serialized_start=1879
-  _globals['_CHECKPOINT']._serialized_end=2013
+  _globals['_PREPAREDSTUDY']._serialized_start=199
+  _globals['_PREPAREDSTUDY']._serialized_end=347
+  _globals['_REDUCEDSTUDY']._serialized_start=349
+  _globals['_REDUCEDSTUDY']._serialized_end=453
+  _globals['_PLANJOB']._serialized_start=456
+  _globals['_PLANJOB']._serialized_end=603
+  _globals['_ROUND']._serialized_start=606
+  _globals['_ROUND']._serialized_end=808
+  _globals['_CHUNKJOB']._serialized_start=811
+  _globals['_CHUNKJOB']._serialized_end=966
+  _globals['_MARKETJOB']._serialized_start=968
+  _globals['_MARKETJOB']._serialized_end=1093
+  _globals['_PARTJOB']._serialized_start=1095
+  _globals['_PARTJOB']._serialized_end=1150
+  _globals['_ITEMCOUNT']._serialized_start=1152
+  _globals['_ITEMCOUNT']._serialized_end=1202
+  _globals['_MERGEJOB']._serialized_start=1204
+  _globals['_MERGEJOB']._serialized_end=1249
+  _globals['_MERGEDTALLY']._serialized_start=1251
+  _globals['_MERGEDTALLY']._serialized_end=1338
+  _globals['_PRECISION']._serialized_start=1340
+  _globals['_PRECISION']._serialized_end=1406
+  _globals['_TALLY']._serialized_start=1409
+  _globals['_TALLY']._serialized_end=1840
+  _globals['_TALLY_SUMSENTRY']._serialized_start=1652
+  _globals['_TALLY_SUMSENTRY']._serialized_end=1713
+  _globals['_TALLY_KNOWNENTRY']._serialized_start=1715
+  _globals['_TALLY_KNOWNENTRY']._serialized_end=1777
+  _globals['_TALLY_LOGSENTRY']._serialized_start=1779
+  _globals['_TALLY_LOGSENTRY']._serialized_end=1840
+  _globals['_ARRAY']._serialized_start=1842
+  _globals['_ARRAY']._serialized_end=1880
+  _globals['_SUSPECT']._serialized_start=1882
+  _globals['_SUSPECT']._serialized_end=1978
+  _globals['_JOBREPORT']._serialized_start=1980
+  _globals['_JOBREPORT']._serialized_end=2075
+  _globals['_CHECKPOINT']._serialized_start=2078
+  _globals['_CHECKPOINT']._serialized_end=2251
 # @@protoc_insertion_point(module_scope)

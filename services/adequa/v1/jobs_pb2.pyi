@@ -17,16 +17,18 @@ class PrepareJob(_message.Message):
     def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ...) -> None: ...
 
 class PreparedStudy(_message.Message):
-    __slots__ = ("case", "case_hash", "warnings", "reduction")
+    __slots__ = ("case", "case_hash", "warnings", "reduction", "riskiest_hours")
     CASE_FIELD_NUMBER: _ClassVar[int]
     CASE_HASH_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     REDUCTION_FIELD_NUMBER: _ClassVar[int]
+    RISKIEST_HOURS_FIELD_NUMBER: _ClassVar[int]
     case: _case_pb2.Case
     case_hash: str
     warnings: _containers.RepeatedScalarFieldContainer[str]
     reduction: _result_pb2.Reduction
-    def __init__(self, case: _Optional[_Union[_case_pb2.Case, _Mapping]] = ..., case_hash: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., reduction: _Optional[_Union[_result_pb2.Reduction, _Mapping]] = ...) -> None: ...
+    riskiest_hours: bytes
+    def __init__(self, case: _Optional[_Union[_case_pb2.Case, _Mapping]] = ..., case_hash: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., reduction: _Optional[_Union[_result_pb2.Reduction, _Mapping]] = ..., riskiest_hours: _Optional[bytes] = ...) -> None: ...
 
 class ReducedStudy(_message.Message):
     __slots__ = ("case", "reduction", "warnings")
@@ -39,14 +41,16 @@ class ReducedStudy(_message.Message):
     def __init__(self, case: _Optional[_Union[_case_pb2.Case, _Mapping]] = ..., reduction: _Optional[_Union[_result_pb2.Reduction, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class PlanJob(_message.Message):
-    __slots__ = ("options", "last", "merged")
+    __slots__ = ("options", "last", "merged", "riskiest_hours")
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     LAST_FIELD_NUMBER: _ClassVar[int]
     MERGED_FIELD_NUMBER: _ClassVar[int]
+    RISKIEST_HOURS_FIELD_NUMBER: _ClassVar[int]
     options: _options_pb2.StudyOptions
     last: Round
     merged: MergedTally
-    def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., last: _Optional[_Union[Round, _Mapping]] = ..., merged: _Optional[_Union[MergedTally, _Mapping]] = ...) -> None: ...
+    riskiest_hours: bytes
+    def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., last: _Optional[_Union[Round, _Mapping]] = ..., merged: _Optional[_Union[MergedTally, _Mapping]] = ..., riskiest_hours: _Optional[bytes] = ...) -> None: ...
 
 class Round(_message.Message):
     __slots__ = ("start", "stop", "chunk_size", "expected_states", "sampler", "pilot", "positions", "list", "list_start", "events")
@@ -73,20 +77,22 @@ class Round(_message.Message):
     def __init__(self, start: _Optional[int] = ..., stop: _Optional[int] = ..., chunk_size: _Optional[int] = ..., expected_states: _Optional[int] = ..., sampler: _Optional[_Union[_options_pb2.Sampler, _Mapping]] = ..., pilot: _Optional[bool] = ..., positions: _Optional[_Iterable[int]] = ..., list: _Optional[int] = ..., list_start: _Optional[int] = ..., events: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class ChunkJob(_message.Message):
-    __slots__ = ("options", "start", "stop", "pilot", "positions", "events")
+    __slots__ = ("options", "start", "stop", "pilot", "positions", "events", "riskiest_hours")
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
     STOP_FIELD_NUMBER: _ClassVar[int]
     PILOT_FIELD_NUMBER: _ClassVar[int]
     POSITIONS_FIELD_NUMBER: _ClassVar[int]
     EVENTS_FIELD_NUMBER: _ClassVar[int]
+    RISKIEST_HOURS_FIELD_NUMBER: _ClassVar[int]
     options: _options_pb2.StudyOptions
     start: int
     stop: int
     pilot: bool
     positions: _containers.RepeatedScalarFieldContainer[int]
     events: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., start: _Optional[int] = ..., stop: _Optional[int] = ..., pilot: _Optional[bool] = ..., positions: _Optional[_Iterable[int]] = ..., events: _Optional[_Iterable[int]] = ...) -> None: ...
+    riskiest_hours: bytes
+    def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., start: _Optional[int] = ..., stop: _Optional[int] = ..., pilot: _Optional[bool] = ..., positions: _Optional[_Iterable[int]] = ..., events: _Optional[_Iterable[int]] = ..., riskiest_hours: _Optional[bytes] = ...) -> None: ...
 
 class MarketJob(_message.Message):
     __slots__ = ("options", "intervals", "first", "at_peak")
@@ -99,6 +105,24 @@ class MarketJob(_message.Message):
     first: int
     at_peak: bool
     def __init__(self, options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., intervals: _Optional[_Iterable[_Union[_evaluation_service_pb2.Interval, _Mapping]]] = ..., first: _Optional[int] = ..., at_peak: _Optional[bool] = ...) -> None: ...
+
+class PartJob(_message.Message):
+    __slots__ = ("request", "start", "stop")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    STOP_FIELD_NUMBER: _ClassVar[int]
+    request: bytes
+    start: int
+    stop: int
+    def __init__(self, request: _Optional[bytes] = ..., start: _Optional[int] = ..., stop: _Optional[int] = ...) -> None: ...
+
+class ItemCount(_message.Message):
+    __slots__ = ("items", "items_in_a_job")
+    ITEMS_FIELD_NUMBER: _ClassVar[int]
+    ITEMS_IN_A_JOB_FIELD_NUMBER: _ClassVar[int]
+    items: int
+    items_in_a_job: int
+    def __init__(self, items: _Optional[int] = ..., items_in_a_job: _Optional[int] = ...) -> None: ...
 
 class MergeJob(_message.Message):
     __slots__ = ("tallies",)
@@ -186,23 +210,29 @@ class Suspect(_message.Message):
     def __init__(self, key: _Optional[int] = ..., events: _Optional[_Iterable[int]] = ..., shed_mw: _Optional[float] = ..., exact: _Optional[bool] = ..., row: _Optional[int] = ...) -> None: ...
 
 class JobReport(_message.Message):
-    __slots__ = ("reply", "error", "problems")
+    __slots__ = ("reply", "error", "problems", "engine")
     REPLY_FIELD_NUMBER: _ClassVar[int]
     ERROR_FIELD_NUMBER: _ClassVar[int]
     PROBLEMS_FIELD_NUMBER: _ClassVar[int]
+    ENGINE_FIELD_NUMBER: _ClassVar[int]
     reply: bytes
     error: str
     problems: _containers.RepeatedCompositeFieldContainer[_case_pb2.Problem]
-    def __init__(self, reply: _Optional[bytes] = ..., error: _Optional[str] = ..., problems: _Optional[_Iterable[_Union[_case_pb2.Problem, _Mapping]]] = ...) -> None: ...
+    engine: str
+    def __init__(self, reply: _Optional[bytes] = ..., error: _Optional[str] = ..., problems: _Optional[_Iterable[_Union[_case_pb2.Problem, _Mapping]]] = ..., engine: _Optional[str] = ...) -> None: ...
 
 class Checkpoint(_message.Message):
-    __slots__ = ("format_version", "round", "merged", "engine_revision")
+    __slots__ = ("format_version", "round", "merged", "engine_revision", "digest", "started_again")
     FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
     ROUND_FIELD_NUMBER: _ClassVar[int]
     MERGED_FIELD_NUMBER: _ClassVar[int]
     ENGINE_REVISION_FIELD_NUMBER: _ClassVar[int]
+    DIGEST_FIELD_NUMBER: _ClassVar[int]
+    STARTED_AGAIN_FIELD_NUMBER: _ClassVar[int]
     format_version: int
     round: Round
     merged: MergedTally
     engine_revision: int
-    def __init__(self, format_version: _Optional[int] = ..., round: _Optional[_Union[Round, _Mapping]] = ..., merged: _Optional[_Union[MergedTally, _Mapping]] = ..., engine_revision: _Optional[int] = ...) -> None: ...
+    digest: str
+    started_again: str
+    def __init__(self, format_version: _Optional[int] = ..., round: _Optional[_Union[Round, _Mapping]] = ..., merged: _Optional[_Union[MergedTally, _Mapping]] = ..., engine_revision: _Optional[int] = ..., digest: _Optional[str] = ..., started_again: _Optional[str] = ...) -> None: ...

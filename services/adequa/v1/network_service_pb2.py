@@ -26,7 +26,7 @@ from adequa.v1 import case_pb2 as adequa_dot_v1_dot_case__pb2
 from adequa.v1 import state_pb2 as adequa_dot_v1_dot_state__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x61\x64\x65qua/v1/network_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x15\x61\x64\x65qua/v1/state.proto\"e\n\nStoredCase\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\'\n\x07summary\x18\x02 \x01(\x0b\x32\x16.adequa.v1.CaseSummary\x12 \n\x07\x63ontent\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.Case\"\"\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\"\xa5\x02\n\tCaseFiles\x12\x1e\n\x05\x66iles\x18\x01 \x03(\x0b\x32\x0f.adequa.v1.File\x12$\n\x0boutage_data\x18\x02 \x01(\x0b\x32\x0f.adequa.v1.File\x12&\n\rcontingencies\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.File\x12\x17\n\x0ftypical_outages\x18\x04 \x01(\x08\x12\x1f\n\x06hourly\x18\x05 \x03(\x0b\x32\x0f.adequa.v1.File\x12$\n\x0b\x63oordinates\x18\x06 \x01(\x0b\x32\x0f.adequa.v1.File\x12\x13\n\x0blength_unit\x18\x07 \x01(\t\x12\x17\n\x0f\x63ount_off_units\x18\x08 \x01(\x08\x12\x1c\n\x14skip_unknown_outages\x18\t \x01(\x08\"y\n\x11ImportCaseRequest\x12\x0f\n\x07\x63\x61se_id\x18\x01 \x01(\t\x12%\n\x05\x66iles\x18\x02 \x01(\x0b\x32\x14.adequa.v1.CaseFilesH\x00\x12\"\n\x07\x63ontent\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.CaseH\x00\x42\x08\n\x06source\"w\n\x10\x43heckCaseRequest\x12%\n\x05\x66iles\x18\x01 \x01(\x0b\x32\x14.adequa.v1.CaseFilesH\x00\x12\"\n\x07\x63ontent\x18\x02 \x01(\x0b\x32\x0f.adequa.v1.CaseH\x00\x12\x0e\n\x04name\x18\x03 \x01(\tH\x00\x42\x08\n\x06source\"b\n\x11\x43heckCaseResponse\x12$\n\x08problems\x18\x01 \x03(\x0b\x32\x12.adequa.v1.Problem\x12\'\n\x07summary\x18\x02 \x01(\x0b\x32\x16.adequa.v1.CaseSummary\"\x1e\n\x0eGetCaseRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"9\n\x10ListCasesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"R\n\x11ListCasesResponse\x12$\n\x05\x63\x61ses\x18\x01 \x03(\x0b\x32\x15.adequa.v1.StoredCase\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xe4\x01\n\x11\x44\x65riveCaseRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x0f\n\x07\x63\x61se_id\x18\x02 \x01(\t\x12 \n\x07\x63hanges\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.Case\x12#\n\x06remove\x18\x04 \x01(\x0b\x32\x13.adequa.v1.Removals\x12\x17\n\nload_scale\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x0crating_scale\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_load_scaleB\x0f\n\r_rating_scale\"\x9c\x04\n\x08Removals\x12\r\n\x05\x62uses\x18\x01 \x03(\t\x12\r\n\x05loads\x18\x02 \x03(\t\x12\x0e\n\x06shunts\x18\x03 \x03(\t\x12\x12\n\ngenerators\x18\x04 \x03(\t\x12\x10\n\x08\x62ranches\x18\x05 \x03(\t\x12\r\n\x05\x61reas\x18\x06 \x03(\t\x12\x0e\n\x06offers\x18\x07 \x03(\t\x12\x0c\n\x04\x62ids\x18\x08 \x03(\t\x12\r\n\x05winds\x18\t \x03(\t\x12\r\n\x05links\x18\n \x03(\t\x12\x0e\n\x06shares\x18\x0b \x03(\t\x12\x0e\n\x06limits\x18\x0c \x03(\t\x12\x13\n\x0blimit_terms\x18\r \x03(\t\x12\x11\n\tcontracts\x18\x0e \x03(\t\x12\x13\n\x0bunit_states\x18\x0f \x03(\t\x12\x18\n\x10unit_transitions\x18\x10 \x03(\t\x12\x15\n\rcontingencies\x18\x11 \x03(\t\x12\x13\n\x0bsubstations\x18\x12 \x03(\t\x12\r\n\x05nodes\x18\x13 \x03(\t\x12\x13\n\x0btrip_groups\x18\x14 \x03(\t\x12\x10\n\x08\x62reakers\x18\x15 \x03(\t\x12\x13\n\x0bwind_speeds\x18\x16 \x03(\t\x12\x14\n\x0cpower_curves\x18\x17 \x03(\t\x12\r\n\x05years\x18\x18 \x03(\t\x12\x13\n\x0bload_levels\x18\x19 \x03(\t\x12\x13\n\x0bmaintenance\x18\x1a \x03(\t\x12\x17\n\x0ftransfer_limits\x18\x1b \x03(\t\x12\x1b\n\x13temperature_outages\x18\x1c \x03(\t\"!\n\x11\x44\x65leteCaseRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x14\n\x12\x44\x65leteCaseResponse\"X\n\x12\x43omputePtdfRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x10\n\x08\x62ranches\x18\x02 \x03(\t\x12\x0b\n\x03out\x18\x03 \x03(\t\"a\n\x13\x43omputePtdfResponse\x12\r\n\x05\x62uses\x18\x01 \x03(\t\x12\"\n\x04rows\x18\x02 \x03(\x0b\x32\x14.adequa.v1.FactorRow\x12\x17\n\x0freference_buses\x18\x03 \x03(\t\"\\\n\x12\x43omputeLodfRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x10\n\x08\x62ranches\x18\x02 \x03(\t\x12\x0f\n\x07outages\x18\x03 \x03(\t\"e\n\x13\x43omputeLodfResponse\x12\x0f\n\x07outages\x18\x01 \x03(\t\x12\"\n\x04rows\x18\x02 \x03(\x0b\x32\x14.adequa.v1.FactorRow\x12\x19\n\x11islanding_outages\x18\x03 \x03(\t\",\n\tFactorRow\x12\x0e\n\x06\x62ranch\x18\x01 \x01(\t\x12\x0f\n\x07\x66\x61\x63tors\x18\x02 \x03(\x01\"}\n\x15SolvePowerFlowRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x1f\n\x05state\x18\x02 \x01(\x0b\x32\x10.adequa.v1.State\x12\x1e\n\x16ignore_reactive_limits\x18\x03 \x01(\x08\"\xcf\x01\n\x16SolvePowerFlowResponse\x12\x11\n\tconverged\x18\x01 \x01(\x08\x12$\n\x05\x62uses\x18\x02 \x03(\x0b\x32\x15.adequa.v1.BusVoltage\x12.\n\ngenerators\x18\x03 \x03(\x0b\x32\x1a.adequa.v1.GeneratorOutput\x12\'\n\x08\x62ranches\x18\x04 \x03(\x0b\x32\x15.adequa.v1.BranchFlow\x12\x11\n\tlosses_mw\x18\x05 \x01(\x01\x12\x10\n\x08warnings\x18\x06 \x03(\t\"8\n\nBusVoltage\x12\x0b\n\x03\x62us\x18\x01 \x01(\t\x12\r\n\x05vm_pu\x18\x02 \x01(\x01\x12\x0e\n\x06va_deg\x18\x03 \x01(\x01\"B\n\x0fGeneratorOutput\x12\x11\n\tgenerator\x18\x01 \x01(\t\x12\x0c\n\x04p_mw\x18\x02 \x01(\x01\x12\x0e\n\x06q_mvar\x18\x03 \x01(\x01\"`\n\nBranchFlow\x12\x0e\n\x06\x62ranch\x18\x01 \x01(\t\x12\x0f\n\x07\x66rom_mw\x18\x02 \x01(\x01\x12\x11\n\tfrom_mvar\x18\x03 \x01(\x01\x12\r\n\x05to_mw\x18\x04 \x01(\x01\x12\x0f\n\x07to_mvar\x18\x05 \x01(\x01\x32\xa1\x05\n\x0eNetworkService\x12\x41\n\nImportCase\x12\x1c.adequa.v1.ImportCaseRequest\x1a\x15.adequa.v1.StoredCase\x12\x46\n\tCheckCase\x12\x1b.adequa.v1.CheckCaseRequest\x1a\x1c.adequa.v1.CheckCaseResponse\x12;\n\x07GetCase\x12\x19.adequa.v1.GetCaseRequest\x1a\x15.adequa.v1.StoredCase\x12\x46\n\tListCases\x12\x1b.adequa.v1.ListCasesRequest\x1a\x1c.adequa.v1.ListCasesResponse\x12\x41\n\nDeriveCase\x12\x1c.adequa.v1.DeriveCaseRequest\x1a\x15.adequa.v1.StoredCase\x12I\n\nDeleteCase\x12\x1c.adequa.v1.DeleteCaseRequest\x1a\x1d.adequa.v1.DeleteCaseResponse\x12L\n\x0b\x43omputePtdf\x12\x1d.adequa.v1.ComputePtdfRequest\x1a\x1e.adequa.v1.ComputePtdfResponse\x12L\n\x0b\x43omputeLodf\x12\x1d.adequa.v1.ComputeLodfRequest\x1a\x1e.adequa.v1.ComputeLodfResponse\x12U\n\x0eSolvePowerFlow\x12 .adequa.v1.SolvePowerFlowRequest\x1a!.adequa.v1.SolvePowerFlowResponseB4\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x61\x64\x65qua/v1/network_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x15\x61\x64\x65qua/v1/state.proto\"e\n\nStoredCase\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\'\n\x07summary\x18\x02 \x01(\x0b\x32\x16.adequa.v1.CaseSummary\x12 \n\x07\x63ontent\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.Case\"\"\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\"\xa5\x02\n\tCaseFiles\x12\x1e\n\x05\x66iles\x18\x01 \x03(\x0b\x32\x0f.adequa.v1.File\x12$\n\x0boutage_data\x18\x02 \x01(\x0b\x32\x0f.adequa.v1.File\x12&\n\rcontingencies\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.File\x12\x17\n\x0ftypical_outages\x18\x04 \x01(\x08\x12\x1f\n\x06hourly\x18\x05 \x03(\x0b\x32\x0f.adequa.v1.File\x12$\n\x0b\x63oordinates\x18\x06 \x01(\x0b\x32\x0f.adequa.v1.File\x12\x13\n\x0blength_unit\x18\x07 \x01(\t\x12\x17\n\x0f\x63ount_off_units\x18\x08 \x01(\x08\x12\x1c\n\x14skip_unknown_outages\x18\t \x01(\x08\"y\n\x11ImportCaseRequest\x12\x0f\n\x07\x63\x61se_id\x18\x01 \x01(\t\x12%\n\x05\x66iles\x18\x02 \x01(\x0b\x32\x14.adequa.v1.CaseFilesH\x00\x12\"\n\x07\x63ontent\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.CaseH\x00\x42\x08\n\x06source\"w\n\x10\x43heckCaseRequest\x12%\n\x05\x66iles\x18\x01 \x01(\x0b\x32\x14.adequa.v1.CaseFilesH\x00\x12\"\n\x07\x63ontent\x18\x02 \x01(\x0b\x32\x0f.adequa.v1.CaseH\x00\x12\x0e\n\x04name\x18\x03 \x01(\tH\x00\x42\x08\n\x06source\"b\n\x11\x43heckCaseResponse\x12$\n\x08problems\x18\x01 \x03(\x0b\x32\x12.adequa.v1.Problem\x12\'\n\x07summary\x18\x02 \x01(\x0b\x32\x16.adequa.v1.CaseSummary\"9\n\x12InspectCaseRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\"\x1e\n\x0eGetCaseRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"9\n\x10ListCasesRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"R\n\x11ListCasesResponse\x12$\n\x05\x63\x61ses\x18\x01 \x03(\x0b\x32\x15.adequa.v1.StoredCase\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xe4\x01\n\x11\x44\x65riveCaseRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x0f\n\x07\x63\x61se_id\x18\x02 \x01(\t\x12 \n\x07\x63hanges\x18\x03 \x01(\x0b\x32\x0f.adequa.v1.Case\x12#\n\x06remove\x18\x04 \x01(\x0b\x32\x13.adequa.v1.Removals\x12\x17\n\nload_scale\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x19\n\x0crating_scale\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\r\n\x0b_load_scaleB\x0f\n\r_rating_scale\"\x9c\x04\n\x08Removals\x12\r\n\x05\x62uses\x18\x01 \x03(\t\x12\r\n\x05loads\x18\x02 \x03(\t\x12\x0e\n\x06shunts\x18\x03 \x03(\t\x12\x12\n\ngenerators\x18\x04 \x03(\t\x12\x10\n\x08\x62ranches\x18\x05 \x03(\t\x12\r\n\x05\x61reas\x18\x06 \x03(\t\x12\x0e\n\x06offers\x18\x07 \x03(\t\x12\x0c\n\x04\x62ids\x18\x08 \x03(\t\x12\r\n\x05winds\x18\t \x03(\t\x12\r\n\x05links\x18\n \x03(\t\x12\x0e\n\x06shares\x18\x0b \x03(\t\x12\x0e\n\x06limits\x18\x0c \x03(\t\x12\x13\n\x0blimit_terms\x18\r \x03(\t\x12\x11\n\tcontracts\x18\x0e \x03(\t\x12\x13\n\x0bunit_states\x18\x0f \x03(\t\x12\x18\n\x10unit_transitions\x18\x10 \x03(\t\x12\x15\n\rcontingencies\x18\x11 \x03(\t\x12\x13\n\x0bsubstations\x18\x12 \x03(\t\x12\r\n\x05nodes\x18\x13 \x03(\t\x12\x13\n\x0btrip_groups\x18\x14 \x03(\t\x12\x10\n\x08\x62reakers\x18\x15 \x03(\t\x12\x13\n\x0bwind_speeds\x18\x16 \x03(\t\x12\x14\n\x0cpower_curves\x18\x17 \x03(\t\x12\r\n\x05years\x18\x18 \x03(\t\x12\x13\n\x0bload_levels\x18\x19 \x03(\t\x12\x13\n\x0bmaintenance\x18\x1a \x03(\t\x12\x17\n\x0ftransfer_limits\x18\x1b \x03(\t\x12\x1b\n\x13temperature_outages\x18\x1c \x03(\t\"!\n\x11\x44\x65leteCaseRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x14\n\x12\x44\x65leteCaseResponse\"X\n\x12\x43omputePtdfRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x10\n\x08\x62ranches\x18\x02 \x03(\t\x12\x0b\n\x03out\x18\x03 \x03(\t\"a\n\x13\x43omputePtdfResponse\x12\r\n\x05\x62uses\x18\x01 \x03(\t\x12\"\n\x04rows\x18\x02 \x03(\x0b\x32\x14.adequa.v1.FactorRow\x12\x17\n\x0freference_buses\x18\x03 \x03(\t\"\\\n\x12\x43omputeLodfRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x10\n\x08\x62ranches\x18\x02 \x03(\t\x12\x0f\n\x07outages\x18\x03 \x03(\t\"e\n\x13\x43omputeLodfResponse\x12\x0f\n\x07outages\x18\x01 \x03(\t\x12\"\n\x04rows\x18\x02 \x03(\x0b\x32\x14.adequa.v1.FactorRow\x12\x19\n\x11islanding_outages\x18\x03 \x03(\t\",\n\tFactorRow\x12\x0e\n\x06\x62ranch\x18\x01 \x01(\t\x12\x0f\n\x07\x66\x61\x63tors\x18\x02 \x03(\x01\"}\n\x15SolvePowerFlowRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12\x1f\n\x05state\x18\x02 \x01(\x0b\x32\x10.adequa.v1.State\x12\x1e\n\x16ignore_reactive_limits\x18\x03 \x01(\x08\"\xcf\x01\n\x16SolvePowerFlowResponse\x12\x11\n\tconverged\x18\x01 \x01(\x08\x12$\n\x05\x62uses\x18\x02 \x03(\x0b\x32\x15.adequa.v1.BusVoltage\x12.\n\ngenerators\x18\x03 \x03(\x0b\x32\x1a.adequa.v1.GeneratorOutput\x12\'\n\x08\x62ranches\x18\x04 \x03(\x0b\x32\x15.adequa.v1.BranchFlow\x12\x11\n\tlosses_mw\x18\x05 \x01(\x01\x12\x10\n\x08warnings\x18\x06 \x03(\t\"8\n\nBusVoltage\x12\x0b\n\x03\x62us\x18\x01 \x01(\t\x12\r\n\x05vm_pu\x18\x02 \x01(\x01\x12\x0e\n\x06va_deg\x18\x03 \x01(\x01\"B\n\x0fGeneratorOutput\x12\x11\n\tgenerator\x18\x01 \x01(\t\x12\x0c\n\x04p_mw\x18\x02 \x01(\x01\x12\x0e\n\x06q_mvar\x18\x03 \x01(\x01\"`\n\nBranchFlow\x12\x0e\n\x06\x62ranch\x18\x01 \x01(\t\x12\x0f\n\x07\x66rom_mw\x18\x02 \x01(\x01\x12\x11\n\tfrom_mvar\x18\x03 \x01(\x01\x12\r\n\x05to_mw\x18\x04 \x01(\x01\x12\x0f\n\x07to_mvar\x18\x05 \x01(\x01\x32\xe7\x05\n\x0eNetworkService\x12\x41\n\nImportCase\x12\x1c.adequa.v1.ImportCaseRequest\x1a\x15.adequa.v1.StoredCase\x12\x46\n\tCheckCase\x12\x1b.adequa.v1.CheckCaseRequest\x1a\x1c.adequa.v1.CheckCaseResponse\x12\x44\n\x0bInspectCase\x12\x1d.adequa.v1.InspectCaseRequest\x1a\x16.adequa.v1.CaseSummary\x12;\n\x07GetCase\x12\x19.adequa.v1.GetCaseRequest\x1a\x15.adequa.v1.StoredCase\x12\x46\n\tListCases\x12\x1b.adequa.v1.ListCasesRequest\x1a\x1c.adequa.v1.ListCasesResponse\x12\x41\n\nDeriveCase\x12\x1c.adequa.v1.DeriveCaseRequest\x1a\x15.adequa.v1.StoredCase\x12I\n\nDeleteCase\x12\x1c.adequa.v1.DeleteCaseRequest\x1a\x1d.adequa.v1.DeleteCaseResponse\x12L\n\x0b\x43omputePtdf\x12\x1d.adequa.v1.ComputePtdfRequest\x1a\x1e.adequa.v1.ComputePtdfResponse\x12L\n\x0b\x43omputeLodf\x12\x1d.adequa.v1.ComputeLodfRequest\x1a\x1e.adequa.v1.ComputeLodfResponse\x12U\n\x0eSolvePowerFlow\x12 .adequa.v1.SolvePowerFlowRequest\x1a!.adequa.v1.SolvePowerFlowResponseB4\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -46,40 +46,42 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CHECKCASEREQUEST']._serialized_end=768
   _globals['_CHECKCASERESPONSE']._serialized_start=770
   _globals['_CHECKCASERESPONSE']._serialized_end=868
-  _globals['_GETCASEREQUEST']._serialized_start=870
-  _globals['_GETCASEREQUEST']._serialized_end=900
-  _globals['_LISTCASESREQUEST']._serialized_start=902
-  _globals['_LISTCASESREQUEST']._serialized_end=959
-  _globals['_LISTCASESRESPONSE']._serialized_start=961
-  _globals['_LISTCASESRESPONSE']._serialized_end=1043
-  _globals['_DERIVECASEREQUEST']._serialized_start=1046
-  _globals['_DERIVECASEREQUEST']._serialized_end=1274
-  _globals['_REMOVALS']._serialized_start=1277
-  _globals['_REMOVALS']._serialized_end=1817
-  _globals['_DELETECASEREQUEST']._serialized_start=1819
-  _globals['_DELETECASEREQUEST']._serialized_end=1852
-  _globals['_DELETECASERESPONSE']._serialized_start=1854
-  _globals['_DELETECASERESPONSE']._serialized_end=1874
-  _globals['_COMPUTEPTDFREQUEST']._serialized_start=1876
-  _globals['_COMPUTEPTDFREQUEST']._serialized_end=1964
-  _globals['_COMPUTEPTDFRESPONSE']._serialized_start=1966
-  _globals['_COMPUTEPTDFRESPONSE']._serialized_end=2063
-  _globals['_COMPUTELODFREQUEST']._serialized_start=2065
-  _globals['_COMPUTELODFREQUEST']._serialized_end=2157
-  _globals['_COMPUTELODFRESPONSE']._serialized_start=2159
-  _globals['_COMPUTELODFRESPONSE']._serialized_end=2260
-  _globals['_FACTORROW']._serialized_start=2262
-  _globals['_FACTORROW']._serialized_end=2306
-  _globals['_SOLVEPOWERFLOWREQUEST']._serialized_start=2308
-  _globals['_SOLVEPOWERFLOWREQUEST']._serialized_end=2433
-  _globals['_SOLVEPOWERFLOWRESPONSE']._serialized_start=2436
-  _globals['_SOLVEPOWERFLOWRESPONSE']._serialized_end=2643
-  _globals['_BUSVOLTAGE']._serialized_start=2645
-  _globals['_BUSVOLTAGE']._serialized_end=2701
-  _globals['_GENERATOROUTPUT']._serialized_start=2703
-  _globals['_GENERATOROUTPUT']._serialized_end=2769
-  _globals['_BRANCHFLOW']._serialized_start=2771
-  _globals['_BRANCHFLOW']._serialized_end=2867
-  _globals['_NETWORKSERVICE']._serialized_start=2870
-  _globals['_NETWORKSERVICE']._serialized_end=3543
+  _globals['_INSPECTCASEREQUEST']._serialized_start=870
+  _globals['_INSPECTCASEREQUEST']._serialized_end=927
+  _globals['_GETCASEREQUEST']._serialized_start=929
+  _globals['_GETCASEREQUEST']._serialized_end=959
+  _globals['_LISTCASESREQUEST']._serialized_start=961
+  _globals['_LISTCASESREQUEST']._serialized_end=1018
+  _globals['_LISTCASESRESPONSE']._serialized_start=1020
+  _globals['_LISTCASESRESPONSE']._serialized_end=1102
+  _globals['_DERIVECASEREQUEST']._serialized_start=1105
+  _globals['_DERIVECASEREQUEST']._serialized_end=1333
+  _globals['_REMOVALS']._serialized_start=1336
+  _globals['_REMOVALS']._serialized_end=1876
+  _globals['_DELETECASEREQUEST']._serialized_start=1878
+  _globals['_DELETECASEREQUEST']._serialized_end=1911
+  _globals['_DELETECASERESPONSE']._serialized_start=1913
+  _globals['_DELETECASERESPONSE']._serialized_end=1933
+  _globals['_COMPUTEPTDFREQUEST']._serialized_start=1935
+  _globals['_COMPUTEPTDFREQUEST']._serialized_end=2023
+  _globals['_COMPUTEPTDFRESPONSE']._serialized_start=2025
+  _globals['_COMPUTEPTDFRESPONSE']._serialized_end=2122
+  _globals['_COMPUTELODFREQUEST']._serialized_start=2124
+  _globals['_COMPUTELODFREQUEST']._serialized_end=2216
+  _globals['_COMPUTELODFRESPONSE']._serialized_start=2218
+  _globals['_COMPUTELODFRESPONSE']._serialized_end=2319
+  _globals['_FACTORROW']._serialized_start=2321
+  _globals['_FACTORROW']._serialized_end=2365
+  _globals['_SOLVEPOWERFLOWREQUEST']._serialized_start=2367
+  _globals['_SOLVEPOWERFLOWREQUEST']._serialized_end=2492
+  _globals['_SOLVEPOWERFLOWRESPONSE']._serialized_start=2495
+  _globals['_SOLVEPOWERFLOWRESPONSE']._serialized_end=2702
+  _globals['_BUSVOLTAGE']._serialized_start=2704
+  _globals['_BUSVOLTAGE']._serialized_end=2760
+  _globals['_GENERATOROUTPUT']._serialized_start=2762
+  _globals['_GENERATOROUTPUT']._serialized_end=2828
+  _globals['_BRANCHFLOW']._serialized_start=2830
+  _globals['_BRANCHFLOW']._serialized_end=2926
+  _globals['_NETWORKSERVICE']._serialized_start=2929
+  _globals['_NETWORKSERVICE']._serialized_end=3672
 # @@protoc_insertion_point(module_scope)

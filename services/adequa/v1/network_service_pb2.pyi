@@ -76,6 +76,12 @@ class CheckCaseResponse(_message.Message):
     summary: _case_pb2.CaseSummary
     def __init__(self, problems: _Optional[_Iterable[_Union[_case_pb2.Problem, _Mapping]]] = ..., summary: _Optional[_Union[_case_pb2.CaseSummary, _Mapping]] = ...) -> None: ...
 
+class InspectCaseRequest(_message.Message):
+    __slots__ = ("case",)
+    CASE_FIELD_NUMBER: _ClassVar[int]
+    case: _case_pb2.CaseSource
+    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ...) -> None: ...
+
 class GetCaseRequest(_message.Message):
     __slots__ = ("name",)
     NAME_FIELD_NUMBER: _ClassVar[int]

@@ -3,6 +3,7 @@
 import grpc
 import warnings
 
+from adequa.v1 import case_pb2 as adequa_dot_v1_dot_case__pb2
 from adequa.v1 import network_service_pb2 as adequa_dot_v1_dot_network__service__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
@@ -44,6 +45,11 @@ class NetworkServiceStub:
                 '/adequa.v1.NetworkService/CheckCase',
                 request_serializer=adequa_dot_v1_dot_network__service__pb2.CheckCaseRequest.SerializeToString,
                 response_deserializer=adequa_dot_v1_dot_network__service__pb2.CheckCaseResponse.FromString,
+                _registered_method=True)
+        self.InspectCase = channel.unary_unary(
+                '/adequa.v1.NetworkService/InspectCase',
+                request_serializer=adequa_dot_v1_dot_network__service__pb2.InspectCaseRequest.SerializeToString,
+                response_deserializer=adequa_dot_v1_dot_case__pb2.CaseSummary.FromString,
                 _registered_method=True)
         self.GetCase = channel.unary_unary(
                 '/adequa.v1.NetworkService/GetCase',
@@ -95,6 +101,13 @@ class NetworkServiceServicer:
 
     def CheckCase(self, request, context):
         """Reads and checks a case without storing it. Problems are the answer, not an error.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def InspectCase(self, request, context):
+        """What a sound case holds in service, and what to know about it.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -160,6 +173,11 @@ def add_NetworkServiceServicer_to_server(servicer, server):
                     servicer.CheckCase,
                     request_deserializer=adequa_dot_v1_dot_network__service__pb2.CheckCaseRequest.FromString,
                     response_serializer=adequa_dot_v1_dot_network__service__pb2.CheckCaseResponse.SerializeToString,
+            ),
+            'InspectCase': grpc.unary_unary_rpc_method_handler(
+                    servicer.InspectCase,
+                    request_deserializer=adequa_dot_v1_dot_network__service__pb2.InspectCaseRequest.FromString,
+                    response_serializer=adequa_dot_v1_dot_case__pb2.CaseSummary.SerializeToString,
             ),
             'GetCase': grpc.unary_unary_rpc_method_handler(
                     servicer.GetCase,
@@ -252,6 +270,33 @@ class NetworkService:
             '/adequa.v1.NetworkService/CheckCase',
             adequa_dot_v1_dot_network__service__pb2.CheckCaseRequest.SerializeToString,
             adequa_dot_v1_dot_network__service__pb2.CheckCaseResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def InspectCase(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/adequa.v1.NetworkService/InspectCase',
+            adequa_dot_v1_dot_network__service__pb2.InspectCaseRequest.SerializeToString,
+            adequa_dot_v1_dot_case__pb2.CaseSummary.FromString,
             options,
             channel_credentials,
             insecure,

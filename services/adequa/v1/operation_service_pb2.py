@@ -23,13 +23,14 @@ _sym_db = _symbol_database.Default()
 
 
 from adequa.v1 import case_pb2 as adequa_dot_v1_dot_case__pb2
+from adequa.v1 import result_pb2 as adequa_dot_v1_dot_result__pb2
 from adequa.v1 import study_service_pb2 as adequa_dot_v1_dot_study__service__pb2
 from google.protobuf import any_pb2 as google_dot_protobuf_dot_any__pb2
 from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!adequa/v1/operation_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x1d\x61\x64\x65qua/v1/study_service.proto\x1a\x19google/protobuf/any.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb7\x01\n\tOperation\x12\x0c\n\x04name\x18\x01 \x01(\t\x12.\n\x08metadata\x18\x02 \x01(\x0b\x32\x1c.adequa.v1.OperationMetadata\x12\x0c\n\x04\x64one\x18\x03 \x01(\x08\x12*\n\x05\x65rror\x18\x04 \x01(\x0b\x32\x19.adequa.v1.OperationErrorH\x00\x12(\n\x08response\x18\x05 \x01(\x0b\x32\x14.google.protobuf.AnyH\x00\x42\x08\n\x06result\"\xb0\x04\n\x11OperationMetadata\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12$\n\x05state\x18\x02 \x01(\x0e\x32\x15.adequa.v1.StudyState\x12\x12\n\ncase_title\x18\x03 \x01(\t\x12/\n\x0b\x63reate_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0bupdate_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x64\x65\x61\x64line\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x65xpire_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08revision\x18\x08 \x01(\x03\x12\x38\n\x06labels\x18\t \x03(\x0b\x32(.adequa.v1.OperationMetadata.LabelsEntry\x12%\n\x08priority\x18\n \x01(\x0e\x32\x13.adequa.v1.Priority\x12\x0f\n\x07\x63reator\x18\x0b \x01(\t\x12\x16\n\x0e\x66ormat_version\x18\x0c \x01(\x05\x12#\n\x04view\x18\r \x01(\x0e\x32\x15.adequa.v1.ResultView\x12\x12\n\nsteps_done\x18\x0e \x01(\x05\x12\x0e\n\x06states\x18\x0f \x01(\x03\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"U\n\x0eOperationError\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0f\n\x07message\x18\x02 \x01(\t\x12$\n\x08problems\x18\x04 \x03(\x0b\x32\x12.adequa.v1.Problem\"z\n\x16\x43reateOperationRequest\x12%\n\x07request\x18\x01 \x01(\x0b\x32\x14.google.protobuf.Any\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12%\n\x08handling\x18\x03 \x01(\x0b\x32\x13.adequa.v1.Handling\"H\n\x13GetOperationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x04view\x18\x02 \x01(\x0e\x32\x15.adequa.v1.ResultView\"\xdf\x01\n\x15ListOperationsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12<\n\x06labels\x18\x03 \x03(\x0b\x32,.adequa.v1.ListOperationsRequest.LabelsEntry\x12$\n\x05state\x18\x04 \x01(\x0e\x32\x15.adequa.v1.StudyState\x12\x0c\n\x04kind\x18\x05 \x01(\t\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"[\n\x16ListOperationsResponse\x12(\n\noperations\x18\x01 \x03(\x0b\x32\x14.adequa.v1.Operation\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"b\n\x15WatchOperationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_revision\x18\x02 \x01(\x03\x12#\n\x04view\x18\x03 \x01(\x0e\x32\x15.adequa.v1.ResultView\"u\n\x14WaitOperationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12*\n\x07timeout\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\x12#\n\x04view\x18\x03 \x01(\x0e\x32\x15.adequa.v1.ResultView\"K\n\x16\x43\x61ncelOperationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x04view\x18\x02 \x01(\x0e\x32\x15.adequa.v1.ResultView\"R\n\x16ResumeOperationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12*\n\x07timeout\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\"&\n\x16\x44\x65leteOperationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x19\n\x17\x44\x65leteOperationResponse2\x81\x05\n\x10OperationService\x12J\n\x0f\x43reateOperation\x12!.adequa.v1.CreateOperationRequest\x1a\x14.adequa.v1.Operation\x12\x44\n\x0cGetOperation\x12\x1e.adequa.v1.GetOperationRequest\x1a\x14.adequa.v1.Operation\x12U\n\x0eListOperations\x12 .adequa.v1.ListOperationsRequest\x1a!.adequa.v1.ListOperationsResponse\x12J\n\x0eWatchOperation\x12 .adequa.v1.WatchOperationRequest\x1a\x14.adequa.v1.Operation0\x01\x12\x46\n\rWaitOperation\x12\x1f.adequa.v1.WaitOperationRequest\x1a\x14.adequa.v1.Operation\x12J\n\x0f\x43\x61ncelOperation\x12!.adequa.v1.CancelOperationRequest\x1a\x14.adequa.v1.Operation\x12J\n\x0fResumeOperation\x12!.adequa.v1.ResumeOperationRequest\x1a\x14.adequa.v1.Operation\x12X\n\x0f\x44\x65leteOperation\x12!.adequa.v1.DeleteOperationRequest\x1a\".adequa.v1.DeleteOperationResponseB4\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!adequa/v1/operation_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x16\x61\x64\x65qua/v1/result.proto\x1a\x1d\x61\x64\x65qua/v1/study_service.proto\x1a\x19google/protobuf/any.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb7\x01\n\tOperation\x12\x0c\n\x04name\x18\x01 \x01(\t\x12.\n\x08metadata\x18\x02 \x01(\x0b\x32\x1c.adequa.v1.OperationMetadata\x12\x0c\n\x04\x64one\x18\x03 \x01(\x08\x12*\n\x05\x65rror\x18\x04 \x01(\x0b\x32\x19.adequa.v1.OperationErrorH\x00\x12(\n\x08response\x18\x05 \x01(\x0b\x32\x14.google.protobuf.AnyH\x00\x42\x08\n\x06result\"\xe0\x04\n\x11OperationMetadata\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12$\n\x05state\x18\x02 \x01(\x0e\x32\x15.adequa.v1.StudyState\x12\x12\n\ncase_title\x18\x03 \x01(\t\x12/\n\x0b\x63reate_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0bupdate_time\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x64\x65\x61\x64line\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0b\x65xpire_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08revision\x18\x08 \x01(\x03\x12\x38\n\x06labels\x18\t \x03(\x0b\x32(.adequa.v1.OperationMetadata.LabelsEntry\x12%\n\x08priority\x18\n \x01(\x0e\x32\x13.adequa.v1.Priority\x12\x0f\n\x07\x63reator\x18\x0b \x01(\t\x12\x16\n\x0e\x66ormat_version\x18\x0c \x01(\x05\x12#\n\x04view\x18\r \x01(\x0e\x32\x15.adequa.v1.ResultView\x12\x12\n\nsteps_done\x18\x0e \x01(\x05\x12\x0e\n\x06states\x18\x0f \x01(\x03\x12.\n\x08progress\x18\x10 \x01(\x0b\x32\x1c.adequa.v1.OperationProgress\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"X\n\x11OperationProgress\x12#\n\x08\x65stimate\x18\x01 \x01(\x0b\x32\x11.adequa.v1.Result\x12\x0c\n\x04\x64one\x18\x02 \x01(\x03\x12\x10\n\x08\x65xpected\x18\x03 \x01(\x03\"U\n\x0eOperationError\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0f\n\x07message\x18\x02 \x01(\t\x12$\n\x08problems\x18\x04 \x03(\x0b\x32\x12.adequa.v1.Problem\"z\n\x16\x43reateOperationRequest\x12%\n\x07request\x18\x01 \x01(\x0b\x32\x14.google.protobuf.Any\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12%\n\x08handling\x18\x03 \x01(\x0b\x32\x13.adequa.v1.Handling\"H\n\x13GetOperationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x04view\x18\x02 \x01(\x0e\x32\x15.adequa.v1.ResultView\"\xdf\x01\n\x15ListOperationsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12<\n\x06labels\x18\x03 \x03(\x0b\x32,.adequa.v1.ListOperationsRequest.LabelsEntry\x12$\n\x05state\x18\x04 \x01(\x0e\x32\x15.adequa.v1.StudyState\x12\x0c\n\x04kind\x18\x05 \x01(\t\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"[\n\x16ListOperationsResponse\x12(\n\noperations\x18\x01 \x03(\x0b\x32\x14.adequa.v1.Operation\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"b\n\x15WatchOperationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_revision\x18\x02 \x01(\x03\x12#\n\x04view\x18\x03 \x01(\x0e\x32\x15.adequa.v1.ResultView\"u\n\x14WaitOperationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12*\n\x07timeout\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\x12#\n\x04view\x18\x03 \x01(\x0e\x32\x15.adequa.v1.ResultView\"K\n\x16\x43\x61ncelOperationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12#\n\x04view\x18\x02 \x01(\x0e\x32\x15.adequa.v1.ResultView\"R\n\x16ResumeOperationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12*\n\x07timeout\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\"&\n\x16\x44\x65leteOperationRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x19\n\x17\x44\x65leteOperationResponse2\x81\x05\n\x10OperationService\x12J\n\x0f\x43reateOperation\x12!.adequa.v1.CreateOperationRequest\x1a\x14.adequa.v1.Operation\x12\x44\n\x0cGetOperation\x12\x1e.adequa.v1.GetOperationRequest\x1a\x14.adequa.v1.Operation\x12U\n\x0eListOperations\x12 .adequa.v1.ListOperationsRequest\x1a!.adequa.v1.ListOperationsResponse\x12J\n\x0eWatchOperation\x12 .adequa.v1.WatchOperationRequest\x1a\x14.adequa.v1.Operation0\x01\x12\x46\n\rWaitOperation\x12\x1f.adequa.v1.WaitOperationRequest\x1a\x14.adequa.v1.Operation\x12J\n\x0f\x43\x61ncelOperation\x12!.adequa.v1.CancelOperationRequest\x1a\x14.adequa.v1.Operation\x12J\n\x0fResumeOperation\x12!.adequa.v1.ResumeOperationRequest\x1a\x14.adequa.v1.Operation\x12X\n\x0f\x44\x65leteOperation\x12!.adequa.v1.DeleteOperationRequest\x1a\".adequa.v1.DeleteOperationResponseB4\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -41,36 +42,38 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_OPERATIONMETADATA_LABELSENTRY']._serialized_options = b'8\001'
   _globals['_LISTOPERATIONSREQUEST_LABELSENTRY']._loaded_options = None
   _globals['_LISTOPERATIONSREQUEST_LABELSENTRY']._serialized_options = b'8\001'
-  _globals['_OPERATION']._serialized_start=194
-  _globals['_OPERATION']._serialized_end=377
-  _globals['_OPERATIONMETADATA']._serialized_start=380
-  _globals['_OPERATIONMETADATA']._serialized_end=940
-  _globals['_OPERATIONMETADATA_LABELSENTRY']._serialized_start=895
-  _globals['_OPERATIONMETADATA_LABELSENTRY']._serialized_end=940
-  _globals['_OPERATIONERROR']._serialized_start=942
-  _globals['_OPERATIONERROR']._serialized_end=1027
-  _globals['_CREATEOPERATIONREQUEST']._serialized_start=1029
-  _globals['_CREATEOPERATIONREQUEST']._serialized_end=1151
-  _globals['_GETOPERATIONREQUEST']._serialized_start=1153
-  _globals['_GETOPERATIONREQUEST']._serialized_end=1225
-  _globals['_LISTOPERATIONSREQUEST']._serialized_start=1228
-  _globals['_LISTOPERATIONSREQUEST']._serialized_end=1451
-  _globals['_LISTOPERATIONSREQUEST_LABELSENTRY']._serialized_start=895
-  _globals['_LISTOPERATIONSREQUEST_LABELSENTRY']._serialized_end=940
-  _globals['_LISTOPERATIONSRESPONSE']._serialized_start=1453
-  _globals['_LISTOPERATIONSRESPONSE']._serialized_end=1544
-  _globals['_WATCHOPERATIONREQUEST']._serialized_start=1546
-  _globals['_WATCHOPERATIONREQUEST']._serialized_end=1644
-  _globals['_WAITOPERATIONREQUEST']._serialized_start=1646
-  _globals['_WAITOPERATIONREQUEST']._serialized_end=1763
-  _globals['_CANCELOPERATIONREQUEST']._serialized_start=1765
-  _globals['_CANCELOPERATIONREQUEST']._serialized_end=1840
-  _globals['_RESUMEOPERATIONREQUEST']._serialized_start=1842
-  _globals['_RESUMEOPERATIONREQUEST']._serialized_end=1924
-  _globals['_DELETEOPERATIONREQUEST']._serialized_start=1926
-  _globals['_DELETEOPERATIONREQUEST']._serialized_end=1964
-  _globals['_DELETEOPERATIONRESPONSE']._serialized_start=1966
-  _globals['_DELETEOPERATIONRESPONSE']._serialized_end=1991
-  _globals['_OPERATIONSERVICE']._serialized_start=1994
-  _globals['_OPERATIONSERVICE']._serialized_end=2635
+  _globals['_OPERATION']._serialized_start=218
+  _globals['_OPERATION']._serialized_end=401
+  _globals['_OPERATIONMETADATA']._serialized_start=404
+  _globals['_OPERATIONMETADATA']._serialized_end=1012
+  _globals['_OPERATIONMETADATA_LABELSENTRY']._serialized_start=967
+  _globals['_OPERATIONMETADATA_LABELSENTRY']._serialized_end=1012
+  _globals['_OPERATIONPROGRESS']._serialized_start=1014
+  _globals['_OPERATIONPROGRESS']._serialized_end=1102
+  _globals['_OPERATIONERROR']._serialized_start=1104
+  _globals['_OPERATIONERROR']._serialized_end=1189
+  _globals['_CREATEOPERATIONREQUEST']._serialized_start=1191
+  _globals['_CREATEOPERATIONREQUEST']._serialized_end=1313
+  _globals['_GETOPERATIONREQUEST']._serialized_start=1315
+  _globals['_GETOPERATIONREQUEST']._serialized_end=1387
+  _globals['_LISTOPERATIONSREQUEST']._serialized_start=1390
+  _globals['_LISTOPERATIONSREQUEST']._serialized_end=1613
+  _globals['_LISTOPERATIONSREQUEST_LABELSENTRY']._serialized_start=967
+  _globals['_LISTOPERATIONSREQUEST_LABELSENTRY']._serialized_end=1012
+  _globals['_LISTOPERATIONSRESPONSE']._serialized_start=1615
+  _globals['_LISTOPERATIONSRESPONSE']._serialized_end=1706
+  _globals['_WATCHOPERATIONREQUEST']._serialized_start=1708
+  _globals['_WATCHOPERATIONREQUEST']._serialized_end=1806
+  _globals['_WAITOPERATIONREQUEST']._serialized_start=1808
+  _globals['_WAITOPERATIONREQUEST']._serialized_end=1925
+  _globals['_CANCELOPERATIONREQUEST']._serialized_start=1927
+  _globals['_CANCELOPERATIONREQUEST']._serialized_end=2002
+  _globals['_RESUMEOPERATIONREQUEST']._serialized_start=2004
+  _globals['_RESUMEOPERATIONREQUEST']._serialized_end=2086
+  _globals['_DELETEOPERATIONREQUEST']._serialized_start=2088
+  _globals['_DELETEOPERATIONREQUEST']._serialized_end=2126
+  _globals['_DELETEOPERATIONRESPONSE']._serialized_start=2128
+  _globals['_DELETEOPERATIONRESPONSE']._serialized_end=2153
+  _globals['_OPERATIONSERVICE']._serialized_start=2156
+  _globals['_OPERATIONSERVICE']._serialized_end=2797
 # @@protoc_insertion_point(module_scope)

@@ -1,6 +1,7 @@
 import datetime
 
 from adequa.v1 import case_pb2 as _case_pb2
+from adequa.v1 import result_pb2 as _result_pb2
 from adequa.v1 import study_service_pb2 as _study_service_pb2
 from google.protobuf import any_pb2 as _any_pb2
 from google.protobuf import duration_pb2 as _duration_pb2
@@ -28,7 +29,7 @@ class Operation(_message.Message):
     def __init__(self, name: _Optional[str] = ..., metadata: _Optional[_Union[OperationMetadata, _Mapping]] = ..., done: _Optional[bool] = ..., error: _Optional[_Union[OperationError, _Mapping]] = ..., response: _Optional[_Union[_any_pb2.Any, _Mapping]] = ...) -> None: ...
 
 class OperationMetadata(_message.Message):
-    __slots__ = ("kind", "state", "case_title", "create_time", "update_time", "deadline", "expire_time", "revision", "labels", "priority", "creator", "format_version", "view", "steps_done", "states")
+    __slots__ = ("kind", "state", "case_title", "create_time", "update_time", "deadline", "expire_time", "revision", "labels", "priority", "creator", "format_version", "view", "steps_done", "states", "progress")
     class LabelsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -51,6 +52,7 @@ class OperationMetadata(_message.Message):
     VIEW_FIELD_NUMBER: _ClassVar[int]
     STEPS_DONE_FIELD_NUMBER: _ClassVar[int]
     STATES_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
     kind: str
     state: _study_service_pb2.StudyState
     case_title: str
@@ -66,7 +68,18 @@ class OperationMetadata(_message.Message):
     view: _study_service_pb2.ResultView
     steps_done: int
     states: int
-    def __init__(self, kind: _Optional[str] = ..., state: _Optional[_Union[_study_service_pb2.StudyState, str]] = ..., case_title: _Optional[str] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., deadline: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., expire_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., revision: _Optional[int] = ..., labels: _Optional[_Mapping[str, str]] = ..., priority: _Optional[_Union[_study_service_pb2.Priority, str]] = ..., creator: _Optional[str] = ..., format_version: _Optional[int] = ..., view: _Optional[_Union[_study_service_pb2.ResultView, str]] = ..., steps_done: _Optional[int] = ..., states: _Optional[int] = ...) -> None: ...
+    progress: OperationProgress
+    def __init__(self, kind: _Optional[str] = ..., state: _Optional[_Union[_study_service_pb2.StudyState, str]] = ..., case_title: _Optional[str] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., deadline: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., expire_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., revision: _Optional[int] = ..., labels: _Optional[_Mapping[str, str]] = ..., priority: _Optional[_Union[_study_service_pb2.Priority, str]] = ..., creator: _Optional[str] = ..., format_version: _Optional[int] = ..., view: _Optional[_Union[_study_service_pb2.ResultView, str]] = ..., steps_done: _Optional[int] = ..., states: _Optional[int] = ..., progress: _Optional[_Union[OperationProgress, _Mapping]] = ...) -> None: ...
+
+class OperationProgress(_message.Message):
+    __slots__ = ("estimate", "done", "expected")
+    ESTIMATE_FIELD_NUMBER: _ClassVar[int]
+    DONE_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_FIELD_NUMBER: _ClassVar[int]
+    estimate: _result_pb2.Result
+    done: int
+    expected: int
+    def __init__(self, estimate: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., done: _Optional[int] = ..., expected: _Optional[int] = ...) -> None: ...
 
 class OperationError(_message.Message):
     __slots__ = ("code", "message", "problems")

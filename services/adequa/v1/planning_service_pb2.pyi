@@ -80,18 +80,20 @@ class ComparePlansRequest(_message.Message):
     def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., plans: _Optional[_Iterable[_Union[Plan, _Mapping]]] = ...) -> None: ...
 
 class Plan(_message.Message):
-    __slots__ = ("name", "changes", "remove", "options", "cost")
+    __slots__ = ("name", "changes", "remove", "options", "cost", "other_case")
     NAME_FIELD_NUMBER: _ClassVar[int]
     CHANGES_FIELD_NUMBER: _ClassVar[int]
     REMOVE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
+    OTHER_CASE_FIELD_NUMBER: _ClassVar[int]
     name: str
     changes: _case_pb2.Case
     remove: _network_service_pb2.Removals
     options: _options_pb2.StudyOptions
     cost: float
-    def __init__(self, name: _Optional[str] = ..., changes: _Optional[_Union[_case_pb2.Case, _Mapping]] = ..., remove: _Optional[_Union[_network_service_pb2.Removals, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., cost: _Optional[float] = ...) -> None: ...
+    other_case: _case_pb2.Case
+    def __init__(self, name: _Optional[str] = ..., changes: _Optional[_Union[_case_pb2.Case, _Mapping]] = ..., remove: _Optional[_Union[_network_service_pb2.Removals, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., cost: _Optional[float] = ..., other_case: _Optional[_Union[_case_pb2.Case, _Mapping]] = ...) -> None: ...
 
 class Comparison(_message.Message):
     __slots__ = ("base", "plans", "warnings")
@@ -142,7 +144,7 @@ class ComputeMarginRequest(_message.Message):
     def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., standard_days: _Optional[float] = ..., standard_hours: _Optional[float] = ..., standard_ppm: _Optional[float] = ..., scope: _Optional[_Union[Scope, str]] = ..., area: _Optional[str] = ...) -> None: ...
 
 class Margin(_message.Message):
-    __slots__ = ("load_add_mw", "reserve_margin", "unforced_reserve_margin", "peak_mw", "installed_mw", "unforced_mw", "standard", "unit", "risk", "scope", "area", "required_capacity_mw", "required_import_mw", "broken_by_local_shedding", "worst_buses", "studies", "options", "warnings", "case_title", "case_hash", "product_version")
+    __slots__ = ("load_add_mw", "reserve_margin", "unforced_reserve_margin", "peak_mw", "installed_mw", "unforced_mw", "standard", "unit", "risk", "scope", "area", "required_capacity_mw", "required_import_mw", "broken_by_local_shedding", "worst_buses", "studies", "options", "warnings", "case_title", "case_hash", "product_version", "index", "leaves_out_network")
     LOAD_ADD_MW_FIELD_NUMBER: _ClassVar[int]
     RESERVE_MARGIN_FIELD_NUMBER: _ClassVar[int]
     UNFORCED_RESERVE_MARGIN_FIELD_NUMBER: _ClassVar[int]
@@ -164,6 +166,8 @@ class Margin(_message.Message):
     CASE_TITLE_FIELD_NUMBER: _ClassVar[int]
     CASE_HASH_FIELD_NUMBER: _ClassVar[int]
     PRODUCT_VERSION_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    LEAVES_OUT_NETWORK_FIELD_NUMBER: _ClassVar[int]
     load_add_mw: _result_pb2.Estimate
     reserve_margin: _result_pb2.Estimate
     unforced_reserve_margin: _result_pb2.Estimate
@@ -185,7 +189,9 @@ class Margin(_message.Message):
     case_title: str
     case_hash: str
     product_version: str
-    def __init__(self, load_add_mw: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., reserve_margin: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., unforced_reserve_margin: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., peak_mw: _Optional[float] = ..., installed_mw: _Optional[float] = ..., unforced_mw: _Optional[float] = ..., standard: _Optional[float] = ..., unit: _Optional[str] = ..., risk: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., scope: _Optional[_Union[Scope, str]] = ..., area: _Optional[str] = ..., required_capacity_mw: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., required_import_mw: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., broken_by_local_shedding: _Optional[bool] = ..., worst_buses: _Optional[_Iterable[_Union[_result_pb2.Indices, _Mapping]]] = ..., studies: _Optional[int] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ...) -> None: ...
+    index: str
+    leaves_out_network: bool
+    def __init__(self, load_add_mw: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., reserve_margin: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., unforced_reserve_margin: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., peak_mw: _Optional[float] = ..., installed_mw: _Optional[float] = ..., unforced_mw: _Optional[float] = ..., standard: _Optional[float] = ..., unit: _Optional[str] = ..., risk: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., scope: _Optional[_Union[Scope, str]] = ..., area: _Optional[str] = ..., required_capacity_mw: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., required_import_mw: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., broken_by_local_shedding: _Optional[bool] = ..., worst_buses: _Optional[_Iterable[_Union[_result_pb2.Indices, _Mapping]]] = ..., studies: _Optional[int] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., index: _Optional[str] = ..., leaves_out_network: _Optional[bool] = ...) -> None: ...
 
 class AccreditClassesRequest(_message.Message):
     __slots__ = ("case", "options", "by")

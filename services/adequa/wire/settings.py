@@ -10,6 +10,8 @@ from adequa.model.case import Case
 from adequa.model.load_models import LoadModel
 from adequa.model.outcome import LOSS_MW
 from adequa.network.preparation import NetworkSettings, prepare
+from adequa.options.messages import is_ac, is_sequential, reduces_variance, word
+from adequa.options.table import DEFAULT_LIST_LENGTH
 from adequa.selection.enumeration import Depth
 from adequa.selection.importance import Sampler, Tilt
 from adequa.selection.methods.importance_sampling import ImportanceSampling
@@ -21,7 +23,6 @@ from adequa.selection.methods.wind_chime import WindChime
 from adequa.selection.ranking import Linearisation
 from adequa.v1 import options_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
-from adequa.wire.options import DEFAULT_LIST_LENGTH, is_ac, is_sequential, reduces_variance, word
 
 
 def _given(options: StudyOptions, name: str) -> Any:
@@ -54,7 +55,7 @@ def warnings_for(given: Case, options: StudyOptions) -> list[str]:
     return list(prepare(given, network_settings(options)).warnings)
 
 
-def system_for(studied: Case, options: StudyOptions) -> StudiedSystem:
+def system_for(studied: Case, options: StudyOptions, riskiest_hours: bytes = b"") -> StudiedSystem:
     load = LoadModel(
         name=word(options, "load"),
         uncertainty=options.load_uncertainty,
@@ -64,6 +65,7 @@ def system_for(studied: Case, options: StudyOptions) -> StudiedSystem:
         dispatches_stores=is_sequential(options),
         area=options.load_add_area,
         area_added_mw=options.area_load_add_mw,
+        riskiest_hours=riskiest_hours,
     )
     return StudiedSystem(
         case=studied,
@@ -79,9 +81,9 @@ def system_for(studied: Case, options: StudyOptions) -> StudiedSystem:
     )
 
 
-def method_for(studied: Case, options: StudyOptions) -> Method:
+def method_for(studied: Case, options: StudyOptions, riskiest_hours: bytes = b"") -> Method:
     extras = Extras(options.curves, options.batches, options.market, word(options, "credits_by"))
-    return _METHODS[options.method](system_for(studied, options), extras, options)
+    return _METHODS[options.method](system_for(studied, options, riskiest_hours), extras, options)
 
 
 def sampler_from_message(message: pb.Sampler) -> Sampler:

@@ -5,14 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from adequa.model.arrays import Floats
 from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.columns import Column
 from adequa.model.draft import cell_fault
-from adequa.model.errors import Problem, refuse, suggestion
+from adequa.model.errors import InputError, Problem, refuse, suggestion
+from adequa.model.period import Period
 from adequa.model.states import StateBatch
-from adequa.v1.state_pb2 import State
-from adequa.wire.options import listed
+from adequa.options.messages import listed
+from adequa.v1.options_pb2 import StudyOptions
+from adequa.v1.state_pb2 import BindingLimit, State
+from adequa.wire.columns import rows
 
 _NUMBERS = {"load_scale": Column(float, low=0, high=1e3), "weight": Column(float, low=0)}
 _FRACTION = Column(float, low=0, high=1)
@@ -33,12 +37,14 @@ def state_from_message(case: Case, message: State, path: str) -> StateBatch:
     return states_from_messages(case, [message], path)
 
 
-def states_from_messages(case: Case, messages: Sequence[State], path: str = "states[{}]") -> StateBatch:
-    """Raises InputError naming each faulty state by the path, with its number for the braces."""
+def states_from_messages(case: Case, messages: Sequence[State], path: str = "states[{}]", first: int = 0) -> StateBatch:
+    """Raises InputError naming each faulty state by the path, with its number from `first` in the braces."""
     problems: list[Problem] = []
     for row, message in while_wanted(enumerate(messages)):
         if len(problems) < _MOST_PROBLEMS:
-            problems += [Problem(path.format(row), field, fault) for field, fault in _faults(case, message) if fault]
+            problems += [
+                Problem(path.format(first + row), field, fault) for field, fault in _faults(case, message) if fault
+            ]
     refuse(problems)
     position = case.element_position
     outages = [(row, position[name]) for row, message in enumerate(messages) for name in message.out]
@@ -79,3 +85,20 @@ def unknown_component(case: Case, name: str) -> str:
     if labels := [label for kind in ("generator", "branch", "link") if (label := f"{kind}:{name}") in known]:
         return f"could be {' or '.join(labels)}; write which"
     return f"no generator or branch in service is called {name}{suggestion(name, case.components.name)}"
+
+
+def in_their_hour(case: Case, states: StateBatch, options: StudyOptions, *, at_peak: bool) -> StateBatch:
+    """With the loads, the series and the maintenance of the options' hour, where they have one."""
+    if not options.hour:
+        return Period.at_peak(case).steady(states) if at_peak else states
+    if states.load_mw is not None:
+        raise InputError(Problem("", "hour", "sets the loads, so the states cannot bring their own"))
+    period = Period.of_hour(case, options.hour - 1)
+    timed = period.at(states.at_scale(np.ones(len(states))), np.zeros(len(states), dtype=np.int64))
+    return timed.at_scale(timed.load_scale * states.load_scale)
+
+
+def binding_limits(case: Case, multiplier: Floats) -> list[BindingLimit]:
+    binds = multiplier != 0
+    flow_mw = (case.monitored.middle_mw + np.copysign(case.monitored.limit_mw, multiplier))[binds]
+    return rows(BindingLimit, branch=case.monitored.id[binds], flow_mw=flow_mw, multiplier=np.abs(multiplier[binds]))

@@ -1,6 +1,7 @@
 """Tallies and rounds as messages, bit for bit."""
 
 import zlib
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from adequa.selection.methods.method import Round
 from adequa.v1 import jobs_pb2
 from adequa.wire.settings import sampler_from_message, sampler_to_message
 
+_ROUNDING = 1e-7
 _MAPS = {Merging.ADDED: "sums", Merging.SAME: "known", Merging.JOINED: "logs"}
 
 
@@ -46,6 +48,20 @@ def tally_from_message(message: jobs_pb2.Tally) -> Tally:
             if arrays:
                 accumulators.append(replace(empty, **arrays))  # type: ignore[arg-type]
     return Tally(message.states, message.seconds, tuple(accumulators))
+
+
+def share_their_known_parts(tallies: Sequence[jobs_pb2.Tally]) -> bool:
+    """Says whether all have the same arrays that every chunk must agree on, such as the means of the controls."""
+    first, *others = [tally.known for tally in tallies]
+    return all(set(known) == set(first) and all(_agree(known[name], first[name]) for name in first) for known in others)
+
+
+def _agree(one: jobs_pb2.Array, other: jobs_pb2.Array) -> bool:
+    """Allows for the rounding of another processor, relative to the largest entry of each row."""
+    if one == other or one.shape != other.shape:
+        return one == other
+    mine, theirs = np.atleast_1d(_unpacked(one), _unpacked(other))
+    return bool((np.abs(mine - theirs) <= _ROUNDING * np.abs(mine).max(axis=-1, keepdims=True)).all())
 
 
 def _notable_state(one: jobs_pb2.Suspect) -> NotableState:

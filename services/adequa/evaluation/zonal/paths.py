@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from adequa.model.arrays import Floats, Ints, selector
+from adequa.model.arrays import Flags, Floats, Ints, selector
 from adequa.model.case import Case
 from adequa.model.columns import LARGEST
 from adequa.model.states import StateBatch
 from adequa.network.dc import link_limits_mw
+from adequa.network.zonal import transfer_name
 
 
 class TransferPaths:
@@ -48,9 +49,8 @@ class TransferPaths:
         """States by paths: the sum over the ties in service."""
         return (self.ties_in_service(states) * self._rating_mw) @ selector(self.path_of_tie, len(self))
 
-    def within_limits(self, ratings_mw: Floats, states: StateBatch) -> Floats:
+    def within_limits(self, ratings_mw: Floats, limits_mw: Floats) -> Floats:
         """The paths with the least losses are the first to use a transfer limit."""
-        limits_mw = states.transfer_limits_mw(self._case)
         allowed_mw = ratings_mw.copy()
         for limit, paths in enumerate(self._paths_of_limit):
             left_mw = limits_mw[:, limit].copy()
@@ -58,3 +58,10 @@ class TransferPaths:
                 allowed_mw[:, path] = np.minimum(ratings_mw[:, path], left_mw)
                 left_mw -= allowed_mw[:, path]
         return allowed_mw
+
+    def stands_in_for(self, limit: int) -> Flags:
+        """By path: whether it is the link that the transfer limit is itself, between areas that nothing else joins."""
+        case = self._case
+        link = case.links.position.get(transfer_name(case.transfer_limits.id[limit]))
+        own_paths = [] if link is None else self.path_of_tie[self.tie == len(case.branches) + link]
+        return np.isin(np.arange(len(self)), own_paths)

@@ -68,16 +68,23 @@ class ZonalShedding(Evaluator):
             return np.where(np.abs(saved) > 1e-3 * worth.max(axis=1, initial=0)[:, None], saved, 0)
 
         ratings = len(case.monitored.id)
-        saved = np.zeros((2, len(states), ratings + len(case.buses)))
+        saved = np.zeros((2, len(states), ratings + len(case.buses) + len(case.transfer_limits)))
         for area, step_mw in enumerate(_STEP_MW * np.eye(self._areas)):
             buses = ratings + np.flatnonzero(self._area_of_bus == area)
             saved[:, :, buses] = saved_by(supply_mw=balances.supply_mw + step_mw)[:, :, None]
         ratings_mw = paths.ratings_mw(states)
+        limits_mw = states.transfer_limits_mw(case)
         in_service = paths.ties_in_service(states)
         for path, step_mw in enumerate(_STEP_MW * np.eye(len(paths))):
             ties = np.flatnonzero((paths.path_of_tie == path) & (paths.tie < len(case.branches)))
-            by_path = saved_by(limit_mw=paths.within_limits(ratings_mw + step_mw, states))
+            by_path = saved_by(limit_mw=paths.within_limits(ratings_mw + step_mw, limits_mw))
             saved[:, :, paths.tie[ties]] += by_path[:, :, None] * in_service[:, ties]
+        # A limit with a series gains only that hour's share of the step.
+        share = np.ones(limits_mw.shape) if states.transfer_share is None else states.transfer_share
+        for limit, step_mw in enumerate(_STEP_MW * np.eye(len(case.transfer_limits))):
+            raised_mw = ratings_mw + _STEP_MW * paths.stands_in_for(limit)
+            allowed_mw = paths.within_limits(raised_mw, limits_mw + share * step_mw)
+            saved[:, :, ratings + len(case.buses) + limit] = saved_by(limit_mw=allowed_mw)
         return saved
 
     def _balances(self, states: StateBatch) -> Balances:
@@ -86,7 +93,7 @@ class ZonalShedding(Evaluator):
         if demand_mw.min(initial=0) < 0:
             supply_mw += np.maximum(-demand_mw, 0) @ self._load_in_area
             demand_mw = np.maximum(demand_mw, 0)
-        limit_mw = self._paths.within_limits(self._paths.ratings_mw(states), states)
+        limit_mw = self._paths.within_limits(self._paths.ratings_mw(states), states.transfer_limits_mw(self.case))
         return Balances(supply_mw, demand_mw @ self._in_block, limit_mw)
 
     def _by_load(self, block_mw: Floats, balances: Balances, states: StateBatch) -> Floats:

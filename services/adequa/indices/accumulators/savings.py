@@ -16,6 +16,7 @@ from adequa.indices.tally import Accumulator, Fields, stored
 from adequa.model.arrays import Floats, Ints, Texts
 from adequa.model.outcome import LOSS_MW
 from adequa.network.failures.counterfactuals import culprits_of
+from adequa.network.zonal import transfer_name
 
 
 @dataclass(eq=False)
@@ -44,7 +45,7 @@ class MarginalSavings(Accumulator[Assessment]):
     """A sensitivity costs several evaluations, so only about `most` of a chunk's losses of load are looked at. Each
     then stands for a weight w, and has the part v in the variance."""
 
-    # Σ w · saving, Σ v · saving and Σ v · saving²; by MW and money; by the ratings and then the buses.
+    # Σ w · saving, Σ v · saving and Σ v · saving²; by MW and money; by the ratings, buses and transfer limits.
     moments: Floats = stored("savings")
     weights: Floats = stored("savings_weight")  # Σ w and Σ v.
     most: int = 0
@@ -78,8 +79,11 @@ class MarginalSavings(Accumulator[Assessment]):
         found = summary.estimator.with_error(mean * hours.value, np.hypot(error, one_more))
         found = replace(found, standard_error=error)
         is_priced = bool(np.isfinite(summary.indices["interruption_cost"].value[SYSTEM]))
-        ratings = _largest_first(found, case.monitored.id, 0, is_priced)
-        buses = _largest_first(found, case.buses.id, len(case.monitored.id), is_priced)
+        names = np.array([*case.monitored.id, *case.buses.id, *map(transfer_name, case.transfer_limits.id)], object)
+        is_bus = np.zeros(len(names), dtype=bool)
+        is_bus[len(case.monitored.id) + np.arange(len(case.buses))] = True
+        ratings = _largest_first(found, names, np.flatnonzero(~is_bus), is_priced)
+        buses = _largest_first(found, names, np.flatnonzero(is_bus), is_priced)
         return {"diagnosis": {"branch_ratings": ratings, "bus_capacities": buses}}
 
 
@@ -97,13 +101,13 @@ def _systematic_sample(weight: Floats, shed_mw: Floats, most: int) -> tuple[Ints
     return chosen, weight[chosen] * np.maximum(step / size[chosen], 1)
 
 
-def _largest_first(found: Estimates, names: Texts, first: int, is_priced: bool) -> list[Fields]:
-    energy, money = found.value[:, first : first + len(names)]
+def _largest_first(found: Estimates, names: Texts, columns: Ints, is_priced: bool) -> list[Fields]:
+    energy, money = found.value[:, columns]
     return [
         {
-            "id": names[place],
-            "eens_mwh": found.fields((0, first + place)),
-            "interruption_cost": found.fields((1, first + place)) if is_priced else None,
+            "id": names[columns[place]],
+            "eens_mwh": found.fields((0, columns[place])),
+            "interruption_cost": found.fields((1, columns[place])) if is_priced else None,
         }
         for place in np.lexsort((-money, -energy.round(9)))
         if energy[place] or money[place]

@@ -1,27 +1,27 @@
 """`adequa serve`: gRPC services in one process."""
 
 import gc
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from itertools import count
+from typing import Any
 
+from google.protobuf import descriptor_pool
 from prometheus_client import REGISTRY
 
+from adequa.analyses import registry
 from adequa.execution.processes import StopRequest, allow_many_connections, return_free_memory, share_one_heap
 from adequa.execution.stages import STAGES
 from adequa.platform.launch.startup import check_database, chosen, connect, is_sound
 from adequa.platform.operations.dispatcher import Dispatcher
 from adequa.platform.operations.library import CaseLibrary
 from adequa.platform.operations.records import OPERATIONS, STUDIES, Records
-from adequa.platform.rpc.cascades import CascadeService
-from adequa.platform.rpc.contingencies import ContingencyService
+from adequa.platform.rpc.analyses import DurableService, StandaloneService
 from adequa.platform.rpc.equivalents import EquivalentService
-from adequa.platform.rpc.evaluation import EvaluationService
 from adequa.platform.rpc.indices import IndicesService
 from adequa.platform.rpc.life_cycle import LifeCycle
 from adequa.platform.rpc.network import NetworkService
 from adequa.platform.rpc.operations import OperationService
-from adequa.platform.rpc.planning import PlanningService
 from adequa.platform.rpc.selection import SelectionService
 from adequa.platform.rpc.studies import StudyService
 from adequa.platform.runtime.census import census
@@ -33,13 +33,13 @@ from adequa.platform.runtime.security import Security
 from adequa.platform.runtime.server import Server, Servicer
 from adequa.platform.runtime.settings import Settings
 from adequa.platform.runtime.store import Store
+from adequa.wire.services import STANDALONE_SERVICES
 
 TIDY_S = 10
-# These answer by themselves, and need Redis only for stored cases.
-_STANDALONE: dict[str, Callable[[CaseLibrary], Servicer]] = {
+# The standalone services that have RPCs other than those of analyses.
+_WITH_OWN_RPCS = {
     "network": NetworkService,
     "selection": SelectionService,
-    "evaluation": EvaluationService,
     "equivalents": EquivalentService,
     "indices": IndicesService,
 }
@@ -50,14 +50,16 @@ def serve_services(asked: Sequence[str], settings: Settings) -> None:
     start_logging(settings)
     allow_many_connections()
     share_one_heap()
-    names = chosen(["studies" if name == "study" else name for name in asked], [*_STANDALONE, "studies"], "SERVICE")
+    names = chosen(
+        ["studies" if name == "study" else name for name in asked], [*STANDALONE_SERVICES, "studies"], "SERVICE"
+    )
     security = Security(settings)
     store = connect(settings) if settings.redis_url or "studies" in names else None
     if store:
         check_database(store)
     cases = CaseLibrary(store)
     limits = RequestLimits(settings, cases.resolve)
-    servicers: list[Servicer] = [service(cases) for name, service in _STANDALONE.items() if name in names]
+    servicers: list[Servicer] = [_standalone(name, cases) for name in STANDALONE_SERVICES if name in names]
     with ExitStack() as running:
         life_cycles = []
         if store and "studies" in names:
@@ -67,9 +69,7 @@ def serve_services(asked: Sequence[str], settings: Settings) -> None:
             operations = LifeCycle(Records(store, OPERATIONS), notices, dispatcher.wake)
             life_cycles = [studies, operations]
             servicers += [StudyService(cases, studies), OperationService(limits, operations)]
-            servicers.append(PlanningService(cases, operations))
-            servicers.append(ContingencyService(cases, operations))
-            servicers.append(CascadeService(cases, operations))
+            servicers += [DurableService(service, cases, operations) for service in _services_on_the_workers()]
             REGISTRY.register(PlatformCollector(lambda: census(store, list(STAGES))))
             dispatcher.start()
             running.callback(dispatcher.stop)
@@ -84,6 +84,16 @@ def serve_services(asked: Sequence[str], settings: Settings) -> None:
         gc.freeze()
         print(f"Serving {', '.join(names)} at {server.address}", flush=True)
         _look_after(server, store, stop)
+
+
+def _standalone(name: str, cases: CaseLibrary) -> Servicer:
+    descriptor = descriptor_pool.Default().FindServiceByName(STANDALONE_SERVICES[name])
+    return _WITH_OWN_RPCS.get(name, StandaloneService)(descriptor, cases)
+
+
+def _services_on_the_workers() -> list[Any]:
+    durable = [analysis for analysis in registry.operations() if not analysis.is_standalone]
+    return list(dict.fromkeys(analysis.rpc.containing_service for analysis in durable))
 
 
 def _look_after(server: Server, store: Store | None, stop: StopRequest) -> None:

@@ -7,12 +7,12 @@ from typing import Any
 from adequa.execution.pipeline import admit
 from adequa.model.case import Case
 from adequa.model.errors import Problem, refuse
+from adequa.options.messages import changed, is_random
 from adequa.platform.operations.parts import Stored, is_open
 from adequa.platform.runtime.cases import encoded
 from adequa.platform.runtime.refusals import WrongStateError
 from adequa.v1 import study_service_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
-from adequa.wire.options import changed, is_random
 
 _LONGEST_REQUEST_ID = 128
 _MOST_LABELS = 64

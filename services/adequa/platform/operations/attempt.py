@@ -12,8 +12,8 @@ from typing import TypeVar
 
 import redis
 
-from adequa.execution.stages import STAGES
-from adequa.platform.operations.kinds import STEPS
+from adequa.analyses import registry
+from adequa.execution.stage import stage_with_key
 from adequa.platform.runtime.cases import DecodedCases
 from adequa.platform.runtime.jobs import OwnershipLostError
 from adequa.platform.runtime.turns import Claim, Lease
@@ -25,6 +25,8 @@ LOOK_S = 0.4
 _GRACE_S = 1.0
 _cases = DecodedCases(checked=False)
 Answer = TypeVar("Answer")
+# Importing the analyses declares their steps, and the stages of a study.
+registry.every()
 
 
 class _Unwanted(BaseException):
@@ -70,7 +72,7 @@ class Attempt:
             return JobReport(
                 error=f"a worker cannot read the case; is it an older version? {error!r}"
             ).SerializeToString()
-        if (stage := STEPS.get(claim.step) if claim.step else STAGES[claim.queue]) is None:
+        if (stage := stage_with_key(claim.step or claim.queue)) is None:
             return JobReport(error=f"a worker does not know {claim.step}; is it an older version?").SerializeToString()
         return stage.report(case, claim.job)
 

@@ -15,7 +15,6 @@ from google.rpc import code_pb2
 from adequa.model.case import Case
 from adequa.model.errors import NotFoundError
 from adequa.platform.operations import scripts
-from adequa.platform.operations.kinds import kind_taking
 from adequa.platform.operations.messages import new_operation, operation_from
 from adequa.platform.operations.parts import HEAD
 from adequa.platform.operations.records import Records
@@ -38,7 +37,7 @@ class AttendedOperation:
         self._handling.timeout.FromMilliseconds(self._patience_ms)
         new = new_operation(case, request, self._handling)
         self._new = replace(new, further={**new.further, "attended": b"1"})
-        rest = kind_taking(request.DESCRIPTOR.full_name).request.FromString(new.further["request"])
+        rest = type(request).FromString(new.further["request"])
         self._fingerprint = Fingerprint(rest, beside=digest(new.case))
         self.id = ""
 

@@ -12,16 +12,16 @@ from contextlib import suppress
 
 import redis
 
+from adequa.analyses import registry
 from adequa.execution.pipeline import Progress, now_and_then
 from adequa.model.case import Case
 from adequa.model.errors import InputError, StudyError
 from adequa.platform.operations.keeper import Keeper, try_to_move
-from adequa.platform.operations.kinds import kind_named
 from adequa.platform.operations.library import CaseLibrary
 from adequa.platform.operations.parts import Stored
 from adequa.platform.operations.records import Holding, sweep
 from adequa.platform.operations.remote import CeleryExecutor
-from adequa.platform.operations.runner import Runner, study_steps
+from adequa.platform.operations.runner import DurableRunner, study_steps
 from adequa.platform.runtime.cases import DecodedCases
 from adequa.platform.runtime.jobs import Board, OwnershipLostError, digest, unwoken
 from adequa.platform.runtime.logs import current_study
@@ -131,9 +131,9 @@ class Dispatcher:
     def _run_operation(self, holding: Holding, stored: Stored, case: Case) -> None:
         current_tenant.set(stored.further["tenant"].decode())
         current_caller.set(stored.study.creator)
-        kind = kind_named(stored.further["kind"].decode())
-        runner = Runner(holding, stored, lambda: self._executor(holding, stored), self._library)
-        runner.finish(kind.run(runner, case, kind.request.FromString(stored.further["request"])))
+        analysis = registry.of_kind(stored.further["kind"].decode())
+        runner = DurableRunner(holding, stored, lambda: self._executor(holding, stored), self._library)
+        runner.finish(analysis.respond(runner, case, analysis.request.FromString(stored.further["request"])))
 
     def _run_study(self, holding: Holding, stored: Stored, case: Case) -> None:
         study = stored.study

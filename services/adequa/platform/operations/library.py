@@ -4,7 +4,6 @@ import re
 from functools import cache, cached_property
 
 from adequa.formats.readers import BUNDLED, bundled_folder, load_case
-from adequa.handlers.network import summarise
 from adequa.model.case import Case
 from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError, Problem
 from adequa.platform.operations import audit
@@ -16,6 +15,7 @@ from adequa.platform.runtime.store import Store
 from adequa.platform.runtime.tenants import current_tenant
 from adequa.v1 import case_pb2
 from adequa.v1.network_service_pb2 import StoredCase
+from adequa.wire.summaries import summarise
 
 _CASE_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,62}")
 

@@ -14,7 +14,7 @@ OPEN_STATES = (pb.STUDY_STATE_QUEUED, pb.STUDY_STATE_RUNNING)
 LATE = "the deadline passed before the study ended"
 _TIMES = {"created": "create_time", "updated": "update_time", "deadline": "deadline", "expiry": "expire_time"}
 # The small parts, which a list shows.
-HEAD = ("study", "state", "revision", "failure", "kind", "steps", "states", *_TIMES)
+HEAD = ("study", "state", "revision", "failure", "kind", "steps", "states", "progress", *_TIMES)
 # What a list shows of a result, beside its plain fields.
 _LISTED = ("system", "work", "options")
 

@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 import redis
 from celery import Celery
 
+from adequa.execution.digests import engine_digest
+from adequa.execution.stage import Job, Reply, Stage
 from adequa.model.case import Case
 from adequa.model.errors import StudyError
 from adequa.platform.runtime.cases import encoded
@@ -18,7 +20,6 @@ from adequa.platform.runtime.census import count_work
 from adequa.platform.runtime.jobs import Board, OwnershipLostError, encode_job, queue_of, unwoken
 from adequa.platform.runtime.queues import urgent_lane, wake
 from adequa.v1.jobs_pb2 import ChunkJob, Tally
-from adequa.wire.stage import Job, Reply, Stage
 
 _log = logging.getLogger("adequa.operations.remote")
 _POLL_S = 0.5
@@ -55,6 +56,8 @@ class CeleryExecutor:
             bodies = {}
             for job in islice(waiting, size - len(window)):
                 job_id, body = encode_job(stage.queue, case_id, job.SerializeToString(deterministic=True), stage.name)
+                # A report that another version left in Redis is then never taken for this job's.
+                job_id += engine_digest()
                 window[job_id] = job
                 bodies[job_id] = body
             if bodies:

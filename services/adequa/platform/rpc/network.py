@@ -1,4 +1,4 @@
-"""The network service."""
+"""The network service's stored cases and distribution factors."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -6,29 +6,25 @@ from typing import Any
 
 from adequa.formats.readers import read_case
 from adequa.formats.readers.text import File
-from adequa.handlers.network import solve_power_flow, summarise
 from adequa.model.arrays import Floats, Ints
 from adequa.model.case import TABLES, Case
 from adequa.model.errors import InputError, NotFoundError, Problem, refuse
 from adequa.model.states import StateBatch
 from adequa.network import dc, edits
-from adequa.platform.operations.library import CaseLibrary
+from adequa.options.messages import options_from_keywords
+from adequa.options.resolution import resolve
+from adequa.platform.rpc.analyses import StandaloneService
 from adequa.platform.runtime import paging
 from adequa.v1 import network_service_pb2 as pb
 from adequa.wire.cases import case_from_message, case_to_message, draft_from_message
-from adequa.wire.options import options_from_keywords, resolve
 from adequa.wire.problems import problem_messages
+from adequa.wire.summaries import summarise
 
 # Eight bytes each, so that an answer fits in one message.
 _MOST_FACTORS = 20_000_000
 
 
-class NetworkService:
-    DESCRIPTOR = pb.DESCRIPTOR.services_by_name["NetworkService"]
-
-    def __init__(self, cases: CaseLibrary) -> None:
-        self._cases = cases
-
+class NetworkService(StandaloneService):
     def ImportCase(self, request: pb.ImportCaseRequest, context: Any) -> pb.StoredCase:
         return self._cases.add(request.case_id, _uploaded(request, request.case_id))
 
@@ -93,10 +89,6 @@ class NetworkService:
             rows=_rows(case, monitored, factors),
             islanding_outages=case.branches.id[outages[splits]],
         )
-
-    def SolvePowerFlow(self, request: pb.SolvePowerFlowRequest, context: Any) -> pb.SolvePowerFlowResponse:
-        case = self._cases.resolve(request.case)
-        return solve_power_flow(case, request.state, reactive_limits=not request.ignore_reactive_limits)
 
 
 def _uploaded(request: pb.ImportCaseRequest | pb.CheckCaseRequest, title: str) -> Case:

@@ -6,8 +6,8 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
+from adequa.analyses import registry
 from adequa.platform.operations.admission import check_timeout
-from adequa.platform.operations.kinds import kind_named, kind_taking
 from adequa.platform.operations.messages import new_operation, operation_from
 from adequa.platform.operations.parts import HEAD, Stored
 from adequa.platform.rpc.life_cycle import LifeCycle
@@ -29,9 +29,9 @@ class OperationService:
         self._records = life.records
 
     def CreateOperation(self, request: pb.CreateOperationRequest, context: Any) -> pb.Operation:
-        kind = kind_taking(request.request.TypeName())
+        analysis = registry.taking(request.request.TypeName())
         # The server saw only bytes in the Any, so this is where the work meets the limits of its blocking RPC.
-        asked: Any = self._limits.read(kind.request, request.request.value)
+        asked: Any = self._limits.read(analysis.request, request.request.value)
 
         def new() -> Stored:
             return new_operation(self._limits.resolve(asked.case), asked, request.handling)
@@ -43,7 +43,7 @@ class OperationService:
         return self._get(request.name, request.view)
 
     def ListOperations(self, request: pb.ListOperationsRequest, context: Any) -> pb.ListOperationsResponse:
-        found, token = self._life.page(request, request.kind and kind_named(request.kind).name)
+        found, token = self._life.page(request, request.kind and registry.of_kind(request.kind).kind)
         return pb.ListOperationsResponse(operations=map(operation_from, found), next_page_token=token)
 
     def WatchOperation(self, request: pb.WatchOperationRequest, context: Any) -> Iterator[pb.Operation]:

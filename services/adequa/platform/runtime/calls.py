@@ -17,11 +17,9 @@ from adequa.platform.runtime.settings import Settings
 from adequa.platform.runtime.shares import Places, Threads
 from adequa.platform.runtime.statuses import status_for
 from adequa.platform.runtime.tenants import current_caller, current_tenant
+from adequa.wire.services import STANDALONE_SERVICES
 
-# These compute in the server's own process, and need Redis only for stored cases.
-STANDALONE = frozenset(
-    f"adequa.v1.{name}Service" for name in ("Network", "Selection", "Evaluation", "Equivalent", "Indices")
-)
+STANDALONE = frozenset(STANDALONE_SERVICES.values())
 _LOOK_UPS = ("GetCase", "ListCases", "DeleteCase")
 # Beside the streams. Health checks are not counted, so they are always answered.
 _MOST_CALLS = 256

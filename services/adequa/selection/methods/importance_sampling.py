@@ -93,6 +93,9 @@ class ImportanceSampling(Sampling):
     # The control variates.
 
     def _controls(self, critical: CriticalControl | None) -> tuple[ControlVariate, ...]:
+        """Their means are over every row of the period, so there are none where a column counts only some rows."""
+        if self.system.period.counted is not None:
+            return ()
         return tuple(control for control in (self._copper_plate_control(), critical) if control)
 
     def _copper_plate_control(self) -> CopperPlateControl | None:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Generic
 
+import numpy as np
+
 from adequa.evaluation.market.clearing import Market
 from adequa.evaluation.system import StudiedSystem
 from adequa.indices.accumulators.base_case import BaseCase
@@ -28,6 +30,7 @@ from adequa.model.outage_states import OutageStates
 from adequa.model.states import StateBatch
 from adequa.selection.importance import Sampler
 from adequa.selection.methods.effort import Effort
+from adequa.selection.riskiest_hours import riskiest_hours
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +100,13 @@ class Method(ABC):
         if self.extras.curves and not self.system.period.is_uniform:
             message = "need one profile for all the loads, with no other series and no maintenance"
             raise InputError(Problem("", "curves", message))
+
+    def riskiest_hours(self) -> bytes:
+        """Chooses the hours of a study of daily peaks, in the form that `LoadModel` keeps them. Others have none."""
+        return self._riskiest_hours().astype(np.uint8).tobytes() if self.system.load.counts_days else b""
+
+    def _riskiest_hours(self) -> Ints:
+        return riskiest_hours(self.system, seed=0, follows_temperature=False)
 
     def stream(self) -> tuple[int, Callable[[Ints], OutageStates]]:
         """For a caller who evaluates them: how many states there are, and a function from their numbers to them."""

@@ -19,6 +19,7 @@ from adequa.selection.importance import SLOTS
 from adequa.selection.methods.method import Chunk, Pass
 from adequa.selection.methods.monte_carlo import MonteCarlo
 from adequa.selection.proposals import PlainProposal
+from adequa.selection.riskiest_hours import riskiest_hours
 from adequa.selection.sampling_levels import Level
 
 # A study with a precision target and no count gives up here.
@@ -60,6 +61,9 @@ class Sampling(MonteCarlo):
     def stream(self) -> tuple[int, Callable[[Ints], OutageStates]]:
         """The samples are plain, since the caller evaluates each at one load and knows nothing of a control."""
         return self.most, PlainProposal(self.system, self.seed).draw
+
+    def _riskiest_hours(self) -> Ints:
+        return riskiest_hours(self.system, self.seed, follows_temperature=True)
 
     def check(self) -> None:
         super().check()

@@ -62,9 +62,6 @@ class WindChime(Enumeration):
         )
 
     def select(self, chunk: Chunk) -> OutageStates:
-        if not chunk.events:
-            # A job that an earlier release left in a queue names places in the whole enumeration.
-            return super().select(chunk)
         return self._space.states(np.reshape(chunk.events, (len(chunk.numbers), -1)))
 
     def cautions(self, summary: Summary) -> Iterator[str]:

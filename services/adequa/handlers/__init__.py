@@ -1,1 +1,0 @@
-"""Work that needs no study, from request messages to responses. Python and gRPC callers share it."""

@@ -1,0 +1,196 @@
+"""Each day's riskiest hour for each scope and each area: the hour with the highest probability of loss of load.
+
+Where one factor scales every load and nothing else varies, that is the day's peak. On a copper plate whose risk is
+known by convolution, it is read from there. Anywhere else the hours of a day are tried in the same outage states, so
+that one state which sheds in one hour and not in another tells the two apart. A first round tries every hour of every
+day. A second goes to the days that hold most of the risk, and to those of their hours that are still in contention.
+
+These trials only choose the hours. The study then estimates the risk in them from samples of its own.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from adequa.evaluation.system import StudiedSystem
+from adequa.indices.copper_plate_control import CopperPlateControl, losses_add_up
+from adequa.model.arrays import Flags, Floats, Ints, distinct_rows, in_slices, selector
+from adequa.model.days import HOURS_A_DAY, Days
+from adequa.model.loss_rule import SCOPES, LossRule, by_scope_mw
+from adequa.model.outage_states import OutageStates
+from adequa.model.period import FORECAST_CHANCES, Period
+from adequa.network.failures.weather import ExposedUnits
+from adequa.selection import importance
+from adequa.selection.streams import choose, draws
+from adequa.selection.weather import in_their_weather
+
+# The evaluations of a round times the system's size, and the fewest and the most evaluations. A round then takes a
+# few seconds at most.
+_CELLS_A_ROUND = 5e7
+_FEWEST_EVALUATIONS = 20_000
+_MOST_EVALUATIONS = 150_000
+# An hour stays in contention while its estimated risk is at least this share of the highest of its day.
+_CONTENDING_SHARE = 0.5
+# In the first round, the day with the nth highest net load gets samples in proportion to 1 / (n + this).
+_RANK_OFFSET = 10
+
+
+def riskiest_hours(daily_peaks: StudiedSystem, seed: int, *, follows_temperature: bool) -> Ints:
+    """Returns the table of hours that `Days` describes. An AC study takes the hours that are riskiest in DC."""
+    system = replace(daily_peaks, load=daily_peaks.load.hour_by_hour())
+    if system.model.is_ac:
+        system = system.in_dc()
+    days = Days(system.period)
+    exposed = ExposedUnits.of(system.outages, system.period) if follows_temperature else None
+    if system.period.is_uniform and not exposed:
+        return days.net_load_peaks()
+    trials = _Trials(system, days, exposed, seed)
+    if not exposed and _convolution_is_exact(system):
+        return _best_hours(trials.by_convolution, trials.net_load_mw[:, :, :1].repeat(days.column_count, axis=2))
+    first = trials.risk("first", trials.shares_by_net_load(), np.ones(days.hours.shape, dtype=bool))
+    contends = _contenders(first)
+    is_open = contends & (first.probability > 0) & (contends.sum(axis=1, keepdims=True) > 1)
+    second = trials.risk("second", _shares_of_open_days(first, is_open), np.asarray(is_open.any(axis=2)))
+    both = first.with_more(second, is_open)
+    return _best_hours(contends, both.probability, trials.by_convolution, both.shed_mw, trials.net_load_mw)
+
+
+def _convolution_is_exact(system: StudiedSystem) -> bool:
+    """The convolution knows no network, no maintenance and no outage of a unit that varies. Every area must also lose
+    load whenever the system does."""
+    case = system.case
+    units = case.generators
+    varying_mw = units.pmax_mw * ((units.series != "") | units.stores)
+    has_plain_outages = losses_add_up(system.outages) and not system.outages.lost_mw(varying_mw).any()
+    areas_lose_together = len(set(system.rule.cost)) == 1 or len(LossRule.of(case).area_ids) == 1
+    return has_plain_outages and areas_lose_together and not (system.network_matters() or len(case.maintenance))
+
+
+@dataclass(frozen=True, eq=False)
+class _Risk:
+    """Sums of the samples' weighted outcomes, as days by 24 by columns. Only the hours of one day can be compared."""
+
+    probability: Floats
+    shed_mw: Floats
+    samples: Floats  # By day.
+
+    def with_more(self, later: Self, where: Flags) -> Self:
+        probability = self.probability + later.probability * where
+        return type(self)(probability, self.shed_mw + later.shed_mw * where, self.samples + later.samples)
+
+
+def _best_hours(*scores: Floats | Flags) -> Ints:
+    """Returns the hour of each day and column that is highest in the first score. Each further score breaks the ties
+    that are left. The scores are days by 24 by columns."""
+    is_best = np.ones(scores[-1].shape, dtype=bool)
+    for score in scores:
+        among_the_best = np.where(is_best, score, -np.inf)
+        top = among_the_best.max(axis=1, keepdims=True)
+        is_best &= among_the_best >= top - 1e-9 * np.abs(top)
+    return is_best.argmax(axis=1)
+
+
+def _contenders(risk: _Risk) -> Flags:
+    return risk.probability >= _CONTENDING_SHARE * risk.probability.max(axis=1, keepdims=True)
+
+
+def _shares_of_open_days(risk: _Risk, is_open: Flags) -> Floats:
+    """A day that still has several contenders gets samples by its share of each column's risk."""
+    highest = risk.probability.max(axis=1) / np.maximum(risk.samples, 1)[:, None]
+    share = highest / np.maximum(highest.sum(axis=0), 1e-300)
+    return (share * is_open.any(axis=1)).sum(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class _Trials:
+    system: StudiedSystem
+    days: Days
+    exposed: ExposedUnits | None
+    seed: int
+
+    @cached_property
+    def net_load_mw(self) -> Floats:
+        """Days by 24 by columns: the load of the system or the area, less what its units have available."""
+        period = self.system.period
+        case = period.case
+        rule = LossRule.of(case)
+        units, available = period.hourly_availability
+        unit_area = np.searchsorted(rule.area_ids, case.buses.area[case.generator_bus[units]])
+        supply_mw = (available * case.generators.pmax_mw[units]) @ selector(unit_area, len(rule.area_ids))
+        by_area = period.factor @ (period.basis @ rule.load_areas) - supply_mw[period.hour]
+        whole = by_area.sum(axis=1) + (self.exposed.more_out_mw() if self.exposed else 0)
+        return self.days.at_the_forecast(np.column_stack([*[whole] * SCOPES, by_area]))
+
+    @cached_property
+    def by_convolution(self) -> Floats:
+        """Days by 24 by columns: the copper plate's risk, for the scopes and for any area that shares their risk."""
+        system = self.system
+        period = system.period
+        found = np.zeros(self.net_load_mw.shape)
+        plate = CopperPlateControl.of(system.outages, period, tuple(system.rule.cost), system.event_threshold_mw)
+        if plate and not self.exposed:
+            columns = slice(SCOPES if system.network_matters() else None)
+            found[:, :, columns] = self.days.summed_over_steps(period.share * plate.lolp_by_row)[:, :, None]
+        return found
+
+    @cached_property
+    def _first_like(self) -> Ints:
+        """By day: the first day that has the same loads, series and maintenance. Like days share their trials."""
+        marks = self.system.period.marks_mw()
+        if self.exposed:
+            marks = np.column_stack([marks, self.exposed.hourly[self.exposed.hour_of_row]])
+        first, repeat_of = distinct_rows(self.days.at_the_forecast(marks).reshape(len(self.days), -1))
+        return first[repeat_of]
+
+    def shares_by_net_load(self) -> Floats:
+        """Each column's days of highest net load get most, so an area that peaks in another season has its own."""
+        rank = np.argsort(np.argsort(-self.net_load_mw.max(axis=1), axis=0, kind="stable"), axis=0)
+        return (1 / (rank + _RANK_OFFSET)).sum(axis=1)
+
+    def risk(self, stream: str, share_of_day: Floats, is_tried: Flags) -> _Risk:
+        """Runs one round. Each sample is a day and an outage state, and is evaluated in all that day's tried hours."""
+        shape = self.net_load_mw.shape
+        sums = np.zeros((2, shape[0] * HOURS_A_DAY, shape[2]))
+        samples = np.zeros(shape[0])
+        if share_of_day.any():
+            share_of_day = share_of_day / share_of_day.sum()
+            budget = np.clip(_CELLS_A_ROUND / self.system.case.size, _FEWEST_EVALUATIONS, _MOST_EVALUATIONS)
+            count = int(budget / (share_of_day @ is_tried.sum(axis=1)))
+            for numbers in in_slices(count, HOURS_A_DAY * self.system.case.size // 4):
+                seed = f"{self.seed}/riskiest/{stream}"
+                day = self._first_like[choose(share_of_day, draws(seed, "day", numbers))]
+                sums += self._sums(seed, numbers, day, is_tried)
+                samples += np.bincount(day, minlength=len(samples))
+        probability, shed_mw = sums.reshape(2, *shape)[:, self._first_like]
+        return _Risk(probability, shed_mw, samples[self._first_like])
+
+    def _sums(self, seed: str, numbers: Ints, day: Ints, is_tried: Flags) -> Floats:
+        """Returns the weighted losses and shedding of some samples, as 2 by the hours of all days by columns."""
+        days = self.days
+        system = self.system
+        drawn = self._states(seed, numbers)
+        # Every step of the forecast's error is drawn as often, since most of the risk is in the rare high ones.
+        step = (draws(seed, "step", numbers) * days.step_count).astype(np.int64)
+        weight = drawn.weight * (FORECAST_CHANCES[step] if days.step_count > 1 else 1)
+        sample, hour = np.nonzero(is_tried[day])
+        rows = step[sample] * days.hour_count + days.hours[day[sample], hour]
+        states = in_their_weather(drawn.take(sample).in_rows(rows), self.exposed, seed, numbers[sample])
+        distinct, repeat_of = states.distinct()
+        spans = system.new_evaluator().shedding(system.period, distinct)
+        by_area_mw = (spans.shed_mw @ LossRule.of(system.case).load_areas).toarray()
+        shed_mw = np.hstack([by_scope_mw(spans.total_mw, spans.causes_mw), by_area_mw])[repeat_of]
+        by_hour = selector(day[sample] * HOURS_A_DAY + hour, len(days) * HOURS_A_DAY).T
+        outcomes = shed_mw > system.event_threshold_mw, shed_mw
+        return np.array([by_hour @ (weight[sample, None] * outcome) for outcome in outcomes])
+
+    def _states(self, seed: str, numbers: Ints) -> OutageStates:
+        """Draws outage states with no hour, from the mixture that a study's pilot starts with."""
+        system = self.system
+        return importance.sample(system.outages, Period.at_peak(system.case), self._sampler, seed, numbers)
+
+    @cached_property
+    def _sampler(self) -> importance.Sampler:
+        system = self.system
+        return importance.pilot_sampler(system.outages, system.period, {}, branches=system.sees_branches)
