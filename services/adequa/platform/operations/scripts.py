@@ -8,6 +8,7 @@ An operation's record also has its `kind`, its `request`, a `step:KEY` for each 
 from typing import Any
 
 from adequa.platform.runtime.jobs import LUA_JOBS, job_keys, tenant_of
+from adequa.platform.runtime.redis_errors import failing_on_lasting_errors
 from adequa.platform.runtime.store import Store
 from adequa.v1.study_service_pb2 import STUDY_STATE_FAILED, STUDY_STATE_QUEUED, STUDY_STATE_SUCCEEDED
 
@@ -15,6 +16,7 @@ _OF_ALL = ("format", "open", "deadlines", "expiries", "ended", "counters")
 _OF_A_TENANT = ("count", "studies", "requests", "operations", "operation-requests")
 
 # A notice only hurries watchers, so a Redis user who may not publish must not stop a script halfway.
+# Nor must a counter that cannot be raised.
 _SHARED = (
     LUA_JOBS
     + f"""
@@ -68,7 +70,7 @@ local function close()
 end
 local function finish()
   close()
-  if is_in({STUDY_STATE_FAILED}) then redis.call('HINCRBY', key('counters'), 'failed_' .. collection(), 1) end
+  if is_in({STUDY_STATE_FAILED}) then redis.pcall('HINCRBY', key('counters'), 'failed_' .. collection(), 1) end
   if not is_in({STUDY_STATE_SUCCEEDED}) then return end
   for _, name in ipairs(redis.call('HKEYS', record)) do
     if string.sub(name, 1, 5) == 'step:' then redis.call('HDEL', record, name) end
@@ -105,9 +107,15 @@ if earlier then return earlier end
 if redis.call('EXISTS', record) == 1 then return id end
 if has_room == '0' then return 'full' end
 if is_to_run == '1' and is_busy(tenant, most_open) then return 'busy' end
-for command in string.gmatch('GET SET SETNX DEL HGET HSET HINCRBY LLEN SADD SREM ZADD ZREM', '%u+') do
-  if not redis.acl_check_cmd(command, record, record, record) then
-    return redis.error_reply('NOPERM this user may not run ' .. command)
+-- Each is a well-formed call, since Redis 8.6 and later check its number of arguments too.
+local needed = {
+  {'GET', record}, {'SET', record, 1}, {'SETNX', record, 1}, {'DEL', record}, {'LLEN', record},
+  {'HGET', record, id}, {'HSET', record, id, 1}, {'HINCRBY', record, id, 1},
+  {'SADD', record, id}, {'SREM', record, id}, {'ZADD', record, 1, id}, {'ZREM', record, id},
+}
+for _, call in ipairs(needed) do
+  if not redis.acl_check_cmd(unpack(call)) then
+    return redis.error_reply('NOPERM this user may not run ' .. call[1])
   end
 end
 mark_format()
@@ -230,6 +238,7 @@ return taken
 """
 
 
+@failing_on_lasting_errors()
 def run_on(store: Store, record_id: str, script: str, *arguments: Any, tenant: str = "") -> Any:
     """Runs one of the scripts that change a record. `tenant` is needed where Redis does not have it yet."""
     tenant = tenant or tenant_of(store, record_id)

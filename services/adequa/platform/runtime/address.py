@@ -14,6 +14,7 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from adequa.model.errors import InputError, Problem
+from adequa.platform.runtime.redis_errors import ReportingRedis
 
 SOCKET_TIMEOUT_S = 4
 _TIMEOUTS = {"socket_timeout": SOCKET_TIMEOUT_S, "socket_connect_timeout": SOCKET_TIMEOUT_S}
@@ -79,8 +80,9 @@ class RedisAddress:
         options = self._connection(self.login) | {"db": self.db, "max_connections": 10_000}
         options["retry"] = Retry(NoBackoff(), 1)
         if self.master:
-            return redis.Sentinel(self.hosts, sentinel_kwargs=self._sentinel(), **options).master_for(self.master)
-        return redis.Redis(*self.hosts[0], **options)
+            sentinels = redis.Sentinel(self.hosts, sentinel_kwargs=self._sentinel(), **options)
+            return sentinels.master_for(self.master, redis_class=ReportingRedis)
+        return ReportingRedis(*self.hosts[0], **options)
 
     def broker(self) -> tuple[str, dict[str, Any]]:
         """Celery's broker URL and transport options. TLS goes in its `broker_use_ssl`."""

@@ -17,6 +17,7 @@ from itertools import chain
 from typing import Any
 
 from adequa.platform.runtime.queues import QUEUES, urgent_lane
+from adequa.platform.runtime.redis_errors import failing_on_lasting_errors
 from adequa.platform.runtime.store import Store
 
 # The weight of high priority. A study that has it also takes turns in its queues' urgent lanes.
@@ -50,7 +51,8 @@ local function unwoken(queue)
 end
 local function withdraw_jobs(id)
   for _, queue in ipairs(queues) do
-    redis.call('HINCRBY', key('backlog'), queue, 0 - redis.call('LLEN', key('ready', id, queue)))
+    -- A count that cannot be changed must not stop a study from ending.
+    redis.pcall('HINCRBY', key('backlog'), queue, 0 - redis.call('LLEN', key('ready', id, queue)))
     leave_turns(id, queue)
     redis.call('DEL', key('ready', id, queue))
   end
@@ -83,6 +85,8 @@ return math.min(added, unwoken(ARGV[3]))
 _SURVEY = (
     _OWNED
     + """
+local workers_error = redis.call('HGET', work, 'error')
+if workers_error then return redis.error_reply(workers_error) end
 local leases, done, size, lapsed = key('leases', id), 0, 0, 0
 for _, job in ipairs(redis.call('ZRANGEBYSCORE', leases, '-inf', now)) do
   if number(redis.call('HGET', work, 'attempts:' .. job)) >= tonumber(ARGV[3]) then return {0, 0, 0, job} end
@@ -175,6 +179,7 @@ def job_keys(study_id: str, tenant: str, queues: Sequence[str] = QUEUES) -> list
     return keys
 
 
+@failing_on_lasting_errors()
 def unwoken(store: Store) -> dict[str, int]:
     """By lane: how many more messages it needs, to wake workers for the jobs that are ready."""
     keys = ["backlog", *QUEUES]
@@ -207,6 +212,7 @@ class Board:
         """Returns how many workers to wake."""
         return int(self._run(_POST, [queue], queue, *chain.from_iterable(jobs.items())))
 
+    @failing_on_lasting_errors()
     def collect(self, job_ids: Sequence[str]) -> Collected:
         """Takes the reports of these jobs up to the first that is not done, and puts lapsed jobs back."""
         count, running, lapsed, exhausted = self._run(_SURVEY, QUEUES, self.store.settings.max_attempts, *job_ids)
@@ -218,6 +224,7 @@ class Board:
             self._run(_FORGET, [], *done)
         return Collected(reports, running, lapsed, exhausted.decode())
 
+    @failing_on_lasting_errors()
     def wait(self, timeout_s: float) -> None:
         """Until the job that `collect` found unfinished is done."""
         self.store.redis.blpop([self.store.key("bell", self.study_id)], timeout_s)
@@ -226,6 +233,7 @@ class Board:
         """Withdraws every job and case."""
         self._run(_CLEAR, QUEUES)
 
+    @failing_on_lasting_errors()
     def _run(self, script: str, queues: Sequence[str], *arguments: object) -> Any:
         keys = [*job_keys(self.study_id, tenant_of(self.store, self.study_id), queues), *queues, "counters"]
         if (reply := self.store.run(script, keys, self.study_id, self.token, *arguments)) is None:

@@ -35,6 +35,16 @@ class StoreFullError(RefusedError):
         super().__init__("Redis is full, but for what accepted studies need; delete some studies or cases")
 
 
+class StoreCommandError(RefusedError):
+    """Redis is there, but a command or a script has failed in a way that a repeat will not cure."""
+
+    code = "INTERNAL"
+    reason = "STORE_ERROR"
+
+    def __init__(self, reply: Exception) -> None:
+        super().__init__(f"Redis answered one of Adequa's commands with an error: {reply}")
+
+
 class DatabaseError(RefusedError):
     """The database is away. `cause` may name its address, and so is for the log alone."""
 

@@ -6,14 +6,13 @@ import redis
 from google.rpc import code_pb2, error_details_pb2, status_pb2
 
 from adequa.model.errors import AlreadyExistsError, InputError, NotFoundError, StudyError
-from adequa.platform.runtime.refusals import RefusedError
+from adequa.platform.runtime.redis_errors import is_denial, is_disk_full, is_outage
+from adequa.platform.runtime.refusals import RefusedError, StoreCommandError
 
 _log = logging.getLogger("adequa.runtime.statuses")
 # Clients refuse more than 8 KiB of trailers, and then report that in place of the error.
 _MESSAGE_BYTES = 700
 _DETAILS_BYTES = 3500
-# How Redis 7.0, and later ones, say that an ACL stopped a script.
-_DENIALS = ("The user executing the script", "ACL failure in script", "NOPERM")
 
 
 def status_for(error: Exception) -> status_pb2.Status:
@@ -63,17 +62,17 @@ def _classify(error: Exception) -> tuple[int, str, str]:
 
 def redis_fault(error: redis.RedisError) -> tuple[int, str, str]:
     """Its code, its reason and what to tell the user."""
-    said = str(error)
     if isinstance(error, redis.OutOfMemoryError):
         return code_pb2.RESOURCE_EXHAUSTED, "STORE_FULL", "Redis is full; delete some studies or cases"
-    if "MISCONF" in said:
+    if is_disk_full(error):
         return code_pb2.RESOURCE_EXHAUSTED, "DISK_FULL", "Redis cannot write to its disk, which may be full"
-    if isinstance(error, redis.exceptions.NoPermissionError) or any(denial in said for denial in _DENIALS):
-        return code_pb2.INTERNAL, "STORE_DENIED", f"Redis's ACL denies Adequa's user something that it needs: {said}"
+    if is_denial(error):
+        return code_pb2.INTERNAL, "STORE_DENIED", f"Redis's ACL denies Adequa's user something that it needs: {error}"
     if isinstance(error, redis.AuthenticationError):
         return code_pb2.UNAVAILABLE, "STORE_DENIED", "Redis does not accept the login in ADEQUA_REDIS_URL"
-    # Stopped, loading, demoted or busy: none is the caller's fault, and all can pass.
-    return code_pb2.UNAVAILABLE, "STORE_UNAVAILABLE", "Redis cannot be reached; try again"
+    if is_outage(error):
+        return code_pb2.UNAVAILABLE, "STORE_UNAVAILABLE", "Redis cannot be reached; try again"
+    return _classify(StoreCommandError(error))
 
 
 def _cut(text: str, size: int) -> str:

@@ -5,9 +5,13 @@ import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
+from typing import Any
+
+import redis
 
 from adequa.platform.runtime.jobs import LUA_JOBS, OwnershipLostError, job_keys, queue_of, tenant_of
 from adequa.platform.runtime.queues import queue_of_lane, urgent_lane
+from adequa.platform.runtime.redis_errors import can_pass
 from adequa.platform.runtime.store import Store
 
 # How long a worker waits for an urgent study's next job, and how often it looks.
@@ -76,6 +80,10 @@ end
 if redis.call('HGET', work, 'awaited') == job then redis.call('RPUSH', key('bell', id), 1) end
 """
 )
+_LEAVE_ERROR = """
+local work = key('work', ARGV[1])
+if redis.call('EXISTS', work) == 1 then redis.call('HSETNX', work, 'error', ARGV[2]) end
+"""
 
 
 class Lease(Enum):
@@ -112,12 +120,12 @@ class Claim:
     def renew(self) -> Lease:
         arguments = (self.token, self.store.lease_ms, self.lease.value)
         keys = [f"work:{self.study_id}", f"leases:{self.study_id}"]
-        self.lease = Lease(self.store.run(_RENEW, keys, self.study_id, self.job_id, *arguments))
+        self.lease = Lease(_run_for_study(self.store, _RENEW, keys, self.study_id, self.job_id, *arguments))
         return self.lease
 
     def commit(self, report: bytes, seconds: float) -> None:
         keys = job_keys(self.study_id, tenant_of(self.store, self.study_id), [self.queue])
-        self.store.run(_COMMIT, keys, self.study_id, self.job_id, report, max(seconds * 1000, 1))
+        _run_for_study(self.store, _COMMIT, keys, self.study_id, self.job_id, report, max(seconds * 1000, 1))
 
 
 def claim_next(store: Store, worker: str, lanes: Sequence[str]) -> Claim | None:
@@ -139,6 +147,19 @@ def linger(store: Store, worker: str, lanes: Sequence[str], study_id: str) -> No
         time.sleep(_LINGER_LOOK_S)
 
 
+def _run_for_study(store: Store, script: str, keys: Sequence[str], study_id: str, *arguments: object) -> Any:
+    """An error that cannot pass is left for the study's dispatcher, which fails the study with it.
+
+    Redis undoes nothing when a script fails, so the job may be neither ready nor leased, and would never be run again.
+    """
+    try:
+        return store.run(script, keys, study_id, *arguments)
+    except redis.RedisError as error:
+        if not can_pass(error):
+            store.run(_LEAVE_ERROR, [f"work:{study_id}"], study_id, str(error))
+        raise
+
+
 def _next_turn(store: Store, worker: str, lanes: Sequence[str]) -> tuple[str, str] | None:
     """A queue and a study."""
     found = store.run(_NEXT, [f"draining:{worker}", *(f"turns:{lane}" for lane in lanes)], worker, *lanes)
@@ -148,7 +169,7 @@ def _next_turn(store: Store, worker: str, lanes: Sequence[str]) -> tuple[str, st
 def _claim(store: Store, queue: str, study_id: str) -> Claim | None:
     token = uuid.uuid4().hex
     keys = job_keys(study_id, tenant_of(store, study_id), [queue])
-    if (found := store.run(_CLAIM, keys, study_id, queue, token, store.lease_ms)) is None:
+    if (found := _run_for_study(store, _CLAIM, keys, study_id, queue, token, store.lease_ms)) is None:
         return None
     job_id = found[0].decode()
     # A large body is not worth copying through Lua. It is gone if the study has just ended.
