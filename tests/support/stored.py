@@ -5,6 +5,7 @@ Once a format is released its sample is never written again: it is what later ve
 
 import base64
 import json
+import lzma
 import tempfile
 from pathlib import Path
 
@@ -29,12 +30,27 @@ _WRITERS = {
     "zset": lambda redis, key, value: redis.zadd(key, value),
 }
 # The rest is work in hand, which a dispatcher makes again.
-_LASTING = ("format", "open", "deadlines", "expiries", "study:*", "tenant:*")
+_LASTING = ("format", "open", "deadlines", "expiries", "ended", "study:*", "tenant:*")
+
+
+def dump(redis):
+    """Returns the lasting keys, in a form that JSON can hold."""
+    keys = {key.decode(): redis.type(key) for pattern in _LASTING for key in redis.keys(f"adequa:{pattern}")}
+    return {key: [kind.decode(), _READERS[kind](redis, key)] for key, kind in sorted(keys.items())}
+
+
+def fill(redis, dumped):
+    for key, (kind, value) in dumped.items():
+        _WRITERS[kind](redis, key, value)
 
 
 def load(redis, folder):
-    for key, (kind, value) in json.loads((folder / "redis.json").read_text()).items():
-        _WRITERS[kind](redis, key, value)
+    fill(redis, json.loads((folder / "redis.json").read_text()))
+
+
+def unpacked(release, name):
+    """Returns the content of one of the compressed samples that `tests.compatibility.release` wrote."""
+    return lzma.decompress((DATA / f"stored-{release}" / f"{name}.xz").read_bytes())
 
 
 def write(folder):
@@ -52,8 +68,7 @@ def write(folder):
             worker.terminate()
             worker.wait()
             still_open = client.extend(finished, samples=40_000).name
-        keys = {key.decode(): redis.type(key) for pattern in _LASTING for key in redis.keys(f"adequa:{pattern}")}
-        dumped = {key: [kind.decode(), _READERS[kind](redis, key)] for key, kind in sorted(keys.items())}
+        dumped = dump(redis)
     facts = {"finished": finished, "open": still_open, "eens_mwh": [one.eens_mwh.value for one in result.buses]}
     for name, value in {"redis": dumped, "facts": facts}.items():
         (folder / f"{name}.json").write_text(json.dumps(value, separators=(",", ":")) + "\n")
