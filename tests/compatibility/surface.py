@@ -6,11 +6,14 @@ A line is never taken out of the record: it is what later versions must still of
 import inspect
 import json
 import pkgutil
+import shlex
 import subprocess
 import sys
+import tempfile
 from dataclasses import fields, is_dataclass
 from importlib import import_module
 from pathlib import Path
+from typing import Unpack, get_args, get_origin, get_type_hints
 
 import typer
 from prometheus_client import REGISTRY
@@ -18,6 +21,7 @@ from prometheus_client import REGISTRY
 import adequa
 import adequa.v1
 from adequa.cli.main import app
+from adequa.platform.operations.kinds import KINDS
 from adequa.platform.runtime.metrics import PlatformCollector
 from adequa.platform.runtime.settings import Settings
 from adequa.v1.study_service_pb2 import PlatformStatus
@@ -37,6 +41,19 @@ JSON_COMMANDS = [
     "credit rbts --resource G1_1 --samples 3000",
     "screen rts79 --study-area 1-10",
     "capacity rbts",
+    "run rts96 --model zonal --sharing own-first --samples 3000",
+    "margin rbts --standard-hours 12 --scope system --samples 3000",
+    "accredit rbts --by generator --samples 3000",
+    "contingencies rbts --order 2",
+    "contingencies rbts --model ac",
+    "cascade rts79 --out L23,L29",
+    "cascade rbts --samples 250",
+    "equivalent rbts --study-area 3-6 --load peak --output equivalent",
+    "delivery rbts --order 1 --output tables.json",
+    "delivery rbts --tables tables.json",
+    "load-points rbts --tables tables.json",
+    "load-points rts79-gencos",
+    "contracts rts79-gencos --company 'Genco 1' --mw 10",
 ]
 
 
@@ -48,8 +65,18 @@ def arguments(name, function):
             place += 1
         if parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
             yield f"argument {name} {parameter.name}"
+        if parameter.kind is parameter.VAR_KEYWORD:
+            yield from (f"argument {name} {keyword}" for keyword in unpacked_keywords(function, parameter))
         if isinstance(parameter.default, str | float | int | tuple | None):
             yield f"argument {name} {parameter.name} defaults to {parameter.default!r}"
+
+
+def unpacked_keywords(function, parameter):
+    """Returns the keywords that `**options: Unpack[...]` stands for."""
+    hint = parameter.annotation
+    if isinstance(hint, str):
+        hint = get_type_hints(function)[parameter.name]
+    return get_type_hints(get_args(hint)[0]) if get_origin(hint) is Unpack else ()
 
 
 def python_names():
@@ -110,10 +137,17 @@ def json_fields(printed, path):
 
 
 def printed_json():
-    for command in JSON_COMMANDS:
-        words = [sys.executable, "-m", "adequa", *command.split(), "--json"]
-        printed = subprocess.run(words, capture_output=True, text=True, check=True).stdout
-        yield from json_fields(json.loads(printed), command.split()[0])
+    """The commands run in order in one folder, so one may read a file that an earlier one wrote."""
+    with tempfile.TemporaryDirectory() as folder:
+        for command in JSON_COMMANDS:
+            words = [sys.executable, "-m", "adequa", *shlex.split(command), "--json"]
+            printed = subprocess.run(words, capture_output=True, text=True, check=True, cwd=folder).stdout
+            yield from json_fields(json.loads(printed), command.split()[0])
+
+
+def operation_kinds():
+    for kind in KINDS:
+        yield f"operation {kind.name}({kind.request.DESCRIPTOR.name}) returns {kind.response.DESCRIPTOR.name}"
 
 
 def case_tables():
@@ -136,6 +170,7 @@ def offered():
         *flags(typer.main.get_command(app), "adequa"),
         *messages_and_rpcs(),
         *printed_json(),
+        *operation_kinds(),
         *case_tables(),
         *(f"setting ADEQUA_{name.upper()}" for name in Settings.model_fields),
     }
