@@ -1,10 +1,9 @@
-"""The database's tables, and the steps that bring an older database up to them."""
+"""The database's tables as the code uses them. A change here needs a step in `migrations.py` that makes it."""
 
-from collections.abc import Callable
-
-from sqlalchemy import BigInteger, Column, Connection, Index, Integer, LargeBinary, MetaData, String, Table
+from sqlalchemy import BigInteger, Column, Connection, Index, Integer, LargeBinary, MetaData, String, Table, inspect
 
 from adequa.model.errors import InputError, Problem
+from adequa.platform.runtime.database.migrations import STEPS
 
 METADATA = MetaData()
 # Sorted byte by byte, as Python and SQLite sort it.
@@ -51,20 +50,24 @@ AUDIT = Table(
     Column("caller", _NAME, nullable=False),
 )
 
-# The step at place n takes a database from version n to the next. A released step is never changed.
-_UPGRADES: list[Callable[[Connection], None]] = [METADATA.create_all]
-SCHEMA_VERSION = len(_UPGRADES)
+SCHEMA_VERSION = len(STEPS)
 
 
-def upgrade(connection: Connection) -> None:
-    """The caller holds a lock, and a transaction."""
-    VERSION.create(connection, checkfirst=True)
-    found = connection.scalar(VERSION.select()) or 0
+def version_of(connection: Connection) -> int:
+    """The version is 0 if the database has no tables of ours. Raises InputError if a later Adequa made them."""
+    found = (connection.scalar(VERSION.select()) or 0) if inspect(connection).has_table(VERSION.name) else 0
     if found > SCHEMA_VERSION:
         message = f"has tables of version {found}, from a later Adequa; this one reads up to {SCHEMA_VERSION}"
         raise InputError(Problem("", "ADEQUA_DATABASE_URL", message))
-    for step in _UPGRADES[found:]:
+    return int(found)
+
+
+def upgrade(connection: Connection, version: int | None = None) -> None:
+    """Brings the tables up to this version, or else to the latest. The caller holds a lock, and a transaction."""
+    found = version_of(connection)
+    steps = STEPS[found:version]
+    for step in steps:
         step(connection)
-    if found < SCHEMA_VERSION:
+    if steps:
         connection.execute(VERSION.delete())
-        connection.execute(VERSION.insert().values(version=SCHEMA_VERSION))
+        connection.execute(VERSION.insert().values(version=found + len(steps)))
