@@ -20,7 +20,9 @@ def test_all_that_was_released_is_still_offered():
 @pytest.mark.parametrize("function", ["run", "compare", "credit", "evaluate", "clear_market", "outages", "equivalent"])
 def test_each_function_still_takes_every_option(function):
     required = {"credit": ["G1_1"], "equivalent": ["1-3"]}.get(function, [])
-    keywords = dict.fromkeys(set(STUDY_KEYWORDS) - {"study_area"})
+    # No release has taken an hour anywhere but in the functions that look at a single state.
+    left_out = {"study_area"} if function in ("evaluate", "clear_market") else {"study_area", "hour"}
+    keywords = dict.fromkeys(set(STUDY_KEYWORDS) - left_out)
     inspect.signature(getattr(adequa, function)).bind("rbts", *required, **keywords)
     # None stands for the default, so the one complaint is about the one value that was given.
     with pytest.raises(adequa.InputError) as caught:
