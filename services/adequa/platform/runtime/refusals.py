@@ -66,6 +66,11 @@ class DatabaseDeniedError(DatabaseError):
     reason = "STORE_DENIED"
 
 
+class DatabaseDamagedError(DatabaseError):
+    code = "DATA_LOSS"
+    reason = "DATABASE_DAMAGED"
+
+
 class WrongStateError(RefusedError):
     code = "FAILED_PRECONDITION"
     reason = "WRONG_STATE"

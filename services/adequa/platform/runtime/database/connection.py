@@ -10,7 +10,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from adequa.model.errors import InputError, Problem
 from adequa.platform.runtime.database.schema import upgrade
-from adequa.platform.runtime.refusals import DatabaseDeniedError, DatabaseDiskError, DatabaseError
+from adequa.platform.runtime.refusals import DatabaseDamagedError, DatabaseDeniedError, DatabaseDiskError, DatabaseError
 
 _SQLITE = "sqlite:///"
 _POOL = {"pool_size": 4, "max_overflow": 12, "pool_timeout": 20, "hide_parameters": True}
@@ -19,13 +19,14 @@ _PATIENCE = {"connect_timeout": "4", "tcp_user_timeout": "15000", "keepalives_id
 _UPGRADE_LOCK = int.from_bytes(b"adequa")
 _DISK_FAULTS = ("SQLITE_FULL", "SQLITE_IOERR", "53100")
 _DENIALS = ("SQLITE_READONLY", "SQLITE_NOTADB", "42501")
+_DAMAGE = ("SQLITE_CORRUPT", "XX001", "XX002")
 
 
 class Connector:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, *, upgrades: bool = True) -> None:
         self._is_sqlite = url.startswith(_SQLITE)
         self._engine = _sqlite_engine(Path(url.removeprefix(_SQLITE))) if self._is_sqlite else _postgresql_engine(url)
-        self._is_upgraded = False
+        self._is_to_upgrade = upgrades
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -54,7 +55,7 @@ class Connector:
     @contextmanager
     def _transaction(self) -> Iterator[Connection]:
         try:
-            if not self._is_upgraded:
+            if self._is_to_upgrade:
                 self._upgrade()
             with self._engine.begin() as connection:
                 yield connection
@@ -70,7 +71,7 @@ class Connector:
         with self._engine.begin() as connection:
             connection.exec_driver_sql(lock)
             upgrade(connection)
-        self._is_upgraded = True
+        self._is_to_upgrade = False
 
 
 def _fault(error: exc.DBAPIError) -> DatabaseError | None:
@@ -81,6 +82,8 @@ def _fault(error: exc.DBAPIError) -> DatabaseError | None:
         return DatabaseDiskError(f"the database cannot write to its disk, which may be full: {said}")
     if code.startswith(_DENIALS):
         return DatabaseDeniedError(f"the database cannot be used as it is set up: {said}")
+    if code.startswith(_DAMAGE):
+        return DatabaseDamagedError(f"the database is damaged, and needs restoring from a backup: {said}")
     if "authentication failed" in said:
         return DatabaseDeniedError("the database does not accept the login in ADEQUA_DATABASE_URL")
     if error.connection_invalidated or isinstance(error, exc.OperationalError | exc.InterfaceError):

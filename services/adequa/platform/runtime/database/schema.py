@@ -57,9 +57,12 @@ def version_of(connection: Connection) -> int:
     """The version is 0 if the database has no tables of ours. Raises InputError if a later Adequa made them."""
     found = (connection.scalar(VERSION.select()) or 0) if inspect(connection).has_table(VERSION.name) else 0
     if found > SCHEMA_VERSION:
-        message = f"has tables of version {found}, from a later Adequa; this one reads up to {SCHEMA_VERSION}"
-        raise InputError(Problem("", "ADEQUA_DATABASE_URL", message))
+        raise InputError(Problem("", "ADEQUA_DATABASE_URL", too_new(found)))
     return int(found)
+
+
+def too_new(version: int) -> str:
+    return f"has tables of version {version}, from a later Adequa; this one reads up to {SCHEMA_VERSION}"
 
 
 def upgrade(connection: Connection, version: int | None = None) -> None:
