@@ -1,4 +1,5 @@
-"""The least that AC controls must move to reach a state's shedding, the dearer ones less."""
+"""The cheapest moves of the AC controls that reach a state's least shedding. Each move is weighted by the cost of its
+remedy, so the dearer controls move less."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -28,12 +29,16 @@ from adequa.network.powerflow import SetPoints
 
 # What the cheapest move costs, per unit, beside 1 for the cheapest load.
 _MOVE_COST = 2e-4
+# The factorisations that `trial_without` may take on a large network.
 _TRIAL_BUDGET = 60
+# This stands for no bound on how far a control may fall.
 _FURTHEST_PU = 1e3
+# A smaller change is not reported as a move.
+_MOVED_PU = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class _Lever:
+class _ControlGroup:
     """Some controls of one kind."""
 
     remedies: list[Remedy]
@@ -55,7 +60,8 @@ def trial_without(case: Case, rule: Rule, model: AcModel, remedies: Remedies, st
 def least_moves(
     case: Case, rule: Rule, model: AcModel, remedies: Remedies, state: StateBatch, found: Outcome, unit_mw: Floats
 ) -> list[Move]:
-    """For one state and its outcome. `unit_mw` is the dispatch before any action. Raises SolverError."""
+    """The cheapest moves that bring one state to the outcome `found`, from the dispatch `unit_mw`. If that cannot be
+    solved, the moves are those of any dispatch of least shedding. Raises SolverError."""
     with suppress(SolverError):
         return _least_moves(case, rule, model, remedies, state, found.shed_mw[0], unit_mw, _MOVE_COST)
     return _least_moves(case, rule, model, remedies, state, 0 * found.shed_mw[0], unit_mw, 0)
@@ -74,14 +80,14 @@ def _least_moves(
     programme = AcProgramme(case, remedies, tuple(case.generator_bus.tolist()), model.linearised_at)
     formulation = programme.formulation
     controls = programme.controls
-    levers = [lever for lever in _levers(programme, remedies, unit_mw) if len(lever.elements)]
-    for lever in levers:
-        cost = move_cost * np.array([remedy.value for remedy in lever.remedies])
-        site = formulation.beside(lever.forms)
+    groups = [group for group in _control_groups(programme, remedies, unit_mw) if len(group.elements)]
+    for group in groups:
+        cost = move_cost * np.array([remedy.value for remedy in group.remedies])
+        site = formulation.beside(group.forms)
         down = formulation.columns(len(cost), site, lower=0, upper=_FURTHEST_PU)
-        up = formulation.define(lever.forms - lever.before + down, site, lower=0)
+        up = formulation.define(group.forms - group.before + down, site, lower=0)
         formulation.cost[up.column] = cost
-        formulation.cost[down.column] = cost * (not lever.one_way)
+        formulation.cost[down.column] = cost * (not group.one_way)
     each_unit = np.arange(len(case.generators))
     ranges = OperatingRanges.of(case, state, each_unit, redispatch=controls.redispatch, voltage=controls.voltage).take(
         0
@@ -97,19 +103,20 @@ def _least_moves(
     x = answer.optimum.x
     idle = _idle(case, state, answer.dead)
     moves = de_energised(case, answer.dead & answer.forced)
-    for lever in levers:
-        value = lever.forms.at(x)
-        change = value - lever.before if lever.one_way else np.abs(value - lever.before)
-        before = lever.setting_of(lever.before)
-        after = lever.setting_of(value)
-        for at in np.flatnonzero(change > 1e-4):
-            if (lever.remedies[at], lever.elements[at]) not in idle:
-                moves.append(Move(lever.remedies[at], lever.elements[at], before[at], after[at], lever.unit))
+    for group in groups:
+        value = group.forms.at(x)
+        change = value - group.before if group.one_way else np.abs(value - group.before)
+        before = group.setting_of(group.before)
+        after = group.setting_of(value)
+        for at in np.flatnonzero(change > _MOVED_PU):
+            if (group.remedies[at], group.elements[at]) not in idle:
+                moves.append(Move(group.remedies[at], group.elements[at], before[at], after[at], group.unit))
     return moves
 
 
 def _idle(case: Case, state: StateBatch, dead: Flags) -> set[tuple[Remedy, str]]:
-    """Controls that are out or dead, whose columns mean nothing."""
+    """The controls on branches that are out, or at buses with no running unit. Their columns take arbitrary values, so
+    they are not reported."""
     out = state.branch_out[0] | dead[case.from_bus] | dead[case.to_bus]
     unheld = dead | (np.bincount(case.generator_bus, state.available[0], len(dead)) == 0)
     on_branches = (Remedy.TAPS, Remedy.PHASE_SHIFTERS, Remedy.SERIES_COMPENSATION)
@@ -119,7 +126,7 @@ def _idle(case: Case, state: StateBatch, dead: Flags) -> set[tuple[Remedy, str]]
     }
 
 
-def _levers(programme: AcProgramme, remedies: Remedies, unit_mw: Floats) -> Iterator[_Lever]:
+def _control_groups(programme: AcProgramme, remedies: Remedies, unit_mw: Floats) -> Iterator[_ControlGroup]:
     case = programme.case
     controls = programme.controls
     grid = programme.grid
@@ -127,12 +134,14 @@ def _levers(programme: AcProgramme, remedies: Remedies, unit_mw: Floats) -> Iter
     def in_mw(per_unit: Floats) -> Floats:
         return per_unit * case.base_mva
 
-    def of_power(remedy: Remedy, elements: Texts, forms: Forms, before_mw: Floats) -> _Lever:
-        return _Lever([remedy] * len(elements), elements, forms, before_mw / case.base_mva, in_mw, "MW")
+    def of_power(remedy: Remedy, elements: Texts, forms: Forms, before_mw: Floats) -> _ControlGroup:
+        return _ControlGroup([remedy] * len(elements), elements, forms, before_mw / case.base_mva, in_mw, "MW")
 
-    def of_branches(remedy: Remedy, rows: Ints, control: BranchControl, unit: str) -> _Lever:
+    def of_branches(remedy: Remedy, rows: Ints, control: BranchControl, unit: str) -> _ControlGroup:
         elements = case.branches.id[rows[: control.block.size]]
-        return _Lever([remedy] * len(elements), elements, control.block, control.before, control.setting_of, unit)
+        return _ControlGroup(
+            [remedy] * len(elements), elements, control.block, control.before, control.setting_of, unit
+        )
 
     yield of_branches(Remedy.PHASE_SHIFTERS, controls.shifts.rows, grid.shift, "deg")
     yield of_branches(Remedy.SERIES_COMPENSATION, controls.reactances.rows, grid.reactance, "pu")
@@ -146,10 +155,14 @@ def _levers(programme: AcProgramme, remedies: Remedies, unit_mw: Floats) -> Iter
     shunts = controls.shunts
     by_shunt = shunt_remedies(case)
     kinds = [by_shunt[row] for row in shunts.rows]
-    yield _Lever(kinds, case.shunts.id[shunts.rows], grid.susceptance, shunts.setting / case.base_mva, in_mw, "MVAr")
+    yield _ControlGroup(
+        kinds, case.shunts.id[shunts.rows], grid.susceptance, shunts.setting / case.base_mva, in_mw, "MVAr"
+    )
     yield of_branches(Remedy.TAPS, controls.taps.rows, grid.tap, "pu")
     if controls.voltage:
         buses = grid.unit_buses
-        before = grid.level_of(SetPoints.of(case).v_set[buses])
+        before = grid.to_magnitude_variable(SetPoints.of(case).v_set[buses])
         kinds = [Remedy.VOLTAGE_SET_POINTS] * len(buses)
-        yield _Lever(kinds, case.buses.id[buses], grid.level[buses], before, grid.voltage_of, "pu")
+        yield _ControlGroup(
+            kinds, case.buses.id[buses], grid.magnitude_variable[buses], before, grid.to_voltage_pu, "pu"
+        )

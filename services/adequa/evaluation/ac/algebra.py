@@ -1,4 +1,8 @@
-"""Just enough algebra to state a programme whose equations are at most quadratic."""
+"""Just enough algebra to state a programme whose equations are at most quadratic.
+
+The words are those of optimal power flow. A column is a variable and a row is an equality constraint. Each row
+determines one column, called its state variable; the other columns are the controls.
+"""
 
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -15,8 +19,9 @@ Numbers = Floats | complex
 
 @dataclass(frozen=True, eq=False)
 class Forms:
-    """Some polynomials in the columns. Each term adds value · x[column] · x[other] to its row, and x[0] is 1. The
-    columns are real, and the values may be complex."""
+    """A vector of `size` polynomials in the columns, each of degree two at most. Each term adds value · x[column] ·
+    x[other] to its row. Column 0 is fixed at 1, which gives the linear and constant terms. The columns are real, and
+    the values may be complex."""
 
     size: int
     row: Ints
@@ -69,7 +74,7 @@ class Forms:
         return self._with(self.value.imag)
 
     def _terms_of(self, rows: Ints) -> tuple[Ints, Ints]:
-        """Each term of each of these rows: the row's place in the list, and the term."""
+        """List every term of these rows. Returns each term's place in `rows`, and its number."""
         counts = np.bincount(self.row, minlength=self.size)
         place, offset = ragged_range(counts[rows])
         return place, np.argsort(self.row, kind="stable")[(np.cumsum(counts) - counts)[rows][place] + offset]
@@ -80,11 +85,11 @@ class Forms:
         return Forms(len(rows), place, self.column[term], self.other[term], self.value[term])
 
     def into(self, owner: Ints, size: int) -> "Forms":
-        """Summed by owner."""
+        """A vector of `size` forms, in which form i of this one has been added to form owner[i]."""
         return Forms(size, owner[self.row], self.column, self.other, self.value)
 
     def through(self, weights: sparse.csr_array) -> "Forms":
-        """forms @ weights."""
+        """The matrix product forms @ weights."""
         cells = sparse.coo_array(weights)
         return (self[cells.row] * cells.data).into(cells.col.astype(np.int64), weights.shape[1])
 
@@ -113,13 +118,15 @@ class Stage(IntEnum):
     TO_END = 4
     INSIDE_BRANCH = 5
     VOLTAGE = 6
-    SYSTEM = 7  # After all the buses.
-    GIVEN = 8  # Never, since each state fixes it.
+    SYSTEM = 7  # These are eliminated after all the buses.
+    GIVEN = 8  # These are parameters, which each state fixes, so they are never eliminated.
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """Where some columns are in the network: before either of two buses. Those of one part stay together."""
+    """Where some columns lie in the network, which sets their place in the order of elimination. They are eliminated
+    with whichever of `bus` and `far_bus` comes first. Columns with the same `part`, such as those of one branch, stay
+    together."""
 
     stage: Stage
     bus: Ints | int = 0
@@ -140,7 +147,7 @@ class Formulation:
     sites: Ints = field(default_factory=lambda: np.array([[Stage.GIVEN], [0], [0], [0]]))
     forms: list[Forms] = field(default_factory=list)
     state: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
-    # 3 by phasors: the real column, the imaginary one, and the bus with whose voltage it turns.
+    # 3 by phasors: the real column, the imaginary one, and the bus with whose voltage it rotates.
     phasors: Ints = field(default_factory=lambda: np.zeros((3, 0), dtype=np.int64))
 
     def columns(
@@ -154,14 +161,15 @@ class Formulation:
         return Forms(size, np.arange(size), first + np.arange(size), np.zeros(size, dtype=np.int64), np.ones(size))
 
     def phasor(self, bus: Ints, site: Site, start: Floats) -> Forms:
-        """Complex columns that turn with the voltages of these buses. The first to be made are those voltages."""
+        """Add complex variables, as two real columns each, that rotate with the voltages of these buses when a step
+        changes the angles. The first call must make the bus voltages themselves."""
         real = self.columns(len(bus), site, start=np.real(start))
         imaginary = self.columns(len(bus), site, start=np.imag(start))
         self.phasors = np.hstack([self.phasors, [real.column, imaginary.column, bus]])
         return real + 1j * imaginary
 
     def require_zero(self, forms: Forms, state: Forms) -> None:
-        """One row for each form, or two where the states are complex."""
+        """Add the equations forms = 0, which determine the columns `state`. A complex equation makes two rows."""
         for part, own in [(forms.real, state.real), (forms.imag, state.imag)]:
             if len(own.column):
                 self.forms.append(part)
@@ -185,7 +193,7 @@ class Formulation:
         return row[states]
 
     def problems(self, reference: Ints) -> "Instance":
-        """One for each row of `reference`, with the bounds and costs as they were declared."""
+        """One instance for each row of `reference`, with the bounds and costs as they were declared."""
         count = len(reference)
         lower, upper, cost = (np.tile(part, (count, 1)) for part in (self.lower, self.upper, self.cost))
         return Instance(lower, upper, cost, np.zeros(cost.shape), np.ones((count, len(self.state)), bool), reference)
@@ -193,13 +201,14 @@ class Formulation:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """What changes from one state to the next; for one state, or with states along the first axis."""
+    """The data of a `Formulation` that change from one system state to the next. It holds one state, or several along
+    the first axis."""
 
     lower: Floats
     upper: Floats
     cost: Floats
     curvature: Floats
-    holds: Flags  # By row.
+    holds: Flags  # By row: whether the equation is enforced. Those of dead buses and outaged branches are not.
     reference: Ints  # By bus: the bus of its island whose angle is 0, or −1 where it is dead.
 
     def take(self, rows: Ints | int | None) -> Self:

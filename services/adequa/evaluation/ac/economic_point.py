@@ -1,4 +1,5 @@
-"""The point at which the paper's model is linearised: an economic optimal power flow with nothing out."""
+"""The operating point at which the model of `linearised.py` is linearised: an economic optimal power flow with nothing
+out."""
 
 from functools import lru_cache
 
@@ -26,7 +27,8 @@ _SHEDDING_PRICE = 100.0
 
 @lru_cache(maxsize=4)
 def linearised_once(case: Case, remedies: Remedies) -> AcModel:
-    """Raises InputError where there is no such point."""
+    """The AC model that is linearised at the case's economic operating point. Raises InputError if there is no such
+    point."""
     units = case.generators
     remedies = (remedies | {Remedy.REDISPATCH}) - {Remedy.TAPS, Remedy.SERIES_COMPENSATION}
     programme = programme_for(case, remedies, tuple(case.generator_bus.tolist()))

@@ -38,7 +38,8 @@ class _Layout:
 
 
 class EquationSystem:
-    """The kernels' equations, for one solver to work in. A vector is by unknown: the columns, and then the rows."""
+    """One solver's workspace for the equations G(x) = 0 and their KKT matrix (see `kernels/equations.py`). A vector of
+    unknowns has an entry for each column x, and then one for each row's multiplier y."""
 
     def __init__(self, formulation: Formulation) -> None:
         layout = _layout(formulation)
@@ -76,15 +77,16 @@ class EquationSystem:
         return product
 
     def gradient(self, x: Floats, y: Floats) -> Floats:
-        """Of y · G, by column."""
+        """The gradient of y · G(x) in the columns, which is the transposed Jacobian times y."""
         return self.product(x, self.no_multipliers, np.append(np.zeros(self.columns), y))[: self.columns]
 
-    def along(self, x: Floats, step: Floats) -> Floats:
-        """By row: the Jacobian times a step of the columns."""
+    def jacobian_times(self, x: Floats, step: Floats) -> Floats:
+        """The Jacobian times a step of the columns: the first-order change in each row."""
         return self.product(x, self.no_multipliers, np.append(step, self.no_multipliers))[self.columns :]
 
     def factorise(self, x: Floats, y: Floats, diagonal: Floats) -> bool:
-        """Says whether the problem curves upward in every direction that the equations leave open."""
+        """Factorise the KKT matrix. Returns whether its inertia is right, which means that the Hessian is positive
+        definite on the null space of the Jacobian."""
         self.budget.spend()
         return kernels.factorise(self.compiled, x, y, diagonal) == 0
 
@@ -127,7 +129,8 @@ def _layout(formulation: Formulation) -> _Layout:
 
 
 def _merged_terms(formulation: Formulation) -> tuple[Ints, Ints, Ints, Floats]:
-    """Row by row, with like terms added up."""
+    """The terms of all the equations, sorted by row, with like terms added up. Returns each term's row, its two columns
+    and its coefficient."""
     forms = formulation.forms
     first_row = np.cumsum([0, *(one.size for one in forms)])
     row = np.concatenate([first + one.row for first, one in zip(first_row, forms, strict=False)])
@@ -143,16 +146,17 @@ def _merged_terms(formulation: Formulation) -> tuple[Ints, Ints, Ints, Floats]:
 
 
 def _column_slots(formulation: Formulation) -> tuple[Ints, int]:
-    """Each column's place among the nodes, and their count. A state leaves the next place to its row."""
+    """Lay the columns out in the order of elimination, in nodes of WIDTH slots. Returns each column's slot and the
+    number of nodes. The slot after a state variable is kept for its row's multiplier, so that the two share a block."""
     stage, bus, far_bus, part = formulation.sites
     buses = int(max(bus.max(), far_bus.max())) + 1
-    turn_of_bus, _ = ordered_pattern(buses, bus[bus != far_bus], far_bus[bus != far_bus])
-    turn = np.where(stage >= Stage.SYSTEM, buses, np.minimum(turn_of_bus[bus], turn_of_bus[far_bus]))
+    rank_of_bus, _ = ordered_pattern(buses, bus[bus != far_bus], far_bus[bus != far_bus])
+    rank = np.where(stage >= Stage.SYSTEM, buses, np.minimum(rank_of_bus[bus], rank_of_bus[far_bus]))
     width = np.ones(len(stage), dtype=np.int64)
     width[formulation.state] = 2
-    order = np.lexsort((-width, part, stage, turn))
+    order = np.lexsort((-width, part, stage, rank))
     order = order[stage[order] != Stage.GIVEN]
-    begins_a_group = np.diff(np.array([turn, stage, part])[:, order], prepend=-1).any(axis=0)
+    begins_a_group = np.diff(np.array([rank, stage, part])[:, order], prepend=-1).any(axis=0)
     group = np.cumsum(begins_a_group) - 1
     before = np.cumsum(width[order]) - width[order]
     nodes_of_group = -(-np.bincount(group, width[order]).astype(np.int64) // WIDTH)

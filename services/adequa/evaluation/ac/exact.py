@@ -19,7 +19,8 @@ TOLERANCE_PU = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class AcPoints:
-    """Per unit, with states along the first axis."""
+    """Solutions of the programme as voltages, powers and settings. They are per unit, with states along the first
+    axis."""
 
     case: Case
     branch_out: Flags
@@ -29,7 +30,7 @@ class AcPoints:
     impedance: Phasors
     turns: Phasors
     shunt: Phasors  # Admittances, by shunt.
-    # What is served, at 1 pu: of which load, where, and how much.
+    # For each part of a load that is served: the load, the bus that serves it, and its power at a voltage of 1 pu.
     served_load: Ints
     served_bus: Ints
     served: Floats
@@ -61,17 +62,17 @@ class AcPoints:
         )
 
     def _inner_voltage(self) -> Phasors:
-        """Behind each branch's transformer."""
+        """The voltage between each branch's ideal transformer and its series impedance."""
         return np.where(self.branch_out, 1, self.voltage[:, self.case.from_bus] / self.turns)
 
     def series_flow(self) -> tuple[Phasors, Floats]:
-        """The power into each branch's impedance, and the size of the voltage there."""
+        """The power into each branch's series impedance, and the voltage magnitude there."""
         size = np.abs(self._inner_voltage())
         return (self.into_from_end + 0.5j * self.case.branches.b_pu * size**2) * ~self.branch_out, size
 
     def error(self, states: OperatingRanges) -> Floats:
-        """By state: the most by which it misses Ohm's law, a bus's balance or a limit. Ohm's law is taken as a
-        voltage, which stays well conditioned on a branch of almost no impedance."""
+        """Each state's largest violation of Ohm's law, of a bus's power balance or of a limit. Ohm's law is checked as
+        a voltage drop, which stays well conditioned on a branch of almost no impedance."""
         case = self.case
         live = ~self.branch_out
         v = np.abs(self.voltage)
@@ -91,15 +92,15 @@ class AcPoints:
             self.shunt.conj() * v[:, case.shunt_bus] ** 2,
         ]
         at = np.concatenate([case.from_bus, case.to_bus, self.served_bus, case.shunt_bus])
-        lit = v > 0
+        energised = v > 0
         low, high = case.buses.voltage_range
-        taken = sum_into(np.hstack(drawn), at, len(case.buses)) + 1j * states.only_reactive * lit
+        taken = sum_into(np.hstack(drawn), at, len(case.buses)) + 1j * states.only_reactive * energised
         beyond_mvar = np.maximum(states.q_min - self.generation.imag, self.generation.imag - states.q_max)
-        misses = [
+        violations = [
             np.abs(inner - self.impedance * current - far) * live,
             np.abs(self.generation - taken),
             np.maximum(np.abs(into_from), np.abs(into_to)) - case.branches.limit_mw / case.base_mva,
-            np.maximum(low - v, v - high) * lit,
-            np.where(lit, beyond_mvar, 0),
+            np.maximum(low - v, v - high) * energised,
+            np.where(energised, beyond_mvar, 0),
         ]
-        return np.hstack(misses).max(axis=1)
+        return np.hstack(violations).max(axis=1)

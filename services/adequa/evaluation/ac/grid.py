@@ -18,7 +18,8 @@ _LEAST_PRICE = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Served:
-    """Each load's part that is served at home, and then the transferred parts."""
+    """The load that is served, in parts: first what each load takes at its own bus, and then what is transferred to
+    other buses."""
 
     pu: Forms
     bus: Ints
@@ -27,7 +28,8 @@ class Served:
 
 @dataclass(frozen=True, eq=False)
 class BranchControl:
-    """A column for each of some branches. Its value is a function of the setting, as the case states that."""
+    """One kind of control, with a column for each branch that has it. A column may hold a function of the setting, such
+    as 1 / ratio for a tap, and `setting_of` converts it back to the case's own unit."""
 
     block: Forms
     before: Floats
@@ -37,9 +39,10 @@ class BranchControl:
 class Grid(ABC):
     """A subclass makes the voltages and the branches. Everything is per unit."""
 
-    # By bus: the columns that set its voltage's size, and that are 0 where its angle is.
-    level: Forms
-    across: Forms
+    # By bus: the variables for the voltage's magnitude and angle. They are |V|² and Im V in the exact model, and |V|
+    # and the angle itself in the linearised one. Either way, the second is 0 at a reference bus.
+    magnitude_variable: Forms
+    angle_variable: Forms
     voltage_states: Forms  # Complex: the two columns that a bus's balances determine.
     # By branch: the complex power into each end.
     at_from: Forms
@@ -56,7 +59,8 @@ class Grid(ABC):
         self._controls = controls
         self._formulation = formulation
         self._buses = np.arange(len(case.buses))
-        # What is 0, and has no equation, while a bus is dead or a branch is out.
+        # Blocks of columns, each with the buses or branches that own them. While its bus is dead or its branch is out,
+        # such a column is fixed at 0 and its equation is dropped.
         self._of_buses: list[tuple[Forms, Ints]] = []
         self._of_branches: list[tuple[Forms, Ints]] = []
         self._fictitious: list[tuple[Forms, Ints]] = []
@@ -70,22 +74,22 @@ class Grid(ABC):
     def _add_branches(self) -> None: ...
 
     @abstractmethod
-    def level_of(self, voltage_pu: Floats) -> Floats: ...
+    def to_magnitude_variable(self, voltage_pu: Floats) -> Floats: ...
 
     @abstractmethod
-    def voltage_of(self, level: Floats) -> Floats: ...
+    def to_voltage_pu(self, magnitude_variable: Floats) -> Floats: ...
 
     @abstractmethod
     def _times_square(self, forms: Forms, bus: Ints) -> Forms:
-        """Times the squared voltage of a bus for each."""
+        """Multiply each form by the squared voltage magnitude at its bus."""
 
     @abstractmethod
     def _drawn(self, served: Served) -> Forms:
         """The MW that each part takes at its bus's voltage."""
 
     @abstractmethod
-    def turned_to_references(self, x: Floats, reference: Ints) -> Floats:
-        """States by columns, with each island's angles counted from its reference."""
+    def rotated_to_references(self, x: Floats, reference: Ints) -> Floats:
+        """Rotate the points x, as states by columns, so that each island's reference bus has an angle of 0."""
 
     def add_balances(self, generation: Forms, served: Served) -> None:
         case = self._case
@@ -111,7 +115,8 @@ class Grid(ABC):
         self.fictitious_bus = np.concatenate([bus for _, bus in self._fictitious])
 
     def _add_fictitious(self, site: Site) -> Forms:
-        """Columns that keep every state feasible, at a high cost. They are 0 until a solver frees them."""
+        """Add elastic variables, which make any state feasible at a high cost. They are fixed at 0 until a solver frees
+        them."""
         block = self._formulation.columns(np.size(site.bus), site, 0, 0)
         self._fictitious.append((block, np.asarray(site.bus)))
         return block
@@ -132,14 +137,14 @@ class Grid(ABC):
         return Site(stage, self._case.from_bus[branches], self._case.to_bus[branches], branches)
 
     def restrict(self, problems: Instance, states: OperatingRanges, dead: Flags) -> None:
-        """With states along the first axis."""
+        """Apply each state's outages, reference buses and reactive ranges to its problem, in place."""
         case = self._case
         branch_out = states.branch_out | dead[:, case.from_bus] | dead[:, case.to_bus]
         for blocks, is_off in [(self._of_buses, dead), (self._of_branches, branch_out)]:
             for block, owner in blocks:
                 problems.bound(block.column, 0, where=is_off[:, owner])
                 problems.holds[:, self._formulation.rows_of(block.column)] = ~is_off[:, owner]
-        problems.bound(self.across.column, 0, where=problems.reference == self._buses)
+        problems.bound(self.angle_variable.column, 0, where=problems.reference == self._buses)
         problems.bound(self.reactive.column, *np.where(dead, 0, [states.q_min, states.q_max])[:, :, self.unit_buses])
         problems.bound(self._reactive_load.column, (states.only_reactive * ~dead)[:, self._reactive_load_buses])
 
@@ -149,6 +154,6 @@ class Grid(ABC):
         return by_bus
 
     def multiplier(self, optimum: Optimum) -> Floats:
-        """By branch, with the sign of the flow."""
+        """The Lagrange multiplier of each branch's rating, with the sign of the flow."""
         price = np.bincount(self.rated, np.abs(optimum.reduced_cost[self.loading.column]), len(self._case.branches))
         return np.copysign(price, self.at_from.at(optimum.x).real) * (price > _LEAST_PRICE)

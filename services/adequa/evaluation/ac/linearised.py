@@ -21,7 +21,7 @@ from adequa.network.ac import Phasors
 
 @dataclass(frozen=True, eq=False)
 class LinearisationPoint:
-    """By branch: the power into its impedance, and the size of the voltage there."""
+    """By branch: the power into its series impedance, and the voltage magnitude there."""
 
     flow: Phasors
     voltage: Floats
@@ -32,27 +32,29 @@ class LinearisedGrid(Grid):
         self._point = point
         super().__init__(case, controls, formulation)
 
-    def level_of(self, voltage_pu: Floats) -> Floats:
+    def to_magnitude_variable(self, voltage_pu: Floats) -> Floats:
         return voltage_pu
 
-    def voltage_of(self, level: Floats) -> Floats:
-        return level
+    def to_voltage_pu(self, magnitude_variable: Floats) -> Floats:
+        return magnitude_variable
 
     def _add_voltages(self) -> None:
         site = Site(Stage.VOLTAGE, self._buses)
-        self.level = self._formulation.columns(len(self._buses), site, *self._case.buses.voltage_range, start=1)
-        self.across = self._formulation.columns(len(self._buses), site)
-        self.voltage_states = self.level + 1j * self.across
-        self._of_buses += [(self.level, self._buses), (self.across, self._buses)]
+        self.magnitude_variable = self._formulation.columns(
+            len(self._buses), site, *self._case.buses.voltage_range, start=1
+        )
+        self.angle_variable = self._formulation.columns(len(self._buses), site)
+        self.voltage_states = self.magnitude_variable + 1j * self.angle_variable
+        self._of_buses += [(self.magnitude_variable, self._buses), (self.angle_variable, self._buses)]
 
     def _add_branches(self) -> None:
         case = self._case
         formulation = self._formulation
         branches = np.arange(len(case.branches))
         impedance = ac.impedance_pu(case)
-        sending_square = (2 * self.level[case.from_bus] - 1) * case.branches.ratio**-2.0
-        receiving_square = 2 * self.level[case.to_bus] - 1
-        angle = self.across[case.from_bus] - self.across[case.to_bus] - self._phase_shifts()
+        sending_square = (2 * self.magnitude_variable[case.from_bus] - 1) * case.branches.ratio**-2.0
+        receiving_square = 2 * self.magnitude_variable[case.to_bus] - 1
+        angle = self.angle_variable[case.from_bus] - self.angle_variable[case.to_bus] - self._phase_shifts()
         site = self._site_in(branches, Stage.FROM_END)
         p = formulation.columns(len(branches), site)
         q = formulation.columns(len(branches), site)
@@ -73,7 +75,8 @@ class LinearisedGrid(Grid):
         self.tap = self.reactance = BranchControl(nothing, np.zeros(0), np.positive)
 
     def _add_end(self, power: Forms, stage: Stage) -> Forms:
-        """As columns, so that an outage takes the branch's charging and its fixed loss away too."""
+        """Define columns for the power into one end of each branch. An outage fixes those at 0, which also removes the
+        branch's charging and the constant part of its loss."""
         branches = np.arange(power.size)
         p, q = (self._formulation.define(part, self._site_in(branches, stage)) for part in (power.real, power.imag))
         self._of_branches += [(p, branches), (q, branches)]
@@ -96,12 +99,12 @@ class LinearisedGrid(Grid):
         return by_flow + by_voltage + there
 
     def _times_square(self, forms: Forms, bus: Ints) -> Forms:
-        return forms if forms.column.any() else forms * (2 * self.level[bus] - 1)
+        return forms if forms.column.any() else forms * (2 * self.magnitude_variable[bus] - 1)
 
     def _drawn(self, served: Served) -> Forms:
         return served.pu
 
-    def turned_to_references(self, x: Floats, reference: Ints) -> Floats:
-        angle = x[:, self.across.column]
-        x[:, self.across.column] = angle - np.take_along_axis(angle, reference, axis=1)
+    def rotated_to_references(self, x: Floats, reference: Ints) -> Floats:
+        angle = x[:, self.angle_variable.column]
+        x[:, self.angle_variable.column] = angle - np.take_along_axis(angle, reference, axis=1)
         return x

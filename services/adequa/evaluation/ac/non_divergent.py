@@ -7,6 +7,9 @@ with only the limits that are violated, linearised by co-states; a power flow th
 
 The thesis stops at a feasible point. Here that point must also be shown to be the optimum, which it is not where
 losses make the optimum curved; the interior-point method then takes over.
+
+Here a state is a state variable of the power flow, such as a voltage. The co-states of a quantity are its adjoint
+variables: its derivatives with respect to each equation's mismatch.
 """
 
 from dataclasses import dataclass
@@ -27,14 +30,17 @@ _LIMITS_AT_A_TIME = 8
 _VIOLATED = 1e-8
 # What moving a control by 1 pu costs, beside 1 for the cheapest load.
 _MOVE_COST = 1e-4
-# A step whose own LP could gain this many times the tolerance is far from a curved optimum.
-_HOPELESS = 20
+# The method gives up where an LP with no cost on moves would beat the step by this many times the allowed gap.
+_MOST_GAP_MULTIPLE = 20
+# A load whose reduced cost is below this ties with the others that do.
 _TIE = 1e-4
 # With less generation to spare than this share of the load, the losses will take it all.
 _LEAST_SPARE = 0.01
 _SMALL_ISLAND = 4  # Buses.
 # The share of the mismatches that a step may leave, and still be worth another.
 _SLOWEST = 0.25
+# The method gives up at a step that removes less than this share of the mismatches.
+_LEAST_SHARE_REMOVED = 0.05
 
 
 class _NotSettledError(SolverError):
@@ -49,15 +55,16 @@ class _Roles:
 
 
 def _roles(programme: AcProgramme, problem: Instance) -> _Roles:
-    """As in a power flow: a bus whose units have a range holds its voltage, and a reference takes up the balance."""
+    """Divide the columns into states and controls, as a power flow does. A bus whose units have a reactive range is a
+    PV bus, and each island's reference is its slack bus."""
     grid = programme.grid
     is_state = np.zeros(len(problem.cost), dtype=bool)
     is_state[programme.formulation.state[problem.holds]] = True
     holds_voltage = problem.can_move[grid.reactive.column]
     is_state[grid.reactive.column[holds_voltage]] = True
-    is_state[grid.level.column[grid.unit_buses[holds_voltage]]] = False
+    is_state[grid.magnitude_variable.column[grid.unit_buses[holds_voltage]]] = False
     is_reference = problem.reference == np.arange(len(problem.reference))
-    is_state[grid.across.column[is_reference]] = False
+    is_state[grid.angle_variable.column[is_reference]] = False
     is_state[grid.slack.column[is_reference]] = True
     buses_of = np.bincount(problem.reference[problem.reference >= 0], minlength=1)
     main_slack = grid.slack.column[buses_of.argmax()] if buses_of.max() > _SMALL_ISLAND else -1
@@ -73,25 +80,29 @@ class _Linearisation:
         self.mismatch = equations.mismatches(x)
         equations.factorise(x, equations.no_multipliers, np.full(len(x), 1e-10))
 
-    def states_against(self, mismatch: Floats) -> Floats:
+    def newton_step(self, mismatch: Floats) -> Floats:
         """The step of the states that takes a mismatch away."""
         return self._equations.solve(np.zeros(len(self._x)), -mismatch)[: len(self._x)]
 
     def whole_step(self, of_controls: Floats, share: float) -> Floats:
-        """With the states that follow, as this share of the mismatches goes."""
-        return of_controls + self.states_against(self._equations.along(self._x, of_controls) + share * self.mismatch)
+        """Complete a step of the controls with the change in the states that follows, when `share` of the mismatches is
+        removed as well."""
+        return of_controls + self.newton_step(
+            self._equations.jacobian_times(self._x, of_controls) + share * self.mismatch
+        )
 
     def co_states(self, weight: Floats) -> Floats:
-        """By row: how a weighted sum of the states changes with its mismatch."""
+        """The derivative of the sum weight · x of the states with respect to each row's mismatch."""
         return self._equations.solve(-weight, self._equations.no_multipliers)[len(self._x) :]
 
     def slopes(self, co_states: Floats) -> Floats:
-        """Of that sum, by column."""
+        """The derivative, with respect to each column, of the sum that has these co-states."""
         return self._equations.gradient(self._x, co_states)
 
 
 class _StepProgramme:
-    """Its columns are each control's rise, each one's fall, and the share of the mismatches that goes."""
+    """The LP of one step. Its variables are each control's rise, each control's fall, and the share of the mismatches
+    that is removed."""
 
     def __init__(self, highs: highspy.Highs, problem: Instance, roles: _Roles, x: Floats, at: _Linearisation) -> None:
         self._highs = highs
@@ -105,7 +116,8 @@ class _StepProgramme:
         highs.clearModel()
         highs.addVars(len(room), np.zeros(len(room)), np.minimum(room, 1e3))
 
-    def watch(self, states: Ints) -> None:
+    def add_limits(self, states: Ints) -> None:
+        """Add a row that keeps each of these states within its bounds, to first order."""
         problem = self._problem
         for state in states.tolist():
             weight = np.zeros(len(self._x))
@@ -132,7 +144,8 @@ class _StepProgramme:
         return self._at.whole_step(of_controls, solution.x[-1])
 
     def step_within_limits(self) -> tuple[Floats, float]:
-        """And the share of the mismatches that it takes away."""
+        """Solve the LP, adding the limits that its step violates until there are none. Returns the step, and the share
+        of the mismatches that it removes."""
         problem = self._problem
         while True:
             solution = self.solve(_MOVE_COST)
@@ -147,7 +160,7 @@ class _StepProgramme:
                 return step, float(solution.x[-1])
             if len(self.limits) + len(violated) / 3 > _MOST_LIMITS:
                 raise _NotSettledError
-            self.watch(violated[np.argsort(-excess[violated], kind="stable")[:_LIMITS_AT_A_TIME]])
+            self.add_limits(violated[np.argsort(-excess[violated], kind="stable")[:_LIMITS_AT_A_TIME]])
 
 
 class NonDivergentOpf:
@@ -164,7 +177,8 @@ class NonDivergentOpf:
             self._highs.setOptionValue(name, value)
 
     def solve(self, problem: Instance, start: Floats) -> Optimum:
-        """Raises SolverError."""
+        """Find the optimum from `start`. Raises SolverError where it cannot be found, or shown to be optimal, in a few
+        steps."""
         equations = self._equations
         roles = _roles(self._programme, problem)
         if roles.main_slack >= 0 and self._programme.spare_share(problem) < _LEAST_SPARE:
@@ -178,13 +192,13 @@ class NonDivergentOpf:
         for count in range(_MOST_STEPS):
             at = _Linearisation(equations, x)
             lp = _StepProgramme(self._highs, problem, roles, x, at)
-            lp.watch(limits)
+            lp.add_limits(limits)
             step, share = lp.step_within_limits()
             limits = np.array(lp.limits, dtype=np.int64)
             sheds = problem.cost @ (x + step) > least + 1e-9
             best = lp.solve(0) if sheds else None
             bound = problem.cost @ (x + lp.step_of(best)) if best else least
-            if share < 0.05 or problem.cost @ (x + step) - bound > _HOPELESS * self._gap:
+            if share < _LEAST_SHARE_REMOVED or problem.cost @ (x + step) - bound > _MOST_GAP_MULTIPLE * self._gap:
                 break
             # What then lies beyond a limit is put on it, and the difference joins the fictitious injections.
             x = np.clip(self._power_flow(x, step, share, at), problem.lower, problem.upper)
@@ -197,7 +211,8 @@ class NonDivergentOpf:
         raise _NotSettledError
 
     def _power_flow(self, x: Floats, step: Floats, share: float, at: _Linearisation) -> Floats:
-        """After the step, with what it leaves of the fictitious injections. One that diverges is halved."""
+        """Take the step, and solve the power flow there with the fictitious injections that remain, on the step's own
+        Jacobian. If that diverges, the step is halved, twice at most."""
         equations = self._equations
         for length in (1, 1 / 2, 1 / 4):
             moved = equations.moved(x, length * step)
@@ -210,7 +225,7 @@ class NonDivergentOpf:
                 if not size < 2 * last:
                     break
                 last = size
-                moved = equations.moved(moved, at.states_against(mismatch))
+                moved = equations.moved(moved, at.newton_step(mismatch))
         raise _NotSettledError
 
     def _optimum(

@@ -56,7 +56,7 @@ class AcProgramme:
             formulation.define(self.pickup.total() - self.grid.losses, Site(Stage.SYSTEM), upper=0)
 
     def _add_generation(self) -> Forms:
-        """Returns what the sources and the links inject, by bus."""
+        """Add the columns of the sources and the links, and return what they inject at each bus."""
         case = self.case
         formulation = self.formulation
         sources = len(self.source_bus)
@@ -104,7 +104,8 @@ class AcProgramme:
         self._interfaces = self.formulation.define(sums, Site(Stage.SYSTEM), middle - reach, middle + reach)
 
     def islands(self, branch_out: Flags) -> Ints:
-        """As `island_labels`. Most single states have no branch out, and need no search."""
+        """Label the islands as `island_labels` does, but without a search for a single state with no branch out, which
+        is the usual case."""
         return (
             island_labels(self.case, branch_out) if len(branch_out) != 1 or branch_out.any() else self._intact_islands
         )
@@ -119,17 +120,17 @@ class AcProgramme:
         return np.where(removed, -1, references(case, labels, supply * ~removed))
 
     def problem(self, state: OperatingRanges, load_cost: Floats, removed: Flags) -> Instance:
-        """For one state, with some buses de-energised."""
+        """The instance for one state, with the buses in `removed` de-energised."""
         return self.problems(state.take(None), load_cost, removed[None]).take(0)
 
     def problems(self, states: OperatingRanges, load_cost: Floats, removed: Flags) -> Instance:
         case = self.case
         problems = self.formulation.problems(self.references(states, removed))
         dead = problems.reference < 0
-        lit = ~dead[:, self.source_bus]
-        problems.bound(self.output.column, states.least_output * lit, states.most_output * lit)
+        energised = ~dead[:, self.source_bus]
+        problems.bound(self.output.column, states.least_output * energised, states.most_output * energised)
         if self.pickup.size:
-            problems.bound(self.pickup.column, 0, states.headroom * lit)
+            problems.bound(self.pickup.column, 0, states.headroom * energised)
         problems.bound(self.links.column, 0, where=np.tile(states.link_out | dead[:, case.link_ends].any(axis=1), 2))
         problems.bound(self.demand.column, states.demand)
         problems.bound(self.cut.column, np.minimum(states.demand, 0), np.maximum(states.demand, 0))
@@ -166,12 +167,13 @@ class AcProgramme:
         return at_buses - by_area[self.controls.area_of_bus] + by_limits
 
     def multiplier(self, optimum: Optimum) -> Floats:
-        """For the branches and then the limits, with the sign of the flow."""
+        """The Lagrange multipliers of the branch ratings and then of the interface limits, with the sign of the
+        flow."""
         on_limits = -optimum.reduced_cost[self._interfaces.column]
         return np.append(self.grid.multiplier(optimum), on_limits * (np.abs(on_limits) > 1e-6))
 
-    def blame(self, x: Floats) -> Floats:
-        """By bus: the fictitious injections at it, or on its branches."""
+    def infeasibility(self, x: Floats) -> Floats:
+        """The sum of the fictitious injections at each bus and on the branches that start there."""
         amount = x[self.grid.fictitious]
         return np.bincount(self.grid.fictitious_bus, amount * (amount > FEASIBLE_PU), len(self.case.buses))
 

@@ -22,22 +22,22 @@ _WIDEST_SHIFT = 170.0
 
 
 class QuadratizedGrid(Grid):
-    def level_of(self, voltage_pu: Floats) -> Floats:
+    def to_magnitude_variable(self, voltage_pu: Floats) -> Floats:
         return voltage_pu**2
 
-    def voltage_of(self, level: Floats) -> Floats:
-        return np.sqrt(np.maximum(level, 0))
+    def to_voltage_pu(self, magnitude_variable: Floats) -> Floats:
+        return np.sqrt(np.maximum(magnitude_variable, 0))
 
     def _add_voltages(self) -> None:
         formulation = self._formulation
         buses = self._buses
         self.voltage = formulation.phasor(buses, Site(Stage.VOLTAGE, buses), _starting_voltage(self._case))
         self.voltage_states = self.voltage
-        self.across = self.voltage.imag
+        self.angle_variable = self.voltage.imag
         low, high = self._case.buses.voltage_range
         square = (self.voltage * self.voltage.conj()).real
-        self.level = formulation.define(square, Site(Stage.CONTROL, buses), low**2, high**2)
-        self._of_buses += [(block, buses) for block in (self.voltage.real, self.voltage.imag, self.level)]
+        self.magnitude_variable = formulation.define(square, Site(Stage.CONTROL, buses), low**2, high**2)
+        self._of_buses += [(block, buses) for block in (self.voltage.real, self.voltage.imag, self.magnitude_variable)]
 
     def _add_branches(self) -> None:
         case = self._case
@@ -56,7 +56,8 @@ class QuadratizedGrid(Grid):
         return phasor
 
     def _tapped(self, voltage: Forms) -> Forms:
-        """Behind each branch's turns ratio. A tap's column is 1 / ratio."""
+        """The voltage behind each branch's turns ratio. A tap changer's column is 1 / ratio, which keeps the equation
+        quadratic."""
         formulation = self._formulation
         taps = self._controls.taps
         site = self._site_in(taps.rows, Stage.CONTROL)
@@ -68,8 +69,8 @@ class QuadratizedGrid(Grid):
         return (voltage * (1 / self._case.branches.ratio)).replaced(taps.rows, behind)
 
     def _shifted(self, voltage: Forms) -> Forms:
-        """Behind each branch's phase shift. A shifter's column is t, the tangent of half its angle from the middle of
-        its range, since multiplying by (1 − j t) / (1 + j t) turns a phasor back by that angle."""
+        """The voltage behind each branch's phase shift. A shifter's column is t, the tangent of half its angle from the
+        middle of its range, since multiplying by (1 − j t) / (1 + j t) rotates a phasor back by that angle."""
         formulation = self._formulation
         shifts = self._controls.shifts
         middle = (shifts.low + shifts.high) / 2
@@ -122,23 +123,23 @@ class QuadratizedGrid(Grid):
         self._of_branches.append((self.loading, self.rated))
 
     def _times_square(self, forms: Forms, bus: Ints) -> Forms:
-        return forms * self.level[bus]
+        return forms * self.magnitude_variable[bus]
 
     def _drawn(self, served: Served) -> Forms:
-        """The parts of constant power, current and impedance, together."""
+        """The MW that each part takes under its ZIP model: constant impedance, current and power. The constant-current
+        share needs |V|, which is a further state whose square is w."""
         formulation = self._formulation
         power_share, current_share, impedance_share = self._case.loads.voltage_shares[:, served.load]
         parts = np.flatnonzero(current_share)
         bus = served.bus[parts]
         size = formulation.columns(len(bus), Site(Stage.CONTROL, bus), lower=0, start=1)
-        formulation.require_zero(self.level[bus] - size * size, size)
+        formulation.require_zero(self.magnitude_variable[bus] - size * size, size)
         self._of_buses.append((size, bus))
-        by_voltage = (size * current_share[parts]).into(parts, len(served.bus)) + self.level[
-            served.bus
-        ] * impedance_share
+        by_current = (size * current_share[parts]).into(parts, len(served.bus))
+        by_voltage = by_current + self.magnitude_variable[served.bus] * impedance_share
         return served.pu * (by_voltage + power_share)
 
-    def turned_to_references(self, x: Floats, reference: Ints) -> Floats:
+    def rotated_to_references(self, x: Floats, reference: Ints) -> Floats:
         real, imaginary, bus = self._formulation.phasors
         phasors = x[:, real] + 1j * x[:, imaginary]
         phasors *= np.exp(-1j * np.angle(np.take_along_axis(phasors, reference[:, bus], axis=1)))
@@ -148,7 +149,7 @@ class QuadratizedGrid(Grid):
 
 
 def _starting_voltage(case: Case) -> Phasors:
-    """The case's own solution; or else level, at the angles that its phase shifts alone would give."""
+    """The case's own solved voltages, or else a flat start at the angles that its phase shifts alone would give."""
     if is_solved(case):
         return stored_voltage(case)
     low, high = case.buses.voltage_range

@@ -14,7 +14,8 @@ from adequa.network.powerflow import SetPoints
 
 @dataclass(frozen=True, eq=False)
 class OperatingRanges:
-    """Per unit; for one state, or with states along the first axis."""
+    """The limits and demands that a state sets. They are per unit, for one state or with states along the first axis. A
+    source is a unit, or several at one bus that share a column."""
 
     least_output: Floats  # By source.
     most_output: Floats
@@ -44,9 +45,10 @@ class OperatingRanges:
         return cls(*(part / case.base_mva for part in parts), states.branch_out, states.links_out(case))  # type: ignore[call-arg]
 
     def take(self, rows: Ints | int | None) -> Self:
-        """None makes a batch of one state."""
+        """Select some states. As in NumPy, a `rows` of None turns one state into a batch of one."""
         return type(self)(**{name: part[rows] for name, part in vars(self).items()})
 
     def distinct(self) -> tuple[Ints, Ints]:
-        """Like units at a bus make many states the same."""
+        """The first state of each distinct kind, and the kind of every state. Outages of like units at one bus give the
+        same ranges, so many states repeat."""
         return distinct_rows(*vars(self).values())

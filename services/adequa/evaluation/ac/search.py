@@ -18,10 +18,14 @@ from adequa.network.powerflow import SetPoints
 
 # The factorisations that a state may take. Most take three, and one that sheds about thirty.
 BUDGET = 3000
+# Branch and bound stops after this many nodes, once it has an answer.
 _MOST_NODES = 60
+# Each round of de-energising tries this many of the most infeasible buses, and twice as many neighbours of the worst.
 _CANDIDATE_BUSES = 4
-# With more buses to blame than this, a search one bus at a time would use up the budget.
-_MOST_BLAMED = 25
+# With fictitious injections at more buses than this, a search one bus at a time would use up the budget.
+_MOST_INFEASIBLE_BUSES = 25
+# The most patterns of PV and PQ buses that are tried for one problem.
+_MOST_SWITCHINGS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +33,12 @@ class AcAnswer:
     problem: Instance
     optimum: Optimum
     dead: Flags  # By bus.
-    blame: Floats  # By bus; all 0 in a true answer.
+    infeasibility: Floats  # By bus: the fictitious injections, which are all 0 in a feasible answer.
     forced: bool = False  # Some bus is dead though it could be reached from a source.
 
     @property
     def feasible(self) -> bool:
-        return not self.blame.any()
+        return not self.infeasibility.any()
 
 
 class DiscreteSearch:
@@ -47,35 +51,37 @@ class DiscreteSearch:
         self._budget = budget
 
     def answer(self, state: OperatingRanges, problem_for: Callable[[Flags], Instance]) -> AcAnswer:
-        """The best that can be done in a state. `problem_for` takes the buses to de-energise. Raises SolverError."""
+        """Solve a state, de-energising buses if it has no solution otherwise. `problem_for` gives the state's problem
+        with some buses de-energised. Raises SolverError."""
         self.solver.equations.budget = Budget(self._budget)
 
         def without(removed: Flags) -> AcAnswer:
-            problem, optimum = self._in_steps(problem_for(removed))
-            blame = self.programme.blame(optimum.x)
-            return AcAnswer(problem, optimum, problem.reference < 0, blame, bool(removed.any()))
+            problem, optimum = self._branch_and_bound(problem_for(removed))
+            infeasibility = self.programme.infeasibility(optimum.x)
+            return AcAnswer(problem, optimum, problem.reference < 0, infeasibility, bool(removed.any()))
 
         found = without(np.zeros(len(self.programme.case.buses), dtype=bool))
         if not found.feasible:
             found = self._de_energised(found, without)
-        if not self.bears_out(state.take(None), found.optimum.x[None], found.dead[None])[0]:
+        if not self.passes_exact_check(state.take(None), found.optimum.x[None], found.dead[None])[0]:
             raise SolverError("the answer does not satisfy the AC equations")
         return found
 
-    def bears_out(self, states: OperatingRanges, x: Floats, dead: Flags) -> Flags:
+    def passes_exact_check(self, states: OperatingRanges, x: Floats, dead: Flags) -> Flags:
         if not self._verifies:
             return np.ones(len(x), dtype=bool)
         return exact.AcPoints.of(self.programme, states, x, dead).error(states) <= exact.TOLERANCE_PU
 
     def hold_discrete_choices(self, problems: Instance) -> None:
-        """For a batch: shunts on the steps nearest to the centre's, and set points that may not move where they are."""
+        """Fix the discrete choices of a batch of problems, in place. Each stepped shunt goes to the step nearest its
+        value at the centre. Where set points may not move, each PV bus is held at its own."""
         columns, first, size = self._shunt_steps()
         problems.bound(columns, first + size * np.round((self.solver.centre.x[columns] - first) / size))
         if not self.programme.controls.voltage:
             grid = self.programme.grid
-            level = grid.level.column[grid.unit_buses]
-            held = np.clip(self._set_points(), problems.lower[:, level], problems.upper[:, level])
-            problems.bound(level, held, where=problems.can_move[:, grid.reactive.column])
+            voltages = grid.magnitude_variable.column[grid.unit_buses]
+            held = np.clip(self._set_points(), problems.lower[:, voltages], problems.upper[:, voltages])
+            problems.bound(voltages, held, where=problems.can_move[:, grid.reactive.column])
 
     def _shunt_steps(self) -> tuple[Ints, Floats, Floats]:
         """The columns of the shunts that switch in steps, each one's lowest step, and the size of a step."""
@@ -85,30 +91,32 @@ class DiscreteSearch:
         return columns, formulation.lower[columns], (formulation.upper - formulation.lower)[columns] / steps[steps > 0]
 
     def _set_points(self) -> Floats:
-        """By bus with units."""
+        """The set point of each bus that has units, as a value of its magnitude variable."""
         grid = self.programme.grid
-        return grid.level_of(SetPoints.of(self.programme.case).v_set[grid.unit_buses])
+        return grid.to_magnitude_variable(SetPoints.of(self.programme.case).v_set[grid.unit_buses])
 
     def _de_energised(self, found: AcAnswer, without: Callable[[Flags], AcAnswer]) -> AcAnswer:
-        """Remove the best of the buses most to blame until a solution exists, then restore what can be."""
+        """De-energise buses greedily until no fictitious injection is needed, and then restore each one that can be.
+        Each round tries the most infeasible buses and the neighbours of the worst, and keeps the best trial."""
         case = self.programme.case
         own = np.arange(len(found.dead))
         removed = np.zeros(len(own), dtype=bool)
 
         def rank(answer: AcAnswer) -> tuple[float, float, int]:
-            return round(answer.blame.sum(), 4), round(answer.optimum.objective, 2), int(answer.dead.sum())
+            return round(answer.infeasibility.sum(), 4), round(answer.optimum.objective, 2), int(answer.dead.sum())
 
-        if np.count_nonzero(found.blame) > _MOST_BLAMED:
+        if np.count_nonzero(found.infeasibility) > _MOST_INFEASIBLE_BUSES:
             raise SolverError("too much of the network has no solution")
 
         while not found.feasible:
-            worst = np.argsort(-found.blame, kind="stable")[: min(_CANDIDATE_BUSES, np.count_nonzero(found.blame))]
+            count = min(_CANDIDATE_BUSES, np.count_nonzero(found.infeasibility))
+            worst = np.argsort(-found.infeasibility, kind="stable")[:count]
             beside = np.concatenate([case.to_bus[case.from_bus == worst[0]], case.from_bus[case.to_bus == worst[0]]])
             singles = dict.fromkeys([*worst, *beside[~found.dead[beside]][: 2 * _CANDIDATE_BUSES]])
             choices = [own == bus for bus in singles]
             # Otherwise two faulty spurs would be cured at once only by blacking out the bus that feeds both.
             if len(worst) > 1:
-                choices.append(found.blame > 0)
+                choices.append(found.infeasibility > 0)
             tried = []
             for choice in choices:
                 with suppress(SolverError):
@@ -124,7 +132,7 @@ class DiscreteSearch:
                     removed[bus] = False
         return found
 
-    def _in_steps(self, problem: Instance) -> tuple[Instance, Optimum]:
+    def _branch_and_bound(self, problem: Instance) -> tuple[Instance, Optimum]:
         """Branch and bound over the shunts that switch in steps, within a budget."""
         columns, first, size = self._shunt_steps()
         if not len(columns):
@@ -157,7 +165,8 @@ class DiscreteSearch:
         return best
 
     def _at_set_points(self, problem: Instance) -> tuple[Instance, Optimum]:
-        """Where set points may not move, a bus holds its own until its units run out of range."""
+        """Solve with PV-PQ switching, where set points may not move: a bus holds its voltage until its units reach a
+        reactive limit. Returns the cheapest of the patterns tried, with its problem."""
         grid = self.programme.grid
         if self.programme.controls.voltage:
             return problem, self.solver.solve(problem)
@@ -165,12 +174,13 @@ class DiscreteSearch:
         regulates = problem.can_move[q]
         buses = grid.unit_buses[regulates]
         q = q[regulates]
-        w = grid.level.column[buses]
+        w = grid.magnitude_variable.column[buses]
         w_set = np.clip(self._set_points()[regulates], problem.lower[w], problem.upper[w])
+        # By bus: 0 while it holds its voltage, 1 at its upper reactive limit and −1 at its lower one.
         side = np.zeros(len(buses), dtype=np.int64)
         tried = []
         seen: set[bytes] = set()
-        while side.tobytes() not in seen and len(seen) < 20:
+        while side.tobytes() not in seen and len(seen) < _MOST_SWITCHINGS:
             seen.add(side.tobytes())
             held = problem.copy()
             held.bound(w, np.where(side > 0, problem.lower[w], w_set), np.where(side < 0, problem.upper[w], w_set))

@@ -12,17 +12,19 @@ from adequa.model.arrays import Floats
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
 
+# The second solve raises each cost of shedding to the power 1 − _FLATTENING.
 _FLATTENING = 0.25
 # For a rule and some states: the shedding by load, and the multipliers of the ratings and then the buses.
 Multipliers = Callable[[Rule, StateBatch], tuple[Floats, Floats]]
 
 
 def savings(case: Case, rule: Rule, states: StateBatch, multipliers: Multipliers) -> Floats:
-    """MW and $/h saved, by states, by the ratings and then the buses."""
+    """The MW and the $/h that one more MW would save, as 2 by states by the ratings and then the buses."""
     voll = np.nan_to_num(case.loads.voll_per_mwh)
     shed_mw, worth = multipliers(rule, states)
     costs = [np.unique(rule.cost[by_load > 0]) for by_load in shed_mw]
-    # A multiplier is in proportion to the cost of the load that it relieves, so flatter costs show which that is.
+    # A multiplier is in proportion to the cost c of the load that it relieves. Where loads of several costs are shed, a
+    # second solve with flatter costs divides it by c ** _FLATTENING, and that ratio identifies c.
     flatter = np.ones(worth.shape)
     mixed = np.flatnonzero([len(own) > 1 for own in costs])
     if len(mixed):

@@ -69,12 +69,14 @@ class OptimalShedding(Evaluator):
 
     @cached_property
     def _search(self) -> DiscreteSearch:
-        solver = OpfSolver(self.programme, self._model.precision, _centre(self.programme), by_steps=self._shortcuts)
+        solver = OpfSolver(
+            self.programme, self._model.precision, _centre(self.programme), non_divergent=self._shortcuts
+        )
         return DiscreteSearch(solver, verifies=self._model.verified, budget=self._budget)
 
     @cached_property
     def _in_dc(self) -> Evaluator:
-        """With the same remedial actions, so that what AC adds is the difference of two studies."""
+        """The DC evaluator with the same remedial actions, so that what AC adds is the difference of two studies."""
         kind = FastDc if self._controls.redispatch else WithoutRedispatch
         return kind(self.case, self._rule, self._remedies)
 
@@ -108,14 +110,14 @@ class OptimalShedding(Evaluator):
         outcome = Outcome.empty(self.case, len(states))
         outcome.shortage_mw[:], outcome.island_shortage_mw[:] = shortages_mw(self.case, states)
         bus_price = np.zeros((len(states), len(self.case.buses)))
-        # An island that has supply, and too little, must share what there is.
-        may_pass = (outcome.island_shortage_mw <= _dead_load_mw(self.case, states) + _ROUNDING_MW) & self._shortcuts
+        # An island that has some supply, but too little, must shed, so the certificate cannot hold there.
+        may_certify = (outcome.island_shortage_mw <= _dead_load_mw(self.case, states) + _ROUNDING_MW) & self._shortcuts
         for rows in while_wanted(in_slices(len(states), len(self.programme.formulation.cost), CACHED_CELLS // 4)):
             if not len(rows):
                 continue
             own = ranges.take(rows)
             problems = self._problems(own, np.zeros(own.q_min.shape, dtype=bool))
-            is_certified, outcome.shed_mw[rows] = self._certified(own, problems, may_pass[rows])
+            is_certified, outcome.shed_mw[rows] = self._certified(own, problems, may_certify[rows])
             outcome.solved[rows] = ~is_certified
             for place in while_wanted(np.flatnonzero(~is_certified).tolist()):
                 try:
@@ -138,11 +140,12 @@ class OptimalShedding(Evaluator):
             bus_price[row] = np.maximum(self.programme.prices(answer.optimum), 0) * ~answer.dead * cost_unit
 
     def _split_by_cause(self, states: StateBatch, outcome: Outcome) -> None:
-        """Each cause is what one model sheds beyond a simpler one. Loads that fall with the voltage can shed less."""
+        """Attribute to voltage what AC sheds beyond DC. No cause may exceed the total, since AC can shed less than a
+        simpler model where loads fall with the voltage."""
         total_mw = outcome.shed_mw.sum(axis=1)
         rows = np.flatnonzero(total_mw)
         in_dc = self._in_dc.evaluate(states.take(rows))
-        # An island that a link alone feeds is lit in DC and dead here, and its load counts as islanded.
+        # An island that a link alone feeds is energised in DC and dead here, and its load counts as islanded.
         islanded_mw = np.maximum(in_dc.island_shortage_mw, _dead_load_mw(self.case, states.take(rows)))
         outcome.island_shortage_mw[rows] = islanded_mw
         outcome.causes_mw[:] = np.minimum(outcome.causes_mw, total_mw[:, None])
@@ -156,29 +159,29 @@ class OptimalShedding(Evaluator):
 
     def _problems(self, states: OperatingRanges, removed: Flags) -> Instance:
         programme = self.programme
-        problems = programme.problems(states, self._rule.cost, removed | _serve_nothing(programme, states))
+        problems = programme.problems(states, self._rule.cost, removed | _in_unloaded_island(programme, states))
         cut = programme.cut.column
         problems.curvature[:, cut] = _FAIRNESS * problems.cost[:, cut] / np.maximum(states.demand, 1e-6)
         return problems
 
-    def _certified(self, states: OperatingRanges, given: Instance, may_pass: Flags) -> tuple[Flags, Floats]:
+    def _certified(self, states: OperatingRanges, given: Instance, may_certify: Flags) -> tuple[Flags, Floats]:
         """Which states the certificate settles, and what each of those sheds."""
         search = self._search
         problems = at_least_cost(given)
         search.hold_discrete_choices(problems)
         x = search.solver.centre.starts(self.programme.grid, problems)
         is_found = np.zeros(len(x), dtype=bool)
-        for row in while_wanted(np.flatnonzero(may_pass).tolist()):
+        for row in while_wanted(np.flatnonzero(may_certify).tolist()):
             found = search.solver.feasible_points.near(problems.take(row), x[row])
             if found is not None:
                 is_found[row] = True
                 x[row] = found
         if is_found.any():
-            is_found &= search.bears_out(states, x, problems.reference < 0)
+            is_found &= search.passes_exact_check(states, x, problems.reference < 0)
         return is_found, self._shed_mw(x) * is_found[:, None]
 
     def _answer(self, state: OperatingRanges, whole: Instance) -> AcAnswer:
-        """`whole` is the state's problem with nothing de-energised. Raises SolverError."""
+        """Solve one state in full. `whole` is its problem with nothing de-energised. Raises SolverError."""
 
         def problem_for(removed: Flags) -> Instance:
             return self._problems(state.take(None), removed[None]).take(0) if removed.any() else whole
@@ -186,8 +189,9 @@ class OptimalShedding(Evaluator):
         return self._search.answer(state, problem_for)
 
 
-def _serve_nothing(programme: AcProgramme, states: OperatingRanges) -> Flags:
-    """States by buses: those of an island with no load, and no way to reach one. It is left dead."""
+def _in_unloaded_island(programme: AcProgramme, states: OperatingRanges) -> Flags:
+    """States by buses: whether the bus is in an island that has no load, and no link or transfer by which to reach one.
+    Such an island is left dead."""
     case = programme.case
     islands = programme.islands(states.branch_out)
     outlets = np.append(case.link_ends.ravel(), programme.controls.transfer_bus)
@@ -209,5 +213,5 @@ def _centre(programme: AcProgramme) -> Centre:
     case = programme.case
     source_of_unit = np.unique(case.generator_bus, return_inverse=True)[1]
     intact = OperatingRanges.of(case, StateBatch.intact(case), source_of_unit, redispatch=programme.controls.redispatch)
-    problem = programme.problems(intact, np.ones(len(case.loads)), _serve_nothing(programme, intact)).take(0)
+    problem = programme.problems(intact, np.ones(len(case.loads)), _in_unloaded_island(programme, intact)).take(0)
     return OpfSolver(programme, Precision(gap=1, mismatch=1)).find_centre(problem)

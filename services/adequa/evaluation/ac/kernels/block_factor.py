@@ -48,7 +48,8 @@ def _times(rows: tuple[Four, Four, Four, Four], vector: Four) -> Four:
 
 @subroutine
 def factorise(factor: BlockFactor) -> int:
-    """From the lower triangle. Returns how many of the matrix's eigenvalues are negative."""
+    """Factorise in place the matrix whose lower triangle is in the blocks. Returns how many of its eigenvalues are
+    negative."""
     blocks = factor.blocks
     negatives = 0
     for node in range(len(factor.is_idle)):
@@ -79,7 +80,8 @@ def factorise(factor: BlockFactor) -> int:
 
 @subroutine
 def _invert(block: Floats) -> int:
-    """By Gauss-Jordan sweeps with complete pivoting. Returns the count of negative eigenvalues."""
+    """Invert a symmetric block in place, by Gauss-Jordan sweeps with complete pivoting. Returns the count of its
+    negative eigenvalues."""
     for row in range(WIDTH):
         for column in range(row):
             block[column, row] = block[row, column]
@@ -114,7 +116,8 @@ def _invert(block: Floats) -> int:
 
 @subroutine
 def _sweep(block: Floats, pivot: int) -> None:
-    """Once every place has been swept, the block is minus its inverse."""
+    """Apply the sweep operator, which is one symmetric Gauss-Jordan step, at a 1 by 1 pivot. Once every place has been
+    swept, the block is minus its inverse."""
     own = block[pivot, 0], block[pivot, 1], block[pivot, 2], block[pivot, 3]
     inverse = 1.0 / block[pivot, pivot]
     for row in range(WIDTH):
@@ -127,28 +130,29 @@ def _sweep(block: Floats, pivot: int) -> None:
 
 @subroutine
 def _sweep_pair(block: Floats, first: int, second: int) -> None:
+    """Apply the sweep operator at a 2 by 2 pivot, which has one eigenvalue of each sign."""
     one = block[first, 0], block[first, 1], block[first, 2], block[first, 3]
     other = block[second, 0], block[second, 1], block[second, 2], block[second, 3]
     scale = 1.0 / (block[first, first] * block[second, second] - block[first, second] ** 2)
     at_first = block[second, second] * scale
     at_second = block[first, first] * scale
-    across = -block[first, second] * scale
+    off_diagonal = -block[first, second] * scale
     for row in range(WIDTH):
-        on_one = one[row] * at_first + other[row] * across
-        on_other = one[row] * across + other[row] * at_second
+        on_one = one[row] * at_first + other[row] * off_diagonal
+        on_other = one[row] * off_diagonal + other[row] * at_second
         for column in range(WIDTH):
             block[row, column] -= on_one * one[column] + on_other * other[column]
     for place in range(WIDTH):
-        block[place, first] = block[first, place] = one[place] * at_first + other[place] * across
-        block[place, second] = block[second, place] = one[place] * across + other[place] * at_second
+        block[place, first] = block[first, place] = one[place] * at_first + other[place] * off_diagonal
+        block[place, second] = block[second, place] = one[place] * off_diagonal + other[place] * at_second
     block[first, first] = -at_first
     block[second, second] = -at_second
-    block[first, second] = block[second, first] = -across
+    block[first, second] = block[second, first] = -off_diagonal
 
 
 @subroutine
 def solve(factor: BlockFactor, vector: Floats) -> None:
-    """In place. The vector is nodes by 4."""
+    """Overwrite the right-hand side `vector`, as nodes by 4, with the solution."""
     blocks = factor.blocks
     for node in range(len(factor.is_idle)):
         if factor.is_idle[node]:

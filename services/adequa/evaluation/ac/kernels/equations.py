@@ -1,4 +1,4 @@
-"""The quadratized equations G(x) = 0, their derivatives, and the matrix that every AC method solves with:
+"""The quadratized equations G(x) = 0, their derivatives, and the KKT matrix that every AC method solves with:
 
     [ diagonal + Hessian of y · G    Jacobianᵀ ]
     [ Jacobian                       −ridge    ]
@@ -34,12 +34,13 @@ class Terms(Bundle):
 
 @dataclass(frozen=True, eq=False)
 class Phasors(Bundle):
-    """Pairs of columns that turn with a bus's voltage. The first are those voltages themselves."""
+    """The complex variables, as pairs of columns, that rotate with a bus's voltage. The first are the bus voltages
+    themselves."""
 
     real: Ints
     imaginary: Ints
     bus: Ints
-    turn: Floats  # Buses by 2, to work in.
+    rotation: Floats  # Buses by 2, to work in.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,7 @@ class Equations(Bundle):
 
 @kernel
 def find_mismatches(equations: Equations, x: Floats, mismatch: Floats) -> float:
-    """Of the active rows. Returns the sum of their sizes."""
+    """Write G(x) into `mismatch`, with 0 for the rows that are not active. Returns the sum of the absolute values."""
     terms = equations.terms
     total = 0.0
     for row in range(len(mismatch)):
@@ -70,7 +71,7 @@ def find_mismatches(equations: Equations, x: Floats, mismatch: Floats) -> float:
 
 @kernel
 def multiply(terms: Terms, x: Floats, y: Floats, vector: Floats, product: Floats) -> None:
-    """By the matrix without its diagonal and its ridge, over all the unknowns."""
+    """Multiply `vector` by the KKT matrix without its diagonal and its ridge. Inactive unknowns are included."""
     fill(product, 0.0)
     columns = len(x)
     for row in range(len(y)):
@@ -87,7 +88,8 @@ def multiply(terms: Terms, x: Floats, y: Floats, vector: Floats, product: Floats
 
 @kernel
 def factorise(equations: Equations, x: Floats, y: Floats, diagonal: Floats) -> int:
-    """Returns how many more negative eigenvalues there are than rows: 0 where the problem curves upward."""
+    """Assemble and factorise the KKT matrix. Returns its negative eigenvalues less its active rows, which is 0 where
+    the Hessian is positive definite on the null space of the Jacobian."""
     terms = equations.terms
     entries = equations.entries
     active = equations.active
@@ -121,7 +123,7 @@ def factorise(equations: Equations, x: Floats, y: Floats, diagonal: Floats) -> i
 
 @kernel
 def solve(equations: Equations, vector: Floats) -> None:
-    """In place."""
+    """Overwrite the right-hand side `vector` with the solution of the factorised system."""
     fill(equations.by_slot, 0.0)
     for unknown in range(len(vector)):
         equations.by_slot[equations.slot[unknown]] = vector[unknown] * equations.active[unknown]
@@ -132,8 +134,9 @@ def solve(equations: Equations, vector: Floats) -> None:
 
 @kernel
 def move(phasors: Phasors, x: Floats, step: Floats) -> None:
-    """Voltages go round and not along the tangent, which would lengthen them all when an area's angle swings."""
-    for bus in range(len(phasors.turn)):
+    """Add a step to x, applying each voltage's part of it in polar form. A straight step along the tangent would raise
+    every magnitude in an area whose angle swings. The other phasors are rotated with their bus's voltage."""
+    for bus in range(len(phasors.rotation)):
         real = phasors.real[bus]
         imaginary = phasors.imaginary[bus]
         square = max(x[real] ** 2 + x[imaginary] ** 2, 1e-4)
@@ -141,13 +144,13 @@ def move(phasors: Phasors, x: Floats, step: Floats) -> None:
         angle = (x[real] * step[imaginary] - x[imaginary] * step[real]) / square
         # From V (growth + j angle) to V growth exp(j angle).
         scale = growth / max(growth**2 + angle**2, 1e-4)
-        phasors.turn[bus, 0] = scale * (growth * cos(angle) + angle * sin(angle))
-        phasors.turn[bus, 1] = scale * (growth * sin(angle) - angle * cos(angle))
+        phasors.rotation[bus, 0] = scale * (growth * cos(angle) + angle * sin(angle))
+        phasors.rotation[bus, 1] = scale * (growth * sin(angle) - angle * cos(angle))
     for column in range(len(x)):
         x[column] += step[column]
     for pair in range(len(phasors.bus)):
-        turn = phasors.turn[phasors.bus[pair]]
+        rotation = phasors.rotation[phasors.bus[pair]]
         real_part = x[phasors.real[pair]]
         imaginary_part = x[phasors.imaginary[pair]]
-        x[phasors.real[pair]] = real_part * turn[0] - imaginary_part * turn[1]
-        x[phasors.imaginary[pair]] = real_part * turn[1] + imaginary_part * turn[0]
+        x[phasors.real[pair]] = real_part * rotation[0] - imaginary_part * rotation[1]
+        x[phasors.imaginary[pair]] = real_part * rotation[1] + imaginary_part * rotation[0]

@@ -1,5 +1,8 @@
-"""The search for any point that meets the equations within all bounds: Newton steps, each the least change when every
-column is measured against its distance from its bounds."""
+"""The search for any point that meets the equations within all bounds.
+
+It takes Newton steps of least norm with affine scaling: each column's change is measured against its distance from its
+bounds, so a column near a bound moves little.
+"""
 
 from dataclasses import dataclass
 
@@ -11,7 +14,7 @@ from adequa.network.kernels.topology import fill
 
 _MOST_FACTORISATIONS = 8
 _MOST_STEPS = 16
-# What moving a column with no bounds weighs, and the least room that one with bounds is taken to have.
+# The weight of a column with no bounds, and the least distance from a bound that is used in a weight.
 _LEAST_WEIGHT = 1e-3
 _LEAST_ROOM = 1e-5
 # A column that would pass a bound goes this share of the way to it. One that passes by rounding stops on it.
@@ -19,6 +22,9 @@ _SHARE_OF_ROOM = 0.8
 _ROUNDING = 1e-7
 # A factor is used again after a step that leaves less than this share of the mismatch.
 _GOOD_STEP = 0.1
+# After this many factorisations, the search gives up at a step that leaves this share of the mismatch or more.
+_TRIAL_FACTORISATIONS = 3
+_SLOW_STEP = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,17 +38,17 @@ class Scratch(Bundle):
 def find_feasible_point(
     equations: Equations, scratch: Scratch, lower: Floats, upper: Floats, x: Floats, tolerance: float
 ) -> bool:
-    """In place, from an x within the bounds."""
+    """Move x, which starts within its bounds, in place. Returns whether its mismatches came within `tolerance`."""
     step = scratch.step
     factorisations = 0
     last = 0.0
-    was_held = True
+    was_clipped = True
     for _ in range(_MOST_STEPS):
         mismatch = find_mismatches(equations, x, step[len(x) :])
         if mismatch <= tolerance:
             return True
-        if was_held or not mismatch < _GOOD_STEP * last:
-            is_stuck = factorisations >= 3 and not mismatch < 0.8 * last
+        if was_clipped or not mismatch < _GOOD_STEP * last:
+            is_stuck = factorisations >= _TRIAL_FACTORISATIONS and not mismatch < _SLOW_STEP * last
             if is_stuck or factorisations == _MOST_FACTORISATIONS:
                 return False
             _weigh(lower, upper, x, scratch.weight)
@@ -51,7 +57,7 @@ def find_feasible_point(
         last = mismatch
         fill(step[: len(x)], 0.0)
         solve(equations, step)
-        was_held = _keep_within(lower, upper, x, step)
+        was_clipped = _keep_within(lower, upper, x, step)
         move(equations.phasors, x, step)
     return False
 
@@ -66,12 +72,13 @@ def _weigh(lower: Floats, upper: Floats, x: Floats, weight: Floats) -> None:
 
 @subroutine
 def _keep_within(lower: Floats, upper: Floats, x: Floats, step: Floats) -> bool:
-    """Turn the solution into the step against the mismatch. Says whether a bound held any of it back."""
-    held = 0
+    """Negate the solution in `step`, so that it removes the mismatch, and shorten each entry that would pass a bound.
+    Returns whether any was shortened."""
+    clipped = 0
     for column in range(len(x)):
         wanted = -step[column]
         allowed = min(max(wanted, lower[column] - x[column]), upper[column] - x[column])
         passes = abs(wanted - allowed) > _ROUNDING
         step[column] = allowed * _SHARE_OF_ROOM if passes else allowed
-        held += passes
-    return held > 0
+        clipped += passes
+    return clipped > 0
