@@ -1,8 +1,8 @@
 """DC power flow by distribution factors (Wood, Wollenberg and Sheblé, Power Generation, Operation and
 Control, chapter 7).
 
-A branch carries b · (θ_from − θ_to − shift) with b = 1 / (x · tap). Flows run over all that is monitored:
-the branches, and then the limits' sums, less their middles.
+A branch carries b · (θ_from − θ_to − shift) with b = 1 / (x · tap). A vector of flows has an entry for each branch,
+and then one for each interface limit: its weighted sum, measured from the middle of its range.
 """
 
 from functools import cached_property, lru_cache
@@ -20,8 +20,10 @@ from adequa.network.islands import Islands
 
 # A bus tie of zero impedance is given this reactance, which is far below any real line's.
 LEAST_REACTANCE_PU = 1e-6
-# Right-hand sides at a time, so that they stay in the processor's cache.
+# This many right-hand sides are solved at a time, so that they stay in the processor's cache.
 _SOLVED_TOGETHER = 16
+# An outage splits the network if other paths carry less than this share of a transfer between the branch's ends.
+_SPLITS_BELOW = 1e-9
 
 
 class SingularNetworkError(ArithmeticError):
@@ -46,7 +48,7 @@ def incidence(case: Case) -> sparse.csr_array:
 
 
 def link_limits_mw(case: Case) -> Floats:
-    """Forward, and then back."""
+    """The most that each link can send forward, followed by the most that each can send back."""
     return np.append(case.links.max_mw, given(case.links.reverse_mw, case.links.max_mw))
 
 
@@ -122,27 +124,27 @@ class Factorised:
         return flows_mw
 
     def flows_mw(self, injection_mw: Floats) -> Floats:
-        """From states by buses."""
+        """The monitored flows in each state, from injections given as states by buses."""
         return self._sparse_transfers(injection_mw) + self._loop_mw
 
-    def _across(self, branches: Ints) -> Floats:
+    def _transfer_angles(self, branches: Ints) -> Floats:
         """For each branch, the angles for 1 MW in at its from-bus and out at its to-bus."""
         return self._solve(self._ends[branches].toarray())
 
     def responses(self, branches: Ints) -> Floats:
         """For each branch: the flows that 1 MW from end to end adds, with that MW taken off the branch itself."""
-        flows = self._from_angles(self._across(branches))
+        flows = self._from_angles(self._transfer_angles(branches))
         flows[np.arange(len(branches)), branches] -= 1
         return self._with_limits(flows)
 
     @cached_property
     def _limit_factors(self) -> Floats:
         case, monitored = self.case, self.case.monitored
-        pulls = (self._by_angle.T @ monitored.on_flows).T.toarray()
-        return self._solve(pulls) @ case.entry.T + monitored.on_injections.T.toarray()
+        right_hand_sides = (self._by_angle.T @ monitored.on_flows).T.toarray()
+        return self._solve(right_hand_sides) @ case.entry.T + monitored.on_injections.T.toarray()
 
-    def pull(self, weight: Floats) -> Floats:
-        """weight @ ptdf(everything), by one solve."""
+    def weighted_ptdf(self, weight: Floats) -> Floats:
+        """The weighted sum of the PTDF rows of all monitored flows, by one solve."""
         case = self.case
         on_branches, on_limits = np.split(weight, [len(self._from)])
         along = (on_branches + case.monitored.on_flows @ on_limits) * self._susceptance
@@ -152,7 +154,7 @@ class Factorised:
     def ptdf(self, monitored: Ints) -> Floats:
         """Flow per MW injected at each bus, and withdrawn at the island's reference bus."""
         is_branch = monitored < len(self._from)
-        factors = self._across(monitored[is_branch]) * self._susceptance[monitored[is_branch], None]
+        factors = self._transfer_angles(monitored[is_branch]) * self._susceptance[monitored[is_branch], None]
         if not len(self.case.shares) and is_branch.all():
             return factors
         every = np.zeros((len(monitored), len(self._moves)))
@@ -193,6 +195,7 @@ def lodf(case: Case, monitored: Ints, outages: Ints) -> tuple[Floats, Flags]:
 
 def _outage_factors(network: Factorised, monitored: Ints, outages: Ints) -> tuple[Floats, Flags]:
     flows = network.responses(outages)
-    detour = -flows[np.arange(len(outages)), outages]
-    splits = np.abs(detour) < 1e-9
-    return np.where(monitored[:, None] == outages, -1, flows[:, monitored].T / np.where(splits, 1, detour)), splits
+    share_on_other_paths = -flows[np.arange(len(outages)), outages]
+    splits = np.abs(share_on_other_paths) < _SPLITS_BELOW
+    factors = flows[:, monitored].T / np.where(splits, 1, share_on_other_paths)
+    return np.where(monitored[:, None] == outages, -1, factors), splits

@@ -1,4 +1,5 @@
-"""The least that DC controls must move to reach a state's shedding, the dearer ones less."""
+"""The cheapest moves of the DC controls that reach a state's least shedding. Each move is weighted by the cost of its
+remedy, so the dearer controls move less."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -23,12 +24,12 @@ _MOVED_MW = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class _Lever:
+class _ControlGroup:
     """Some controls of one kind."""
 
     remedy: Remedy
     elements: Texts
-    form: sparse.csr_array  # By columns: the MW that each stands at.
+    form: sparse.csr_array  # Controls by the problem's columns: form @ x is where each control stands, in MW.
     before_mw: Floats
     unit: str = "MW"
     # From the MW to the setting in that unit, given the branches' flows.
@@ -41,33 +42,34 @@ def least_moves(case: Case, rule: Rule, remedies: Remedies, state: StateBatch, u
     problem = DcProblem.of(case, remedies)
     state = state if problem.controls.redispatch else following_the_load(case, state)
     answer = settle(problem, problem.state(state, 0, rule.cost), ReducedSolver(problem).fair_shedding)
-    levers = list(_levers(problem, remedies, answer, unit_mw))
-    x, flows_mw = _nearest_point(problem, answer, levers)
+    groups = list(_control_groups(problem, remedies, answer, unit_mw))
+    x, flows_mw = _nearest_point(problem, answer, groups)
     moves = [] if answer.dark is None else de_energised(case, answer.dark)
-    for lever in levers:
-        after_mw = lever.form @ x
-        change_mw = after_mw - lever.before_mw
-        before = lever.setting(lever.before_mw, flows_mw)
-        after = lever.setting(after_mw, flows_mw)
-        for place in np.flatnonzero((change_mw if lever.one_way else np.abs(change_mw)) > _MOVED_MW):
-            moves.append(Move(lever.remedy, lever.elements[place], before[place], after[place], lever.unit))
+    for group in groups:
+        after_mw = group.form @ x
+        change_mw = after_mw - group.before_mw
+        before = group.setting(group.before_mw, flows_mw)
+        after = group.setting(after_mw, flows_mw)
+        for place in np.flatnonzero((change_mw if group.one_way else np.abs(change_mw)) > _MOVED_MW):
+            moves.append(Move(group.remedy, group.elements[place], before[place], after[place], group.unit))
     return moves
 
 
-def _nearest_point(problem: DcProblem, answer: DcAnswer, levers: list[_Lever]) -> tuple[Floats, Floats]:
-    """The columns and the flows. Each lever has a variable for its rise and one for its fall."""
+def _nearest_point(problem: DcProblem, answer: DcAnswer, groups: list[_ControlGroup]) -> tuple[Floats, Floats]:
+    """Solve an LP for the cheapest moves that shed no more at any load than `answer` does. Each control has a variable
+    for its rise and one for its fall. Returns the problem's columns and the branch flows."""
     plain = PlainSolver(problem)
     state = answer.state.copy()
     loads = problem.loads.start + np.flatnonzero(state.lower[problem.loads] < 0)
     state.upper[loads] = np.minimum(answer.x[loads] + 1e-7 * (answer.x[loads] > state.lower[loads]), 0)
-    forms = sparse.vstack([lever.form for lever in levers], format="csr")
+    forms = sparse.vstack([group.form for group in groups], format="csr")
     count = forms.shape[0]
     forms.resize((count, plain.matrix.shape[1]))
     rise_and_fall = sparse.hstack([-sparse.eye_array(count), sparse.eye_array(count)])
     matrix = sparse.block_array([[plain.matrix, None], [forms, rise_and_fall]], format="csc")
-    rise_cost = np.concatenate([np.full(len(lever.elements), lever.remedy.value) for lever in levers])
-    fall_cost = rise_cost * np.concatenate([np.full(len(lever.elements), not lever.one_way) for lever in levers])
-    before_mw = np.concatenate([lever.before_mw for lever in levers])
+    rise_cost = np.concatenate([np.full(len(group.elements), group.remedy.value) for group in groups])
+    fall_cost = rise_cost * np.concatenate([np.full(len(group.elements), not group.one_way) for group in groups])
+    before_mw = np.concatenate([group.before_mw for group in groups])
     own = plain.bounds(state)
     bounds = Bounds(
         lower=np.append(own.lower, np.zeros(2 * count)),
@@ -76,17 +78,19 @@ def _nearest_point(problem: DcProblem, answer: DcAnswer, levers: list[_Lever]) -
         row_upper=np.append(own.row_upper, before_mw),
     )
     cost = np.concatenate([np.zeros(len(own.lower)), rise_cost, fall_cost])
-    x, across_mw = np.split(LinearProgramme(matrix).solve(cost, bounds).x, [problem.columns])
-    return x, across_mw[: len(problem.branches)] - problem.held_back @ x
+    x, network_variables = np.split(LinearProgramme(matrix).solve(cost, bounds).x, [problem.columns])
+    return x, network_variables[: len(problem.branches)] - problem.held_back @ x
 
 
-def _levers(problem: DcProblem, remedies: Remedies, answer: DcAnswer, unit_mw: Floats) -> Iterator[_Lever]:
+def _control_groups(
+    problem: DcProblem, remedies: Remedies, answer: DcAnswer, unit_mw: Floats
+) -> Iterator[_ControlGroup]:
     case = problem.case
     controls = problem.controls
 
-    def on_columns(remedy: Remedy, elements: Texts, columns: slice, before_mw: Floats) -> _Lever:
+    def on_columns(remedy: Remedy, elements: Texts, columns: slice, before_mw: Floats) -> _ControlGroup:
         numbers: Ints = np.arange(problem.columns)[columns]
-        return _Lever(remedy, elements, selector(numbers, problem.columns), before_mw)
+        return _ControlGroup(remedy, elements, selector(numbers, problem.columns), before_mw)
 
     resting_mw = np.clip(problem.setting, answer.state.lower, answer.state.upper)
     yield replace(
@@ -114,4 +118,4 @@ def _levers(problem: DcProblem, remedies: Remedies, answer: DcAnswer, unit_mw: F
     if Remedy.INTERCHANGE in remedies and len(controls.area_ids) > 1:
         on_buses, by_link = problem.import_terms()
         imports = sparse.csr_array(on_buses @ problem.at_buses + by_link)
-        yield _Lever(Remedy.INTERCHANGE, controls.area_ids, imports, controls.scheduled_import_mw, one_way=True)
+        yield _ControlGroup(Remedy.INTERCHANGE, controls.area_ids, imports, controls.scheduled_import_mw, one_way=True)

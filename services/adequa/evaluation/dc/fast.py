@@ -30,7 +30,7 @@ _NONE = np.zeros(0, dtype=np.int64)
 class _Found:
     findings: Findings
     shed_mw: sparse.csr_array
-    is_left: Flags  # For `one_by_one`.
+    is_left: Flags  # By state: the kernel has left it for `one_by_one`.
 
 
 class FastDc(PlainDc):
@@ -38,7 +38,8 @@ class FastDc(PlainDc):
 
     @cached_property
     def solver(self) -> ReducedSolver:
-        """Where the kernel has failed, this takes another way to the optimum, and only then asks the plain solver."""
+        """The solver for the states that the kernel leaves. It takes another way to the optimum, and asks the plain
+        solver only if that fails too."""
         return ReducedSolver(self.problem, usual_loading(self.problem))
 
     @cached_property
@@ -133,7 +134,7 @@ def _plan(problem: DcProblem, load_cost: Floats) -> DispatchPlan:
     injections.eliminate_zeros()
     sizes = np.diff(injections.indptr)
     cells = injections.tocoo()
-    # A zone is at home where its largest share enters.
+    # A column's home is the bus at which it injects most. Only zones and controls inject at more than one.
     largest_first = np.lexsort((-np.abs(cells.data), cells.col))
     home_bus = np.append(cells.row[largest_first], 0)[injections.indptr[:-1]] * (sizes > 0)
     spans = sizes[cells.col] > 1
@@ -175,6 +176,7 @@ def _elements(problem: DcProblem) -> Elements:
 
 
 def _listed(problem: DcProblem, states: StateBatch) -> States:
+    """Convert a batch of states to the kernel's lists of outages."""
     case = problem.case
     left = np.hstack([states.available, ~states.out(case)[:, len(case.generators) :]])
     state, element = cells_of(left != 1)
@@ -187,7 +189,7 @@ def _listed(problem: DcProblem, states: StateBatch) -> States:
         basis = entries(every_load, every_load, np.ones(len(every_load)))
     return States(
         start=np.searchsorted(state, np.arange(len(states) + 1)),
-        element=_own(element),
+        element=_as_kernel_array(element),
         fraction=left[state, element].astype(float),
         follower=_NONE,
         leader=_NONE,
@@ -200,18 +202,19 @@ def _listed(problem: DcProblem, states: StateBatch) -> States:
 
 
 def _in_period(period: Period, states: OutageStates) -> States:
+    """Convert states in the rows of a period to the kernel's lists of outages, with no dense table between."""
     start, element, fraction = period.outage_lists(states)
     follower, leader = period.case.followers
     hourly_units, hourly_available = period.hourly_availability
     return States(
-        start=_own(start),
-        element=_own(element),
+        start=_as_kernel_array(start),
+        element=_as_kernel_array(element),
         fraction=fraction,
-        follower=_own(follower),
-        leader=_own(leader),
+        follower=_as_kernel_array(follower),
+        leader=_as_kernel_array(leader),
         load_factors=np.ascontiguousarray(period.factor[states.row_or_first], dtype=float),
         load_basis=_load_basis(period),
-        hour=_own(period.hour[states.row_or_first]),
+        hour=_as_kernel_array(period.hour[states.row_or_first]),
         hourly_units=hourly_units,
         hourly_available=hourly_available,
     )
@@ -222,6 +225,7 @@ def _load_basis(period: Period) -> Entries:
     return entries_of(sparse.csr_array(period.basis.T))
 
 
-def _own(numbers: Ints) -> Ints:
-    """A kernel is compiled again for each kind of array, so it is always given the same."""
+def _as_kernel_array(numbers: Ints) -> Ints:
+    """Return the numbers as a contiguous, writable int64 array, since Numba compiles a kernel again for each kind of
+    array."""
     return np.require(numbers, np.int64, ["C", "W"])

@@ -17,7 +17,7 @@ from adequa.network.islands import island_labels
 
 
 def following_the_load(case: Case, states: StateBatch) -> StateBatch:
-    """With each unit available only up to its share of its island's load."""
+    """The same states, with each unit available only up to its share of its island's load."""
     size_mw = case.generators.pmax_mw
     islands = island_labels(case, states.branch_out)
     share_mw = Participation.of(case).following(states.available * size_mw, islands, states.connected_demand_mw(case))

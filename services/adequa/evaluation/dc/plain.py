@@ -62,7 +62,7 @@ class PlainDc(Evaluator):
         return outcome
 
     def _settle(self, states: StateBatch, row: int, outcome: Outcome) -> None:
-        """Nothing is written until every solve has succeeded."""
+        """Solve one state and write its row of the outcome. Nothing is written until every solve has succeeded."""
         problem = self.problem
         state = problem.state(states, row, self.rule.cost)
         answer = settle(problem, state, self.solver.fair_shedding)

@@ -35,7 +35,8 @@ class PlainSolver:
         return LinearProgramme(self.matrix)
 
     def bounds(self, state: DcState) -> Bounds:
-        """A branch that is out carries nothing, whatever its angles."""
+        """The LP's bounds in a state. A branch that is out carries nothing, and its equation of Ohm's law is left
+        free."""
         nodes = self._problem.nodes
         network = np.append(np.where(state.branch_out, 0, np.inf), np.full(nodes, np.inf))
         slack = np.append(np.zeros(nodes), np.where(state.branch_out, np.inf, 0))
@@ -53,11 +54,11 @@ class PlainSolver:
         return np.pad(by_column, (0, self.matrix.shape[1] - len(by_column)))
 
     def least_cost(self, state: DcState) -> DcAnswer:
-        """Raises InfeasibleError, or SolverError."""
+        """Any dispatch of least cost. Raises InfeasibleError, or SolverError."""
         return self._answer(state, self._cheapest(state))
 
     def fair_shedding(self, state: DcState) -> DcAnswer:
-        """The same, with the tie-break."""
+        """The dispatch of least cost that has the least Σ shed² / load. Raises as `least_cost` does."""
         problem = self._problem
         cheapest = self._cheapest(state)
         answer = self._answer(state, cheapest)
@@ -72,7 +73,8 @@ class PlainSolver:
         return replace(answer, x=fair.x[: problem.columns], activity=activity, binds=binds)
 
     def _with_references(self, state: DcState, cheapest: Solution) -> Bounds:
-        """One angle in each island is held, or the QP would have a direction with nothing to stop it."""
+        """The state's bounds with one angle fixed in each island. The QP would otherwise be free to shift all of an
+        island's angles together."""
         problem = self._problem
         in_service = problem.branches[~state.branch_out]
         island = connected(problem.case.from_bus[in_service], problem.case.to_bus[in_service], problem.nodes)

@@ -54,7 +54,7 @@ class DcAnswer:
     # What one more MW saves in the cost: of a row's limit, with the sign of its activity, and injected at a bus.
     row_price: Floats
     bus_price: Floats
-    binds: Flags  # By row: in the least cost or in the fair split.
+    binds: Flags  # By row: whether it binds, in the least cost or in the fair split.
     dark: Flags | None = None  # By bus, where an island is blacked out.
 
 
@@ -147,7 +147,8 @@ class DcProblem:
         self.monitored_rows = slice(ratings.start, limits.stop)
         self.row_lower = np.concatenate([group.lower for group in groups])
         self.row_upper = np.concatenate([group.upper for group in groups])
-        # On b · (θ_from − θ_to), so what is held back from a flow is taken off it through the columns.
+        # `on_flows` multiplies b · (θ_from − θ_to). The true flow is that less what is held back, so the difference
+        # goes into `on_columns`.
         self.on_flows = stacked("on_flows", len(self.branches))
         self.on_buses = stacked("on_buses", len(self.case.buses))
         self.on_columns = sparse.csr_array(
@@ -173,15 +174,18 @@ class DcProblem:
         return Constraints(np.full(len(limited), -np.inf), most_mw, None, on_buses[limited], by_link[limited])
 
     def import_terms(self) -> tuple[sparse.csr_array, sparse.csr_array]:
-        """By area, on the buses and on the columns. Branches bring what its buses draw, and links bring the rest."""
+        """Each area's net import, as coefficients on the bus injections and on the columns. Branches bring what its
+        buses draw, and links bring the rest."""
         controls = self.controls
         on_buses = -sparse.csr_array(selector(controls.area_of_bus, len(controls.area_ids)).T)
         link_columns = selector(np.arange(self.links.start, self.links.stop), self.columns)
         return on_buses, sparse.csr_array(controls.link_imports.T @ link_columns)
 
     def _compensation_ranges(self) -> Constraints:
-        """What a reactance holds back is its added share of the flow. So it lies between the least and the most share,
-        in an order that depends on the flow's direction. The rows are free until `directed` chooses that."""
+        """The rows that keep series compensation within its range. Raising a reactance by some share holds back that
+        share of the branch's flow, so the MW held back lie between the least and the most share times the flow. Which
+        of those is the lower bound depends on the flow's direction, so the rows are free until `directed` chooses
+        it."""
         both = np.tile(self.compensated, 2)
         on_flows = -sparse.diags_array(self._added_shares().ravel()) @ selector(both, len(self.branches))
         on_columns = selector(np.tile(np.arange(self.compensations.start, self.compensations.stop), 2), self.columns)
@@ -189,7 +193,7 @@ class DcProblem:
         return Constraints(-free, free, sparse.csr_array(on_flows), None, on_columns)
 
     def _added_shares(self) -> Floats:
-        """The least and the most, by compensated branch."""
+        """The least and the most by which each compensated branch's reactance can change, as shares of its setting."""
         reactances = self.controls.reactances
         return np.array([reactances.low, reactances.high]) / reactances.setting - 1
 
@@ -208,7 +212,7 @@ class DcProblem:
 
     @cached_property
     def mw_per_degree(self) -> Floats:
-        """By shifted branch."""
+        """The flow that one degree of phase shift holds back on each shifted branch."""
         return np.radians(self.case.base_mva) * self.susceptance[self.shifted]
 
     @cached_property
@@ -220,7 +224,8 @@ class DcProblem:
 
     @cached_property
     def control_ranges(self) -> tuple[Floats, Floats]:
-        """By column, with nothing out. Sources and loads are left at 0, and so are compensations until `directed`."""
+        """Each column's lower and upper bound with nothing out. Sources and loads are left at 0, and so are
+        compensations until `directed`."""
         shifts = self.controls.shifts
         ends = np.tile(self.setting, (2, 1))
         ends[1, self.links] = dc.link_limits_mw(self.case)[: len(self.linked)]
@@ -231,7 +236,7 @@ class DcProblem:
         return ends.min(axis=0), ends.max(axis=0)
 
     def state(self, states: StateBatch, row: int, load_cost: Floats) -> DcState:
-        """One of a batch. The first sources are taken for the units."""
+        """The bounds and costs for state number `row` of a batch. The first sources are taken to be the units."""
         case = self.case
         one = states.take(np.array([row]))
         branch_out = one.branch_out[0, self.branches]
@@ -251,18 +256,19 @@ class DcProblem:
         return state
 
     def shed_mw(self, state: DcState, x: Floats) -> Floats:
-        """By load, but for those that are cut off."""
+        """What each load sheds at x. A load that an outage has cut off counts as 0 here."""
         load_mw = -state.lower[self.loads]
         return np.clip(load_mw + x[self.loads], 0, load_mw)
 
     def without_limits(self, state: DcState) -> DcState:
-        """With nothing to hold back a flow within an island."""
+        """The state with its ratings, interface limits and import limits removed."""
         limits = np.arange(len(self.row_lower)) < self.compensation_rows.start
         row_lower = np.where(limits, -np.inf, state.row_lower)
         return replace(state, row_lower=row_lower, row_upper=np.where(limits, np.inf, state.row_upper))
 
     def directed(self, state: DcState, forward: Flags) -> DcState:
-        """With series compensation free to move, and each compensated flow held to one direction."""
+        """The state with series compensation free to move, and each compensated flow held to the direction in
+        `forward`."""
         directed = state.copy()
         greatest_flow_mw = 10 * (state.upper - state.lower).sum() + np.abs(state.upper).sum()
         flow_mw = np.minimum(self.case.branches.limit_mw[self.compensated], greatest_flow_mw)
@@ -276,7 +282,8 @@ class DcProblem:
         return directed
 
     def blacked_out(self, state: DcState, dark: Flags) -> DcState:
-        """With all that could energise some buses switched off. Their loads are then shed, or transferred."""
+        """The state with every source, link and branch at the `dark` buses switched off. Their loads are then shed, or
+        transferred."""
         left = state.copy()
         touches = (abs(self.at_buses).T @ dark > 0) | (self.held_back.T @ dark[self.case.from_bus] > 0)
         is_demand = np.arange(self.columns) >= self.transfers.start

@@ -1,11 +1,13 @@
 """What one more MW of each rating, and of capacity at each bus, would save in a DC state.
 
-That is a one-sided derivative. An optimal basis gives it for every direction in which the basis stays feasible, which
-is all of them unless limits tie, as a line does whose rating is just what its bus can export. For one of the others
-the step is taken, and the basis that it leads to serves more of them. Where the fair split has a say in what the
-shedding is worth, the saving is a difference of two answers, which directions that load the rows alike share.
+Each rating and each bus is called a direction, and its saving is a one-sided derivative. An optimal basis gives that
+for every direction in which the basis stays feasible. This is all of them unless the LP is degenerate, as it is when a
+line's rating is just what its bus can export. For one of the other directions a small step is then taken, and the new
+basis serves more of them. Where the fair split affects what the shedding is worth, the saving is a finite difference of
+two answers. Directions that load the binding rows alike share one difference.
 
-Where hundreds of limits tie, that could take hours. So a state has a budget, and past it the multipliers stand.
+Where hundreds of limits tie, that could take hours. So a state has a budget of work, and past it the Lagrange
+multipliers are taken as the savings.
 """
 
 from contextlib import suppress
@@ -18,7 +20,7 @@ from adequa.evaluation.dc.kernels.fair_split import TIE
 from adequa.evaluation.dc.kernels.reduced import add_row
 from adequa.evaluation.dc.margins import usual_loading
 from adequa.evaluation.dc.problem import DcAnswer, DcProblem, DcState
-from adequa.evaluation.dc.settlement import as_cheap_when_turned, settle
+from adequa.evaluation.dc.settlement import settle, ties_with_a_flow_reversed
 from adequa.evaluation.dc.solver import ReducedSolver
 from adequa.evaluation.remedies import Remedies
 from adequa.evaluation.shedding import Rule
@@ -36,12 +38,12 @@ _MOST_DIFFERENCES = 200
 
 @lru_cache(maxsize=4)
 def _with_probes(case: Case, remedies: Remedies, one_node: bool) -> DcProblem:
-    """After the units comes a source of 0 MW at every bus."""
+    """The DC problem with a probe at every bus: a source of 0 MW, listed after the units, whose bound can be raised."""
     return DcProblem(case, remedies, np.append(case.generator_bus, np.arange(len(case.buses))), one_node=one_node)
 
 
 class Sensitivities:
-    """A direction is a rating, or after those a bus."""
+    """The directions are numbered with the ratings first and then the buses."""
 
     def __init__(self, case: Case, rule: Rule, remedies: Remedies, *, one_node: bool) -> None:
         self._problem = _with_probes(case, remedies, one_node)
@@ -57,7 +59,8 @@ class Sensitivities:
         self._by_difference = ReducedSolver(self._problem, loading)
 
     def savings(self, states: StateBatch) -> Floats:
-        """MW and $/h, by states, by directions."""
+        """The MW and the $/h that one more MW would save, as 2 by states by directions. A state that cannot be solved
+        saves 0."""
         first, repeat_of = states.distinct()
         saved = np.zeros((3, len(first), self._directions))
         for place, row in enumerate(first):
@@ -76,7 +79,7 @@ class Sensitivities:
         saved = self._of_answer(answer)
         # Where a compensated flow does as well the other way, one more MW may make that way the better one.
         in_doubt = np.zeros(self._directions, dtype=bool)
-        for other in as_cheap_when_turned(problem, answer, self._fair_shedding):
+        for other in ties_with_a_flow_reversed(problem, answer, self._fair_shedding):
             in_doubt |= ~np.isclose(self._of_answer(other), saved, atol=1e-5).all(axis=0)
         for direction in np.flatnonzero(in_doubt)[:_MOST_DIFFERENCES].tolist():
             after = settle(problem, self._stepped(state, direction), self._fair_shedding)
@@ -84,7 +87,7 @@ class Sensitivities:
         return saved
 
     def _fair_shedding(self, state: DcState) -> DcAnswer:
-        """The fair split uses up a basis, so it is given a copy."""
+        """Solve a state with the tie-break. That overwrites the basis, so it is done on a copy."""
         self._by_basis.optimise(state)
         self._by_difference.go_on_from(self._by_basis)
         return self._by_difference.fair_shedding(state)
@@ -119,7 +122,8 @@ class Sensitivities:
         return pivots > _MOST_PIVOTS or self._by_difference.plain_solves > 0
 
     def _from_multipliers(self, answer: DcAnswer) -> Floats:
-        """They can overstate a saving at a tie. What is saved is taken to be like the load that is shed."""
+        """The savings that the multipliers give, which can be too large at a degenerate optimum. The load that is saved
+        is taken to have the mean worth of the load that is shed."""
         problem = self._problem
         price = np.zeros(self._directions)
         price[problem.monitored_rows] = np.abs(answer.row_price[problem.monitored_rows])
@@ -145,7 +149,8 @@ class Sensitivities:
         return self._worth @ relieved_mw / STEP_MW
 
     def _optimise(self, state: DcState, tight: Flags) -> bool:
-        """An optimal basis, whose LP has every row that is at a bound there or in the fair split."""
+        """Find an optimal basis, and add to its LP every row that is at a bound there or is marked `tight`. Returns
+        whether that succeeded."""
         if not self._by_basis.optimise(state):
             return False
         reduced = self._by_basis.reduced
@@ -168,7 +173,7 @@ class Sensitivities:
         return np.hstack([weights @ lp.matrix[:rows], -weights])
 
     def _from_basis(self, state: DcState) -> tuple[Floats, Flags]:
-        """The savings as the basis has them, and the directions for which they hold."""
+        """The savings that the present basis gives, and the directions for which they are valid."""
         problem = self._problem
         lp = self._by_basis.reduced.lp
         count = problem.columns + lp.counts[ROWS]
@@ -198,11 +203,12 @@ class Sensitivities:
         return rates, is_served
 
     def _row_loading(self, state: DcState, tight: Flags) -> Floats:
-        """By direction: a number that two buses share if they load the balances and the tight rows alike."""
+        """A signature for each direction. Two buses have the same one if their coefficients in the balances and in the
+        tight rows are the same. Each rating has its own."""
         lp = self._by_basis.reduced.lp
         count = lp.counts[ROWS]
         places, own = self._by_basis.lp_rows()
-        mixture = lp.unwillingness[:count].copy()
+        mixture = lp.perturbation_weight[:count].copy()
         mixture[places] *= tight[own]
         by_bus = mixture @ lp.matrix[:count, self._first_probe : self._problem.sources.stop]
         return np.append(1e6 + np.arange(self._ratings), by_bus)

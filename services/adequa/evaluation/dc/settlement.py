@@ -15,10 +15,10 @@ Solve = Callable[[DcState], DcAnswer]
 
 
 def settle(problem: DcProblem, state: DcState, solve: Solve) -> DcAnswer:
-    """The one answer for a state. Raises SolverError where there is none to be had.
+    """Solve a state, choosing the directions of the compensated flows. Raises SolverError if there is no answer.
 
-    A phase shifter can drive more round a loop than any dispatch relieves. An island whose own shifts do that is
-    blacked out whole, and the rest is solved as usual.
+    A phase shifter can drive a loop flow that no dispatch brings within the ratings. An island whose own shifts do that
+    is blacked out whole, and the rest is solved as usual.
     """
     with suppress(InfeasibleError):
         return _with_compensation(problem, state, solve)
@@ -42,8 +42,9 @@ def settle(problem: DcProblem, state: DcState, solve: Solve) -> DcAnswer:
 
 
 def _with_compensation(problem: DcProblem, state: DcState, solve: Solve) -> DcAnswer:
-    """Once each compensated flow has a direction the problem is an LP. The directions start as they are with no
-    compensation, and are turned one at a time for as long as that helps."""
+    """Solve with series compensation, by a local search over the directions of the compensated flows. Once those are
+    fixed the problem is an LP. They start as they are with no compensation, and are reversed one at a time for as long
+    as that helps."""
     if not len(problem.compensated):
         return solve(state)
 
@@ -60,18 +61,18 @@ def _with_compensation(problem: DcProblem, state: DcState, solve: Solve) -> DcAn
     while improved:
         improved = False
         for branch in np.flatnonzero(~state.branch_out[problem.compensated]):
-            turned = forward ^ (np.arange(len(forward)) == branch)
-            found = attempt(turned)
+            reversed_one = forward ^ (np.arange(len(forward)) == branch)
+            found = attempt(reversed_one)
             if found and (best is None or _is_better(problem, found, best)):
                 best = found
-                forward = turned
+                forward = reversed_one
                 improved = True
     if best is None:
         raise InfeasibleError
     return best
 
 
-def as_cheap_when_turned(problem: DcProblem, best: DcAnswer, solve: Solve) -> Iterator[DcAnswer]:
+def ties_with_a_flow_reversed(problem: DcProblem, best: DcAnswer, solve: Solve) -> Iterator[DcAnswer]:
     """The answers that cost no more, with one compensated flow held to the other direction."""
     compensated = len(problem.compensated)
     forward = np.isfinite(best.state.row_lower[problem.compensation_rows][:compensated])
@@ -87,7 +88,7 @@ def _cost_tolerance(answer: DcAnswer) -> float:
 
 
 def _is_better(problem: DcProblem, one: DcAnswer, other: DcAnswer) -> bool:
-    """Cheaper, or as cheap and fairer."""
+    """Whether `one` is cheaper than `other`, or as cheap with a smaller Σ shed² / load."""
     saving = other.state.cost @ other.x - one.state.cost @ one.x
     if abs(saving) > _cost_tolerance(one):
         return bool(saving > 0)

@@ -16,13 +16,14 @@ from adequa.model.arrays import Floats, Ints
 from adequa.model.outcome import NOISE_MW
 from adequa.network.kernels.topology import set_outages
 
-# Of the fair split, once rounding has stopped it. This is half of the least that counts as a loss of load.
+# If rounding stops the exact fair split, each load may differ from its fair share by this much. It is half of the least
+# that counts as a loss of load.
 _LEEWAY_MW = 5e-4
 
 
 class ReducedSolver:
-    """It has the plain solver's methods, and asks that whenever it finds no optimum itself. `loading` is by column:
-    the share of its upper bound from which the search for a dispatch starts."""
+    """A solver with the methods of `PlainSolver`, to which it falls back whenever it finds no optimum itself. `loading`
+    is by column: the share of its upper bound from which the search for a dispatch starts."""
 
     def __init__(self, problem: DcProblem, loading: Floats | float = 0.5) -> None:
         self.problem = problem
@@ -39,11 +40,11 @@ class ReducedSolver:
         return self._plain_solver
 
     def least_cost(self, state: DcState) -> DcAnswer:
-        """Raises InfeasibleError, or SolverError."""
+        """Any dispatch of least cost. Raises InfeasibleError, or SolverError."""
         return self._answer(state) if self.optimise(state) else self._plain().least_cost(state)
 
     def fair_shedding(self, state: DcState) -> DcAnswer:
-        """The same, with the tie-break."""
+        """The dispatch of least cost that has the least Σ shed² / load. Raises as `least_cost` does."""
         problem = self.problem
         if not self.optimise(state):
             return self._plain().fair_shedding(state)
@@ -58,13 +59,14 @@ class ReducedSolver:
         return replace(answer, x=self.reduced.lp.x[: problem.columns].copy(), activity=rows.activity.copy())
 
     def _share(self, leeway_mw: float) -> bool:
-        """This uses up the basis."""
+        """Move to the fairest optimum, and return whether that succeeded. The basis is no longer valid afterwards."""
         self._solved = None
         self._sharing.leeway_mw[0] = leeway_mw
         return share_fairly(self.reduced, self._sharing, self.problem.loads.start) == OPTIMAL
 
     def optimise(self, state: DcState) -> bool:
-        """Leave an optimal basis in the LP, if one is found. It starts from the last, where the network is the same."""
+        """Leave an optimal basis in the LP, and return whether one was found. It is warm-started from the last basis
+        where the network is the same."""
         last = self._solved
         self._solved = None
         is_warm = last is not None and _have_the_same_rows(last, state)

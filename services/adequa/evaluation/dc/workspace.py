@@ -21,14 +21,15 @@ def entries(row: Ints, column: Ints, value: Floats) -> Entries:
 
 
 def entries_of(matrix: sparse.csr_array, first_row: int = 0) -> Entries:
-    """Column by column."""
+    """The nonzero entries of a matrix from `first_row` on, column by column."""
     cells = sparse.csc_array(matrix).tocoo()
     kept = (cells.data != 0) & (cells.row >= first_row)
     return entries(cells.row[kept], cells.col[kept], cells.data[kept])
 
 
 def set_row_bounds(rows: Rows, lower: Floats, upper: Floats) -> None:
-    """A row with no bound at all is never violated, and so never joins the LP."""
+    """Set the rows' bounds, making the open side of a one-sided row finite. A row with no bound at all is left so,
+    since it is never violated and never joins the LP."""
     is_free = np.isinf(lower) & np.isinf(upper)
     rows.lower[:] = np.where(np.isinf(lower) & ~is_free, -_NO_BOUND_MW, lower)
     rows.upper[:] = np.where(np.isinf(upper) & ~is_free, _NO_BOUND_MW, upper)
@@ -59,7 +60,8 @@ def new_reduced(problem: DcProblem) -> Reduced:
 
 
 def _new_lp(rows: int, columns: int) -> Lp:
-    """Memory that is never written costs nothing, and most LPs use a few of their rows."""
+    """Allocate an LP at its largest size. Memory that is never written costs nothing, and most LPs use few of their
+    rows."""
     variables = columns + rows
     return Lp(
         matrix=np.empty((rows, columns)),
@@ -71,8 +73,8 @@ def _new_lp(rows: int, columns: int) -> Lp:
         cost=np.zeros(variables),
         x=np.zeros(variables),
         reduced_cost=np.zeros(variables),
-        reluctance=np.zeros(variables),
-        unwillingness=1 + random_words(np.arange(variables)) / 2.0**65,
+        perturbation=np.zeros(variables),
+        perturbation_weight=1 + random_words(np.arange(variables)) / 2.0**65,
         change=np.zeros(variables),
         tableau_row=np.zeros(variables),
         candidate=np.zeros(variables + 1, dtype=np.int64),
@@ -91,7 +93,7 @@ def new_sharing(problem: DcProblem) -> Sharing:
         least_mw=np.zeros(MOST_CUTS),
         multiplier=np.zeros(MOST_CUTS),
         shortfall_mw=np.zeros(MOST_CUTS),
-        held=np.zeros(MOST_CUTS, dtype=np.int64),
+        active=np.zeros(MOST_CUTS, dtype=np.int64),
         hessian=np.empty((MOST_CUTS, MOST_CUTS)),
         direction=np.zeros(MOST_CUTS),
         load_mw=np.zeros(loads),
@@ -104,6 +106,6 @@ def new_sharing(problem: DcProblem) -> Sharing:
         column=np.zeros(loads, dtype=np.int64),
         cheapest_mw=np.zeros(loads),
         cheapest_x=np.zeros(problem.columns),
-        rests_on=np.empty((MOST_CUTS, _most_rows(problem)), dtype=bool),
+        proof_rows=np.empty((MOST_CUTS, _most_rows(problem)), dtype=bool),
         leeway_mw=np.zeros(1),
     )

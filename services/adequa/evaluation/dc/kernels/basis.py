@@ -3,6 +3,9 @@
     minimise cost · x   subject to   matrix @ x − activity = 0,   with bounds on x and on each row's activity
 
 The variables are the columns and then the rows' activities.
+
+A row's activity is the value of its left-hand side, and serves as its slack variable. A place is a position in the
+basis.
 """
 
 from dataclasses import dataclass
@@ -23,7 +26,7 @@ PRIMAL_TOLERANCE = 1e-7
 class Lp(Bundle):
     matrix: Floats  # With room for more rows.
     inverse: Floats  # Of the basis.
-    basic: Ints  # By place in the basis: its variable.
+    basic: Ints  # By place in the basis: the variable that is basic there.
     # By variable.
     is_basic: Flags
     lower: Floats
@@ -31,11 +34,12 @@ class Lp(Bundle):
     cost: Floats
     x: Floats
     reduced_cost: Floats
-    reluctance: Floats
-    unwillingness: Floats  # Each one's reluctance beside the others'.
+    perturbation: Floats  # The cost of moving a nonbasic variable either way, which breaks ties. See `simplex.py`.
+    perturbation_weight: Floats  # A fixed pseudo-random factor, from 1 to 1.5, that makes the perturbations differ.
     tableau_row: Floats
     change: Floats  # All 0 between pivots.
-    # The ratio test's candidates: each one's variable, its ratio, and how much it can relieve.
+    # The ratio test's candidates: each one's variable, its ratio, and its relief, which is how much of the leaving
+    # variable's violation it would remove by moving to its bound.
     candidate: Ints
     ratio: Floats
     relief: Floats
@@ -55,7 +59,8 @@ def clear(lp: Lp) -> None:
 
 @subroutine
 def append_row(lp: Lp, lower: float, upper: float) -> None:
-    """The caller has written its coefficients after the last row. Its activity joins the basis."""
+    """Add the row whose coefficients the caller has written after the last row of `matrix`. Its activity joins the
+    basis."""
     row = lp.counts[ROWS]
     columns = lp.matrix.shape[1]
     coefficients = lp.matrix[row]
@@ -73,7 +78,7 @@ def append_row(lp: Lp, lower: float, upper: float) -> None:
     lp.upper[activity] = upper
     lp.x[activity] = dot(coefficients, lp.x)
     lp.reduced_cost[activity] = 0.0
-    lp.reluctance[activity] = 0.0
+    lp.perturbation[activity] = 0.0
     lp.counts[ROWS] = row + 1
 
 
@@ -94,7 +99,8 @@ def dot(first: Floats, second: Floats) -> float:
 
 @subroutine
 def combine_rows(lp: Lp, weights: Floats, columns: int, combined: Floats) -> None:
-    """By variable, but for only so many of the columns: the weighted sum of the equations."""
+    """Write the weighted sum of the equations into `combined`, by variable. Only the first `columns` columns and the
+    activities are computed."""
     fill(combined[:columns], 0.0)
     for row in range(lp.counts[ROWS]):
         weight = weights[row] if abs(weights[row]) > 1e-13 else 0.0
@@ -109,18 +115,19 @@ def variable_count(lp: Lp) -> int:
 
 @subroutine
 def update_basics(lp: Lp) -> None:
-    """So that the equations hold again."""
+    """Recompute the basic variables so that the equations hold again."""
     rows = lp.counts[ROWS]
-    miss = lp.by_row[0, :rows]
+    residual = lp.by_row[0, :rows]
     for row in range(rows):
-        miss[row] = dot(lp.matrix[row], lp.x) - lp.x[lp.matrix.shape[1] + row]
-    absorb(lp, miss)
+        residual[row] = dot(lp.matrix[row], lp.x) - lp.x[lp.matrix.shape[1] + row]
+    correct_basics(lp, residual)
 
 
 @subroutine
-def absorb(lp: Lp, miss: Floats) -> None:
-    for place in range(len(miss)):
-        lp.x[lp.basic[place]] -= dot(miss, lp.inverse[place])
+def correct_basics(lp: Lp, residual: Floats) -> None:
+    """Move the basic variables so as to cancel this residual of the equations."""
+    for place in range(len(residual)):
+        lp.x[lp.basic[place]] -= dot(residual, lp.inverse[place])
 
 
 @subroutine
@@ -134,8 +141,9 @@ def add_column(lp: Lp, variable: int, factor: float, by_row: Floats) -> None:
 
 
 @subroutine
-def find_effect(lp: Lp, variable: int) -> None:
-    """Into the second work vector: how far each basic variable falls as this one rises."""
+def find_tableau_column(lp: Lp, variable: int) -> None:
+    """Write the variable's column of the tableau into by_row[1]: how far each basic variable falls as this one
+    rises."""
     column = lp.by_row[0, : lp.counts[ROWS]]
     fill(column, 0.0)
     add_column(lp, variable, 1.0, column)
@@ -145,7 +153,7 @@ def find_effect(lp: Lp, variable: int) -> None:
 
 @subroutine
 def update_inverse(lp: Lp, place: int) -> None:
-    """For the variable whose effect has just been found, at this place in the basis."""
+    """Update the inverse for a pivot at this place, from the entering variable's tableau column in by_row[1]."""
     rows = lp.counts[ROWS]
     effect = lp.by_row[1]
     pivot_row = lp.inverse[place, :rows]
@@ -158,7 +166,7 @@ def update_inverse(lp: Lp, place: int) -> None:
 
 @subroutine
 def move_row(lp: Lp, source: int, target: int) -> None:
-    """Over another. The basis must then be inverted afresh."""
+    """Copy row `source` over row `target`. The basis must then be inverted afresh."""
     columns = lp.matrix.shape[1]
     copy_into(lp.matrix[target], lp.matrix[source])
     lp.is_basic[columns + target] = lp.is_basic[columns + source]
@@ -166,13 +174,14 @@ def move_row(lp: Lp, source: int, target: int) -> None:
     lp.upper[columns + target] = lp.upper[columns + source]
     lp.x[columns + target] = lp.x[columns + source]
     lp.reduced_cost[columns + target] = lp.reduced_cost[columns + source]
-    lp.reluctance[columns + target] = lp.reluctance[columns + source]
+    lp.perturbation[columns + target] = lp.perturbation[columns + source]
 
 
 @subroutine
 def invert_afresh(lp: Lp) -> bool:
-    """Rounding builds up in an inverse that is only updated. Start from the activities, and bring each basic column in
-    for the nonbasic activity on which it has most effect. False if the basis is singular."""
+    """Invert the basis from scratch, since rounding builds up in an inverse that is only updated. It starts from the
+    basis of all activities, and pivots each basic column in with partial pivoting. Returns False if the basis is
+    singular."""
     rows = lp.counts[ROWS]
     columns = lp.matrix.shape[1]
     for place in range(rows):
@@ -181,7 +190,7 @@ def invert_afresh(lp: Lp) -> bool:
         lp.basic[place] = columns + place
     for column in range(columns):
         if lp.is_basic[column]:
-            find_effect(lp, column)
+            find_tableau_column(lp, column)
             best = -1
             largest = 1e-12
             for place in range(rows):

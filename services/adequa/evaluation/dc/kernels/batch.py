@@ -25,7 +25,7 @@ from adequa.network.kernels.topology import ISLANDS, Graph, copy_into, fill, set
 # optimum, or not at all.
 CERTIFIED, REDISPATCHED, SOLVED, UNSETTLED = range(4)
 _NOISE_MW = 1e-6
-# A kernel is deaf to signals, so it returns after about this many operations on columns.
+# A kernel cannot be interrupted, so it returns to Python after about this many operations on columns.
 _WORK_BETWEEN_RETURNS = 20_000_000
 
 
@@ -84,7 +84,8 @@ def settle_states(
     first: int,
     findings: Findings,
 ) -> int:
-    """From state `first` on, until the findings are full or it is time to return. Returns the next state."""
+    """Evaluate the states from `first` on, until the findings are full or it is time to return. Returns the next state
+    to evaluate."""
     lp = reduced.lp
     lp.counts[PIVOTS] = 0
     loads = len(elements.demand_mw)
@@ -127,7 +128,8 @@ def _unmark_outages(elements: Elements, states: States, state: int) -> None:
 
 @subroutine
 def _list_branches_out(plan: DispatchPlan, elements: Elements, states: States, state: int, in_network: int) -> int:
-    """Returns their count. `in_network` is how many branches the network has: on a copper plate, none."""
+    """List the state's outaged branches in `elements.branches_out`, and return their count. `in_network` is how many
+    branches the network has: on a copper plate, none."""
     count = 0
     listed = states.element[states.start[state] : states.start[state + 1]]
     for place in range(len(listed) + len(states.follower)):
@@ -164,7 +166,7 @@ def _set_bounds(plan: DispatchPlan, elements: Elements, states: States, state: i
 
 @subroutine
 def _bound_transfers(plan: DispatchPlan, elements: Elements, reduced: Reduced) -> None:
-    """A negative load has nothing to move."""
+    """Bound each load transfer by the state's load. A negative load has nothing to move."""
     lp = reduced.lp
     transfers = len(elements.transferable)
     for transfer in range(transfers):
@@ -178,6 +180,8 @@ def _bound_transfers(plan: DispatchPlan, elements: Elements, reduced: Reduced) -
 def _settle(
     reduced: Reduced, sharing: Sharing, plan: DispatchPlan, elements: Elements, state: int, findings: Findings
 ) -> int:
+    """Try the certificate, first with the starting dispatch and then with any dispatch that delivers the same shedding.
+    If neither holds, solve the LP. Returns how the state ended."""
     graph = reduced.topology.graph
     lp = reduced.lp
     causes_mw = findings.causes_mw[state]
@@ -211,6 +215,7 @@ def _settle(
 def _solve(
     reduced: Reduced, sharing: Sharing, plan: DispatchPlan, elements: Elements, state: int, findings: Findings
 ) -> int:
+    """Minimise the cost of shedding, record the prices, and share the shedding fairly among the optima."""
     lp = reduced.lp
     _set_costs(plan, lp)
     if minimise(reduced, 0) != OPTIMAL:
@@ -234,7 +239,7 @@ def _solve(
 
 @subroutine
 def _set_costs(plan: DispatchPlan, lp: Lp) -> None:
-    """A negative load is a source, and costs nothing."""
+    """Give each load its cost of shedding. A negative load is a source, and costs nothing."""
     for column in range(plan.first_load, len(plan.cost)):
         lp.cost[column] = plan.cost[column] if lp.lower[column] < 0.0 else 0.0
 
@@ -249,7 +254,8 @@ def _total_shed_mw(plan: DispatchPlan, lp: Lp) -> float:
 
 @subroutine
 def _list_shedding(plan: DispatchPlan, elements: Elements, lp: Lp, state: int, findings: Findings) -> None:
-    """A load that is cut off injects nothing, and so has shed all of itself."""
+    """Append the state's shedding by load to the findings. A load that is cut off injects nothing, and so counts as
+    wholly shed."""
     demand_mw = elements.demand_mw
     injection_mw = lp.x[plan.first_load :]
     connected = elements.left[len(elements.left) - len(demand_mw) :]
@@ -275,7 +281,7 @@ def _list_shedding(plan: DispatchPlan, elements: Elements, lp: Lp, state: int, f
 
 @subroutine
 def _find_consequential(plan: DispatchPlan, elements: Elements, graph: Graph, state: int, findings: Findings) -> None:
-    """What is shed by loads that are cut off, or on islands with no source."""
+    """Add up the consequential load loss: what is shed by loads that are cut off, or on islands with no source."""
     _count_links_as_supply(plan, elements, graph)
     connected = elements.left[len(elements.left) - len(elements.demand_mw) :]
     for entry in range(findings.shed_start[state], findings.shed_start[state + 1]):
@@ -287,7 +293,7 @@ def _find_consequential(plan: DispatchPlan, elements: Elements, graph: Graph, st
 
 @subroutine
 def _count_links_as_supply(plan: DispatchPlan, elements: Elements, graph: Graph) -> None:
-    """At the end that receives, for those that work and join two islands."""
+    """Add the capacity of each working link between two islands to the supply of the island that receives."""
     spanning = plan.spanning
     for entry in range(len(spanning.value) - 1):
         column = spanning.column[entry]

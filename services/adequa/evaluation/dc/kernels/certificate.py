@@ -10,7 +10,8 @@ from adequa.model.bundles import Bundle
 from adequa.model.compiled import subroutine
 from adequa.network.kernels.topology import ISLANDS, Graph, fill
 
-# The rows of `DispatchPlan.by_island`. The last two are shares.
+# The rows of `DispatchPlan.by_island`. USUAL is the output at the usual loading, and TIER is the load of one cost of
+# shedding. The last two are the weights that the dispatch puts on the usual output and on the whole capacity.
 SUPPLY, USUAL, LOAD, SHORTAGE, TIER, ON_USUAL, ON_SUPPLY = range(7)
 _ROUNDING_MW = 1e-8
 
@@ -22,11 +23,11 @@ class DispatchPlan(Bundle):
     first_control: int
     links_stop: int  # The first controls are links.
     first_load: int
-    home_node: Ints  # By column.
+    home_node: Ints  # By column: the node at which it injects most.
     usual_loading: Floats  # By column: the share of its capacity that a source gives in a dispatch with wide margins.
     cost: Floats  # By column: that of shedding, for a load.
     setting: Floats  # By column: where a control rests.
-    spanning: Entries  # The injections of the columns that have any away from home.
+    spanning: Entries  # The injections of the columns that inject at more than one node.
     cheapest_first: Ints  # The loads' columns.
     tier_start: Ints  # Where each cost begins among them.
     by_island: Floats
@@ -34,7 +35,8 @@ class DispatchPlan(Bundle):
 
 @subroutine
 def sum_by_island(plan: DispatchPlan, graph: Graph, lp: Lp) -> float:
-    """Supply, load and shortage. Returns the shortage that there would be with all buses as one."""
+    """Sum each island's supply, usual output, load and shortage into `plan.by_island`. Returns the shortage that there
+    would be with all buses as one."""
     islands = graph.counts[ISLANDS]
     sums = plan.by_island
     for part in range(SHORTAGE):
@@ -51,7 +53,8 @@ def sum_by_island(plan: DispatchPlan, graph: Graph, lp: Lp) -> float:
 
 @subroutine
 def _add_columns(plan: DispatchPlan, graph: Graph, lp: Lp, start: int, stop: int) -> None:
-    """Nearly all are in island 0, and are summed with vector instructions."""
+    """Add a range of columns to their islands' sums. Nearly all are in island 0, so all are first summed there, with
+    vector instructions, and the others are then moved."""
     sums = plan.by_island
     lower = lp.lower[start:stop]
     upper = lp.upper[start:stop]
@@ -89,7 +92,8 @@ def total_shortage_mw(plan: DispatchPlan, graph: Graph) -> float:
 
 @subroutine
 def islands_are_coupled(plan: DispatchPlan, graph: Graph, lp: Lp, is_short: bool) -> bool:
-    """Whether their own shortages say nothing: a zone spans two of them, or a link or a transfer could relieve one."""
+    """Whether the islands cannot be balanced one by one, because a zone spans two of them, or because one is short and
+    a link or a load transfer joins two."""
     for entry in range(len(plan.spanning.value)):
         column = plan.spanning.column[entry]
         is_abroad = graph.island[plan.spanning.row[entry]] != graph.island[plan.home_node[column]]
@@ -101,7 +105,8 @@ def islands_are_coupled(plan: DispatchPlan, graph: Graph, lp: Lp, is_short: bool
 
 @subroutine
 def dispatch_sources(plan: DispatchPlan, graph: Graph, lp: Lp) -> None:
-    """The usual dispatch, raised by headroom or scaled down to each island's load. Every load is served."""
+    """Set a first dispatch, with every load served. In each island the usual outputs are scaled down to the load, or
+    raised toward it in proportion to their headroom."""
     sums = plan.by_island
     for island in range(graph.counts[ISLANDS]):
         headroom_mw = max(sums[SUPPLY, island] - sums[USUAL, island], 1e-300)
@@ -125,7 +130,8 @@ def dispatch_sources(plan: DispatchPlan, graph: Graph, lp: Lp) -> None:
 
 @subroutine
 def split_shortages(plan: DispatchPlan, graph: Graph, lp: Lp, price: Floats) -> None:
-    """Cheapest loads first, and loads of equal cost in proportion. `price` is by island: the cost of its last MW."""
+    """Shed each island's shortage from its cheapest loads first, and from loads of equal cost in proportion. `price`
+    receives the cost of each island's last MW shed."""
     islands = graph.counts[ISLANDS]
     left_mw = plan.by_island[SHORTAGE, :islands]
     tier_mw = plan.by_island[TIER, :islands]

@@ -25,30 +25,31 @@ class BendersCuts(Bundle):
     least_mw: Floats
     multiplier: Floats
     shortfall_mw: Floats
-    held: Ints  # The cuts that Newton's method takes as equations.
+    active: Ints  # The cuts that Newton's method takes as equations.
     hessian: Floats
-    direction: Floats  # By held cut.
+    direction: Floats  # By active cut.
     # By load.
     load_mw: Floats
     shed_mw: Floats
-    share: Floats  # Before it is clipped.
+    share: Floats  # The share of the load that is shed, before it is clipped to the range from 0 to 1.
     slope: Floats
 
 
 @subroutine
 def find_least_squares(cuts: BendersCuts, count: int, loads: int) -> bool:
-    """For the first so many cuts and loads, from the multipliers that there are. False if they do not settle."""
+    """Solve for the first `count` cuts and the first `loads` loads, starting from the present multipliers. Returns
+    False if they do not converge."""
     for _ in range(_MOST_STEPS):
         _find_shedding(cuts, count, loads)
-        held = _hold_cuts(cuts, count)
-        if held == 0:
+        active = _find_active_set(cuts, count)
+        if active == 0:
             return True
-        _find_direction(cuts, held, loads)
+        _find_direction(cuts, active, loads)
         # The cut that has just been taken in cannot leave again at once; the others must settle first.
-        if cuts.multiplier[cuts.held[held - 1]] == 0.0 and cuts.direction[held - 1] < 0.0:
-            held -= 1
-            _find_direction(cuts, held, loads)
-        _step(cuts, held, loads)
+        if cuts.multiplier[cuts.active[active - 1]] == 0.0 and cuts.direction[active - 1] < 0.0:
+            active -= 1
+            _find_direction(cuts, active, loads)
+        _step(cuts, active, loads)
     return False
 
 
@@ -65,62 +66,65 @@ def _find_shedding(cuts: BendersCuts, count: int, loads: int) -> None:
 
 
 @subroutine
-def _hold_cuts(cuts: BendersCuts, count: int) -> int:
-    """Those with a multiplier, and last the most violated of the rest. Returns their count, or 0 at the optimum."""
-    held = 0
+def _find_active_set(cuts: BendersCuts, count: int) -> int:
+    """List the cuts that have a positive multiplier, and last the most violated of the rest. Returns their count, or 0
+    at the optimum."""
+    active = 0
     error_mw = 0.0
     worst = -1
     worst_mw = _TOLERANCE_MW
     for cut in range(count):
         if cuts.multiplier[cut] > 0.0:
-            cuts.held[held] = cut
-            held += 1
+            cuts.active[active] = cut
+            active += 1
             error_mw = max(error_mw, abs(cuts.shortfall_mw[cut]))
         elif cuts.shortfall_mw[cut] > worst_mw:
             worst = cut
             worst_mw = cuts.shortfall_mw[cut]
     if worst < 0:
-        return held if error_mw > _TOLERANCE_MW else 0
-    cuts.held[held] = worst
-    return held + 1
+        return active if error_mw > _TOLERANCE_MW else 0
+    cuts.active[active] = worst
+    return active + 1
 
 
 @subroutine
-def _find_direction(cuts: BendersCuts, held: int, loads: int) -> None:
-    """Newton's, by Gaussian elimination. The ridge makes dependent cuts harmless."""
+def _find_direction(cuts: BendersCuts, active: int, loads: int) -> None:
+    """Solve for the Newton direction of the active multipliers, by Gaussian elimination. A small ridge on the diagonal
+    makes dependent cuts harmless."""
     hessian = cuts.hessian
     weighted = cuts.slope[:loads]
-    for row in range(held):
-        coefficients = cuts.coefficients[cuts.held[row]]
+    for row in range(active):
+        coefficients = cuts.coefficients[cuts.active[row]]
         size = 0.0
         for load in range(loads):
             is_free = (cuts.share[load] > -1e-12) & (cuts.share[load] < 1.0 + 1e-12)
             weighted[load] = coefficients[load] * cuts.load_mw[load] * is_free
             size += coefficients[load] ** 2 * cuts.load_mw[load]
-        for column in range(row, held):
-            hessian[row, column] = dot(weighted, cuts.coefficients[cuts.held[column]])
+        for column in range(row, active):
+            hessian[row, column] = dot(weighted, cuts.coefficients[cuts.active[column]])
         hessian[row, row] += _RIDGE * size
-        cuts.direction[row] = cuts.shortfall_mw[cuts.held[row]]
-    for row in range(held):
-        for later in range(row + 1, held):
+        cuts.direction[row] = cuts.shortfall_mw[cuts.active[row]]
+    for row in range(active):
+        for later in range(row + 1, active):
             factor = -hessian[row, later] / hessian[row, row]
-            add_multiple(hessian[later, later:held], factor, hessian[row, later:])
+            add_multiple(hessian[later, later:active], factor, hessian[row, later:])
             cuts.direction[later] += factor * cuts.direction[row]
-    for row in range(held - 1, -1, -1):
-        known = dot(hessian[row, row + 1 : held], cuts.direction[row + 1 :])
+    for row in range(active - 1, -1, -1):
+        known = dot(hessian[row, row + 1 : active], cuts.direction[row + 1 :])
         cuts.direction[row] = (cuts.direction[row] - known) / hessian[row, row]
 
 
 @subroutine
-def _step(cuts: BendersCuts, held: int, loads: int) -> None:
-    """As far as the dual function rises, or until a multiplier reaches 0."""
+def _step(cuts: BendersCuts, active: int, loads: int) -> None:
+    """Move the multipliers along the direction for as long as the dual function rises, or until one of them reaches
+    0."""
     slope = cuts.slope[:loads]
     fill(slope, 0.0)
     rise = 0.0
     longest = 1e6
     blocking = -1
-    for place in range(held):
-        cut = cuts.held[place]
+    for place in range(active):
+        cut = cuts.active[place]
         direction = cuts.direction[place]
         add_multiple(slope, direction, cuts.coefficients[cut])
         rise += direction * cuts.shortfall_mw[cut]
@@ -128,8 +132,8 @@ def _step(cuts: BendersCuts, held: int, loads: int) -> None:
             longest = -cuts.multiplier[cut] / direction
             blocking = cut
     length = _line_search(cuts, loads, rise, longest)
-    for place in range(held):
-        cut = cuts.held[place]
+    for place in range(active):
+        cut = cuts.active[place]
         cuts.multiplier[cut] = max(cuts.multiplier[cut] + length * cuts.direction[place], 0.0)
     if blocking >= 0 and length == longest:
         cuts.multiplier[blocking] = 0.0

@@ -13,7 +13,7 @@ from adequa.evaluation.dc.kernels.rows import (
     find_activities,
     weigh_row,
 )
-from adequa.evaluation.dc.kernels.simplex import DUAL_TOLERANCE, FAILED, OPTIMAL, RELUCTANCE
+from adequa.evaluation.dc.kernels.simplex import DUAL_TOLERANCE, FAILED, OPTIMAL, PERTURBATION
 from adequa.model.arrays import Floats
 from adequa.model.compiled import kernel, subroutine
 from adequa.network.kernels.factor import solve
@@ -23,16 +23,18 @@ _VIOLATED_MW = 2e-7
 # A row that the LP has met is checked against a fresh power flow, which may differ by this much.
 _ROUNDING_MW = 2e-5
 _MOST_REPRICINGS = 14
-# The reluctance to move starts at this share of the cost of shedding, and is divided by _EASING at each repricing.
-_FIRST_RELUCTANCE = 1e-2
-_EASING = 20
+# The cost perturbation starts at this share of the cost of shedding. It falls by at least the divisor at each
+# repricing, which is a pass of `minimise` that computes the reduced costs afresh.
+_FIRST_PERTURBATION = 1e-2
+_PERTURBATION_DIVISOR = 20
 # After so many pivots the basis is inverted afresh, and a row with this much to spare may leave the LP.
 _STALE_AFTER = 100
 _SPARE_MW = 1.0
 # Past this, a general solver with sparse factors is quicker.
 _MOST_PIVOTS = 5000
-# Once the reluctance is below the dual tolerance, each answer is the optimum for costs that differ by about that.
-# With hundreds of binding rows the prices magnify the difference, and never settle. So an answer this close stands.
+# Once the perturbation is below the dual tolerance, each answer is the optimum for costs that differ by about that
+# much. With hundreds of binding rows the prices magnify the difference and never converge, so an answer is accepted if
+# it can gain less than this.
 _CLOSE_ENOUGH = 2e-4
 # Each repricing gains at least this many times what all the later ones do. Measured on 4,661 to 78,484 buses.
 _FALL_OF_GAINS = 5
@@ -60,7 +62,7 @@ def find_violations(topology: Topology, rows: Rows, x: Floats, first_row: int) -
 
 @kernel
 def begin(reduced: Reduced) -> bool:
-    """With the balances alone, at no prices. False if there is no room for them."""
+    """Reset the LP to one balance row for each island. Returns False if there is no room for them."""
     rows = reduced.rows
     lp = reduced.lp
     for row in range(lp.counts[ROWS]):
@@ -85,7 +87,7 @@ def begin(reduced: Reduced) -> bool:
 
 @kernel
 def add_row(reduced: Reduced, row: int) -> bool:
-    """False if the LP has no room for it."""
+    """Add a row of the DC problem to the LP, written in distribution factors. Returns False if the LP has no room."""
     rows = reduced.rows
     lp = reduced.lp
     place = lp.counts[ROWS]
@@ -109,8 +111,9 @@ def add_row(reduced: Reduced, row: int) -> bool:
 
 @subroutine
 def add_worst_rows(reduced: Reduced, violations: int) -> int:
-    """Of those that are listed as violated. Returns how many were added, or −1 if the LP cannot go on. Overloads in
-    series go away together, so only a few are taken at a time."""
+    """Add the worst of the rows that `find_violations` listed. Only a few are taken at a time, since overloads in
+    series go away together. Returns how many were added, or −1 if the LP is full or a row that it already holds is
+    violated."""
     rows = reduced.rows
     most = 4 + reduced.lp.counts[ROWS] // 3
     for place in range(violations):
@@ -139,8 +142,8 @@ def _overload_mw(rows: Rows, row: int) -> float:
 
 
 @subroutine
-def _drop_spare_rows(reduced: Reduced) -> None:
-    """The basis must then be inverted afresh."""
+def _drop_slack_rows(reduced: Reduced) -> None:
+    """Remove the rows that are well within their bounds. The basis must then be inverted afresh."""
     rows = reduced.rows
     lp = reduced.lp
     kept = 0
@@ -165,7 +168,7 @@ def meet_every_row(reduced: Reduced, first_row: int, may_drop_rows: bool) -> int
     while lp.counts[PIVOTS] < most_pivots:
         if lp.counts[UPDATES] > _STALE_AFTER:
             if may_drop_rows:
-                _drop_spare_rows(reduced)
+                _drop_slack_rows(reduced)
             if not basis.invert_afresh(lp):
                 return FAILED
         status = simplex.pivot_until_feasible(reduced)
@@ -182,39 +185,40 @@ def meet_every_row(reduced: Reduced, first_row: int, may_drop_rows: bool) -> int
 
 @subroutine
 def find_any_dispatch(reduced: Reduced, movable: int, may_drop_rows: bool) -> int:
-    """At no cost, with only the first `movable` columns free to change."""
+    """Look for any feasible dispatch, ignoring costs, with only the first `movable` columns free to change."""
     lp = reduced.lp
     lp.counts[MOVABLE] = movable
     fill(lp.reduced_cost[: basis.variable_count(lp)], 0.0)
-    simplex.break_ties(lp, RELUCTANCE)
+    simplex.break_ties(lp, PERTURBATION)
     return meet_every_row(reduced, 0, may_drop_rows)
 
 
 @kernel
 def minimise(reduced: Reduced, first_row: int) -> int:
-    """From the basis that there is. Rows before `first_row` are ignored.
+    """Minimise the cost, starting from the present basis. Rows before `first_row` are ignored.
 
-    A binding rating gives nearly every unit some small reason to move, and moving them all overloads hundreds of other
-    branches. So at first only the strong reasons count, and the weaker ones join in until the true costs are met.
+    A binding rating gives nearly every unit a small reduced cost, and moving them all to their bounds overloads
+    hundreds of other branches. So a large cost perturbation at first lets only the units with large reduced costs move.
+    It is lowered in each pass until the answer is optimal for the true costs.
     """
     lp = reduced.lp
     lp.counts[MOVABLE] = lp.matrix.shape[1]
-    reluctance = _FIRST_RELUCTANCE
+    perturbation = _FIRST_PERTURBATION
     last_cost = math.inf
     for attempt in range(_MOST_REPRICINGS):
         is_precise = lp.counts[UPDATES] < _STALE_AFTER // 4 and simplex.find_reduced_costs(lp)
         if not is_precise and not (basis.invert_afresh(lp) and simplex.find_reduced_costs(lp)):
             return FAILED
         if attempt > 0:
-            pull = simplex.strongest_pull(lp)
+            infeasibility = simplex.dual_infeasibility(lp)
             cost = basis.dot(lp.cost[: lp.matrix.shape[1]], lp.x)
             left_to_gain = min(simplex.duality_gap(lp), abs(last_cost - cost) / _FALL_OF_GAINS)
-            if pull <= DUAL_TOLERANCE or (reluctance < DUAL_TOLERANCE and left_to_gain < _CLOSE_ENOUGH):
+            if infeasibility <= DUAL_TOLERANCE or (perturbation < DUAL_TOLERANCE and left_to_gain < _CLOSE_ENOUGH):
                 return OPTIMAL
             last_cost = cost
-            reluctance = min(reluctance, pull) / _EASING
-        simplex.move_to_cheaper_bounds(lp, reluctance)
-        simplex.break_ties(lp, reluctance)
+            perturbation = min(perturbation, infeasibility) / _PERTURBATION_DIVISOR
+        simplex.move_to_cheaper_bounds(lp, perturbation)
+        simplex.break_ties(lp, perturbation)
         basis.update_basics(lp)
         status = meet_every_row(reduced, first_row, True)
         if status != OPTIMAL:
@@ -224,6 +228,6 @@ def minimise(reduced: Reduced, first_row: int) -> int:
 
 @kernel
 def find_node_prices(reduced: Reduced) -> None:
-    """Into `by_node`: what one more MW there saves in the cost, at the LP's prices."""
+    """Write into `by_node` the cost that one more MW at each node would save, at the LP's prices."""
     lp = reduced.lp
     combine_at_nodes(reduced, lp.reduced_cost[lp.matrix.shape[1] :])

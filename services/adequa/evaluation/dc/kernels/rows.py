@@ -15,7 +15,7 @@ _SPARSE_COST = 4
 
 @dataclass(frozen=True, eq=False)
 class Entries(Bundle):
-    """Of a sparse matrix."""
+    """A sparse matrix in coordinate form."""
 
     row: Ints
     column: Ints
@@ -33,7 +33,7 @@ class Rows(Bundle):
     upper: Floats
     activity: Floats
     is_in_lp: Flags
-    binds: Flags  # By row of the LP: it holds the shedding up, or the fair split back.
+    binds: Flags  # By row of the LP: it binds, either in the least shedding or in the fair split.
     of_lp_row: Ints  # The row that each of the LP's stands for. That of island i's balance is −1 − i.
     violated: Ints
     by_node: Floats
@@ -54,7 +54,7 @@ def add_product(entries: Entries, vector: Floats, total: Floats) -> None:
 
 @subroutine
 def find_activities(topology: Topology, rows: Rows, x: Floats) -> None:
-    """Of every row, by one power flow."""
+    """Compute the value of every row at x, by one power flow."""
     fill(rows.by_node, 0.0)
     add_product(rows.injections, x, rows.by_node)
     find_flows(topology, rows.by_node, rows.activity)
@@ -71,8 +71,8 @@ def _entries_of_a_solve(reduced: Reduced) -> int:
 
 @subroutine
 def add_columns(reduced: Reduced, variables: Ints, by_row: Floats) -> None:
-    """Of the LP, each times its entry in `change`, which is left at 0. The matrix is stored by rows, so many columns
-    are quicker to get from a power flow."""
+    """Add to `by_row` these variables' columns of the LP, each times its entry in `change`, and reset those entries to
+    0. The matrix is stored by rows, so many columns are quicker to get from a power flow."""
     lp = reduced.lp
     rows = reduced.rows
     columns = lp.matrix.shape[1]
@@ -91,7 +91,8 @@ def add_columns(reduced: Reduced, variables: Ints, by_row: Floats) -> None:
 
 @subroutine
 def weigh_row(topology: Topology, rows: Rows, row: int, weight: float) -> None:
-    """Add to `by_node` what, once that is solved for, gives the row's distribution factors."""
+    """Add a weighted row to the right-hand side `by_node`. Solving the susceptance matrix for that gives the row's
+    distribution factors."""
     if row < len(topology.susceptance):
         add_flow_weight(topology, row, weight, rows.by_node)
         return
@@ -102,7 +103,7 @@ def weigh_row(topology: Topology, rows: Rows, row: int, weight: float) -> None:
 
 @subroutine
 def combine_at_nodes(reduced: Reduced, weights: Floats) -> None:
-    """Into `by_node`: what one MW there adds to a weighted sum of the LP's rows."""
+    """Write into `by_node` what one MW injected at each node adds to a weighted sum of the LP's rows."""
     rows = reduced.rows
     graph = reduced.topology.graph
     fill(rows.by_node, 0.0)
@@ -115,8 +116,8 @@ def combine_at_nodes(reduced: Reduced, weights: Floats) -> None:
 
 @subroutine
 def find_tableau_row(reduced: Reduced, place: int) -> None:
-    """For the basic variable at this place. With many rows, one solve with the network's factor is less work than
-    adding them up."""
+    """Compute the tableau row of the basic variable at this place. Where it combines many rows, one solve with the
+    network's factor is less work than adding them up."""
     lp = reduced.lp
     rows = reduced.rows
     weights = lp.inverse[place]
@@ -140,7 +141,8 @@ def find_tableau_row(reduced: Reduced, place: int) -> None:
 
 @subroutine
 def add_direct_part(rows: Rows, row: int, weight: float, by_column: Floats) -> None:
-    """What the columns add to a row other than through the flows."""
+    """Add to `by_column` the weighted coefficients that a row has on the columns directly, and not through the
+    flows."""
     for entry in range(len(rows.on_columns.value)):
         if rows.on_columns.row[entry] == row:
             by_column[rows.on_columns.column[entry]] += weight * rows.on_columns.value[entry]

@@ -4,8 +4,9 @@ A study solves millions of these, most in a few pivots. A general solver takes l
 to solve it. All variables have finite bounds, so any basis can be made dual feasible, and a solve can go on from
 wherever the last one ended.
 
-Units cost nothing, so nearly all reduced costs tie at 0. Such a variable may rest anywhere within its bounds, and a
-tiny reluctance to move breaks the ties: it keeps the dispatch near its start, and the method from cycling.
+Units cost nothing, so nearly all reduced costs tie at 0. Such a variable may rest anywhere within its bounds. A
+cost perturbation breaks the ties: each nonbasic variable is charged a tiny cost for moving either way, which keeps the
+dispatch near its start and the method from cycling.
 """
 
 from adequa.evaluation.dc.kernels.basis import (
@@ -16,11 +17,11 @@ from adequa.evaluation.dc.kernels.basis import (
     ROWS,
     UPDATES,
     Lp,
-    absorb,
     add_multiple,
     combine_rows,
+    correct_basics,
     dot,
-    find_effect,
+    find_tableau_column,
     update_inverse,
     variable_count,
 )
@@ -30,13 +31,13 @@ from adequa.network.kernels.topology import fill
 
 OPTIMAL, INFEASIBLE, FAILED = range(3)
 DUAL_TOLERANCE = 2e-8
-RELUCTANCE = 1e-9
+PERTURBATION = 1e-9
 _SMALLEST_PIVOT = 1e-7
 
 
 @subroutine
 def find_reduced_costs(lp: Lp) -> bool:
-    """Afresh, with no reluctance. False if rounding has spoilt the inverse."""
+    """Compute the reduced costs afresh from the true costs. Returns False if rounding has spoilt the inverse."""
     rows = lp.counts[ROWS]
     prices = lp.by_row[0, :rows]
     fill(prices, 0.0)
@@ -54,25 +55,26 @@ def find_reduced_costs(lp: Lp) -> bool:
 
 
 @subroutine
-def strongest_pull(lp: Lp) -> float:
+def dual_infeasibility(lp: Lp) -> float:
     """The largest reduced cost of a variable that is not at its cheaper bound."""
-    strongest = 0.0
+    largest = 0.0
     for variable in range(variable_count(lp)):
         cheaper = lp.lower[variable] if lp.reduced_cost[variable] > 0.0 else lp.upper[variable]
         is_away = abs(lp.x[variable] - cheaper) > PRIMAL_TOLERANCE
-        strongest = max(strongest, abs(lp.reduced_cost[variable]) * is_away)
-    return strongest
+        largest = max(largest, abs(lp.reduced_cost[variable]) * is_away)
+    return largest
 
 
 @subroutine
-def move_to_cheaper_bounds(lp: Lp, reluctance: float) -> None:
-    """Make the basis dual feasible, for variables that are this reluctant to move."""
-    least_pull = max(reluctance, DUAL_TOLERANCE)
+def move_to_cheaper_bounds(lp: Lp, perturbation: float) -> None:
+    """Make the basis dual feasible for the perturbed costs: each nonbasic variable whose reduced cost outweighs the
+    perturbation goes to its cheaper bound."""
+    threshold = max(perturbation, DUAL_TOLERANCE)
     for variable in range(variable_count(lp)):
         before = lp.x[variable]
         after = min(max(before, lp.lower[variable]), lp.upper[variable])
-        after = lp.lower[variable] if lp.reduced_cost[variable] > least_pull else after
-        after = lp.upper[variable] if lp.reduced_cost[variable] < -least_pull else after
+        after = lp.lower[variable] if lp.reduced_cost[variable] > threshold else after
+        after = lp.upper[variable] if lp.reduced_cost[variable] < -threshold else after
         lp.x[variable] = before if lp.is_basic[variable] else after
 
 
@@ -87,22 +89,24 @@ def duality_gap(lp: Lp) -> float:
 
 
 @subroutine
-def break_ties(lp: Lp, reluctance: float) -> None:
+def break_ties(lp: Lp, perturbation: float) -> None:
+    """Round the reduced costs within the tolerance to 0, and give each nonbasic variable its perturbation."""
     for variable in range(variable_count(lp)):
         is_tied = abs(lp.reduced_cost[variable]) <= DUAL_TOLERANCE
         lp.reduced_cost[variable] = 0.0 if is_tied else lp.reduced_cost[variable]
-        lp.reluctance[variable] = 0.0 if lp.is_basic[variable] else reluctance * lp.unwillingness[variable]
+        lp.perturbation[variable] = 0.0 if lp.is_basic[variable] else perturbation * lp.perturbation_weight[variable]
 
 
 @subroutine
-def excess(lp: Lp, variable: int) -> float:
-    """Above its upper bound, or negative below its lower one."""
+def bound_violation(lp: Lp, variable: int) -> float:
+    """How far the variable is above its upper bound, or as a negative number how far it is below its lower one."""
     return lp.x[variable] - min(max(lp.x[variable], lp.lower[variable]), lp.upper[variable])
 
 
 @subroutine
 def pivot_until_feasible(reduced: Reduced) -> int:
-    """Where it is INFEASIBLE, the tableau row proves that."""
+    """Take dual simplex pivots until every basic variable is within its bounds. If the result is INFEASIBLE,
+    `tableau_row` holds the proof."""
     lp = reduced.lp
     for _ in range(500 + 40 * lp.counts[ROWS]):
         place = _leaving_place(lp)
@@ -110,12 +114,12 @@ def pivot_until_feasible(reduced: Reduced) -> int:
             return OPTIMAL
         lp.counts[LEAVING] = place
         find_tableau_row(reduced, place)
-        violation = excess(lp, lp.basic[place])
+        violation = bound_violation(lp, lp.basic[place])
         sign = 1.0 if violation > 0.0 else -1.0
-        entering = _long_step(lp, list_candidates(lp, sign), abs(violation) - lp.tolerance_mw[0] / 2)
+        entering = _long_step_ratio_test(lp, list_candidates(lp, sign), abs(violation) - lp.tolerance_mw[0] / 2)
         if entering < 0:
             return INFEASIBLE
-        _step_prices(lp, entering, sign)
+        _update_reduced_costs(lp, entering, sign)
         _flip_bounds(reduced, entering, sign)
         _exchange(lp, place, lp.candidate[entering], lp.x[lp.basic[place]], sign)
         lp.counts[PIVOTS] += 1
@@ -125,12 +129,13 @@ def pivot_until_feasible(reduced: Reduced) -> int:
 
 @subroutine
 def _leaving_place(lp: Lp) -> int:
-    """By the steepest dual edge; −1 if every basic variable is within its bounds."""
+    """Choose the leaving variable by dual steepest edge. Returns its place, or −1 if every basic variable is within its
+    bounds."""
     rows = lp.counts[ROWS]
     leaving = -1
     steepest = 0.0
     for place in range(rows):
-        violation = excess(lp, lp.basic[place])
+        violation = bound_violation(lp, lp.basic[place])
         if abs(violation) > lp.tolerance_mw[0]:
             slope = violation * violation / dot(lp.inverse[place, :rows], lp.inverse[place])
             if slope > steepest:
@@ -141,7 +146,8 @@ def _leaving_place(lp: Lp) -> int:
 
 @subroutine
 def list_candidates(lp: Lp, sign: float) -> int:
-    """The variables that have room to relieve the leaving one. Returns their count."""
+    """List the nonbasic variables that can move so as to reduce the leaving variable's violation, whose sign is `sign`.
+    Returns their count."""
     count = _add_candidates(lp, sign, 0, lp.counts[MOVABLE], 0)
     return _add_candidates(lp, sign, lp.matrix.shape[1], variable_count(lp), count)
 
@@ -152,7 +158,7 @@ def _add_candidates(lp: Lp, sign: float, start: int, stop: int, count: int) -> i
         effect = sign * lp.tableau_row[variable]
         rises = effect > 0.0
         room = lp.upper[variable] - lp.x[variable] if rises else lp.x[variable] - lp.lower[variable]
-        price = lp.reluctance[variable] + (lp.reduced_cost[variable] if rises else -lp.reduced_cost[variable])
+        price = lp.perturbation[variable] + (lp.reduced_cost[variable] if rises else -lp.reduced_cost[variable])
         # Each is written down and only some are kept, since a jump here could not be predicted.
         lp.candidate[count] = variable
         lp.ratio[count] = price / abs(effect)
@@ -162,9 +168,10 @@ def _add_candidates(lp: Lp, sign: float, start: int, stop: int, count: int) -> i
 
 
 @subroutine
-def _long_step(lp: Lp, count: int, wanted: float) -> int:
-    """The candidate at which, cheapest first, the relief adds up to what is wanted; or −1. The cheaper ones end up
-    before it. This is Hoare's selection, by weight."""
+def _long_step_ratio_test(lp: Lp, count: int, wanted: float) -> int:
+    """Find the entering candidate: the one at which the reliefs, in order of ratio, add up to `wanted`. Returns its
+    position, or −1 if they never do. The candidates of smaller ratio end up before it, to be flipped to their bounds. A
+    weighted quickselect does this without a sort."""
     start = 0
     stop = count
     while start < stop:
@@ -197,7 +204,7 @@ def _swap(lp: Lp, first: int, second: int) -> None:
 
 
 @subroutine
-def _step_prices(lp: Lp, entering: int, sign: float) -> None:
+def _update_reduced_costs(lp: Lp, entering: int, sign: float) -> None:
     step = -sign * max(lp.ratio[entering], 0.0)
     columns = lp.matrix.shape[1]
     add_multiple(lp.reduced_cost[: lp.counts[MOVABLE]], step, lp.tableau_row)
@@ -205,12 +212,13 @@ def _step_prices(lp: Lp, entering: int, sign: float) -> None:
     leaving = lp.basic[lp.counts[LEAVING]]
     lp.reduced_cost[leaving] = step
     lp.reduced_cost[lp.candidate[entering]] = 0.0
-    lp.reluctance[lp.candidate[entering]] = 0.0
+    lp.perturbation[lp.candidate[entering]] = 0.0
 
 
 @subroutine
 def _flip_bounds(reduced: Reduced, count: int, sign: float) -> None:
-    """The first candidates go as far as they can. Their reluctance is then a cost that has been paid."""
+    """Move the first `count` candidates to their bounds. Each one's perturbation becomes part of its reduced cost, so
+    that it is not charged twice."""
     lp = reduced.lp
     for place in range(count):
         variable = lp.candidate[place]
@@ -218,18 +226,18 @@ def _flip_bounds(reduced: Reduced, count: int, sign: float) -> None:
         bound = lp.upper[variable] if rises else lp.lower[variable]
         lp.change[variable] = bound - lp.x[variable]
         lp.x[variable] = bound
-        lp.reduced_cost[variable] += lp.reluctance[variable] if rises else -lp.reluctance[variable]
-        lp.reluctance[variable] = 0.0
+        lp.reduced_cost[variable] += lp.perturbation[variable] if rises else -lp.perturbation[variable]
+        lp.perturbation[variable] = 0.0
     if count:
-        miss = lp.by_row[0, : lp.counts[ROWS]]
-        fill(miss, 0.0)
-        add_columns(reduced, lp.candidate[:count], miss)
-        absorb(lp, miss)
+        residual = lp.by_row[0, : lp.counts[ROWS]]
+        fill(residual, 0.0)
+        add_columns(reduced, lp.candidate[:count], residual)
+        correct_basics(lp, residual)
 
 
 @subroutine
 def _exchange(lp: Lp, place: int, entering: int, value: float, sign: float) -> None:
-    find_effect(lp, entering)
+    find_tableau_column(lp, entering)
     effect = lp.by_row[1]
     leaving = lp.basic[place]
     bound = lp.upper[leaving] if sign > 0.0 else lp.lower[leaving]
