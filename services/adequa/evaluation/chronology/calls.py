@@ -15,11 +15,12 @@ _SETTLED_MWH = 1e-6
 
 
 class CallLedger:
-    """What each programme has used and owes, in tables of walkers by stores. `hour` counts from the year's start."""
+    """What each programme has used and owes, in tables of episodes by stores (see `storage.py`). `hour` counts from the
+    year's start."""
 
-    def __init__(self, units: Generators, walkers: int) -> None:
+    def __init__(self, units: Generators, episodes: int) -> None:
         self._units = units
-        shape = (walkers, len(units))
+        shape = (episodes, len(units))
         self._last_hour = np.full(shape, -np.inf)
         self._day_of_last_call = np.full(shape, -1.0)
         self._hours_of_call = np.zeros(shape)
@@ -28,37 +29,42 @@ class CallLedger:
         self._calls_of_year = np.zeros(shape)
         self._owed_mwh = np.zeros(shape)
 
-    def owes(self, walker: Ints) -> Flags:
-        return self._owed_mwh[walker] > _SETTLED_MWH
+    def owes(self, episode: Ints) -> Flags:
+        return self._owed_mwh[episode] > _SETTLED_MWH
 
-    def payback_mw(self, walker: Ints, hours: Floats) -> Floats:
+    def payback_mw(self, episode: Ints, hours: Floats) -> Floats:
         """The most that each would take back over so many hours."""
-        return np.minimum(self._units.payback_mw, self._owed_mwh[walker] / hours)
+        return np.minimum(self._units.payback_mw, self._owed_mwh[episode] / hours)
 
-    def may_give(self, walker: Ints, hour: Floats) -> Flags:
+    def may_give(self, episode: Ints, hour: Floats) -> Flags:
+        """Whether each programme may give in this hour: it already has, or its limits let it go on with the last hour's
+        call or start a new one. None starts while it owes a payback."""
         units = self._units
-        since_h = hour - self._last_hour[walker]
-        has_hours = self._hours_of_year[walker] < given(units.max_h_per_yr, np.inf)
-        may_go_on = self._hours_of_call[walker] < given(units.max_h_per_call, np.inf)
-        may_start = self._calls_of_year[walker] < given(units.max_calls_per_yr, np.inf)
-        may_start &= self._calls_today(walker, hour) < given(units.max_calls_per_day, np.inf)
-        may_start &= ~self.owes(walker)
+        since_h = hour - self._last_hour[episode]
+        has_hours = self._hours_of_year[episode] < given(units.max_h_per_yr, np.inf)
+        may_go_on = self._hours_of_call[episode] < given(units.max_h_per_call, np.inf)
+        may_start = self._calls_of_year[episode] < given(units.max_calls_per_yr, np.inf)
+        may_start &= self._calls_today(episode, hour) < given(units.max_calls_per_day, np.inf)
+        may_start &= ~self.owes(episode)
         return (since_h == 0) | (has_hours & np.where(since_h == 1, may_go_on, may_start))
 
-    def record(self, walker: Ints, hour: Floats, hours: Floats, output_mw: Floats) -> None:
-        """`output_mw` is negative while a programme pays back."""
+    def record(self, episode: Ints, hour: Floats, hours: Floats, output_mw: Floats) -> None:
+        """Count a piece of length `hours` against the limits, and update what is owed. `output_mw` is negative while a
+        programme pays back."""
         gives = output_mw > TOLERANCE_MW
-        since_h = hour - self._last_hour[walker]
+        since_h = hour - self._last_hour[episode]
         starts = gives & (since_h > 1)
         is_new_hour = gives & (since_h > 0)
-        self._calls_of_day[walker] = np.where(starts, self._calls_today(walker, hour) + 1, self._calls_of_day[walker])
-        self._day_of_last_call[walker] = np.where(starts, hour // _HOURS_A_DAY, self._day_of_last_call[walker])
-        self._calls_of_year[walker] += starts
-        self._hours_of_call[walker] = np.where(starts, 0, self._hours_of_call[walker]) + is_new_hour
-        self._hours_of_year[walker] += is_new_hour
-        self._last_hour[walker] = np.where(gives, hour, self._last_hour[walker])
+        self._calls_of_day[episode] = np.where(
+            starts, self._calls_today(episode, hour) + 1, self._calls_of_day[episode]
+        )
+        self._day_of_last_call[episode] = np.where(starts, hour // _HOURS_A_DAY, self._day_of_last_call[episode])
+        self._calls_of_year[episode] += starts
+        self._hours_of_call[episode] = np.where(starts, 0, self._hours_of_call[episode]) + is_new_hour
+        self._hours_of_year[episode] += is_new_hour
+        self._last_hour[episode] = np.where(gives, hour, self._last_hour[episode])
         deferred_mwh = output_mw * hours * np.where(output_mw > 0, self._units.payback_share, 1)
-        self._owed_mwh[walker] = np.maximum(self._owed_mwh[walker] + deferred_mwh, 0)
+        self._owed_mwh[episode] = np.maximum(self._owed_mwh[episode] + deferred_mwh, 0)
 
-    def _calls_today(self, walker: Ints, hour: Floats) -> Floats:
-        return np.where(self._day_of_last_call[walker] == hour // _HOURS_A_DAY, self._calls_of_day[walker], 0)
+    def _calls_today(self, episode: Ints, hour: Floats) -> Floats:
+        return np.where(self._day_of_last_call[episode] == hour // _HOURS_A_DAY, self._calls_of_day[episode], 0)

@@ -1,4 +1,8 @@
-"""The pieces of a timeline that shed load with storage idle. Most are proved sound without being evaluated."""
+"""The pieces of a timeline that shed load with storage idle. Most are proved sound without being evaluated.
+
+A segment is a stretch of time in which nothing fails or is repaired, and a piece is the part of a segment in one row of
+the period. A state is sound if it sheds nothing. A level is the factor that scales all loads.
+"""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -13,35 +17,44 @@ from adequa.model.states import StateBatch
 from adequa.model.timeline import Pieces, Timeline
 from adequa.model.tuning import CACHED_CELLS
 
-# Shares of a state's capacity at which it is tried, until it is sound at one.
-_LADDER = (0.96, 0.85, 0.7)
+# To find a level at which a state is sound, loads of at most these shares of its capacity are tried in turn.
+_TRIAL_SHARES = (0.96, 0.85, 0.7)
+# A piece on a copper plate is evaluated unless its margin is at least this.
+_MARGIN_ROUNDING_MW = 1e-3
 
 
 def shedding_pieces(timeline: Timeline, evaluator: Evaluator, *, by_hour: bool) -> tuple[Pieces, Spans]:
-    """With those that no solver settled."""
+    """The pieces that shed load or that no solver could settle, in order of time, and what each sheds.
+
+    Of the pieces that no bound proves sound, the worst of each run of neighbours are evaluated first. The rest of a run
+    are evaluated only if one of those sheds, fails or de-energises a bus.
+    """
     found = []
     spans = []
     for pieces in _unproved(timeline, evaluator, by_hour or timeline.is_hourly):
         is_implied, run = _implied_by_a_neighbour(timeline, pieces, evaluator.traits)
         worst = np.flatnonzero(~is_implied)
         of_worst = _evaluated(timeline, evaluator, pieces.take(worst))
-        in_doubt = np.flatnonzero(is_implied & np.isin(run, run[worst[_is_notable(of_worst) | of_worst.de_energised]]))
+        in_doubt = np.flatnonzero(
+            is_implied & np.isin(run, run[worst[_sheds_or_failed(of_worst) | of_worst.de_energised]])
+        )
         every = Spans.joined([of_worst, _evaluated(timeline, evaluator, pieces.take(in_doubt))])
         place = np.append(worst, in_doubt)
-        notable = np.flatnonzero(_is_notable(every))
-        notable = notable[np.argsort(place[notable])]
-        found.append(pieces.take(place[notable]))
-        spans.append(every.take(notable))
+        kept = np.flatnonzero(_sheds_or_failed(every))
+        kept = kept[np.argsort(place[kept])]
+        found.append(pieces.take(place[kept]))
+        spans.append(every.take(kept))
     return Pieces.joined(found), Spans.joined(spans)
 
 
-def _is_notable(spans: Spans) -> Flags:
+def _sheds_or_failed(spans: Spans) -> Flags:
     return (spans.total_mw > 0) | spans.failed
 
 
 def _implied_by_a_neighbour(timeline: Timeline, pieces: Pieces, traits: Traits) -> tuple[Flags, Ints]:
-    """A piece sheds nothing if the one beside it has the same loads, more units out, and sheds nothing. By piece:
-    whether it has such a neighbour, and a number that it shares with all those that it is linked to in this way."""
+    """Find the pieces whose neighbour has the same loads and more units out. Such a piece is sound if that neighbour
+    is. Returns, by piece, whether it has such a neighbour, and the number of the run of pieces that are linked in this
+    way."""
     edge = pieces.segment[1:]
     is_linked = (np.diff(pieces.segment) == 1) & (np.diff(pieces.row) == 0) & (not traits.units_can_harm)
     units_fail, units_return = timeline.edges_of_units_alone
@@ -53,7 +66,8 @@ def _implied_by_a_neighbour(timeline: Timeline, pieces: Pieces, traits: Traits) 
 
 
 def _evaluated(timeline: Timeline, evaluator: Evaluator, pieces: Pieces) -> Spans:
-    """A span for each piece. Those with the same state and the same loads are evaluated once, in order of time."""
+    """Evaluate the pieces, in order of time, and return a span for each. Those with the same state and the same loads
+    are evaluated once."""
     period = timeline.period
     level = np.searchsorted(period.levels.scale, period.factor[pieces.row, 0]) if period.is_uniform else pieces.row
     first, repeat_of = distinct_keys(timeline.keys[pieces.segment] + random_words(level, salt=1))
@@ -65,6 +79,8 @@ def _evaluated(timeline: Timeline, evaluator: Evaluator, pieces: Pieces) -> Span
 
 
 def _unproved(timeline: Timeline, evaluator: Evaluator, by_hour: bool) -> Iterator[Pieces]:
+    """Yield, in batches, the pieces that cannot be proved sound by a safe level for their state or, on a copper plate,
+    by their capacity margin."""
     period = timeline.period
     if period.is_uniform and timeline.is_hourly:
         highest = _highest_levels(timeline)
@@ -79,12 +95,13 @@ def _unproved(timeline: Timeline, evaluator: Evaluator, by_hour: bool) -> Iterat
     for segments in in_slices(timeline.segments, int(width), CACHED_CELLS):
         pieces = timeline.pieces(segments, by_hour=by_hour)
         if not (evaluator.traits.sees_branches or evaluator.traits.sheds_for_price):
-            pieces = pieces.take(lost_mw[pieces.segment] > _margins_mw(period)[pieces.row] - 1e-3)
+            pieces = pieces.take(lost_mw[pieces.segment] > _margins_mw(period)[pieces.row] - _MARGIN_ROUNDING_MW)
         yield pieces
 
 
 def _most_lost_mw(timeline: Timeline) -> Floats:
-    """By event: a bound on what it takes from the margin of a copper plate. One that cuts a load off takes it all."""
+    """An upper bound on what each event takes from the margin of a copper plate. An event that cuts a load off is given
+    more than any margin, so that its pieces are always evaluated."""
     outages = timeline.outages
     case = outages.case
     cuts_load = np.bincount(outages.effect_event, outages.effect_element >= len(case.components.id), len(outages)) > 0
@@ -102,7 +119,7 @@ def _margins_mw(period: Period) -> Floats:
 
 @lru_cache(maxsize=2)
 def _highest_ahead(period: Period) -> Floats:
-    """By power of two and by row: the highest level in that many rows from there."""
+    """A sparse table for range maxima: entry [k, row] is the highest level in the 2^k rows from `row` on."""
     table = [period.factor[:, 0]]
     while 2 ** len(table) <= min(len(period), 2**14):
         table.append(np.maximum(table[-1], np.roll(table[-1], -(2 ** (len(table) - 1)))))
@@ -110,7 +127,8 @@ def _highest_ahead(period: Period) -> Floats:
 
 
 def _highest_levels(timeline: Timeline) -> Floats:
-    """By segment."""
+    """The highest level in each segment, from two overlapping entries of the sparse table. A segment too long for the
+    table gets the highest of all."""
     table = _highest_ahead(timeline.period)
     start = timeline.edges[:-1]
     year = np.repeat(np.arange(len(timeline.first_row)), np.diff(np.searchsorted(timeline.edges, timeline.year_edges)))
@@ -124,7 +142,8 @@ def _highest_levels(timeline: Timeline) -> Floats:
 
 
 def _safe_levels(timeline: Timeline, evaluator: Evaluator, highest: Floats) -> Floats:
-    """By segment: a level up to which its state sheds nothing. Such levels usually form an interval."""
+    """For each segment, a level up to which its state sheds nothing, or −1 if none is found. This relies on a state's
+    sound levels forming an interval, so it is not tried for a model in which they may not."""
     period = timeline.period
     case = period.case
     first, state_of = distinct_keys(timeline.keys)
@@ -143,13 +162,13 @@ def _safe_levels(timeline: Timeline, evaluator: Evaluator, highest: Floats) -> F
         parts = in_slices(len(states), int(1 + timeline.outages.probability.sum()), CACHED_CELLS)
         tried = (timeline.states_in(first[states[part]], rows_by_level[place[part]]) for part in parts)
         spans = Spans.joined([evaluator.shedding(period, some) for some in tried])
-        return ~(_is_notable(spans) | spans.de_energised)
+        return ~(_sheds_or_failed(spans) | spans.de_energised)
 
     left = np.arange(len(first))
     if evaluator.traits.light_load_can_harm:
         left = left[is_sound(left, np.zeros(len(left), dtype=np.int64))]
-    for share in _LADDER:
-        wanted = np.minimum(needed[left] * (share / _LADDER[0]), level_of_capacity[left] * share)
+    for share in _TRIAL_SHARES:
+        wanted = np.minimum(needed[left] * (share / _TRIAL_SHARES[0]), level_of_capacity[left] * share)
         place = np.maximum(np.searchsorted(levels, wanted, side="right") - 1, 0)
         sound = is_sound(left, place)
         safe[left[sound]] = levels[place[sound]]

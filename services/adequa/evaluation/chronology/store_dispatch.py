@@ -15,17 +15,21 @@ from adequa.model.states import StateBatch
 from adequa.model.tables import Loads
 
 TOLERANCE_MW = 1e-5
-_NUDGE_MW = 1e-2
+# The step of a finite difference, where a model gives no exact slope.
+_DIFFERENCE_STEP_MW = 1e-2
 _MOST_NEWTON_STEPS = 12
+# A state that no solver settles counts as shedding this much, so that its setting is never chosen.
+_COST_OF_FAILURE = 1e12
 
-# For some of the states, by number, and the stores' MW in each: how much worse that leaves them than they could be,
-# and by store how much of that a MW of its own accounts for, or NaN where that is not known.
+# The harm of a setting of the stores is the shedding that it causes beyond the least possible. This function takes some
+# states' numbers and the stores' MW in each. It returns each state's harm, and by store how fast that falls as the
+# store moves back toward a harmless setting, or NaN where the slope is not known.
 Harm = Callable[[Ints, Floats], tuple[Floats, Floats]]
 
 
 @lru_cache(maxsize=2)
 def _with_chargers(case: Case) -> Case:
-    """With a load of 0 MW for each store, after the others."""
+    """The case with a load of 0 MW added for each store, after the other loads, to stand for its charging."""
     units = case.generators.take(case.generators.stores)
     chargers = [
         {"id": f"charging:{name}", "bus": bus, "pd_mw": 0.0} for name, bus in zip(units.id, units.bus, strict=True)
@@ -54,7 +58,8 @@ class StoreDispatch:
 
     @cached_property
     def _price_of_a_shed_mw(self) -> float:
-        """NaN unless it is the same for every load and charger, and the outcomes' prices are exact."""
+        """The cost of shedding one MW, which converts prices to MW. It is NaN unless every load and charger has the
+        same cost, and the model's prices are exact."""
         if not self._evaluator.traits.exact_prices:
             return np.nan
         rule = self._charging_system.rule
@@ -79,15 +84,16 @@ class StoreDispatch:
     def discharge(
         self, states: StateBatch, most_mw: Floats, order: Ints, idle_mw: Floats, shortage_mw: Floats
     ) -> tuple[Floats, Outcome]:
-        """The least that brings the shedding as low as it can go, taken first from those last in the order. With the
-        stores idle the states shed `idle_mw`, and `shortage_mw` of that would be shed on a copper plate."""
+        """Find the least output of the stores that brings the shedding as low as it can go, and return it with the
+        outcome. Output that is not needed is withdrawn first from the stores last in the order. With the stores idle
+        the states shed `idle_mw`, and `shortage_mw` of that would be shed on a copper plate."""
 
         def outcome_of(rows: Ints, output_mw: Floats) -> Outcome:
             return self._evaluate(self._evaluator, self.with_output(states.take(rows), output_mw))
 
         # Where generation alone is short, every MW that is given is needed, and most often it is enough.
         lacks_generation = idle_mw - shortage_mw < TOLERANCE_MW
-        output_mw = np.where(lacks_generation[:, None], _in_order(idle_mw, most_mw, order), most_mw)
+        output_mw = np.where(lacks_generation[:, None], _allocated_in_order(idle_mw, most_mw, order), most_mw)
         best = outcome_of(np.arange(len(states)), output_mw)
         is_enough = lacks_generation & (best.shed_mw.sum(axis=1) - best.shortage_mw < TOLERANCE_MW)
         doubtful = np.flatnonzero(~is_enough & ~best.failed)
@@ -100,18 +106,18 @@ class StoreDispatch:
         needed_mw = most_mw * (best.unit_price[:, self._stores] > 1e-6)
         doubtful = doubtful[(needed_mw < most_mw)[doubtful].any(axis=1)]
         if len(doubtful):
-            least = _weighed(best, self._cost)[doubtful] * (1 + 1e-10)
+            least = _shedding_cost(best, self._cost)[doubtful] * (1 + 1e-10)
 
             def harm(rows: Ints, tried_mw: Floats) -> tuple[Floats, Floats]:
                 tried = outcome_of(doubtful[rows], tried_mw)
-                return _weighed(tried, self._cost) - least[rows], self._relief_per_mw(tried)
+                return _shedding_cost(tried, self._cost) - least[rows], self._relief_per_mw(tried)
 
             output_mw[doubtful] = needed_mw[doubtful]
-            lean = outcome_of(doubtful, output_mw[doubtful])
-            harmed = np.flatnonzero(_weighed(lean, self._cost) - least > TOLERANCE_MW)
-            best.put(doubtful, lean)
+            with_needed_only = outcome_of(doubtful, output_mw[doubtful])
+            harmed = np.flatnonzero(_shedding_cost(with_needed_only, self._cost) - least > TOLERANCE_MW)
+            best.put(doubtful, with_needed_only)
             if len(rows := doubtful[harmed]):
-                output_mw[rows] = _as_far_as_harmless(
+                output_mw[rows] = _furthest_without_harm(
                     lambda own, mw: harm(harmed[own], mw), most_mw[rows], needed_mw[rows], order[rows, ::-1]
                 )
                 best.put(rows, outcome_of(rows, output_mw[rows]))
@@ -119,13 +125,14 @@ class StoreDispatch:
         return output_mw, best
 
     def charge(self, states: StateBatch, shed_mw: Floats, most_mw: Floats, order: Ints) -> Floats:
-        """As much as can be delivered beside the load that is served: to all together, or else to each in turn."""
+        """Find the most that the stores can charge without shedding any load that is now served. The spare generation
+        is offered to all of them together, and if the network cannot deliver that, to each in turn."""
         case = self._case
         served_mw = states.connected_demand_mw(case) - (shed_mw - states.cut_off_mw(case))
         spare_mw = np.maximum(states.available @ case.generators.pmax_mw - served_mw.sum(axis=1), 0)
         most_mw = np.minimum(most_mw, spare_mw[:, None])
         # What was served may be just out of reach in a second solve.
-        rounding_mw = min(self._evaluator.traits.resolution_mw, _NUDGE_MW)
+        rounding_mw = min(self._evaluator.traits.resolution_mw, _DIFFERENCE_STEP_MW)
         served_mw = np.where(shed_mw > 0, np.maximum(served_mw - rounding_mw, 0), served_mw)
         only_mvar = np.hstack([states.without_cut_loads(case).only_demand_mvar(case), np.zeros(most_mw.shape)])
         serving = replace(states, load_out=None, load_scale=np.ones(len(states)), only_mvar=only_mvar)
@@ -134,24 +141,25 @@ class StoreDispatch:
             charging = replace(serving.take(rows), load_mw=np.hstack([served_mw[rows], charge_mw]))
             tried = self._evaluate(self._charging, charging)
             # At worst a charger is itself shed.
-            return _weighed(tried, np.ones(only_mvar.shape[1])), np.minimum(self._relief_per_mw(tried), 1)
+            return _shedding_cost(tried, np.ones(only_mvar.shape[1])), np.minimum(self._relief_per_mw(tried), 1)
 
-        charge_mw = _in_order(spare_mw, most_mw, order)
+        charge_mw = _allocated_in_order(spare_mw, most_mw, order)
         rows = np.flatnonzero(charge_mw.sum(axis=1) > 0)
         rows = rows[harm(rows, charge_mw[rows])[0] > TOLERANCE_MW]
         if len(rows):
             idle_mw = np.zeros(most_mw[rows].shape)
-            charge_mw[rows] = _as_far_as_harmless(
+            charge_mw[rows] = _furthest_without_harm(
                 lambda own, mw: harm(rows[own], mw), idle_mw, most_mw[rows], order[rows]
             )
         return charge_mw
 
 
-def _weighed(outcome: Outcome, cost: Floats) -> Floats:
-    return np.where(outcome.failed, 1e12, outcome.shed_mw @ cost)
+def _shedding_cost(outcome: Outcome, cost: Floats) -> Floats:
+    return np.where(outcome.failed, _COST_OF_FAILURE, outcome.shed_mw @ cost)
 
 
-def _in_order(wanted_mw: Floats, most_mw: Floats, order: Ints) -> Floats:
+def _allocated_in_order(wanted_mw: Floats, most_mw: Floats, order: Ints) -> Floats:
+    """Allocate each state's `wanted_mw` among the stores, filling each up to `most_mw` before the next in the order."""
     ranked_mw = np.take_along_axis(most_mw, order, axis=1)
     before_mw = np.cumsum(ranked_mw, axis=1) - ranked_mw
     taken_mw = np.zeros(most_mw.shape)
@@ -159,7 +167,7 @@ def _in_order(wanted_mw: Floats, most_mw: Floats, order: Ints) -> Floats:
     return taken_mw
 
 
-def _as_far_as_harmless(harm: Harm, harmless_mw: Floats, aim_mw: Floats, order: Ints) -> Floats:
+def _furthest_without_harm(harm: Harm, harmless_mw: Floats, aim_mw: Floats, order: Ints) -> Floats:
     """Move each store in turn from a harmless setting toward its aim, as far as stays harmless. The harm is convex and
     piecewise linear, so Newton's method from the harmful side ends exactly, where a root-finder that brackets would
     crawl along the stretch of no harm."""
@@ -180,11 +188,11 @@ def _as_far_as_harmless(harm: Harm, harmless_mw: Floats, aim_mw: Floats, order: 
             rows, tried, tried_mw, here, slope = (part[~is_harmless] for part in (rows, tried, tried_mw, here, slope))
             back_mw = harmless_mw[rows, store[rows]] - tried_mw
             if len(unknown := np.flatnonzero(np.isnan(slope))):
-                nudge_mw = np.clip(back_mw[unknown], -_NUDGE_MW, _NUDGE_MW)
-                tried[unknown, store[rows[unknown]]] += nudge_mw
-                slope[unknown] = (here[unknown] - harm(rows[unknown], tried[unknown])[0]) / np.abs(nudge_mw)
-            way_mw = here / np.maximum(slope, 1e-10)
-            going = way_mw < np.abs(back_mw) - TOLERANCE_MW
+                step_mw = np.clip(back_mw[unknown], -_DIFFERENCE_STEP_MW, _DIFFERENCE_STEP_MW)
+                tried[unknown, store[rows[unknown]]] += step_mw
+                slope[unknown] = (here[unknown] - harm(rows[unknown], tried[unknown])[0]) / np.abs(step_mw)
+            newton_step_mw = here / np.maximum(slope, 1e-10)
+            going = newton_step_mw < np.abs(back_mw) - TOLERANCE_MW
             rows = rows[going]
-            tried_mw = (tried_mw + np.sign(back_mw) * way_mw)[going]
+            tried_mw = (tried_mw + np.sign(back_mw) * newton_step_mw)[going]
     return setting_mw
