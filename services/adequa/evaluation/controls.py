@@ -37,7 +37,7 @@ def _range(allowed: np.ndarray | bool, setting: Floats, low: Floats, high: Float
 
 
 def shunt_remedies(case: Case) -> list[Remedy]:
-    """A bank that reaches both ways counts as capacitors."""
+    """The remedy that switches each shunt. A bank that can both inject and absorb counts as capacitors."""
     shunts = case.shunts
     return [
         Remedy.STATIC_VAR if is_svc else Remedy.CAPACITORS if high > 0 else Remedy.REACTORS
@@ -86,6 +86,7 @@ class Controls:
         )
 
     def _usual_import_mw(self, case: Case) -> Floats:
+        """Each area's net import, or 0 if it exports, with nothing out and the units following the load."""
         state = StateBatch.intact(case)
         labels = island_labels(case, state.branch_out)
         demand_mw = state.demand_mw(case)
@@ -95,7 +96,7 @@ class Controls:
 
     @property
     def restricts_dc(self) -> bool:
-        """Some dispatch within the ratings is not allowed."""
+        """Whether some DC dispatch within the ratings is forbidden, by an import limit or by a ban on redispatch."""
         return not self.redispatch or bool(np.isfinite(self.import_limit_mw).any())
 
 

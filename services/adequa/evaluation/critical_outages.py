@@ -2,7 +2,10 @@
 
 They are often most of the risk at a bus, and too rare for samples to find. So they are looked for, at the heaviest
 hours, and what each adds to the shedding is tabulated against the load at the buses that it harms. The table serves as
-a control and guides the sampler, so it need not be exact: any error in it is left to the samples.
+a control variate and guides the sampler, so it need not be exact: any error in it is left to the samples.
+
+A mix is a weighting of the period's load factors that stands for the load at some buses. A row's place is its rank
+under a mix, from 0 at the highest load.
 """
 
 from dataclasses import dataclass, replace
@@ -22,16 +25,16 @@ from adequa.model.spans import Spans
 from adequa.network.cut_sets import two_branch_cuts
 
 _LARGEST_SET = 4
-# The sets of one size that are tried: at most so many, and so many times the case's width.
+# At most _MOST_SETS sets of one size are tried, and fewer if their count times the case's width would pass _MOST_CELLS.
 _MOST_SETS = 16_000
 _MOST_CELLS = 1e8
-# Each set is tried in up to this many hours, fewer where there are many.
+# Each set is tried in up to _MOST_PROBES hours, and in fewer if sets times hours would pass _MOST_PROBED.
 _MOST_PROBES = 6
 _MOST_PROBED = 12_000
 _LEAST_PROBABILITY = 1e-14
 # The first points of a table: this share of the rows has a higher load.
 _GRID = (0.0, 0.002, 0.01, 0.05, 0.2, 0.5, 1.0)
-_HALVINGS = 8
+_BISECTIONS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,7 @@ class LoadOrders:
     """The period's rows, from the highest load down, for each of some mixes of the loads."""
 
     row: Ints  # Mixes by places.
-    load: Floats  # The same.
+    load: Floats  # Mixes by places: the mix's load in that row.
 
     @cached_property
     def place(self) -> Ints:
@@ -51,14 +54,14 @@ class LoadOrders:
 class CriticalOutages:
     sets: EventSets
     orders: LoadOrders
-    mix: Ints  # By set: that of the loads which it harms.
+    mix: Ints  # By set: the mix of the loads that it harms.
     # The points of the tables, in order of set and place. Each set's begin at place 0.
     point_set: Ints
     point_place: Ints
     added: Spans  # By point: what the set adds to the shedding there.
 
 
-class _Harm:
+class _AddedShedding:
     """What some sets of events add to the shedding with nothing out, other than by a shortage of generation."""
 
     def __init__(self, system: StudiedSystem) -> None:
@@ -66,7 +69,8 @@ class _Harm:
         self._evaluator = system.new_evaluator()
 
     def of(self, states: OutageStates, rows: Ints) -> tuple[Spans, Flags]:
-        """Also says which states shed more than with nothing out, for whatever reason."""
+        """What each state adds to the shedding in its row, and whether it sheds more than the intact system for any
+        reason, a shortage of generation included."""
         distinct, repeat_of = np.unique(rows, return_inverse=True)
         intact = OutageStates.of(states.outages, [()] * len(distinct)).in_rows(distinct)
         before = self._evaluator.shedding(self._period, intact).take(repeat_of)
@@ -85,7 +89,7 @@ class _Harm:
 
 @lru_cache(maxsize=4)
 def critical_outages(system: StudiedSystem) -> CriticalOutages | None:
-    harm = _Harm(system)
+    harm = _AddedShedding(system)
     sets, worst_row, shed_mw = _screened(system, harm)
     if not len(sets):
         return None
@@ -95,15 +99,17 @@ def critical_outages(system: StudiedSystem) -> CriticalOutages | None:
 
 
 def _heaviest_rows(period: Period) -> Ints:
-    """The peak of the net load, of the load, and of each series of loads, the largest first."""
+    """The rows in which sets are tried: the peak of the net load, that of the load, and then that of each series of
+    loads, the largest series first."""
     by_size = np.argsort(-np.abs(period.basis.sum(axis=1)), kind="stable")
     net_peak = period.net_load_mw(period.units_with_series).argmax()
     rows = [net_peak, period.total_mw.argmax(), *period.factor.argmax(axis=0)[by_size]]
     return np.array(list(dict.fromkeys(rows))[:_MOST_PROBES])
 
 
-def _screened(system: StudiedSystem, harm: _Harm) -> tuple[EventSets, Ints, sparse.csr_array]:
-    """The critical sets that hold no smaller harmful one; each one's worst row, and what it sheds there."""
+def _screened(system: StudiedSystem, harm: _AddedShedding) -> tuple[EventSets, Ints, sparse.csr_array]:
+    """Find the critical sets, in order of size. Only harmless sets are extended, so none holds a smaller harmful one.
+    Returns the sets, each one's worst row, and what it adds to each load's shedding there."""
     outages = system.outages
     events = np.flatnonzero(~outages.always)
     heaviest = _heaviest_rows(system.period)
@@ -144,7 +150,8 @@ def _most_sets(outages: Outages) -> int:
 
 
 def _with_cuts(outages: Outages, harmless: Ints, pairs: Ints) -> Ints:
-    """With the likeliest pairs of branch outages that split the network. Those need share no bus."""
+    """Add to `pairs` the likeliest pairs of harmless branch outages that together split the network. `_larger_sets` can
+    miss those, since they need share no bus."""
     case = outages.case
     _, effects = outages.effects_of(harmless)
     takes_out_one = np.bincount(outages.effect_event, minlength=len(outages)) == 1
@@ -161,8 +168,9 @@ def _with_cuts(outages: Outages, harmless: Ints, pairs: Ints) -> Ints:
 
 
 def _larger_sets(outages: Outages, harmless: Ints, events: Ints, harmful: EventSets) -> Ints:
-    """With one more event each: any, where those are few, or else one that touches the same buses. Like units are
-    treated alike, which the merging of like states relies on."""
+    """Extend each harmless set by one event: by any event where that makes few enough sets, or else by one that touches
+    the same buses. If there are still too many, none is returned. Like units are thus treated alike, which the merging
+    of like states relies on."""
     most = _most_sets(outages)
     size = harmless.shape[1]
     if size == _LARGEST_SET or not 0 < len(harmless) <= most:
@@ -191,7 +199,8 @@ def _larger_sets(outages: Outages, harmless: Ints, events: Ints, harmful: EventS
 
 
 def _load_orders(period: Period, shed_mw: sparse.csr_array) -> tuple[Ints, LoadOrders]:
-    """Each set's mix of the period's factors, to two digits so that sets share them."""
+    """Find each set's mix, from the loads that it sheds, and order the rows under each mix. Mixes are rounded to two
+    decimals so that sets share them."""
     on_factors = (shed_mw.sign() @ period.basis.T).toarray()
     on_factors = np.round(on_factors / np.maximum(np.abs(on_factors).sum(axis=1, keepdims=True), 1e-12), 2) + 0.0
     first, mix = distinct_rows(on_factors)
@@ -200,8 +209,11 @@ def _load_orders(period: Period, shed_mw: sparse.csr_array) -> tuple[Ints, LoadO
     return mix, LoadOrders(row, np.take_along_axis(load, row, axis=1))
 
 
-def _tabulated(harm: _Harm, sets: EventSets, orders: LoadOrders, mix: Ints, worst: Ints) -> tuple[Ints, Ints, Spans]:
-    """Down a grid until a set is harmless, and then by halving to where that begins."""
+def _tabulated(
+    harm: _AddedShedding, sets: EventSets, orders: LoadOrders, mix: Ints, worst: Ints
+) -> tuple[Ints, Ints, Spans]:
+    """Tabulate what each set adds to the shedding as the load falls. It is tried down a coarse grid of places until it
+    is harmless, and the boundary is then found by bisection. Returns each point's set, its place and what is added."""
     last = orders.row.shape[1] - 1
     keys = []
     found = []
@@ -225,7 +237,7 @@ def _tabulated(harm: _Harm, sets: EventSets, orders: LoadOrders, mix: Ints, wors
     for place in np.unique(np.round(np.array(_GRID) * last).astype(np.int64))[1:]:
         if len(own := np.flatnonzero((harmless_at < 0) & (~is_cut_off | (place == last)))):
             try_at(own, np.full(len(own), place))
-    for _ in range(_HALVINGS):
+    for _ in range(_BISECTIONS):
         is_wide = harmless_at - harms_at > np.maximum(1, 0.01 * harms_at)
         own = np.flatnonzero(is_wide & (harms_at >= worst) & (harmless_at > 0))
         if len(own):

@@ -4,7 +4,7 @@ Where one factor scales all loads, the levels that shed nothing form an interval
 piecewise linear in the factor at every bus. So each state is evaluated at the lowest and highest
 level, and a gap between two evaluated levels is probed until it holds no further level, or sheds
 nothing at either end, or continues its neighbour's straight line with the same buses losing load.
-Probes go where the lines on the two sides of a gap meet, which is the bend if there is only one.
+Probes go where the lines on the two sides of a gap meet, which is the breakpoint if there is only one.
 
 AC shedding is curved, and less precise. There gaps are halved until they are narrow and straight enough to
 interpolate.
@@ -46,7 +46,7 @@ def shedding_over(period: Period, evaluator: Evaluator, states: OutageStates, th
 
 
 def _sweep(period: Period, evaluator: Evaluator, states: OutageStates) -> Spans:
-    """Every state in every row. A run of rows that shed nothing is one span."""
+    """Evaluate every state in every row of the period. A run of rows that shed nothing becomes one span."""
     keys = []
     found = []
     outages_a_state = 1 + len(states.event) // max(len(states), 1)
@@ -70,7 +70,8 @@ def trace(case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels, 
 def traced_points(
     case: Case, evaluator: Evaluator, states: StateBatch, levels: Levels, threshold_mw: float = LOSS_MW
 ) -> "tuple[Points, int]":
-    """Between a state's points its shedding is straight. Also returns how many reached a solver."""
+    """Evaluate each state at enough levels that its shedding is linear between them. Returns those points, and how many
+    evaluations reached a solver."""
     rule = LossRule.of(case, threshold_mw)
     solves = 0
 
@@ -91,7 +92,7 @@ def traced_points(
         check_wanted()
         points = Points.merged([*going, *probed(probes)])
         probes = (
-            points.halvings(rule, evaluator.traits)
+            points.bisections(rule, evaluator.traits)
             if evaluator.traits.curved
             else points.probes(points.open_gaps(rule))
         )
@@ -148,75 +149,83 @@ class Points:
         return self.shed_mw.sum(axis=1)
 
     @cached_property
-    def _solid(self) -> Flags:
-        """By gap, with a False at the end that also serves index −1: both ends are answers for one state."""
+    def _has_slope(self) -> Flags:
+        """By gap: whether both ends are solved points of the same state. A False is appended, so that the gaps before
+        the first and after the last can be looked up too."""
         return np.append((np.diff(self.state) == 0) & ~self.failed[1:] & ~self.failed[:-1], False)
 
     def _slope(self, gap: Ints) -> Floats:
         return (self._values_mw[gap + 1] - self._values_mw[gap]) / (self.scale[gap + 1] - self.scale[gap])[:, None]
 
     def _loses(self, rule: LossRule, point: Ints) -> Flags:
-        """For the scopes and the places, and then whether any buses are de-energised."""
+        """Whether each point counts as a loss of load, for each scope and then each place. A last column says whether
+        any bus is de-energised."""
         scopes = by_scope_mw(self._total_mw[point], self.causes_mw[point]) > rule.threshold_mw
         places = self.shed_mw[point] @ rule.load_places > rule.place_threshold_mw
         return np.column_stack([scopes, places, self.de_energised[point]])
 
     def _unknown(self, sheds_between_sound_levels: bool = False) -> Flags:
-        """By gap: it holds levels, and may shed. Those between two failures count as failed."""
+        """By gap: whether it holds levels that have not been evaluated and that may shed. The levels between two solver
+        failures count as failed, and not as unknown."""
         sound = (self._total_mw == 0) & ~self.de_energised & (not sheds_between_sound_levels)
-        quiet = self._solid[:-1] & sound[1:] & sound[:-1]
+        quiet = self._has_slope[:-1] & sound[1:] & sound[:-1]
         hopeless = self.failed[1:] & self.failed[:-1]
         return (np.diff(self.state) == 0) & (np.diff(self.key) > 1) & ~quiet & ~hopeless
 
-    def halvings(self, rule: LossRule, traits: Traits) -> Ints:
-        """The keys to evaluate next on a curve. The level at which the system first loses load is found exactly."""
+    def bisections(self, rule: LossRule, traits: Traits) -> Ints:
+        """The keys to evaluate next where shedding is not piecewise linear: the middle of each gap that is too wide or
+        too bent to interpolate. The level at which the system first loses load is found exactly."""
         gap = np.flatnonzero(self._unknown(traits.sheds_between_sound_levels))
         differs = self._loses(rule, gap) != self._loses(rule, gap + 1)
-        widest = np.where(differs[:, 0] | ~self._solid[gap], 0, np.where(differs.any(axis=1), _ROUGH_GAP, _SMOOTH_GAP))
+        widest = np.where(
+            differs[:, 0] | ~self._has_slope[gap], 0, np.where(differs.any(axis=1), _ROUGH_GAP, _SMOOTH_GAP)
+        )
         is_open = self.scale[gap + 1] - self.scale[gap] > widest
-        is_open[~is_open] = self._most_bend_mw(gap[~is_open]) > 2 * traits.resolution_mw
+        is_open[~is_open] = self._interpolation_error_mw(gap[~is_open]) > 2 * traits.resolution_mw
         gap = gap[is_open]
         middle = np.searchsorted(self.levels.scale, (self.scale[gap] + self.scale[gap + 1]) / 2)
         return np.clip(self.state[gap] * len(self.levels) + middle, self.key[gap] + 1, self.key[gap + 1] - 1)
 
-    def _most_bend_mw(self, gap: Ints) -> Floats:
-        """How far the total may lie from a gap's straight line, if it bends there no more than the slopes beside the
-        gap show. With no slope beside it that is unknown."""
-        bend = np.where(self._solid[gap - 1] | self._solid[gap + 1], 0, np.inf)
-        slope = np.diff(self._total_mw) / np.where(self._solid[:-1], np.diff(self.scale), 1)
+    def _interpolation_error_mw(self, gap: Ints) -> Floats:
+        """How far the total shedding may lie from a gap's chord, if its slope changes no more than the neighbouring
+        gaps show. It is infinite where neither neighbour has a slope."""
+        bend = np.where(self._has_slope[gap - 1] | self._has_slope[gap + 1], 0, np.inf)
+        slope = np.diff(self._total_mw) / np.where(self._has_slope[:-1], np.diff(self.scale), 1)
         for side in (-1, 1):
-            known = self._solid[gap + side]
+            known = self._has_slope[gap + side]
             bend[known] = np.maximum(bend[known], np.abs(slope[gap[known]] - slope[gap[known] + side]))
         return bend * (self.scale[gap + 1] - self.scale[gap]) / 2
 
     def open_gaps(self, rule: LossRule) -> Ints:
         """The gaps whose levels are still unknown."""
         is_open = self._unknown()
-        gap = np.flatnonzero(is_open & self._solid[:-1])
+        gap = np.flatnonzero(is_open & self._has_slope[:-1])
         gap = gap[(self._loses(rule, gap) == self._loses(rule, gap + 1)).all(axis=1)]
         for side in (-1, 1):
-            own = gap[self._solid[gap + side]]
+            own = gap[self._has_slope[gap + side]]
             bend = np.abs(self._slope(own) - self._slope(own + side)).max(axis=1, initial=0)
             is_open[own[bend * (self.scale[own + 1] - self.scale[own]) < NOISE_MW]] = False
         return np.flatnonzero(is_open)
 
     def probes(self, gap: Ints) -> Ints:
-        """The keys to evaluate next. A side of a gap with no slope yet gets one, from its next level;
-        otherwise two levels on each side of the likely bend are taken, which gives slopes again."""
+        """The keys to evaluate next where shedding is piecewise linear. If the slope on one side of a gap is not known,
+        the level next to that end is taken to find it. Otherwise two levels are taken on each side of the likely
+        breakpoint, which gives the new gaps their slopes."""
         low = self.key[gap]
         high = self.key[gap + 1]
-        has_left = self._solid[gap - 1] | (self._total_mw[gap] == 0)
-        has_right = self._solid[gap + 1] | (self._total_mw[gap + 1] == 0)
+        has_left = self._has_slope[gap - 1] | (self._total_mw[gap] == 0)
+        has_right = self._has_slope[gap + 1] | (self._total_mw[gap + 1] == 0)
         both = has_left & has_right
-        around = self._likely_bend(gap[both])[:, None] + np.arange(-2, 2)
+        around = self._likely_breakpoint(gap[both])[:, None] + np.arange(-2, 2)
         around = around[(around > low[both, None]) & (around < high[both, None])]
         return sorted_set(np.concatenate([low[~has_left] + 1, high[~has_right] - 1, around]))
 
-    def _likely_bend(self, gap: Ints) -> Ints:
-        """The first key above where the two sides' lines meet; the middle where they meet elsewhere."""
+    def _likely_breakpoint(self, gap: Ints) -> Ints:
+        """For each gap, the first key above the point where the lines on its two sides meet. If they do not meet within
+        the gap, it is the middle key."""
         left, right = np.zeros((2, len(gap), self._values_mw.shape[1]))
         for slope, side in [(left, -1), (right, 1)]:
-            known = self._solid[gap + side]
+            known = self._has_slope[gap + side]
             slope[known] = self._slope(gap[known] + side)
         row = np.arange(len(gap))
         load = np.abs(right - left).argmax(axis=1) if left.size else gap * 0
@@ -230,7 +239,8 @@ class Points:
         return np.where((along > 1e-9) & (along < 1 - 1e-9), key, (low + high + 1) // 2)
 
     def spans(self, solves: int) -> Spans:
-        """Each point stands for the levels up to the next point, at their mean."""
+        """Convert the points to spans. Each covers the levels up to the next point, with the shedding interpolated at
+        their mean."""
         levels, start, values_mw = self.levels, self.key % len(self.levels), self._values_mw.copy()
         stop = span_stops(self.state, start, len(levels))
         wide = np.flatnonzero((stop - start > 1) & (stop < len(levels)))

@@ -20,10 +20,10 @@ from adequa.model.states import StateBatch
 
 
 def cheapest_moves(system: StudiedSystem, state: StateBatch, found: Outcome, unit_mw: Floats) -> list[Move]:
-    """For one state with no load cut off, and its outcome. `unit_mw` is the dispatch before any action.
-    Raises SolverError."""
+    """The cheapest moves that bring one state, with no load cut off, to the outcome `found`. `unit_mw` is the dispatch
+    before any action. Raises SolverError."""
     needed = system
-    for remedy in sorted(_at_hand(system), key=lambda remedy: -remedy.value):
+    for remedy in sorted(_available_remedies(system), key=lambda remedy: -remedy.value):
         fewer = replace(needed, remedies=needed.remedies - {remedy})
         if _does_as_well(fewer, state, found):
             needed = fewer
@@ -37,6 +37,7 @@ def cheapest_moves(system: StudiedSystem, state: StateBatch, found: Outcome, uni
 
 
 def _does_as_well(system: StudiedSystem, state: StateBatch, found: Outcome) -> bool:
+    """Whether the system, with only its own remedies, sheds the same as `found` to within the solver's tolerance."""
     cost = system.rule.cost
     least = found.shed_mw[0] @ cost
     allowance = 1e-5 + 1e-10 * least
@@ -51,7 +52,7 @@ def _does_as_well(system: StudiedSystem, state: StateBatch, found: Outcome) -> b
     return bool(same_split and trial.shed_mw[0] @ cost <= least + allowance)
 
 
-def _at_hand(system: StudiedSystem) -> set[Remedy]:
+def _available_remedies(system: StudiedSystem) -> set[Remedy]:
     controls = system.controls
     counts = {
         Remedy.PHASE_SHIFTERS: len(controls.shifts),

@@ -14,6 +14,8 @@ from adequa.model.cancellation import check_wanted
 _STATUS = highspy.HighsModelStatus
 # HiGHS's QP solver keeps a dense matrix as wide as the free variables.
 _ACTIVE_SET_COLUMNS = 1500
+# How far a QP's answer may be from meeting the conditions for an optimum.
+_KKT_TOLERANCE = 1e-5
 
 
 class SolverError(ArithmeticError):
@@ -121,8 +123,8 @@ class LinearProgramme:
 def fairest(
     matrix: sparse.csc_array, bounds: Bounds, cheapest: Solution, weight: Floats, tie: float, origin: Floats
 ) -> Solution:
-    """Among an LP's optima, the one of least ½ Σ weight · (x − origin)². They are the points that keep each column
-    and row whose multiplier is above `tie` where it is."""
+    """Among an LP's optima, find the one of least ½ Σ weight · (x − origin)². By complementary slackness, the optima
+    are the feasible points that leave unchanged each column and row whose multiplier is above `tie`."""
     activity = matrix @ cheapest.x
     at_origin = matrix @ origin
     held = (np.abs(cheapest.reduced_cost) > tie) & (np.isfinite(bounds.lower) | np.isfinite(bounds.upper))
@@ -138,7 +140,8 @@ def fairest(
 
 
 def least_squares(matrix: sparse.csc_array, weight: Floats, bounds: Bounds) -> Solution:
-    """Minimise ½ Σ weight · x² within the bounds. No answer is taken on a solver's word."""
+    """Minimise ½ Σ weight · x² within the bounds. Solvers are tried in turn, and an answer is accepted only if it
+    passes `is_optimal`."""
     for solution in _quadratic_attempts(matrix, weight, bounds):
         if is_optimal(matrix, weight, bounds, solution):
             return solution
@@ -196,12 +199,13 @@ def _interior_point(matrix: sparse.csc_array, weight: Floats, bounds: Bounds, sl
 
 
 def is_optimal(matrix: sparse.csc_array, weight: Floats, bounds: Bounds, solution: Solution) -> bool:
-    """The Karush-Kuhn-Tucker conditions."""
+    """Check the Karush-Kuhn-Tucker conditions: primal feasibility, and complementary slackness with the multipliers
+    that stationarity gives."""
     value = np.concatenate([matrix @ solution.x, solution.x])
     if not np.isfinite(value).all():
         return False
     dual = np.concatenate([solution.row_dual, weight * solution.x - matrix.T @ solution.row_dual])
     above = value - np.concatenate([bounds.row_lower, bounds.lower])
     below = np.concatenate([bounds.row_upper, bounds.upper]) - value
-    room = np.minimum(np.where(dual > 0, above, below), 1.0)
-    return bool(np.minimum(above, below).min() > -1e-5 and (np.abs(dual) * room).max() < 1e-5)
+    slack = np.minimum(np.where(dual > 0, above, below), 1.0)
+    return bool(np.minimum(above, below).min() > -_KKT_TOLERANCE and (np.abs(dual) * slack).max() < _KKT_TOLERANCE)

@@ -26,7 +26,8 @@ class Violation:
 
 
 def violations(system: StudiedSystem, state: StateBatch) -> tuple[list[Violation], Floats]:
-    """For one state with no load cut off. Also returns each unit's output."""
+    """List the violations in one state, which must have no load cut off. Also returns each unit's output before any
+    action."""
     case = system.case
     islands = Islands.find(case, state.branch_out[0]) if system.has_flows else Islands.one_node(case)
     capacity_mw = state.available * case.generators.pmax_mw

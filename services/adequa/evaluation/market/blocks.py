@@ -22,8 +22,8 @@ class Blocks:
     """Block i gives between least_mw[i] and size_mw[i], at the cost price · mw + slope · mw². A unit's
     blocks are side by side, cheapest first. The bids come last, and inject a negative amount."""
 
-    unit: Ints  # For all but the bids.
-    below_mw: Floats  # The same: the unit's cheaper blocks together.
+    unit: Ints  # By block, for all but the bids.
+    below_mw: Floats  # For the same blocks: the total size of the unit's cheaper ones.
     bus: Ints
     least_mw: Floats
     size_mw: Floats
@@ -33,7 +33,7 @@ class Blocks:
 
     @classmethod
     def of(cls, case: Case, offers: Offers, bids: Bids) -> Self:
-        """A unit with no offer bids its cost curve."""
+        """Make the blocks from the offers and bids. A unit with no offer has one block, with its cost curve."""
         units = case.generators
         offered = case.generators.positions(offers.generator)
         curved = ~np.isin(np.arange(len(units)), offered)

@@ -68,7 +68,7 @@ def price_cautions(case: Case, unpriced: Flags) -> Iterator[str]:
 
 
 def shedding_cautions(case: Case) -> Iterator[str]:
-    """Where the market decides the shedding."""
+    """The warnings for a study in which the market decides the shedding."""
     yield from price_cautions(case, unpriced_units(case, case.offers))
     if len(set(case.loads.load_class)) > 1:
         yield "The market sheds loads by their value alone, whatever their classes."
@@ -93,7 +93,7 @@ def _network_of(system: "StudiedSystem") -> EconomicDispatch:
     return DcDispatch(system.case, remedies, one_node=not system.sees_branches)
 
 
-def _cap_and_unit(blocks: Blocks, voll: Floats) -> tuple[float, float]:
+def _price_cap_and_unit(blocks: Blocks, voll: Floats) -> tuple[float, float]:
     """The price of turning a unit down below its minimum, and the book's unit of cost."""
     price_cap = max(voll.max(initial=0), 2 * blocks.top_price)
     prices = np.abs(blocks.price) + blocks.slope * blocks.size_mw
@@ -126,10 +126,10 @@ class Market:
         return Clearings(figures[repeat_of], failed[repeat_of])
 
     def clear(self, state: StateBatch, blocks: Blocks) -> Cleared:
-        """For one state. Raises SolverError."""
+        """Clear the market in one state. Raises SolverError."""
         case = self._case
         voll = _load_values(case, blocks)
-        price_cap, price_unit = _cap_and_unit(blocks, voll)
+        price_cap, price_unit = _price_cap_and_unit(blocks, voll)
         book = self._book(state, blocks, voll / price_unit, price_cap / price_unit, price_unit)
         found = self._network.dispatch(state.without_cut_loads(case), book)
 
@@ -157,13 +157,14 @@ class Market:
     def multipliers(self, state: StateBatch, load_values: Floats) -> Floats:
         """The $/h that one more MW would save if the loads had other values: of each rating, and then of free capacity
         at each bus. Raises SolverError."""
-        price_cap, price_unit = _cap_and_unit(self.blocks, self.load_values)
+        price_cap, price_unit = _price_cap_and_unit(self.blocks, self.load_values)
         book = self._book(state, self.blocks, load_values / price_unit, price_cap / price_unit, price_unit)
         found = self._network.prices(state.without_cut_loads(self._case), book)
         return np.append(np.abs(found.multiplier), np.maximum(found.price, 0) * ~found.dead) * price_unit
 
     def _book(self, state: StateBatch, blocks: Blocks, load_cost: Floats, cap: float, price_unit: float) -> Book:
-        """The sources are the blocks, and then what each unit falls short of its minimum."""
+        """The state's order book. Its sources are the blocks, and then for each unit a negative source that turns it
+        down below its minimum output, at the penalty `cap`."""
         units = self._case.generators
         offers = len(blocks.unit)
         capacity_mw = state.available[0] * units.pmax_mw
@@ -181,7 +182,7 @@ class Market:
         )
 
     def _unreached(self, state: StateBatch, book: Book, found: Dispatch) -> Flags:
-        """By bus: no supply can get there."""
+        """Which buses no supply can reach, over branches or working links."""
         case = self._case
         buses = len(case.buses)
         island = labels_without(case, state.branch_out[0]) * self._sees_branches
@@ -196,7 +197,8 @@ class Market:
         return found.dead | ~is_fed[island]
 
     def _capped(self, price: Floats, unreached: Flags, voll: Floats) -> Floats:
-        """One more MW can always be shed, and must be where no supply reaches."""
+        """Cap each bus's price at the value of its dearest load, since one more MW could always be shed. Where no
+        supply reaches, the price is that value, or the highest of any load if the bus has none."""
         case = self._case
         dearest = np.zeros(len(case.buses))
         np.maximum.at(dearest, case.load_bus, voll * (case.loads.pd_mw >= 0))

@@ -9,7 +9,8 @@ from adequa.model.states import StateBatch
 
 @dataclass(frozen=True, eq=False)
 class Book:
-    """Source i gives between least_mw[i] and most_mw[i], at the cost price · mw + slope · mw².
+    """The order book of one state. Source i gives between least_mw[i] and most_mw[i], at the cost price · mw + slope ·
+    mw².
 
     Solvers' tolerances are absolute, so costs are in a unit of about the size of a price.
     """
@@ -37,8 +38,9 @@ class EconomicDispatch(ABC):
 
     @abstractmethod
     def dispatch(self, state: StateBatch, book: Book) -> Dispatch:
-        """For one state, with no load cut off. Raises SolverError."""
+        """The dispatch of least cost in one state, which must have no load cut off. Raises SolverError."""
 
     def prices(self, state: StateBatch, book: Book) -> Dispatch:
-        """The same, for a caller who reads only the multipliers, so that no tie among loads need be broken."""
+        """As `dispatch`, for a caller who reads only the prices and multipliers, so that no tie among loads need be
+        broken."""
         return self.dispatch(state, book)

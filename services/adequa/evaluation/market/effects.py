@@ -24,9 +24,9 @@ from adequa.model.states import StateBatch
 if TYPE_CHECKING:
     from adequa.evaluation.system import StudiedSystem
 
-# How closely a clearing finds the shedding, where costs are straight and where some curve.
-_STRAIGHT_MW = 1e-5
-_CURVED_MW = 1e-3
+# How closely a clearing finds the shedding, where all costs are linear and where some are quadratic.
+_LINEAR_RESOLUTION_MW = 1e-5
+_QUADRATIC_RESOLUTION_MW = 1e-3
 
 
 class MarketShedding(Evaluator):
@@ -35,7 +35,7 @@ class MarketShedding(Evaluator):
         self._system = system
         self._market = Market(system, minimum_outputs=system.minimum_outputs)
         of_the_network = replace(system, by_market=False).new_evaluator().traits
-        self._resolution_mw = _CURVED_MW if self._market.blocks.slope.any() else _STRAIGHT_MW
+        self._resolution_mw = _QUADRATIC_RESOLUTION_MW if self._market.blocks.slope.any() else _LINEAR_RESOLUTION_MW
         # A cheap unit's return, or a lighter load, can make a limit bind and so raise a price above a load's value.
         self.traits = Traits(
             sees_branches=system.sees_branches,
@@ -51,7 +51,7 @@ class MarketShedding(Evaluator):
         first, repeat_of = states.distinct()
         distinct = states.take(first)
         outcome = Outcome.empty(self.case, len(first))
-        # Like networks side by side, since each clearing starts from the last.
+        # States with the same branches out are cleared one after another, since each clearing starts from the last.
         for row in np.lexsort((distinct.load_scale, *np.packbits(distinct.branch_out, axis=1).T)):
             try:
                 self._record(distinct.take(np.array([row])), row, outcome)
@@ -63,7 +63,7 @@ class MarketShedding(Evaluator):
         return outcome
 
     def _record(self, state: StateBatch, row: int, outcome: Outcome) -> None:
-        """Nothing is written until every clearing has succeeded."""
+        """Clear one state and write its row of the outcome. Nothing is written until every clearing has succeeded."""
         cleared = self._market.clear(state, self._market.blocks)
         if cleared.shed_mw.any():
             outcome.causes_mw[row, :CONSEQUENTIAL] = self._causes_mw(state, cleared.shed_mw.sum())
@@ -74,7 +74,8 @@ class MarketShedding(Evaluator):
         outcome.de_energised[row] = cleared.de_energised
 
     def _causes_mw(self, state: StateBatch, total_mw: float) -> tuple[float, float, float]:
-        """Each simpler network's part is what the same market sheds on it."""
+        """Split the shedding by cause, by clearing the same market on simpler networks. Returns what is shed on a
+        copper plate, what is shed on the islands with no flow limits, and what AC adds to DC."""
         system = self._system
         in_dc_mw = min(_shed_mw(self._in_dc, state), total_mw) if system.model.is_ac else total_mw
         islanded_mw = min(_shed_mw(self._unlimited, state), in_dc_mw) if system.sees_branches else total_mw

@@ -1,6 +1,6 @@
 """What one more MW of each rating, and of free capacity at each bus, would save where the market decides the shedding.
 
-A direction is a rating, or after those a bus.
+Each rating and each bus is called a direction. They are numbered with the ratings first.
 """
 
 from contextlib import suppress
@@ -25,16 +25,18 @@ if TYPE_CHECKING:
 # The share by which the loads' values are raised to find a derivative. AC prices have fewer digits.
 _DC_VALUE_STEP = 1e-4
 _AC_VALUE_STEP = 1e-2
-# The MW by which a direction grows, where costs are straight and where some curve, which are cleared less closely.
-_STRAIGHT_STEP_MW = 0.01
-_CURVED_STEP_MW = 0.1
+# The step of a finite difference. It is larger where some costs are quadratic, since those are cleared less closely.
+_LINEAR_STEP_MW = 0.01
+_QUADRATIC_STEP_MW = 0.1
 _MOST_DIFFERENCES = 200
 
 
 class SavingsByMultipliers:
-    """The least cost rises with the loads' values by what is shed, and falls with a limit by its multiplier. Its
-    mixed derivative is the same in either order, so what a limit saves in shedding is how fast its multiplier
-    rises with the values: with all of them alike for MW, and in proportion for money.
+    """Savings from the symmetry of the least cost's second derivatives.
+
+    The derivative of the least cost in the loads' values is the shedding, and in a limit it is minus the limit's
+    multiplier. So the shedding that a limit saves is the rate at which its multiplier rises with the values. All values
+    are raised alike to find the MW saved, and in proportion to themselves to find the money.
 
     Where limits tie, or an offer ties with a load's value, this is the saving of only one valid set of multipliers.
     """
@@ -49,7 +51,8 @@ class SavingsByMultipliers:
         self._worth = np.array([np.ones(len(case.loads)), np.nan_to_num(case.loads.voll_per_mwh)])
 
     def savings(self, states: StateBatch) -> Floats:
-        """MW and $/h, by states, by directions."""
+        """The MW and the $/h that one more MW would save, as 2 by states by directions. A state that cannot be cleared
+        saves 0."""
         first, repeat_of = states.distinct()
         saved = np.zeros((2, len(first), self._directions))
         for place, row in enumerate(first):
@@ -68,14 +71,14 @@ class SavingsByMultipliers:
 
 
 class SavingsByDifferences(SavingsByMultipliers):
-    """In DC, the market is cleared again with each direction grown, which is right at a tie too. On a large network
-    only the directions that the multipliers value most are."""
+    """Savings in DC by finite differences, which are right at a tie too: the market is cleared again with each
+    direction a step larger. On a large network that is done only for the directions that the multipliers value most."""
 
     def __init__(self, system: "StudiedSystem", market: Market, resolution_mw: float) -> None:
         super().__init__(system, market)
         self._network = _GrownDcDispatch(system.case, system.remedies, one_node=not system.sees_branches)
         self._grown = Market(system, minimum_outputs=system.minimum_outputs, network=self._network)
-        self._step_mw = _CURVED_STEP_MW if market.blocks.slope.any() else _STRAIGHT_STEP_MW
+        self._step_mw = _QUADRATIC_STEP_MW if market.blocks.slope.any() else _LINEAR_STEP_MW
         self._error_of_difference = 2 * resolution_mw / self._step_mw * self._worth.max(axis=1, initial=0)
 
     def _of_state(self, state: StateBatch) -> Floats:
@@ -95,7 +98,7 @@ class SavingsByDifferences(SavingsByMultipliers):
 
 
 class _GrownDcDispatch(DcDispatch):
-    """With `growth_mw` more in each direction."""
+    """The DC dispatch with each rating raised by its entry in `growth_mw`, and that much free capacity at each bus."""
 
     def __init__(self, case: Case, remedies: Remedies, *, one_node: bool) -> None:
         super().__init__(case, remedies, one_node=one_node)

@@ -27,7 +27,7 @@ _PATH_COST = 4.0
 
 @dataclass(frozen=True, eq=False)
 class Balances:
-    """By state. A block is an area's loads that cost the same to shed."""
+    """Each state's supply, load and transfer limits. A block is all of an area's loads that cost the same to shed."""
 
     supply_mw: Floats  # By area.
     load_mw: Floats  # By block.
@@ -81,7 +81,8 @@ class SharedExchange:
 
     def _states(self, balances: Balances) -> StateBatch:
         paths = self._paths
-        # No path needs to carry more than all the supply, which gives one with no rating a limit of a sound size.
+        # No path needs to carry more than all the supply. That keeps the limit of an unrated path from swamping the
+        # other numbers.
         sent_mw = np.minimum(balances.limit_mw, balances.supply_mw.sum(axis=1, keepdims=True) + 1)
         delivered_mw = sent_mw * (1 - paths.loss_share)
         supply_mw = balances.supply_mw + delivered_mw @ selector(paths.end, self._areas)

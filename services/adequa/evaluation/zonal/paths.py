@@ -49,7 +49,8 @@ class TransferPaths:
         return (self.ties_in_service(states) * self._rating_mw) @ selector(self.path_of_tie, len(self))
 
     def within_limits(self, ratings_mw: Floats, states: StateBatch) -> Floats:
-        """The paths with the least losses are the first to use a transfer limit."""
+        """Reduce the paths' ratings to fit the transfer limits. Where several paths share a limit, those with the least
+        losses get it first."""
         limits_mw = states.transfer_limits_mw(self._case)
         allowed_mw = ratings_mw.copy()
         for limit, paths in enumerate(self._paths_of_limit):

@@ -15,6 +15,7 @@ from adequa.model.outcome import CONSEQUENTIAL, ISLANDED, NOISE_MW, SHORTAGE, Ou
 from adequa.model.states import StateBatch
 from adequa.network.islands import connected
 
+# The step of the finite differences in `marginal_savings`.
 _STEP_MW = 0.01
 
 
@@ -54,7 +55,8 @@ class ZonalShedding(Evaluator):
         return outcome
 
     def marginal_savings(self, states: StateBatch) -> Floats:
-        """By differences, since there are few areas and paths. A tie's rating counts both ways."""
+        """Find the savings by finite differences, which is cheap since there are few areas and paths. A tie's saving is
+        the sum of those in its two directions."""
         case = self.case
         paths = self._paths
         balances = self._balances(states)
@@ -90,11 +92,12 @@ class ZonalShedding(Evaluator):
         return Balances(supply_mw, demand_mw @ self._in_block, limit_mw)
 
     def _by_load(self, block_mw: Floats, balances: Balances, states: StateBatch) -> Floats:
+        """Share each block's MW among its loads, in proportion to their demand."""
         share = block_mw / np.maximum(balances.load_mw, 1e-12)
         return share[:, self._block_of_load] * np.maximum(states.connected_demand_mw(self.case), 0)
 
     def _causes_mw(self, balances: Balances, shed_mw: Floats) -> dict[int, Floats]:
-        """By state, from its shedding by block."""
+        """Each state's shedding by cause, from its shedding by block."""
         island = self._islands(balances)
         lacking_mw = self._exchange.by_area(balances.load_mw) - balances.supply_mw
         island_lacks_mw = np.maximum(np.bincount(island.ravel(), lacking_mw.ravel()), 0)
