@@ -41,7 +41,7 @@ def admittances(case: Case) -> Admittances:
 
 
 def branch_currents(case: Case, voltage: Phasors, branch_out: Flags) -> tuple[Phasors, Phasors]:
-    """Into the from end and into the to end."""
+    """The currents into each branch's from end and into its to end."""
     y = admittances(case)
     at_from = voltage[:, case.from_bus]
     at_to = voltage[:, case.to_bus]
@@ -60,7 +60,7 @@ def at_buses(case: Case, at_from: Phasors, at_to: Phasors) -> Phasors:
 
 
 def reactive_demand_mvar(case: Case, states: StateBatch) -> Floats:
-    """States by loads. A state's own loads keep the case's power factors."""
+    """The reactive demand, as states by loads. Where a state has MW of its own, they keep the case's power factors."""
     return states.demand_mw(case) * case.loads.mvar_per_mw + states.only_demand_mvar(case)
 
 
@@ -74,7 +74,8 @@ def drawn_pu(case: Case, states: StateBatch, shunt_mvar: Floats) -> Phasors:
 
 
 def link_injections_mva(case: Case) -> tuple[Phasors, Phasors]:
-    """At the from and the to end, at the set point. The end that receives bears the loss."""
+    """What each link injects at its from end and at its to end, at its set point. The end that receives bears the
+    loss."""
     links = case.links
     loss_mw = links.loss_mw + links.loss_share * np.abs(links.p_mw)
     forward = links.p_mw >= 0
@@ -82,7 +83,8 @@ def link_injections_mva(case: Case) -> tuple[Phasors, Phasors]:
 
 
 def reactive_range_mvar(case: Case, available: Floats) -> tuple[Floats, Floats]:
-    """States by buses. A derated unit keeps its whole reactive range."""
+    """The least and the most reactive output, each as states by buses. A derated unit keeps its whole reactive
+    range."""
     low, high = (
         sum_into(np.where(available > 0, limit, 0), case.generator_bus, len(case.buses))
         for limit in case.generators.range_mvar

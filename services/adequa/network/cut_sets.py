@@ -1,8 +1,8 @@
 """The pairs of branches that split a network, though neither does alone.
 
-Each branch outside a spanning forest gets a random word, and each branch in it the exclusive or of those whose loops
-pass through it. Two branches are a cut just where their words are equal (D. Pritchard and R. Thurimella, ACM
-Transactions on Algorithms 7, 2011).
+Each branch outside a spanning forest gets a random 64-bit word. Each branch in the forest gets the XOR of the words of
+the branches whose fundamental cycles pass through it. Two branches then form a cut set exactly when their words are
+equal, barring a collision (D. Pritchard and R. Thurimella, ACM Transactions on Algorithms 7, 2011).
 """
 
 import numpy as np
@@ -17,7 +17,8 @@ _MOST_PARTNERS = 50
 
 
 def two_branch_cuts(case: Case) -> Ints:
-    """A row for each pair. The branches of a long ring are paired only with the next few."""
+    """The cut sets of two branches, with a row for each. Any two branches of a ring are one, so in a long ring each is
+    paired only with the next _MOST_PARTNERS."""
     words = _loop_words(len(case.buses), case.from_bus, case.to_bus)
     in_a_loop = np.flatnonzero(words)
     ordered = in_a_loop[np.argsort(words[in_a_loop], kind="stable")]
@@ -28,7 +29,7 @@ def two_branch_cuts(case: Case) -> Ints:
 
 
 def _loop_words(buses: int, from_bus: Ints, to_bus: Ints) -> Words:
-    """By branch. That of a bridge is 0."""
+    """Each branch's word. That of a bridge, which lies on no cycle, is 0."""
     # One more node is joined to a bus of each island, so that one search spans them all.
     roots = np.unique(connected(from_bus, to_bus, buses), return_index=True)[1]
     ends = np.append(from_bus, roots), np.append(to_bus, np.full(len(roots), buses))

@@ -17,7 +17,8 @@ INDEX = np.uint32
 
 
 class EliminatedNetwork:
-    """It never changes. Each solver takes a `new_topology` of its own to work in."""
+    """The intact network's factor, which never changes. Each solver takes a `new_topology` of its own to apply outages
+    to."""
 
     def __init__(self, buses: int, from_bus: Ints, to_bus: Ints, susceptance: Floats) -> None:
         self.node_of_bus, lower = ordered_pattern(buses, from_bus, to_bus)
@@ -63,8 +64,9 @@ class EliminatedNetwork:
 def ordered_pattern(
     buses: int, from_bus: Ints, to_bus: Ints, order: str = "MMD_AT_PLUS_A"
 ) -> tuple[Ints, sparse.csc_array]:
-    """Each bus's place in one of SuperLU's orders, by default of minimum degree, and L's pattern. In a matrix of these
-    signs nothing can cancel."""
+    """Order the buses for elimination with SuperLU, by default by minimum degree. Returns each bus's place in the
+    order, and the sparsity pattern of L. The matrix that is factorised is a Laplacian with a slightly larger diagonal,
+    in which no entry can cancel, so the pattern has all the fill."""
     links = sparse.coo_array((np.ones(len(from_bus)), (from_bus, to_bus)), shape=(buses, buses))
     links = links + links.T
     matrix = sparse.csc_array(sparse.diags_array(links.sum(axis=0) + 1e-9) - links)
@@ -93,7 +95,7 @@ def _empty_factor(lower: sparse.csc_array) -> Factor:
 
 
 def _heights(lower: sparse.csc_array) -> Ints:
-    """In the elimination tree. Columns of one height do not depend on each other."""
+    """Each column's height in the elimination tree. Columns of one height do not depend on each other."""
     children = np.flatnonzero(np.diff(lower.indptr))
     height = [0] * lower.shape[0]
     for child, parent in zip(children.tolist(), lower.indices[lower.indptr[children]].tolist(), strict=True):

@@ -25,8 +25,8 @@ _SLOPE_WITHOUT_OUTAGES = 0.01
 
 
 def scheduled(case: Case) -> Case:
-    """With each unit's maintenance_weeks turned into a row of the maintenance table. For a case with only what is in
-    service."""
+    """The case with each unit's maintenance_weeks turned into a row of the maintenance table. The case must have only
+    what is in service."""
     units = case.generators
     if not len(due := np.flatnonzero(units.maintenance_weeks)):
         return case
@@ -68,7 +68,7 @@ def _margin_mw(period: Period) -> Floats:
 
 
 def _mean_capacity_mw(period: Period) -> Floats:
-    """By unit, after its series."""
+    """Each unit's capacity, averaged over its hourly series."""
     varying, table = period.hourly_availability
     capacity_mw = period.case.generators.pmax_mw.copy()
     capacity_mw[varying] *= period.share @ table[period.hour]
@@ -111,7 +111,8 @@ def _log_factors(period: Period, per_mw: float) -> Floats:
 
 
 def _weekly_log_risk(period: Period, hourly: Floats) -> Floats:
-    """Over the whole weeks that every weather year has."""
+    """Sum the risk within each week, from and to logarithms. Only the whole weeks that every weather year has are
+    counted."""
     assert period.hour_of_year is not None
     weeks = int(weather_years(period.case)[1].min()) // HOURS_PER_WEEK
     week = period.hour_of_year // HOURS_PER_WEEK
@@ -122,8 +123,9 @@ def _weekly_log_risk(period: Period, hourly: Floats) -> Floats:
 
 
 def _levelled(log_risk: Floats, log_factor: Floats, weeks: Ints) -> Ints:
-    """Each unit's first week, from 0. The heaviest goes first, to where it adds the least risk. Then each in turn moves
-    to its best place, until none can do better."""
+    """Choose each unit's first week, counted from 0, by coordinate descent. The units are placed where they add the
+    least risk, starting with the largest effect times duration. Each in turn then moves to its best place, until none
+    can do better."""
     log_risk = log_risk.copy()
     first = np.full(len(weeks), -1)
     heaviest_first = np.argsort(-log_factor * weeks, kind="stable")

@@ -13,8 +13,9 @@ _SERIES_PREFIX = "hazard by temperature of "
 
 
 def with_hazards(case: Case) -> Case:
-    """Each unit with an outage_class fails at the rate that, with its own repair time, gives its class's share on
-    outage at the hour's temperature."""
+    """The case with a hazard series for each unit that has an outage_class. The series multiplies the unit's failure
+    rate so that, with its own repair time, its steady unavailability is its class's share on outage at the hour's
+    temperature."""
     units = case.generators
     if not len(exposed := np.flatnonzero(units.outage_class != "")):
         return case

@@ -14,9 +14,10 @@ from adequa.network.failures.substations import Switchgear
 
 @lru_cache(maxsize=8)
 def outages_of(case: Case) -> Outages:
-    """For a case with only what is in service."""
+    """Build the chains of a case that has only what is in service."""
     plain = case.components.failure_rate > 0
-    # Each kind of chain takes over the components that it stands for.
+    # `plain` marks the components that get a two-state chain. Each other kind of chain clears the marks of the
+    # components that it models.
     chains = [*units.chains(case, plain), *common_mode.chains(case, plain), *wind.chains(case)]
     chains += hidden.chains(case, plain)
     return Outages.of(case, np.flatnonzero(plain), chains)

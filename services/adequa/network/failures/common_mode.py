@@ -20,6 +20,8 @@ def label_of(name: str) -> str:
 
 
 def chains(case: Case, plain: Flags) -> Iterator[Chain]:
+    """Yield a chain for each contingency that has a failure rate. One with no repair time of its own models its
+    members' own outages too, so they are cleared from `plain`."""
     groups = case.contingencies
     for row in np.flatnonzero(groups.failure_rate_per_yr > 0):
         inside = members_in_service(case, int(row))
@@ -39,8 +41,9 @@ def chains(case: Case, plain: Flags) -> Iterator[Chain]:
 
 
 def _repaired_apart(case: Case, label: str, inside: list[int], rate: float, of_units: bool) -> Chain:
-    """Figure 1.4 of F. Yang, A Comprehensive Approach for Bulk Power System Reliability Assessment, Georgia
-    Tech, 2007: a state for each set of members out, and a jump from none to all."""
+    """The chain for a group whose members fail together and are repaired one by one. It has a state for each set of
+    members out, and a common-mode transition from none to all (figure 1.4 of F. Yang, A Comprehensive Approach for Bulk
+    Power System Reliability Assessment, Georgia Tech, 2007)."""
     components = case.components
     states = np.arange(2 ** len(inside))
     rates = np.zeros((len(states),) * 2)

@@ -19,7 +19,7 @@ from adequa.model.outages import COMMON_MODE, HIDDEN_FAILURE, NORMAL, Chain, Out
 class Counterfactual:
     """A study without some kinds of dependent outage."""
 
-    log_normal_ratio: float  # For the state with no event.
+    log_normal_ratio: float  # The logarithm of the likelihood ratio of the state with no event.
     log_odds_ratio: Floats  # What each event adds to that.
     rate_in: Floats  # By pair, as in Outages.
 
@@ -32,14 +32,16 @@ def _events_of(outages: Outages, chain: int) -> Ints:
 
 
 def _probability_under(model: Chain, rates: Floats) -> Floats:
-    """Of its normal state and then its events."""
+    """The chain's stationary probabilities under other rates: that of its normal state, and then those of its
+    events."""
     return replace(model, rates=rates).stationary()[model.likely_states()]
 
 
 @lru_cache(maxsize=4)
 def nested_studies(outages: Outages, *, branches: bool) -> tuple[Counterfactual, ...]:
-    """With independent outages alone, and with common-mode ones too. None where the case has nothing else. Without
-    `branches`, chains that touch only those are left as they are."""
+    """Two counterfactuals: one with independent outages alone, and one with common-mode outages too. The result is
+    empty if the case has no dependent outages. Without `branches`, chains that touch only branches are left as they
+    are."""
     if not outages.cause.any():
         return ()
     counted = outages.counted_chains(branches)
@@ -70,21 +72,24 @@ def _without(outages: Outages, causes: set[int], counted: Flags) -> Counterfactu
 
 @dataclass(frozen=True, eq=False)
 class Culprits:
-    """All that could be made never to fail: components, common causes and busbars. What that would save is a sum, over
-    the events that hold in a state, of what ending each would save, times the share of it that is the culprit's doing.
-    """
+    """The causes of outage to which risk is attributed. A culprit is anything that could be made never to fail: a
+    component, a common cause or a busbar. What that would save in a state is a sum over the state's events: the saving
+    from ending the event, times the share of the event that is due to the culprit."""
 
     outages: Outages
     name: list[str]
-    # Events by culprits. Trips are what a component's faults take out beside a model of its own.
+    # Both are events by culprits. `own_share` is the share of the event's probability that would go with the culprit.
+    # `trips` marks the events in which a component's fault has tripped others, where those have a chain apart from the
+    # component's own outages.
     own_share: sparse.csr_array
     trips: sparse.csr_array
     no_trip: Floats  # By culprit: the probability that none of its trips holds.
     is_steady_only: Flags  # By culprit: a hazard changes its shares, so they hold only at constant rates.
 
     def savings(self, states: OutageStates, by_ending: sparse.csr_array) -> sparse.csr_array:
-        """States by culprits, from states by events. A component's own outages and its trips are independent, so the
-        states in which it has tripped nothing stand for all states with its trips ended."""
+        """What each culprit's removal would save, as states by culprits. `by_ending` is what ending each event would
+        save, as states by events. A component's own outages and its trips are independent, so the states in which it
+        has tripped nothing stand for all states with its trips ended."""
         outages = self.outages
         if states.merges_like:
             like = selector(outages.like, len(outages))
@@ -99,7 +104,8 @@ class Culprits:
 
 @lru_cache(maxsize=4)
 def culprits_of(outages: Outages) -> Culprits:
-    """The first are the chains, in their order."""
+    """List the culprits. The first are the chains, in their order, and then come the components that have no chain to
+    themselves."""
     components = outages.case.components
     position = components.position
     names = [components.name[position[label]] if label in position else label for label in outages.label]
@@ -142,7 +148,7 @@ def culprits_of(outages: Outages) -> Culprits:
 
 
 def _table(blocks: list, shape: tuple[int, int]) -> sparse.csr_array:
-    """Each block is some events, a culprit, and their values."""
+    """Build a sparse table of events by culprits. Each block is some events, a culprit, and their values."""
     table = sparse.lil_array(shape)
     for events, culprit, values in blocks:
         table[events, np.full(len(events), culprit)] = values

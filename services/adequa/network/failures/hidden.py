@@ -1,6 +1,9 @@
-"""Faults in substations as chains. A fault leads to the plain outage, or first to a state in which more
-has tripped; that ends by switching, or by the repair. So a stuck breaker leaves the faulted
-component's own unavailability as it was, and the whole is one event."""
+"""Faults in substations, as Markov chains.
+
+A fault leads either to the plain outage of the faulted component, or first to a state in which more has tripped. That
+state ends by switching, which leaves the plain outage, or by the repair. So a stuck breaker does not change the faulted
+component's own unavailability, and all that a fault trips is one event.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -38,7 +41,8 @@ def chains(case: Case, plain: Flags) -> Iterator[Chain]:
 
 
 def _only_trips(case: Case, fault: Chain) -> Chain:
-    """For a component with a model of its own, which has its outages. This chain adds only what else they trip."""
+    """Remove the plain outage from a fault's chain, for a component whose outages another chain already models. What is
+    left adds only the states in which its faults have tripped something else."""
     units = case.generators.units[fault.faulted] if fault.of_units else 1
     units_in_service = (1 - case.components.unavailability[fault.faulted]) * units
 
@@ -61,7 +65,8 @@ def _only_trips(case: Case, fault: Chain) -> Chain:
 def _fault(
     gear: Switchgear, name: str, faulted: list[int], own: frozenset[int], failure: float, repair: float
 ) -> Chain:
-    """Its first event is the plain outage."""
+    """The chain for a fault on the nodes `faulted`. State 0 is normal, state 1 is the plain outage of the elements in
+    `own`, and each later state is a way of clearing the fault that trips more."""
     found: dict[tuple[frozenset[int], float], list] = {}
     for way in sorted(gear.clearances(faulted), key=lambda way: (len(way.stuck), -way.probability, way.stuck)):
         if way.lost - own and way.probability > 0:

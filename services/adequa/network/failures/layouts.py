@@ -12,7 +12,7 @@ from adequa.model.outage_tables import Breakers, Nodes, TripGroups
 
 
 def with_layouts_drawn(case: Case) -> Case:
-    """With each row of `substations` turned into nodes and breakers."""
+    """The case with each row of `substations` turned into nodes and breakers."""
     if not len(case.substations):
         return case
     nodes = case.nodes.rows()
@@ -40,7 +40,8 @@ def with_layouts_drawn(case: Case) -> Case:
 
 
 def _bays(case: Case, row: dict) -> list[str]:
-    """Those that the row lists, and then the rest, with circuits and other elements taking turns."""
+    """The elements that connect at a substation, in the order of their bays. Those that the row lists come first, and
+    then the rest, with circuits and other elements alternating."""
     position = case.element_position
     near, far = case.element_buses.T
     listed = [position[name] for name in members(row.get("bays", "")) if name in position]
@@ -51,7 +52,8 @@ def _bays(case: Case, row: dict) -> list[str]:
 
 
 def _strings(layout: str, bays: list[str]) -> Iterator[list[str]]:
-    """Runs of nodes with a breaker between each two."""
+    """The layout as strings of nodes, with a breaker between each two neighbours. A string runs from one busbar to the
+    other, or round the ring."""
     if layout == "ring":
         yield [f"bay {name}" for name in [*bays, *bays[:1]]]
         return

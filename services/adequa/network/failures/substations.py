@@ -24,7 +24,8 @@ CUT_OFF = 1e-7
 
 
 def stuck_probability(table: TripGroups) -> Floats:
-    """Equations 4.4 and 4.5: at a time since the last test, or else in the steady state."""
+    """The probability that each breaker or trip group fails to open. Unless the table gives it, it is that of equations
+    4.4 and 4.5: at the given time since the last test, or else in the steady state."""
     failure = np.nan_to_num(table.failure_rate_per_yr)
     fails = table.failure_rate_per_yr > 0
     total = np.where(fails, failure + HOURS_PER_YEAR / np.where(fails, table.repair_h, 1), 1)
@@ -93,7 +94,8 @@ class Switchgear:
         ]
 
     def clearances(self, faulted: Iterable[int]) -> Iterator[Clearance]:
-        """For a fault on some nodes. The first has no breaker stuck, and the probabilities add up to 1."""
+        """Yield each way in which a fault on these nodes may be cleared, by walking the event tree of the defects of
+        the breakers around it. The first has no breaker stuck, and the probabilities add up to 1."""
         waiting: list[tuple[frozenset[int], dict[int, bool], tuple[int, ...], float]] = [
             (frozenset(faulted), {}, (), 1.0)
         ]
@@ -106,10 +108,10 @@ class Switchgear:
             if spread := next((pair[1:] for pair in defects if defective.get(pair[0])), None):
                 waiting.append((zone | {spread[1]}, defective, (*stuck, spread[0]), probability))
                 continue
-            open_questions = (
+            undecided = (
                 one for one, _, _ in defects if one not in defective and probability * self._chance[one] >= CUT_OFF
             )
-            if (defect := next(open_questions, None)) is None:
+            if (defect := next(undecided, None)) is None:
                 switching_h = max(
                     (self._switching_h[breaker] for breaker in stuck or [one for one, _ in around]), default=np.inf
                 )
@@ -122,6 +124,8 @@ class Switchgear:
                 ]
 
     def lost(self, zone: frozenset[int]) -> frozenset[int]:
+        """The elements that are lost when these nodes are isolated: those on them, and those cut off from the largest
+        part of their substation."""
         dark = set(zone)
         for bus in {self.nodes.bus[node] for node in zone}:
             dark |= self._largest_part(self._at_bus[bus]) - self._largest_part(self._at_bus[bus] - zone)

@@ -48,7 +48,8 @@ def _chain(case: Case, unit: int, capacity_mw: Floats, rates: Floats, probabilit
 
 
 def _from_states(case: Case, unit: int, keeps_own: Flags) -> Chain:
-    """Each state is entered from full capacity, and left to it; or from the highest, if it is never full."""
+    """The chain of a unit with listed derated states. Every transition is to or from one hub state, which is full
+    capacity, or the highest state if the unit is never at full capacity."""
     units = case.generators
     states = case.unit_states
     own = states.generator == units.id[unit]
@@ -88,7 +89,7 @@ def _from_transitions(case: Case, unit: int) -> Chain:
 
 
 def _of_like_units(case: Case, unit: int) -> Chain:
-    """The number out rises and falls by one."""
+    """The birth-death chain of a plant of identical units, whose state is the number that are out."""
     components = case.components
     count = int(case.generators.units[unit])
     out = np.arange(count + 1)

@@ -91,22 +91,24 @@ def _hourly_unavailability(case: Case, units: Ints) -> Floats:
 
 
 def _through_a_year(failure_per_h: Floats, repair_per_h: Floats) -> Floats:
-    """Hours by units: the mean over each hour."""
-    speed = failure_per_h + repair_per_h
-    aim = failure_per_h / speed
-    step = -np.expm1(-speed)
-    at_start = np.zeros((len(speed) + 1, speed.shape[1]))
-    for hour in range(len(speed)):
-        at_start[hour + 1] = at_start[hour] + (aim[hour] - at_start[hour]) * step[hour]
-    # That began at 0. Another beginning fades as the year goes on, and one is as large as what it then ends at.
-    elapsed = np.cumsum(speed, axis=0)
+    """The mean unavailability in each hour of a year that repeats, as hours by units."""
+    total_rate = failure_per_h + repair_per_h
+    steady = failure_per_h / total_rate
+    relaxed_share = -np.expm1(-total_rate)
+    at_start = np.zeros((len(total_rate) + 1, total_rate.shape[1]))
+    for hour in range(len(total_rate)):
+        at_start[hour + 1] = at_start[hour] + (steady[hour] - at_start[hour]) * relaxed_share[hour]
+    # That recursion started from 0. Any other starting value adds a term that decays through the year, and `beginning`
+    # is the one for which the year ends as it began.
+    elapsed = np.cumsum(total_rate, axis=0)
     beginning = at_start[-1] / -np.expm1(-elapsed[-1])
-    at_start = at_start[:-1] + beginning * np.exp(speed - elapsed)
-    return aim + (at_start - aim) * step / speed
+    at_start = at_start[:-1] + beginning * np.exp(total_rate - elapsed)
+    return steady + (at_start - steady) * relaxed_share / total_rate
 
 
 def _place_among_the_years(case: Case, hour: Ints, hour_of_year: Ints) -> Ints:
-    """Of two weather years that begin in the same hour, the longer stands for both."""
+    """The row of `ExposedUnits.hourly` for each of these hours. Of two weather years that begin in the same hour, the
+    longer stands for both."""
     first_hours, lengths, _ = weather_years(case)
     begins_at = np.zeros(first_hours.max() + 1, dtype=np.int64)
     shortest_first = np.argsort(lengths, kind="stable")

@@ -12,12 +12,17 @@ from adequa.model.case import Case
 from adequa.model.columns import HOURS_PER_YEAR, given
 from adequa.model.outages import Chain, Event
 
+# The mean time that the wind stays in one state, where the case gives no duration_h.
 DURATION_H = 4.0
+# A Weibull distribution is represented by this many equally likely speeds.
 _POINTS = 20_000
+# The bands divide the speeds up to this quantile equally.
+_TOP_QUANTILE = 0.999
 
 
 def power_fraction(case: Case, unit: int, speed_ms: Floats) -> Floats:
-    """From the unit's table, or else cubic from cut-in to rated speed."""
+    """A farm's output at each speed, as a share of its capacity. It follows the farm's power curve, or else the cube of
+    the speed up to the rated speed. It is 0 below cut-in and from cut-out on."""
     units = case.generators
     curves = case.power_curves
     if name := units.power_curve[unit]:
@@ -57,15 +62,16 @@ def _speeds(case: Case, wind: int) -> tuple[Floats, Floats, np.ndarray]:
         calm = float(np.mean(measured == 0))
     speed_ms = scale * (-np.log1p(-(np.arange(_POINTS) + 0.5) / _POINTS)) ** (1 / shape)
     # Bands of equal width, the last of them open.
-    state = np.minimum(speed_ms / speed_ms[int(0.999 * _POINTS)] * winds.states[wind], winds.states[wind] - 1).astype(
-        np.int64
-    )
+    state = np.minimum(
+        speed_ms / speed_ms[int(_TOP_QUANTILE * _POINTS)] * winds.states[wind], winds.states[wind] - 1
+    ).astype(np.int64)
     state = np.unique(np.append(0, state), return_inverse=True)[1]
     return np.append(0, speed_ms), np.append(calm + 1e-300, np.full(_POINTS, (1 - calm) / _POINTS)), state
 
 
 def chains(case: Case) -> Iterator[Chain]:
-    """A state's output is the power curve's mean over its band. The wind moves between neighbouring states."""
+    """Yield a chain for each wind that has farms. A state is a band of speeds, and a farm's output in it is the mean of
+    the power curve over the band. The wind moves only between neighbouring states."""
     winds = case.winds
     for wind, name in enumerate(winds.id):
         if not len(farms := np.flatnonzero(case.generators.wind == name)):

@@ -31,7 +31,7 @@ class Factor(Bundle):
 
 @subroutine
 def solve(factor: Factor, vector: Floats) -> None:
-    """In place, from injections to angles."""
+    """Overwrite the injections in `vector` with the angles."""
     value = factor.value
     row = factor.value_row
     column = factor.value_column
@@ -45,7 +45,8 @@ def solve(factor: Factor, vector: Floats) -> None:
 
 @kernel
 def factorise(factor: Factor, from_node: Ints, to_node: Ints, susceptance: Floats) -> bool:
-    """Afresh. False if reactances of opposite sign cancel."""
+    """Factorise the susceptance matrix from scratch. Returns False if it is singular, as when reactances of opposite
+    sign cancel."""
     diagonal = factor.inverse_pivot
     for entry in range(len(factor.value)):
         factor.value[entry] = 0.0
@@ -69,7 +70,8 @@ def factorise(factor: Factor, from_node: Ints, to_node: Ints, susceptance: Float
 
 @subroutine
 def _eliminate(factor: Factor, node: int, size: float) -> bool:
-    """The star-mesh transform. A row of the matrix adds up to 0, which gives the pivot with no subtraction."""
+    """Eliminate one node by the star-mesh transform. Each row of the matrix adds up to 0, so the pivot is minus the sum
+    of the other entries, which avoids cancellation. Returns False if the pivot is negligible beside `size`."""
     value = factor.value
     start = factor.column_start[node]
     stop = factor.column_start[node + 1]
@@ -94,8 +96,9 @@ def _eliminate(factor: Factor, node: int, size: float) -> bool:
 
 @subroutine
 def remove_branch(factor: Factor, from_node: int, to_node: int, susceptance: float) -> bool:
-    """A rank-one change, which reaches only the columns on the way to the reference (method C1 of Gill, Golub, Murray
-    and Saunders, Mathematics of Computation 28, 1974). False if the factor has to be made afresh."""
+    """Take a branch out of the factor by a rank-one update, which changes only the columns on the path from its ends to
+    the root of the elimination tree (method C1 of Gill, Golub, Murray and Saunders, Mathematics of Computation 28,
+    1974). Returns False if too many digits were lost, and the factor has to be made afresh."""
     change = factor.work
     change[from_node] = 1.0
     change[to_node] = -1.0

@@ -54,7 +54,8 @@ def fill(target: Floats, value: float) -> None:
 
 @kernel
 def set_outages(topology: Topology, branches_out: Ints) -> bool:
-    """In place of the last ones. A branch may be listed twice. False if the flows are then undetermined."""
+    """Replace the last outages with these, updating the islands and the factor. A branch may be listed twice. Returns
+    False if the flows are then undetermined."""
     graph = topology.graph
     if _are_the_last_outages(graph, branches_out):
         return True
@@ -81,7 +82,7 @@ def set_outages(topology: Topology, branches_out: Ints) -> bool:
 
 @subroutine
 def _are_the_last_outages(graph: Graph, branches_out: Ints) -> bool:
-    """As they most often are from one hour to the next."""
+    """Whether these outages are already applied, as they most often are from one hour to the next."""
     are_the_same = len(branches_out) == graph.counts[BRANCHES_OUT]
     for place in range(len(branches_out) if are_the_same else 0):
         are_the_same &= branches_out[place] == graph.in_order_out[place]
@@ -106,7 +107,8 @@ def _restore(topology: Topology) -> None:
 
 @subroutine
 def _splits(graph: Graph, start: int, end: int) -> bool:
-    """Search from both ends in turn, until they meet. A side that runs out of nodes first becomes a new island."""
+    """Whether the outage of the branch between `start` and `end` has split its island. A breadth-first search runs from
+    both ends in turn until they meet. A side that runs out of nodes first is labelled as a new island."""
     first_search = graph.counts[SEARCHES] + 1
     graph.counts[SEARCHES] += 2
     graph.queue[0, 0] = start
@@ -140,7 +142,8 @@ def _splits(graph: Graph, start: int, end: int) -> bool:
 
 @kernel
 def find_flows(topology: Topology, injection: Floats, flows: Floats) -> None:
-    """b · (θ_from − θ_to) on each branch, for injections that balance in every island. They become the angles."""
+    """Compute b · (θ_from − θ_to) on each branch, for injections that balance in every island. `injection` is
+    overwritten with the angles."""
     solve(topology.factor, injection)
     from_node = topology.graph.from_node
     to_node = topology.graph.to_node
@@ -151,6 +154,7 @@ def find_flows(topology: Topology, injection: Floats, flows: Floats) -> None:
 
 @subroutine
 def add_flow_weight(topology: Topology, branch: int, weight: float, by_node: Floats) -> None:
-    """Once `by_node` has been solved for, it is the weighted sum of the branches' distribution factors."""
+    """Add a weighted branch flow to the right-hand side `by_node`. Solving for that gives the weighted sum of the
+    branches' distribution factors."""
     by_node[topology.graph.from_node[branch]] += weight * topology.susceptance[branch]
     by_node[topology.graph.to_node[branch]] -= weight * topology.susceptance[branch]
