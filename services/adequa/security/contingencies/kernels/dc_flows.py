@@ -11,9 +11,13 @@ from adequa.security.contingencies.kernels.balance import Balance
 
 @dataclass(frozen=True, eq=False)
 class Meters(Bundle):
+    """What `read_flows` needs beside the network, and where it writes. A reading is any monitored quantity, and a
+    terminal is an entry of `Balance.mw`."""
+
     shifted: Ints
     forced_mw: Floats  # By shifted branch: susceptance times shift.
-    # The terms of the sums that follow the branches. A source is a branch, or after those a terminal.
+    # The terms of the weighted sums whose readings follow the branches'. A term's source is a branch's flow, or after
+    # those a terminal's injection.
     row: Ints
     source: Ints
     weight: Floats
@@ -23,6 +27,7 @@ class Meters(Bundle):
 
 @kernel
 def read_flows(topology: Topology, balance: Balance, meters: Meters) -> None:
+    """Solve the DC power flow for the balanced injections, with the phase shifts, and fill `meters.readings`."""
     graph = topology.graph
     branches = len(graph.is_out)
     readings = meters.readings

@@ -12,12 +12,18 @@ from adequa.model.bundles import Bundle
 from adequa.model.compiled import kernel, subroutine
 
 _TOLERANCE_PU = 1e-8
-_NEARLY_PU = 3e-2
+# Reactive limits are checked only once the mismatch is below this.
+_NEARLY_CONVERGED_PU = 3e-2
 _MOST_STEPS = 40
+# A bus that has switched this often stays at its reactive limit, so that it cannot cycle.
 _MOST_SWITCHES = 5
+# A step is scaled down until no angle, in radians, and no relative magnitude changes by more than this.
 _LONGEST_STEP = 0.7
-# The last factor serves again while a step cuts a small mismatch to this share.
+# The last factor is used again while the flow is nearly converged and each step cuts the mismatch to this share.
 _FAST_ENOUGH = 0.05
+# The method has failed once a mismatch reaches the first of these, or a voltage falls to the second.
+_DIVERGED_PU = 1e6
+_COLLAPSED_PU = 0.1
 
 Block = tuple[float, float, float, float]
 
@@ -44,7 +50,7 @@ class AcFlow(Bundle):
     v_set: Floats
     q_min: Floats
     q_max: Floats
-    side: Ints  # 0 while it holds its voltage, and else the side of the reactive limit that it is at.
+    side: Ints  # 0 for a PV bus; 1 or −1 for a PQ bus at its upper or its lower reactive limit.
     switches: Ints
     voltage: Floats
     magnitude: Floats
@@ -54,20 +60,21 @@ class AcFlow(Bundle):
 
 @kernel
 def solve_flow(flow: AcFlow) -> bool:
-    """From the voltages and the sides that it holds."""
+    """Solve the power flow in place, starting from the voltages and the PV or PQ types in `flow`. Returns whether it
+    converged."""
     last_error = 0.0
     for _ in range(_MOST_STEPS):
         _find_powers(flow)
         error = _find_mismatch(flow)
-        has_switched = error < _NEARLY_PU and _switch(flow)
+        has_switched = error < _NEARLY_CONVERGED_PU and _switch_pv_pq(flow)
         if has_switched:
             error = _find_mismatch(flow)
         if error < _TOLERANCE_PU:
             return True
-        if not error < 1e6:
+        if not error < _DIVERGED_PU:
             return False
-        if has_switched or error > min(_FAST_ENOUGH * last_error, _NEARLY_PU):
-            _linearise(flow)
+        if has_switched or error > min(_FAST_ENOUGH * last_error, _NEARLY_CONVERGED_PU):
+            _build_jacobian(flow)
             _factorise(flow)
         last_error = error
         _substitute(flow)
@@ -100,6 +107,7 @@ def _find_powers(flow: AcFlow) -> None:
 
 @subroutine
 def _find_mismatch(flow: AcFlow) -> float:
+    """Write each bus's mismatches into `step`, and return the largest. A PV bus's second equation is on its voltage."""
     error = 0.0
     for bus in range(len(flow.node)):
         active = 0.0
@@ -114,14 +122,14 @@ def _find_mismatch(flow: AcFlow) -> float:
         flow.step[flow.node[bus], 0] = active
         flow.step[flow.node[bus], 1] = reactive
         size = abs(active) + abs(reactive)
-        if not size < 1e6:
-            return 1e6
+        if not size < _DIVERGED_PU:
+            return _DIVERGED_PU
         error = max(error, size)
     return error
 
 
 @subroutine
-def _switch(flow: AcFlow) -> bool:
+def _switch_pv_pq(flow: AcFlow) -> bool:
     has_switched = False
     for bus in range(len(flow.node)):
         if not (flow.is_live[bus] and flow.q_min[bus] < flow.q_max[bus]):
@@ -152,7 +160,7 @@ def _add_derivatives(flow: AcFlow, entry: int, bus: int, by_angle: complex, by_m
 
 
 @subroutine
-def _linearise(flow: AcFlow) -> None:
+def _build_jacobian(flow: AcFlow) -> None:
     for entry in range(len(flow.blocks)):
         _put(flow.blocks, entry, (0.0, 0.0, 0.0, 0.0))
     for branch in range(len(flow.is_out)):
@@ -190,7 +198,7 @@ def _product(a: Block, b: Block) -> Block:
 
 
 @subroutine
-def _take_product(blocks: Floats, entry: int, left: int, right: int) -> None:
+def _subtract_product(blocks: Floats, entry: int, left: int, right: int) -> None:
     change = _product(_get(blocks, left), _get(blocks, right))
     own = _get(blocks, entry)
     _put(blocks, entry, (own[0] - change[0], own[1] - change[1], own[2] - change[2], own[3] - change[3]))
@@ -198,7 +206,8 @@ def _take_product(blocks: Floats, entry: int, left: int, right: int) -> None:
 
 @subroutine
 def _factorise(flow: AcFlow) -> None:
-    """In place. The diagonal becomes the pivots' inverses, and the upper factor has a diagonal of identities."""
+    """Factorise the Jacobian in place, as block L U. The diagonal blocks become the pivots' inverses, and U has
+    identities on its diagonal."""
     blocks = flow.blocks
     lower = len(flow.node)
     upper = lower + len(flow.row)
@@ -211,17 +220,17 @@ def _factorise(flow: AcFlow) -> None:
         for entry in range(flow.column_start[node], stop):
             _put(blocks, upper + entry, _product(inverse, _get(blocks, upper + entry)))
         for entry in range(flow.column_start[node], stop):
-            _take_product(blocks, flow.row[entry], lower + entry, upper + entry)
+            _subtract_product(blocks, flow.row[entry], lower + entry, upper + entry)
             target = flow.column_start[flow.row[entry]]
             for later in range(entry + 1, stop):
                 while flow.row[target] != flow.row[later]:
                     target += 1
-                _take_product(blocks, lower + target, lower + later, upper + entry)
-                _take_product(blocks, upper + target, lower + entry, upper + later)
+                _subtract_product(blocks, lower + target, lower + later, upper + entry)
+                _subtract_product(blocks, upper + target, lower + entry, upper + later)
 
 
 @subroutine
-def _take_times(flow: AcFlow, node: int, entry: int, known: int) -> None:
+def _subtract_from_step(flow: AcFlow, node: int, entry: int, known: int) -> None:
     block = _get(flow.blocks, entry)
     angle = flow.step[known, 0]
     magnitude = flow.step[known, 1]
@@ -238,15 +247,19 @@ def _substitute(flow: AcFlow) -> None:
         flow.step[node, 0] = scaled[0]
         flow.step[node, 1] = scaled[2]
         for entry in range(flow.column_start[node], flow.column_start[node + 1]):
-            _take_times(flow, flow.row[entry], lower + entry, node)
+            _subtract_from_step(flow, flow.row[entry], lower + entry, node)
     for node in range(lower - 1, -1, -1):
         for entry in range(flow.column_start[node], flow.column_start[node + 1]):
-            _take_times(flow, node, upper + entry, flow.row[entry])
+            _subtract_from_step(flow, node, upper + entry, flow.row[entry])
 
 
 @subroutine
 def _advance(flow: AcFlow) -> bool:
-    """False once a voltage has collapsed. The turn is Cayley's, which keeps the magnitude and needs no sine."""
+    """Apply the Newton step to the voltages. Returns False once one has collapsed.
+
+    A voltage is rotated by the angle a through the factor (1 + j a/2) / (1 − j a/2), the Cayley transform. That has a
+    modulus of exactly 1 and agrees with exp(j a) to second order, with no sine or cosine to compute.
+    """
     longest = _LONGEST_STEP
     for node in range(len(flow.node)):
         longest = max(longest, max(abs(flow.step[node, 0]), abs(flow.step[node, 1])))
@@ -256,6 +269,6 @@ def _advance(flow: AcFlow) -> bool:
         growth = 1.0 + length * flow.step[flow.node[bus], 1]
         flow.voltage[bus] *= complex(1.0 - half * half, 2.0 * half) * (growth / (1.0 + half * half))
         flow.magnitude[bus] *= growth
-        if not flow.magnitude[bus] > 0.1:
+        if not flow.magnitude[bus] > _COLLAPSED_PU:
             return False
     return True

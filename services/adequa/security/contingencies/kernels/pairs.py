@@ -1,8 +1,11 @@
-"""Screening of pairs in DC.
+"""Screening of N-2 contingencies in DC, by superposition of the single ones.
 
-A pair's readings are base + x · column[first] + y · column[second], where x and y solve two equations. A reading
-leaves its range only if one of the two terms takes more than half its margin. So with each column in order of the
-share of the margin that it takes, only the head of either needs to be looked at.
+A reading is a monitored quantity, and its margin is the distance from its base value to its nearer limit. A
+contingency's column is the pattern in which it changes the readings: for one branch, its line outage distribution
+factors. A pair's readings are base + x · column[first] + y · column[second], where x and y solve two equations.
+
+A reading leaves its range only if one of the two terms takes more than half its margin. So each column is sorted by the
+share of the margin that it takes, and only its first few entries need to be looked at.
 """
 
 from dataclasses import dataclass
@@ -14,11 +17,13 @@ from adequa.network.kernels.topology import ISLANDS, Topology
 from adequa.security.contingencies.kernels.balance import Balance, rebalance
 from adequa.security.contingencies.kernels.dc_flows import Meters, read_flows
 
-# In `Screen.branch`: the contingency changes only the injections, or both them and the factors.
+# These stand in `Screen.branch` for a contingency that changes only the injections, and for one that changes both them
+# and the distribution factors.
 MOVES_INJECTIONS = -1
 GENERAL = -2
+# The result for a pair that violates no limit.
 NOTHING = -1.0
-# Below this determinant a pair may split the network, and is solved outright.
+# Below this determinant a pair may split the network, and gets a power flow of its own.
 _NEARLY_A_CUT = 1e-4
 
 
@@ -48,7 +53,8 @@ class Screen(Bundle):
 def screen_pairs(
     topology: Topology, balance: Balance, meters: Meters, screen: Screen, first: int, added: Floats
 ) -> None:
-    """For each later contingency: the most that the pair adds to a violation of either alone, or else NOTHING."""
+    """Screen the pairs of `first` with each later contingency. `added` receives the most by which the pair worsens a
+    violation beyond either contingency alone, or else NOTHING."""
     own = screen.branch[first]
     for second in range(first + 1, len(added)):
         other = screen.branch[second]
@@ -56,7 +62,7 @@ def screen_pairs(
         on_second = screen.column[first, other] if other >= 0 else 0.0
         determinant = 1.0 - on_first * on_second
         if min(own, other) == GENERAL or max(own, other) < 0 or abs(determinant) < _NEARLY_A_CUT:
-            added[second] = _outright(topology, balance, meters, screen, first, second)
+            added[second] = _by_power_flow(topology, balance, meters, screen, first, second)
         else:
             x = (screen.size[first] + on_first * screen.size[second]) / determinant
             y = screen.size[second] + on_second * x
@@ -65,6 +71,7 @@ def screen_pairs(
 
 @subroutine
 def _scan(screen: Screen, first: int, second: int, x: float, y: float) -> float:
+    """The worst added violation among the readings in which the term of `first` is large enough to cause one."""
     worst = NOTHING
     needed = max(0.5, 1.0 - screen.peak[second] * abs(y))
     if screen.peak[first] * abs(x) < needed:
@@ -76,12 +83,14 @@ def _scan(screen: Screen, first: int, second: int, x: float, y: float) -> float:
             break
         value = screen.base[reading] + change + y * screen.column[second, reading]
         if value > screen.high[reading] or value < screen.low[reading]:
-            worst = max(worst, _added(screen, first, second, reading, value))
+            worst = max(worst, _added_violation(screen, first, second, reading, value))
     return worst
 
 
 @subroutine
-def _added(screen: Screen, first: int, second: int, reading: int, value: float) -> float:
+def _added_violation(screen: Screen, first: int, second: int, reading: int, value: float) -> float:
+    """How far a reading's `value` lies beyond both its limit and its value under either contingency alone, on the
+    reading's own scale."""
     one = screen.base[reading] + screen.size[first] * screen.column[first, reading]
     other = screen.base[reading] + screen.size[second] * screen.column[second, reading]
     above = value - max(screen.high[reading], max(one, other))
@@ -90,7 +99,11 @@ def _added(screen: Screen, first: int, second: int, reading: int, value: float) 
 
 
 @subroutine
-def _outright(topology: Topology, balance: Balance, meters: Meters, screen: Screen, first: int, second: int) -> float:
+def _by_power_flow(
+    topology: Topology, balance: Balance, meters: Meters, screen: Screen, first: int, second: int
+) -> float:
+    """Screen one pair by a DC power flow. A pair that makes more islands than its two contingencies do apart is never
+    NOTHING, and one that has no solution though each alone has ranks first."""
     count = 0
     for single in (first, second):
         for place in range(screen.start[single], screen.start[single + 1]):
@@ -104,5 +117,5 @@ def _outright(topology: Topology, balance: Balance, meters: Meters, screen: Scre
     for reading in range(len(screen.base)):
         value = meters.readings[reading]
         if value > screen.high[reading] or value < screen.low[reading]:
-            worst = max(worst, _added(screen, first, second, reading, value))
+            worst = max(worst, _added_violation(screen, first, second, reading, value))
     return worst
