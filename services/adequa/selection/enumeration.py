@@ -62,6 +62,8 @@ class StateTree:
 
 @dataclass(frozen=True, eq=False)
 class _Layer:
+    """The nodes at one depth of the tree. `log_p`, `topology` and the counts of events are totals from the root."""
+
     parent: Ints
     event: Ints
     log_p: Floats
@@ -74,7 +76,8 @@ class _Layer:
 
 
 def topology_words(outages: Outages) -> Ints:
-    """By event, and 0 for NORMAL. States with the same outages in the network have the same sum."""
+    """A random number for each event in the network, and 0 for the others and for NORMAL. Their sum over a state's
+    events is a hash of its topology."""
     return np.append(np.random.default_rng(0).integers(1, 2**40, len(outages)) * outages.in_network, 0)
 
 
@@ -120,10 +123,10 @@ def enumerate_states(outages: Outages, depth: Depth, min_probability: float, bra
     first_event = outages.first_event
     least = math.log(min_probability) - 1e-12 if min_probability > 0 else -math.inf
     tree = _Tree(outages, depth, float(np.log(outages.normal[counted & (outages.normal > 0)]).sum()))
-    unusual = np.flatnonzero(counted & (outages.normal < 0.5))
+    seldom_normal = np.flatnonzero(counted & (outages.normal < 0.5))
     choices = [
         np.array([*[NORMAL] * bool(outages.normal[one]), *range(first_event[one], first_event[one + 1])])
-        for one in unusual
+        for one in seldom_normal
     ]
     best = [np.append(outages.log_odds, 0)[events].max() for events in choices]
     for place, events in enumerate(choices):
@@ -135,7 +138,7 @@ def enumerate_states(outages: Outages, depth: Depth, min_probability: float, bra
     listed = np.flatnonzero((counted & (outages.normal >= 0.5))[outages.chain])
     listed = listed[np.argsort(-outages.log_odds[listed], kind="stable")]
     last = np.full(len(tree.layers[-1].parent), -1)
-    has_rivals = (np.diff(first_event) > 1).any()
+    has_multistate_chains = (np.diff(first_event) > 1).any()
     chains = np.zeros((len(last), 0), dtype=np.int32)
     while len(last):
         layer = tree.layers[-1]
@@ -149,7 +152,7 @@ def enumerate_states(outages: Outages, depth: Depth, min_probability: float, bra
         chain = outages.chain[listed[last]]
         kept = tree.grow(parent, listed[last], least, (chains[parent] != chain[:, None]).all(axis=1))
         last = last[kept]
-        chains = np.column_stack([chains[parent[kept]], chain[kept]]) if has_rivals else chains[parent[kept]]
+        chains = np.column_stack([chains[parent[kept]], chain[kept]]) if has_multistate_chains else chains[parent[kept]]
     whole = _Layer(*map(np.concatenate, zip(*(vars(layer).values() for layer in tree.layers), strict=True)))
     nodes = first_state + np.flatnonzero(whole.log_p[first_state:] >= least)
     if not len(nodes):
@@ -167,7 +170,8 @@ def enumerate_states(outages: Outages, depth: Depth, min_probability: float, bra
 
 @lru_cache(maxsize=2)
 def best_first(outages: Outages, coverage: float, branches: bool) -> StateTree:
-    """The fewest states that cover the probability: the least probability falls until enough qualify."""
+    """The fewest states whose probabilities add up to `coverage`. The least probability is lowered until enough states
+    qualify, and the likeliest of those are kept."""
     largest = outages.normal.copy()
     np.maximum.at(largest, outages.chain, outages.probability)
     least = float(np.prod(largest[outages.counted_chains(branches)])) / 2

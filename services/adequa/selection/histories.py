@@ -23,7 +23,7 @@ _MOST_WARM_UP_H = 20 * HOURS_PER_YEAR
 
 
 def simulate(outages: Outages, period: Period, seed: int, years: Ints, *, branches: bool = True) -> Timeline:
-    """Without `branches`, the chains that touch nothing else are left out."""
+    """Draw the histories of these years. Without `branches`, the chains that touch only branches are left out."""
     is_hourly = period.hour_of_year is not None
     one_year = np.zeros(1, np.int64), np.array([HOURS_PER_YEAR]), np.ones(1)
     first_hour, length, chance = weather_years(period.case) if is_hourly else one_year
@@ -48,6 +48,7 @@ def simulate(outages: Outages, period: Period, seed: int, years: Ints, *, branch
 
 @lru_cache(maxsize=4)
 def _chains(outages: Outages, is_hourly: bool) -> Chains:
+    """Lay the chains out for the kernel, with each state's transitions grouped into clocks (see `kernels/stays.py`)."""
     states = len(outages) + len(outages.label)
     later = outages.pair_event
     is_repair = outages.pair_other == NORMAL
@@ -57,7 +58,8 @@ def _chains(outages: Outages, is_hourly: bool) -> Chains:
     hazard_share = outages.hazard_share * is_hourly
     names, series = np.unique(np.append("", outages.hazard_series), return_inverse=True)
 
-    # Back to an earlier event, on at a steady rate, and on at a rate that follows a series.
+    # There are three kinds of transition other than a repair: back to an earlier event, onward at a constant rate, and
+    # onward at a rate that follows a hazard series.
     source = np.concatenate([later, earlier, earlier])
     target = np.concatenate([earlier, later, later])
     rate = np.concatenate([outages.rate_out * ~is_repair, onward * (1 - hazard_share), onward * hazard_share])
@@ -84,7 +86,8 @@ def _chains(outages: Outages, is_hourly: bool) -> Chains:
 
 
 def _warm_up_h(outages: Outages) -> Floats:
-    """By chain. Under a hazard there is no steady state to draw from, so the chain runs up to the year."""
+    """How long before the year each chain starts. Under a hazard series there is no steady state to draw from, so the
+    chain is simulated until it has forgotten its start."""
     longest_h = np.zeros(len(outages.label))
     repair_h = HOURS_PER_YEAR / np.where(outages.rate_out > 0, outages.rate_out, np.inf)
     np.maximum.at(longest_h, outages.chain[outages.pair_event], repair_h)

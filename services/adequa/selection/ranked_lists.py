@@ -7,6 +7,8 @@ index and by the voltage index. Within a list, states that split off a part with
 
 A state's position is its place among the levels, end to end. The levels follow from what was found harmful, so any
 process can make them again from a study's log.
+
+A level is the states with one number of events, and a state is harmful if it sheds load.
 """
 
 from collections.abc import Iterator
@@ -26,8 +28,8 @@ from adequa.selection.levels import Leaders, StateSpace
 from adequa.selection.ranking import Linearisation, Ranker, margins
 
 _LISTS = 4
-# States times elements in a level. Past the first, a state's indices are the sums of its events' own. Past the second,
-# its margin is the whole system's.
+# These limit a level's states times the case's size. Past the first, a state's indices are taken as the sums of its
+# events' own. Past the second, its margin is the whole system's, with no search for islands.
 _MOST_CELLS_FOR_INDICES = 5e7
 _MOST_CELLS_FOR_MARGINS = 5e8
 
@@ -43,7 +45,7 @@ class Turn:
 
 
 def why_it_cannot_rank(case: Case) -> str:
-    """By the performance indices; "" where it can."""
+    """The reason that the performance indices cannot be computed for a case, or "" if they can."""
     if len(case.shares):
         return "the case has zones"
     return "" if operating_point(case).converged else "the power flow with nothing out does not converge"
@@ -67,7 +69,7 @@ class Scorer:
 
     @cached_property
     def of_events(self) -> Floats:
-        """What each adds to the scores of the state with nothing out."""
+        """What each event, by itself, adds to the three scores of the state with nothing out."""
         alone = [(), *((event,) for event in range(len(self._outages)))]
         singles = self._exactly(OutageStates.of(self._outages, alone))
         return singles[1:] - singles[0]
@@ -107,7 +109,7 @@ class _Level:
     events: Ints
     first_position: int
     scores: Floats
-    lists: list[Ints]  # Of its rows, worst first.
+    lists: list[Ints]  # Each ranked list, as rows of `events` with the worst first.
 
 
 class RankedLists:
@@ -126,21 +128,24 @@ class RankedLists:
         return RankedLists(space, period, linearisation, list_length)
 
     def next_turn(self, number: int, start: int, seen: Ints, harmful: Flags, run: int) -> Turn:
-        """From the last turn's list. `seen` is what has been evaluated, in order. The last turn has no positions."""
+        """Choose the next states to evaluate. The search goes on in list `number`, which was begun after `start`
+        evaluations, and moves to the next list after `run` harmless states in a row. `seen` has the positions evaluated
+        so far, in order, and `harmful` their results. A turn with no positions ends the search."""
         while level := self._level(number // _LISTS, seen[harmful]):
             since = harmful[start:]
-            quiet = len(since) - np.flatnonzero(np.append(True, since))[-1]
+            harmless_run = len(since) - np.flatnonzero(np.append(True, since))[-1]
             ranked = level.lists[number % _LISTS]
             left = ranked[~np.isin(level.first_position + ranked, seen)]
-            if quiet < run and len(left):
-                rows = left[: max(run - quiet, len(since) // 4)]
+            if harmless_run < run and len(left):
+                rows = left[: max(run - harmless_run, len(since) // 4)]
                 return Turn(level.first_position + rows, level.events[rows], number, start)
             number = number + 1
             start = len(seen)
         return Turn(seen[:0], seen[:0, None], number, start)
 
     def _level(self, order: int, harmful_positions: Ints) -> _Level | None:
-        """None past the last."""
+        """Build the level of this order from the harmful states of those before it. Returns None past the last
+        level."""
         level: _Level | None = self._first_level if order <= self._space.depth.order else None
         for _ in range(order):
             if level is None:
@@ -171,8 +176,11 @@ class RankedLists:
     def _ranked(self, events: Ints, first_position: int, harmful_parents: OutageStates) -> _Level:
         states = self._space.states(events)
         scores = self._scorer.of_states(states)
-        inherits = np.isin(states.keys[states.state] - states.words[states.event], harmful_parents.keys)
-        heirs = np.unique(states.state[inherits])
-        lists = [heirs[np.argsort(-states.weight[heirs], kind="stable")], *np.argsort(-scores.T, kind="stable")]
+        has_harmful_parent = np.isin(states.keys[states.state] - states.words[states.event], harmful_parents.keys)
+        children_of_harmful = np.unique(states.state[has_harmful_parent])
+        lists = [
+            children_of_harmful[np.argsort(-states.weight[children_of_harmful], kind="stable")],
+            *np.argsort(-scores.T, kind="stable"),
+        ]
         is_likely = self._space.is_likely_enough(events)
         return _Level(events, first_position, scores, [rows[is_likely[rows]] for rows in lists])

@@ -6,8 +6,8 @@ Reliability Assessment, Georgia Tech, 2007, section 3.4), and by capacity margin
 An outage is a control u that goes from 1 to 0. Index linearisation follows the index's slope in u. State
 linearisation follows the voltages' slope, on one factorised Jacobian, and works the index out from them.
 
-As published, that slope is taken with the branch still in, which then carries back much of its own flow. Unless that
-is asked for, the branch is taken out of the Jacobian by compensation, as in a line outage distribution factor.
+As published, that slope is taken with the branch still in the Jacobian, so the branch carries back much of its own
+flow. Unless that form is asked for, the branch is taken out by compensation, as in a line outage distribution factor.
 """
 
 from dataclasses import replace
@@ -25,7 +25,7 @@ from adequa.network.dc import link_limits_mw
 from adequa.network.islands import Islands, island_labels, island_sums
 from adequa.network.powerflow import SetPoints, operating_point
 
-_SMALL = 1e-6
+_DIFFERENCE_STEP = 1e-6
 
 
 class Linearisation(Enum):
@@ -60,7 +60,7 @@ def margins(case: Case, states: StateBatch) -> tuple[Floats, Flags]:
 
 
 class Ranker:
-    """For a case whose operating point has converged."""
+    """The performance indices of outages, about the case's operating point, which must have converged."""
 
     def __init__(self, case: Case, exponent: int = 1) -> None:
         self._case = case
@@ -72,7 +72,7 @@ class Ranker:
         self._before = self._indices(self._voltage, self._in_service * 1.0)
 
     def _indices(self, voltage: Phasors, control: Floats) -> Floats:
-        """States by 2. `control` is u, by branch."""
+        """The current index and the voltage index, as states by 2. `control` is u, by branch."""
         case = self._case
         low, high = self._case.buses.voltage_range
         currents = ac.branch_currents(case, voltage, ~self._in_service)
@@ -81,7 +81,8 @@ class Ranker:
         return np.column_stack([(loading**self._power).sum(axis=1), (deviation**self._power).sum(axis=1)])
 
     def _generation_change(self, states: StateBatch) -> Floats:
-        """States by buses. The units that are left make up for those that are out, by their size."""
+        """The change in generation, as states by buses. The units that are left make up for those that are out, in
+        proportion to their size."""
         case = self._case
         lost_mw = (1 - states.available) * self._point.unit_mw
         size_mw = states.available * case.generators.pmax_mw
@@ -104,8 +105,10 @@ class Ranker:
         lost_mvar = sum_into((states.available == 0) * self._point.unit_mvar, case.generator_bus, len(case.buses))
         injection = self._generation_change(states) - 1j * lost_mvar / case.base_mva
         if method is Linearisation.INDEX_LINEARISATION:
-            nudged = self._moved(_SMALL * self._tangent(injection, out))
-            return (self._indices(nudged, self._in_service - _SMALL * out) - self._before) / _SMALL
+            perturbed = self._moved(_DIFFERENCE_STEP * self._tangent(injection, out))
+            return (
+                self._indices(perturbed, self._in_service - _DIFFERENCE_STEP * out) - self._before
+            ) / _DIFFERENCE_STEP
         change = (self._tangent if method is Linearisation.UNCOMPENSATED else self._compensated)(injection, out)
         return self._indices(self._moved(change), (self._in_service & ~out) * 1.0) - self._before
 
@@ -120,14 +123,16 @@ class Ranker:
         return change
 
     def _response(self, injection: Phasors) -> Phasors:
-        """The relative change of each voltage's size, and as the imaginary part that of its angle."""
+        """The voltages' first-order response to these injections. The real part is the relative change in magnitude,
+        and the imaginary part is the change in angle."""
         return self._step(injection.real + 1j * injection.imag * ~self._point.flow.holds_voltage)[0]
 
     def _moved(self, change: Phasors) -> Phasors:
         return self._voltage * (1 + change.real) * np.exp(1j * change.imag)
 
     def _carried(self, change: Phasors, branches: Ints) -> Floats:
-        """Rows by four for each branch: P and Q at its from-end and at its to-end."""
+        """What these branches carry after each row's change of the voltages. Each branch has four columns: P and Q at
+        its from end, and at its to end."""
         ends = ac.branch_powers(self._case, self._moved(change), ~self._in_service)
         return (
             np.ascontiguousarray(np.stack([end[:, branches] for end in ends], axis=2))
@@ -136,7 +141,8 @@ class Ranker:
         )
 
     def _compensation(self, out: Flags, change: Phasors) -> Phasors:
-        """The response to injections at the ends of the branches that are out, which equal what those then carry."""
+        """The voltages' further change when the outaged branches are removed, by the compensation theorem: each branch
+        stays in the Jacobian, and injections at its ends cancel what it then carries."""
         case = self._case
         branches = np.flatnonzero(out.any(axis=0))
         ends = np.column_stack([case.from_bus[branches], case.to_bus[branches]]).repeat(2, axis=1).ravel()
@@ -144,8 +150,8 @@ class Ranker:
         units[np.arange(len(ends)), ends] = np.tile([1, 1j], 2 * len(branches))
         responses = self._response(units)
         before = self._carried(0 * change[:1], branches)
-        gain = (self._carried(_SMALL * responses, branches) - before) / _SMALL
-        carried = before + (self._carried(_SMALL * change, branches) - before) / _SMALL
+        gain = (self._carried(_DIFFERENCE_STEP * responses, branches) - before) / _DIFFERENCE_STEP
+        carried = before + (self._carried(_DIFFERENCE_STEP * change, branches) - before) / _DIFFERENCE_STEP
         injected = np.zeros(carried.shape)
         first, topology = distinct_rows(out)
         for number, row in enumerate(first):

@@ -18,14 +18,19 @@ from adequa.model.outages import NORMAL, Outages
 from adequa.selection.streams import choose, choose_within
 
 _DEPUTIES = 3
-_PULL = 0.5
+# The acceleration coefficient of the particle swarm, which draws a deputy toward the boss.
+_ACCELERATION = 0.5
+# A mutation fails a chain with a chance in proportion to its unavailability to this power, so rare outages are tried
+# too.
+_FAILURE_EXPONENT = 0.3
 
 
 @lru_cache(maxsize=2)
 def search(
     outages: Outages, seed: int, generations: int, population: int, min_probability: float, branches: bool
 ) -> OutageStates:
-    """Each state that was found, once. One that stands for like units has their multiplicity in its weight."""
+    """Run the search, and return each state that it found, once. A state that stands for several of like units has
+    their multiplicity in its weight."""
     rng = np.random.default_rng(seed)
     first = outages.first_event
     chains = np.flatnonzero(outages.counted_chains(branches) & (np.diff(first) > 0))
@@ -58,7 +63,7 @@ def search(
         velocity = velocity[order]
         boss = staff[0].copy()
         deputies = slice(1, 1 + _DEPUTIES)
-        velocity[deputies] = (velocity[deputies] + _PULL * rng.random((_DEPUTIES, len(chains)))) * (
+        velocity[deputies] = (velocity[deputies] + _ACCELERATION * rng.random((_DEPUTIES, len(chains)))) * (
             staff[deputies] != boss
         )
         staff[deputies] = np.where(
@@ -72,7 +77,7 @@ def search(
         gene = np.where(
             repairs,
             (is_out * rng.random(staff.shape)).argmax(axis=1),
-            choose((1 - normal) ** 0.3, rng.random(population)),
+            choose((1 - normal) ** _FAILURE_EXPONENT, rng.random(population)),
         )
         staff[people, gene] = np.where(repairs, NORMAL, drawn_events(gene))
     states = sorted(found.values(), key=lambda events: events[::-1])

@@ -24,12 +24,12 @@ def chain_keys(outages: Outages, seed: int | str) -> Words:
 
 
 def streams(key: Words, number: Ints) -> Words:
-    """Unrelated starting points. The arguments broadcast."""
+    """The starting point of an independent stream for each key and number. The arguments broadcast."""
     return mixed(key ^ mixed(number.astype(np.uint64) * STEP + STEP))
 
 
 def uniform(stream: Words) -> Floats:
-    """In [0, 1)."""
+    """A number in [0, 1) for each stream, from the top 53 bits of its mixed value."""
     return (mixed(stream) >> 11).view(np.int64) * 2.0**-53
 
 
@@ -38,13 +38,14 @@ def draws(seed: int | str, label: str, number: Ints) -> Floats:
 
 
 def choose(chance: Floats, draw: Floats) -> Ints:
-    """Positions, each with its chance."""
+    """Turn each uniform draw into a position, with probabilities in proportion to `chance`."""
     running = np.cumsum(chance)
     return np.minimum(np.searchsorted(running, draw * running[-1], side="right"), len(chance) - 1)
 
 
 def choose_within(chance: Floats, first: Ints, group: Ints, draw: Floats) -> Ints:
-    """The same within groups of positions, of which group g runs from first[g] up to first[g + 1]."""
+    """As `choose`, but each draw picks within its own group. Group g has the positions from first[g] up to first[g +
+    1]."""
     low = first[group]
     high = first[group + 1] - 1
     if (low == high).all():

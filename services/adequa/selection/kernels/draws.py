@@ -11,6 +11,7 @@ STEP = np.uint64(0x9E3779B97F4A7C15)
 
 @subroutine
 def mixed(word: np.uint64) -> np.uint64:
+    """SplitMix64's output function, whose constants these are."""
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return word ^ (word >> np.uint64(31))
@@ -23,6 +24,7 @@ def stream_of(key: np.uint64, number: int) -> np.uint64:
 
 @subroutine
 def uniform(stream: np.uint64) -> float:
+    """A number in [0, 1), from the top 53 bits of the mixed stream."""
     return np.int64(mixed(stream) >> np.uint64(11)) * 2.0**-53
 
 
@@ -40,8 +42,8 @@ def choose(chance: Floats, start: int, stop: int, draw: float) -> int:
 def draw_events(
     key: Words, first_event: Ints, chance: Floats, out_chance: Floats, numbers: Ints, draws: Floats, found: Ints
 ) -> int:
-    """Every chain's state in each of some samples. `found` gets the samples' places and their events, as far as it has
-    room. Returns how many there are."""
+    """Draw every chain's state in each of the samples `numbers`. For each chain that is not normal, `found` receives
+    the sample's place and the event, as far as it has room. Returns how many there are, which may be more than fit."""
     count = 0
     for place in range(len(numbers)):
         for chain in range(len(key)):

@@ -1,7 +1,10 @@
-"""Each chain's way through a year, by competing clocks (Anderson, Journal of Chemical Physics 127, 2007).
+"""Each chain's history through a year, by the modified next reaction method (Anderson, Journal of Chemical Physics 127,
+2007).
 
-The draws are keyed by the cycle from one return to normal to the next, and the repair has one clock for the whole
-cycle. So a component fails and is repaired at the same times whatever else its faults trip.
+A clock is an exponential waiting time for some of a state's transitions, and the first clock to fire decides the next
+state. A stay is a spell in one event. A cycle runs from one return to normal to the next. The draws are keyed by the
+cycle, and the repair has one clock for the whole of it. So a component fails and is repaired at the same times whatever
+else its faults trip.
 """
 
 import math
@@ -74,7 +77,7 @@ def _one_year(
             repair_left = _exponential(~stream_of(stream, cycle))
         until = time + repair_left / repair_rate if repair_rate > 0.0 else math.inf
         own += STEP
-        struck = -1
+        fired = -1
         for clock in range(chains.first_clock[state], chains.first_clock[state + 1]):
             wait_h = _exponential(own ^ chains.clock_key[clock]) / chains.clock_rate[clock]
             series = chains.clock_series[clock]
@@ -83,23 +86,23 @@ def _one_year(
                 at = _under_hazard(chains.running_hazard[series, years.first_hour[year] :], length, time, wait_h)
             if at < until:
                 until = at
-                struck = clock
+                fired = clock
         if state < events and until > 0.0:
             if count < len(event):
                 event[count] = state
                 spell[0, count] = years.edges[year] + max(time, 0.0)
                 spell[1, count] = years.edges[year] + min(until, length)
             count += 1
-        if struck < 0:
+        if fired < 0:
             state = events + chain
             cycle += 1
             own = stream_of(stream, cycle)
             repair_left = -1.0
         else:
             repair_left -= repair_rate * (until - time)
-            draw = uniform(own + np.uint64(1)) * chains.clock_rate[struck]
+            draw = uniform(own + np.uint64(1)) * chains.clock_rate[fired]
             state = chains.jump_target[
-                choose(chains.jump_rate, chains.first_jump[struck], chains.first_jump[struck + 1], draw)
+                choose(chains.jump_rate, chains.first_jump[fired], chains.first_jump[fired + 1], draw)
             ]
         time = until
     return count
@@ -112,8 +115,8 @@ def _exponential(stream: np.uint64) -> float:
 
 @subroutine
 def _under_hazard(running: Floats, length: float, start: float, plain_h: float) -> float:
-    """When the hazard since `start` has added up to what a constant one would in `plain_h`. The year repeats before
-    and after itself."""
+    """The time at which the hazard accumulated since `start` reaches `plain_h`, the wait that a hazard of 1 would give.
+    `running` is the cumulative hazard by hour, and the year repeats before and after itself."""
     yearly = running[int(length)] - running[0]
     if yearly <= 0.0:
         return math.inf
