@@ -18,15 +18,17 @@ from adequa.model.errors import InputError, Problem
 from adequa.model.outages import NORMAL, Outages
 from adequa.network.islands import connected
 
+# The most combinations of states that the shared causes of one group of units may have.
 _MOST_CONDITIONS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
 class _Chain:
-    """A chain as some units see it. Transitions are listed by their two states, with the flow each way."""
+    """A Markov chain with only its effect on some units. Each pair is two states, and the frequency of the transitions
+    each way between them."""
 
     probability: Floats
-    left: Floats  # States by units.
+    left: Floats  # States by units: the fraction of the unit's capacity that is left.
     pairs: list[tuple[int, int, float, float]]
 
     @classmethod
@@ -50,8 +52,9 @@ class _Chain:
         ]
         return cls(np.append(outages.normal[chain], outages.probability[first:stop]), left, pairs)
 
-    def rises(self, capacity_mw: Floats) -> Floats:
-        """By state: the flow out of it to more capacity, less that into it from less."""
+    def frequency_terms(self, capacity_mw: Floats) -> Floats:
+        """Each state's incremental frequency: that of its transitions to more capacity, less that of the transitions
+        into it from less."""
         frequency = np.zeros(len(capacity_mw))
         for one, other, forth, back in self.pairs:
             frequency[[one, other]] += np.array([1, -1]) * (forth if capacity_mw[one] < capacity_mw[other] else -back)
@@ -59,13 +62,13 @@ class _Chain:
 
 
 def capacity_table(outages: Outages, capacity_mw: Floats, step_mw: float = 0.0) -> CapacityTable:
-    """Of the units that have any `capacity_mw`."""
+    """The capacity outage probability table, with frequencies, of the units whose `capacity_mw` is above 0."""
     case = outages.case
     count = len(capacity_mw)
     follower, leader = (part[case.followers[0] < count] for part in case.followers)
     # A follower is part of its leader, unless some event takes it out by name.
     apart = np.isin(follower, outages.effect_element)
-    outages = _spelled_out(outages, follower[apart], leader[apart])
+    outages = _with_followers_listed(outages, follower[apart], leader[apart])
     follower = follower[~apart]
     leader = leader[~apart]
     size_mw = np.bincount(leader, capacity_mw[follower], count) + np.where(
@@ -87,8 +90,8 @@ def capacity_table(outages: Outages, capacity_mw: Floats, step_mw: float = 0.0) 
     return reduce(CapacityTable.__add__, tables, CapacityTable.firm(size_mw[~fails].sum(), step_mw))
 
 
-def _spelled_out(outages: Outages, follower: Ints, leader: Ints) -> Outages:
-    """With each effect on these leaders listed for their followers too."""
+def _with_followers_listed(outages: Outages, follower: Ints, leader: Ints) -> Outages:
+    """The outages with each effect on these leaders repeated for their followers."""
     effect, pair = np.nonzero(outages.effect_element[:, None] == leader)
     source = np.append(np.arange(len(outages.effect_event)), effect)
     order = np.argsort(source, kind="stable")
@@ -101,7 +104,9 @@ def _spelled_out(outages: Outages, follower: Ints, leader: Ints) -> Outages:
 
 
 def _of_group(chains: list[_Chain], size_mw: Floats, step_mw: float) -> CapacityTable:
-    """Each unit's first chain of its own is convolved; the others are conditions."""
+    """The table of a group of units that share chains. Given the state of every shared chain the units are independent,
+    so their own chains are convolved for each such combination, and the results are pooled. A unit's second chain of
+    its own is treated as shared."""
     own: dict[int, _Chain] = {}
     for chain in while_wanted(chains):
         if len(touched := np.flatnonzero((chain.left != 1).any(axis=0))) == 1 and chain.probability[0] > 0:
@@ -117,18 +122,18 @@ def _of_group(chains: list[_Chain], size_mw: Floats, step_mw: float) -> Capacity
             [np.ones(len(size_mw)), *(chain.left[state] for chain, state in zip(shared, states, strict=True))], axis=0
         )
         singles = (
-            CapacityTable.of(mw, chain.probability, chain.rises(mw), step_mw)
+            CapacityTable.of(mw, chain.probability, chain.frequency_terms(mw), step_mw)
             for unit, chain in own.items()
             for mw in [left_mw[unit] * chain.left[:, unit]]
         )
         return reduce(CapacityTable.__add__, singles, CapacityTable.firm(np.delete(left_mw, list(own)).sum(), step_mw))
 
-    rises = [chain.rises(chain.left @ size_mw) for chain in shared]
+    frequency_terms = [chain.frequency_terms(chain.left @ size_mw) for chain in shared]
     parts = []
     for states in while_wanted(product(*(np.flatnonzero(chain.probability).tolist() for chain in shared))):
         table = given(states)
         chances = np.array([chain.probability[state] for chain, state in zip(shared, states, strict=True)])
-        rate = sum(rise[state] / chance for rise, state, chance in zip(rises, states, chances, strict=True))
+        rate = sum(rise[state] / chance for rise, state, chance in zip(frequency_terms, states, chances, strict=True))
         parts.append(
             CapacityTable(
                 table.capacity_mw,

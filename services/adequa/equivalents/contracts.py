@@ -18,20 +18,20 @@ SPOT_PRICE = "spot_price"
 
 
 def contracted_shares(case: Case, contracts: Contracts) -> Floats:
-    """By load."""
+    """The share of each load that these contracts cover."""
     named = contracts.take(contracts.load != "")
     return np.bincount(case.loads.positions(named.load), named.share, len(case.loads))
 
 
 def promised_mw(period: Period, contracts: Contracts, company: str) -> Floats:
-    """By hour."""
+    """What a company has contracted to supply in each hour."""
     own = contracts.take(contracts.company == company)
     return period.factor @ (period.basis @ contracted_shares(period.case, own)) + own.mw.sum()
 
 
 def supply_of(period: Period, owned: Flags) -> tuple[CapacityTable, Floats]:
-    """Some units' capacity table, and by hour what they give beside it: those with a series give just that, and
-    stores nothing."""
+    """The capacity table of the `owned` units that have no series, and the hourly output of those that have one. The
+    latter have no forced outages here, and stores give nothing."""
     units = period.case.generators
     own_mw = units.pmax_mw * owned * ~units.stores
     table = capacity_table(outages_of(period.case), own_mw * (units.series == ""))
@@ -44,7 +44,7 @@ class Company:
     name: str
 
     def damages(self, *promises_mw: Floats) -> list[Floats]:
-        """In $ by hour, for each of some promises."""
+        """For each schedule of promised MW, the expected cost in $ of buying the company's shortfall in each hour."""
         case = self.period.case
         table, hourly_mw = supply_of(self.period, case.generators.company == self.name)
         return [case.series[SPOT_PRICE][self.period.hour] * table.shortfall_mw(mw - hourly_mw) for mw in promises_mw]

@@ -20,16 +20,19 @@ from adequa.model.spans import Levels
 from adequa.model.states import StateBatch
 from adequa.network.islands import labels_without
 
+# The range of load levels is divided into this many steps.
 _LEVELS = 2**15
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
+    """One state's shedding at each bus, as a piecewise linear function of the load level."""
+
     levels: Floats
     shed_mw: Floats  # Levels by buses.
 
     def at(self, profile: Floats) -> Floats:
-        """Hours by buses."""
+        """The shedding at each level of the profile, as hours by buses."""
         right = np.clip(np.searchsorted(self.levels, profile), 1, len(self.levels) - 1)
         along = ((profile - self.levels[right - 1]) / np.diff(self.levels)[right - 1])[:, None]
         return self.shed_mw[right - 1] * (1 - along) + self.shed_mw[right] * along
@@ -41,12 +44,13 @@ class Curve:
 
 
 def highest_level(case: Case) -> float:
-    """Well past what the units can serve, so that every bus finds its limit."""
+    """A load level well past what the units can serve, so that every bus reaches its limit."""
     return max(1.25 * case.generators.pmax_mw.sum() / max(case.loads.pd_mw.sum(), 1e-9), 1.25)
 
 
 def curves(case: Case, evaluator: Evaluator, states: StateBatch, *, system_wide: bool) -> list[Curve | None]:
-    """None for a state that no solver settled."""
+    """Each state's curve, or None for a state that no solver settled. With `system_wide`, the loads of an island stop
+    rising together."""
     levels = Levels.of(np.linspace(0, highest_level(case), _LEVELS + 1))
     points = traced_points(case, evaluator, states, levels)[0]
     found = []
@@ -72,7 +76,7 @@ def _in_proportion(curve: Curve, load_mw: Floats, island: np.ndarray) -> Curve:
 
 
 def _straightened(curve: Curve) -> Curve:
-    """Without the points that lie on a straight line, unless a bus starts to shed there."""
+    """The curve without the points that lie on a straight line, other than those at which a bus starts to shed."""
     slope = np.diff(curve.shed_mw, axis=0) / np.diff(curve.levels)[:, None]
     width = np.diff(curve.levels)
     bends = np.abs(np.diff(slope, axis=0)).max(axis=1, initial=0) * np.maximum(width[1:], width[:-1]) > NOISE_MW

@@ -1,4 +1,5 @@
-"""Outside units, folded into one multi-state unit that has their capacity's distribution."""
+"""The units outside a study area, merged ("folded") into one multi-state unit whose capacity has the same
+distribution."""
 
 from dataclasses import dataclass
 
@@ -9,14 +10,16 @@ from adequa.model.capacity import CapacityTable, whole_step
 from adequa.model.case import Case
 from adequa.model.columns import members
 
-# Down to an outage this unlikely, there are at most this many states. Capacities are summed on a finer grid.
+# The capacity on outage is divided into _STATES equal bands, up to the amount that is reached with probability _RAREST.
+# It is convolved on a finer grid, of at most about _STEPS steps.
 _RAREST = 1e-9
 _STATES = 60
 _STEPS = 4000
 
 
 def foldable(case: Case) -> Flags:
-    """The two-state units that nothing but their own outages sets apart."""
+    """Which units can be folded: single two-state units with no series, storage, maintenance or dependence on another
+    component."""
     units = case.generators
     position = case.components.position
     named = [name for cell in (*case.contingencies.members, *case.maintenance.component) for name in members(cell)]
@@ -36,13 +39,14 @@ def _outage_chances(steps: Ints, chance: Floats, size: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Folded:
-    """Its states are bands of the members' capacity on outage, each at its mean. It moves between two as often
-    as a member's failure or repair does that, so frequencies carry over too."""
+    """A multi-state unit that stands for its members. Each state is a band of their capacity on outage, taken at its
+    mean. The unit moves between two states as often as the members' failures and repairs do, so frequencies are kept
+    too."""
 
     name: str
     members: Ints
-    steps: Ints  # By member.
-    band: Ints  # By steps out.
+    steps: Ints  # By member: its size, in steps of the grid.
+    band: Ints  # By the number of steps on outage: the state.
     levels_mw: Floats
     probability: Floats
     flow: Floats  # Per year, from each state to each.
@@ -81,5 +85,6 @@ class Folded:
         ]
 
     def available(self, by_unit: Floats) -> Floats:
-        """From the whole case's states by generators."""
+        """The folded unit's available fraction in each state, from the availabilities of the whole case's
+        generators."""
         return self.levels_mw[self.band[(by_unit[:, self.members] == 0) @ self.steps]] / self.levels_mw[0]

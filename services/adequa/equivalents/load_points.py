@@ -41,7 +41,7 @@ class Provider:
 
     @classmethod
     def pool(cls, period: Period) -> Self:
-        """Every unit and every negative load, for every load."""
+        """One provider that has every unit and every negative load, and supplies every load."""
         case = period.case
         table, certain_mw = supply_of(period, np.ones(len(case.generators), dtype=bool))
         injected_mw = np.array([np.maximum(-factor @ period.basis, 0).sum() for factor in period.factor])
@@ -64,7 +64,7 @@ class _Cuts:
 
     @classmethod
     def mixed(cls, providers: list["_Cuts"], shares: Floats) -> "_Cuts":
-        """Of a load that independent providers supply in these shares."""
+        """The distribution for a load that independent providers supply in these shares."""
         own = [(cuts, share) for cuts, share in zip(providers, shares, strict=True) if share]
         if len(own) == 1:
             return cls(own[0][0].fraction * own[0][1], own[0][0].probability)
@@ -76,7 +76,7 @@ class _Cuts:
         return cls(total.capacity_mw / _WHOLE, total.probability)
 
     def beyond(self, fraction: Floats) -> tuple[Floats, Floats]:
-        """The chance of a cut past each fraction, and the mean by which it is passed."""
+        """For each fraction, the probability that the cut exceeds it, and the expected excess."""
         first = np.searchsorted(self.fraction, fraction, side="right")
         chance = _tail_sums(self.probability)[first]
         return chance, np.maximum(_tail_sums(self.probability * self.fraction)[first] - chance * fraction, 0)
@@ -87,7 +87,8 @@ def _tail_sums(values: Floats) -> Floats:
 
 
 class Delivery:
-    """The network's states. What they do not cover is taken to deliver everything."""
+    """The delivery curves of the network's enumerated states. In the probability that they do not cover, everything is
+    taken to be delivered."""
 
     def __init__(self, curves: list[Curve], probability: Floats, buses: int) -> None:
         self._curves = curves
@@ -96,7 +97,8 @@ class Delivery:
         self._buses = buses
 
     def at(self, level: float) -> tuple[Floats, Floats]:
-        """The chances of some states, and their shedding by bus. The first stands for all that shed nothing."""
+        """The probabilities of the states that may shed at this load level, and their shedding by bus. The first entry
+        stands for all the others, which shed nothing."""
         shedding = np.flatnonzero(self._onset < level + 1e-12)
         shed_mw = [np.zeros((1, self._buses)), *(self._curves[state].at(np.array([level])) for state in shedding)]
         chance = self._probability[shedding]
@@ -122,7 +124,8 @@ def indices(period: Period, providers: list[Provider], network: Delivery) -> Flo
 
 
 def _in_an_hour(cuts: list[_Cuts], promised_mw: Floats, chance: Floats, undelivered_mw: Floats) -> Floats:
-    """`promised_mw` is by buses and providers, and `undelivered_mw` by the network's states and buses."""
+    """One hour's LOLP and expected MW shed, for the system and then the buses. `promised_mw` is buses by providers, and
+    `undelivered_mw` is the network's states by buses."""
     load_mw = promised_mw.sum(axis=1)
     by_bus = np.zeros((2, len(load_mw)))
     loaded = np.flatnonzero(load_mw > 0)

@@ -24,19 +24,22 @@ from adequa.selection import importance
 _MOST_ROUNDS = 6
 # In a larger study area the plain mean would be ruled by buses whose EENS rests on a sample or two.
 _MANY_BUSES = 50
-# Randomness and limits are kept anyway, so the buffer starts thin: at this share of each list up to its knee.
+# The buffer is the outside buses and branches that are kept as they are. The equivalent keeps the outside's outages and
+# limits anyway, so the buffer starts thin: at this share of each ranking up to its knee, and with at most _FIRST_MOST
+# entries.
 _FIRST_SHARE = 0.25
 _FIRST_MOST = 8
+# The tolerance of `zoning.zones` in the first round. It halves in each later one.
 _FIRST_ZONE_TOLERANCE = 0.1
+# In the first round, a flow is critical if it binds at least this often for each sample that sheds.
 _FIRST_BINDING_SHARE = 0.003
 
 
 @dataclass(frozen=True)
 class ReductionTarget:
     tolerance: float
-    keep: tuple[
-        int | None, ...
-    ]  # How many generator buses, load buses and branches to start with, where that is given.
+    # How many generator buses, load buses and branches to start with, where that is given.
+    keep: tuple[int | None, ...]
     reliable_outside: bool
     samples: int  # 0 for the default.
     seed: int
@@ -67,7 +70,7 @@ class _Found:
 
 
 class _Samples:
-    """Of the whole network, as DC sees it."""
+    """Importance samples of the whole network's states, drawn for the DC model."""
 
     def __init__(self, in_dc: StudiedSystem, buses: Texts, count: int, stream: str) -> None:
         self._in_dc = in_dc
@@ -94,7 +97,7 @@ class _Samples:
         return _Found(batches * self._drawn.weight @ shed_mw, binding, time.process_time() - began)
 
     def binding(self, inside: Flags) -> dict[str, float]:
-        """In DC, with the outside network whole."""
+        """How often each branch or limit binds in DC, for each sample that sheds, when no outside branch fails."""
         case = self._in_dc.case
         branch_out = self.states.branch_out & (inside[case.from_bus] | inside[case.to_bus])
         return self.evaluate(self._in_dc, replace(self.states, branch_out=branch_out)).binding
@@ -115,8 +118,8 @@ def _errors(true_mwh: Floats, found_mwh: Floats) -> list[tuple[float, float]]:
 
 
 def _kept(screened: Screened, target: ReductionTarget, number: int) -> tuple[int, int, int]:
-    """By default loads and branches join the buffer only in the third round. Until then finer zones do more, for
-    fewer buses."""
+    """How many generator buses, load buses and branches the buffer keeps in round `number`. By default loads and
+    branches join it only in the third round. Until then finer zones gain more accuracy for fewer buses."""
     counts = []
     growth = 1.5 ** (number if target.reliable_outside else max(number - 1, 0))
     for ranking, asked in zip(screened.rankings, target.keep, strict=True):
@@ -130,7 +133,8 @@ def _kept(screened: Screened, target: ReductionTarget, number: int) -> tuple[int
 def reduce_to_tolerance(
     whole: Case, screened: Screened, network: NetworkSettings, system: StudiedSystem, target: ReductionTarget
 ) -> Measured:
-    """`whole` has only what is in service, with its rating chosen. `system` is that under the `network` settings."""
+    """Reduce the case, in rounds that retain more each time, until the error meets the tolerance or the rounds run out.
+    `whole` has only what is in service, with its rating chosen. `system` is that under the `network` settings."""
     studied = system.case
     buses = whole.buses.id[screened.inside]
     count = target.samples or (512 if system.model.is_ac else 4096 if whole.size > LARGE_SYSTEM else 16_384)

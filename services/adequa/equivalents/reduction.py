@@ -1,4 +1,8 @@
-"""A case's equivalent: its study area and a buffer as they are, and the rest as zones behind a Ward network."""
+"""A case's equivalent: its study area and a buffer as they are, and the rest as zones behind a Ward network.
+
+The buffer is the outside buses and branches that matter most to the study area. A zone is one bus that holds the units
+or loads of several eliminated buses, and whose injection enters the boundary buses in fixed shares.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -64,7 +68,7 @@ class Equivalent:
 
 
 def reduce(whole: Case, screened: Screened, plan: Plan) -> Equivalent:
-    """For a case with only what is in service."""
+    """Build the equivalent that a plan describes, for a case with only what is in service."""
     ward = Ward(whole, _retained(whole, screened, plan))
     reliable = _reliable(whole, screened, plan)
     solved = operating_point(without_zones(whole)).converged
@@ -95,11 +99,15 @@ def reduce(whole: Case, screened: Screened, plan: Plan) -> Equivalent:
 
 
 def _retained(case: Case, screened: Screened, plan: Plan) -> Flags:
+    """The buses that are not eliminated: the study area, the buffer, the reference buses, and those that a Ward network
+    could not stand for."""
     retained = screened.inside.copy()
     branches = case.branches
     loads = case.loads
     terms = case.limit_terms
-    makes, takes, carries = (ranking.rows[:count] for ranking, count in zip(screened.rankings, plan.keep, strict=True))
+    generator_buses, load_buses, buffer_branches = (
+        ranking.rows[:count] for ranking, count in zip(screened.rankings, plan.keep, strict=True)
+    )
     # A Ward network has no place for what can be controlled, or for what other limits and zones refer to.
     special = (
         (branches.shift_deg != 0)
@@ -110,7 +118,7 @@ def _retained(case: Case, screened: Screened, plan: Plan) -> Flags:
     whole = np.concatenate(
         [
             screened.ties,
-            carries,
+            buffer_branches,
             np.flatnonzero(special),
             branches.positions(terms.branch[terms.branch != ""]),
             critical,
@@ -128,16 +136,16 @@ def _retained(case: Case, screened: Screened, plan: Plan) -> Flags:
     ]
     references = dc.intact(case).islands.reference
     own = without_zones(case)
-    holding = case.buses.positions(own.buses.id[np.unique(operating_point(own).schedule.reference.clip(0))])
+    slack_buses = case.buses.positions(own.buses.id[np.unique(operating_point(own).schedule.reference.clip(0))])
     retained[
         np.concatenate(
             [
-                makes,
-                takes,
+                generator_buses,
+                load_buses,
                 case.from_bus[whole],
                 case.to_bus[whole],
                 references,
-                holding,
+                slack_buses,
                 case.buses.positions(np.concatenate(named)),
             ]
         )
@@ -158,7 +166,8 @@ def _reliable(case: Case, screened: Screened, plan: Plan) -> Flags:
 
 
 def _at_operating_point(case: Case) -> Case:
-    """With the solved voltages and dispatch written in, so that the equivalent's power flow is the same one."""
+    """The case with its solved voltages and dispatch written in, so that the equivalent's power flow is the same
+    one."""
     own = without_zones(case)
     point = operating_point(own)
     real = case.buses.positions(own.buses.id)
@@ -241,7 +250,7 @@ class _Outside:
         return found
 
     def _loads(self, zone_of: dict[str, str]) -> Iterator[dict]:
-        """Those that the shedding rules and the series cannot tell apart become one."""
+        """Move the eliminated loads to their zones. Those in one zone that differ only in size are merged."""
         groups: dict[tuple, list[dict]] = defaultdict(list)
         summed = ("pd_mw", "qd_mvar", "v1_mw", "v2_mw")
         for row in self._rows["loads"]:
@@ -283,6 +292,8 @@ class _Outside:
         return folded
 
     def _add_limits(self) -> None:
+        """Keep the rating of each eliminated critical branch, as an interface limit on the zones' injections and the
+        equivalent branches' flows."""
         case = self._case
         ward = self._ward
         rows = self._rows
@@ -308,7 +319,8 @@ class _Outside:
 
 
 def _without_dangling_names(draft: Draft) -> Case:
-    """Eliminated buses are marked as isolated, so they go with all that they hold. Lists then lose those names."""
+    """Build the case without the eliminated buses, which are marked as isolated, and without all that they hold. The
+    names of what has gone are removed from every list of elements."""
     for name, listed in draft.tables.items():
         for row in listed:
             row.cells["id"] = row.cells.get("id") or key_of(name, row.cells)

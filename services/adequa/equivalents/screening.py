@@ -17,7 +17,7 @@ from adequa.network.islands import labels_without
 
 
 def study_buses(case: Case, words: str) -> Flags:
-    """From buses, ranges of numbered buses and areas: "111-124,130,area:3"."""
+    """Parse a study area, given as buses, ranges of numbered buses and areas: "111-124,130,area:3"."""
     buses, inside, faults = case.buses, np.zeros(len(case.buses), dtype=bool), []
     number = np.array([int(name) if re.fullmatch(r"[0-9]{1,15}", name) else -1 for name in buses.id])
     for word in filter(None, (part.strip() for part in words.split(","))):
@@ -41,7 +41,7 @@ def study_buses(case: Case, words: str) -> Flags:
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """Most important first."""
+    """Outside buses or branches, ranked by their effect on the ties with the most important first."""
 
     rows: Ints  # Buses or branches.
     rank: Floats
@@ -58,7 +58,8 @@ class Ranking:
 
     @property
     def knee(self) -> int:
-        """How many come before the point where the list lies furthest below its chord. Equals stay together."""
+        """How many entries come before the knee, where the ranks lie furthest below the straight line from the first to
+        the last. Entries of equal rank stay together."""
         if len(self.rank) < 3:
             return len(self.rank)
         count = int((np.linspace(self.rank[0], self.rank[-1], len(self.rank)) - self.rank).argmax())
@@ -87,14 +88,15 @@ def screen(case: Case, inside: Flags) -> Screened:
         intact = dc.intact(case)
     except dc.SingularNetworkError as error:
         raise InputError(Problem("", "case", "reactances of opposite sign cancel, so it cannot be reduced")) from error
-    shift = intact.ptdf(ties)
+    ptdf = intact.ptdf(ties)
     capacity_mw = units.pmax_mw @ case.generator_shares
     members = intact.islands.of_bus == np.arange(len(intact.islands))[:, None]
     # The other units of its island make up for a bus's change, by their size.
-    pulled = ((shift * capacity_mw) @ members.T)[:, intact.islands.of_bus]
+    weighted_ptdf = ((ptdf * capacity_mw) @ members.T)[:, intact.islands.of_bus]
     total_mw = (members @ capacity_mw)[intact.islands.of_bus]
     effect = (
-        np.abs(shift - (pulled - shift * capacity_mw) / np.maximum(total_mw - capacity_mw, 1e-9)).sum(axis=0) / base
+        np.abs(ptdf - (weighted_ptdf - ptdf * capacity_mw) / np.maximum(total_mw - capacity_mw, 1e-9)).sum(axis=0)
+        / base
     )
 
     outages = outages_of(case)
@@ -106,8 +108,8 @@ def screen(case: Case, inside: Flags) -> Screened:
     lost = np.minimum(lost, 1)
     lost_mw = (lost[: len(units)] * units.pmax_mw) @ case.generator_shares
     load_mw = np.abs(case.loads.pd_mw @ case.load_shares)
-    makes = np.flatnonzero(~inside & (capacity_mw > 0))
-    takes = np.flatnonzero(~inside & (load_mw > 0))
+    generator_buses = np.flatnonzero(~inside & (capacity_mw > 0))
+    load_buses = np.flatnonzero(~inside & (load_mw > 0))
     outside = np.flatnonzero(~inside[case.from_bus] & ~inside[case.to_bus])
     factors, splits = dc.lodf(case, ties, outside)
     moved = np.zeros(len(outside))
@@ -127,8 +129,13 @@ def screen(case: Case, inside: Flags) -> Screened:
     return Screened(
         inside,
         ties,
-        Ranking.of(makes, capacity_mw[makes], lost_mw[makes] / capacity_mw[makes], effect[makes]),
-        Ranking.of(takes, load_mw[takes], np.zeros(len(takes)), effect[takes]),
+        Ranking.of(
+            generator_buses,
+            capacity_mw[generator_buses],
+            lost_mw[generator_buses] / capacity_mw[generator_buses],
+            effect[generator_buses],
+        ),
+        Ranking.of(load_buses, load_mw[load_buses], np.zeros(len(load_buses)), effect[load_buses]),
         Ranking.of(outside, size_mw, lost[len(units) + outside], moved),
         behind,
     )

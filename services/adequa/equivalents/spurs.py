@@ -12,7 +12,8 @@ from adequa.model.outage_tables import Contingencies
 
 
 def units_on_spurs(case: Case, behind: dict[int, Ints], gone_branches: Flags) -> dict[int, Ints]:
-    """By branch. Only where they outweigh the loads that are cut off with them."""
+    """The units behind each eliminated spur, which is a branch whose outage cuts them off. A spur counts only if it can
+    fail, and if its units' capacity is more than twice the load that is cut off with them."""
     units = case.generators
     fails = case.components.failure_rate[len(case.generators) :] > 0
     surplus_mw = units.pmax_mw @ case.generator_shares - 2 * np.abs(case.loads.pd_mw) @ case.load_shares
@@ -24,7 +25,8 @@ def units_on_spurs(case: Case, behind: dict[int, Ints], gone_branches: Flags) ->
 
 
 def with_spur_outages(case: Case, spurs: dict[int, Ints]) -> Case:
-    """One plain unit is put in series with its spur. Any others get it as a common-mode outage."""
+    """The case with each spur's outages given to its units. A lone two-state unit is combined with the spur as two
+    components in series. Any other spur becomes a common-mode outage of its units."""
     components = case.components
     plain = foldable(case)
     groups = case.contingencies.rows()

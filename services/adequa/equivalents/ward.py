@@ -22,7 +22,8 @@ _WEAKEST_PU = 2e-3
 
 @dataclass(frozen=True, eq=False)
 class Ward:
-    """Each island must keep a bus, and no phase shifter may touch one that goes."""
+    """The elimination of the buses that are not `retained`. Each island must keep a bus, and no phase shifter may touch
+    a bus that is eliminated."""
 
     case: Case
     retained: Flags
@@ -51,17 +52,18 @@ class Ward:
 
     @cached_property
     def shares(self) -> Floats:
-        """Eliminated buses by boundary buses: where an injection arrives."""
+        """Eliminated buses by boundary buses: the share of an injection at the one that arrives at the other."""
         return self._inner.solve(-self._laplacian[self.gone][:, self.boundary].toarray())
 
     @cached_property
     def _coupling(self) -> Floats:
+        """The susceptance of the equivalent branch between each two boundary buses, as an upper triangle."""
         rows = self._laplacian[self.boundary]
         return np.triu(-rows[:, self.boundary].toarray() - rows[:, self.gone] @ self.shares, 1)
 
     @cached_property
     def tree(self) -> tuple[Ints, Ints]:
-        """The strongest equivalent branches that make no loop, as places on the boundary."""
+        """A maximum spanning forest of the equivalent branches, as the places of their ends in `boundary`."""
         strength = np.abs(self._coupling)
         one, other = minimum_spanning_tree(sparse.csr_array((strength > 1e-9) / np.maximum(strength, 1e-9))).nonzero()
         return np.minimum(one, other), np.maximum(one, other)
@@ -105,7 +107,8 @@ class Ward:
         return np.triu(matrix[self.boundary][:, self.gone] @ through, 1)
 
     def flow_of(self, branches: Ints) -> tuple[Floats, Floats]:
-        """Eliminated branches' flows, by the injections at the eliminated buses and by the flows on the tree."""
+        """Express these eliminated branches' flows in what the equivalent has. Returns their coefficients on the
+        injections at the eliminated buses, and on the flows in the branches of `tree`."""
         by_angle = (
             (sparse.diags_array(1 / dc.reactance_pu(self.case)) @ dc.incidence(self.case)).tocsr()[branches].toarray()
         )
@@ -116,8 +119,8 @@ class Ward:
 
 
 def matched_at_the_boundary(equivalent: Case, whole: Case) -> Case:
-    """With shunts that make up what the equivalent's buses lack at the whole network's operating point, which
-    it then reproduces. They stand for the outside's losses and reactive power, and so DC does not see them."""
+    """Add shunts that make up each bus's mismatch at the whole network's operating point, which the equivalent then
+    reproduces. They stand for the outside's losses and reactive power, so DC ignores them."""
     original = without_zones(whole)
     case = without_zones(equivalent)
     point = operating_point(original)
@@ -139,7 +142,7 @@ def matched_at_the_boundary(equivalent: Case, whole: Case) -> Case:
 
 
 def _taken_mva(case: Case, voltage: Floats) -> Floats:
-    """By each bus's branches, loads and shunts."""
+    """The complex power that each bus's branches, loads and shunts take at these voltages."""
     size = np.abs(voltage)
     state = StateBatch.intact(case)
     drawn = ac.drawn_pu(case, state, case.shunts.bs_mvar)
