@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from adequa.handlers.evaluation import evaluate_states
-
 import adequa
+from adequa.analyses.evaluate import evaluate_states
 from adequa.options.messages import options_from_keywords
 from benchmarks.harness import print_table
 from validation.thesis import PUBLISHED
@@ -23,7 +22,7 @@ def rows() -> Iterator[list[str]]:
         if event.chain.startswith("branch:") and event.name.endswith(" stuck") and " and " not in event.name
     ]
     states = [event.state for event in events]
-    outcomes = evaluate_states(case, options_from_keywords(model="ac"), states, path="", explain=False, at_peak=True)
+    outcomes = evaluate_states(case, options_from_keywords(model="ac"), states, explain=False, at_peak=True)
     shedding = [event for event, outcome in zip(events, outcomes.outcomes, strict=True) if outcome.shed_mw > 0.001]
     yield ["Hidden-failure contingencies that shed load", f"{PUBLISHED_CONTINGENCIES}", f"{len(shedding)}"]
     yield ["How often they occur, a year", "", f"{sum(event.frequency_per_yr for event in shedding):.3f}"]

@@ -1,15 +1,13 @@
 """`--help` explains every option, under a heading, and cuts nothing short."""
 
-import inspect
-
 import pytest
 import typer
 from typer.testing import CliRunner
 
-from adequa.cli import analysis, contingencies, parameters
-from adequa.cli.help import Command
+from adequa.analyses import contingencies
 from adequa.cli.main import app
 from adequa.evaluation.remedies import Remedy
+from adequa.options.parameter import HEADINGS
 
 
 def every_command(command):
@@ -19,10 +17,7 @@ def every_command(command):
 
 
 def help_of(*words):
-    laid_out = typer.Typer(rich_markup_mode=None, add_completion=False)
-    for function in (analysis.run, analysis.evaluate, contingencies.contingencies):
-        laid_out.command(cls=Command)(function)
-    return CliRunner().invoke(laid_out, [*words, "--help"]).output
+    return CliRunner().invoke(app, [*words, "--help"]).output
 
 
 def sections(text):
@@ -51,12 +46,12 @@ def test_without_names_every_remedial_action():
 
 def test_each_option_of_a_study_is_under_one_heading():
     found = sections(help_of("run"))
-    assert list(found) == ["Arguments", "Options", *parameters.HEADINGS]
+    assert list(found) == ["Arguments", "Options", *dict.fromkeys(HEADINGS.values())]
     assert found["Options"] == ["--help"]
     assert "--hourly" in found["Input data"]
     assert "--order" in found["State enumeration"]
     listed = [flag for flags in found.values() for flag in flags if flag != "--help"]
-    names = set(inspect.signature(analysis.run).parameters) - {"case"}
+    names = {one.name for one in typer.main.get_command(app).commands["run"].params} - {"case"}
     assert sorted(listed) == sorted("--" + name.replace("_", "-") for name in names)
 
 
@@ -65,7 +60,7 @@ def test_an_own_option_is_not_taken_for_the_shared_one_of_its_name():
 
 
 def test_a_long_summary_is_whole():
-    assert "".join(contingencies.contingencies.__doc__.split()) in "".join(help_of().split())
+    assert "".join(contingencies.__doc__.split()) in "".join(help_of().split())
 
 
 @pytest.mark.parametrize("group", ["study", "case", "operation", "database"])

@@ -20,8 +20,8 @@ from prometheus_client import REGISTRY
 
 import adequa
 import adequa.v1
+from adequa.analyses import registry
 from adequa.cli.main import app
-from adequa.platform.operations.kinds import KINDS
 from adequa.platform.runtime.metrics import PlatformCollector
 from adequa.platform.runtime.settings import Settings
 from adequa.v1.study_service_pb2 import PlatformStatus
@@ -146,8 +146,8 @@ def printed_json():
 
 
 def operation_kinds():
-    for kind in KINDS:
-        yield f"operation {kind.name}({kind.request.DESCRIPTOR.name}) returns {kind.response.DESCRIPTOR.name}"
+    for kind in registry.operations():
+        yield f"operation {kind.kind}({kind.request.DESCRIPTOR.name}) returns {kind.response.DESCRIPTOR.name}"
 
 
 def case_tables():

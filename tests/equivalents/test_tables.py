@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from adequa.handlers.tables import with_sound_units
 from pytest import approx
 from typer.testing import CliRunner
 
 import adequa
+from adequa.analyses.delivery import with_sound_units
 from adequa.cli.main import app
 from tests.support.networks import build, line, load, unit
 from tests.support.oracles import markov_indices

@@ -2,12 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from adequa.handlers.market import clear_market
 from pytest import approx
 
 import adequa
+from adequa.analyses.market import clear_intervals
 from adequa.options.messages import options_from_keywords
 from adequa.v1.evaluation_service_pb2 import Interval
+from adequa.v1.jobs_pb2 import MarketJob
 from tests.support.networks import build, line, load, unit
 from tests.support.reference import pglib
 
@@ -100,7 +101,7 @@ def test_each_interval_brings_its_own_loads_and_offers():
     cleared = clear_market(two_zones(), options_from_keywords(), intervals).clearings
     assert [one.cost_per_h for one in cleared] == approx([400, 400, 2000])
     with pytest.raises(adequa.InputError, match=r"intervals\[0\].offers\[0\]: generator: there is no generator x"):
-        clear_market(two_zones(), options_from_keywords(), [Interval(offers=[{"generator": "x", "mw": 1}])])
+        clear_intervals(two_zones(), MarketJob(intervals=[Interval(offers=[{"generator": "x", "mw": 1}])]))
 
 
 def test_a_study_gives_the_expected_cost_and_prices():

@@ -3,9 +3,10 @@
 import csv
 
 import pytest
-from adequa.cli.results import print_result
 
 import adequa
+from adequa.api.writers import findings_of
+from adequa.cli.outputs import Outputs
 from adequa.v1 import result_pb2 as pb
 from tests.report.pages import command, written
 from tests.support.networks import build, line, load, unit
@@ -64,7 +65,7 @@ def test_the_report(result, case, tmp_path):
 
 
 def test_the_terminal(result, capsys):
-    print_result(result, as_json=False)
+    Outputs().put_out(findings_of(result))
     text = " ".join(capsys.readouterr().out.split())
     assert "LOLE h/yr 0.062500 0.12500 41.000" in text
     assert all(part in text for part in ("east 40.000", "2 (Harbour)", "1 left out", "on generation only"))

@@ -45,13 +45,11 @@ def test_redispatch_between_by_hand():
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("make", [lambda seed: random_network(seed, 5), lambda seed: as_case(random_system(seed))])
 def test_singles_and_pairs_equal_a_fresh_solve(make, seed):
-    from adequa.handlers.evaluation import in_their_hour
-
     from adequa.evaluation.violations import violations
     from adequa.options.messages import options_from_keywords
     from adequa.options.resolution import resolve
     from adequa.wire.settings import as_studied, system_for
-    from adequa.wire.states import state_from_message, state_with
+    from adequa.wire.states import in_their_hour, state_from_message, state_with
 
     given = make(seed)
     options = resolve(options_from_keywords(), given)

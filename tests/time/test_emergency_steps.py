@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from adequa.presentation.grids import result_grids
 from pytest import approx
 
 import adequa
+from adequa.presentation.result_exports import result_exports
 from tests.support.networks import build, line, load, unit
 from tests.support.studies import assert_near
 
@@ -55,7 +55,7 @@ def test_the_use_is_shown_and_exported(tmp_path):
     result = adequa.run(case, method="sequential", years=2)
     adequa.write_report(result, case, tmp_path / "report.html")
     assert "Emergency step" in (tmp_path / "report.html").read_text()
-    _, row = result_grids(result.message)["emergency_steps"]
+    (row,) = next(table.rows for table in result_exports(result.message) if table.title == "emergency_steps")
     assert row[:2] == [1, "voltage"]
 
 

@@ -4,6 +4,7 @@ The error is equation 12 of Akhavein, Fotuhi-Firuzabad, Billinton and Farokhzad,
 measures on samples that the equivalent has not been fitted to. Other samples show which limits can bind.
 """
 
+import math
 import time
 from dataclasses import dataclass, replace
 
@@ -43,6 +44,7 @@ class ReductionTarget:
     reliable_outside: bool
     samples: int  # 0 for the default.
     seed: int
+    time_limit_s: float = math.inf  # No further round is begun after this long.
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +137,7 @@ def reduce_to_tolerance(
 ) -> Measured:
     """Reduce the case, in rounds that retain more each time, until the error meets the tolerance or the rounds run out.
     `whole` has only what is in service, with its rating chosen. `system` is that under the `network` settings."""
+    deadline = time.monotonic() + target.time_limit_s
     studied = system.case
     buses = whole.buses.id[screened.inside]
     count = target.samples or (512 if system.model.is_ac else 4096 if whole.size > LARGE_SYSTEM else 16_384)
@@ -161,7 +164,7 @@ def reduce_to_tolerance(
         mean, weighted = _errors(true.shed_mw, found.shed_mw)
         speed_up = true.seconds / max(found.seconds, 1e-9)
         measured = Measured(equivalent, mean, weighted, count, number + 1, speed_up, len(buses))
-        if not measured.error > target.tolerance:
+        if not measured.error > target.tolerance or time.monotonic() >= deadline:
             break
         # A zone cannot be redispatched within, which can make a flow bind that need not.
         spurious |= {

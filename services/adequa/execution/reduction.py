@@ -39,7 +39,8 @@ def reduce_case(given: Case, asked: StudyOptions, settings: pb.ReductionSettings
         raise InputError(Problem("", "model", "an AC equivalent needs a power flow that converges with nothing out"))
     tolerance = settings.tolerance or (math.inf if any(map(settings.HasField, _COUNTS)) else _TOLERANCE)
     keep = tuple(getattr(settings, name) if settings.HasField(name) else None for name in _COUNTS)
-    target = ReductionTarget(tolerance, keep, settings.reliable_outside, options.samples, options.seed)
+    time_limit_s = options.time_limit or math.inf
+    target = ReductionTarget(tolerance, keep, settings.reliable_outside, options.samples, options.seed, time_limit_s)
     measured = reduce_to_tolerance(whole, screen(whole, inside), network_settings(options), system, target)
     case = measured.equivalent.case
     error = measured.error

@@ -1,5 +1,6 @@
 """Sentences and tables in a terminal. Rich is imported only when something is shown, since `--help` must be quick."""
 
+import sys
 from typing import TYPE_CHECKING
 
 from adequa.model.text import printable
@@ -45,7 +46,13 @@ def _grid(table: Table) -> "rich.table.Table":
 
     grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, heading in enumerate(table.headings):
-        grid.add_column(printable(heading), justify="left" if index < table.text_columns else "right", no_wrap=True)
+        grid.add_column(_as_written(heading), justify="left" if index < table.text_columns else "right", no_wrap=True)
     for row in table.rows:
-        grid.add_row(*(printable(str(cell)) for cell in row))
+        grid.add_row(*(_as_written(str(cell)) for cell in row))
     return grid
+
+
+def _as_written(text: str) -> str:
+    """Returns a cell as stdout will spell it, so that its column is measured by that."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return printable(text).encode(encoding, sys.stdout.errors or "strict").decode(encoding)
