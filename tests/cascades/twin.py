@@ -34,6 +34,7 @@ class Twin:
         self.served, self.connected = served.copy(), demand.copy()
         self.armed = filled(case.loads.ufls_share, 0.3) * served.clip(0)
         self.sent = sent.reshape(2, -1) * ~after.links_out(case)
+        self.link_out = after.links_out(case)[0].copy()
         self.live = np.ones(len(case.branches), bool)
         self.open(np.flatnonzero(after.branch_out[0]))
         self.run(delay)
@@ -81,13 +82,33 @@ class Twin:
     def supply(self, units, loads):
         return self.output[units].sum() - self.served[loads].clip(None, 0).sum()
 
+    def follow_with_feeders(self):
+        """The networks here have one link at most, so no feeder hangs on another."""
+        links = self.case.links
+        limits = np.array([links.max_mw, filled(links.reverse_mw, links.max_mw)])
+        islands = list(self.islands())
+        for link in np.flatnonzero(~self.link_out):
+            ends = [next(one for one in islands if one[0][bus]) for bus in self.case.link_ends[:, link]]
+            has_unit = [self.capacity[units].sum() > 0 for _, units, _ in ends]
+            injects = [(self.connected[loads] < 0).any() for _, _, loads in ends]
+            for way in (0, 1):
+                can_feed = has_unit[way] or (injects[way] and not injects[1 - way])
+                if can_feed and not has_unit[1 - way] and limits[way, link] > 0:
+                    self.sent[:, link] = 0
+                    surplus = self.injection()[ends[1 - way][0]].sum()
+                    self.sent[way, link] = np.clip(-surplus / (1 - links.loss_share[link]), 0, limits[way, link])
+                    self.sent[1 - way, link] = np.clip(surplus, 0, limits[1 - way, link])
+
     def block_links(self):
-        for _ in range(len(self.case.links)):
+        for _ in range(len(self.case.links) + 1):
+            self.follow_with_feeders()
             injection = self.injection()
             for buses, units, loads in self.islands():
                 most = (self.ceiling - self.output)[units].sum() + self.armed[loads].sum()
                 if not -most - TINY <= injection[buses].sum() <= self.supply(units, loads) + TINY:
-                    self.sent[:, buses[self.case.link_ends].any(axis=0)] = 0
+                    blocks = buses[self.case.link_ends].any(axis=0) & self.sent.any(axis=0)
+                    self.sent[:, blocks] = 0
+                    self.link_out |= blocks
 
     def balance(self, buses, units, loads):
         short = -self.injection()[buses].sum()
