@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 
+from adequa.evaluation.evaluators import new_evaluator
 from benchmarks.dc_speed import pglib_names
 from benchmarks.harness import pglib_case, plain_sampling, print_table, timed
 from benchmarks.ipopt import Ipopt
@@ -22,7 +23,7 @@ def row(name: str, count: int, compared: int) -> list[str]:
     method = plain_sampling(pglib_case(name), model="ac", load="peak")
     system = method.system
     states = system.period.conditions(method.stream()[1](np.arange(count)))
-    evaluator = system.new_evaluator()
+    evaluator = new_evaluator(system)
     evaluator.evaluate(states.take(np.arange(1)))
     runs = [timed(lambda state=state: evaluator.evaluate(states.take(np.array([state])))) for state in range(count)]
     seconds = np.array([spent for spent, _ in runs])

@@ -15,6 +15,7 @@ from scipy.stats import gmean
 
 import adequa
 from adequa.evaluation.dc.fast import FastDc
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.shedding import Rule
 from adequa.model.case import Case
 from adequa.model.compiled import kernel
@@ -117,7 +118,7 @@ def rts79_row() -> list[str]:
     conditions = system.period.conditions(states)
     baseline_s, shed_mw = baseline_seconds(system.case, conditions)
     largest_difference_mw(system.case, conditions, shed_mw)
-    evaluator_s = best_time(lambda: system.new_evaluator().shedding(system.period, states)) / len(states)
+    evaluator_s = best_time(lambda: new_evaluator(system).shedding(system.period, states)) / len(states)
     study_s = min(adequa.run(given, samples=400_000, **PLAIN).work.seconds for _ in range(3)) / len(states)
     times = (f"{seconds * 1e6:.1f}" for seconds in (baseline_s, evaluator_s, study_s))
     return [f"{len(states):,}", *times, f"{baseline_s / evaluator_s:.0f}", f"{baseline_s / study_s:.0f}"]

@@ -7,6 +7,7 @@ import numpy as np
 
 import adequa
 from adequa.evaluation.dc.plain_solver import PlainSolver
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.market import in_dc
 from adequa.evaluation.market.clearing import Market
 from adequa.evaluation.system import StudiedSystem
@@ -29,7 +30,7 @@ def state_row(name: str, path: Path) -> list[str]:
     system = studied(adequa.load_case(path))
     intact = StateBatch.intact(system.case)
     cold_s, shed_mw = timed(lambda: WarmLp(system.case).shed_mw(intact))
-    first_s, found = timed(lambda: system.new_evaluator().evaluate(intact))
+    first_s, found = timed(lambda: new_evaluator(system).evaluate(intact))
     if abs(found.shed_mw.sum() - shed_mw[0]) > 1e-3:
         raise SystemExit(f"{name}: {found.shed_mw.sum()} MW shed, and {shed_mw[0]} by the baseline")
     return [f"One state of `{name}`", f"{cold_s:.2f}", f"{first_s:.2f}", f"{first_s / cold_s:.2f}", "", ""]

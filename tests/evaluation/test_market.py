@@ -6,7 +6,6 @@ from pytest import approx
 
 import adequa
 from adequa.analyses.market import clear_intervals
-from adequa.options.messages import options_from_keywords
 from adequa.v1.evaluation_service_pb2 import Interval
 from adequa.v1.jobs_pb2 import MarketJob
 from tests.support.networks import build, line, load, unit
@@ -98,7 +97,7 @@ def test_each_interval_brings_its_own_loads_and_offers():
         Interval(offers=[{"generator": "dear", "mw": 100, "price_per_mwh": 5}]),
         Interval(state={"available": {"cheap": 0.2}}),
     ]
-    cleared = clear_market(two_zones(), options_from_keywords(), intervals).clearings
+    cleared = clear_intervals(two_zones(), MarketJob(intervals=intervals)).clearings
     assert [one.cost_per_h for one in cleared] == approx([400, 400, 2000])
     with pytest.raises(adequa.InputError, match=r"intervals\[0\].offers\[0\]: generator: there is no generator x"):
         clear_intervals(two_zones(), MarketJob(intervals=[Interval(offers=[{"generator": "x", "mw": 1}])]))

@@ -10,6 +10,7 @@ from scipy import stats
 import adequa
 from adequa.evaluation.chronology.screening import shedding_pieces
 from adequa.evaluation.dc.plain import PlainDc
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.selection.histories import simulate
 from adequa.v1 import result_pb2
 from tests.support.networks import build, line, load, random_network, unit
@@ -98,7 +99,7 @@ def test_screening_finds_what_solving_every_hour_does(seed):
         case = build(profile=case.profile, series={name: rng.random(40) for name in ("own", "wind")}, **rows)
     system = system_of(case, method="sequential")
     timeline = simulate(system.outages, system.period, seed, np.arange(4))
-    pieces, spans = shedding_pieces(timeline, system.new_evaluator(), by_hour=True)
+    pieces, spans = shedding_pieces(timeline, new_evaluator(system), by_hour=True)
     every = timeline.pieces(np.arange(timeline.segments), by_hour=True)
     plain = PlainDc(case, system.rule).evaluate(system.period.conditions(timeline.states_in(every.segment, every.row)))
     assert (pieces.end - pieces.start) @ spans.shed_mw == approx((every.end - every.start) @ plain.shed_mw, abs=0.01)

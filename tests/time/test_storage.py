@@ -11,6 +11,7 @@ from adequa.evaluation.chronology.screening import shedding_pieces
 from adequa.evaluation.chronology.storage import Stores
 from adequa.evaluation.chronology.store_dispatch import StoreDispatch
 from adequa.evaluation.dc.plain import PlainDc
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.shedding import Rule
 from adequa.selection.histories import simulate
 from tests.support.networks import build, extended, line, load, random_network, unit
@@ -80,7 +81,7 @@ def test_energy_is_conserved(seed):
     case = extended(random_network(seed, buses=5, shifts=False, hours=60), generators=stores)
     system = system_of(case, method="sequential")
     timeline = simulate(system.outages, system.period, seed, np.arange(1))
-    evaluator = system.new_evaluator()
+    evaluator = new_evaluator(system)
     short, idle = shedding_pieces(timeline, evaluator, by_hour=True)
     done = Stores(timeline, StoreDispatch(system, evaluator)).operate(short, idle)
 

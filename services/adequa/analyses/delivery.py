@@ -12,6 +12,7 @@ from adequa.analyses.declaration import Argument, rpc_of
 from adequa.analyses.invocation import Invocation
 from adequa.analyses.shapes import ItemByItem
 from adequa.equivalents import delivery
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.system import StudiedSystem
 from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
@@ -91,7 +92,7 @@ class Delivery(ItemByItem[pb.ComputeDeliveryTablesRequest, pb.DeliveryTables]):
         studied = system.case
         selected = every_state.take(np.arange(items.start, items.stop))
         states = Period.at_peak(studied).steady(selected.batch())
-        curves = delivery.curves(studied, system.new_evaluator(), states, system_wide=request.system_wide)
+        curves = delivery.curves(studied, new_evaluator(system), states, system_wide=request.system_wide)
         points = np.flatnonzero(studied.bus_load_mw)
         tables = pb.DeliveryTables(
             format_version=FORMAT_VERSION,

@@ -9,8 +9,9 @@ import numpy as np
 from adequa.analyses.declaration import OUT, rpc_of
 from adequa.analyses.invocation import GivenCase, Invocation
 from adequa.analyses.shapes import OneJob
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.explanation import cheapest_moves
-from adequa.evaluation.market.clearing import shedding_cautions
+from adequa.evaluation.market.prices import shedding_cautions
 from adequa.evaluation.solvers import SolverError
 from adequa.evaluation.system import StudiedSystem
 from adequa.evaluation.violations import violations
@@ -115,7 +116,7 @@ def evaluate_states(
     states = in_their_hour(case, states, options, at_peak=at_peak)
     first, repeat_of = states.distinct()
     system = system_for(case, options)
-    outcome = system.new_evaluator().evaluate(states.take(first))
+    outcome = new_evaluator(system).evaluate(states.take(first))
     answers = [_outcome_message(case, outcome, row) for row in while_wanted(range(len(first)))]
     warnings = [*warnings_for(given, options), *system.cautions()]
     warnings += shedding_cautions(case) if system.by_market else ()

@@ -9,7 +9,8 @@ import numpy as np
 from adequa.analyses.declaration import OUT, Analysis, rpc_of
 from adequa.analyses.invocation import GivenCase, Invocation
 from adequa.evaluation.market.blocks import Blocks, unpriced_units
-from adequa.evaluation.market.clearing import Cleared, Market, check_prices, price_cautions
+from adequa.evaluation.market.clearing import Cleared, Market
+from adequa.evaluation.market.prices import check_prices, price_cautions
 from adequa.evaluation.solvers import SolverError
 from adequa.execution.runner import Runner
 from adequa.execution.stage import Stage

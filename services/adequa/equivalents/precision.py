@@ -12,6 +12,7 @@ import numpy as np
 
 from adequa.equivalents.reduction import Equivalent, Plan, reduce
 from adequa.equivalents.screening import Screened
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.system import StudiedSystem
 from adequa.indices.accumulators.batches import BATCHES
 from adequa.model.arrays import Flags, Floats, Texts, in_slices
@@ -84,7 +85,7 @@ class _Samples:
     def evaluate(self, system: StudiedSystem, states: StateBatch) -> _Found:
         case = system.case
         began = time.process_time()
-        evaluator = system.new_evaluator()
+        evaluator = new_evaluator(system)
         shed_mw = np.zeros((len(states), len(self._buses)))
         bound = np.zeros(len(case.monitored.id))
         shedding = 0

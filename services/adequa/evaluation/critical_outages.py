@@ -14,6 +14,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import sparse
 
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.system import StudiedSystem
 from adequa.model.arrays import Flags, Floats, Ints, distinct_rows
 from adequa.model.event_sets import EventSets
@@ -66,7 +67,7 @@ class _AddedShedding:
 
     def __init__(self, system: StudiedSystem) -> None:
         self._period = system.period
-        self._evaluator = system.new_evaluator()
+        self._evaluator = new_evaluator(system)
 
     def of(self, states: OutageStates, rows: Ints) -> tuple[Spans, Flags]:
         """What each state adds to the shedding in its row, and whether it sheds more than the intact system for any

@@ -12,6 +12,7 @@ from adequa.evaluation.ac import actions as ac_actions
 from adequa.evaluation.actions import Move
 from adequa.evaluation.controls import shunt_remedies
 from adequa.evaluation.dc import actions as dc_actions
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.remedies import Remedy
 from adequa.evaluation.system import StudiedSystem
 from adequa.model.arrays import Floats
@@ -45,7 +46,7 @@ def _does_as_well(system: StudiedSystem, state: StateBatch, found: Outcome) -> b
         allowance += system.ac_model.precision.gap * system.case.base_mva * (least > 0) + 1e-5 * least
         trial = ac_actions.trial_without(system.case, system.rule, system.ac_model, system.remedies, state)
     else:
-        trial = system.new_evaluator().evaluate(state)
+        trial = new_evaluator(system).evaluate(state)
     if trial.failed[0] or trial.de_energised[0] > found.de_energised[0]:
         return False
     same_split = np.abs(trial.shed_mw - found.shed_mw).max(initial=0) <= 50 * allowance

@@ -9,17 +9,10 @@ import numpy as np
 
 from adequa.evaluation.ac.economic_point import linearised_once
 from adequa.evaluation.ac.models import AC, LINEAR_AC, AcModel
-from adequa.evaluation.ac.shedding import OptimalShedding
 from adequa.evaluation.controls import Controls, controls_for
-from adequa.evaluation.dc.fast import FastDc
-from adequa.evaluation.dc.fixed_dispatch import WithoutRedispatch
-from adequa.evaluation.evaluator import Evaluator
-from adequa.evaluation.market.clearing import market_rule
-from adequa.evaluation.market.effects import MarketShedding
+from adequa.evaluation.market.prices import market_rule
 from adequa.evaluation.remedies import EVERY_REMEDY, Remedies
 from adequa.evaluation.shedding import Rule
-from adequa.evaluation.zonal.exchange import OwnFirstExchange, SharedExchange
-from adequa.evaluation.zonal.shedding import ZonalShedding
 from adequa.model.case import Case
 from adequa.model.load_models import LoadModel, period_for
 from adequa.model.outages import Outages
@@ -94,18 +87,6 @@ class StudiedSystem:
 
     def in_dc(self) -> Self:
         return replace(self, model=NetworkModel.DC, single_linearisation=False)
-
-    def new_evaluator(self) -> Evaluator:
-        if self.by_market:
-            return MarketShedding(self)
-        if self.model is NetworkModel.ZONAL:
-            sharing = OwnFirstExchange if self.own_first else SharedExchange
-            return ZonalShedding(self.case, self.rule, self.controls, sharing)
-        if self.model.is_ac:
-            return OptimalShedding(self.case, self.rule, self.ac_model, self.remedies)
-        if self.sees_branches and not self.controls.redispatch:
-            return WithoutRedispatch(self.case, self.rule, self.remedies)
-        return FastDc(self.case, self.rule, self.remedies, one_node=not self.sees_branches)
 
     def network_matters(self) -> bool:
         """False where a DC study must give the copper plate's figures."""

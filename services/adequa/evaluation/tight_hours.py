@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from adequa.evaluation.evaluator import Evaluator
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.system import StudiedSystem
 from adequa.model.arrays import Flags, Floats, Ints, in_slices
 from adequa.model.event_sets import EventSets
@@ -34,7 +35,7 @@ def tight_rows(system: StudiedSystem) -> Ints:
     period = system.period
     if period.is_uniform:
         return np.zeros(0, dtype=np.int64)
-    evaluator = system.new_evaluator()
+    evaluator = new_evaluator(system)
 
     def sheds(rows: Ints, share: float) -> Flags:
         return _shed_mw(evaluator, period, _intact(system, rows), share) > LOSS_MW
@@ -60,7 +61,7 @@ def added_under_stress_mw(system: StudiedSystem, sets: EventSets, tight: Ints) -
     """By set: the mean of what it adds to the shedding in some tight hours, with the units derated. A line's outage can
     cost little by itself, and much once the units behind it begin to fail."""
     period = system.period
-    evaluator = system.new_evaluator()
+    evaluator = new_evaluator(system)
     rows = tight[np.minimum(_STRESSED_RANKS, len(tight) - 1)]
     with_sets = sets.as_states(np.repeat(np.arange(len(sets)), len(rows))).in_rows(np.tile(rows, len(sets)))
     after_mw = _shed_mw(evaluator, period, with_sets, _STRESS).reshape(len(sets), len(rows))

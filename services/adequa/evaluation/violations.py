@@ -1,7 +1,7 @@
 """What is wrong in a state before anything is done, with generation following the load."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from adequa.model.arrays import Floats, Texts
 from adequa.model.outcome import LOSS_MW
 from adequa.model.states import StateBatch
 from adequa.network import dc
+from adequa.network.balancer import Balancer
 from adequa.network.islands import Islands
 from adequa.network.powerflow import SetPoints
 
@@ -30,26 +31,24 @@ def violations(system: StudiedSystem, state: StateBatch) -> tuple[list[Violation
     action."""
     case = system.case
     islands = Islands.find(case, state.branch_out[0]) if system.has_flows else Islands.one_node(case)
-    capacity_mw = state.available * case.generators.pmax_mw
-    demand_mw = state.demand_mw(case)
+    if not system.has_flows:
+        state = replace(state, link_out=np.ones((1, len(case.links)), dtype=bool))
+    balancer = Balancer(case, state).balanced(islands.of_bus)
+    unit_mw = balancer.unit_mw()
     load_island = islands.of_bus[case.load_bus]
-    load_mw = np.bincount(load_island, np.maximum(demand_mw[0], 0), len(islands))
-    supply_mw = np.bincount(load_island, np.maximum(-demand_mw[0], 0), len(islands))
-    supply_mw = supply_mw + np.bincount(islands.of_bus[case.generator_bus], capacity_mw[0], len(islands))
-    set_points = SetPoints.of(case)
-    unit_mw = set_points.participation.following(capacity_mw, islands.of_bus[None], demand_mw)[0]
+    load_mw = np.bincount(load_island, np.maximum(balancer.demand_mw, 0), len(islands))
+    supply_mw = load_mw - np.bincount(load_island, balancer.unserved_mw(), len(islands))
     found: list[Violation] = []
     if system.model.is_ac:
-        checked = Checked.of(case, system.controls, state, set_points)
+        checked = Checked.of(case, system.controls, state, SetPoints.of(case))
         found += _in_ac(system, checked)
         if checked.flow.converged[0]:
             unit_mw = checked.unit_mw[0]
+            # The losses can make an island short too, or shorter.
             lacking_mw = np.bincount(islands.of_bus, np.maximum(checked.short_mw[0], 0))
             load_mw = np.where(lacking_mw > LOSS_MW, supply_mw + lacking_mw, load_mw)
     elif system.has_flows:
-        served = np.minimum(supply_mw / np.maximum(load_mw, 1e-12), 1)[load_island]
-        served_mw = demand_mw[0] * np.where(demand_mw[0] > 0, served, 1)
-        found += _in_dc(system, state, unit_mw @ case.generator_shares - served_mw @ case.load_shares)
+        found += _in_dc(system, state, balancer)
     names = case.buses.id[islands.reference] if len(islands) > 1 else np.array([""], dtype=object)
     return [*_beyond("SHORTAGE", names, load_mw, supply_mw, "MW"), *found], unit_mw
 
@@ -67,14 +66,17 @@ def _in_ac(system: StudiedSystem, checked: Checked) -> Iterator[Violation]:
     yield from _imports(system.controls, checked.import_mw[0])
 
 
-def _in_dc(system: StudiedSystem, state: StateBatch, injection_mw: Floats) -> Iterator[Violation]:
+def _in_dc(system: StudiedSystem, state: StateBatch, balancer: Balancer) -> Iterator[Violation]:
     case = system.case
+    own_mw = balancer.unit_mw() @ case.generator_shares - balancer.served_mw() @ case.load_shares
+    by_links_mw = balancer.link_injections_mva().real
+    injection_mw = own_mw + np.bincount(case.link_ends.ravel(), by_links_mw.ravel(), len(case.buses))
     try:
         flows_mw = dc.topology(case, state.branch_out[0]).flows_mw(injection_mw[None])[0]
         yield from _beyond("OVERLOAD", case.monitored.id, np.abs(flows_mw), case.monitored.limit_mw, "MW")
     except dc.SingularNetworkError:
         yield Violation("NO_POWER_FLOW")
-    yield from _imports(system.controls, np.bincount(system.controls.area_of_bus, -injection_mw))
+    yield from _imports(system.controls, np.bincount(system.controls.area_of_bus, -own_mw))
 
 
 def _imports(controls: Controls, import_mw: Floats) -> Iterator[Violation]:

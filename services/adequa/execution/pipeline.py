@@ -9,7 +9,7 @@ from typing import Protocol
 
 from adequa.equivalents.screening import study_buses
 from adequa.evaluation.market.blocks import unpriced_units
-from adequa.evaluation.market.clearing import check_prices, price_cautions, shedding_cautions
+from adequa.evaluation.market.prices import check_prices, price_cautions, shedding_cautions
 from adequa.execution.digests import is_of_this_engine, study_digest
 from adequa.execution.stage import Job, Reply, Stage
 from adequa.execution.stages import MERGE, PLAN, PREPARE, REDUCE, RUN_CHUNK

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from adequa.evaluation.curves import shedding_over
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.system import StudiedSystem
 from adequa.indices.assessment import Assessment
 from adequa.indices.counted_hours import values_where_counted
@@ -57,7 +58,7 @@ class AssessedStates(Assessment):
         states, drawn = selected.distinct()
         draws = Draws(numbers, drawn, selected.weight, len(states))
         rule = LossRule.of(system.case, system.event_threshold_mw)
-        evaluator = system.new_evaluator()
+        evaluator = new_evaluator(system)
         spans = shedding_over(system.period, evaluator, states, rule.threshold_mw)
         sheds = spans.mean_mw > 0
         looked_at = Moves.of(states)

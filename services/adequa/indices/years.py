@@ -10,6 +10,7 @@ from adequa.evaluation.chronology.screening import shedding_pieces
 from adequa.evaluation.chronology.storage import Operation, Stores
 from adequa.evaluation.chronology.store_dispatch import StoreDispatch
 from adequa.evaluation.evaluator import Evaluator
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.system import NetworkModel, StudiedSystem
 from adequa.indices.assessment import Assessment
 from adequa.indices.frequency import Moves
@@ -110,14 +111,14 @@ class AssessedYears(Assessment):
 
     @classmethod
     def of(cls, system: StudiedSystem, histories: Histories) -> Self:
-        evaluator = system.new_evaluator()
+        evaluator = new_evaluator(system)
         losses = Losses.of(system, evaluator, histories.timeline)
         values = losses.yearly_values()
         of_generation = losses
         if system.sees_branches and system.case.generators.stores.any():
             # Stores that have been drawn on for the network would not be on a copper plate.
             plate = replace(system, model=NetworkModel.COPPERPLATE, by_market=False, single_linearisation=False)
-            of_generation = Losses.of(plate, plate.new_evaluator(), histories.timeline)
+            of_generation = Losses.of(plate, new_evaluator(plate), histories.timeline)
             values.system[:, :, GENERATION_ONLY] = of_generation.yearly_values().system[:, :, GENERATION_ONLY]
         if histories.nested:
             whole = {histories.timeline: values.whole}

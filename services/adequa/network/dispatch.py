@@ -13,6 +13,7 @@ import numpy as np
 from adequa.model.arrays import Floats, Ints
 from adequa.model.case import Case
 from adequa.network.islands import island_sums
+from adequa.network.kernels.sharing import MOST, SHARING_ROWS, WANTED, Sharing, share_among_units
 
 # A unit with a level price is given this rise over its range, in $/MWh, so that equal units share.
 _LEAST_RISE = 1e-2
@@ -35,34 +36,46 @@ class Participation:
             return cls(case, -np.nan_to_num(units.cost_c1) * factor, factor)
         return cls(case, np.nan_to_num(units.pg_mw), factor if (c2[units.pmax_mw > 0] > 0).all() else size_mw)
 
-    @classmethod
-    def by_size(cls, case: Case) -> Self:
-        return cls(case, np.zeros(len(case.generators)), np.maximum(case.generators.pmax_mw, 1e-9))
-
     def output_mw(self, capacity_mw: Floats, labels: Ints, wanted_mw: Floats) -> Floats:
         """States by units, for each island's wanted total, as far as its units reach."""
-        bus = self.case.generator_bus
-        island = labels[:, bus]
-
-        def at(s: Floats) -> Floats:
-            return np.clip(self.origin_mw + self.factor * s[island], 0, capacity_mw)
-
-        low = np.full(len(wanted_mw), (-self.origin_mw / self.factor).min(initial=0))
-        high = np.full(len(wanted_mw), ((self.case.generators.pmax_mw - self.origin_mw) / self.factor).max(initial=0))
-        for _ in range(24):
-            middle = (low + high) / 2
-            enough = island_sums(labels, bus, at(middle)) >= wanted_mw
-            low = np.where(enough, low, middle)
-            high = np.where(enough, middle, high)
-        below = at(low)
-        above = at(high)
-        short_mw = wanted_mw - island_sums(labels, bus, below)
-        span_mw = island_sums(labels, bus, above - below)
-        return below + (above - below) * np.clip(short_mw / np.maximum(span_mw, 1e-12), 0, 1)[island]
+        return shared_mw(self.origin_mw, self.factor, capacity_mw, labels[:, self.case.generator_bus], wanted_mw)
 
     def following(self, capacity_mw: Floats, labels: Ints, demand_mw: Floats) -> Floats:
         """The same, for the states' loads and no losses."""
         return self.output_mw(capacity_mw, labels, island_sums(labels, self.case.load_bus, demand_mw))
+
+
+def shared_mw(origin_mw: Floats, factor: Floats, most_mw: Floats, island: Ints, wanted_mw: Floats) -> Floats:
+    """Returns each unit's output, from 0 up to its most, when each island's units give what is wanted of them as far
+    as they can. `island` numbers each unit's, and the other arrays by unit are broadcast to its shape."""
+    origin_mw, factor, most_mw = (np.broadcast_to(one, island.shape).flatten() for one in (origin_mw, factor, most_mw))
+    count = island.size
+    by_island = np.zeros((SHARING_ROWS, len(wanted_mw)))
+    by_island[MOST] = np.bincount(island.ravel(), most_mw, len(wanted_mw))
+    by_island[WANTED] = wanted_mw
+    least_mw = np.zeros(count)
+    sharing = Sharing(
+        node=island.astype(np.int64).ravel(),
+        unit=np.arange(count),
+        weight=np.ones(count),
+        origin_mw=origin_mw,
+        factor=factor,
+        least_mw=least_mw,
+        most_mw=most_mw,
+        mw=np.zeros(count),
+        is_out=np.zeros(count, dtype=bool),
+        levels=level_range(origin_mw, factor, least_mw, most_mw),
+        by_island=by_island,
+    )
+    share_among_units(sharing, np.arange(len(wanted_mw)), len(wanted_mw))
+    return sharing.mw.reshape(island.shape)
+
+
+def level_range(origin_mw: Floats, factor: Floats, least_mw: Floats, most_mw: Floats) -> Floats:
+    """Returns an s at which every unit is at its least, one to start a search from, and one with all at their most."""
+    lowest = ((least_mw - origin_mw) / factor).min(initial=0)
+    highest = ((most_mw - origin_mw) / factor).max(initial=0)
+    return np.array([lowest - 1, 0, highest + 1])
 
 
 def has_dispatch(case: Case) -> bool:

@@ -14,8 +14,10 @@ from adequa.model.states import StateBatch
 from adequa.model.tables import PQ_BUS, REFERENCE_BUS
 from adequa.network import ac, dc, newton
 from adequa.network.ac import Phasors
+from adequa.network.balancer import Balancer
 from adequa.network.dispatch import Participation, has_dispatch
 from adequa.network.islands import island_labels, island_sums
+from adequa.network.live_islands import LiveIslands
 from adequa.network.newton import Flow, Schedule
 
 # Stored voltages have too few digits to tell the flow through less than this.
@@ -58,28 +60,63 @@ def references(case: Case, labels: Ints, supply_mw: Floats) -> Ints:
     return np.where(merit[best] > 0, best % len(case.buses), -1)[labels]
 
 
-def following_load(case: Case, states: StateBatch, settings: SetPoints) -> tuple[Schedule, Floats]:
-    """Units follow each island's load by their participation factors, and share its losses by their
-    headroom. Also returns each unit's output before losses."""
-    labels = island_labels(case, states.branch_out)
-    bus = case.generator_bus
+def reference_buses(case: Case, states: StateBatch, live: LiveIslands) -> Ints:
+    """States by buses: the reference bus of each one's island, or −1 in a dead island. It is a bus with units if there
+    is one, or else the feeder's converter, or else the largest negative load."""
     buses = len(case.buses)
-    capacity_mw = states.available * case.generators.pmax_mw
-    output_mw = settings.participation.following(capacity_mw, labels, states.demand_mw(case))
-    reference = references(case, labels, sum_into(capacity_mw, bus, buses))
-    room_mw = sum_into(capacity_mw - output_mw + 1e-9 * capacity_mw, bus, buses)
-    q_min, q_max = settings.reactive_range_mvar(case, states.available)
-    schedule = Schedule(
-        branch_out=states.branch_out | (reference[:, case.from_bus] < 0),
-        reference=reference,
-        generation=sum_into(output_mw, bus, buses) / case.base_mva,
-        slack_share=room_mw / np.maximum(island_sums(labels, slice(None), room_mw), 1e-300)[labels],
-        drawn=ac.drawn_pu(case, states, settings.shunt_mvar),
-        v_set=np.broadcast_to(settings.v_set, labels.shape),
-        q_min=q_min / case.base_mva,
-        q_max=q_max / case.base_mva,
+    reference = references(
+        case, live.labels, sum_into(states.available * case.generators.pmax_mw, case.generator_bus, buses)
     )
-    return schedule, output_mw
+    if (live.at_buses & (reference < 0)).any():
+        injection_mw = sum_into(np.maximum(-states.connected_demand_mw(case), 0), case.load_bus, buses)
+        for supply_mw in (live.converter_mva(), injection_mw):
+            reference = np.where(reference < 0, references(case, live.labels, supply_mw), reference)
+    return reference
+
+
+def following_load(case: Case, state: StateBatch, settings: SetPoints) -> tuple[Schedule, Balancer]:
+    """Schedules one state as the balancer has it, but with all its load. An island's units share its losses, and any
+    shortage, by their headroom. In an island with no units the reference bus takes those."""
+    live = LiveIslands.of(case, state)
+    balancer = Balancer(case, state).balanced(live.labels[0])
+    output_mw = balancer.unit_mw()[None]
+    schedule = _schedule(case, state, settings, live, output_mw, balancer.link_injections_mva())
+    capacity_mw = state.available * case.generators.pmax_mw
+    room_mw = sum_into(capacity_mw - output_mw + 1e-9 * capacity_mw, case.generator_bus, len(case.buses))
+    island_room_mw = island_sums(live.labels, slice(None), room_mw)[live.labels]
+    share = np.where(island_room_mw > 0, room_mw / np.maximum(island_room_mw, 1e-300), schedule.slack_share)
+    return replace(schedule, slack_share=share), balancer
+
+
+def _as_dispatched(case: Case, state: StateBatch, settings: SetPoints) -> tuple[Schedule, Floats]:
+    """Schedules one state at the case's own outputs and set points. Also returns each unit's output."""
+    live = LiveIslands.of(case, state)
+    output_mw = np.nan_to_num(case.generators.pg_mw) * state.available
+    runs = ~state.links_out(case)[0] & live.at_buses[0, case.link_ends].all(axis=0)
+    return _schedule(case, state, settings, live, output_mw, runs * np.array(ac.link_injections_mva(case))), output_mw
+
+
+def _schedule(
+    case: Case, state: StateBatch, settings: SetPoints, live: LiveIslands, output_mw: Floats, by_links_mva: Phasors
+) -> Schedule:
+    """Each island's reference bus takes up its balance. One with no units has no limit on its reactive power."""
+    buses = len(case.buses)
+    reference = reference_buses(case, state, live)
+    is_reference = reference == np.arange(buses)
+    has_no_unit = is_reference & (sum_into(state.available * case.generators.pmax_mw, case.generator_bus, buses) <= 0)
+    q_min, q_max = settings.reactive_range_mvar(case, state.available)
+    drawn = ac.drawn_pu(case, state, settings.shunt_mvar)
+    np.subtract.at(drawn[0, 0], case.link_ends, by_links_mva / case.base_mva)
+    return Schedule(
+        branch_out=state.branch_out | (reference[:, case.from_bus] < 0),
+        reference=reference,
+        generation=sum_into(output_mw, case.generator_bus, buses) / case.base_mva,
+        slack_share=is_reference * 1.0,
+        drawn=drawn,
+        v_set=np.broadcast_to(settings.v_set, reference.shape),
+        q_min=np.where(has_no_unit, -np.inf, q_min / case.base_mva),
+        q_max=np.where(has_no_unit, np.inf, q_max / case.base_mva),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,8 +150,11 @@ def _power_flow(case: Case, state: StateBatch, reactive_limits: bool, *, shares_
     settings = SetPoints.of(case)
     bus = case.generator_bus
     units = case.generators
-    schedule, output_mw = following_load(case, state, settings)
-    schedule, feeders = _with_links(case, state, schedule)
+    if shares_slack:
+        schedule, balancer = following_load(case, state, settings)
+        output_mw = balancer.unit_mw()[None]
+    else:
+        schedule, output_mw = _as_dispatched(case, state, settings)
     is_reference = schedule.reference == np.arange(len(case.buses))
     unlimited = is_reference | ((schedule.q_min < schedule.q_max) & (not reactive_limits))
     q_min, q_max = _reactive_range_as_solved(case, state, schedule)
@@ -122,17 +162,9 @@ def _power_flow(case: Case, state: StateBatch, reactive_limits: bool, *, shares_
     q_max = np.where(unlimited, np.inf, q_max)
     schedule = replace(schedule, q_min=q_min, q_max=q_max)
     capacity_mw = state.available * units.pmax_mw
-    if not shares_slack:
-        output_mw = np.nan_to_num(units.pg_mw) * state.available
-        generation = sum_into(output_mw, bus, len(case.buses)) / case.base_mva
-        schedule = replace(schedule, generation=generation, slack_share=is_reference * 1.0)
-    flow = _from_any_start(case, schedule)
-    labels = island_labels(case, state.branch_out)
-    if feeders and flow.converged[0]:
-        drawn = schedule.drawn.copy()
-        for fed, source, arriving in feeders:
-            drawn[0, 0, [fed, source]] += flow.output[0, fed].real * np.array([-1, 1 / arriving])
-        flow = _from_any_start(case, schedule := replace(schedule, drawn=drawn))
+    live = LiveIslands.of(case, state)
+    labels = live.labels
+    schedule, flow = _with_feeders_following(case, live, schedule, _from_any_start(case, schedule))
     # The dispatch depends on the losses, which settle in a few rounds.
     for _ in range(3 if shares_slack else 0):
         if flow.converged[0]:
@@ -162,31 +194,18 @@ def _reactive_range_as_solved(case: Case, state: StateBatch, schedule: Schedule)
     return schedule.q_min + np.minimum(beyond, 0), schedule.q_max + np.maximum(beyond, 0)
 
 
-def _with_links(case: Case, state: StateBatch, schedule: Schedule) -> tuple[Schedule, list[tuple[int, int, float]]]:
-    """Each link at its set point, unless it is out or no unit reaches it. An island with no units takes its
-    voltage and its balance from a link that can feed it. Also returns those links: the bus that each feeds, the
-    bus that it draws on, and the share of the power that arrives."""
-    links = case.links
-    out = state.links_out(case)[0]
-    if not len(links):
-        return schedule, []
-    ends = case.link_ends
-    reference = schedule.reference.copy()
-    slack_share = schedule.slack_share.copy()
-    drawn = schedule.drawn.copy()
-    labels = island_labels(case, state.branch_out)[0]
-    can_send = dc.link_limits_mw(case).reshape(2, -1) > 0
-    feeders = []
-    for side, link in zip(*np.nonzero(can_send & ~out & (schedule.reference[0, ends] >= 0)), strict=True):
-        if reference[0, fed := ends[1 - side, link]] < 0:
-            reference[0, labels == labels[fed]] = fed
-            slack_share[0, fed] = 1
-            feeders.append((int(fed), int(ends[side, link]), 1 - links.loss_share[link]))
-    runs = ~out & (reference[0, ends] >= 0).all(axis=0)
-    for bus, injection in zip(ends, ac.link_injections_mva(case), strict=True):
-        drawn[:, 0] -= sum_into((runs * injection)[None], bus, len(case.buses)) / case.base_mva
-    branch_out = state.branch_out | (reference[:, case.from_bus] < 0)
-    return replace(schedule, branch_out=branch_out, reference=reference, slack_share=slack_share, drawn=drawn), feeders
+def _with_feeders_following(case: Case, live: LiveIslands, schedule: Schedule, flow: Flow) -> tuple[Schedule, Flow]:
+    """What a feeder's converter gives as a reference bus must come from the link's other end. That may itself be on a
+    fed island, so the flow is solved again for each feeder, the furthest first."""
+    for direction, converter, sender in list(zip(live.feeder, live.converter_bus, live.sending_bus, strict=True))[::-1]:
+        if not flow.converged[0]:
+            break
+        arriving = 1 - case.links.loss_share[direction % len(case.links)]
+        drawn = schedule.drawn.copy()
+        drawn[0, 0, [converter, sender]] += flow.output[0, converter].real * np.array([-1, 1 / arriving])
+        schedule = replace(schedule, drawn=drawn)
+        flow = _from_any_start(case, schedule)
+    return schedule, flow
 
 
 @lru_cache(maxsize=4)
@@ -211,7 +230,7 @@ def stored_mismatch_mva(case: Case) -> float:
     state = StateBatch.intact(case)
     voltage = stored_voltage(case)[None]
     units = case.generators
-    schedule, _ = _with_links(case, state, following_load(case, state, SetPoints.of(case))[0])
+    schedule, _ = _as_dispatched(case, state, SetPoints.of(case))
     needed = ac.at_buses(case, *ac.branch_powers(case, voltage, state.branch_out)) + schedule.demand(np.abs(voltage))
     supplied = sum_into(
         np.nan_to_num(units.pg_mw[None]) + 1j * np.nan_to_num(units.qg_mvar), case.generator_bus, len(case.buses)

@@ -16,6 +16,7 @@ from adequa.network import emergency, failures, maintenance, temperature
 from adequa.network.dc import LEAST_REACTANCE_PU
 from adequa.network.dispatch import has_dispatch
 from adequa.network.islands import Islands
+from adequa.network.live_islands import LiveIslands
 from adequa.network.powerflow import OperatingPoint
 
 
@@ -49,12 +50,23 @@ def power_flow_cautions(case: Case, state: StateBatch, point: OperatingPoint) ->
         yield "The reference bus could not take up the balance alone, so all units share it."
     yield from _named(case.buses, voltage == 0, "Buses that nothing energises")
     yield from _named(units, point.unit_mw > state.available[0] * units.pmax_mw + LOSS_MW, "Units above their capacity")
+    yield from _about_islands_with_no_unit(case, state, point)
     low, high = units.range_mvar
     beyond = (np.maximum(low - point.unit_mvar, point.unit_mvar - high) > LOSS_MW) & (point.unit_mvar != 0)
     yield from _named(units, beyond, "Units outside their reactive range")
     low, high = case.buses.voltage_range
     outside = (np.maximum(low - voltage, voltage - high) > 1e-6) & (voltage > 0)
     yield from _named(case.buses, outside, "Buses outside their voltage limits")
+
+
+def _about_islands_with_no_unit(case: Case, state: StateBatch, point: OperatingPoint) -> Iterator[str]:
+    converter_mva = LiveIslands.of(case, state).converter_mva()[0]
+    capacity_mw = np.bincount(case.generator_bus, state.available[0] * case.generators.pmax_mw, len(case.buses))
+    stands_in = (point.schedule.reference[0] == np.arange(len(case.buses))) & (capacity_mw <= 0)
+    by_link = "Buses where a DC link's converter holds the voltage and takes the balance of an island with no unit"
+    yield from _named(case.buses, converter_mva > 0, by_link)
+    by_load = "Buses where a negative load holds the voltage and takes the balance of an island with no unit"
+    yield from _named(case.buses, stands_in & (converter_mva == 0), by_load)
 
 
 def _named(table: Table, rows: Flags, what: str) -> Iterator[str]:

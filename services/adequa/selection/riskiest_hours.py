@@ -14,6 +14,7 @@ from typing import Self
 
 import numpy as np
 
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.system import StudiedSystem
 from adequa.indices.copper_plate_control import CopperPlateControl, losses_add_up
 from adequa.model.arrays import Flags, Floats, Ints, distinct_rows, in_slices, selector
@@ -178,7 +179,7 @@ class _Trials:
         rows = step[sample] * days.hour_count + days.hours[day[sample], hour]
         states = in_their_weather(drawn.take(sample).in_rows(rows), self.exposed, seed, numbers[sample])
         distinct, repeat_of = states.distinct()
-        spans = system.new_evaluator().shedding(system.period, distinct)
+        spans = new_evaluator(system).shedding(system.period, distinct)
         by_area_mw = (spans.shed_mw @ LossRule.of(system.case).load_areas).toarray()
         shed_mw = np.hstack([by_scope_mw(spans.total_mw, spans.causes_mw), by_area_mw])[repeat_of]
         by_hour = selector(day[sample] * HOURS_A_DAY + hour, len(days) * HOURS_A_DAY).T

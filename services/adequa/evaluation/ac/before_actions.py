@@ -30,7 +30,8 @@ class Checked:
 
     @classmethod
     def of(cls, case: Case, controls: Controls, states: StateBatch, settings: SetPoints) -> Self:
-        schedule, unit_mw = following_load(case, states, settings)
+        schedule, balancer = following_load(case, states, settings)
+        unit_mw = balancer.unit_mw()[None]
         bus = case.generator_bus
         buses = len(case.buses)
         start = np.tile(_usual_voltage(case, settings), (len(states), 1))
@@ -42,12 +43,14 @@ class Checked:
         added = (output_mw - schedule.generation * case.base_mva) / np.maximum(sum_into(room_mw, bus, buses), 1e-300)
         demand_mw = states.demand_mw(case)
         net_mw = sum_into(demand_mw, case.load_bus, buses) - output_mw
+        # A reference bus with no unit stands in for a link or a negative load, whose limit the balancer has seen to.
+        has_units = sum_into(capacity_mw, bus, buses) > 0
         return cls(
             flow=flow,
             unit_mw=np.clip(unit_mw + room_mw * np.clip(added[:, bus], -1, 1), 0, capacity_mw),
             branch_mva=np.maximum(np.abs(at_from), np.abs(at_to)) * case.base_mva,
             import_mw=sum_into(net_mw, controls.area_of_bus, len(controls.area_ids)),
-            short_mw=np.maximum(output_mw - sum_into(capacity_mw, bus, buses), -output_mw),
+            short_mw=np.maximum(output_mw - sum_into(capacity_mw, bus, buses), -output_mw) * has_units,
         )
 
 

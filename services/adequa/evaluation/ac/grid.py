@@ -95,7 +95,8 @@ class Grid(ABC):
         case = self._case
         formulation = self._formulation
         buses = len(case.buses)
-        self.unit_buses = np.unique(case.generator_bus)
+        # Reactive power can come from a bus's units, or from the converter of a link that feeds its island.
+        self.unit_buses = np.unique(np.append(case.generator_bus, case.link_ends))
         self.reactive = formulation.columns(len(self.unit_buses), Site(Stage.CONTROL, self.unit_buses))
         self._reactive_load_buses = np.unique(case.load_bus[case.loads.only_mvar != 0])
         self._reactive_load = formulation.columns(len(self._reactive_load_buses), Site(Stage.GIVEN))

@@ -116,7 +116,7 @@ class AcProgramme:
         buses = len(case.buses)
         labels = self.islands(states.branch_out | removed[:, case.from_bus] | removed[:, case.to_bus])
         supply = sum_into(states.most_output + states.headroom, self.source_bus, buses)
-        supply += sum_into(np.maximum(-states.demand, 0), case.load_bus, buses)
+        supply += sum_into(np.maximum(-states.demand, 0), case.load_bus, buses) + states.converter
         return np.where(removed, -1, references(case, labels, supply * ~removed))
 
     def problem(self, state: OperatingRanges, load_cost: Floats, removed: Flags) -> Instance:

@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 from typing import Self
 
+import numpy as np
+
 from adequa.model.arrays import Flags, Floats, Ints, distinct_rows, sum_into
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
 from adequa.network.ac import reactive_range_mvar
 from adequa.network.dispatch import Participation
 from adequa.network.islands import island_labels
+from adequa.network.live_islands import LiveIslands
 from adequa.network.powerflow import SetPoints
 
 
@@ -22,6 +25,7 @@ class OperatingRanges:
     headroom: Floats  # What a source could add for losses, beyond its most.
     q_min: Floats  # By bus.
     q_max: Floats
+    converter: Floats  # By bus: the rating of a converter that holds its island's voltage. The range above has it.
     demand: Floats  # By load.
     only_reactive: Floats  # By bus: the loads that have no MW to shed.
     branch_out: Flags
@@ -41,7 +45,9 @@ class OperatingRanges:
         most, headroom = (sum_into(part, source_of_unit, sources) for part in (most_mw, capacity_mw - most_mw))
         reactive = (reactive_range_mvar if voltage else SetPoints.of(case).reactive_range_mvar)(case, states.available)
         only_reactive = sum_into(states.only_demand_mvar(case), case.load_bus, len(case.buses))
-        parts = (0 * most, most, headroom, *reactive, demand_mw, only_reactive)
+        converter_mva = LiveIslands.of(case, states).converter_mva() if len(case.links) else np.zeros(reactive[0].shape)
+        reactive = reactive[0] - converter_mva, reactive[1] + converter_mva
+        parts = (0 * most, most, headroom, *reactive, converter_mva, demand_mw, only_reactive)
         return cls(*(part / case.base_mva for part in parts), states.branch_out, states.links_out(case))  # type: ignore[call-arg]
 
     def take(self, rows: Ints | int | None) -> Self:

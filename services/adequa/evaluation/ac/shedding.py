@@ -25,7 +25,8 @@ from adequa.model.case import Case
 from adequa.model.outcome import VOLTAGE, Outcome
 from adequa.model.states import StateBatch
 from adequa.model.tuning import CACHED_CELLS
-from adequa.network.islands import island_labels, island_sums
+from adequa.network.islands import island_sums
+from adequa.network.live_islands import LiveIslands
 
 # The solvers' own tolerance, in MW.
 _ROUNDING_MW = 1e-4
@@ -200,12 +201,8 @@ def _in_unloaded_island(programme: AcProgramme, states: OperatingRanges) -> Flag
 
 
 def _dead_load_mw(case: Case, states: StateBatch) -> Floats:
-    """By state: the load on islands with no source of their own."""
-    islands = island_labels(case, states.branch_out)
-    demand_mw = states.demand_mw(case)
-    supply_mw = island_sums(islands, case.generator_bus, states.available * case.generators.pmax_mw)
-    supply_mw = supply_mw + island_sums(islands, case.load_bus, np.maximum(-demand_mw, 0))
-    return (np.maximum(demand_mw, 0) * (supply_mw == 0)[islands[:, case.load_bus]]).sum(axis=1)
+    """By state: the load on dead islands."""
+    return LiveIslands.of(case, states).dead_load_mw(states).sum(axis=1)
 
 
 @lru_cache(maxsize=8)

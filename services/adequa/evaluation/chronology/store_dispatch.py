@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from adequa.evaluation.evaluator import Evaluator
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.system import StudiedSystem
 from adequa.model.arrays import Floats, Ints
 from adequa.model.case import Case
@@ -54,7 +55,7 @@ class StoreDispatch:
 
     @cached_property
     def _charging(self) -> Evaluator:
-        return self._charging_system.new_evaluator()
+        return new_evaluator(self._charging_system)
 
     @cached_property
     def _price_of_a_shed_mw(self) -> float:

@@ -22,6 +22,7 @@ from adequa.model.period import Period
 from adequa.model.spans import OWN_LOAD, Spans
 from adequa.model.states import StateBatch
 from adequa.network.elimination import INDEX
+from adequa.network.kernels.live_islands import IslandGraph
 
 _NONE = np.zeros(0, dtype=np.int64)
 
@@ -152,6 +153,7 @@ def _plan(problem: DcProblem, load_cost: Floats) -> DispatchPlan:
         cheapest_first=(problem.loads.start + cheapest_first).astype(INDEX),
         tier_start=tier_start,
         by_island=np.zeros((ON_SUPPLY + 1, problem.nodes)),
+        islands=IslandGraph.with_room_for(problem.links.stop - problem.links.start, problem.nodes),
     )
 
 

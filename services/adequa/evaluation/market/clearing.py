@@ -5,32 +5,23 @@ Every available unit is taken as committed. There is always an answer: load is s
 unit that the network cannot take at its minimum is turned down at the same price, negated.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from adequa.evaluation.market.blocks import Blocks, unpriced_units
+from adequa.evaluation.market.blocks import Blocks
 from adequa.evaluation.market.dispatch import Book, Dispatch, EconomicDispatch
 from adequa.evaluation.market.in_ac import AcDispatch
 from adequa.evaluation.market.in_dc import DcDispatch
+from adequa.evaluation.market.prices import load_values
 from adequa.evaluation.remedies import Remedy
-from adequa.evaluation.shedding import Rule
 from adequa.evaluation.solvers import SolverError
+from adequa.evaluation.system import StudiedSystem
 from adequa.model.arrays import Flags, Floats
 from adequa.model.cancellation import while_wanted
-from adequa.model.case import Case
-from adequa.model.columns import given
-from adequa.model.errors import InputError, Problem, some
 from adequa.model.states import StateBatch
 from adequa.network.dc import link_limits_mw
 from adequa.network.islands import labels_without
-
-if TYPE_CHECKING:
-    from adequa.evaluation.system import StudiedSystem
-
-DEFAULT_VOLL = 10_000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,41 +43,7 @@ class Clearings:
     failed: Flags
 
 
-def check_prices(case: Case, unpriced: Flags, field: str) -> None:
-    units = case.generators
-    if unpriced.any() and unpriced[units.pmax_mw > 0].all():
-        raise InputError(Problem("", field, "no generator has an offer, or a cost_c1 or cost_c2"))
-    if (falling := units.cost_c2 < 0).any():
-        raise InputError(Problem("", field, f"a price may not fall with output, as for {some(units.id[falling])}"))
-
-
-def price_cautions(case: Case, unpriced: Flags) -> Iterator[str]:
-    if unpriced.any():
-        yield f"Generators with no offer or cost, taken as free: {some(case.generators.id[unpriced])}."
-    if np.isnan(case.loads.voll_per_mwh[case.loads.pd_mw > 0]).any():
-        yield f"A load with no voll_per_mwh bids {DEFAULT_VOLL:,.0f} $/MWh, or twice the top offer if that is more."
-
-
-def shedding_cautions(case: Case) -> Iterator[str]:
-    """The warnings for a study in which the market decides the shedding."""
-    yield from price_cautions(case, unpriced_units(case, case.offers))
-    if len(set(case.loads.load_class)) > 1:
-        yield "The market sheds loads by their value alone, whatever their classes."
-
-
-def _load_values(case: Case, blocks: Blocks) -> Floats:
-    return given(case.loads.voll_per_mwh, max(DEFAULT_VOLL, 2 * blocks.top_price))
-
-
-def market_rule(case: Case) -> Rule:
-    """The order in which the market sheds loads. Raises InputError where the case has no prices to clear at."""
-    check_prices(case, unpriced_units(case, case.offers), "shedding")
-    values = _load_values(case, Blocks.of(case, case.offers, case.bids))
-    cheapest = float(values.min()) if len(values) else 1.0
-    return Rule(values / cheapest, cheapest)
-
-
-def _network_of(system: "StudiedSystem") -> EconomicDispatch:
+def _network_of(system: StudiedSystem) -> EconomicDispatch:
     remedies = system.remedies | {Remedy.REDISPATCH}
     if system.model.is_ac:
         return AcDispatch(system.case, system.ac_model, remedies)
@@ -104,14 +61,14 @@ class Market:
     """Each clearing starts from the last one's basis. A `network` takes the place of the system's own model."""
 
     def __init__(
-        self, system: "StudiedSystem", *, minimum_outputs: bool, network: EconomicDispatch | None = None
+        self, system: StudiedSystem, *, minimum_outputs: bool, network: EconomicDispatch | None = None
     ) -> None:
         self._case = case = system.case
         self._sees_branches = system.sees_branches
         self._minimum_outputs = minimum_outputs
         self._network = network or _network_of(system)
         self.blocks = Blocks.of(case, case.offers, case.bids)
-        self.load_values = _load_values(case, self.blocks)
+        self.load_values = load_values(case, self.blocks)
 
     def clear_each(self, states: StateBatch) -> Clearings:
         first, repeat_of = states.distinct()
@@ -128,7 +85,7 @@ class Market:
     def clear(self, state: StateBatch, blocks: Blocks) -> Cleared:
         """Clear the market in one state. Raises SolverError."""
         case = self._case
-        voll = _load_values(case, blocks)
+        voll = load_values(case, blocks)
         price_cap, price_unit = _price_cap_and_unit(blocks, voll)
         book = self._book(state, blocks, voll / price_unit, price_cap / price_unit, price_unit)
         found = self._network.dispatch(state.without_cut_loads(case), book)

@@ -5,9 +5,7 @@ Load is shed wherever serving it would cost more than its value. That can be so 
 all, so no certificate settles a state, and each is cleared.
 """
 
-from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,12 +15,10 @@ from adequa.evaluation.market.clearing import Market
 from adequa.evaluation.market.in_dc import DcDispatch, UnlimitedDcDispatch
 from adequa.evaluation.market.savings import SavingsByDifferences, SavingsByMultipliers
 from adequa.evaluation.solvers import SolverError
+from adequa.evaluation.system import StudiedSystem
 from adequa.model.arrays import Floats
 from adequa.model.outcome import CONSEQUENTIAL, Outcome
 from adequa.model.states import StateBatch
-
-if TYPE_CHECKING:
-    from adequa.evaluation.system import StudiedSystem
 
 # How closely a clearing finds the shedding, where all costs are linear and where some are quadratic.
 _LINEAR_RESOLUTION_MW = 1e-5
@@ -30,11 +26,11 @@ _QUADRATIC_RESOLUTION_MW = 1e-3
 
 
 class MarketShedding(Evaluator):
-    def __init__(self, system: "StudiedSystem") -> None:
+    def __init__(self, system: StudiedSystem, of_the_network: Traits) -> None:
         self.case = system.case
         self._system = system
         self._market = Market(system, minimum_outputs=system.minimum_outputs)
-        of_the_network = replace(system, by_market=False).new_evaluator().traits
+        """`of_the_network` is the traits of the same model without a market."""
         self._resolution_mw = _QUADRATIC_RESOLUTION_MW if self._market.blocks.slope.any() else _LINEAR_RESOLUTION_MW
         # A cheap unit's return, or a lighter load, can make a limit bind and so raise a price above a load's value.
         self.traits = Traits(

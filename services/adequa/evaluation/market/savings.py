@@ -5,7 +5,6 @@ Each rating and each bus is called a direction. They are numbered with the ratin
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,12 +14,10 @@ from adequa.evaluation.market.dispatch import Book, Dispatch
 from adequa.evaluation.market.in_dc import DcDispatch
 from adequa.evaluation.remedies import Remedies
 from adequa.evaluation.solvers import SolverError
+from adequa.evaluation.system import StudiedSystem
 from adequa.model.arrays import Floats
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
-
-if TYPE_CHECKING:
-    from adequa.evaluation.system import StudiedSystem
 
 # The share by which the loads' values are raised to find a derivative. AC prices have fewer digits.
 _DC_VALUE_STEP = 1e-4
@@ -41,7 +38,7 @@ class SavingsByMultipliers:
     Where limits tie, or an offer ties with a load's value, this is the saving of only one valid set of multipliers.
     """
 
-    def __init__(self, system: "StudiedSystem", market: Market) -> None:
+    def __init__(self, system: StudiedSystem, market: Market) -> None:
         case = system.case
         self._market = market
         self._cost_unit = system.rule.cost_unit
@@ -74,7 +71,7 @@ class SavingsByDifferences(SavingsByMultipliers):
     """Savings in DC by finite differences, which are right at a tie too: the market is cleared again with each
     direction a step larger. On a large network that is done only for the directions that the multipliers value most."""
 
-    def __init__(self, system: "StudiedSystem", market: Market, resolution_mw: float) -> None:
+    def __init__(self, system: StudiedSystem, market: Market, resolution_mw: float) -> None:
         super().__init__(system, market)
         self._network = _GrownDcDispatch(system.case, system.remedies, one_node=not system.sees_branches)
         self._grown = Market(system, minimum_outputs=system.minimum_outputs, network=self._network)

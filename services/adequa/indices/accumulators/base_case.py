@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.indices.assessment import Assessment
 from adequa.indices.tally import Accumulator, stored
 from adequa.model.arrays import Floats
@@ -25,7 +26,7 @@ class BaseCase(Accumulator[Assessment]):
         state = system.period.at(StateBatch.intact(case), np.array([row]))
         if system.load.dispatches_stores:
             state.available[:, case.generators.stores] = 1
-        self.shed_mw = system.new_evaluator().evaluate(state).shed_mw.sum()
+        self.shed_mw = new_evaluator(system).evaluate(state).shed_mw.sum()
 
     def first_cautions(self) -> list[str]:
         if self.shed_mw <= LOSS_MW:

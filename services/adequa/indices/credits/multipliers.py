@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from adequa.evaluation.evaluator import Evaluator
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.system import StudiedSystem
 from adequa.indices.credits.classes import Classes, step_mw
 from adequa.indices.states import AssessedStates
@@ -89,7 +90,7 @@ def saved_in_the_model(shortfalls: Shortfalls, classes: Classes, most: int, rand
     found = np.zeros((shortfalls.observations, len(classes.name) + 1))
     if not len(chosen):
         return found
-    evaluator = system.new_evaluator()
+    evaluator = new_evaluator(system)
     for part in in_slices(len(chosen), system.case.width):
         rows = chosen[part]
         states = shortfalls.conditions(rows)

@@ -15,6 +15,7 @@ from numpy.random import Generator
 from adequa.evaluation.chronology.storage import Operation, Stores
 from adequa.evaluation.chronology.store_dispatch import StoreDispatch
 from adequa.evaluation.evaluator import Evaluator
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.system import StudiedSystem
 from adequa.indices.credits.classes import Classes, step_mw
 from adequa.indices.credits.multipliers import Shortfalls, saved_in_the_model
@@ -57,7 +58,7 @@ def saved_in_years(system: StudiedSystem, losses: Losses, classes: Classes, most
     losses = losses.take(np.flatnonzero(losses.spans.total_mw > 0))
     if not len(losses.pieces):
         return found
-    replay = _Replay(system, system.new_evaluator(), timeline)
+    replay = _Replay(system, new_evaluator(system), timeline)
     episodes = _Episodes.of(system, losses)
     episode = episodes.holding(losses.pieces)
     at_full_power = replay.at_full_power(losses.pieces)

@@ -1,4 +1,9 @@
-"""Units, links and loads during a cascade, and how each island finds its balance without the operators."""
+"""Units, links and loads during a cascade, and how each island finds its balance without the operators.
+
+Which islands are live, how a feeder follows its island and how units share a change are as in every other command. What
+differs is that seconds pass, not minutes: units give only their reserves, a link blocks where it would be curtailed,
+and a shortage is met by under-frequency relays or ends in collapse.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,6 +15,10 @@ from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.case import Case
 from adequa.model.outcome import NOISE_MW
 from adequa.model.states import StateBatch
+from adequa.network.dc import link_limits_mw
+from adequa.network.dispatch import shared_mw
+from adequa.network.kernels.balance import feeder_sent_mw
+from adequa.network.live_islands import LiveIslands
 from adequa.security.cascades.operating_point import OperatingPoint
 from adequa.security.cascades.protection import Protection
 from adequa.security.cascades.steps import StepKind
@@ -31,7 +40,8 @@ class Balance:
         capacity_mw = self._available * case.generators.pmax_mw
         self._output_mw = np.minimum(point.output_mw, capacity_mw)
         self._ceiling_mw = np.minimum(point.output_mw + protection.reserve_mw, capacity_mw)
-        self._sent_mw = point.sent_mw * np.tile(~after.links_out(case)[0], 2)
+        self._link_out = after.links_out(case)[0].copy()  # By the event, or blocked since.
+        self._sent_mw = point.sent_mw * np.tile(~self._link_out, 2)
         self._whole_demand_mw = np.maximum(after.demand_mw(case)[0], 0).sum()
         # By load: the demand that has not been tripped, what is served of it, and what relays can still shed.
         self._connected_mw = after.connected_demand_mw(case)[0].copy()
@@ -53,10 +63,12 @@ class Balance:
         return output_mw - np.bincount(case.load_bus, self._served_mw, len(case.buses)) + self._by_link @ self._sent_mw
 
     def energised(self, island: Ints) -> Flags:
-        """By bus: something feeds its island."""
-        return (np.bincount(island, np.maximum(self._by_link @ self._sent_mw, 0)) + self._supply_mw(island) > NOISE_MW)[
-            island
-        ]
+        """By bus."""
+        return self._live(island).at_buses[0]
+
+    def _live(self, island: Ints) -> LiveIslands:
+        now = replace(self.left_to_operators(self._after.branch_out[0]), link_out=self._link_out[None])
+        return LiveIslands.of(self._case, now, island[None])
 
     def left_to_operators(self, branch_out: Flags) -> StateBatch:
         return replace(
@@ -85,10 +97,24 @@ class Balance:
         output_mw = self._by_island(island, self._case.generator_bus, self._output_mw)
         return output_mw + self._by_island(island, self._case.load_bus, np.maximum(-self._served_mw, 0))
 
+    def _follow_with_feeders(self, island: Ints) -> None:
+        """Each feeder takes up the balance of its island, as far as its limits allow. The furthest comes first."""
+        case = self._case
+        limit_mw = link_limits_mw(case)
+        live = self._live(island)
+        for inward, converter in zip(live.feeder[::-1], live.converter_bus[::-1], strict=True):
+            back = (inward + len(case.links)) % len(limit_mw)
+            loss_share = case.links.loss_share[inward % len(case.links)]
+            self._sent_mw[[inward, back]] = 0
+            needed_mw = -self.injection_mw()[island == island[converter]].sum()
+            sent_mw = feeder_sent_mw(needed_mw, limit_mw[inward], limit_mw[back], loss_share)
+            self._sent_mw[[inward, back]] = max(sent_mw, 0), max(-sent_mw, 0) / (1 - loss_share)
+
     def _block_links(self, island: Ints) -> Iterator[Action]:
         """A link holds its flow, unless the island at one of its ends cannot balance with it."""
         case = self._case
-        while self._sent_mw.any():
+        while len(case.links):
+            self._follow_with_feeders(island)
             surplus_mw = np.bincount(island, self.injection_mw())
             reserve_mw = self._by_island(island, case.generator_bus, self._ceiling_mw - self._output_mw)
             armed_mw = self._by_island(island, case.load_bus, self._armed_mw)
@@ -99,6 +125,7 @@ class Balance:
             if not len(blocked):
                 return
             for link in blocked:
+                self._link_out[link] = True
                 self._sent_mw[[link, link + len(case.links)]] = 0
                 name = case.links.id[link]
                 yield StepKind.LINK_BLOCKED, (name,), flow_mw[link], f"Link {name} blocks, at {flow_mw[link]:,.1f} MW."
@@ -121,11 +148,11 @@ class Balance:
             return
         raised_mw = min(deficit_mw, reserve_mw.sum())
         if raised_mw > NOISE_MW:
-            self._output_mw += reserve_mw * (raised_mw / reserve_mw.sum())
+            self._output_mw += _in_proportion(reserve_mw, raised_mw)
             yield self._in_island(StepKind.RESERVE, inside, raised_mw, "units pick up {} MW")
         short_mw = min(deficit_mw - raised_mw, armed_mw.sum())
         if short_mw > NOISE_MW:
-            shed_mw = armed_mw * (short_mw / armed_mw.sum())
+            shed_mw = _in_proportion(armed_mw, short_mw)
             self._armed_mw -= shed_mw
             self._served_mw -= shed_mw
             self._connected_mw -= shed_mw
@@ -151,6 +178,12 @@ class Balance:
         else:
             place = f"In the island of bus {first_bus} ({inside.sum():,} buses)"
         return kind, (first_bus,), mw, f"{place}, {what.format(f'{mw:,.1f}')}."
+
+
+def _in_proportion(room_mw: Floats, total_mw: float) -> Floats:
+    """Shares a total as the units of an island do, with each one's room for its participation factor."""
+    island = np.zeros(len(room_mw), dtype=np.int64)
+    return shared_mw(0 * room_mw, np.maximum(room_mw, NOISE_MW), room_mw, island, np.array([total_mw]))
 
 
 def _without_noise(mw: float) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.solvers import SolverError
 from adequa.evaluation.system import StudiedSystem
 from adequa.model.arrays import Flags, Floats
@@ -28,7 +29,7 @@ class Simulator:
         self.protection = protection
         self.operator_delay_s = operator_delay_s
         self.dispatcher = Dispatcher(system.case)
-        self.operators = system.new_evaluator()
+        self.operators = new_evaluator(system)
         self.by_link = link_injections(system.case).T.tocsr()
 
     def steps(self, point: OperatingPoint, after: StateBatch, defective: Flags) -> list[Step]:

@@ -8,14 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from adequa.evaluation.controls import Controls
-from adequa.model.arrays import Flags, Floats, Ints, sum_into
+from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
 from adequa.network import ac
 from adequa.network.elimination import ordered_pattern
 from adequa.network.islands import labels_without
-from adequa.network.powerflow import SetPoints, power_flow, references, stored_voltage
-from adequa.security.contingencies.balancing import Balancer
+from adequa.network.live_islands import LiveIslands
+from adequa.network.powerflow import SetPoints, power_flow, reference_buses, stored_voltage
+from adequa.security.contingencies.balancing import ContingencyBalancer
 from adequa.security.contingencies.flows import PostContingency
 from adequa.security.contingencies.kernels.newton import AcFlow, solve_flow
 
@@ -33,21 +34,23 @@ class AcFlows:
         self._reactive_limits = reactive_limits
         self._set_points = SetPoints.of(case)
         labels = labels_without(case, state.branch_out[0])
-        is_dead = _references(case, labels, state.available[0] * case.generators.pmax_mw) < 0
-        self._state = state = replace(state, link_out=state.links_out(case) | is_dead[case.link_ends].any(axis=0))
+        is_dead = ~LiveIslands.of(case, state).at_buses[0]
+        self._state = state
         point = power_flow(case, state, reactive_limits=reactive_limits, shares_slack=follows_load)
         self._schedule = schedule = point.schedule
         self._start = stored_voltage(case)
         self._side = np.zeros(len(case.buses), dtype=np.int64)
-        self.balancer = Balancer(case, state, None)
-        unit_mw = self.balancer.injections_mw()[: len(case.generators)]
+        self.balancer = ContingencyBalancer(case, state, None)
+        unit_mw = self.balancer.unit_mw()
         if point.converged:
             unit_mw = point.unit_mw
             self._start = np.where(is_dead, 1, point.flow.voltage[0])
             reactive = point.flow.output[0].imag
             is_high = np.abs(reactive - schedule.q_max[0]) <= np.abs(reactive - schedule.q_min[0])
             self._side = np.where(point.flow.holds_voltage[0], 0, np.where(is_high, 1, -1))
-            self.balancer = Balancer(case, state, unit_mw, self._losses_mw(np.where(is_dead, 0, self._start)))
+            self.balancer = ContingencyBalancer(
+                case, state, unit_mw, self._losses_mw(np.where(is_dead, 0, self._start))
+            )
         self._unit_mw = unit_mw
         self._base_islands = int(labels.max()) + 1
         self._base_unserved_mw = np.maximum(self.balancer.demand_mw, 0) * is_dead[case.load_bus]
@@ -67,14 +70,14 @@ class AcFlows:
         """None where there is no solution."""
         case = self._case
         flow = self.flow
-        balance = self.balancer.balance
+        first_branch = self.balancer.outages.first_branch
         schedule = self._schedule
         if not self.balancer.apply(components):
             return None
-        is_branch = (components >= balance.first_branch) & (components < balance.first_link)
+        is_branch = (components >= first_branch) & (components < self.balancer.balance.first_link)
         islands = self.balancer.islands()
         flow.is_out[:] = schedule.branch_out[0]
-        flow.is_out[components[is_branch] - balance.first_branch] = True
+        flow.is_out[components[is_branch] - first_branch] = True
         flow.q_min[:] = schedule.q_min[0]
         flow.q_max[:] = schedule.q_max[0]
         if is_branch.all() and islands == self._base_islands:
@@ -103,30 +106,25 @@ class AcFlows:
         case = self._case
         flow = self.flow
         balancer = self.balancer
-        balance = balancer.balance
         available = self._available()
-        reference = _references(case, balancer.labels(), available * case.generators.pmax_mw)
+        link_out = self._state.links_out(case) | balancer.balance.is_out[balancer.balance.first_link :]
+        after = replace(self._state, available=available[None], link_out=link_out)
+        labels = np.unique(balancer.labels(), return_inverse=True)[1]
+        reference = reference_buses(case, after, LiveIslands.of(case, after, labels[None]))[0]
         is_dead = reference < 0
-        if len(stopped := np.flatnonzero(is_dead[case.link_ends].any(axis=0))):
-            balancer.apply(np.append(components, balance.first_link + stopped))
         flow.is_out[:] |= is_dead[case.from_bus]
-        injected_mw = balancer.injections_mw()
-        demand_mw = balancer.demand_mw
-        served_mw = -injected_mw[len(available) : len(available) + len(demand_mw)] * ~is_dead[case.load_bus]
         only_mvar = self._state.only_demand_mvar(case)
-        served = replace(self._state, load_scale=np.ones(1), load_mw=served_mw[None], only_mvar=only_mvar)
+        served = replace(self._state, load_scale=np.ones(1), load_mw=balancer.served_mw()[None], only_mvar=only_mvar)
         flow.drawn[:] = ac.drawn_pu(case, served, self._set_points.shunt_mvar)[0]
-        link_share = balance.link_share * ~self._state.links_out(case)[0]
-        for bus, injection in zip(case.link_ends, ac.link_injections_mva(case), strict=True):
-            np.subtract.at(flow.drawn[0], bus, link_share * injection / case.base_mva)
-        changed = case.generator_bus[components[components < balance.first_branch]]
+        np.subtract.at(flow.drawn[0], case.link_ends, balancer.link_injections_mva() / case.base_mva)
+        changed = case.generator_bus[components[components < len(case.generators)]]
         low, high = (limit[0, changed] for limit in self._set_points.reactive_range_mvar(case, available[None]))
         is_unlimited = (low < high) & (not self._reactive_limits)
         flow.q_min[changed] = np.where(is_unlimited, -np.inf, low / case.base_mva)
         flow.q_max[changed] = np.where(is_unlimited, np.inf, high / case.base_mva)
         flow.q_min[reference[~is_dead]] = -np.inf
         flow.q_max[reference[~is_dead]] = np.inf
-        return reference, injected_mw[: len(available)], np.where(demand_mw > 0, demand_mw - served_mw, 0)
+        return reference, balancer.unit_mw(), balancer.unserved_mw()
 
     def _readings(self) -> Floats:
         case = self._case
@@ -137,10 +135,10 @@ class AcFlows:
         sent = flow.sent.real
         limits = flow.power[:, 0].real @ monitored.on_flows + sent @ monitored.on_injections if len(case.limits) else []
         start, end = area[case.link_ends]
-        running = self.balancer.balance.link_share * ~self._state.links_out(case)[0] * (start != end)
         imports = -np.bincount(area, sent)
         if len(case.links):
-            np.add.at(imports, np.array([start, end]), running * np.real(ac.link_injections_mva(case)) / case.base_mva)
+            by_links_mw = self.balancer.link_injections_mva().real * (start != end)
+            np.add.at(imports, np.array([start, end]), by_links_mw / case.base_mva)
         powers = np.concatenate([np.maximum(size[:, 0], size[:, 1]), limits, imports]) * case.base_mva
         return np.append(powers, np.where(flow.is_live, flow.magnitude, np.nan))
 
@@ -153,11 +151,6 @@ class AcFlows:
             return False
         low, high = (limit[0] / case.base_mva for limit in ac.reactive_range_mvar(case, available[None]))
         return not (np.maximum(output.imag - high, low - output.imag)[self.flow.is_live] > _ROUNDING_PU).any()
-
-
-def _references(case: Case, labels: Ints, capacity_mw: Floats) -> Ints:
-    supply_mw = sum_into(capacity_mw[None], case.generator_bus, len(labels))
-    return references(case, np.unique(labels, return_inverse=True)[1][None], supply_mw)[0]
 
 
 def _workspace(case: Case, v_set: Floats) -> AcFlow:

@@ -7,6 +7,7 @@ import numpy as np
 
 from adequa.evaluation.ac import actions as ac_actions
 from adequa.evaluation.dc import actions as dc_actions
+from adequa.evaluation.evaluators import new_evaluator
 from adequa.evaluation.remedies import Remedy
 from adequa.evaluation.solvers import SolverError
 from adequa.evaluation.system import StudiedSystem
@@ -16,8 +17,9 @@ from adequa.model.cancellation import while_wanted
 from adequa.model.outcome import LOSS_MW
 from adequa.model.states import StateBatch
 from adequa.network.islands import labels_without
+from adequa.network.live_islands import LiveIslands
 from adequa.security.contingencies.ac_flows import AcFlows
-from adequa.security.contingencies.balancing import NOTHING_OUT, has_source
+from adequa.security.contingencies.balancing import NOTHING_OUT
 from adequa.security.contingencies.criteria import Criteria
 from adequa.security.contingencies.definitions import Contingency
 from adequa.security.contingencies.flows import DcFlows
@@ -87,7 +89,7 @@ class Analysis:
             finding.violations.append(Violation("NO_POWER_FLOW"))
         state = self.states([contingency])
         labels = flows.balancer.labels() if after else labels_without(case, state.branch_out[0])
-        is_fed = has_source(case, state, labels)
+        is_fed = LiveIslands.of(case, state, labels[None]).is_live
         load_mw = np.bincount(labels[case.load_bus], np.maximum(state.demand_mw(case)[0], 0), len(is_fed))
         finding.islands = len(np.unique(labels))
         finding.consequential_mw = float(load_mw[~is_fed].sum())
@@ -125,7 +127,7 @@ class Analysis:
                 in_doubt.append(finding)
         if not in_doubt:
             return
-        evaluator = self.system.new_evaluator()
+        evaluator = new_evaluator(self.system)
         for rows in while_wanted(in_slices(len(in_doubt), self.system.case.width)):
             outcome = evaluator.evaluate(self.states([in_doubt[row].contingency for row in rows]))
             for row, shed_mw in zip(rows[~outcome.failed], outcome.shed_mw.sum(axis=1)[~outcome.failed], strict=True):
@@ -142,11 +144,11 @@ class Analysis:
         system = replace(self.system, remedies=remedies)
         case = system.case
         state = self.states([first])
-        outcome = system.new_evaluator().evaluate(state)
+        outcome = new_evaluator(system).evaluate(state)
         if outcome.failed[0]:
             raise SolverError("no solver could settle the first outage")
         after = self.flows.solve(first.components)
-        unit_mw = (after.unit_mw if after else self.flows.balancer.injections_mw()[: len(case.generators)]).copy()
+        unit_mw = (after.unit_mw if after else self.flows.balancer.unit_mw()).copy()
         if system.model.is_ac:
             moves = ac_actions.least_moves(case, system.rule, system.ac_model, remedies, state, outcome, unit_mw)
         else:

@@ -10,7 +10,7 @@ from adequa.model.arrays import Floats, Ints, selector
 from adequa.model.case import Case
 from adequa.model.states import StateBatch
 from adequa.network import dc
-from adequa.security.contingencies.balancing import Balancer
+from adequa.security.contingencies.balancing import ContingencyBalancer
 from adequa.security.contingencies.kernels.dc_flows import Meters, read_flows
 
 
@@ -25,7 +25,7 @@ class PostContingency:
 
 class DcFlows:
     def __init__(self, case: Case, controls: Controls, state: StateBatch, unit_mw: Floats | None = None) -> None:
-        self.balancer = balancer = Balancer(case, state, unit_mw)
+        self.balancer = balancer = ContingencyBalancer(case, state, unit_mw)
         owner = balancer.owner
         bus = balancer.owner_bus[owner]
         area = controls.area_of_bus
@@ -51,5 +51,5 @@ class DcFlows:
         if not balancer.apply(components):
             return None
         read_flows(balancer.topology, balancer.balance, self.meters)
-        unit_mw = balancer.injections_mw()[: len(balancer.capacity_mw)]
+        unit_mw = balancer.unit_mw()
         return PostContingency(self.meters.readings[:-1].copy(), unit_mw, balancer.unserved_mw(), balancer.islands())

@@ -31,7 +31,7 @@ def screened_pairs(flows: DcFlows, criteria: Criteria, singles: Sequence[Conting
     pairs = [np.zeros((2, 0), dtype=np.int32)]
     severity = [np.zeros(0)]
     for first in while_wanted(range(len(singles))):
-        screen_pairs(flows.balancer.topology, flows.balancer.balance, flows.meters, screen, first, added)
+        screen_pairs(flows.balancer.topology, flows.balancer.outages, flows.meters, screen, first, added)
         second = first + 1 + np.flatnonzero(added[first + 1 :] > NOTHING)
         pairs.append(np.array([np.full(len(second), first), second], dtype=np.int32))
         severity.append(added[second])
@@ -78,12 +78,12 @@ def _screen(flows: DcFlows, criteria: Criteria, singles: Sequence[Contingency]) 
         screen.column[place] = flows.meters.readings - base
         screen.new_islands[place] = counts[ISLANDS] - base_islands
         branches = np.count_nonzero(
-            (single.components >= balance.first_branch) & (single.components < balance.first_link)
+            (single.components >= balancer.outages.first_branch) & (single.components < balance.first_link)
         )
         if branches == screen.new_islands[place]:
             screen.branch[place] = MOVES_INJECTIONS
         elif len(single.components) == 1:
-            in_a_loop[place] = single.components[0] - balance.first_branch
+            in_a_loop[place] = single.components[0] - balancer.outages.first_branch
     with suppress(dc.SingularNetworkError):
         _set_outage_factors(screen, dc.topology(balancer.case, balancer.state.branch_out[0]), in_a_loop)
     for rows in while_wanted(in_slices(*shape, CACHED_CELLS)):

@@ -19,6 +19,7 @@ from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import kernel, subroutine
 from adequa.model.outcome import CONSEQUENTIAL, ISLANDED, SHORTAGE
+from adequa.network.kernels.live_islands import LEAST_SOURCE_MW, find_live_islands
 from adequa.network.kernels.topology import ISLANDS, Graph, copy_into, fill, set_outages
 
 # How a state ended: at the first dispatch that was tried, at another that delivers the same split, by the LP's own
@@ -282,25 +283,27 @@ def _list_shedding(plan: DispatchPlan, elements: Elements, lp: Lp, state: int, f
 @subroutine
 def _find_consequential(plan: DispatchPlan, elements: Elements, graph: Graph, state: int, findings: Findings) -> None:
     """Add up the consequential load loss: what is shed by loads that are cut off, or on islands with no source."""
-    _count_links_as_supply(plan, elements, graph)
+    _find_live_islands(plan, elements, graph)
     connected = elements.left[len(elements.left) - len(elements.demand_mw) :]
     for entry in range(findings.shed_start[state], findings.shed_start[state + 1]):
         load = findings.shed_load[entry]
-        supply_mw = plan.by_island[certificate.SUPPLY, graph.island[plan.home_node[plan.first_load + load]]]
-        if connected[load] == 0.0 or supply_mw < 1e-9:
+        island = graph.island[plan.home_node[plan.first_load + load]]
+        if connected[load] == 0.0 or not plan.islands.is_live[island]:
             findings.causes_mw[state, CONSEQUENTIAL] += findings.shed_mw[entry]
 
 
 @subroutine
-def _count_links_as_supply(plan: DispatchPlan, elements: Elements, graph: Graph) -> None:
-    """Add the capacity of each working link between two islands to the supply of the island that receives."""
+def _find_live_islands(plan: DispatchPlan, elements: Elements, graph: Graph) -> None:
+    """Apply the rule for live islands. Feeders do not matter here, so a negative load is passed as a unit."""
+    islands = plan.islands
+    for island in range(graph.counts[ISLANDS]):
+        islands.has_unit[island] = plan.by_island[certificate.SUPPLY, island] >= LEAST_SOURCE_MW
     spanning = plan.spanning
-    for entry in range(len(spanning.value) - 1):
+    for entry in range(len(spanning.value)):
         column = spanning.column[entry]
-        if plan.first_control <= column < plan.links_stop and spanning.column[entry + 1] == column:
-            one = graph.island[spanning.row[entry]]
-            other = graph.island[spanning.row[entry + 1]]
-            most_mw = elements.upper[column] * elements.left[elements.owner[column - plan.first_control]]
-            plan.by_island[certificate.SUPPLY, one if spanning.value[entry] > 0.0 else other] += most_mw * (
-                one != other
-            )
+        if plan.first_control <= column < plan.links_stop:
+            direction = column - plan.first_control
+            ends = islands.receiver if spanning.value[entry] > 0.0 else islands.sender
+            ends[direction] = graph.island[spanning.row[entry]]
+            islands.limit_mw[direction] = elements.upper[column] * elements.left[elements.owner[direction]]
+    find_live_islands(islands, graph.counts[ISLANDS])

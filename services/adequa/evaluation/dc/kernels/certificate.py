@@ -8,6 +8,7 @@ from adequa.evaluation.dc.kernels.rows import Entries
 from adequa.model.arrays import Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import subroutine
+from adequa.network.kernels.live_islands import IslandGraph
 from adequa.network.kernels.topology import ISLANDS, Graph, fill
 
 # The rows of `DispatchPlan.by_island`. USUAL is the output at the usual loading, and TIER is the load of one cost of
@@ -31,6 +32,7 @@ class DispatchPlan(Bundle):
     cheapest_first: Ints  # The loads' columns.
     tier_start: Ints  # Where each cost begins among them.
     by_island: Floats
+    islands: IslandGraph
 
 
 @subroutine

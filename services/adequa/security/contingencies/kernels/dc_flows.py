@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from adequa.model.arrays import Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import kernel
+from adequa.network.kernels.balance import Balance
 from adequa.network.kernels.topology import Topology, fill, find_flows
-from adequa.security.contingencies.kernels.balance import Balance
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ def read_flows(topology: Topology, balance: Balance, meters: Meters) -> None:
         value = readings[source] if source < branches else balance.mw[source - branches]
         readings[meters.row[term]] += meters.weight[term] * value
     unserved_mw = 0.0
-    for place in range(len(balance.link)):
-        if balance.link[place] < 0 and balance.scheduled_mw[place] < 0.0:
-            unserved_mw += balance.mw[len(balance.unit) + place] - balance.scheduled_mw[place]
+    for place in range(len(balance.link_end)):
+        if balance.link_end[place] < 0 and balance.scheduled_mw[place] < 0.0:
+            unserved_mw += balance.mw[len(balance.units.unit) + place] - balance.scheduled_mw[place]
     readings[len(readings) - 1] = unserved_mw

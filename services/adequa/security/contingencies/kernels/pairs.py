@@ -14,7 +14,7 @@ from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.bundles import Bundle
 from adequa.model.compiled import kernel, subroutine
 from adequa.network.kernels.topology import ISLANDS, Topology
-from adequa.security.contingencies.kernels.balance import Balance, rebalance
+from adequa.security.contingencies.kernels.balance import OutageBalance, rebalance
 from adequa.security.contingencies.kernels.dc_flows import Meters, read_flows
 
 # These stand in `Screen.branch` for a contingency that changes only the injections, and for one that changes both them
@@ -51,7 +51,7 @@ class Screen(Bundle):
 
 @kernel
 def screen_pairs(
-    topology: Topology, balance: Balance, meters: Meters, screen: Screen, first: int, added: Floats
+    topology: Topology, outages: OutageBalance, meters: Meters, screen: Screen, first: int, added: Floats
 ) -> None:
     """Screen the pairs of `first` with each later contingency. `added` receives the most by which the pair worsens a
     violation beyond either contingency alone, or else NOTHING."""
@@ -62,7 +62,7 @@ def screen_pairs(
         on_second = screen.column[first, other] if other >= 0 else 0.0
         determinant = 1.0 - on_first * on_second
         if min(own, other) == GENERAL or max(own, other) < 0 or abs(determinant) < _NEARLY_A_CUT:
-            added[second] = _by_power_flow(topology, balance, meters, screen, first, second)
+            added[second] = _by_power_flow(topology, outages, meters, screen, first, second)
         else:
             x = (screen.size[first] + on_first * screen.size[second]) / determinant
             y = screen.size[second] + on_second * x
@@ -100,7 +100,7 @@ def _added_violation(screen: Screen, first: int, second: int, reading: int, valu
 
 @subroutine
 def _by_power_flow(
-    topology: Topology, balance: Balance, meters: Meters, screen: Screen, first: int, second: int
+    topology: Topology, outages: OutageBalance, meters: Meters, screen: Screen, first: int, second: int
 ) -> float:
     """Screen one pair by a DC power flow. A pair that makes more islands than its two contingencies do apart is never
     NOTHING, and one that has no solution though each alone has ranks first."""
@@ -109,9 +109,9 @@ def _by_power_flow(
         for place in range(screen.start[single], screen.start[single + 1]):
             screen.both[count] = screen.components[place]
             count += 1
-    if not rebalance(topology, balance, screen.both[:count]):
+    if not rebalance(topology, outages, screen.both[:count]):
         return 1e9 if screen.is_solved[first] and screen.is_solved[second] else 0.0
-    read_flows(topology, balance, meters)
+    read_flows(topology, outages.balance, meters)
     apart = screen.base_islands + screen.new_islands[first] + screen.new_islands[second]
     worst = 0.0 if topology.graph.counts[ISLANDS] > apart else NOTHING
     for reading in range(len(screen.base)):
