@@ -14,9 +14,10 @@ from tests.fuzz.brute_force.hours import is_hourly
 from tests.fuzz.brute_force.market import network_of
 from tests.fuzz.brute_force.outages import chains_of, failure_and_repair
 from tests.fuzz.brute_force.storage import UndefinedError, with_stores
+from tests.fuzz.sampling_error import Sampling
 
 CHECKS = {}
-INDICES = ("lole_h", "eens_mwh", "interruption_cost", "lolf")
+INDICES = brute_force.NAMES
 # What the solvers' tolerances may add up to in an hour.
 _ROUNDING = {"lole_h": 1e-7, "eens_mwh": 2e-4, "interruption_cost": 2.0, "lolf": 1e-7}
 _STEP_MW = 0.01
@@ -84,25 +85,38 @@ class Trial:
             estimates, true_values = zip(*self.beside(result, truth, index), strict=True)
             assert [one.value for one in estimates] == self.exactly(list(true_values), index), index
 
-    def assert_covers(self, estimate, true_value, index):
-        """Within three times the 95 % interval, which chance alone misses about once in 10⁸ tries."""
+    def assert_covers(self, estimate, true_value, index, most_error):
+        """The true value is within three times the 95 % interval, which chance alone misses about once in 10⁸ tries.
+        However wide that interval is, the error is also within `most_error`, which owes nothing to the product."""
         slack = _ROUNDING[index] * self.exact.hours + 1e-6 * abs(true_value)
-        below = 3 * (estimate.value - estimate.lower) + slack
-        above = 3 * (estimate.upper - estimate.value) + slack if estimate.HasField("upper") else np.inf
-        assert estimate.value - below <= true_value <= estimate.value + above, (index, estimate, true_value)
+        below = 3 * (estimate.value - estimate.lower)
+        above = 3 * (estimate.upper - estimate.value) if estimate.HasField("upper") else np.inf
+        error = true_value - estimate.value
+        assert -below - slack <= error <= above + slack, (index, estimate, true_value)
+        assert abs(error) <= most_error + slack, (index, estimate, true_value, most_error)
 
-    def assert_near(self, result, truth, indices=INDICES):
+    def assert_near(self, result, truth, sampling, indices=INDICES):
         assert result.failed_probability == 0
         for index in indices:
-            for estimate, true_value in self.beside(result, truth, index):
-                self.assert_covers(estimate, true_value, index)
+            columns = self.estimates(result, index), getattr(truth, index), sampling.most_errors(truth, index)
+            for estimate, true_value, most_error in zip(*columns, strict=True):
+                if not np.isnan(true_value):
+                    self.assert_covers(estimate, true_value, index, most_error)
 
-    def assert_causes_near(self, result, true_figures, indices):
+    def assert_causes_near(self, result, true_figures, sampling, indices):
+        nested = [true_figures(one) for one in _nested(self.system)]
         for index in indices:
-            for cause, true_value in zip(
-                result.outage_causes, _by_cause(self.system, true_figures, index), strict=True
-            ):
-                self.assert_covers(getattr(cause, index), true_value, index)
+            true_values = _by_cause(self.system, true_figures, index)
+            for place, (cause, true_value) in enumerate(zip(result.outage_causes, true_values, strict=True)):
+                most_error = sampling.most_error_of_difference(nested[max(place - 1, 0) : place + 1], index)
+                self.assert_covers(getattr(cause, index), true_value, index, most_error)
+
+    def assert_savings_near(self, result, true_figures, sampling):
+        expected = _true_savings(self, true_figures)
+        for saving in result.diagnosis.outages:
+            studies = [true_figures(one) for one in (self.system, variations.never_failing(self.system, saving.id))]
+            most_error = sampling.most_error_of_difference(studies, "eens_mwh")
+            self.assert_covers(saving.eens_mwh, expected[saving.id], "eens_mwh", most_error)
 
 
 def check(function):
@@ -110,11 +124,15 @@ def check(function):
     return function
 
 
+def _nested(system):
+    """Return the system with independent outages alone, with common-mode ones too, and with hidden failures too."""
+    no_hidden = variations.without_hidden_failures(system)
+    return [variations.without_common_modes(no_hidden), no_hidden, system]
+
+
 def _by_cause(system, true_figures, index):
     """Independent, common-mode and hidden: what each adds to a study with only those before it."""
-    no_hidden = variations.without_hidden_failures(system)
-    nested = [variations.without_common_modes(no_hidden), no_hidden, system]
-    return np.diff([getattr(true_figures(one), index)[0] for one in nested], prepend=0)
+    return np.diff([getattr(true_figures(one), index)[0] for one in _nested(system)], prepend=0)
 
 
 def _by_id(savings, index="eens_mwh"):
@@ -222,12 +240,11 @@ def sampling_agrees(trial):
         return brute_force.in_sampling(one, trial.network)
 
     result = study(trial.system, samples=9000, seed=trial.seed, variance_reduction=reduction)
-    trial.assert_near(result, true_figures(trial.system))
-    trial.assert_causes_near(result, true_figures, INDICES)
+    sampling = Sampling.of_states(trial.system, 9000, reduces_variance=reduction == "auto")
+    trial.assert_near(result, true_figures(trial.system), sampling)
+    trial.assert_causes_near(result, true_figures, sampling, INDICES)
     _assert_parts_add_up(result)
-    expected = _true_savings(trial, true_figures)
-    for saving in result.diagnosis.outages:
-        trial.assert_covers(saving.eens_mwh, expected[saving.id], "eens_mwh")
+    trial.assert_savings_near(result, true_figures, sampling)
 
 
 @check
@@ -249,16 +266,15 @@ def sequence_agrees(trial):
         return brute_force.in_steady_state(one, trial.network, with_levels=False)
 
     result = study(system, method="sequential", years=years, seed=trial.seed)
+    truth, sampling = true_figures(system), Sampling.of_years(system, years)
     # A store gives the least that brings the total down, and so does not help to share a shortage out.
     if system.stores():
-        trial.assert_covers(result.system.lole_h, true_figures(system).lole_h[0], "lole_h")
+        trial.assert_covers(result.system.lole_h, truth.lole_h[0], "lole_h", sampling.most_errors(truth, "lole_h")[0])
         return
-    trial.assert_near(result, true_figures(system), indices)
-    trial.assert_causes_near(result, true_figures, indices)
+    trial.assert_near(result, truth, sampling, indices)
+    trial.assert_causes_near(result, true_figures, sampling, indices)
     _assert_parts_add_up(result)
-    expected = _true_savings(trial, true_figures)
-    for saving in result.diagnosis.outages:
-        trial.assert_covers(saving.eens_mwh, expected[saving.id], "eens_mwh")
+    trial.assert_savings_near(result, true_figures, sampling)
 
 
 @check

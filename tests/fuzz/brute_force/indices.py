@@ -11,6 +11,7 @@ from tests.fuzz.brute_force.market import network_of
 from tests.fuzz.brute_force.outages import YEAR_H, Chain, chains_of, failure_and_repair, hazard_of
 
 LOSS_MW = 1e-3
+NAMES = ("lole_h", "eens_mwh", "interruption_cost", "lolf")
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,13 @@ class Indices:
     eens_mwh: np.ndarray
     interruption_cost: np.ndarray
     lolf: np.ndarray
+    # These two say how widely a sample can vary. Each has a row for each of the NAMES.
+    squares: np.ndarray  # This is summed as the index is, from the square of each state's value in an hour.
+    largest: np.ndarray  # This is the largest value that any state has in an hour.
 
     def __add__(self, other):
-        return Indices(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
+        sums = [getattr(self, name) + getattr(other, name) for name in (*NAMES, "squares")]
+        return Indices(*sums, np.maximum(self.largest, other.largest))
 
 
 def by_column(system, by_load):
@@ -70,7 +75,12 @@ def summed(system, duration_h, chance, sheddings, rates=None):
     loses = shed_mw > LOSS_MW
     recoveries = 0 * shed_mw if rates is None else loses * (rates @ ~loses) / YEAR_H
     unknown = 0 * shed_mw[0]
-    return Indices(*(duration_h * chance @ part + unknown for part in (loses, shed_mw, cost, recoveries)))
+    means = [duration_h * chance @ part + unknown for part in (loses, shed_mw, cost, recoveries)]
+    # A sample may try one of a state's transitions in place of all, and then counts all their rates or none.
+    exit_rate = 0 * chance if rates is None else rates.sum(axis=1) / YEAR_H
+    per_state = np.array([loses, shed_mw, cost, loses * exit_rate[:, None]])
+    squares = per_state * np.array([loses, shed_mw, cost, recoveries])
+    return Indices(*means, squares=duration_h * chance @ squares, largest=per_state.max(axis=1))
 
 
 def inflow_of(store):

@@ -29,6 +29,12 @@ class Chain:
     def steady_state(self, hazards=None):
         return _balanced(self.rates(hazards))
 
+    def spectral_gap(self):
+        """Return the slowest rate, per year, at which the chain forgets the state that it started in."""
+        root = np.sqrt(self.steady_state())
+        similar = root[:, None] * self.rates() / root
+        return -np.linalg.eigvalsh((similar + similar.T) / 2)[-2]
+
     def through_the_hours(self, hours, moments):
         """By hour and by moment within it, each state's probability, where the same hours repeat for ever."""
         hourly = [self.rates(hazards) / YEAR_H for hazards in hours]
