@@ -45,18 +45,27 @@ class Trial:
         self.system = system
         self.seed = seed
         self.network = network_of(system)
+        self._known = {}
         self.buses = [bus["id"] for bus in system.tables["buses"]]
 
     @cached_property
     def truth(self):
-        return brute_force.in_steady_state(self.system, self.network)
+        return self.truth_with_other_rates(self.system)
 
     @cached_property
     def exact(self):
         return enumerated(self.system)
 
     def truth_with_other_rates(self, system):
-        return brute_force.in_steady_state(system, self.network)
+        return self.by_brute_force(brute_force.in_steady_state, system)
+
+    def by_brute_force(self, indices_of, system, **options):
+        """Return the indices of a system that differs from this one only in its rates, working them out only once."""
+        tables = {name: rows for name, rows in system.tables.items() if rows}
+        key = indices_of, repr((vars(system) | {"tables": tables}, options))
+        if key not in self._known:
+            self._known[key] = indices_of(system, self.network, **options)
+        return self._known[key]
 
     def one_of(self, choices):
         return choices[self.seed // 7 % len(choices)]
@@ -237,7 +246,7 @@ def sampling_agrees(trial):
         return
 
     def true_figures(one):
-        return brute_force.in_sampling(one, trial.network)
+        return trial.by_brute_force(brute_force.in_sampling, one)
 
     result = study(trial.system, samples=9000, seed=trial.seed, variance_reduction=reduction)
     sampling = Sampling.of_states(trial.system, 9000, reduces_variance=reduction == "auto")
@@ -262,8 +271,8 @@ def sequence_agrees(trial):
 
     def true_figures(one):
         if is_hourly(one):
-            return brute_force.in_sequence(one, trial.network)
-        return brute_force.in_steady_state(one, trial.network, with_levels=False)
+            return trial.by_brute_force(brute_force.in_sequence, one)
+        return trial.by_brute_force(brute_force.in_steady_state, one, with_levels=False)
 
     result = study(system, method="sequential", years=years, seed=trial.seed)
     truth, sampling = true_figures(system), Sampling.of_years(system, years)
