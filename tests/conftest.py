@@ -7,7 +7,7 @@ import adequa
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.support")
-pytest_plugins = ["tests.support.skips"]
+pytest_plugins = ["tests.support.scheduling", "tests.support.skips"]
 
 
 @pytest.fixture(scope="session", autouse=True)

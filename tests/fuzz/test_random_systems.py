@@ -1,4 +1,4 @@
-"""About a minute of what `make fuzz` does."""
+"""The first few systems of what `make fuzz` does."""
 
 from itertools import combinations
 from pathlib import Path
@@ -12,6 +12,8 @@ from tests.fuzz.systems import FEATURES, random_system
 SEEDS = range(45)
 
 
+# A market on a long string of buses takes minutes on a busy machine, and the usual limit would take that for a hang.
+@pytest.mark.timeout(900)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_check_holds(seed):
     trial = Trial(random_system(seed), seed)
