@@ -1,15 +1,28 @@
-PYTHON ?= python3
+# The system's Python is preferred where it will do, since it is built with profile-guided optimisation.
+# One that pyenv builds takes a fifth longer over a small study.
+PYTHON ?= $(shell /usr/bin/python3 -c 'import ensurepip, sys; assert sys.version_info >= (3, 11)' 2>/dev/null \
+	&& echo /usr/bin/python3 || echo python3)
 BIN := .venv/bin
+OLDEST := build/oldest
+# One more than the two cores that the suite is sized for, since tests of the platform spend time waiting.
+PROCESSES ?= 3
+IN_PARALLEL := --numprocesses $(PROCESSES) --dist loadgroup --no-loadscope-reorder
+# The tests start hundreds of processes, and each would otherwise compile the package's Python again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test fuzz browser lint docs validate bench protos baseline bench-platform clean
+.PHONY: demo test test-oldest fuzz browser lint docs validate bench protos baseline bench-platform clean
 
 demo: .venv/.runtime  ## Start the platform, study RTS-79 through it, and stop.
 	$(BIN)/adequa compile
 	$(BIN)/python examples/demo.py
 
-test: .venv/.dev browser
+test: .venv/.extras browser
 	$(BIN)/adequa compile
-	$(BIN)/pytest --numprocesses auto --maxprocesses 2 --dist loadfile
+	$(BIN)/pytest $(IN_PARALLEL)
+
+test-oldest: $(OLDEST)/.installed browser  ## Run a part of the tests on the oldest dependencies that are admitted.
+	$(OLDEST)/bin/adequa compile
+	$(OLDEST)/bin/python -m tests.oldest $(IN_PARALLEL)
 
 fuzz: .venv/.dev  ## Check 2,000 random systems against a brute force. FIRST=2000 takes the next ones.
 	$(BIN)/adequa compile
@@ -67,6 +80,16 @@ $(BIN)/pip:
 .venv/.dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@ .venv/.runtime
+
+.venv/.extras: .venv/.dev
+	$(BIN)/pip install --quiet --editable '.[dev,pandapower,powsybl]'
+	touch $@
+
+$(OLDEST)/.installed: .venv/.dev
+	$(BIN)/uv venv --quiet --clear --no-project --python $(BIN)/python $(OLDEST)
+	$(BIN)/uv pip install --quiet --python $(OLDEST) --resolution lowest-direct \
+		--editable '.[dev,pandas,pandapower,powsybl]'
+	touch $@
 
 .venv/.bench: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[bench]'
