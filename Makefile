@@ -23,6 +23,7 @@ test: .venv/.extras browser
 test-oldest: $(OLDEST)/.installed browser  ## Run a part of the tests on the oldest dependencies that are admitted.
 	$(OLDEST)/bin/adequa compile
 	$(OLDEST)/bin/python -m tests.oldest $(IN_PARALLEL)
+	$(OLDEST)/bin/mkdocs build --strict --quiet --site-dir $(OLDEST)/site
 
 fuzz: .venv/.dev  ## Check 2,000 random systems against a brute force. FIRST=2000 takes the next ones.
 	$(BIN)/adequa compile
