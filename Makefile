@@ -1,5 +1,5 @@
 # The system's Python is preferred where it will do, since it is built with profile-guided optimisation.
-# One that pyenv builds takes a fifth longer over a small study.
+# One that pyenv builds takes from a tenth to a fifth longer to start and to run a small study.
 PYTHON ?= $(shell /usr/bin/python3 -c 'import ensurepip, sys; assert sys.version_info >= (3, 11)' 2>/dev/null \
 	&& echo /usr/bin/python3 || echo python3)
 BIN := .venv/bin
