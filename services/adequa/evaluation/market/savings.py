@@ -77,11 +77,14 @@ class SavingsByDifferences(SavingsByMultipliers):
         self._grown = Market(system, minimum_outputs=system.minimum_outputs, network=self._network)
         self._step_mw = _QUADRATIC_STEP_MW if market.blocks.slope.any() else _LINEAR_STEP_MW
         self._error_of_difference = 2 * resolution_mw / self._step_mw * self._worth.max(axis=1, initial=0)
+        # One more MW on an unlimited rating changes nothing, so the market need not be cleared for it.
+        self._can_grow = np.append(np.isfinite(system.case.monitored.limit_mw), [True] * len(system.case.buses))
 
     def _of_state(self, state: StateBatch) -> Floats:
         saved = super()._of_state(state)
         before_mw = self._shed_mw(state, np.zeros(self._directions))
-        for direction in np.argsort(-np.abs(saved[0]), kind="stable")[:_MOST_DIFFERENCES]:
+        most_valued = np.argsort(-np.abs(saved[0]), kind="stable")[:_MOST_DIFFERENCES]
+        for direction in most_valued[self._can_grow[most_valued]]:
             after_mw = self._shed_mw(state, self._step_mw * (np.arange(self._directions) == direction))
             difference = self._worth @ (before_mw - after_mw) / self._step_mw
             # Where the two agree, the multipliers have more digits.
