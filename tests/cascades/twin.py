@@ -101,7 +101,9 @@ class Twin:
 
     def block_links(self):
         for _ in range(len(self.case.links) + 1):
+            was_sending = self.sent.sum(axis=0) > TINY
             self.follow_with_feeders()
+            self.link_out |= was_sending & (self.sent.sum(axis=0) <= TINY)
             injection = self.injection()
             for buses, units, loads in self.islands():
                 most = (self.ceiling - self.output)[units].sum() + self.armed[loads].sum()

@@ -114,21 +114,30 @@ class Balance:
         """A link holds its flow, unless the island at one of its ends cannot balance with it."""
         case = self._case
         while len(case.links):
+            held_mw = self._flow_mw()
             self._follow_with_feeders(island)
+            flow_mw = self._flow_mw()
             surplus_mw = np.bincount(island, self.injection_mw())
             reserve_mw = self._by_island(island, case.generator_bus, self._ceiling_mw - self._output_mw)
             armed_mw = self._by_island(island, case.load_bus, self._armed_mw)
             is_over = surplus_mw > self._supply_mw(island) + NOISE_MW
             is_short = -surplus_mw > reserve_mw + armed_mw + NOISE_MW
-            flow_mw = self._sent_mw.reshape(2, -1).sum(axis=0)
-            blocked = np.flatnonzero((is_over | is_short)[island[case.link_ends]].any(axis=0) & (flow_mw > 0))
+            cannot_balance = (is_over | is_short)[island[case.link_ends]].any(axis=0) & (flow_mw > 0)
+            # A feeder whose island has neither supply nor load left has nothing to follow.
+            has_stopped = (held_mw > NOISE_MW) & (flow_mw <= NOISE_MW)
+            blocked = np.flatnonzero(cannot_balance | has_stopped)
             if not len(blocked):
                 return
             for link in blocked:
                 self._link_out[link] = True
                 self._sent_mw[[link, link + len(case.links)]] = 0
                 name = case.links.id[link]
-                yield StepKind.LINK_BLOCKED, (name,), flow_mw[link], f"Link {name} blocks, at {flow_mw[link]:,.1f} MW."
+                lost_mw = held_mw[link] if has_stopped[link] else flow_mw[link]
+                yield StepKind.LINK_BLOCKED, (name,), lost_mw, f"Link {name} blocks, at {lost_mw:,.1f} MW."
+
+    def _flow_mw(self) -> Floats:
+        """By link: what it sends, either way."""
+        return self._sent_mw.reshape(2, -1).sum(axis=0)
 
     def _run_back(self, inside: Flags, surplus_mw: float) -> Iterator[Action]:
         """Units and negative loads give way, in proportion to their output."""
