@@ -25,8 +25,8 @@ def sections(text):
     for line in text.splitlines():
         if line.endswith(":") and not line.startswith(" "):
             flags = found[line[:-1]] = []
-        elif line.startswith("  --"):
-            flags.append(line.split()[0])
+        elif line.startswith(("  --", "  -h, ")):
+            flags.append(line.removeprefix("  -h, ").split()[0])
     return found
 
 

@@ -101,7 +101,7 @@ def test_the_commands_on_bundled_cases_run(page, tmp_path, monkeypatch):
 
 def briefly(options):
     """The flags that cut a study short. The last of a repeated flag counts."""
-    if "workers" not in options:
+    if "method" not in options or "years" not in options:
         return ["--samples", "50"] if options.get("samples") else []
     if options["method"] == "sequential" or options.get("standard_days"):
         return ["--workers", "1", "--years", "50"]
