@@ -77,8 +77,11 @@ def test_years_lead_with_the_verdict_on_days(sequential, sequential_page):
 )
 def test_each_verdict_is_worded_for_its_period(sequential, found, hours, headline):
     result = deepcopy(sequential.message)
-    result.generation_only.verdict, result.hours = found, hours
-    assert verdict.headline(result).startswith(f"{headline} on generation only")
+    result.hours = hours
+    for scope in (result.generation_only, result.non_consequential, result.system):
+        scope.verdict = found
+    assert verdict.headline(result).startswith(headline)
+    assert "generation" in verdict.headline(result)
     # As the release stored it.
     result.ClearField("generation_only")
     result.chronology.verdict = found

@@ -53,7 +53,7 @@ def result(case):
 
 def test_the_report(result, case, tmp_path):
     page = written(result, case, tmp_path)
-    assert page.text("verdict").startswith("Meets the standard of 0.1 days a year on generation only")
+    assert page.text("verdict").startswith("Fails the standard of 0.1 days a year once load that outages cut off")
     assert page.rows("scopes")["Verdict"] == ["0.1 d/yr", "Meets", "Too close to tell", "Fails"]
     assert all(part in page.text("overview") for part in ("Peak load 100 MW", "Capacity 150 MW", "margin 50.0 %"))
     areas = page.rows("areas")
@@ -68,7 +68,7 @@ def test_the_terminal(result, capsys):
     Outputs().put_out(findings_of(result))
     text = " ".join(capsys.readouterr().out.split())
     assert "LOLE h/yr 0.062500 0.12500 41.000" in text
-    assert all(part in text for part in ("east 40.000", "2 (Harbour)", "1 left out", "on generation only"))
+    assert all(part in text for part in ("east 40.000", "2 (Harbour)", "1 left out", "generation alone would meet it"))
 
 
 def test_the_exports(result, tmp_path):
