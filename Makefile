@@ -10,7 +10,7 @@ IN_PARALLEL := --numprocesses $(PROCESSES) --dist loadgroup --no-loadscope-reord
 # The tests start hundreds of processes, and each would otherwise compile the package's Python again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-oldest fuzz browser lint docs validate bench protos baseline bench-platform clean
+.PHONY: demo test test-oldest fuzz browser lint docs validate bench protos stubs baseline bench-platform clean
 
 demo: .venv/.runtime  ## Start the platform, study RTS-79 through it, and stop.
 	$(BIN)/adequa compile
@@ -54,6 +54,9 @@ bench: .venv/.bench  ## Print the tables of docs/performance.md.
 protos: .venv/.dev  ## Regenerate services/adequa/v1 after a change under protos/.
 	$(BIN)/python -m grpc_tools.protoc -Iprotos --python_out=services --pyi_out=services \
 		--grpc_python_out=services protos/adequa/v1/*.proto
+
+stubs: .venv/.dev  ## Regenerate services/adequa/typed.pyi after a change to the analyses or their options.
+	$(BIN)/python -m adequa.api.stubs
 
 baseline: .venv/.dev  ## Take the protos as they are now for the contract that `buf breaking` holds them to.
 	$(BIN)/buf build --exclude-source-info --output tests/data/protos.binpb

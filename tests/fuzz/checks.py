@@ -238,6 +238,21 @@ def each_saving_by_one_more_mw_is_a_second_study(trial):
 
 
 @check
+def days_are_counted_at_their_riskiest_hours(trial):
+    """Trials choose among the hours, so they may take one whose risk is a little below the highest."""
+    if not is_hourly(trial.system):
+        return
+    result = study(trial.system, method="enumerate", order=99, load="daily-peak")
+    true_days = sum(day.max(axis=0) for day in brute_force.risk_by_day_and_hour(trial.system, trial.network))
+    found = np.array([estimate.value for estimate in trial.estimates(result, "lole_d")])
+    # A bus takes its area's hour, which need not be its own riskiest.
+    has_own_hour = ~np.isnan(true_days)
+    has_own_hour[1 : 1 + len(trial.buses)] = False
+    assert not (found > true_days + 1e-6).any(), (found, true_days)
+    assert found[has_own_hour] == approx(true_days[has_own_hour], rel=0.05, abs=1e-6)
+
+
+@check
 def sampling_agrees(trial):
     reduction = trial.one_of(["auto", "auto", "none"])
     if not brute_force.can_be_sampled(trial.system):

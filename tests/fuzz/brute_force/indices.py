@@ -135,6 +135,17 @@ def in_steady_state(system, network=None, *, with_levels=True):
     return reduce(Indices.__add__, parts)
 
 
+def risk_by_day_and_hour(system, network):
+    """For each weather year, which is shorter than a day: each hour's weighted chance of loss of load, by column."""
+    chains = chains_of(system)
+    chance = _joint(chain.steady_state() for chain in chains)
+
+    def risk(hour):
+        return summed(system, hour.duration_h, chance, _sheddings(system, network, chains, hour, stores_run=False))
+
+    return [np.array([risk(hour).lole_h for hour in year]) for year in years_of(system)]
+
+
 def in_sampling(system, network=None):
     """Each hour is a steady state, in which a unit with an outage class is out as much as it is over that hour."""
     exposed = [unit for unit in system.tables["generators"] if "outage_class" in unit]
