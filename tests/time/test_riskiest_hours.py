@@ -120,3 +120,38 @@ def test_prestons_published_days():
     options = {"model": "copperplate", "load": "daily-peak", "workers": 1}
     assert adequa.run(g2020, **options).system.lole_d.value == approx(0.100005, rel=1e-4)
     assert adequa.run(case, load_uncertainty=0.0768, **options).system.lole_d.value == approx(0.100048, rel=0.02)
+
+
+def city_at_risk_every_evening(needed_out, chance, *, in_one_area):
+    """No two of the 120 days are alike. The system peaks at 13:00, with a small risk that sampling is tilted towards.
+    The city peaks at 19:00, and is short then if all of its `needed_out` small units are out."""
+    rng = np.random.default_rng(3)
+    hour = np.arange(120 * 24) % 24
+    rates = {"mttf_h": 10 * (1 - chance) / chance, "mttr_h": 10}
+    return build(
+        series={
+            "plain": np.where(hour == 13, 1, 0.7) * rng.uniform(0.85, 1, len(hour)),
+            "city": np.where(hour == 19, 1, 0.7) * rng.uniform(0.97, 1, len(hour)),
+        },
+        buses=[{"id": "1", "area": "plain"}, {"id": "2", "area": "plain" if in_one_area else "city"}],
+        generators=[
+            *(unit(f"U{number}", 1, 100, mttf_h=950, mttr_h=50) for number in range(50)),
+            unit("firm", 2, 80),
+            *(unit(f"C{number}", 2, 12, **rates) for number in range(needed_out)),
+        ],
+        loads=[load(1, 3800, series="plain"), load(2, 100, series="city")],
+        branches=[line("tie", 1, 2, rate_mw=10)],
+    )
+
+
+@pytest.mark.parametrize(
+    ("needed_out", "chance", "model"),
+    [(1, 1e-3, "zonal"), (1, 1e-4, "dc"), (2, 0.02, "dc"), (4, 0.25, "zonal"), (4, 0.25, "dc")],
+)
+def test_a_rare_local_shortage_is_found_on_days_whose_trials_never_meet_it(needed_out, chance, model):
+    case = city_at_risk_every_evening(needed_out, chance, in_one_area=model == "dc")
+    result = adequa.run(case, model=model, load="daily-peak", samples=40_000, workers=1)
+    days = result.system.lole_d
+    assert days.value == approx(120 * chance**needed_out, rel=0.03, abs=4 * days.standard_error)
+    assert days.standard_error < 0.05 * days.value
+    assert any("found by trials" in warning for warning in result.warnings)

@@ -152,11 +152,12 @@ class _Match:
 
     def change_mw(self) -> Estimate | None:
         if self._excess(self.search.at(0.0), 0.0) > 0:
-            return self._with_error(0.0, 0.0)
+            return self._with_error(0.0)
         try:
             self.search.crossing(self._excess, 0.0, self.size_mw, _PRECISION * self.size_mw)
         except OutOfTimeError:
             self.is_cut_short = True
+            return self._so_far()
         low, high = self.search.bracket(self._excess)
         if math.isinf(high):
             return None
@@ -164,7 +165,25 @@ class _Match:
         # then the least change that reaches the target.
         is_smooth = self.index == "eens_mwh" and self._risk(self.target) > 0
         root = min(low, high, key=lambda mw: abs(self._miss(self.search.at(mw)))) if is_smooth else high
-        return self._with_error(root, high - low if self.is_cut_short else 0.0)
+        return self._with_error(root)
+
+    def _so_far(self) -> Estimate:
+        """The bounds are the nearest changes that surely fall short of the target and surely pass it. The value is
+        interpolated between the two studies that bracket it, and is unset until there are two."""
+        results = self.search.results
+        is_sure = {
+            mw: (apart := difference(result, self.target, self.index)) is None or apart.lower * apart.upper > 0
+            for mw, result in results.items()
+        }
+        miss = {mw: self._excess(result, mw) for mw, result in results.items()}
+        found = Estimate(
+            lower=max((mw for mw in results if is_sure[mw] and miss[mw] <= 0), default=0.0),
+            upper=min((mw for mw in results if is_sure[mw] and miss[mw] > 0), default=None),
+        )
+        low, high = self.search.bracket(self._excess)
+        if math.isfinite(high):
+            found.value = low + (high - low) * miss[low] / (miss[low] - miss[high])
+        return found
 
     def _risk(self, result: Result) -> float:
         return float(getattr(result.system, self.index).value)
@@ -179,14 +198,13 @@ class _Match:
     def _excess(self, result: Result, change_mw: float) -> float:
         return self._miss(result) + _SAME_RISK
 
-    def _with_error(self, root: float, open_mw: float) -> Estimate:
-        """The error is that of the difference in risk there, over the risk's slope. The search left the root open by
-        `open_mw`, which widens the interval."""
+    def _with_error(self, root: float) -> Estimate:
+        """The error is that of the difference in risk there, over the risk's slope."""
         apart = difference(self.search.at(root), self.target, self.index)
         slope = self._slope_at(root) if apart and self.target.batches else 0.0
         if not (apart and slope):
             return Estimate(value=root)
-        margin = (apart.upper - apart.value + abs(apart.value)) / slope + open_mw
+        margin = (apart.upper - apart.value + abs(apart.value)) / slope
         return Estimate(
             value=root, standard_error=apart.standard_error / slope, lower=root - margin, upper=root + margin
         )

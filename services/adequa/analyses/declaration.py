@@ -126,6 +126,8 @@ class Analysis(ABC, Generic[Request, Response]):
         request = self.request()
         if hasattr(request, "options"):
             request.options.MergeFrom(options)
+            if options.time_limit and hasattr(request, "takes_partial_answer"):
+                request.takes_partial_answer = True
         else:
             self._check_options(options)
         self.fill(request, case, arguments)
@@ -135,6 +137,9 @@ class Analysis(ABC, Generic[Request, Response]):
         """Is how every surface runs the analysis."""
         if hasattr(request, "options"):
             self._check_options(request.options)
+            # Some RPCs were released with no regard for a time limit, and their callers count on whole answers.
+            if not getattr(request, "takes_partial_answer", True):
+                request.options.ClearField("time_limit")
             runner.start_the_clock(request.options.time_limit)
         return self.run(runner, case, request)
 

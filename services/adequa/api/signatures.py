@@ -73,7 +73,9 @@ def with_keywords(*parameters: Parameter) -> Callable[[Function], Function]:
                 inspect.Parameter(one.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation(one))
             )
         function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
-        lines = [f"    {one.name}: {' '.join(one.help.replace(chr(8), '').split())}" for one in further]
+        # A backspace only tells `--help` not to wrap a paragraph.
+        helps = {one.name: " ".join(one.help.replace("\b", "").split()) for one in further}
+        lines = [f"    {name}: {text}" for name, text in helps.items()]
         function.__doc__ = "\n".join(
             [inspect.cleandoc(function.__doc__ or ""), "", "Options; None is the default:", *lines]
         )

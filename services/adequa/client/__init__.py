@@ -323,14 +323,15 @@ class Client(AnalysisMethods):
             raise
 
     def _takes_operations_of(self, analysis: Analysis) -> bool:
-        """A standalone service may be served with no study service or no workers, and must then answer by itself."""
+        """A standalone service may be served with no study service or no workers, and must then answer by itself. So
+        must an earlier release, which lists no kinds of operation."""
         if not analysis.is_standalone:
             return True
         try:
             status = self._stub.GetStatus(pb.GetStatusRequest(), timeout=_BRIEF_S)
         except grpc.RpcError:
             return False
-        return all(queue.workers for queue in status.queues)
+        return analysis.kind in status.operation_kinds and all(queue.workers for queue in status.queues)
 
 
 def respond_at(

@@ -58,6 +58,7 @@ class Measured:
     rounds: int
     speed_up: float
     study_buses: int
+    is_cut_short: bool = False  # Time ran out while it was still above the tolerance.
 
     @property
     def error(self) -> float:
@@ -165,8 +166,10 @@ def reduce_to_tolerance(
         mean, weighted = _errors(true.shed_mw, found.shed_mw)
         speed_up = true.seconds / max(found.seconds, 1e-9)
         measured = Measured(equivalent, mean, weighted, count, number + 1, speed_up, len(buses))
-        if not measured.error > target.tolerance or time.monotonic() >= deadline:
+        if not measured.error > target.tolerance:
             break
+        if time.monotonic() >= deadline:
+            return replace(measured, is_cut_short=True)
         # A zone cannot be redispatched within, which can make a flow bind that need not.
         spurious |= {
             name: 2 * max(share**0.5, weights.get(name, 0))

@@ -17,6 +17,7 @@ from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, StudyError
 from adequa.options.messages import changed
 from adequa.options.resolution import resolve
+from adequa.selection import riskiest_hours
 from adequa.v1 import jobs_pb2 as jobs
 from adequa.v1.options_pb2 import StudyOptions
 from adequa.v1.result_pb2 import Result
@@ -48,7 +49,7 @@ class Progress:
         prepared = self.prepared
         options = _with_sampler(self.options, self.checkpoint.round)
         method = method_for(self.case, options, prepared.riskiest_hours)
-        warnings = [*prepared.warnings, *method.system.cautions()]
+        warnings = [*prepared.warnings, *method.system.cautions(), *riskiest_hours.cautions(method.system)]
         if method.system.by_market:
             warnings += shedding_cautions(self.case)
         elif options.market:

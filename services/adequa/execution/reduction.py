@@ -16,6 +16,7 @@ from adequa.v1 import equivalent_service_pb2 as pb
 from adequa.v1.options_pb2 import StudyOptions
 from adequa.v1.result_pb2 import Estimate, Reduction
 from adequa.wire.cases import case_to_message
+from adequa.wire.printing import UNFINISHED
 from adequa.wire.settings import as_studied, network_settings, system_for
 
 _TOLERANCE = 0.01
@@ -45,6 +46,7 @@ def reduce_case(given: Case, asked: StudyOptions, settings: pb.ReductionSettings
     case = measured.equivalent.case
     error = measured.error
     warnings = {
+        f"{UNFINISHED} (it reached its time limit): the equivalent was refined no further.": measured.is_cut_short,
         "The base power flow does not converge, so the equivalent is good for DC alone.": not solved,
         "Low-ranked elements outside never fail here, which understates the risk.": settings.reliable_outside,
         "The study area lost no load in the samples, so the equivalent's error is unknown.": math.isnan(error),

@@ -32,6 +32,11 @@ class Days:
     def step_count(self) -> int:
         return len(self.period) // self.hour_count
 
+    @cached_property
+    def chance_of_step(self) -> Floats:
+        """By row: the probability of its step of the forecast's error."""
+        return np.repeat(self.period.share.reshape(self.step_count, -1).sum(axis=1), self.hour_count)
+
     @property
     def column_count(self) -> int:
         return SCOPES + len(LossRule.of(self.period.case).area_ids)
@@ -53,7 +58,7 @@ class Days:
 
     def summed_over_steps(self, by_row: Floats) -> Floats:
         """Takes a figure of each row to days by 24, as the sum over the steps of the forecast's error."""
-        return by_row.reshape(self.step_count, -1).sum(axis=0)[self.hours]
+        return by_row.reshape(self.step_count, -1, *by_row.shape[1:]).sum(axis=0)[self.hours]
 
     def net_load_peaks(self) -> Ints:
         """Returns the table of hours in which every column takes the peak of the system's load net of its series."""

@@ -4,10 +4,12 @@ Where one factor scales every load and nothing else varies, that is the day's pe
 known by convolution, it is read from there. Anywhere else the hours of a day are tried in the same outage states, so
 that one state which sheds in one hour and not in another tells the two apart. A first round tries every hour of every
 day. A second goes to the days that hold most of the risk, and to those of their hours that are still in contention.
+Rare outages escape a day's own trials, so no hour's risk is taken to be below what `hourly_risk` can say of it.
 
 These trials only choose the hours. The study then estimates the risk in them from samples of its own.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -15,15 +17,21 @@ from typing import Self
 import numpy as np
 
 from adequa.evaluation.evaluators import new_evaluator
-from adequa.evaluation.system import StudiedSystem
+from adequa.evaluation.system import NetworkModel, StudiedSystem
 from adequa.indices.copper_plate_control import CopperPlateControl, losses_add_up
 from adequa.model.arrays import Flags, Floats, Ints, distinct_rows, in_slices, selector
 from adequa.model.days import HOURS_A_DAY, Days
-from adequa.model.loss_rule import SCOPES, LossRule, by_scope_mw
+from adequa.model.loss_rule import ALL, GENERATION_ONLY, SCOPES, LossRule
 from adequa.model.outage_states import OutageStates
-from adequa.model.period import FORECAST_CHANCES, Period
+from adequa.model.period import Period
 from adequa.network.failures.weather import ExposedUnits
 from adequa.selection import importance
+from adequa.selection.hourly_risk import (
+    risk_at_like_loads,
+    risk_of_critical_outages,
+    shed_by_column_mw,
+    sheds_with_nothing_out,
+)
 from adequa.selection.streams import choose, draws
 from adequa.selection.weather import in_their_weather
 
@@ -36,13 +44,15 @@ _MOST_EVALUATIONS = 150_000
 _CONTENDING_SHARE = 0.5
 # In the first round, the day with the nth highest net load gets samples in proportion to 1 / (n + this).
 _RANK_OFFSET = 10
+# The risk at like loads on other days is rough, so it counts for only this share of itself against a day's own trials.
+_POOLED_SHARE = 0.5
+# It is pooled by at most so many of the loads' series.
+_MOST_SERIES = 32
 
 
 def riskiest_hours(daily_peaks: StudiedSystem, seed: int, *, follows_temperature: bool) -> Ints:
     """Returns the table of hours that `Days` describes. An AC study takes the hours that are riskiest in DC."""
-    system = replace(daily_peaks, load=daily_peaks.load.hour_by_hour())
-    if system.model.is_ac:
-        system = system.in_dc()
+    system = _hour_by_hour(daily_peaks)
     days = Days(system.period)
     exposed = ExposedUnits.of(system.outages, system.period) if follows_temperature else None
     if system.period.is_uniform and not exposed:
@@ -51,11 +61,33 @@ def riskiest_hours(daily_peaks: StudiedSystem, seed: int, *, follows_temperature
     if not exposed and _convolution_is_exact(system):
         return _best_hours(trials.by_convolution, trials.net_load_mw[:, :, :1].repeat(days.column_count, axis=2))
     first = trials.risk("first", trials.shares_by_net_load(), np.ones(days.hours.shape, dtype=bool))
-    contends = _contenders(first)
-    is_open = contends & (first.probability > 0) & (contends.sum(axis=1, keepdims=True) > 1)
-    second = trials.risk("second", _shares_of_open_days(first, is_open), np.asarray(is_open.any(axis=2)))
+    expected = np.maximum(trials.known_risk, _POOLED_SHARE * trials.pooled(first))
+    likely = np.maximum(first.mean, expected)
+    contends = likely >= _CONTENDING_SHARE * likely.max(axis=1, keepdims=True)
+    is_open = contends & (likely > 0) & (contends.sum(axis=1, keepdims=True) > 1)
+    second = trials.risk("second", _shares_of_open_days(likely, is_open), np.asarray(is_open.any(axis=2)))
     both = first.with_more(second, is_open)
-    return _best_hours(contends, both.probability, trials.by_convolution, both.shed_mw, trials.net_load_mw)
+    risk = np.maximum(both.mean, expected)
+    if not exposed and _convolution_is_exact(replace(system, model=NetworkModel.COPPERPLATE)):
+        contends[:, :, GENERATION_ONLY] = True
+        risk[:, :, GENERATION_ONLY] = trials.by_convolution[:, :, GENERATION_ONLY]
+    return _best_hours(contends, risk, trials.by_convolution, both.shed_mw, trials.net_load_mw)
+
+
+def cautions(daily_peaks: StudiedSystem) -> Iterator[str]:
+    """Yields the warning for a study whose hours are chosen by trials."""
+    if daily_peaks.load.counts_days:
+        system = _hour_by_hour(daily_peaks)
+        if not (system.period.is_uniform or _convolution_is_exact(system)):
+            yield (
+                "Each day's riskiest hour was found by trials. A day for which they missed it counts too little, which "
+                "no interval or bound here allows for. The sequential method counts the losses of every hour."
+            )
+
+
+def _hour_by_hour(daily_peaks: StudiedSystem) -> StudiedSystem:
+    system = replace(daily_peaks, load=daily_peaks.load.hour_by_hour())
+    return system.in_dc() if system.model.is_ac else system
 
 
 def _convolution_is_exact(system: StudiedSystem) -> bool:
@@ -71,15 +103,20 @@ def _convolution_is_exact(system: StudiedSystem) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class _Risk:
-    """Sums of the samples' weighted outcomes, as days by 24 by columns. Only the hours of one day can be compared."""
+    """Sums of the samples' weighted outcomes, and their count. Each is days by 24 by columns."""
 
     probability: Floats
     shed_mw: Floats
-    samples: Floats  # By day.
+    samples: Floats
+
+    @property
+    def mean(self) -> Floats:
+        return self.probability / np.maximum(self.samples, 1)
 
     def with_more(self, later: Self, where: Flags) -> Self:
         probability = self.probability + later.probability * where
-        return type(self)(probability, self.shed_mw + later.shed_mw * where, self.samples + later.samples)
+        shed_mw = self.shed_mw + later.shed_mw * where
+        return type(self)(probability, shed_mw, self.samples + later.samples * where)
 
 
 def _best_hours(*scores: Floats | Flags) -> Ints:
@@ -93,13 +130,9 @@ def _best_hours(*scores: Floats | Flags) -> Ints:
     return is_best.argmax(axis=1)
 
 
-def _contenders(risk: _Risk) -> Flags:
-    return risk.probability >= _CONTENDING_SHARE * risk.probability.max(axis=1, keepdims=True)
-
-
-def _shares_of_open_days(risk: _Risk, is_open: Flags) -> Floats:
+def _shares_of_open_days(risk: Floats, is_open: Flags) -> Floats:
     """A day that still has several contenders gets samples by its share of each column's risk."""
-    highest = risk.probability.max(axis=1) / np.maximum(risk.samples, 1)[:, None]
+    highest = risk.max(axis=1)
     share = highest / np.maximum(highest.sum(axis=0), 1e-300)
     return (share * is_open.any(axis=1)).sum(axis=1)
 
@@ -133,8 +166,35 @@ class _Trials:
         plate = CopperPlateControl.of(system.outages, period, tuple(system.rule.cost), system.event_threshold_mw)
         if plate and not self.exposed:
             columns = slice(SCOPES if system.network_matters() else None)
-            found[:, :, columns] = self.days.summed_over_steps(period.share * plate.lolp_by_row)[:, :, None]
+            risk = self.days.summed_over_steps(self.days.chance_of_step * plate.lolp_by_row)
+            found[:, :, columns] = risk[:, :, None]
         return found
+
+    @cached_property
+    def known_risk(self) -> Floats:
+        """Days by 24 by columns: the highest of the parts of the risk that need no samples."""
+        system = self.system
+        by_row = sheds_with_nothing_out(system).astype(float)
+        if self._is_screened and (of_critical := risk_of_critical_outages(system)) is not None:
+            by_row = np.maximum(by_row, of_critical)
+        known = self.days.summed_over_steps(self.days.chance_of_step[:, None] * by_row)
+        return np.maximum(known, self.by_convolution)
+
+    @property
+    def _is_screened(self) -> bool:
+        """On a copper plate the critical outages add nothing to the convolution."""
+        return self.system.network_matters()
+
+    def pooled(self, found: _Risk) -> Floats:
+        """Days by 24 by columns: the risk that the trials found at like loads, on whatever day."""
+        net_mw = self.net_load_mw.reshape(-1, self.days.column_count)
+        series = self.days.at_the_forecast(self.system.period.factor[:, :_MOST_SERIES]).reshape(len(net_mw), -1)
+        risk, samples = (part.reshape(net_mw.shape) for part in (found.mean, found.samples))
+        pooled = np.zeros(net_mw.shape)
+        for column in range(pooled.shape[1]):
+            loads = np.hstack([net_mw[:, SCOPES - 1 :], series]) if column < SCOPES else net_mw[:, [ALL, column]]
+            pooled[:, column] = risk_at_like_loads(risk[:, column], samples[:, column], loads)
+        return pooled.reshape(self.net_load_mw.shape)
 
     @cached_property
     def _first_like(self) -> Ints:
@@ -165,7 +225,7 @@ class _Trials:
                 sums += self._sums(seed, numbers, day, is_tried)
                 samples += np.bincount(day, minlength=len(samples))
         probability, shed_mw = sums.reshape(2, *shape)[:, self._first_like]
-        return _Risk(probability, shed_mw, samples[self._first_like])
+        return _Risk(probability, shed_mw, np.broadcast_to(samples[self._first_like, None, None], shape))
 
     def _sums(self, seed: str, numbers: Ints, day: Ints, is_tried: Flags) -> Floats:
         """Returns the weighted losses and shedding of some samples, as 2 by the hours of all days by columns."""
@@ -174,14 +234,13 @@ class _Trials:
         drawn = self._states(seed, numbers)
         # Every step of the forecast's error is drawn as often, since most of the risk is in the rare high ones.
         step = (draws(seed, "step", numbers) * days.step_count).astype(np.int64)
-        weight = drawn.weight * (FORECAST_CHANCES[step] if days.step_count > 1 else 1)
+        weight = drawn.weight * days.step_count * days.chance_of_step[step * days.hour_count]
         sample, hour = np.nonzero(is_tried[day])
         rows = step[sample] * days.hour_count + days.hours[day[sample], hour]
         states = in_their_weather(drawn.take(sample).in_rows(rows), self.exposed, seed, numbers[sample])
         distinct, repeat_of = states.distinct()
         spans = new_evaluator(system).shedding(system.period, distinct)
-        by_area_mw = (spans.shed_mw @ LossRule.of(system.case).load_areas).toarray()
-        shed_mw = np.hstack([by_scope_mw(spans.total_mw, spans.causes_mw), by_area_mw])[repeat_of]
+        shed_mw = shed_by_column_mw(system, spans)[repeat_of]
         by_hour = selector(day[sample] * HOURS_A_DAY + hour, len(days) * HOURS_A_DAY).T
         outcomes = shed_mw > system.event_threshold_mw, shed_mw
         return np.array([by_hour @ (weight[sample, None] * outcome) for outcome in outcomes])

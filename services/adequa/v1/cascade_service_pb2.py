@@ -27,7 +27,7 @@ from adequa.v1 import options_pb2 as adequa_dot_v1_dot_options__pb2
 from adequa.v1 import result_pb2 as adequa_dot_v1_dot_result__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x61\x64\x65qua/v1/cascade_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x16\x61\x64\x65qua/v1/result.proto\"\xcf\x01\n\x16SimulateCascadeRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x0b\n\x03out\x18\x03 \x03(\t\x12\x0e\n\x06hidden\x18\x04 \x03(\t\x12\x1d\n\x10operator_delay_s\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x15\n\rbranches_only\x18\x06 \x01(\x08\x42\x13\n\x11_operator_delay_s\"\xe3\x02\n\x07\x43\x61scade\x12%\n\x05steps\x18\x01 \x03(\x0b\x32\x16.adequa.v1.CascadeStep\x12\x14\n\x07shed_mw\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x35\n\x0c\x64istribution\x18\x03 \x01(\x0b\x32\x1f.adequa.v1.BlackoutDistribution\x12*\n\x07\x61ssumed\x18\x04 \x03(\x0b\x32\x19.adequa.v1.AssumedSetting\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12(\n\x07options\x18\x06 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x18\n\x10operator_delay_s\x18\x07 \x01(\x01\x12\x11\n\tcase_hash\x18\x08 \x01(\t\x12\x0f\n\x07version\x18\t \x01(\t\x12\x0b\n\x03out\x18\n \x03(\t\x12\x0e\n\x06hidden\x18\x0b \x03(\t\x12\x15\n\rbranches_only\x18\x0c \x01(\x08\x42\n\n\x08_shed_mw\"\x8b\x01\n\x0b\x43\x61scadeStep\x12\x0e\n\x06time_s\x18\x01 \x01(\x01\x12(\n\x04kind\x18\x02 \x01(\x0e\x32\x1a.adequa.v1.CascadeStepKind\x12\x10\n\x08\x65lements\x18\x03 \x03(\t\x12\n\n\x02mw\x18\x04 \x01(\x01\x12\x0f\n\x07shed_mw\x18\x05 \x01(\x01\x12\x13\n\x0b\x64\x65scription\x18\x06 \x01(\t\"[\n\x0e\x41ssumedSetting\x12\r\n\x05table\x18\x01 \x01(\t\x12\x0e\n\x06\x63olumn\x18\x02 \x01(\t\x12\x12\n\x05value\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04rows\x18\x04 \x01(\x05\x42\x08\n\x06_value\"\xe5\x03\n\x14\x42lackoutDistribution\x12\x0f\n\x07samples\x18\x01 \x01(\x03\x12\x10\n\x08unsolved\x18\x02 \x01(\x03\x12\x1a\n\revents_per_yr\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12)\n\x0cmean_shed_mw\x18\x04 \x01(\x0b\x32\x13.adequa.v1.Estimate\x12\x31\n\x14\x62lackout_probability\x18\x05 \x01(\x0b\x32\x13.adequa.v1.Estimate\x12/\n\x12spread_probability\x18\x06 \x01(\x0b\x32\x13.adequa.v1.Estimate\x12\x31\n\nexceedance\x18\x07 \x03(\x0b\x32\x1d.adequa.v1.BlackoutExceedance\x12.\n\tquantiles\x18\x08 \x03(\x0b\x32\x1b.adequa.v1.BlackoutQuantile\x12/\n\x08starters\x18\t \x03(\x0b\x32\x1d.adequa.v1.CascadeParticipant\x12\x30\n\tspreaders\x18\n \x03(\x0b\x32\x1d.adequa.v1.CascadeParticipant\x12\'\n\x05worst\x18\x0b \x03(\x0b\x32\x18.adequa.v1.CascadeSampleB\x10\n\x0e_events_per_yr\"u\n\x12\x42lackoutExceedance\x12\x10\n\x08\x61\x62ove_mw\x18\x01 \x01(\x01\x12(\n\x0bprobability\x18\x02 \x01(\x0b\x32\x13.adequa.v1.Estimate\x12#\n\x06per_yr\x18\x03 \x01(\x0b\x32\x13.adequa.v1.Estimate\"M\n\x10\x42lackoutQuantile\x12\x13\n\x0bprobability\x18\x01 \x01(\x01\x12$\n\x07shed_mw\x18\x02 \x01(\x0b\x32\x13.adequa.v1.Estimate\"[\n\x12\x43\x61scadeParticipant\x12\n\n\x02id\x18\x01 \x01(\t\x12\x11\n\tblackouts\x18\x02 \x01(\x03\x12\x10\n\x08\x63\x61scades\x18\x03 \x01(\x03\x12\x14\n\x0cmean_shed_mw\x18\x04 \x01(\x01\"\x93\x01\n\rCascadeSample\x12\x0e\n\x06number\x18\x01 \x01(\x03\x12\x11\n\x04hour\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\r\n\x05\x65vent\x18\x03 \x01(\t\x12\x0f\n\x07tripped\x18\x04 \x03(\t\x12\x0e\n\x06hidden\x18\x05 \x03(\t\x12\x0f\n\x07shed_mw\x18\x06 \x01(\x01\x12\x15\n\rprior_shed_mw\x18\x07 \x01(\x01\x42\x07\n\x05_hour\"^\n\nCascadeJob\x12\x32\n\x07request\x18\x01 \x01(\x0b\x32!.adequa.v1.SimulateCascadeRequest\x12\r\n\x05\x66irst\x18\x02 \x01(\x03\x12\r\n\x05\x63ount\x18\x03 \x01(\x03\"\xa1\x01\n\x0f\x43\x61scadeJobReply\x12#\n\x07heading\x18\x01 \x01(\x0b\x32\x12.adequa.v1.Cascade\x12\x1a\n\revents_per_yr\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12)\n\x07samples\x18\x03 \x03(\x0b\x32\x18.adequa.v1.CascadeSample\x12\x10\n\x08unsolved\x18\x04 \x01(\x03\x42\x10\n\x0e_events_per_yr*\xb7\x03\n\x0f\x43\x61scadeStepKind\x12!\n\x1d\x43\x41SCADE_STEP_KIND_UNSPECIFIED\x10\x00\x12$\n CASCADE_STEP_KIND_PRIOR_SHEDDING\x10\x01\x12\x1b\n\x17\x43\x41SCADE_STEP_KIND_EVENT\x10\x02\x12$\n CASCADE_STEP_KIND_HIDDEN_FAILURE\x10\x03\x12#\n\x1f\x43\x41SCADE_STEP_KIND_OVERLOAD_TRIP\x10\x04\x12 \n\x1c\x43\x41SCADE_STEP_KIND_SEPARATION\x10\x05\x12\"\n\x1e\x43\x41SCADE_STEP_KIND_LINK_BLOCKED\x10\x06\x12\x1d\n\x19\x43\x41SCADE_STEP_KIND_RESERVE\x10\x07\x12\x1d\n\x19\x43\x41SCADE_STEP_KIND_RUNBACK\x10\x08\x12.\n*CASCADE_STEP_KIND_UNDER_FREQUENCY_SHEDDING\x10\t\x12\x1e\n\x1a\x43\x41SCADE_STEP_KIND_COLLAPSE\x10\n\x12\x1f\n\x1b\x43\x41SCADE_STEP_KIND_OPERATORS\x10\x0b\x32Z\n\x0e\x43\x61scadeService\x12H\n\x0fSimulateCascade\x12!.adequa.v1.SimulateCascadeRequest\x1a\x12.adequa.v1.CascadeB4\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x61\x64\x65qua/v1/cascade_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x16\x61\x64\x65qua/v1/result.proto\"\xed\x01\n\x16SimulateCascadeRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x0b\n\x03out\x18\x03 \x03(\t\x12\x0e\n\x06hidden\x18\x04 \x03(\t\x12\x1d\n\x10operator_delay_s\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x15\n\rbranches_only\x18\x06 \x01(\x08\x12\x1c\n\x14takes_partial_answer\x18\x07 \x01(\x08\x42\x13\n\x11_operator_delay_s\"\xe3\x02\n\x07\x43\x61scade\x12%\n\x05steps\x18\x01 \x03(\x0b\x32\x16.adequa.v1.CascadeStep\x12\x14\n\x07shed_mw\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x35\n\x0c\x64istribution\x18\x03 \x01(\x0b\x32\x1f.adequa.v1.BlackoutDistribution\x12*\n\x07\x61ssumed\x18\x04 \x03(\x0b\x32\x19.adequa.v1.AssumedSetting\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12(\n\x07options\x18\x06 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x18\n\x10operator_delay_s\x18\x07 \x01(\x01\x12\x11\n\tcase_hash\x18\x08 \x01(\t\x12\x0f\n\x07version\x18\t \x01(\t\x12\x0b\n\x03out\x18\n \x03(\t\x12\x0e\n\x06hidden\x18\x0b \x03(\t\x12\x15\n\rbranches_only\x18\x0c \x01(\x08\x42\n\n\x08_shed_mw\"\x8b\x01\n\x0b\x43\x61scadeStep\x12\x0e\n\x06time_s\x18\x01 \x01(\x01\x12(\n\x04kind\x18\x02 \x01(\x0e\x32\x1a.adequa.v1.CascadeStepKind\x12\x10\n\x08\x65lements\x18\x03 \x03(\t\x12\n\n\x02mw\x18\x04 \x01(\x01\x12\x0f\n\x07shed_mw\x18\x05 \x01(\x01\x12\x13\n\x0b\x64\x65scription\x18\x06 \x01(\t\"[\n\x0e\x41ssumedSetting\x12\r\n\x05table\x18\x01 \x01(\t\x12\x0e\n\x06\x63olumn\x18\x02 \x01(\t\x12\x12\n\x05value\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0c\n\x04rows\x18\x04 \x01(\x05\x42\x08\n\x06_value\"\xe5\x03\n\x14\x42lackoutDistribution\x12\x0f\n\x07samples\x18\x01 \x01(\x03\x12\x10\n\x08unsolved\x18\x02 \x01(\x03\x12\x1a\n\revents_per_yr\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12)\n\x0cmean_shed_mw\x18\x04 \x01(\x0b\x32\x13.adequa.v1.Estimate\x12\x31\n\x14\x62lackout_probability\x18\x05 \x01(\x0b\x32\x13.adequa.v1.Estimate\x12/\n\x12spread_probability\x18\x06 \x01(\x0b\x32\x13.adequa.v1.Estimate\x12\x31\n\nexceedance\x18\x07 \x03(\x0b\x32\x1d.adequa.v1.BlackoutExceedance\x12.\n\tquantiles\x18\x08 \x03(\x0b\x32\x1b.adequa.v1.BlackoutQuantile\x12/\n\x08starters\x18\t \x03(\x0b\x32\x1d.adequa.v1.CascadeParticipant\x12\x30\n\tspreaders\x18\n \x03(\x0b\x32\x1d.adequa.v1.CascadeParticipant\x12\'\n\x05worst\x18\x0b \x03(\x0b\x32\x18.adequa.v1.CascadeSampleB\x10\n\x0e_events_per_yr\"u\n\x12\x42lackoutExceedance\x12\x10\n\x08\x61\x62ove_mw\x18\x01 \x01(\x01\x12(\n\x0bprobability\x18\x02 \x01(\x0b\x32\x13.adequa.v1.Estimate\x12#\n\x06per_yr\x18\x03 \x01(\x0b\x32\x13.adequa.v1.Estimate\"M\n\x10\x42lackoutQuantile\x12\x13\n\x0bprobability\x18\x01 \x01(\x01\x12$\n\x07shed_mw\x18\x02 \x01(\x0b\x32\x13.adequa.v1.Estimate\"[\n\x12\x43\x61scadeParticipant\x12\n\n\x02id\x18\x01 \x01(\t\x12\x11\n\tblackouts\x18\x02 \x01(\x03\x12\x10\n\x08\x63\x61scades\x18\x03 \x01(\x03\x12\x14\n\x0cmean_shed_mw\x18\x04 \x01(\x01\"\x93\x01\n\rCascadeSample\x12\x0e\n\x06number\x18\x01 \x01(\x03\x12\x11\n\x04hour\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\r\n\x05\x65vent\x18\x03 \x01(\t\x12\x0f\n\x07tripped\x18\x04 \x03(\t\x12\x0e\n\x06hidden\x18\x05 \x03(\t\x12\x0f\n\x07shed_mw\x18\x06 \x01(\x01\x12\x15\n\rprior_shed_mw\x18\x07 \x01(\x01\x42\x07\n\x05_hour\"^\n\nCascadeJob\x12\x32\n\x07request\x18\x01 \x01(\x0b\x32!.adequa.v1.SimulateCascadeRequest\x12\r\n\x05\x66irst\x18\x02 \x01(\x03\x12\r\n\x05\x63ount\x18\x03 \x01(\x03\"\xa1\x01\n\x0f\x43\x61scadeJobReply\x12#\n\x07heading\x18\x01 \x01(\x0b\x32\x12.adequa.v1.Cascade\x12\x1a\n\revents_per_yr\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12)\n\x07samples\x18\x03 \x03(\x0b\x32\x18.adequa.v1.CascadeSample\x12\x10\n\x08unsolved\x18\x04 \x01(\x03\x42\x10\n\x0e_events_per_yr*\xb7\x03\n\x0f\x43\x61scadeStepKind\x12!\n\x1d\x43\x41SCADE_STEP_KIND_UNSPECIFIED\x10\x00\x12$\n CASCADE_STEP_KIND_PRIOR_SHEDDING\x10\x01\x12\x1b\n\x17\x43\x41SCADE_STEP_KIND_EVENT\x10\x02\x12$\n CASCADE_STEP_KIND_HIDDEN_FAILURE\x10\x03\x12#\n\x1f\x43\x41SCADE_STEP_KIND_OVERLOAD_TRIP\x10\x04\x12 \n\x1c\x43\x41SCADE_STEP_KIND_SEPARATION\x10\x05\x12\"\n\x1e\x43\x41SCADE_STEP_KIND_LINK_BLOCKED\x10\x06\x12\x1d\n\x19\x43\x41SCADE_STEP_KIND_RESERVE\x10\x07\x12\x1d\n\x19\x43\x41SCADE_STEP_KIND_RUNBACK\x10\x08\x12.\n*CASCADE_STEP_KIND_UNDER_FREQUENCY_SHEDDING\x10\t\x12\x1e\n\x1a\x43\x41SCADE_STEP_KIND_COLLAPSE\x10\n\x12\x1f\n\x1b\x43\x41SCADE_STEP_KIND_OPERATORS\x10\x0b\x32Z\n\x0e\x43\x61scadeService\x12H\n\x0fSimulateCascade\x12!.adequa.v1.SimulateCascadeRequest\x1a\x12.adequa.v1.CascadeB4\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,30 +35,30 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'adequa.v1.cascade_service_p
 if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'\n\rdev.adequa.v1P\001Z!adequa.dev/gen/adequa/v1;adequav1'
-  _globals['_CASCADESTEPKIND']._serialized_start=2110
-  _globals['_CASCADESTEPKIND']._serialized_end=2549
+  _globals['_CASCADESTEPKIND']._serialized_start=2140
+  _globals['_CASCADESTEPKIND']._serialized_end=2579
   _globals['_SIMULATECASCADEREQUEST']._serialized_start=118
-  _globals['_SIMULATECASCADEREQUEST']._serialized_end=325
-  _globals['_CASCADE']._serialized_start=328
-  _globals['_CASCADE']._serialized_end=683
-  _globals['_CASCADESTEP']._serialized_start=686
-  _globals['_CASCADESTEP']._serialized_end=825
-  _globals['_ASSUMEDSETTING']._serialized_start=827
-  _globals['_ASSUMEDSETTING']._serialized_end=918
-  _globals['_BLACKOUTDISTRIBUTION']._serialized_start=921
-  _globals['_BLACKOUTDISTRIBUTION']._serialized_end=1406
-  _globals['_BLACKOUTEXCEEDANCE']._serialized_start=1408
-  _globals['_BLACKOUTEXCEEDANCE']._serialized_end=1525
-  _globals['_BLACKOUTQUANTILE']._serialized_start=1527
-  _globals['_BLACKOUTQUANTILE']._serialized_end=1604
-  _globals['_CASCADEPARTICIPANT']._serialized_start=1606
-  _globals['_CASCADEPARTICIPANT']._serialized_end=1697
-  _globals['_CASCADESAMPLE']._serialized_start=1700
-  _globals['_CASCADESAMPLE']._serialized_end=1847
-  _globals['_CASCADEJOB']._serialized_start=1849
-  _globals['_CASCADEJOB']._serialized_end=1943
-  _globals['_CASCADEJOBREPLY']._serialized_start=1946
-  _globals['_CASCADEJOBREPLY']._serialized_end=2107
-  _globals['_CASCADESERVICE']._serialized_start=2551
-  _globals['_CASCADESERVICE']._serialized_end=2641
+  _globals['_SIMULATECASCADEREQUEST']._serialized_end=355
+  _globals['_CASCADE']._serialized_start=358
+  _globals['_CASCADE']._serialized_end=713
+  _globals['_CASCADESTEP']._serialized_start=716
+  _globals['_CASCADESTEP']._serialized_end=855
+  _globals['_ASSUMEDSETTING']._serialized_start=857
+  _globals['_ASSUMEDSETTING']._serialized_end=948
+  _globals['_BLACKOUTDISTRIBUTION']._serialized_start=951
+  _globals['_BLACKOUTDISTRIBUTION']._serialized_end=1436
+  _globals['_BLACKOUTEXCEEDANCE']._serialized_start=1438
+  _globals['_BLACKOUTEXCEEDANCE']._serialized_end=1555
+  _globals['_BLACKOUTQUANTILE']._serialized_start=1557
+  _globals['_BLACKOUTQUANTILE']._serialized_end=1634
+  _globals['_CASCADEPARTICIPANT']._serialized_start=1636
+  _globals['_CASCADEPARTICIPANT']._serialized_end=1727
+  _globals['_CASCADESAMPLE']._serialized_start=1730
+  _globals['_CASCADESAMPLE']._serialized_end=1877
+  _globals['_CASCADEJOB']._serialized_start=1879
+  _globals['_CASCADEJOB']._serialized_end=1973
+  _globals['_CASCADEJOBREPLY']._serialized_start=1976
+  _globals['_CASCADEJOBREPLY']._serialized_end=2137
+  _globals['_CASCADESERVICE']._serialized_start=2581
+  _globals['_CASCADESERVICE']._serialized_end=2671
 # @@protoc_insertion_point(module_scope)

@@ -38,20 +38,22 @@ CASCADE_STEP_KIND_COLLAPSE: CascadeStepKind
 CASCADE_STEP_KIND_OPERATORS: CascadeStepKind
 
 class SimulateCascadeRequest(_message.Message):
-    __slots__ = ("case", "options", "out", "hidden", "operator_delay_s", "branches_only")
+    __slots__ = ("case", "options", "out", "hidden", "operator_delay_s", "branches_only", "takes_partial_answer")
     CASE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     OUT_FIELD_NUMBER: _ClassVar[int]
     HIDDEN_FIELD_NUMBER: _ClassVar[int]
     OPERATOR_DELAY_S_FIELD_NUMBER: _ClassVar[int]
     BRANCHES_ONLY_FIELD_NUMBER: _ClassVar[int]
+    TAKES_PARTIAL_ANSWER_FIELD_NUMBER: _ClassVar[int]
     case: _case_pb2.CaseSource
     options: _options_pb2.StudyOptions
     out: _containers.RepeatedScalarFieldContainer[str]
     hidden: _containers.RepeatedScalarFieldContainer[str]
     operator_delay_s: float
     branches_only: bool
-    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., out: _Optional[_Iterable[str]] = ..., hidden: _Optional[_Iterable[str]] = ..., operator_delay_s: _Optional[float] = ..., branches_only: _Optional[bool] = ...) -> None: ...
+    takes_partial_answer: bool
+    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., out: _Optional[_Iterable[str]] = ..., hidden: _Optional[_Iterable[str]] = ..., operator_delay_s: _Optional[float] = ..., branches_only: _Optional[bool] = ..., takes_partial_answer: _Optional[bool] = ...) -> None: ...
 
 class Cascade(_message.Message):
     __slots__ = ("steps", "shed_mw", "distribution", "assumed", "warnings", "options", "operator_delay_s", "case_hash", "version", "out", "hidden", "branches_only")

@@ -27,7 +27,7 @@ from adequa.v1 import options_pb2 as adequa_dot_v1_dot_options__pb2
 from adequa.v1 import state_pb2 as adequa_dot_v1_dot_state__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#adequa/v1/contingency_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x15\x61\x64\x65qua/v1/state.proto\"\xa0\x02\n\x1b\x41nalyseContingenciesRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x12\n\x05order\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x1a\n\x12redispatch_between\x18\x04 \x01(\x08\x12\x0e\n\x06listed\x18\x05 \x01(\x08\x12\x0c\n\x04only\x18\x06 \x03(\t\x12\x12\n\nflows_only\x18\x07 \x01(\x08\x12\x1e\n\x16ignore_reactive_limits\x18\x08 \x01(\x08\x12\x17\n\nmost_pairs\x18\t \x01(\x05H\x01\x88\x01\x01\x42\x08\n\x06_orderB\r\n\x0b_most_pairs\"\xd9\x02\n\x13\x43ontingencyAnalysis\x12/\n\tbase_case\x18\x01 \x01(\x0b\x32\x1c.adequa.v1.ContingencyResult\x12\x33\n\rcontingencies\x18\x02 \x03(\x0b\x32\x1c.adequa.v1.ContingencyResult\x12,\n\x08\x65lements\x18\x03 \x03(\x0b\x32\x1a.adequa.v1.LimitingElement\x12\x16\n\x0epairs_examined\x18\x04 \x01(\x03\x12\x13\n\x0bpairs_found\x18\x05 \x01(\x03\x12\x37\n\x07request\x18\x06 \x01(\x0b\x32&.adequa.v1.AnalyseContingenciesRequest\x12\x12\n\ncase_title\x18\x07 \x01(\t\x12\x11\n\tcase_hash\x18\x08 \x01(\t\x12\x0f\n\x07version\x18\t \x01(\t\x12\x10\n\x08warnings\x18\n \x03(\t\"\xd2\x02\n\x11\x43ontingencyResult\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0b\n\x03out\x18\x02 \x03(\t\x12\x11\n\tconverged\x18\x03 \x01(\x08\x12\x18\n\x10\x63onsequential_mw\x18\x04 \x01(\x01\x12\x14\n\x07shed_mw\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12(\n\nviolations\x18\x06 \x03(\x0b\x32\x14.adequa.v1.Violation\x12&\n\x08worsened\x18\x07 \x03(\x0b\x32\x14.adequa.v1.Violation\x12\x14\n\x07\x63leared\x18\x08 \x01(\x08H\x01\x88\x01\x01\x12\x0f\n\x07islands\x18\t \x01(\x05\x12\x18\n\x0bprobability\x18\n \x01(\x01H\x02\x88\x01\x01\x12\r\n\x05order\x18\x0b \x01(\x05\x12\x17\n\x0fshed_between_mw\x18\x0c \x01(\x01\x42\n\n\x08_shed_mwB\n\n\x08_clearedB\x0e\n\x0c_probability\"~\n\x0fLimitingElement\x12#\n\x05worst\x18\x01 \x01(\x0b\x32\x14.adequa.v1.Violation\x12\x19\n\x11worst_contingency\x18\x02 \x01(\t\x12\x15\n\rcontingencies\x18\x03 \x01(\x05\x12\x14\n\x0cin_base_case\x18\x04 \x01(\x08\"h\n\x0e\x43ontingencyJob\x12\x37\n\x07request\x18\x01 \x01(\x0b\x32&.adequa.v1.AnalyseContingenciesRequest\x12\r\n\x05\x66irst\x18\x02 \x03(\x05\x12\x0e\n\x06second\x18\x03 \x03(\x05\"k\n\x0f\x43ontingencyPlan\x12/\n\x07heading\x18\x01 \x01(\x0b\x32\x1e.adequa.v1.ContingencyAnalysis\x12\'\n\x04jobs\x18\x02 \x03(\x0b\x32\x19.adequa.v1.ContingencyJob2t\n\x12\x43ontingencyService\x12^\n\x14\x41nalyseContingencies\x12&.adequa.v1.AnalyseContingenciesRequest\x1a\x1e.adequa.v1.ContingencyAnalysisB4\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#adequa/v1/contingency_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x15\x61\x64\x65qua/v1/state.proto\"\xbe\x02\n\x1b\x41nalyseContingenciesRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x12\n\x05order\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x1a\n\x12redispatch_between\x18\x04 \x01(\x08\x12\x0e\n\x06listed\x18\x05 \x01(\x08\x12\x0c\n\x04only\x18\x06 \x03(\t\x12\x12\n\nflows_only\x18\x07 \x01(\x08\x12\x1e\n\x16ignore_reactive_limits\x18\x08 \x01(\x08\x12\x17\n\nmost_pairs\x18\t \x01(\x05H\x01\x88\x01\x01\x12\x1c\n\x14takes_partial_answer\x18\n \x01(\x08\x42\x08\n\x06_orderB\r\n\x0b_most_pairs\"\xd9\x02\n\x13\x43ontingencyAnalysis\x12/\n\tbase_case\x18\x01 \x01(\x0b\x32\x1c.adequa.v1.ContingencyResult\x12\x33\n\rcontingencies\x18\x02 \x03(\x0b\x32\x1c.adequa.v1.ContingencyResult\x12,\n\x08\x65lements\x18\x03 \x03(\x0b\x32\x1a.adequa.v1.LimitingElement\x12\x16\n\x0epairs_examined\x18\x04 \x01(\x03\x12\x13\n\x0bpairs_found\x18\x05 \x01(\x03\x12\x37\n\x07request\x18\x06 \x01(\x0b\x32&.adequa.v1.AnalyseContingenciesRequest\x12\x12\n\ncase_title\x18\x07 \x01(\t\x12\x11\n\tcase_hash\x18\x08 \x01(\t\x12\x0f\n\x07version\x18\t \x01(\t\x12\x10\n\x08warnings\x18\n \x03(\t\"\xd2\x02\n\x11\x43ontingencyResult\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0b\n\x03out\x18\x02 \x03(\t\x12\x11\n\tconverged\x18\x03 \x01(\x08\x12\x18\n\x10\x63onsequential_mw\x18\x04 \x01(\x01\x12\x14\n\x07shed_mw\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12(\n\nviolations\x18\x06 \x03(\x0b\x32\x14.adequa.v1.Violation\x12&\n\x08worsened\x18\x07 \x03(\x0b\x32\x14.adequa.v1.Violation\x12\x14\n\x07\x63leared\x18\x08 \x01(\x08H\x01\x88\x01\x01\x12\x0f\n\x07islands\x18\t \x01(\x05\x12\x18\n\x0bprobability\x18\n \x01(\x01H\x02\x88\x01\x01\x12\r\n\x05order\x18\x0b \x01(\x05\x12\x17\n\x0fshed_between_mw\x18\x0c \x01(\x01\x42\n\n\x08_shed_mwB\n\n\x08_clearedB\x0e\n\x0c_probability\"~\n\x0fLimitingElement\x12#\n\x05worst\x18\x01 \x01(\x0b\x32\x14.adequa.v1.Violation\x12\x19\n\x11worst_contingency\x18\x02 \x01(\t\x12\x15\n\rcontingencies\x18\x03 \x01(\x05\x12\x14\n\x0cin_base_case\x18\x04 \x01(\x08\"h\n\x0e\x43ontingencyJob\x12\x37\n\x07request\x18\x01 \x01(\x0b\x32&.adequa.v1.AnalyseContingenciesRequest\x12\r\n\x05\x66irst\x18\x02 \x03(\x05\x12\x0e\n\x06second\x18\x03 \x03(\x05\"k\n\x0f\x43ontingencyPlan\x12/\n\x07heading\x18\x01 \x01(\x0b\x32\x1e.adequa.v1.ContingencyAnalysis\x12\'\n\x04jobs\x18\x02 \x03(\x0b\x32\x19.adequa.v1.ContingencyJob2t\n\x12\x43ontingencyService\x12^\n\x14\x41nalyseContingencies\x12&.adequa.v1.AnalyseContingenciesRequest\x1a\x1e.adequa.v1.ContingencyAnalysisB4\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,17 +36,17 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'\n\rdev.adequa.v1P\001Z!adequa.dev/gen/adequa/v1;adequav1'
   _globals['_ANALYSECONTINGENCIESREQUEST']._serialized_start=121
-  _globals['_ANALYSECONTINGENCIESREQUEST']._serialized_end=409
-  _globals['_CONTINGENCYANALYSIS']._serialized_start=412
-  _globals['_CONTINGENCYANALYSIS']._serialized_end=757
-  _globals['_CONTINGENCYRESULT']._serialized_start=760
-  _globals['_CONTINGENCYRESULT']._serialized_end=1098
-  _globals['_LIMITINGELEMENT']._serialized_start=1100
-  _globals['_LIMITINGELEMENT']._serialized_end=1226
-  _globals['_CONTINGENCYJOB']._serialized_start=1228
-  _globals['_CONTINGENCYJOB']._serialized_end=1332
-  _globals['_CONTINGENCYPLAN']._serialized_start=1334
-  _globals['_CONTINGENCYPLAN']._serialized_end=1441
-  _globals['_CONTINGENCYSERVICE']._serialized_start=1443
-  _globals['_CONTINGENCYSERVICE']._serialized_end=1559
+  _globals['_ANALYSECONTINGENCIESREQUEST']._serialized_end=439
+  _globals['_CONTINGENCYANALYSIS']._serialized_start=442
+  _globals['_CONTINGENCYANALYSIS']._serialized_end=787
+  _globals['_CONTINGENCYRESULT']._serialized_start=790
+  _globals['_CONTINGENCYRESULT']._serialized_end=1128
+  _globals['_LIMITINGELEMENT']._serialized_start=1130
+  _globals['_LIMITINGELEMENT']._serialized_end=1256
+  _globals['_CONTINGENCYJOB']._serialized_start=1258
+  _globals['_CONTINGENCYJOB']._serialized_end=1362
+  _globals['_CONTINGENCYPLAN']._serialized_start=1364
+  _globals['_CONTINGENCYPLAN']._serialized_end=1471
+  _globals['_CONTINGENCYSERVICE']._serialized_start=1473
+  _globals['_CONTINGENCYSERVICE']._serialized_end=1589
 # @@protoc_insertion_point(module_scope)

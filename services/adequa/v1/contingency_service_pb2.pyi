@@ -10,7 +10,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class AnalyseContingenciesRequest(_message.Message):
-    __slots__ = ("case", "options", "order", "redispatch_between", "listed", "only", "flows_only", "ignore_reactive_limits", "most_pairs")
+    __slots__ = ("case", "options", "order", "redispatch_between", "listed", "only", "flows_only", "ignore_reactive_limits", "most_pairs", "takes_partial_answer")
     CASE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     ORDER_FIELD_NUMBER: _ClassVar[int]
@@ -20,6 +20,7 @@ class AnalyseContingenciesRequest(_message.Message):
     FLOWS_ONLY_FIELD_NUMBER: _ClassVar[int]
     IGNORE_REACTIVE_LIMITS_FIELD_NUMBER: _ClassVar[int]
     MOST_PAIRS_FIELD_NUMBER: _ClassVar[int]
+    TAKES_PARTIAL_ANSWER_FIELD_NUMBER: _ClassVar[int]
     case: _case_pb2.CaseSource
     options: _options_pb2.StudyOptions
     order: int
@@ -29,7 +30,8 @@ class AnalyseContingenciesRequest(_message.Message):
     flows_only: bool
     ignore_reactive_limits: bool
     most_pairs: int
-    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., order: _Optional[int] = ..., redispatch_between: _Optional[bool] = ..., listed: _Optional[bool] = ..., only: _Optional[_Iterable[str]] = ..., flows_only: _Optional[bool] = ..., ignore_reactive_limits: _Optional[bool] = ..., most_pairs: _Optional[int] = ...) -> None: ...
+    takes_partial_answer: bool
+    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., order: _Optional[int] = ..., redispatch_between: _Optional[bool] = ..., listed: _Optional[bool] = ..., only: _Optional[_Iterable[str]] = ..., flows_only: _Optional[bool] = ..., ignore_reactive_limits: _Optional[bool] = ..., most_pairs: _Optional[int] = ..., takes_partial_answer: _Optional[bool] = ...) -> None: ...
 
 class ContingencyAnalysis(_message.Message):
     __slots__ = ("base_case", "contingencies", "elements", "pairs_examined", "pairs_found", "request", "case_title", "case_hash", "version", "warnings")

@@ -47,16 +47,18 @@ class RankedElement(_message.Message):
     def __init__(self, id: _Optional[str] = ..., rank: _Optional[float] = ..., size_mw: _Optional[float] = ..., unavailability: _Optional[float] = ..., important: _Optional[bool] = ...) -> None: ...
 
 class ReduceCaseRequest(_message.Message):
-    __slots__ = ("case", "options", "settings", "case_id")
+    __slots__ = ("case", "options", "settings", "case_id", "takes_partial_answer")
     CASE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     CASE_ID_FIELD_NUMBER: _ClassVar[int]
+    TAKES_PARTIAL_ANSWER_FIELD_NUMBER: _ClassVar[int]
     case: _case_pb2.CaseSource
     options: _options_pb2.StudyOptions
     settings: ReductionSettings
     case_id: str
-    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., settings: _Optional[_Union[ReductionSettings, _Mapping]] = ..., case_id: _Optional[str] = ...) -> None: ...
+    takes_partial_answer: bool
+    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., settings: _Optional[_Union[ReductionSettings, _Mapping]] = ..., case_id: _Optional[str] = ..., takes_partial_answer: _Optional[bool] = ...) -> None: ...
 
 class ReductionSettings(_message.Message):
     __slots__ = ("reliable_outside", "keep_generators", "keep_loads", "keep_branches", "tolerance")

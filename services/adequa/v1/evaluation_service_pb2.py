@@ -28,7 +28,7 @@ from adequa.v1 import options_pb2 as adequa_dot_v1_dot_options__pb2
 from adequa.v1 import state_pb2 as adequa_dot_v1_dot_state__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"adequa/v1/evaluation_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x1e\x61\x64\x65qua/v1/network_tables.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x15\x61\x64\x65qua/v1/state.proto\"\xaa\x01\n\x15\x45valuateStatesRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12 \n\x06states\x18\x03 \x03(\x0b\x32\x10.adequa.v1.State\x12\x0f\n\x07\x65xplain\x18\x04 \x01(\x08\x12\x0f\n\x07\x61t_peak\x18\x05 \x01(\x08\"P\n\x16\x45valuateStatesResponse\x12$\n\x08outcomes\x18\x01 \x03(\x0b\x32\x12.adequa.v1.Outcome\x12\x10\n\x08warnings\x18\x02 \x03(\t\"\x9c\x01\n\x12\x43learMarketRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12&\n\tintervals\x18\x03 \x03(\x0b\x32\x13.adequa.v1.Interval\x12\x0f\n\x07\x61t_peak\x18\x04 \x01(\x08\"k\n\x08Interval\x12\x1f\n\x05state\x18\x01 \x01(\x0b\x32\x10.adequa.v1.State\x12 \n\x06offers\x18\x02 \x03(\x0b\x32\x10.adequa.v1.Offer\x12\x1c\n\x04\x62ids\x18\x03 \x03(\x0b\x32\x0e.adequa.v1.Bid\"O\n\x13\x43learMarketResponse\x12&\n\tclearings\x18\x01 \x03(\x0b\x32\x13.adequa.v1.Clearing\x12\x10\n\x08warnings\x18\x02 \x03(\t\"\xa4\x02\n\x08\x43learing\x12\x0e\n\x06\x66\x61iled\x18\x01 \x01(\x08\x12\x12\n\ncost_per_h\x18\x02 \x01(\x01\x12\x17\n\x0f\x62id_value_per_h\x18\x03 \x01(\x01\x12\x1d\n\x15\x63ongestion_rent_per_h\x18\x04 \x01(\x01\x12\x0f\n\x07shed_mw\x18\x05 \x01(\x01\x12$\n\ngenerators\x18\x06 \x03(\x0b\x32\x10.adequa.v1.Award\x12\x1e\n\x04\x62ids\x18\x07 \x03(\x0b\x32\x10.adequa.v1.Award\x12\"\n\x05\x62uses\x18\x08 \x03(\x0b\x32\x13.adequa.v1.BusPrice\x12+\n\ncongestion\x18\t \x03(\x0b\x32\x17.adequa.v1.BindingLimit\x12\x14\n\x0c\x64\x65_energised\x18\n \x01(\x08\"\x1f\n\x05\x41ward\x12\n\n\x02id\x18\x01 \x01(\t\x12\n\n\x02mw\x18\x02 \x01(\x01\"?\n\x08\x42usPrice\x12\x0b\n\x03\x62us\x18\x01 \x01(\t\x12\x15\n\rprice_per_mwh\x18\x02 \x01(\x01\x12\x0f\n\x07shed_mw\x18\x03 \x01(\x01\x32\xb8\x01\n\x11\x45valuationService\x12U\n\x0e\x45valuateStates\x12 .adequa.v1.EvaluateStatesRequest\x1a!.adequa.v1.EvaluateStatesResponse\x12L\n\x0b\x43learMarket\x12\x1d.adequa.v1.ClearMarketRequest\x1a\x1e.adequa.v1.ClearMarketResponseB4\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"adequa/v1/evaluation_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x1e\x61\x64\x65qua/v1/network_tables.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x15\x61\x64\x65qua/v1/state.proto\"\xaa\x01\n\x15\x45valuateStatesRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12 \n\x06states\x18\x03 \x03(\x0b\x32\x10.adequa.v1.State\x12\x0f\n\x07\x65xplain\x18\x04 \x01(\x08\x12\x0f\n\x07\x61t_peak\x18\x05 \x01(\x08\"P\n\x16\x45valuateStatesResponse\x12$\n\x08outcomes\x18\x01 \x03(\x0b\x32\x12.adequa.v1.Outcome\x12\x10\n\x08warnings\x18\x02 \x03(\t\"\xba\x01\n\x12\x43learMarketRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12&\n\tintervals\x18\x03 \x03(\x0b\x32\x13.adequa.v1.Interval\x12\x0f\n\x07\x61t_peak\x18\x04 \x01(\x08\x12\x1c\n\x14takes_partial_answer\x18\x05 \x01(\x08\"k\n\x08Interval\x12\x1f\n\x05state\x18\x01 \x01(\x0b\x32\x10.adequa.v1.State\x12 \n\x06offers\x18\x02 \x03(\x0b\x32\x10.adequa.v1.Offer\x12\x1c\n\x04\x62ids\x18\x03 \x03(\x0b\x32\x0e.adequa.v1.Bid\"O\n\x13\x43learMarketResponse\x12&\n\tclearings\x18\x01 \x03(\x0b\x32\x13.adequa.v1.Clearing\x12\x10\n\x08warnings\x18\x02 \x03(\t\"\xa4\x02\n\x08\x43learing\x12\x0e\n\x06\x66\x61iled\x18\x01 \x01(\x08\x12\x12\n\ncost_per_h\x18\x02 \x01(\x01\x12\x17\n\x0f\x62id_value_per_h\x18\x03 \x01(\x01\x12\x1d\n\x15\x63ongestion_rent_per_h\x18\x04 \x01(\x01\x12\x0f\n\x07shed_mw\x18\x05 \x01(\x01\x12$\n\ngenerators\x18\x06 \x03(\x0b\x32\x10.adequa.v1.Award\x12\x1e\n\x04\x62ids\x18\x07 \x03(\x0b\x32\x10.adequa.v1.Award\x12\"\n\x05\x62uses\x18\x08 \x03(\x0b\x32\x13.adequa.v1.BusPrice\x12+\n\ncongestion\x18\t \x03(\x0b\x32\x17.adequa.v1.BindingLimit\x12\x14\n\x0c\x64\x65_energised\x18\n \x01(\x08\"\x1f\n\x05\x41ward\x12\n\n\x02id\x18\x01 \x01(\t\x12\n\n\x02mw\x18\x02 \x01(\x01\"?\n\x08\x42usPrice\x12\x0b\n\x03\x62us\x18\x01 \x01(\t\x12\x15\n\rprice_per_mwh\x18\x02 \x01(\x01\x12\x0f\n\x07shed_mw\x18\x03 \x01(\x01\x32\xb8\x01\n\x11\x45valuationService\x12U\n\x0e\x45valuateStates\x12 .adequa.v1.EvaluateStatesRequest\x1a!.adequa.v1.EvaluateStatesResponse\x12L\n\x0b\x43learMarket\x12\x1d.adequa.v1.ClearMarketRequest\x1a\x1e.adequa.v1.ClearMarketResponseB4\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -41,17 +41,17 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_EVALUATESTATESRESPONSE']._serialized_start=324
   _globals['_EVALUATESTATESRESPONSE']._serialized_end=404
   _globals['_CLEARMARKETREQUEST']._serialized_start=407
-  _globals['_CLEARMARKETREQUEST']._serialized_end=563
-  _globals['_INTERVAL']._serialized_start=565
-  _globals['_INTERVAL']._serialized_end=672
-  _globals['_CLEARMARKETRESPONSE']._serialized_start=674
-  _globals['_CLEARMARKETRESPONSE']._serialized_end=753
-  _globals['_CLEARING']._serialized_start=756
-  _globals['_CLEARING']._serialized_end=1048
-  _globals['_AWARD']._serialized_start=1050
-  _globals['_AWARD']._serialized_end=1081
-  _globals['_BUSPRICE']._serialized_start=1083
-  _globals['_BUSPRICE']._serialized_end=1146
-  _globals['_EVALUATIONSERVICE']._serialized_start=1149
-  _globals['_EVALUATIONSERVICE']._serialized_end=1333
+  _globals['_CLEARMARKETREQUEST']._serialized_end=593
+  _globals['_INTERVAL']._serialized_start=595
+  _globals['_INTERVAL']._serialized_end=702
+  _globals['_CLEARMARKETRESPONSE']._serialized_start=704
+  _globals['_CLEARMARKETRESPONSE']._serialized_end=783
+  _globals['_CLEARING']._serialized_start=786
+  _globals['_CLEARING']._serialized_end=1078
+  _globals['_AWARD']._serialized_start=1080
+  _globals['_AWARD']._serialized_end=1111
+  _globals['_BUSPRICE']._serialized_start=1113
+  _globals['_BUSPRICE']._serialized_end=1176
+  _globals['_EVALUATIONSERVICE']._serialized_start=1179
+  _globals['_EVALUATIONSERVICE']._serialized_end=1363
 # @@protoc_insertion_point(module_scope)

@@ -33,16 +33,18 @@ class EvaluateStatesResponse(_message.Message):
     def __init__(self, outcomes: _Optional[_Iterable[_Union[_state_pb2.Outcome, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ClearMarketRequest(_message.Message):
-    __slots__ = ("case", "options", "intervals", "at_peak")
+    __slots__ = ("case", "options", "intervals", "at_peak", "takes_partial_answer")
     CASE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     INTERVALS_FIELD_NUMBER: _ClassVar[int]
     AT_PEAK_FIELD_NUMBER: _ClassVar[int]
+    TAKES_PARTIAL_ANSWER_FIELD_NUMBER: _ClassVar[int]
     case: _case_pb2.CaseSource
     options: _options_pb2.StudyOptions
     intervals: _containers.RepeatedCompositeFieldContainer[Interval]
     at_peak: bool
-    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., intervals: _Optional[_Iterable[_Union[Interval, _Mapping]]] = ..., at_peak: _Optional[bool] = ...) -> None: ...
+    takes_partial_answer: bool
+    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., intervals: _Optional[_Iterable[_Union[Interval, _Mapping]]] = ..., at_peak: _Optional[bool] = ..., takes_partial_answer: _Optional[bool] = ...) -> None: ...
 
 class Interval(_message.Message):
     __slots__ = ("state", "offers", "bids")

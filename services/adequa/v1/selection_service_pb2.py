@@ -27,7 +27,7 @@ from adequa.v1 import options_pb2 as adequa_dot_v1_dot_options__pb2
 from adequa.v1 import state_pb2 as adequa_dot_v1_dot_state__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!adequa/v1/selection_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x15\x61\x64\x65qua/v1/state.proto\"x\n\x13StreamStatesRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x12\n\nbatch_size\x18\x03 \x01(\x05\"N\n\x14StreamStatesResponse\x12 \n\x06states\x18\x01 \x03(\x0b\x32\x10.adequa.v1.State\x12\x14\n\x0ctotal_states\x18\x02 \x01(\x03\"c\n\x12ListOutagesRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\"O\n\x13ListOutagesResponse\x12&\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x16.adequa.v1.OutageEvent\x12\x10\n\x08warnings\x18\x02 \x03(\t\"\xb5\x01\n\x0bOutageEvent\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x63hain\x18\x02 \x01(\t\x12%\n\x05\x63\x61use\x18\x03 \x01(\x0e\x32\x16.adequa.v1.OutageCause\x12\x13\n\x0bprobability\x18\x04 \x01(\x01\x12\x18\n\x10\x66requency_per_yr\x18\x05 \x01(\x01\x12\x12\n\nduration_h\x18\x06 \x01(\x01\x12\x1f\n\x05state\x18\x07 \x01(\x0b\x32\x10.adequa.v1.State\"\xc1\x01\n\x12RankOutagesRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12%\n\x06method\x18\x03 \x01(\x0e\x32\x15.adequa.v1.RankMethod\x12#\n\x05index\x18\x04 \x01(\x0e\x32\x14.adequa.v1.RankIndex\x12\x10\n\x08\x65xponent\x18\x05 \x01(\x05\"Q\n\x13RankOutagesResponse\x12(\n\x07outages\x18\x01 \x03(\x0b\x32\x17.adequa.v1.RankedOutage\x12\x10\n\x08warnings\x18\x02 \x03(\t\"\xb9\x01\n\x0cRankedOutage\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0b\n\x03out\x18\x02 \x03(\t\x12\x0f\n\x07islands\x18\x03 \x01(\x08\x12\x10\n\x08\x64iverges\x18\x04 \x01(\x08\x12\x1a\n\rcurrent_index\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rvoltage_index\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\tmargin_mw\x18\x07 \x01(\x01\x42\x10\n\x0e_current_indexB\x10\n\x0e_voltage_index*\xae\x01\n\nRankMethod\x12\x1b\n\x17RANK_METHOD_UNSPECIFIED\x10\x00\x12#\n\x1fRANK_METHOD_STATE_LINEARISATION\x10\x01\x12#\n\x1fRANK_METHOD_INDEX_LINEARISATION\x10\x02\x12\x1a\n\x16RANK_METHOD_POWER_FLOW\x10\x03\x12\x1d\n\x19RANK_METHOD_UNCOMPENSATED\x10\x04*\x83\x01\n\tRankIndex\x12\x1a\n\x16RANK_INDEX_UNSPECIFIED\x10\x00\x12\x13\n\x0fRANK_INDEX_BOTH\x10\x01\x12\x16\n\x12RANK_INDEX_CURRENT\x10\x02\x12\x16\n\x12RANK_INDEX_VOLTAGE\x10\x03\x12\x15\n\x11RANK_INDEX_MARGIN\x10\x04\x32\x81\x02\n\x10SelectionService\x12Q\n\x0cStreamStates\x12\x1e.adequa.v1.StreamStatesRequest\x1a\x1f.adequa.v1.StreamStatesResponse0\x01\x12L\n\x0bListOutages\x12\x1d.adequa.v1.ListOutagesRequest\x1a\x1e.adequa.v1.ListOutagesResponse\x12L\n\x0bRankOutages\x12\x1d.adequa.v1.RankOutagesRequest\x1a\x1e.adequa.v1.RankOutagesResponseB4\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!adequa/v1/selection_service.proto\x12\tadequa.v1\x1a\x14\x61\x64\x65qua/v1/case.proto\x1a\x17\x61\x64\x65qua/v1/options.proto\x1a\x15\x61\x64\x65qua/v1/state.proto\"x\n\x13StreamStatesRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12\x12\n\nbatch_size\x18\x03 \x01(\x05\"N\n\x14StreamStatesResponse\x12 \n\x06states\x18\x01 \x03(\x0b\x32\x10.adequa.v1.State\x12\x14\n\x0ctotal_states\x18\x02 \x01(\x03\"c\n\x12ListOutagesRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\"O\n\x13ListOutagesResponse\x12&\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x16.adequa.v1.OutageEvent\x12\x10\n\x08warnings\x18\x02 \x03(\t\"\xb5\x01\n\x0bOutageEvent\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05\x63hain\x18\x02 \x01(\t\x12%\n\x05\x63\x61use\x18\x03 \x01(\x0e\x32\x16.adequa.v1.OutageCause\x12\x13\n\x0bprobability\x18\x04 \x01(\x01\x12\x18\n\x10\x66requency_per_yr\x18\x05 \x01(\x01\x12\x12\n\nduration_h\x18\x06 \x01(\x01\x12\x1f\n\x05state\x18\x07 \x01(\x0b\x32\x10.adequa.v1.State\"\xdf\x01\n\x12RankOutagesRequest\x12#\n\x04\x63\x61se\x18\x01 \x01(\x0b\x32\x15.adequa.v1.CaseSource\x12(\n\x07options\x18\x02 \x01(\x0b\x32\x17.adequa.v1.StudyOptions\x12%\n\x06method\x18\x03 \x01(\x0e\x32\x15.adequa.v1.RankMethod\x12#\n\x05index\x18\x04 \x01(\x0e\x32\x14.adequa.v1.RankIndex\x12\x10\n\x08\x65xponent\x18\x05 \x01(\x05\x12\x1c\n\x14takes_partial_answer\x18\x06 \x01(\x08\"Q\n\x13RankOutagesResponse\x12(\n\x07outages\x18\x01 \x03(\x0b\x32\x17.adequa.v1.RankedOutage\x12\x10\n\x08warnings\x18\x02 \x03(\t\"\xb9\x01\n\x0cRankedOutage\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0b\n\x03out\x18\x02 \x03(\t\x12\x0f\n\x07islands\x18\x03 \x01(\x08\x12\x10\n\x08\x64iverges\x18\x04 \x01(\x08\x12\x1a\n\rcurrent_index\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x1a\n\rvoltage_index\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\tmargin_mw\x18\x07 \x01(\x01\x42\x10\n\x0e_current_indexB\x10\n\x0e_voltage_index*\xae\x01\n\nRankMethod\x12\x1b\n\x17RANK_METHOD_UNSPECIFIED\x10\x00\x12#\n\x1fRANK_METHOD_STATE_LINEARISATION\x10\x01\x12#\n\x1fRANK_METHOD_INDEX_LINEARISATION\x10\x02\x12\x1a\n\x16RANK_METHOD_POWER_FLOW\x10\x03\x12\x1d\n\x19RANK_METHOD_UNCOMPENSATED\x10\x04*\x83\x01\n\tRankIndex\x12\x1a\n\x16RANK_INDEX_UNSPECIFIED\x10\x00\x12\x13\n\x0fRANK_INDEX_BOTH\x10\x01\x12\x16\n\x12RANK_INDEX_CURRENT\x10\x02\x12\x16\n\x12RANK_INDEX_VOLTAGE\x10\x03\x12\x15\n\x11RANK_INDEX_MARGIN\x10\x04\x32\x81\x02\n\x10SelectionService\x12Q\n\x0cStreamStates\x12\x1e.adequa.v1.StreamStatesRequest\x1a\x1f.adequa.v1.StreamStatesResponse0\x01\x12L\n\x0bListOutages\x12\x1d.adequa.v1.ListOutagesRequest\x1a\x1e.adequa.v1.ListOutagesResponse\x12L\n\x0bRankOutages\x12\x1d.adequa.v1.RankOutagesRequest\x1a\x1e.adequa.v1.RankOutagesResponseB4\n\rdev.adequa.v1P\x01Z!adequa.dev/gen/adequa/v1;adequav1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,10 +35,10 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'adequa.v1.selection_service
 if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'\n\rdev.adequa.v1P\001Z!adequa.dev/gen/adequa/v1;adequav1'
-  _globals['_RANKMETHOD']._serialized_start=1154
-  _globals['_RANKMETHOD']._serialized_end=1328
-  _globals['_RANKINDEX']._serialized_start=1331
-  _globals['_RANKINDEX']._serialized_end=1462
+  _globals['_RANKMETHOD']._serialized_start=1184
+  _globals['_RANKMETHOD']._serialized_end=1358
+  _globals['_RANKINDEX']._serialized_start=1361
+  _globals['_RANKINDEX']._serialized_end=1492
   _globals['_STREAMSTATESREQUEST']._serialized_start=118
   _globals['_STREAMSTATESREQUEST']._serialized_end=238
   _globals['_STREAMSTATESRESPONSE']._serialized_start=240
@@ -50,11 +50,11 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_OUTAGEEVENT']._serialized_start=503
   _globals['_OUTAGEEVENT']._serialized_end=684
   _globals['_RANKOUTAGESREQUEST']._serialized_start=687
-  _globals['_RANKOUTAGESREQUEST']._serialized_end=880
-  _globals['_RANKOUTAGESRESPONSE']._serialized_start=882
-  _globals['_RANKOUTAGESRESPONSE']._serialized_end=963
-  _globals['_RANKEDOUTAGE']._serialized_start=966
-  _globals['_RANKEDOUTAGE']._serialized_end=1151
-  _globals['_SELECTIONSERVICE']._serialized_start=1465
-  _globals['_SELECTIONSERVICE']._serialized_end=1722
+  _globals['_RANKOUTAGESREQUEST']._serialized_end=910
+  _globals['_RANKOUTAGESRESPONSE']._serialized_start=912
+  _globals['_RANKOUTAGESRESPONSE']._serialized_end=993
+  _globals['_RANKEDOUTAGE']._serialized_start=996
+  _globals['_RANKEDOUTAGE']._serialized_end=1181
+  _globals['_SELECTIONSERVICE']._serialized_start=1495
+  _globals['_SELECTIONSERVICE']._serialized_end=1752
 # @@protoc_insertion_point(module_scope)

@@ -89,18 +89,20 @@ class OutageEvent(_message.Message):
     def __init__(self, name: _Optional[str] = ..., chain: _Optional[str] = ..., cause: _Optional[_Union[_options_pb2.OutageCause, str]] = ..., probability: _Optional[float] = ..., frequency_per_yr: _Optional[float] = ..., duration_h: _Optional[float] = ..., state: _Optional[_Union[_state_pb2.State, _Mapping]] = ...) -> None: ...
 
 class RankOutagesRequest(_message.Message):
-    __slots__ = ("case", "options", "method", "index", "exponent")
+    __slots__ = ("case", "options", "method", "index", "exponent", "takes_partial_answer")
     CASE_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     INDEX_FIELD_NUMBER: _ClassVar[int]
     EXPONENT_FIELD_NUMBER: _ClassVar[int]
+    TAKES_PARTIAL_ANSWER_FIELD_NUMBER: _ClassVar[int]
     case: _case_pb2.CaseSource
     options: _options_pb2.StudyOptions
     method: RankMethod
     index: RankIndex
     exponent: int
-    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., method: _Optional[_Union[RankMethod, str]] = ..., index: _Optional[_Union[RankIndex, str]] = ..., exponent: _Optional[int] = ...) -> None: ...
+    takes_partial_answer: bool
+    def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., method: _Optional[_Union[RankMethod, str]] = ..., index: _Optional[_Union[RankIndex, str]] = ..., exponent: _Optional[int] = ..., takes_partial_answer: _Optional[bool] = ...) -> None: ...
 
 class RankOutagesResponse(_message.Message):
     __slots__ = ("outages", "warnings")

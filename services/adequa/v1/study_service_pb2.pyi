@@ -265,7 +265,7 @@ class GetStatusRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class PlatformStatus(_message.Message):
-    __slots__ = ("version", "queues", "open_studies", "outstanding_jobs", "states_per_s", "states", "retries", "solver_failures", "store_bytes", "store_limit_bytes", "store_is_durable", "failed_studies", "failed_operations", "records_to_move")
+    __slots__ = ("version", "queues", "open_studies", "outstanding_jobs", "states_per_s", "states", "retries", "solver_failures", "store_bytes", "store_limit_bytes", "store_is_durable", "failed_studies", "failed_operations", "records_to_move", "operation_kinds")
     VERSION_FIELD_NUMBER: _ClassVar[int]
     QUEUES_FIELD_NUMBER: _ClassVar[int]
     OPEN_STUDIES_FIELD_NUMBER: _ClassVar[int]
@@ -280,6 +280,7 @@ class PlatformStatus(_message.Message):
     FAILED_STUDIES_FIELD_NUMBER: _ClassVar[int]
     FAILED_OPERATIONS_FIELD_NUMBER: _ClassVar[int]
     RECORDS_TO_MOVE_FIELD_NUMBER: _ClassVar[int]
+    OPERATION_KINDS_FIELD_NUMBER: _ClassVar[int]
     version: str
     queues: _containers.RepeatedCompositeFieldContainer[QueueStatus]
     open_studies: int
@@ -294,7 +295,8 @@ class PlatformStatus(_message.Message):
     failed_studies: int
     failed_operations: int
     records_to_move: int
-    def __init__(self, version: _Optional[str] = ..., queues: _Optional[_Iterable[_Union[QueueStatus, _Mapping]]] = ..., open_studies: _Optional[int] = ..., outstanding_jobs: _Optional[int] = ..., states_per_s: _Optional[float] = ..., states: _Optional[int] = ..., retries: _Optional[int] = ..., solver_failures: _Optional[int] = ..., store_bytes: _Optional[int] = ..., store_limit_bytes: _Optional[int] = ..., store_is_durable: _Optional[bool] = ..., failed_studies: _Optional[int] = ..., failed_operations: _Optional[int] = ..., records_to_move: _Optional[int] = ...) -> None: ...
+    operation_kinds: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, version: _Optional[str] = ..., queues: _Optional[_Iterable[_Union[QueueStatus, _Mapping]]] = ..., open_studies: _Optional[int] = ..., outstanding_jobs: _Optional[int] = ..., states_per_s: _Optional[float] = ..., states: _Optional[int] = ..., retries: _Optional[int] = ..., solver_failures: _Optional[int] = ..., store_bytes: _Optional[int] = ..., store_limit_bytes: _Optional[int] = ..., store_is_durable: _Optional[bool] = ..., failed_studies: _Optional[int] = ..., failed_operations: _Optional[int] = ..., records_to_move: _Optional[int] = ..., operation_kinds: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class QueueStatus(_message.Message):
     __slots__ = ("name", "waiting", "running", "workers", "reserved_workers")

@@ -104,6 +104,7 @@ def sampler_from_message(message: pb.Sampler) -> Sampler:
 
 def sampler_to_message(sampler: Sampler) -> pb.Sampler:
     fields = asdict(sampler)
+    # The field was released under this name.
     fields["harsh_rows"] = fields.pop("tight_rows")
     return pb.Sampler(**fields)
 

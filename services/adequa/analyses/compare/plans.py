@@ -33,9 +33,10 @@ def plans_of_cases(base: GivenCase, sources: Sequence[Plans], costs: Mapping[str
     known: dict[str, float] = {}
     for source in sources:
         if isinstance(source, Mapping):
-            named += [
-                (name, (one if isinstance(one, GivenCase) else GivenCase(one)).content) for name, one in source.items()
-            ]
+            given = {
+                name: one if isinstance(one, GivenCase) else GivenCase(one, base.fetch) for name, one in source.items()
+            }
+            named += [(name, one.content) for name, one in given.items()]
         else:
             cases, own_costs = read_plans(base.content, source)
             named += cases.items()

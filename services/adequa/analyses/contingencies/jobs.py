@@ -201,6 +201,8 @@ def merged(plan: pb.ContingencyPlan, replies: Sequence[pb.ContingencyAnalysis]) 
     results = [result for reply in replies for result in reply.contingencies]
     pairs = [result for result in results if result.order == 2]
     analysis.pairs_found += len(pairs)
+    not_reached = plan.jobs[len(replies) :]
+    analysis.pairs_examined -= sum(len(job.second) for job in not_reached)
     if len(pairs) > request.most_pairs:
         pairs.sort(key=lambda one: (-one.shed_mw, -max(map(excess, [*one.violations, *one.worsened]), default=0)))
     analysis.contingencies.extend([*(one for one in results if one.order == 1), *pairs[: request.most_pairs]])

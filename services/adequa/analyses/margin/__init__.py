@@ -133,6 +133,7 @@ def _add_requirements(margin: pb.Margin, question: Question, found: Found) -> Fo
     requirements = pb.Margin(
         required_capacity_mw=_falling(found.added_mw, lambda mw: question.balance.unforced_mw - mw),
         required_import_mw=_falling(spare.added_mw, lambda mw: -mw),
+        # `alone` began with a copy of the question's count, so this is the total.
         studies=alone.studies,
     )
     margin.MergeFrom(requirements)

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from adequa.analyses import registry
 from adequa.execution.stages import STAGES
 from adequa.platform.operations import admission, archives, audit
 from adequa.platform.operations.library import CaseLibrary
@@ -77,7 +78,9 @@ class StudyService:
         return pb.DeleteStudyResponse()
 
     def GetStatus(self, request: pb.GetStatusRequest, context: Any) -> pb.PlatformStatus:
-        return census(self._records.store, list(STAGES))
+        status = census(self._records.store, list(STAGES))
+        status.operation_kinds.extend(analysis.kind for analysis in registry.operations())
+        return status
 
     def ListAuditEntries(self, request: pb.ListAuditEntriesRequest, context: Any) -> pb.ListAuditEntriesResponse:
         size = paging.page_size(request.page_size)
