@@ -16,7 +16,7 @@ from adequa.model.outage_states import OutageStates
 from adequa.model.spans import Spans
 
 # Two loads are near each other if they are within this share of the load's whole range.
-_NEAR_SHARE = 0.05
+_NEAR_SHARE = 0.15
 
 
 def shed_by_column_mw(system: StudiedSystem, spans: Spans) -> Floats:
@@ -67,7 +67,7 @@ def risk_at_like_loads(risk: Floats, samples: Floats, loads_mw: Floats) -> Float
         levels_mw, level = np.unique(load_mw, return_inverse=True)
         weight = np.bincount(level, samples) + 1e-9
         rising = isotonic_regression(np.bincount(level, samples * risk) / weight, weights=weight).x
-        # The fit is 0 below the lowest load at which a loss happened to be seen, though the risk seldom ends just there.
+        # The fit is 0 below the lowest load at which a loss happened to be seen, but the risk seldom ends there.
         lowest = np.argmax(rising > 0)
         is_just_below = levels_mw >= levels_mw[lowest] - _NEAR_SHARE * np.ptp(levels_mw)
         rising = np.maximum(rising, is_just_below * rising[lowest] / 2)
