@@ -82,3 +82,12 @@ def test_a_request_is_cut_short_only_if_it_takes_a_partial_answer(rts79, takes_p
     with local_runner(1) as runner:
         response = registry.named("market").respond(runner, rts79, request)
     assert (len(response.clearings) == 200) == is_whole
+
+
+def test_a_rough_margin_is_not_worded_as_an_answer(rts79, tmp_path):
+    rough = adequa.margin(rts79, standard_hours=3, **AT_ONCE)
+    adequa.write_report(rough, rts79, tmp_path / "margin.html")
+    page = (tmp_path / "margin.html").read_text(encoding="utf-8")
+    assert rough.is_rough
+    assert "is just met" not in page
+    assert page.index("Read this first") < page.index("<table")

@@ -249,7 +249,7 @@ def days_are_counted_at_their_riskiest_hours(trial):
     has_own_hour = ~np.isnan(true_days)
     has_own_hour[1 : 1 + len(trial.buses)] = False
     assert not (found > true_days + 1e-6).any(), (found, true_days)
-    assert found[has_own_hour] == approx(true_days[has_own_hour], rel=0.05, abs=1e-6)
+    assert found[has_own_hour] == approx(true_days[has_own_hour], rel=0.05, abs=1e-6), (found, true_days)
 
 
 @check

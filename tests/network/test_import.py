@@ -9,7 +9,7 @@ RATES, LIST = "id,for,mttr_h\nG1_A,0.1,20\n", "CONTINGENCY A\nDISCONNECT BUS 1\n
 
 def check(text, **options):
     request = pb.CheckCaseRequest(files={"files": [{"data": text.encode()}], **options})
-    return NetworkService(cases=None).CheckCase(request, None)
+    return NetworkService(pb.DESCRIPTOR.services_by_name["NetworkService"], cases=None).CheckCase(request, None)
 
 
 def test_an_upload_takes_every_option():

@@ -167,3 +167,31 @@ def test_evaluate_and_contingencies_see_the_same_flow_beside_a_link():
     (found,) = adequa.contingencies(case, only="A").contingencies
     for violations in (found.violations, adequa.evaluate(case, "A").violations):
         assert [(one.element, one.value) for one in violations] == [("B", approx(70))]
+
+
+def behind_a_small_link():
+    """The link can send 30 MW, of which 27 arrive, to a load of 36 MW."""
+    return build(
+        generators=[unit("A", 1, 200), unit("B", 1, 200)],
+        loads=[load(2, 50), load(3, 36)],
+        branches=[line("L1", 1, 2), line("L2", 1, 2)],
+        links=[{"id": "DC", "from_bus": "1", "to_bus": "3", "max_mw": 30, "loss_share": 0.1}],
+    )
+
+
+def test_a_power_flow_tells_of_a_feeder_above_its_limit():
+    flow = adequa.power_flow(behind_a_small_link())
+    assert (flow.links[0].from_mw, flow.links[0].to_mw) == pytest.approx((40, -36), abs=1e-5)
+    assert any(warning.startswith("Links above their limit") for warning in flow.warnings)
+
+
+@pytest.mark.parametrize("model", ["dc", "ac"])
+def test_a_shortage_of_the_base_case_is_not_blamed_on_an_outage(model):
+    analysis = adequa.contingencies(behind_a_small_link(), model=model, workers=1)
+    assert [one.value - one.limit for one in analysis.base_case.violations] == pytest.approx([9])
+    assert not any(one.violations for one in analysis.contingencies)
+
+
+def test_the_outage_of_a_feeder_ranks_first():
+    worst = adequa.rank(behind_a_small_link(), workers=1).outages[0]
+    assert (worst.id, worst.islands) == ("DC", True)

@@ -20,6 +20,7 @@ from google.protobuf.message_factory import GetMessageClass
 from adequa.analyses import registry
 from adequa.analyses.invocation import GivenCase, Invocation
 from adequa.execution.runner import Runner
+from adequa.formats.readers import as_case
 from adequa.formats.readers.monitored import has_mon_file, with_mon_files_read
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, refuse
@@ -115,9 +116,8 @@ class Analysis(ABC, Generic[Request, Response]):
         """Makes the request from the function's keywords. None is the default of each."""
         keywords = {name: list(value) if isinstance(value, Iterator) else value for name, value in given.items()}
         if has_mon_file(keywords):
-            with_notes, keywords = with_mon_files_read(case.content, keywords)
-            assert isinstance(with_notes, Case)
-            case.become(with_notes)
+            with_notes, keywords = with_mon_files_read(case.as_read, keywords)
+            case.become(as_case(with_notes))
         arguments = {}
         for argument in (one for one in self.arguments if one.has_keyword):
             value = keywords.pop(argument.name, None)

@@ -36,6 +36,11 @@ class GivenCase:
     def content(self) -> Case:
         return self.fetch(self.stored_name) if self.fetch and self.stored_name else as_case(self._source)
 
+    @property
+    def as_read(self) -> Case:
+        """Has the zones and owners of a network file, which a second check would drop."""
+        return self._source if isinstance(self._source, Case) else self.content
+
     def become(self, case: Case) -> None:
         self.content = case
         self.stored_name = ""

@@ -62,9 +62,12 @@ class PowerFlow(OneJob[pb.SolvePowerFlowRequest, pb.SolvePowerFlowResponse]):
         if not flow.converged:
             yield "The power flow did not converge."
             return
-        yield f"Converged, with {flow.losses_mw:,.2f} MW of losses. --json adds the units' outputs and the flows."
+        yield f"Converged, with {flow.losses_mw:,.2f} MW of losses in the branches. The JSON and the export add the flows."
         voltages = [(bus.bus, f"{bus.vm_pu:.4f}", f"{bus.va_deg:.3f}") for bus in flow.buses]
         yield Table(("Bus", "Voltage pu", "Angle deg"), voltages, title="Voltages")
+        if flow.links:
+            ends = [(one.link, f"{one.from_mw:,.2f}", f"{0.0 - one.to_mw:,.2f}") for one in flow.links]
+            yield Table(("Link", "Sent MW", "Received MW"), ends, title="DC links")
 
 
 def _solve(given: Case, state: State, *, reactive_limits: bool) -> pb.SolvePowerFlowResponse:
@@ -88,6 +91,7 @@ def _solve(given: Case, state: State, *, reactive_limits: bool) -> pb.SolvePower
             to_mw=at_to.real,
             to_mvar=at_to.imag,
         ),
+        links=rows(pb.LinkEnds, link=case.links.id, from_mw=point.into_links_mw[0], to_mw=point.into_links_mw[1]),
         losses_mw=(at_from + at_to).real.sum(),
         warnings=warnings,
     )

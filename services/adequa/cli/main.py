@@ -67,8 +67,8 @@ class _Commands(Commands):
             raise
         except (StudyError, ServerError, OSError) as error:
             complain(error)
-        except KeyboardInterrupt:
-            print("Interrupted.", file=sys.stderr)
+        except KeyboardInterrupt as interrupt:
+            print("Interrupted.", *getattr(interrupt, "__notes__", ()), file=sys.stderr)
         sys.exit(OTHER_FAILURE)
 
 

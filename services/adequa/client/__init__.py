@@ -317,9 +317,10 @@ class Client(AnalysisMethods):
     def _see_operation_through(self, name: str, progress: OnProgress | None) -> Any:
         try:
             return self.wait_operation(name, progress)
-        except KeyboardInterrupt:
+        except KeyboardInterrupt as interrupt:
             with suppress(grpc.RpcError):
                 self._operations.CancelOperation(operation_pb.CancelOperationRequest(name=name), timeout=_BRIEF_S)
+                interrupt.add_note(f"{name} is cancelled, and `adequa operation resume` would carry on with it.")
             raise
 
     def _takes_operations_of(self, analysis: Analysis) -> bool:

@@ -92,7 +92,7 @@ class Table:
 
 def is_a_year(hours: float) -> bool:
     """Give or take a day, as a leap year and one of 52 weeks are."""
-    return abs(hours - HOURS_PER_YEAR) <= 24
+    return abs(round(hours, 6) - HOURS_PER_YEAR) <= 24
 
 
 def members(cell: str) -> list[str]:

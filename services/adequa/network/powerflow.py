@@ -88,12 +88,14 @@ def following_load(case: Case, state: StateBatch, settings: SetPoints) -> tuple[
     return replace(schedule, slack_share=share), balancer
 
 
-def _as_dispatched(case: Case, state: StateBatch, settings: SetPoints) -> tuple[Schedule, Floats]:
-    """Schedules one state at the case's own outputs and set points. Also returns each unit's output."""
+def _as_dispatched(case: Case, state: StateBatch, settings: SetPoints) -> tuple[Schedule, Floats, Phasors]:
+    """Schedules one state at the case's own outputs and set points. Also returns each unit's output, and what the links
+    inject."""
     live = LiveIslands.of(case, state)
     output_mw = np.nan_to_num(case.generators.pg_mw) * state.available
     runs = ~state.links_out(case)[0] & live.at_buses[0, case.link_ends].all(axis=0)
-    return _schedule(case, state, settings, live, output_mw, runs * np.array(ac.link_injections_mva(case))), output_mw
+    by_links_mva = runs * np.array(ac.link_injections_mva(case))
+    return _schedule(case, state, settings, live, output_mw, by_links_mva), output_mw, by_links_mva
 
 
 def _schedule(
@@ -128,6 +130,7 @@ class OperatingPoint:
     unit_mw: Floats
     unit_mvar: Floats
     shares_slack: bool
+    into_links_mw: Floats  # Each link's two ends by links: what it takes from the bus there.
 
     @property
     def converged(self) -> bool:
@@ -153,8 +156,9 @@ def _power_flow(case: Case, state: StateBatch, reactive_limits: bool, *, shares_
     if shares_slack:
         schedule, balancer = following_load(case, state, settings)
         output_mw = balancer.unit_mw()[None]
+        by_links_mva = balancer.link_injections_mva()
     else:
-        schedule, output_mw = _as_dispatched(case, state, settings)
+        schedule, output_mw, by_links_mva = _as_dispatched(case, state, settings)
     is_reference = schedule.reference == np.arange(len(case.buses))
     unlimited = is_reference | ((schedule.q_min < schedule.q_max) & (not reactive_limits))
     q_min, q_max = _reactive_range_as_solved(case, state, schedule)
@@ -164,7 +168,8 @@ def _power_flow(case: Case, state: StateBatch, reactive_limits: bool, *, shares_
     capacity_mw = state.available * units.pmax_mw
     live = LiveIslands.of(case, state)
     labels = live.labels
-    schedule, flow = _with_feeders_following(case, live, schedule, _from_any_start(case, schedule))
+    into_links_mw = 0.0 - by_links_mva.real
+    schedule, flow = _with_feeders_following(case, live, schedule, _from_any_start(case, schedule), into_links_mw)
     # The dispatch depends on the losses, which settle in a few rounds.
     for _ in range(3 if shares_slack else 0):
         if flow.converged[0]:
@@ -180,7 +185,7 @@ def _power_flow(case: Case, state: StateBatch, reactive_limits: bool, *, shares_
     holds = running & (settings.holds_voltage | is_reference[0, bus])
     fixed_mvar = np.where(running & ~holds, units.qg_mvar, 0)
     shared_mvar = ac.share_reactive(case, holds, output.imag - np.bincount(bus, fixed_mvar, len(case.buses)))
-    return OperatingPoint(schedule, flow, unit_mw, fixed_mvar + shared_mvar, shares_slack)
+    return OperatingPoint(schedule, flow, unit_mw, fixed_mvar + shared_mvar, shares_slack, into_links_mw)
 
 
 def _reactive_range_as_solved(case: Case, state: StateBatch, schedule: Schedule) -> tuple[Floats, Floats]:
@@ -194,15 +199,19 @@ def _reactive_range_as_solved(case: Case, state: StateBatch, schedule: Schedule)
     return schedule.q_min + np.minimum(beyond, 0), schedule.q_max + np.maximum(beyond, 0)
 
 
-def _with_feeders_following(case: Case, live: LiveIslands, schedule: Schedule, flow: Flow) -> tuple[Schedule, Flow]:
+def _with_feeders_following(
+    case: Case, live: LiveIslands, schedule: Schedule, flow: Flow, into_links_mw: Floats
+) -> tuple[Schedule, Flow]:
     """What a feeder's converter gives as a reference bus must come from the link's other end. That may itself be on a
-    fed island, so the flow is solved again for each feeder, the furthest first."""
+    fed island, so the flow is solved again for each feeder, the furthest first. `into_links_mw` follows in place."""
     for direction, converter, sender in list(zip(live.feeder, live.converter_bus, live.sending_bus, strict=True))[::-1]:
         if not flow.converged[0]:
             break
-        arriving = 1 - case.links.loss_share[direction % len(case.links)]
+        sending_end, link = divmod(direction, len(case.links))
+        more_drawn = flow.output[0, converter].real * np.array([-1, 1 / (1 - case.links.loss_share[link])])
+        into_links_mw[[1 - sending_end, sending_end], link] += more_drawn * case.base_mva
         drawn = schedule.drawn.copy()
-        drawn[0, 0, [converter, sender]] += flow.output[0, converter].real * np.array([-1, 1 / arriving])
+        drawn[0, 0, [converter, sender]] += more_drawn
         schedule = replace(schedule, drawn=drawn)
         flow = _from_any_start(case, schedule)
     return schedule, flow

@@ -13,7 +13,7 @@ from adequa.model.period import weather_years
 from adequa.model.states import StateBatch
 from adequa.model.tables import DEFAULT_VMAX, DEFAULT_VMIN, ISOLATED_BUS
 from adequa.network import emergency, failures, maintenance, temperature
-from adequa.network.dc import LEAST_REACTANCE_PU
+from adequa.network.dc import LEAST_REACTANCE_PU, link_limits_mw
 from adequa.network.dispatch import has_dispatch
 from adequa.network.islands import Islands
 from adequa.network.live_islands import LiveIslands
@@ -50,6 +50,8 @@ def power_flow_cautions(case: Case, state: StateBatch, point: OperatingPoint) ->
         yield "The reference bus could not take up the balance alone, so all units share it."
     yield from _named(case.buses, voltage == 0, "Buses that nothing energises")
     yield from _named(units, point.unit_mw > state.available[0] * units.pmax_mw + LOSS_MW, "Units above their capacity")
+    is_over = point.into_links_mw > link_limits_mw(case).reshape(2, -1) + LOSS_MW
+    yield from _named(case.links, is_over.any(axis=0), "Links above their limit, which a power flow does not enforce")
     yield from _about_islands_with_no_unit(case, state, point)
     low, high = units.range_mvar
     beyond = (np.maximum(low - point.unit_mvar, point.unit_mvar - high) > LOSS_MW) & (point.unit_mvar != 0)

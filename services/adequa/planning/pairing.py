@@ -54,8 +54,11 @@ def own_warnings(runner: Runner, study: Result, base: Result | None = None) -> l
     warnings = [text for text in study.warnings if not text.startswith(UNFINISHED)]
     base = base or study
     if any(text.startswith(UNFINISHED) for text in base.warnings):
-        fewer = f"each of its studies took only {base.work.states:,} samples or years, which widens the intervals"
-        warnings.insert(0, runner.out_of_time(fewer))
+        fewer = f"{base.work.states:,} {'years' if is_sequential(base.options) else 'samples'}"
+        reason = f"to keep to its time limit of {runner.time_limit_s:g} s"
+        warnings.insert(
+            0, f"{UNFINISHED} ({reason}): each of its studies took only {fewer}, so its intervals are wider."
+        )
     return warnings
 
 

@@ -10,6 +10,7 @@ from adequa.presentation import destinations
 from adequa.presentation.blocks import Block, Table
 from adequa.presentation.exports import write_export
 from adequa.presentation.html import render
+from adequa.wire.printing import UNFINISHED
 
 _ROWS_IN_A_REPORT = 500
 
@@ -25,6 +26,11 @@ class Findings:
     exports: Callable[[], list[Table]]  # The main table comes first.
     own_page: Callable[[], str] | None = None  # A report other than the blocks in order.
     failure: BaseException | None = None  # A command ends with this, once it has put out the rest.
+
+    @property
+    def alarms(self) -> list[str]:
+        """The warnings that a reader needs before any figure."""
+        return [warning for warning in self.warnings if warning.startswith(UNFINISHED)]
 
     def page(self) -> str:
         return self.own_page() if self.own_page else render("findings.html", findings=self, most=_ROWS_IN_A_REPORT)

@@ -23,6 +23,7 @@ from adequa.network import ac, newton
 from adequa.network.ac import Phasors
 from adequa.network.dc import link_limits_mw
 from adequa.network.islands import Islands, island_labels, island_sums
+from adequa.network.live_islands import LiveIslands
 from adequa.network.powerflow import SetPoints, operating_point
 
 _DIFFERENCE_STEP = 1e-6
@@ -56,7 +57,11 @@ def margins(case: Case, states: StateBatch) -> tuple[Floats, Flags]:
     if states.load_out is not None:
         cut_mw = (np.maximum(demand_mw, 0) * states.load_out).sum(axis=1)
         margin_mw = np.where(cut_mw > 0, np.minimum(margin_mw, -cut_mw), margin_mw)
-    return margin_mw, count > len(Islands.find(case))
+    splits = count > len(Islands.find(case))
+    if len(case.links):
+        is_cut_off = LiveIslands.of(case, StateBatch.intact(case)).at_buses & ~LiveIslands.of(case, states).at_buses
+        splits |= is_cut_off.any(axis=1) & states.links_out(case).any(axis=1)
+    return margin_mw, splits
 
 
 class Ranker:

@@ -46,7 +46,9 @@ _CONTENDING_SHARE = 0.5
 _RANK_OFFSET = 10
 # The risk at like loads on other days is rough, so it counts for only this share of itself against a day's own trials.
 _POOLED_SHARE = 0.5
-# It is pooled by at most so many of the loads' series.
+# So many losses, expected among an hour's own trials, measure its risk better than anything from elsewhere.
+_LOSSES_THAT_MEASURE = 100
+# Risk is pooled by at most so many of the loads' series.
 _MOST_SERIES = 32
 
 
@@ -62,12 +64,12 @@ def riskiest_hours(daily_peaks: StudiedSystem, seed: int, *, follows_temperature
         return _best_hours(trials.by_convolution, trials.net_load_mw[:, :, :1].repeat(days.column_count, axis=2))
     first = trials.risk("first", trials.shares_by_net_load(), np.ones(days.hours.shape, dtype=bool))
     expected = np.maximum(trials.known_risk, _POOLED_SHARE * trials.pooled(first))
-    likely = np.maximum(first.mean, expected)
+    likely = first.at_least(expected)
     contends = likely >= _CONTENDING_SHARE * likely.max(axis=1, keepdims=True)
     is_open = contends & (likely > 0) & (contends.sum(axis=1, keepdims=True) > 1)
     second = trials.risk("second", _shares_of_open_days(likely, is_open), np.asarray(is_open.any(axis=2)))
     both = first.with_more(second, is_open)
-    risk = np.maximum(both.mean, expected)
+    risk = both.at_least(expected)
     if not exposed and _convolution_is_exact(replace(system, model=NetworkModel.COPPERPLATE)):
         contends[:, :, GENERATION_ONLY] = True
         risk[:, :, GENERATION_ONLY] = trials.by_convolution[:, :, GENERATION_ONLY]
@@ -112,6 +114,10 @@ class _Risk:
     @property
     def mean(self) -> Floats:
         return self.probability / np.maximum(self.samples, 1)
+
+    def at_least(self, expected: Floats) -> Floats:
+        """Returns the mean, raised to what is expected wherever the trials are too few to measure so small a risk."""
+        return np.maximum(self.mean, expected * (expected * self.samples < _LOSSES_THAT_MEASURE))
 
     def with_more(self, later: Self, where: Flags) -> Self:
         probability = self.probability + later.probability * where

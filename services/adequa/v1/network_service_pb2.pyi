@@ -249,20 +249,32 @@ class SolvePowerFlowRequest(_message.Message):
     def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., state: _Optional[_Union[_state_pb2.State, _Mapping]] = ..., ignore_reactive_limits: _Optional[bool] = ...) -> None: ...
 
 class SolvePowerFlowResponse(_message.Message):
-    __slots__ = ("converged", "buses", "generators", "branches", "losses_mw", "warnings")
+    __slots__ = ("converged", "buses", "generators", "branches", "losses_mw", "warnings", "links")
     CONVERGED_FIELD_NUMBER: _ClassVar[int]
     BUSES_FIELD_NUMBER: _ClassVar[int]
     GENERATORS_FIELD_NUMBER: _ClassVar[int]
     BRANCHES_FIELD_NUMBER: _ClassVar[int]
     LOSSES_MW_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    LINKS_FIELD_NUMBER: _ClassVar[int]
     converged: bool
     buses: _containers.RepeatedCompositeFieldContainer[BusVoltage]
     generators: _containers.RepeatedCompositeFieldContainer[GeneratorOutput]
     branches: _containers.RepeatedCompositeFieldContainer[BranchFlow]
     losses_mw: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, converged: _Optional[bool] = ..., buses: _Optional[_Iterable[_Union[BusVoltage, _Mapping]]] = ..., generators: _Optional[_Iterable[_Union[GeneratorOutput, _Mapping]]] = ..., branches: _Optional[_Iterable[_Union[BranchFlow, _Mapping]]] = ..., losses_mw: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    links: _containers.RepeatedCompositeFieldContainer[LinkEnds]
+    def __init__(self, converged: _Optional[bool] = ..., buses: _Optional[_Iterable[_Union[BusVoltage, _Mapping]]] = ..., generators: _Optional[_Iterable[_Union[GeneratorOutput, _Mapping]]] = ..., branches: _Optional[_Iterable[_Union[BranchFlow, _Mapping]]] = ..., losses_mw: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., links: _Optional[_Iterable[_Union[LinkEnds, _Mapping]]] = ...) -> None: ...
+
+class LinkEnds(_message.Message):
+    __slots__ = ("link", "from_mw", "to_mw")
+    LINK_FIELD_NUMBER: _ClassVar[int]
+    FROM_MW_FIELD_NUMBER: _ClassVar[int]
+    TO_MW_FIELD_NUMBER: _ClassVar[int]
+    link: str
+    from_mw: float
+    to_mw: float
+    def __init__(self, link: _Optional[str] = ..., from_mw: _Optional[float] = ..., to_mw: _Optional[float] = ...) -> None: ...
 
 class BusVoltage(_message.Message):
     __slots__ = ("bus", "vm_pu", "va_deg")

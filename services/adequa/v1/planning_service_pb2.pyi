@@ -144,7 +144,7 @@ class ComputeMarginRequest(_message.Message):
     def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., standard_days: _Optional[float] = ..., standard_hours: _Optional[float] = ..., standard_ppm: _Optional[float] = ..., scope: _Optional[_Union[Scope, str]] = ..., area: _Optional[str] = ...) -> None: ...
 
 class Margin(_message.Message):
-    __slots__ = ("load_add_mw", "reserve_margin", "unforced_reserve_margin", "peak_mw", "installed_mw", "unforced_mw", "standard", "unit", "risk", "scope", "area", "required_capacity_mw", "required_import_mw", "broken_by_local_shedding", "worst_buses", "studies", "options", "warnings", "case_title", "case_hash", "product_version", "index", "leaves_out_network")
+    __slots__ = ("load_add_mw", "reserve_margin", "unforced_reserve_margin", "peak_mw", "installed_mw", "unforced_mw", "standard", "unit", "risk", "scope", "area", "required_capacity_mw", "required_import_mw", "broken_by_local_shedding", "worst_buses", "studies", "options", "warnings", "case_title", "case_hash", "product_version", "index", "leaves_out_network", "is_rough", "risk_at_mw")
     LOAD_ADD_MW_FIELD_NUMBER: _ClassVar[int]
     RESERVE_MARGIN_FIELD_NUMBER: _ClassVar[int]
     UNFORCED_RESERVE_MARGIN_FIELD_NUMBER: _ClassVar[int]
@@ -168,6 +168,8 @@ class Margin(_message.Message):
     PRODUCT_VERSION_FIELD_NUMBER: _ClassVar[int]
     INDEX_FIELD_NUMBER: _ClassVar[int]
     LEAVES_OUT_NETWORK_FIELD_NUMBER: _ClassVar[int]
+    IS_ROUGH_FIELD_NUMBER: _ClassVar[int]
+    RISK_AT_MW_FIELD_NUMBER: _ClassVar[int]
     load_add_mw: _result_pb2.Estimate
     reserve_margin: _result_pb2.Estimate
     unforced_reserve_margin: _result_pb2.Estimate
@@ -191,7 +193,9 @@ class Margin(_message.Message):
     product_version: str
     index: str
     leaves_out_network: bool
-    def __init__(self, load_add_mw: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., reserve_margin: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., unforced_reserve_margin: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., peak_mw: _Optional[float] = ..., installed_mw: _Optional[float] = ..., unforced_mw: _Optional[float] = ..., standard: _Optional[float] = ..., unit: _Optional[str] = ..., risk: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., scope: _Optional[_Union[Scope, str]] = ..., area: _Optional[str] = ..., required_capacity_mw: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., required_import_mw: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., broken_by_local_shedding: _Optional[bool] = ..., worst_buses: _Optional[_Iterable[_Union[_result_pb2.Indices, _Mapping]]] = ..., studies: _Optional[int] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., index: _Optional[str] = ..., leaves_out_network: _Optional[bool] = ...) -> None: ...
+    is_rough: bool
+    risk_at_mw: float
+    def __init__(self, load_add_mw: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., reserve_margin: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., unforced_reserve_margin: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., peak_mw: _Optional[float] = ..., installed_mw: _Optional[float] = ..., unforced_mw: _Optional[float] = ..., standard: _Optional[float] = ..., unit: _Optional[str] = ..., risk: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., scope: _Optional[_Union[Scope, str]] = ..., area: _Optional[str] = ..., required_capacity_mw: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., required_import_mw: _Optional[_Union[_result_pb2.Estimate, _Mapping]] = ..., broken_by_local_shedding: _Optional[bool] = ..., worst_buses: _Optional[_Iterable[_Union[_result_pb2.Indices, _Mapping]]] = ..., studies: _Optional[int] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., index: _Optional[str] = ..., leaves_out_network: _Optional[bool] = ..., is_rough: _Optional[bool] = ..., risk_at_mw: _Optional[float] = ...) -> None: ...
 
 class AccreditClassesRequest(_message.Message):
     __slots__ = ("case", "options", "by")

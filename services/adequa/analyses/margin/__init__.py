@@ -10,6 +10,7 @@ from adequa.analyses.margin import views
 from adequa.analyses.margin.search import Found, Question
 from adequa.execution.runner import Runner
 from adequa.model.case import Case
+from adequa.model.columns import is_a_year
 from adequa.model.errors import InputError, Problem, some
 from adequa.model.tables import ISOLATED_BUS
 from adequa.options.messages import (
@@ -77,7 +78,8 @@ class Margin(Analysis[pb.ComputeMarginRequest, pb.Margin]):
         if request.area:
             is_cut_short |= _add_requirements(margin, question, found).is_cut_short
         if is_cut_short:
-            margin.warnings.append(runner.out_of_time("the search for the load is rough, and its interval is wide"))
+            margin.is_rough = True
+            margin.warnings.append(runner.out_of_time("the search for the load was stopped, and may lack a bound"))
         margin.warnings.extend([*_cautions(margin, found), *own_warnings(runner, found.result, found.base)])
         margin.options.CopyFrom(changed(margin.options, time_limit=runner.time_limit_s or None))
         return margin
@@ -114,6 +116,7 @@ def _margin(question: Question, found: Found) -> pb.Margin:
         unit=question.standard.unit,
         index=question.standard.index(question.indices(result)),
         risk=question.risk(result, found.at_mw),
+        risk_at_mw=found.at_mw,
         area=question.area,
         broken_by_local_shedding=added is None and question.generation_suffices(result, found.at_mw),
         worst_buses=_worst_buses(question.case, result, question.area) if is_on_a_network else (),
@@ -132,7 +135,7 @@ def _add_requirements(margin: pb.Margin, question: Question, found: Found) -> Fo
     spare = alone.answer()
     requirements = pb.Margin(
         required_capacity_mw=_falling(found.added_mw, lambda mw: question.balance.unforced_mw - mw),
-        required_import_mw=_falling(spare.added_mw, lambda mw: -mw),
+        required_import_mw=_falling(spare.added_mw, lambda mw: 0.0 - mw),
         # `alone` began with a copy of the question's count, so this is the total.
         studies=alone.studies,
     )
@@ -204,7 +207,7 @@ def _cautions(margin: pb.Margin, found: Found) -> Iterator[str]:
         )
     if not is_random(result.options):
         yield "States that were not listed can only lower the margin, so its value is an upper bound."
-    if not 8736 <= result.hours <= 8784:
+    if not is_a_year(result.hours):
         yield f"The standard is applied to the period of {result.hours:,.0f} hours, which is not a year."
 
 

@@ -53,7 +53,7 @@ class AcFlows:
             )
         self._unit_mw = unit_mw
         self._base_islands = int(labels.max()) + 1
-        self._base_unserved_mw = np.maximum(self.balancer.demand_mw, 0) * is_dead[case.load_bus]
+        self._base_unserved_mw = self.balancer.balanced(labels).unserved_mw()
         self.flow = _workspace(case, schedule.v_set[0])
 
     def _losses_mw(self, voltage: Floats) -> Floats:
