@@ -93,6 +93,9 @@ class Case:
     temperature_outages: time_tables.TemperatureOutages = field(
         default_factory=lambda: time_tables.TemperatureOutages.from_rows([])
     )
+    seasons: time_tables.Seasons = field(default_factory=lambda: time_tables.Seasons.from_rows([]))
+    load_steps: time_tables.LoadSteps = field(default_factory=lambda: time_tables.LoadSteps.from_rows([]))
+    time_zone: str = ""  # The system's own clock. With none, each weather year keeps the clock of its start.
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "profile", _read_only(self.profile))
@@ -143,6 +146,8 @@ class Case:
         content |= {
             f"series {name}": hashlib.sha256(values.tobytes()).hexdigest() for name, values in self.series.items()
         }
+        if self.time_zone:
+            content["time_zone"] = self.time_zone
         for name, table in self.tables().items():
             columns = table.columns()
             if rows := table.sorted().rows():

@@ -34,12 +34,19 @@ def column(kind: type, default: Any = None, **rules: Any) -> Any:
     return field(metadata={"column": Column(kind, default, **rules)})
 
 
+def later_column(kind: type, default: Any, **rules: Any) -> Any:
+    """A column that was added after its table was released. A program that makes the table may leave it out."""
+    return field(default=None, kw_only=True, metadata={"column": Column(kind, default, **rules)})
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Read-only columns of equal length."""
 
     # The columns that tell rows apart, in a table whose rows need no id.
     KEY: ClassVar[tuple[str, ...]] = ()
+    # Columns that join the key where they are given.
+    FURTHER_KEY: ClassVar[tuple[str, ...]] = ()
     # Rows with the same key are no mistake: their probabilities add up.
     ROWS_ADD_UP: ClassVar[bool] = False
 
@@ -47,7 +54,8 @@ class Table:
 
     def __post_init__(self) -> None:
         for name, spec in self.columns().items():
-            values: np.ndarray = np.array(getattr(self, name), dtype=object if spec.kind is str else spec.kind)
+            cells = [spec.default] * len(self.id) if getattr(self, name) is None else getattr(self, name)
+            values: np.ndarray = np.array(cells, dtype=object if spec.kind is str else spec.kind)
             values.flags.writeable = False
             object.__setattr__(self, name, values)
 

@@ -8,18 +8,15 @@ from adequa.model.arrays import Flags
 from adequa.model.case import TABLES, Case
 from adequa.model.columns import HOURS_PER_WEEK, HOURS_PER_YEAR, members
 from adequa.model.tables import CALL_LIMITS
+from adequa.model.time_conflicts import ROUNDING, Conflict, time_conflicts
 
-# A table, a row of it, a column, and what is wrong.
-Conflict = tuple[str, int, str, str]
 MOST_REPAIRED_APART = 6
-# Published probabilities are rounded.
-_ROUNDING = 1e-3
 
 
 def conflicts(case: Case) -> Iterator[Conflict]:
     for check in (_followers, _unit_models, _winds, _stores, _groups, _substations, _times, _zones, _transfer_limits):
         yield from check(case)
-    for check in (_store_losses, _programmes, _maintenance_weeks, _temperatures):
+    for check in (_store_losses, _programmes, _maintenance_weeks, _temperatures, time_conflicts):
         yield from check(case)
 
 
@@ -49,10 +46,10 @@ def _unit_models(case: Case) -> Iterator[Conflict]:
     yield from _each(
         "unit_states", states.capacity_mw > units.pmax_mw[unit], "capacity_mw", "is above the unit's pmax_mw"
     )
-    yield from _each("unit_states", first & (total > 1 + _ROUNDING), "probability", "the unit's add up to more than 1")
+    yield from _each("unit_states", first & (total > 1 + ROUNDING), "probability", "the unit's add up to more than 1")
     full = states.capacity_mw == units.pmax_mw[unit]
     listed_whole = _totals(states.generator, full * 1.0)[0] > 0
-    short = first & listed_whole & (total < 1 - _ROUNDING)
+    short = first & listed_whole & (total < 1 - ROUNDING)
     yield from _each("unit_states", short, "probability", "the unit's include full capacity, and so must add up to 1")
     untimed = np.isnan(states.duration_h) & ~(units.mttr_h[unit] > 0) & ~full
     yield from _each("unit_states", untimed, "duration_h", "is needed, since the unit has no mttr_h")
@@ -101,7 +98,7 @@ def _winds(case: Case) -> Iterator[Conflict]:
     yield from _each("winds", np.array(flat), "speed_series", "has too few different speeds to fit")
     total, first = _totals(speeds.wind, speeds.probability)
     yield from _each(
-        "wind_speeds", first & (np.abs(total - 1) > _ROUNDING), "probability", "the wind's must add up to 1"
+        "wind_speeds", first & (np.abs(total - 1) > ROUNDING), "probability", "the wind's must add up to 1"
     )
 
 
@@ -233,7 +230,7 @@ def _times(case: Case) -> Iterator[Conflict]:
     yield from _each(
         "maintenance", case.maintenance.first_hour > longest, "first_hour", f"is past the year's {longest:,} hours"
     )
-    if len(levels) and abs(levels.probability.sum() - 1) > _ROUNDING:
+    if len(levels) and abs(levels.probability.sum() - 1) > ROUNDING:
         yield "load_levels", 0, "probability", f"the levels' add up to {levels.probability.sum():g}, not to 1"
     negative = [name for name, values in case.series.items() if values.min(initial=0) < 0]
     for name, table in case.tables().items():

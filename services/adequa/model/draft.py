@@ -15,6 +15,7 @@ from adequa.model.columns import LARGEST, Column, members
 from adequa.model.conflicts import conflicts
 from adequa.model.errors import Problem, refuse
 from adequa.model.tables import ISOLATED_BUS, Buses
+from adequa.model.time_zones import zone_named
 
 DEFAULT_BASE_MVA = 100.0
 
@@ -39,6 +40,7 @@ class Draft:
     problems: list[Problem] = field(default_factory=list)
     # For the notes of a converted case: which case each was about.
     note_marks: dict[str, str] = field(default_factory=dict)
+    time_zone: str = ""
 
     @classmethod
     def of(cls, case: Case) -> Self:
@@ -47,9 +49,9 @@ class Draft:
             for name, table in case.tables().items()
         }
         series = {name: values.tolist() for name, values in case.series.items()}
-        return cls(
-            case.title, case.base_mva, tables, case.profile.tolist(), series, list(case.notes), case.lacks_outage_data
-        )
+        hourly = case.profile.tolist(), series
+        notes = list(case.notes)
+        return cls(case.title, case.base_mva, tables, *hourly, notes, case.lacks_outage_data, time_zone=case.time_zone)
 
     def build(self) -> Case:
         """The case, or an InputError with all of its problems. Tables are checked against each other
@@ -74,12 +76,14 @@ class Draft:
             series={name: np.array(values) for name, values in self.series.items()},
             notes=tuple(self.notes),
             lacks_outage_data=self.lacks_outage_data,
+            time_zone=self.time_zone,
             **tables,
         )
 
     def _check(self) -> Iterator[Problem]:
         if not 0 < self.base_mva <= LARGEST:
             yield Problem(self.title, "base_mva", f"must be above 0, not {self.base_mva:g}")
+        yield from time_zone_problems(self.time_zone)
         hourly = {"profile": self.profile} | {f"series[{name}]": values for name, values in self.series.items()}
         hours = max(map(len, hourly.values()))
         for name, values in hourly.items():
@@ -115,6 +119,15 @@ class Draft:
         }
 
 
+def time_zone_problems(name: str) -> list[Problem]:
+    try:
+        if name:
+            zone_named(name)
+    except ValueError as error:
+        return [Problem("", "time_zone", str(error))]
+    return []
+
+
 def _bus_for_each_area(areas: list[Row]) -> list[Row]:
     """For a case with no buses of its own."""
     return [Row(row.where, {"id": row.cells["id"], "area": row.cells["id"]}) for row in areas if "id" in row.cells]
@@ -134,7 +147,9 @@ def _name_by_key(table: str, rows: list[Row]) -> None:
 
 def key_of(table: str, cells: Mapping[str, Any]) -> str:
     """The id of a row that needs none."""
-    parts = (cells.get(name, TABLES[table].columns()[name].default) for name in TABLES[table].KEY)
+    parts = [cells.get(name, TABLES[table].columns()[name].default) for name in TABLES[table].KEY]
+    if further := [cells[name] for name in TABLES[table].FURTHER_KEY if name in cells]:
+        parts = [*filter(None, parts), *further]
     return "/".join(f"{part:.12g}" if isinstance(part, float | int) else str(part or "") for part in parts) or "?"
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from adequa.model.arrays import Flags, Floats, Ints, Texts
-from adequa.model.columns import NOT_GIVEN, Table, column, given
+from adequa.model.columns import NOT_GIVEN, Table, column, given, later_column
 
 ISOLATED_BUS = 4
 REFERENCE_BUS = 3
@@ -55,6 +55,7 @@ class Loads(Table):
     v1_mw: Floats = column(float, 0.0)
     v2_mw: Floats = column(float, 0.0)
     ufls_share: Floats = column(float, NOT_GIVEN, low=0, high=1)
+    flat: Flags = later_column(bool, False)  # It draws its pd_mw in every hour and at every level.
 
     @cached_property
     def mvar_per_mw(self) -> Floats:
@@ -247,6 +248,7 @@ class Areas(Table):
     import_mw: Floats = column(float, NOT_GIVEN, low=0)
     max_import_mw: Floats = column(float, NOT_GIVEN, low=0)
     series: Texts = column(str, "", refers_to="series")
+    load_uncertainty: Floats = later_column(float, NOT_GIVEN, low=0, high=0.3)
 
 
 @dataclass(frozen=True, eq=False)

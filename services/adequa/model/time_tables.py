@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from adequa.model.arrays import Floats, Ints, Texts
-from adequa.model.columns import Table, column
+from adequa.model.arrays import Flags, Floats, Ints, Texts
+from adequa.model.columns import NOT_GIVEN, Table, column, later_column
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,6 +13,27 @@ class Years(Table):
     first_hour: Ints = column(int, low=1)
     hours: Ints = column(int, low=1)
     weight: Floats = column(float, 1.0, positive=True)
+    start: Texts = later_column(str, "")  # When its first hour begins.
+    skips_leap_day: Flags = later_column(bool, False)
+
+
+@dataclass(frozen=True, eq=False)
+class Seasons(Table):
+    months: Texts = column(str, "")
+    first_day: Texts = column(str, "")
+    last_day: Texts = column(str, "")
+
+
+@dataclass(frozen=True, eq=False)
+class LoadSteps(Table):
+    """The steps of the load forecast's error."""
+
+    KEY = ("step",)
+    FURTHER_KEY = ("area",)
+    step: Texts = column(str)
+    multiplier: Floats = column(float, positive=True, high=3)
+    probability: Floats = column(float, NOT_GIVEN, positive=True, high=1)
+    area: Texts = column(str, "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +50,16 @@ class LoadLevels(Table):
 
 @dataclass(frozen=True, eq=False)
 class Maintenance(Table):
-    """Planned outages, in every year."""
+    """Planned outages, by hours of the year or by dates."""
 
     KEY = ("component", "first_hour")
+    FURTHER_KEY = ("start", "weather_year")
     component: Texts = column(str, refers_to="components")
-    first_hour: Ints = column(int, low=1)
-    hours: Ints = column(int, low=1)
+    first_hour: Ints = column(int, 0, low=0)
+    hours: Ints = column(int, 0, low=0)
+    start: Texts = later_column(str, "")
+    end: Texts = later_column(str, "")
+    weather_year: Texts = later_column(str, "", refers_to="years")
 
 
 @dataclass(frozen=True, eq=False)

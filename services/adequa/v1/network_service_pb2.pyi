@@ -27,7 +27,7 @@ class File(_message.Message):
     def __init__(self, name: _Optional[str] = ..., data: _Optional[bytes] = ...) -> None: ...
 
 class CaseFiles(_message.Message):
-    __slots__ = ("files", "outage_data", "contingencies", "typical_outages", "hourly", "coordinates", "length_unit", "count_off_units", "skip_unknown_outages")
+    __slots__ = ("files", "outage_data", "contingencies", "typical_outages", "hourly", "coordinates", "length_unit", "count_off_units", "skip_unknown_outages", "time_zone")
     FILES_FIELD_NUMBER: _ClassVar[int]
     OUTAGE_DATA_FIELD_NUMBER: _ClassVar[int]
     CONTINGENCIES_FIELD_NUMBER: _ClassVar[int]
@@ -37,6 +37,7 @@ class CaseFiles(_message.Message):
     LENGTH_UNIT_FIELD_NUMBER: _ClassVar[int]
     COUNT_OFF_UNITS_FIELD_NUMBER: _ClassVar[int]
     SKIP_UNKNOWN_OUTAGES_FIELD_NUMBER: _ClassVar[int]
+    TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
     files: _containers.RepeatedCompositeFieldContainer[File]
     outage_data: File
     contingencies: File
@@ -46,7 +47,8 @@ class CaseFiles(_message.Message):
     length_unit: str
     count_off_units: bool
     skip_unknown_outages: bool
-    def __init__(self, files: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., outage_data: _Optional[_Union[File, _Mapping]] = ..., contingencies: _Optional[_Union[File, _Mapping]] = ..., typical_outages: _Optional[bool] = ..., hourly: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., coordinates: _Optional[_Union[File, _Mapping]] = ..., length_unit: _Optional[str] = ..., count_off_units: _Optional[bool] = ..., skip_unknown_outages: _Optional[bool] = ...) -> None: ...
+    time_zone: str
+    def __init__(self, files: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., outage_data: _Optional[_Union[File, _Mapping]] = ..., contingencies: _Optional[_Union[File, _Mapping]] = ..., typical_outages: _Optional[bool] = ..., hourly: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., coordinates: _Optional[_Union[File, _Mapping]] = ..., length_unit: _Optional[str] = ..., count_off_units: _Optional[bool] = ..., skip_unknown_outages: _Optional[bool] = ..., time_zone: _Optional[str] = ...) -> None: ...
 
 class ImportCaseRequest(_message.Message):
     __slots__ = ("case_id", "files", "content")

@@ -31,7 +31,7 @@ class Bus(_message.Message):
     def __init__(self, id: _Optional[str] = ..., type: _Optional[int] = ..., area: _Optional[str] = ..., base_kv: _Optional[float] = ..., vmin: _Optional[float] = ..., vmax: _Optional[float] = ..., vm_pu: _Optional[float] = ..., va_deg: _Optional[float] = ..., longitude: _Optional[float] = ..., latitude: _Optional[float] = ..., name: _Optional[str] = ...) -> None: ...
 
 class Load(_message.Message):
-    __slots__ = ("id", "bus", "pd_mw", "qd_mvar", "voll_per_mwh", "load_class", "current_share", "impedance_share", "transfer_bus", "transfer_mw", "series", "v1_mw", "v2_mw", "ufls_share")
+    __slots__ = ("id", "bus", "pd_mw", "qd_mvar", "voll_per_mwh", "load_class", "current_share", "impedance_share", "transfer_bus", "transfer_mw", "series", "v1_mw", "v2_mw", "ufls_share", "flat")
     ID_FIELD_NUMBER: _ClassVar[int]
     BUS_FIELD_NUMBER: _ClassVar[int]
     PD_MW_FIELD_NUMBER: _ClassVar[int]
@@ -46,6 +46,7 @@ class Load(_message.Message):
     V1_MW_FIELD_NUMBER: _ClassVar[int]
     V2_MW_FIELD_NUMBER: _ClassVar[int]
     UFLS_SHARE_FIELD_NUMBER: _ClassVar[int]
+    FLAT_FIELD_NUMBER: _ClassVar[int]
     id: str
     bus: str
     pd_mw: float
@@ -60,7 +61,8 @@ class Load(_message.Message):
     v1_mw: float
     v2_mw: float
     ufls_share: float
-    def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., pd_mw: _Optional[float] = ..., qd_mvar: _Optional[float] = ..., voll_per_mwh: _Optional[float] = ..., load_class: _Optional[str] = ..., current_share: _Optional[float] = ..., impedance_share: _Optional[float] = ..., transfer_bus: _Optional[str] = ..., transfer_mw: _Optional[float] = ..., series: _Optional[str] = ..., v1_mw: _Optional[float] = ..., v2_mw: _Optional[float] = ..., ufls_share: _Optional[float] = ...) -> None: ...
+    flat: bool
+    def __init__(self, id: _Optional[str] = ..., bus: _Optional[str] = ..., pd_mw: _Optional[float] = ..., qd_mvar: _Optional[float] = ..., voll_per_mwh: _Optional[float] = ..., load_class: _Optional[str] = ..., current_share: _Optional[float] = ..., impedance_share: _Optional[float] = ..., transfer_bus: _Optional[str] = ..., transfer_mw: _Optional[float] = ..., series: _Optional[str] = ..., v1_mw: _Optional[float] = ..., v2_mw: _Optional[float] = ..., ufls_share: _Optional[float] = ..., flat: _Optional[bool] = ...) -> None: ...
 
 class Shunt(_message.Message):
     __slots__ = ("id", "bus", "gs_mw", "bs_mvar", "bs_switchable", "bs_min_mvar", "bs_max_mvar", "bs_steps", "is_svc")
@@ -239,16 +241,18 @@ class Branch(_message.Message):
     def __init__(self, id: _Optional[str] = ..., from_bus: _Optional[str] = ..., to_bus: _Optional[str] = ..., r_pu: _Optional[float] = ..., x_pu: _Optional[float] = ..., b_pu: _Optional[float] = ..., rate_mw: _Optional[float] = ..., rate_long_mw: _Optional[float] = ..., rate_short_mw: _Optional[float] = ..., tap: _Optional[float] = ..., shift_deg: _Optional[float] = ..., failure_rate_per_yr: _Optional[float] = ..., repair_h: _Optional[float] = ..., length_mi: _Optional[float] = ..., in_service: _Optional[bool] = ..., tap_min: _Optional[float] = ..., tap_max: _Optional[float] = ..., shift_min_deg: _Optional[float] = ..., shift_max_deg: _Optional[float] = ..., x_min_pu: _Optional[float] = ..., x_max_pu: _Optional[float] = ..., follows: _Optional[str] = ..., hazard_series: _Optional[str] = ..., kind: _Optional[str] = ..., relay_pickup: _Optional[float] = ..., relay_time_s: _Optional[float] = ..., hidden_failure_probability: _Optional[float] = ...) -> None: ...
 
 class Area(_message.Message):
-    __slots__ = ("id", "import_mw", "max_import_mw", "series")
+    __slots__ = ("id", "import_mw", "max_import_mw", "series", "load_uncertainty")
     ID_FIELD_NUMBER: _ClassVar[int]
     IMPORT_MW_FIELD_NUMBER: _ClassVar[int]
     MAX_IMPORT_MW_FIELD_NUMBER: _ClassVar[int]
     SERIES_FIELD_NUMBER: _ClassVar[int]
+    LOAD_UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
     id: str
     import_mw: float
     max_import_mw: float
     series: str
-    def __init__(self, id: _Optional[str] = ..., import_mw: _Optional[float] = ..., max_import_mw: _Optional[float] = ..., series: _Optional[str] = ...) -> None: ...
+    load_uncertainty: float
+    def __init__(self, id: _Optional[str] = ..., import_mw: _Optional[float] = ..., max_import_mw: _Optional[float] = ..., series: _Optional[str] = ..., load_uncertainty: _Optional[float] = ...) -> None: ...
 
 class TransferLimit(_message.Message):
     __slots__ = ("id", "from_area", "to_area", "max_mw", "series")

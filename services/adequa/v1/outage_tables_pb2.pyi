@@ -161,16 +161,20 @@ class PowerCurve(_message.Message):
     def __init__(self, id: _Optional[str] = ..., curve: _Optional[str] = ..., speed_ms: _Optional[float] = ..., fraction: _Optional[float] = ...) -> None: ...
 
 class Year(_message.Message):
-    __slots__ = ("id", "first_hour", "hours", "weight")
+    __slots__ = ("id", "first_hour", "hours", "weight", "start", "skips_leap_day")
     ID_FIELD_NUMBER: _ClassVar[int]
     FIRST_HOUR_FIELD_NUMBER: _ClassVar[int]
     HOURS_FIELD_NUMBER: _ClassVar[int]
     WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    SKIPS_LEAP_DAY_FIELD_NUMBER: _ClassVar[int]
     id: str
     first_hour: int
     hours: int
     weight: float
-    def __init__(self, id: _Optional[str] = ..., first_hour: _Optional[int] = ..., hours: _Optional[int] = ..., weight: _Optional[float] = ...) -> None: ...
+    start: str
+    skips_leap_day: bool
+    def __init__(self, id: _Optional[str] = ..., first_hour: _Optional[int] = ..., hours: _Optional[int] = ..., weight: _Optional[float] = ..., start: _Optional[str] = ..., skips_leap_day: _Optional[bool] = ...) -> None: ...
 
 class LoadLevel(_message.Message):
     __slots__ = ("id", "probability", "fraction_of_peak", "v1", "v2")
@@ -186,17 +190,49 @@ class LoadLevel(_message.Message):
     v2: float
     def __init__(self, id: _Optional[str] = ..., probability: _Optional[float] = ..., fraction_of_peak: _Optional[float] = ..., v1: _Optional[float] = ..., v2: _Optional[float] = ...) -> None: ...
 
+class Season(_message.Message):
+    __slots__ = ("id", "months", "first_day", "last_day")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    MONTHS_FIELD_NUMBER: _ClassVar[int]
+    FIRST_DAY_FIELD_NUMBER: _ClassVar[int]
+    LAST_DAY_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    months: str
+    first_day: str
+    last_day: str
+    def __init__(self, id: _Optional[str] = ..., months: _Optional[str] = ..., first_day: _Optional[str] = ..., last_day: _Optional[str] = ...) -> None: ...
+
+class LoadStep(_message.Message):
+    __slots__ = ("id", "step", "multiplier", "probability", "area")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    MULTIPLIER_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    AREA_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    step: str
+    multiplier: float
+    probability: float
+    area: str
+    def __init__(self, id: _Optional[str] = ..., step: _Optional[str] = ..., multiplier: _Optional[float] = ..., probability: _Optional[float] = ..., area: _Optional[str] = ...) -> None: ...
+
 class PlannedOutage(_message.Message):
-    __slots__ = ("id", "component", "first_hour", "hours")
+    __slots__ = ("id", "component", "first_hour", "hours", "start", "end", "weather_year")
     ID_FIELD_NUMBER: _ClassVar[int]
     COMPONENT_FIELD_NUMBER: _ClassVar[int]
     FIRST_HOUR_FIELD_NUMBER: _ClassVar[int]
     HOURS_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    WEATHER_YEAR_FIELD_NUMBER: _ClassVar[int]
     id: str
     component: str
     first_hour: int
     hours: int
-    def __init__(self, id: _Optional[str] = ..., component: _Optional[str] = ..., first_hour: _Optional[int] = ..., hours: _Optional[int] = ...) -> None: ...
+    start: str
+    end: str
+    weather_year: str
+    def __init__(self, id: _Optional[str] = ..., component: _Optional[str] = ..., first_hour: _Optional[int] = ..., hours: _Optional[int] = ..., start: _Optional[str] = ..., end: _Optional[str] = ..., weather_year: _Optional[str] = ...) -> None: ...
 
 class TemperatureOutage(_message.Message):
     __slots__ = ("id", "outage_class", "temperature_c", "outage_percent")

@@ -191,7 +191,7 @@ class Chronology(_message.Message):
     def __init__(self, loss_hours: _Optional[_Union[Estimate, _Mapping]] = ..., loss_days: _Optional[_Union[Estimate, _Mapping]] = ..., loss_events: _Optional[_Union[Estimate, _Mapping]] = ..., normalised_ens_ppm: _Optional[_Union[Estimate, _Mapping]] = ..., event_duration_h: _Optional[_Union[Distribution, _Mapping]] = ..., event_depth_mw: _Optional[_Union[Distribution, _Mapping]] = ..., event_energy_mwh: _Optional[_Union[Distribution, _Mapping]] = ..., yearly_loss_hours: _Optional[_Union[Distribution, _Mapping]] = ..., yearly_ens_mwh: _Optional[_Union[Distribution, _Mapping]] = ..., lole_h_by_month_and_hour: _Optional[_Iterable[float]] = ..., eens_mwh_by_month_and_hour: _Optional[_Iterable[float]] = ..., verdict: _Optional[_Union[Verdict, str]] = ..., events: _Optional[_Iterable[_Union[LossEvent, _Mapping]]] = ..., hourly_risk: _Optional[_Iterable[_Union[HourlyRisk, _Mapping]]] = ...) -> None: ...
 
 class LossEvent(_message.Message):
-    __slots__ = ("year", "start_h", "duration_h", "depth_mw", "energy_mwh", "areas", "outages")
+    __slots__ = ("year", "start_h", "duration_h", "depth_mw", "energy_mwh", "areas", "outages", "weather_year", "time", "season")
     YEAR_FIELD_NUMBER: _ClassVar[int]
     START_H_FIELD_NUMBER: _ClassVar[int]
     DURATION_H_FIELD_NUMBER: _ClassVar[int]
@@ -199,6 +199,9 @@ class LossEvent(_message.Message):
     ENERGY_MWH_FIELD_NUMBER: _ClassVar[int]
     AREAS_FIELD_NUMBER: _ClassVar[int]
     OUTAGES_FIELD_NUMBER: _ClassVar[int]
+    WEATHER_YEAR_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    SEASON_FIELD_NUMBER: _ClassVar[int]
     year: int
     start_h: float
     duration_h: float
@@ -206,19 +209,26 @@ class LossEvent(_message.Message):
     energy_mwh: float
     areas: _containers.RepeatedScalarFieldContainer[str]
     outages: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, year: _Optional[int] = ..., start_h: _Optional[float] = ..., duration_h: _Optional[float] = ..., depth_mw: _Optional[float] = ..., energy_mwh: _Optional[float] = ..., areas: _Optional[_Iterable[str]] = ..., outages: _Optional[_Iterable[str]] = ...) -> None: ...
+    weather_year: str
+    time: str
+    season: str
+    def __init__(self, year: _Optional[int] = ..., start_h: _Optional[float] = ..., duration_h: _Optional[float] = ..., depth_mw: _Optional[float] = ..., energy_mwh: _Optional[float] = ..., areas: _Optional[_Iterable[str]] = ..., outages: _Optional[_Iterable[str]] = ..., weather_year: _Optional[str] = ..., time: _Optional[str] = ..., season: _Optional[str] = ...) -> None: ...
 
 class HourlyRisk(_message.Message):
-    __slots__ = ("area", "hour", "lole_h", "eens_mwh")
+    __slots__ = ("area", "hour", "lole_h", "eens_mwh", "weather_year", "time")
     AREA_FIELD_NUMBER: _ClassVar[int]
     HOUR_FIELD_NUMBER: _ClassVar[int]
     LOLE_H_FIELD_NUMBER: _ClassVar[int]
     EENS_MWH_FIELD_NUMBER: _ClassVar[int]
+    WEATHER_YEAR_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
     area: str
     hour: _containers.RepeatedScalarFieldContainer[int]
     lole_h: _containers.RepeatedScalarFieldContainer[float]
     eens_mwh: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, area: _Optional[str] = ..., hour: _Optional[_Iterable[int]] = ..., lole_h: _Optional[_Iterable[float]] = ..., eens_mwh: _Optional[_Iterable[float]] = ...) -> None: ...
+    weather_year: _containers.RepeatedScalarFieldContainer[str]
+    time: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, area: _Optional[str] = ..., hour: _Optional[_Iterable[int]] = ..., lole_h: _Optional[_Iterable[float]] = ..., eens_mwh: _Optional[_Iterable[float]] = ..., weather_year: _Optional[_Iterable[str]] = ..., time: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Distribution(_message.Message):
     __slots__ = ("mean", "largest", "tails")

@@ -21,6 +21,7 @@ def case_to_message(case: Case) -> case_pb2.Case:
         series=[case_pb2.Series(name=name, values=values.tolist()) for name, values in case.series.items()],
         notes=case.notes,
         lacks_outage_data=case.lacks_outage_data,
+        time_zone=case.time_zone,
         **tables,
     )
 
@@ -41,6 +42,7 @@ def draft_from_message(message: case_pb2.Case, path: str = "") -> Draft:
     draft = Draft(
         message.title, base_mva, tables, list(message.profile), series, list(message.notes), message.lacks_outage_data
     )
+    draft.time_zone = message.time_zone
     if len(series) < len(message.series):
         draft.problems.append(Problem("", path + "series", "two have the same name"))
     return draft

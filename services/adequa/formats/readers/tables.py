@@ -24,6 +24,7 @@ SETTINGS = {
     "title": Column(str),
     "base_mva": Column(float),
     "lacks_outage_data": Column(bool),
+    "time_zone": Column(str),
     "note": Column(str),
     "note_of": Column(str),
 }

@@ -11,7 +11,7 @@ from adequa.formats.readers import remarks
 from adequa.formats.readers.assignment import PROFILE
 from adequa.formats.readers.clock import TIME_COLUMNS
 from adequa.formats.readers.sheet import column_name
-from adequa.formats.readers.tables import NAMES, SETTINGS, name_of
+from adequa.formats.readers.tables import NAMES, name_of
 from adequa.formats.readers.text import File
 from adequa.model.case import Case
 from adequa.model.columns import Table
@@ -27,8 +27,10 @@ _RATES = {"generators": ("mttf_h", "mttr_h"), "branches": ("failure_rate_per_yr"
 
 def grids(case: Case) -> Iterator[tuple[str, Grid]]:
     """Each table's name, and its header and rows."""
-    notes: Grid = [[None, None, None, note, remarks.mark(case)] for note in case.notes]
-    yield "case", [list(SETTINGS), [case.title, case.base_mva, int(case.lacks_outage_data), None, None], *notes]
+    settings = {"title": case.title, "base_mva": case.base_mva, "lacks_outage_data": int(case.lacks_outage_data)}
+    settings |= {"time_zone": case.time_zone} if case.time_zone else {}
+    notes: Grid = [[*[None] * len(settings), note, remarks.mark(case)] for note in case.notes]
+    yield "case", [[*settings, "note", "note_of"], [*settings.values(), None, None], *notes]
     for name, table in case.tables().items():
         if len(table) or name in _ALWAYS:
             yield name, _grid(name, table)
