@@ -86,13 +86,13 @@ $(BIN)/pip:
 	touch $@ .venv/.runtime
 
 .venv/.extras: .venv/.dev
-	$(BIN)/pip install --quiet --editable '.[dev,pandapower,powsybl]'
+	$(BIN)/pip install --quiet --editable '.[dev,pandapower,powsybl,pras,pypsa]'
 	touch $@
 
 $(OLDEST)/.installed: .venv/.dev
 	$(BIN)/uv venv --quiet --clear --no-project --python $(BIN)/python $(OLDEST)
 	$(BIN)/uv pip install --quiet --python $(OLDEST) --resolution lowest-direct \
-		--editable '.[dev,pandas,pandapower,powsybl]'
+		--editable '.[dev,pandas,pandapower,powsybl,pras,pypsa]'
 	touch $@
 
 .venv/.bench: pyproject.toml | $(BIN)/pip

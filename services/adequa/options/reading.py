@@ -20,6 +20,12 @@ _ROWS = (
         "FILE",
         "Hourly loads or outputs: a table, a folder or a MATPOWER change table. It may be repeated.",
     ),
+    (
+        "time_zone",
+        Kind.TEXT,
+        "ZONE",
+        "The system's own clock, such as America/Chicago, for stamps in UTC or with no zone.",
+    ),
     ("coordinates", Kind.TEXT, "FILE", "A table of the buses' coordinates and names."),
     ("length_unit", Kind.TEXT, "mi|km", "The unit of line lengths in a file that does not give one. Default: mi."),
     ("count_off_units", Kind.SWITCH, "", "Count the generators that the network file has switched off as available."),

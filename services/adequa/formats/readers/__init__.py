@@ -14,7 +14,7 @@ from adequa.formats.readers.row_limit import row_limit
 from adequa.formats.readers.solved import with_solved_set_points
 from adequa.formats.readers.text import File
 from adequa.model.case import Case
-from adequa.model.draft import Draft
+from adequa.model.draft import Draft, time_zone_problems
 from adequa.model.errors import refuse
 
 __all__ = ["BUNDLED", "CaseLike", "as_case", "bundled_folder", "load_case", "read_case"]
@@ -34,9 +34,12 @@ def read_case(
     length_unit: str | None = None,
     count_off_units: bool = False,
     skip_unknown_outages: bool = False,
+    time_zone: str | None = None,
 ) -> Case:
     """A case from the contents of its files, in any format that `load_case` reads."""
-    draft = formats.read(title, files)
+    refuse(time_zone_problems(time_zone or ""))
+    draft = formats.read(title, files, time_zone or "")
+    draft.time_zone = time_zone or draft.time_zone
     from_power_flow = draft.lacks_outage_data
     additions = (outage_data, contingencies, typical_outages, hourly, coordinates, length_unit, count_off_units)
     if any(additions) and draft.problems:
@@ -71,6 +74,7 @@ def load_case(
     length_unit: str | None = None,
     count_off_units: bool = False,
     skip_unknown_outages: bool = False,
+    time_zone: str | None = None,
 ) -> Case:
     """Read and check a case. Raises InputError with every problem found.
 
@@ -80,7 +84,8 @@ def load_case(
     `skip_unknown_outages` passes over the table's rows for components that the case does not have.
     `hourly` is files, or folders of files, with hourly load and output, and `coordinates` a table of the buses'
     places and names. `length_unit`, mi or km, is for lengths whose file does not say.
-    `count_off_units` puts the generators that are off in service.
+    `count_off_units` puts the generators that are off in service. `time_zone`, such as America/Chicago, is the
+    system's own clock, where stamps are in UTC or have no zone.
     """
     path = disk.locate(source)
     extras = [None if name is None else Path(name) for name in (outage_data, contingencies, coordinates)]
@@ -106,6 +111,7 @@ def load_case(
             length_unit=length_unit,
             count_off_units=count_off_units,
             skip_unknown_outages=skip_unknown_outages,
+            time_zone=time_zone,
         )
 
 

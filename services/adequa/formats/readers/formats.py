@@ -2,47 +2,70 @@
 
 from collections.abc import Sequence
 
-from adequa.formats.readers import archives, gmlc, matpower, pandapower, places, powsybl, psse, tables, workbook
+from adequa.formats.readers import (
+    archives,
+    gmlc,
+    matpower,
+    other_tools,
+    pandapower,
+    places,
+    powsybl,
+    pras,
+    psse,
+    pypsa,
+    tables,
+    workbook,
+)
 from adequa.formats.readers.text import File
 from adequa.model.draft import Draft
 from adequa.model.errors import InputError, Problem, some
 
 # Each has `recognises(file)` and `read(title, file)`, and its suffixes settle what the content does not.
-_READERS = [(psse, (".raw", ".rawx")), (pandapower, ()), (powsybl, (".uct", ".ucte")), (matpower, (".m", ".mat"))]
+_READERS = [
+    (pras, (".pras",)),
+    (pypsa, (".nc",)),
+    (psse, (".raw", ".rawx")),
+    (pandapower, ()),
+    (powsybl, (".uct", ".ucte")),
+    (matpower, (".m", ".mat")),
+]
 _KNOWN = (
-    "Adequa reads MATPOWER, PSS/E RAW and RAWX, pandapower JSON, CGMES, UCTE, and its own tables as a workbook "
-    "or as a folder with buses.csv, generators.csv and branches.csv"
+    "Adequa reads MATPOWER, PSS/E RAW and RAWX, pandapower JSON, CGMES, UCTE, PRAS, PyPSA, and its own tables as a "
+    "workbook or as a folder with buses.csv, generators.csv and branches.csv"
 )
 
 
-def read(title: str, given: Sequence[File]) -> Draft:
+def read(title: str, given: Sequence[File], time_zone: str = "") -> Draft:
     files = archives.unpack(given)
+    if pypsa.is_folder(files):
+        return pypsa.read_folder(title, files)
     if gmlc.recognises(files):
         return gmlc.read(title, files)
     if any(map(powsybl.is_cgmes, files)):
         return powsybl.read_cgmes(title, files)
     if len(files) == 1:
-        return _read_one(title, files[0])
+        return _read_one(title, files[0], time_zone)
     if not any(file.stem in ("buses", "generators") for file in files):
         cases = [file for file in files if any(reader.recognises(file) for reader, _ in _READERS)]
         if len(cases) > 1:
             raise InputError(Problem(title, "", f"holds several cases; give one: {some(file.name for file in cases)}"))
         if cases:
-            draft = _read_one(title, cases[0])
+            draft = _read_one(title, cases[0], time_zone)
             others = [file for file in files if file is not cases[0]]
             for file in filter(places.recognises, others):
                 places.apply(file, draft)
             if unused := [file.base_name for file in others if not places.recognises(file)]:
                 draft.notes.append(f"Files not used: {some(unused)}.")
             return draft
-    return tables.read(title, files)
+    other_tools.refuse_their_files(title, [file.base_name for file in files])
+    return tables.read(title, files, time_zone)
 
 
-def _read_one(title: str, file: File) -> Draft:
+def _read_one(title: str, file: File, time_zone: str) -> Draft:
     if not file.data.strip():
         raise InputError(Problem(file.name, "", "is empty"))
     if workbook.recognises(file):
-        return tables.read(title, workbook.sheets(file))
+        return tables.read(title, workbook.sheets(file), time_zone)
     for reader, _ in _READERS:
         if reader.recognises(file):
             draft = reader.read(title, file)

@@ -39,7 +39,7 @@ def name_of(file: File) -> str:
     return next((name for name in _SHORTHANDS if file.stem.endswith(f"_{name}")), file.stem)
 
 
-def read(title: str, files: Sequence[File]) -> Draft:
+def read(title: str, files: Sequence[File], time_zone: str = "") -> Draft:
     draft = Draft(title)
     by_name: dict[str, File] = {}
     for file in files:
@@ -49,6 +49,7 @@ def read(title: str, files: Sequence[File]) -> Draft:
     only_areas = "buses" not in by_name and "areas" in by_name and "branches" not in by_name
     if source := by_name.pop("case", None):
         _read_settings(source, draft)
+    draft.time_zone = time_zone or draft.time_zone
     for name, table in TABLES.items():
         if (source := by_name.pop(name, None)) is None:
             needed = name in ("loads" if only_areas else "buses", "generators")

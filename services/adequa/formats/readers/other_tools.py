@@ -1,0 +1,2 @@
+def refuse_their_files(title, names):
+    pass

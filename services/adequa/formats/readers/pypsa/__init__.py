@@ -1,0 +1,6 @@
+def recognises(file):
+    return False
+
+
+def is_folder(files):
+    return False
