@@ -144,9 +144,9 @@ def test_doubtful_hours_are_refused(text, message):
 def test_a_year_from_june_is_one_year_on_the_true_calendar():
     lines = [f"{at.year},{at},{at.month / 16}" for at in hours(datetime(2022, 6, 1), 8760)]
     case = own.read(load="\n".join(["year,timestamp,fraction_of_peak", *lines]))
-    days = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
-    assert not len(case.years)
-    assert list(case.profile * 16) == list(np.repeat(np.arange(1, 13), np.multiply(days, 24)))
+    days = [30, 31, 31, 30, 31, 30, 31, 31, 28, 31, 30, 31]
+    assert (list(case.years.id), list(case.years.start)) == (["2022"], ["2022-06-01 00:00"])
+    assert list(case.profile * 16) == list(np.repeat([*range(6, 13), *range(1, 6)], np.multiply(days, 24)))
 
 
 @pytest.mark.parametrize("repeated", [2, 25])
