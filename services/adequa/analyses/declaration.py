@@ -24,6 +24,7 @@ from adequa.formats.readers import as_case
 from adequa.formats.readers.monitored import has_mon_file, with_mon_files_read
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, refuse
+from adequa.options.hour import about_the_hour, settle_hour
 from adequa.options.messages import filled, options_from_keywords
 from adequa.options.option import Option
 from adequa.options.parameter import Kind, Parameter, Topic
@@ -141,7 +142,11 @@ class Analysis(ABC, Generic[Request, Response]):
             if not getattr(request, "takes_partial_answer", True):
                 request.options.ClearField("time_limit")
             runner.start_the_clock(request.options.time_limit)
-        return self.run(runner, case, request)
+            settle_hour(request.options, case)
+        response = self.run(runner, case, request)
+        if hasattr(request, "options") and hasattr(response, "warnings"):
+            response.warnings.extend(about_the_hour(request.options, case))
+        return response
 
     def _check_options(self, options: Any) -> None:
         taken = {option.name for option in (*self.options, self.time_limit)}

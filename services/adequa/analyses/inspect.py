@@ -32,6 +32,11 @@ class Inspect(OneJob[pb.InspectCaseRequest, CaseSummary]):
             ("Hours of load profile", f"{summary.profile_hours:,}"),
         ]
         yield Table((summary.title, "In service"), rows)
+        if summary.weather_years:
+            years = [(one.id, one.start, one.end, f"{one.hours:,}") for one in summary.weather_years]
+            yield Table(("Weather year", "From", "To", "Hours"), years, 3, title="Weather years")
+        if summary.time_zone:
+            yield f"Days, months and seasons are by the clock of {summary.time_zone}."
 
 
 ANALYSIS = Inspect()

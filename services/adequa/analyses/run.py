@@ -100,7 +100,8 @@ def _blocks(result: result_pb2.Result) -> Iterator[Block]:
     for ranked in (tables.worst_states, tables.outages, tables.ratings, tables.capacities):
         yield ranked(result).first(_MOST_CAUSES)
     if result.HasField("chronology"):
-        yield from (tables.yearly_counts(result), tables.emergency_steps(result), tables.distributions(result))
+        yield from (tables.yearly_counts(result), tables.seasons(result))
+        yield from (tables.emergency_steps(result), tables.distributions(result))
     if result.chronology.verdict:
         yield from ("", f"{verdict.against_standard(result)}.")
     elif result.HasField("generation_only"):

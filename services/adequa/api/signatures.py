@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable
+from datetime import datetime
 from typing import Any, Literal, TypeVar
 
 from adequa.analyses.declaration import Analysis, Argument
@@ -25,6 +26,7 @@ PROGRESS = Parameter(
 _TYPES: dict[Kind, Any] = {
     Kind.NUMBER: float,
     Kind.COUNT: int,
+    Kind.HOUR: int | str | datetime,
     Kind.SWITCH: bool,
     Kind.TEXT: str,
     Kind.CHOICE: str,

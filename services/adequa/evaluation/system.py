@@ -14,6 +14,7 @@ from adequa.evaluation.market.prices import market_rule
 from adequa.evaluation.remedies import EVERY_REMEDY, Remedies
 from adequa.evaluation.shedding import Rule
 from adequa.model.case import Case
+from adequa.model.forecast_error import about_the_cases_own
 from adequa.model.load_models import LoadModel, period_for
 from adequa.model.outages import Outages
 from adequa.model.outcome import LOSS_MW
@@ -100,9 +101,12 @@ class StudiedSystem:
     def period_cautions(self) -> Iterator[str]:
         """What the load model leaves out of the case."""
         case = self.case
-        is_hourly = self.period.hour_of_year is not None
+        is_hourly = self.period.slot is not None
         if len(case.load_levels) and self.load.name != "levels":
             yield f"The case's load levels are not used: the load model here is {self.load.name}."
+        yield from about_the_cases_own(case, self.load.uncertainty)
+        if self.load.counts_days or self.load.dispatches_stores:
+            yield from self.period.calendar.about_days()
         if len(case.maintenance) and not is_hourly:
             yield "Planned maintenance counts only over the profile, and is left out here."
         if (case.generators.series != "").any() and not is_hourly:

@@ -67,7 +67,7 @@ class Progress:
 
 def admit(case: Case, options: StudyOptions) -> StudyOptions:
     """The options with their defaults, or an InputError before any work is done."""
-    if options.HasField("hour"):
+    if options.HasField("hour") or options.time or options.weather_year:
         raise InputError(Problem("", "hour", "applies only to single states; a study covers its whole period"))
     options = resolve(options, case)
     studied = as_studied(case, options)

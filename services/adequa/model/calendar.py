@@ -15,11 +15,10 @@ from adequa.model import time_zones
 from adequa.model.arrays import Floats, Ints
 from adequa.model.case import Case
 from adequa.model.columns import HOURS_PER_YEAR
-from adequa.model.dates import When, place_in_year, when
+from adequa.model.dates import LEAP_DAY, When, place_in_year, when
 from adequa.model.seasons import season_names, season_of_place
 from adequa.model.time_zones import DAY_S, HOUR_S
 
-LEAP_DAY = 59  # Its place in the year.
 _DAYS_BEFORE_MONTH = np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 _LEAP_NEW_YEAR_S = time_zones.as_seconds(datetime(2000, 1, 1))
 _COMMON_NEW_YEAR_S = time_zones.as_seconds(datetime(2001, 1, 1))
@@ -73,11 +72,14 @@ class YearCalendar:
         instant = self.instant_s[hour] + int((hours - hour) * HOUR_S)
         return time_zones.shown(instant, self.zone) if self.is_dated else ""
 
+    def instant_of(self, time: datetime) -> int:
+        """An offset means nothing to a year whose own stamps had no zone."""
+        return time_zones.instant_s(time, self.zone) if self.zone else time_zones.as_seconds(time)
+
     def hour_at(self, time: When) -> int | None:
         """Returns the hour, from 0, that holds this time. A time with no year is looked for in any."""
         if time.has_year:
-            since_s = time_zones.instant_s(time.time, self.zone or time.time.tzinfo or UTC) if self.zone else None
-            since_s = time_zones.as_seconds(time.time) if since_s is None else since_s
+            since_s = self.instant_of(time.time)
             holds = (self.instant_s <= since_s) & (since_s < self.instant_s + HOUR_S) & self.is_dated
         else:
             holds = (self.place == place_in_year(time.time)) & (self.clock_s % DAY_S // HOUR_S == time.time.hour)
@@ -99,6 +101,12 @@ class Calendar:
         zone = time_zones.zone_named(case.time_zone) if case.time_zone else None
         return Calendar(case, tuple(map(_year, rows, first_hours.tolist(), lengths.tolist(), [zone] * len(rows))))
 
+    @staticmethod
+    @lru_cache(maxsize=8)
+    def without_dates(case: Case) -> "Calendar":
+        """Is for a study that holds the load steady, and so has none of the case's hours."""
+        return Calendar(case, (_year({"id": ""}, 0, HOURS_PER_YEAR, None),))
+
     @property
     def is_dated(self) -> bool:
         return any(year.is_dated for year in self.years)
@@ -110,6 +118,9 @@ class Calendar:
 
     def year_of(self, slot: Ints) -> Ints:
         return np.searchsorted(self.first_slot, slot, side="right") - 1
+
+    def hour_of_year(self, slot: Ints) -> Ints:
+        return slot - self.first_slot[self.year_of(slot)]
 
     @cached_property
     def day(self) -> Ints:
@@ -128,7 +139,7 @@ class Calendar:
     def hour_of_day(self) -> Ints:
         return self._clock_s % DAY_S // HOUR_S
 
-    @property
+    @cached_property
     def season_names(self) -> list[str]:
         return season_names(self.case.seasons)
 
@@ -183,7 +194,7 @@ def _year(row: dict, first_hour: int, hours: int, zone: tzinfo | None) -> YearCa
         return YearCalendar(row["id"], first_hour, _from_new_year(hours), None, is_dated=False)
     start = when(row["start"], needs_year=True).time
     zone = zone or start.tzinfo
-    skips_leap_day = row["skips_leap_day"]
+    skips_leap_day = row.get("skips_leap_day", False)
     instant_s = time_zones.instant_s(start, zone or UTC) + HOUR_S * np.arange(hours + 48 * skips_leap_day)
     if skips_leap_day:
         clock_s = YearCalendar("", 0, instant_s, zone, is_dated=True).clock_s

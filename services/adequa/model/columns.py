@@ -72,10 +72,11 @@ class Table:
         return cls(**columns)
 
     def rows(self) -> list[dict[str, Any]]:
-        """Plain rows, without the cells that were not given."""
+        """Plain rows, without the cells that were not given, or that hold a later column's default."""
         names = list(self.columns())
+        unsaid = {entry.name: entry.metadata["column"].default for entry in fields(self) if entry.kw_only}
         return [
-            {name: cell for name, cell in zip(names, cells, strict=True) if cell == cell != ""}
+            {name: cell for name, cell in zip(names, cells, strict=True) if cell == cell != unsaid.get(name, "")}
             for cells in zip(*(getattr(self, name).tolist() for name in names), strict=True)
         ]
 

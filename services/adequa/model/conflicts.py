@@ -11,6 +11,8 @@ from adequa.model.tables import CALL_LIMITS
 from adequa.model.time_conflicts import ROUNDING, Conflict, time_conflicts
 
 MOST_REPAIRED_APART = 6
+# A load's series that passes this holds no fractions.
+MOST_TIMES_THE_LOAD = 5
 
 
 def conflicts(case: Case) -> Iterator[Conflict]:
@@ -241,7 +243,7 @@ def _times(case: Case) -> Iterator[Conflict]:
     yield from _each(
         "generators", np.isin(case.generators.series, above), "series", "must hold fractions of pmax_mw, not MW"
     )
-    large = [name for name, values in case.series.items() if values.max(initial=0) > 5]
+    large = [name for name, values in case.series.items() if values.max(initial=0) > MOST_TIMES_THE_LOAD]
     for name, with_series in [("loads", case.loads.series), ("areas", case.areas.series)]:
         yield from _each(name, np.isin(with_series, large), "series", "must hold fractions of pd_mw, not MW")
 

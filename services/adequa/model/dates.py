@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 # No hourly record is older or later, and the time zones are not known far outside.
 FIRST_YEAR, LAST_YEAR = 1850, 2400
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+LEAP_DAY = 59  # Its place in the year.
 _LEAP_YEAR = 2000
 _EVERY_YEAR = re.compile(r"[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2})?")
 _ONE_YEAR = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T].+)?")

@@ -43,21 +43,21 @@ class Days:
 
     @cached_property
     def hours(self) -> Ints:
-        """Days by 24. A day that its weather year cuts short repeats its last hour."""
-        assert self.period.hour_of_year is not None
-        first = np.flatnonzero(self.period.hour_of_year[: self.hour_count] % HOURS_A_DAY == 0)
+        """Days by their hours: 24, or 25 where some day has that many. A shorter day repeats its last hour."""
+        calendar = self.period.calendar
+        first = np.union1d(calendar.first_slot[:-1], np.flatnonzero(np.diff(calendar.day)) + 1)
         last = np.append(first[1:], self.hour_count) - 1
-        return np.minimum(first[:, None] + np.arange(HOURS_A_DAY), last[:, None])
+        return np.minimum(first[:, None] + np.arange(max((last - first).max() + 1, HOURS_A_DAY)), last[:, None])
 
     def __len__(self) -> int:
         return len(self.hours)
 
     def at_the_forecast(self, by_row: Floats) -> Floats:
-        """Takes a figure of each row to days by 24, where the forecast has no error."""
+        """Takes a figure of each row to days by hours, where the forecast has no error."""
         return by_row[self.period.forecast_rows or slice(None)][self.hours]
 
     def summed_over_steps(self, by_row: Floats) -> Floats:
-        """Takes a figure of each row to days by 24, as the sum over the steps of the forecast's error."""
+        """Takes a figure of each row to days by hours, as the sum over the steps of the forecast's error."""
         return by_row.reshape(self.step_count, -1, *by_row.shape[1:]).sum(axis=0)[self.hours]
 
     def net_load_peaks(self) -> Ints:
@@ -74,12 +74,12 @@ class Days:
         counted[place.reshape(chosen.shape), np.arange(self.column_count)] = True
         steps = np.arange(self.step_count)
         taken = self.period.take((steps[:, None] * self.hour_count + hours).ravel())
-        middle = len(steps) // 2 * len(hours)
+        exact = taken.forecast_rows.start // self.hour_count * len(hours) if taken.forecast_rows else 0
         return replace(
             taken,
             hours=taken.hours * taken.share.sum(),
             share=taken.share / taken.share.sum(),
-            forecast_rows=slice(middle, middle + len(hours)) if taken.forecast_rows else None,
+            forecast_rows=slice(exact, exact + len(hours)) if taken.forecast_rows else None,
             counted=None if counted.all() else np.tile(counted, (len(steps), 1)),
         )
 

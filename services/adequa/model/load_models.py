@@ -8,13 +8,14 @@ import numpy as np
 
 from adequa.model.case import Case
 from adequa.model.days import Days
+from adequa.model.forecast_error import ForecastError
 from adequa.model.period import Period
 
 
 @dataclass(frozen=True)
 class LoadModel:
     name: str = "peak"  # Or profile, daily-peak, levels or curve.
-    uncertainty: float = 0.0
+    uncertainty: float | None = None  # With none, it is the case's own.
     added_mw: float = 0.0
     # Of a curve, as fractions of its peak.
     base_load: float = 0.0
@@ -49,7 +50,7 @@ def period_for(case: Case, load: LoadModel) -> Period:
             period = Period.of_curve(case, load.base_load, load.load_factor)
         case _:
             period = Period.at_peak(case)
-    period = period.with_uncertainty(load.uncertainty).with_added(load.added_mw)
+    period = period.with_uncertainty(ForecastError.of(case, load.uncertainty)).with_added(load.added_mw)
     period = period.with_added_in(load.area, load.area_added_mw)
     return replace(period, uses_inflow=not load.dispatches_stores)
 

@@ -9,30 +9,21 @@ from typing import Self
 import numpy as np
 import scipy
 from scipy import sparse
-from scipy.special import ndtr
 
 from adequa.model.arrays import Flags, Floats, Ints, Texts, cells_of, distinct_rows
+from adequa.model.calendar import Calendar, weather_years
 from adequa.model.case import Case
 from adequa.model.clusters import representatives
 from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.errors import some
+from adequa.model.forecast_error import ForecastError
 from adequa.model.outage_states import OutageStates
+from adequa.model.planned_outages import PlannedOutages
 from adequa.model.spans import Levels
 from adequa.model.states import StateBatch
 from adequa.model.tables import Generators
 
-# A normal forecast error, in seven steps of one standard deviation.
-FORECAST_STEPS = np.arange(-3.0, 4.0)
-FORECAST_CHANCES = np.diff(ndtr(np.array([-np.inf, *(FORECAST_STEPS[1:] - 0.5), np.inf])))
 _CURVE_LEVELS = 1000
-
-
-def weather_years(case: Case) -> tuple[Ints, Ints, Floats]:
-    """Each one's first hour from 0, its length, and its probability."""
-    years = case.years
-    if not len(years):
-        return np.zeros(1, dtype=np.int64), np.array([case.hours or HOURS_PER_YEAR]), np.ones(1)
-    return years.first_hour - 1, years.hours, years.weight / years.weight.sum()
 
 
 def held_at_peak(units: Generators) -> Iterator[str]:
@@ -48,11 +39,14 @@ def series_table(case: Case, names: Texts, otherwise: Floats) -> tuple[Floats, I
 
 
 def _load_series(case: Case) -> tuple[Floats, Ints]:
-    """A load follows its own series, or else its area's, or else the profile."""
+    """A load follows its own series, or else its area's, or else the profile. A flat load follows none."""
     of_area = dict(zip(case.areas.id, case.areas.series, strict=True))
     areas = np.array([of_area.get(area, "") for area in case.buses.area[case.load_bus]], dtype=object)
     profile = case.profile if len(case.profile) else np.ones(case.hours or HOURS_PER_YEAR)
     table, column = series_table(case, np.where(case.loads.series != "", case.loads.series, areas), profile)
+    if case.loads.flat.any():
+        column = np.where(case.loads.flat, table.shape[1], column)
+        table = np.column_stack([table, np.ones(len(table))])
     used, column = np.unique(column, return_inverse=True)
     return table[:, used if len(used) else [0]], column
 
@@ -67,10 +61,11 @@ class Period:
     factor: Floats
     basis: sparse.csr_array
     hour: Ints  # By row: the hour of the series that sets what is available.
-    hour_of_year: Ints | None = None  # By row, where maintenance counts.
+    slot: Ints | None = None  # By row, in a period of hours: its place in the `Calendar`.
     uses_inflow: bool = True  # A unit that is limited in energy gives its inflow; otherwise nothing.
     mvar_basis: sparse.csr_array | None = None  # Like `basis`, for loads with no MW. Needed with several factors.
     forecast_rows: slice | None = None  # Those with no error of the forecast, where there are others.
+    forecast_chances: Floats | None = None  # By step of that error.
     # Rows by the scopes and then the areas: whether a loss in that row counts there. It is None where all rows count
     # everywhere, as they do in any period but one of daily peaks.
     counted: Flags | None = None
@@ -81,7 +76,16 @@ class Period:
         table, column = _load_series(case)
         peak = (table @ np.bincount(column, case.loads.pd_mw, table.shape[1])).argmax()
         basis = sparse.csr_array(case.loads.pd_mw[None])
-        return cls(case, HOURS_PER_YEAR, share / share.sum(), scale[:, None], basis, np.full(len(scale), peak))
+        period = cls(case, HOURS_PER_YEAR, share / share.sum(), scale[:, None], basis, np.full(len(scale), peak))
+        if not case.loads.flat.any() or (scale == 1).all():
+            return period
+        parts = np.array([~case.loads.flat, case.loads.flat])
+        return replace(
+            period,
+            factor=np.column_stack([scale, np.ones(len(scale))]),
+            basis=sparse.csr_array(parts * case.loads.pd_mw),
+            mvar_basis=sparse.csr_array(parts * case.loads.only_mvar),
+        )
 
     @classmethod
     def at_peak(cls, case: Case) -> Self:
@@ -94,10 +98,12 @@ class Period:
         period = cls.of_levels(case, levels.fraction_of_peak, levels.probability)
         if not (loads.v1_mw.any() or loads.v2_mw.any()):
             return period
-        factor = np.column_stack([levels.fraction_of_peak, levels.v1, levels.v2])
-        basis = sparse.csr_array(np.array([loads.pd_mw, loads.v1_mw, loads.v2_mw]))
+        varying_mw = sparse.csr_array(np.array([loads.v1_mw, loads.v2_mw]))
         return replace(
-            period, factor=factor, basis=basis, mvar_basis=sparse.csr_array(np.outer([1, 0, 0], loads.only_mvar))
+            period,
+            factor=np.column_stack([period.factor, levels.v1, levels.v2]),
+            basis=sparse.vstack([period.basis, varying_mw], format="csr"),
+            mvar_basis=sparse.vstack([period._mvar_basis, 0 * varying_mw], format="csr"),
         )
 
     @classmethod
@@ -119,20 +125,19 @@ class Period:
     def of_hours(cls, case: Case) -> Self:
         """Every hour of every weather year, in order."""
         first, length, chance = weather_years(case)
-        of_year = np.concatenate([np.arange(hours) for hours in length])
-        hour = np.repeat(first, length) + of_year
+        hour = np.repeat(first, length) + np.concatenate([np.arange(hours) for hours in length])
+        slot = np.arange(len(hour))
         hours = float(length @ chance)
         table, column = _load_series(case)
         cells = (column, np.arange(len(column)))
         shape = (table.shape[1], len(column))
         basis, mvar = (sparse.csr_array((own, cells), shape=shape) for own in (case.loads.pd_mw, case.loads.only_mvar))
-        return cls(case, hours, np.repeat(chance, length) / hours, table[hour], basis, hour, of_year, mvar_basis=mvar)
+        return cls(case, hours, np.repeat(chance, length) / hours, table[hour], basis, hour, slot, mvar_basis=mvar)
 
     @classmethod
     def of_hour(cls, case: Case, hour: int) -> Self:
         """One hour of the series, from 0, with the maintenance of that hour of its weather year."""
-        first, _, _ = weather_years(case)
-        of_year = hour - first[first <= hour].max(initial=0)
+        slot = Calendar.of(case).slot_of(hour)
         table, _ = _load_series(case)
         return replace(
             cls.of_hours(case),
@@ -140,22 +145,41 @@ class Period:
             share=np.ones(1),
             factor=table[[hour]],
             hour=np.array([hour]),
-            hour_of_year=np.array([of_year]) if of_year < weather_years(case)[1].max() else None,
+            slot=None if slot is None else np.array([slot]),
         )
 
-    def with_uncertainty(self, deviation: float) -> Self:
+    @property
+    def _mvar_basis(self) -> sparse.csr_array:
+        return sparse.csr_array(self.case.loads.only_mvar[None]) if self.mvar_basis is None else self.mvar_basis
+
+    def with_uncertainty(self, error: ForecastError | None) -> Self:
         """Every row at each step of the forecast's error, one step after another."""
-        if not deviation:
+        if error is None:
             return self
-        steps = self.take(np.tile(np.arange(len(self)), len(FORECAST_STEPS)))
-        middle = len(FORECAST_STEPS) // 2 * len(self)
-        error = np.repeat(1 + deviation * FORECAST_STEPS, len(self))
+        first, group = distinct_rows(error.multiplier.T)
+        apart, group_of_factor = self._with_factors_apart(group)
+        steps = apart.take(np.tile(np.arange(len(self)), len(error.chance)))
+        multiplier = error.multiplier[:, first[group_of_factor]]
+        exact = error.exact_step * len(self)
         return replace(
             steps,
-            share=steps.share * np.repeat(FORECAST_CHANCES, len(self)),
-            factor=steps.factor * error[:, None],
-            forecast_rows=slice(middle, middle + len(self)),
+            share=steps.share * np.repeat(error.chance, len(self)),
+            factor=steps.factor * np.repeat(multiplier, len(self), axis=0),
+            forecast_rows=slice(exact, exact + len(self)),
+            forecast_chances=error.chance,
         )
+
+    def _with_factors_apart(self, group: Ints) -> tuple[Self, Ints]:
+        """Returns the same loads with no factor shared between two groups of them, and each factor's group."""
+        if not group.any():
+            return self, np.zeros(self.factor.shape[1], dtype=np.int64)
+        masks = [sparse.diags_array((group == one).astype(float)) for one in range(group.max() + 1)]
+        basis, mvar = (
+            sparse.vstack([own @ mask for mask in masks], format="csr") for own in (self.basis, self._mvar_basis)
+        )
+        used = np.flatnonzero(abs(basis).sum(axis=1) + abs(mvar).sum(axis=1))
+        group_of_factor, factor = np.divmod(used, self.factor.shape[1])
+        return replace(self, factor=self.factor[:, factor], basis=basis[used], mvar_basis=mvar[used]), group_of_factor
 
     def with_added(self, added_mw: float) -> Self:
         """The same MW more in every row, shared among the loads by their size, and with its share of all their MVAr."""
@@ -171,7 +195,7 @@ class Period:
             self,
             factor=factor,
             basis=sparse.vstack([self.basis, sparse.csr_array(size_mw[None])], format="csr"),
-            mvar_basis=sparse.vstack([mvar if self.mvar_basis is None else self.mvar_basis, mvar], format="csr"),
+            mvar_basis=sparse.vstack([self._mvar_basis, mvar], format="csr"),
         )
 
     def with_added_in(self, area: str, added_mw: float) -> Self:
@@ -180,20 +204,17 @@ class Period:
         size_mw = np.maximum(case.loads.pd_mw, 0) * (case.buses.area[case.load_bus] == area)
         if not added_mw or not size_mw.any():
             return self
-        mvar = sparse.csr_array(case.loads.only_mvar[None]) if self.mvar_basis is None else self.mvar_basis
         return replace(
             self,
             factor=np.column_stack([self.factor, np.full(len(self), added_mw / size_mw.sum())]),
             basis=sparse.vstack([self.basis, sparse.csr_array(size_mw[None])], format="csr"),
-            mvar_basis=sparse.vstack([mvar, sparse.csr_array((1, len(size_mw)))], format="csr"),
+            mvar_basis=sparse.vstack([self._mvar_basis, sparse.csr_array((1, len(size_mw)))], format="csr"),
         )
 
     def take(self, rows: Ints) -> Self:
         """Keeps some rows, with the shares that they had."""
-        of_year = None if self.hour_of_year is None else self.hour_of_year[rows]
-        return replace(
-            self, share=self.share[rows], factor=self.factor[rows], hour=self.hour[rows], hour_of_year=of_year
-        )
+        slot = None if self.slot is None else self.slot[rows]
+        return replace(self, share=self.share[rows], factor=self.factor[rows], hour=self.hour[rows], slot=slot)
 
     def __len__(self) -> int:
         return len(self.share)
@@ -267,29 +288,32 @@ class Period:
         return net_mw - net_mw.max()
 
     @cached_property
-    def _planned(self) -> tuple[Ints, Flags]:
-        """The components that have maintenance, and by hours of the year which are out. It wraps round."""
-        planned = self.case.maintenance
-        position = self.case.components.position
-        length = int(weather_years(self.case)[1].max())
-        rows = [row for row, name in enumerate(planned.component) if name in position and self.hour_of_year is not None]
-        components, column = np.unique([position[name] for name in planned.component[rows]], return_inverse=True)
-        out = np.zeros((length, len(components)), dtype=bool)
-        for row, at in zip(rows, column, strict=True):
-            out[(planned.first_hour[row] - 1 + np.arange(min(planned.hours[row], length))) % length, at] = True
-        return components.astype(np.int64), out
+    def calendar(self) -> Calendar:
+        return Calendar.of(self.case) if self.slot is not None else Calendar.without_dates(self.case)
+
+    @cached_property
+    def _planned_components(self) -> Ints:
+        """Those that have maintenance, which counts only in a period of hours."""
+        has_any = self.slot is not None and len(self.case.maintenance)
+        return PlannedOutages.of(self.case).components if has_any else np.zeros(0, dtype=np.int64)
+
+    def _planned_out(self, rows: Ints | slice, columns: Ints | slice = slice(None)) -> Flags:
+        """Rows by those components, or else one entry for each pair of a row and a column."""
+        assert self.slot is not None
+        planned = PlannedOutages.of(self.case)
+        return planned.out[planned.hour_of_slot[self.slot[rows]], columns]
 
     def in_working_order(self, rows: Ints, units: Ints) -> Floats:
         """Rows by some units: what their own series and maintenance, their leaders' too, leave of them."""
         left = np.ones((len(rows), len(units)))
-        components, out = self._planned
+        components = self._planned_components
         follower, leader = self.case.followers
         for place, unit in enumerate(units):
             if name := self.case.generators.series[unit]:
                 left[:, place] = np.minimum(self.case.series[name][self.hour[rows]], 1)
-            if self.hour_of_year is not None and len(components):
+            if len(components):
                 own = np.flatnonzero(np.isin(components, [unit, *leader[follower == unit]]))
-                left[:, place] *= ~out[self.hour_of_year[rows, None], own].any(axis=1)
+                left[:, place] *= ~self._planned_out(rows[:, None], own).any(axis=1)
         return left
 
     @cached_property
@@ -298,7 +322,7 @@ class Period:
         _, table = self.hourly_availability
         steady = bool((table[self.hour] == table[self.hour[0]]).all())
         steady &= bool((self._transfer_shares == self._transfer_shares[0]).all()) and self.counted is None
-        return self.factor.shape[1] == 1 and self.factor.min() >= 0 and steady and not len(self._planned[0])
+        return self.factor.shape[1] == 1 and self.factor.min() >= 0 and steady and not len(self._planned_components)
 
     @cached_property
     def levels(self) -> Levels:
@@ -325,10 +349,9 @@ class Period:
         else:
             only_mvar = self.factor[rows] @ self.mvar_basis if self.case.loads.only_mvar.any() else None
             states = replace(states, load_mw=self.factor[rows] @ self.basis, only_mvar=only_mvar)
-        components, out = self._planned
+        components = self._planned_components
         if len(components):
-            assert self.hour_of_year is not None
-            state, at = np.nonzero(out[self.hour_of_year[rows]])
+            state, at = np.nonzero(self._planned_out(rows))
             planned = StateBatch.with_outages(self.case, len(states), state, components[at])
             link_out = states.links_out(self.case) | planned.links_out(self.case)
             available = states.available * planned.available
@@ -338,14 +361,13 @@ class Period:
 
     def without_faults_in_maintenance(self, states: OutageStates) -> OutageStates:
         """A component that is switched out has no faults for a breaker to clear."""
-        components, out = self._planned
+        components = self._planned_components
         if not len(components) or not states.outages.models:
             return states
-        assert self.hour_of_year is not None
         faulted = states.outages.faulted[states.event]
         entry = np.flatnonzero(np.isin(faulted, components))
-        hour_of_year = self.hour_of_year[states.row_or_first[states.state[entry]]]
-        idle = entry[out[hour_of_year, np.searchsorted(components, faulted[entry])]]
+        rows = states.row_or_first[states.state[entry]]
+        idle = entry[self._planned_out(rows, np.searchsorted(components, faulted[entry]))]
         return replace(states, state=np.delete(states.state, idle), event=np.delete(states.event, idle))
 
     def conditions(self, states: OutageStates) -> StateBatch:
@@ -361,11 +383,10 @@ class Period:
         element = outages.effect_element[effect]
         fraction = outages.effect_fraction[effect]
         start = np.searchsorted(place, start)
-        components, out = self._planned
+        components = self._planned_components
         if not len(components):
             return start, element, fraction
-        assert self.hour_of_year is not None
-        state, planned = cells_of(out[self.hour_of_year[states.row_or_first]])
+        state, planned = cells_of(self._planned_out(states.row_or_first))
         with_planned = start + np.searchsorted(state, np.arange(len(start)))
         return with_planned, np.insert(element, start[state], components[planned]), np.insert(fraction, start[state], 0)
 
@@ -389,14 +410,14 @@ class Period:
     def marks_mw(self) -> Floats:
         """Rows by all that tells them apart: the load net of what varies, its parts, and each planned outage."""
         pmax_mw = self.case.generators.pmax_mw
-        components, out = self._planned
+        components = self._planned_components
         units, table = self.hourly_availability
         lacking_mw = (1 - table[self.hour]) * pmax_mw[units]
         planned_mw = np.zeros((len(self), 0))
-        if self.hour_of_year is not None:
+        if len(components):
             # A branch or a link counts as a tenth of the load.
             size_mw = np.append(pmax_mw, self.peak_mw / 10)[np.minimum(components, len(pmax_mw))]
-            planned_mw = out[self.hour_of_year] * size_mw
+            planned_mw = self._planned_out(slice(None)) * size_mw
         withheld_mw = (1 - self._transfer_shares) * self.case.transfer_limits.max_mw
         parts_mw = np.hstack([self.factor * abs(self.basis).sum(axis=1), lacking_mw, planned_mw, withheld_mw])
         return np.column_stack([parts_mw.sum(axis=1), parts_mw])

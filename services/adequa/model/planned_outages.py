@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import lru_cache
 
 import numpy as np
@@ -49,14 +49,10 @@ class PlannedOutages:
             hours.append(first_hour_of_plan[key] + np.arange(len(out)))
         return PlannedOutages(components.astype(np.int64), np.vstack(plans), np.concatenate(hours))
 
-    def at(self, slots: Ints) -> Flags:
-        """Slots by the components."""
-        return self.out[self.hour_of_slot[slots]]
-
 
 def is_on_its_own_date(row: dict, calendar: Calendar) -> bool:
-    """Says whether an outage is dated within the case's hours, and so happens then alone. One that has no year, or a year
-    that the case lacks, happens on its month and day in every weather year."""
+    """Says whether an outage is dated within the case's hours, and so happens then alone. One that has no year, or a
+    year that the case lacks, happens on its month and day in every weather year."""
     if "start" not in row or not when(row["start"]).has_year:
         return False
     return any(year.is_dated and _by_dates(row, year, is_once=True).any() for year in calendar.years)
@@ -84,9 +80,8 @@ def _by_dates(row: dict, year: YearCalendar, is_once: bool) -> Flags:
     start = when(row["start"])
     end = when(row["end"]) if "end" in row else None
     if is_once:
-        zone = year.zone or UTC
-        first_s = time_zones.instant_s(_on_the_clock_of(year, start.time), zone)
-        stop_s = time_zones.instant_s(_on_the_clock_of(year, end.end), zone) if end else first_s + row["hours"] * HOUR_S
+        first_s = year.instant_of(start.time)
+        stop_s = year.instant_of(end.end) if end else first_s + row["hours"] * HOUR_S
         return (year.instant_s + HOUR_S > first_s) & (year.instant_s < stop_s)
     since_s = (year.place * DAY_S + year.clock_s % DAY_S + HOUR_S - 1 - _into_the_year_s(start.time)) % _LEAP_YEAR_S
     if end:
@@ -96,16 +91,12 @@ def _by_dates(row: dict, year: YearCalendar, is_once: bool) -> Flags:
 
 
 def _for_hours_from(since_s: Ints, hours: int) -> Flags:
-    """`since_s` is by hour: how long ago the outage last began, by the dates of a leap year. Real hours are counted from
-    each start, and an outage that began before the first hour goes by the dates."""
+    """`since_s` is by hour: how long ago the outage last began, by the dates of a leap year. Real hours are counted
+    from each start, and an outage that began before the first hour goes by the dates."""
     hour = np.arange(len(since_s))
     begins = np.append(since_s[0] < HOUR_S, np.diff(since_s) < -DAY_S) & (since_s < DAY_S + HOUR_S)
     began = np.maximum.accumulate(np.where(begins, hour, -1))
     return np.where(began >= 0, hour - began < hours, since_s < hours * HOUR_S)
-
-
-def _on_the_clock_of(year: YearCalendar, time: datetime) -> datetime:
-    return time if year.zone else time.replace(tzinfo=None)
 
 
 def _into_the_year_s(time: datetime) -> int:

@@ -5,11 +5,10 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from adequa.model.arrays import Flags, Ints
-from adequa.model.dates import months_in, place_in_year, when
+from adequa.model.dates import LEAP_DAY, months_in, place_in_year, when
 from adequa.model.time_tables import Seasons
 
 _MONTH_OF_PLACE = np.array([(datetime(2000, 1, 1) + timedelta(days)).month for days in range(366)])
-_LEAP_DAY = 59
 # A case with no seasons of its own has the meteorological ones of the northern hemisphere.
 _DEFAULT = Seasons.from_rows(
     [
@@ -29,7 +28,7 @@ def days_in(row: dict) -> Flags:
         return np.isin(_MONTH_OF_PLACE, months_in(row["months"]))
     first, last = (place_in_year(when(row[end]).time) for end in ("first_day", "last_day"))
     # A season that ends with February has its 29th day too.
-    last += last == _LEAP_DAY - 1
+    last += last == LEAP_DAY - 1
     return (np.arange(366) - first) % 366 <= (last - first) % 366
 
 

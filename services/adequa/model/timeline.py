@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from adequa.model.arrays import Flags, Floats, Ints, Words, ragged_range
+from adequa.model.calendar import Calendar
 from adequa.model.outage_states import OutageStates, event_words
 from adequa.model.outages import Outages
 from adequa.model.period import Period
@@ -71,7 +72,7 @@ class Timeline:
 
     @property
     def is_hourly(self) -> bool:
-        return self.period.hour_of_year is not None
+        return self.period.slot is not None
 
     def total(self, by_event: np.ndarray) -> np.ndarray:
         """By segment: the sum over the events that hold."""
@@ -131,6 +132,19 @@ class Timeline:
 
     def row_at(self, time: Floats, year: Ints) -> Ints:
         return self.first_row[year] + (time - self.year_edges[year]).astype(np.int64) * self.is_hourly
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.period.calendar
+
+    def slot_at(self, time: Floats, year: Ints) -> Ints:
+        """Returns the places of some times in the calendar."""
+        hour = (time - self.year_edges[year]).astype(np.int64)
+        return hour if self.period.slot is None else self.period.slot[self.first_row[year] + hour]
+
+    def day_at(self, time: Floats, year: Ints) -> Ints:
+        """Of that year, from 0."""
+        return self.calendar.day[self.slot_at(time, year)]
 
     def pieces(self, segments: Ints, *, by_hour: bool) -> Pieces:
         start = self.edges[segments]

@@ -12,10 +12,11 @@ import scipy
 from scipy.special import expit, logit
 
 from adequa.model.arrays import Floats, Ints, in_slices
+from adequa.model.calendar import weather_years
 from adequa.model.case import Case
 from adequa.model.columns import HOURS_PER_WEEK
 from adequa.model.errors import some
-from adequa.model.period import Period, weather_years
+from adequa.model.period import Period
 from adequa.model.states import StateBatch
 from adequa.model.time_tables import Maintenance
 
@@ -113,9 +114,9 @@ def _log_factors(period: Period, per_mw: float) -> Floats:
 def _weekly_log_risk(period: Period, hourly: Floats) -> Floats:
     """Sum the risk within each week, from and to logarithms. Only the whole weeks that every weather year has are
     counted."""
-    assert period.hour_of_year is not None
+    assert period.slot is not None
     weeks = int(weather_years(period.case)[1].min()) // HOURS_PER_WEEK
-    week = period.hour_of_year // HOURS_PER_WEEK
+    week = period.calendar.hour_of_year(period.slot) // HOURS_PER_WEEK
     inside = week < weeks
     weekly = np.full(weeks, -np.inf)
     np.logaddexp.at(weekly, week[inside], (hourly + np.log(period.share))[inside])

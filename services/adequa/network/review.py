@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from adequa.model import planned_outages
 from adequa.model.arrays import Flags
+from adequa.model.calendar import Calendar, weather_years
 from adequa.model.case import Case
 from adequa.model.columns import HOURS_PER_YEAR, Table
 from adequa.model.errors import some
 from adequa.model.outcome import LOSS_MW
-from adequa.model.period import weather_years
 from adequa.model.states import StateBatch
 from adequa.model.tables import DEFAULT_VMAX, DEFAULT_VMIN, ISOLATED_BUS
 from adequa.network import emergency, failures, maintenance, temperature
@@ -152,6 +153,9 @@ def _assumed_in_ac(case: Case) -> Iterator[str]:
 
 
 def _profile(case: Case) -> Iterator[str]:
+    yield from planned_outages.about_dates(case)
+    if case.time_zone and not Calendar.of(case).is_dated:
+        yield f"The case's hours have no dates, so the time zone {case.time_zone} changes nothing."
     hours = weather_years(case)[1]
     if (odd := np.abs(hours - HOURS_PER_YEAR) > 24).any():
         yield f"The load profile has {hours[odd][0]:,} hours; indices over it are for that period, not for a year."

@@ -2,7 +2,9 @@
 
 import math
 import numbers
+import re
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Any, TypeVar
 
 from adequa.model.errors import Problem, refuse, suggestion
@@ -25,6 +27,12 @@ def word(message: Any, field: str) -> str:
 
 
 def options_from_keywords(**keywords: Any) -> StudyOptions:
+    """`hour` may be a time, which has a field of its own."""
+    hour = keywords.get("hour")
+    if isinstance(hour, datetime):
+        keywords |= {"hour": None, "time": hour.isoformat(" ")}
+    elif isinstance(hour, str):
+        keywords |= {"hour": int(hour)} if re.fullmatch("[-+]?[0-9]{1,18}", hour) else {"hour": None, "time": hour}
     return filled(StudyOptions(), **keywords)
 
 

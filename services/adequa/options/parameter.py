@@ -9,6 +9,7 @@ class Kind(Enum):
 
     NUMBER = auto()
     COUNT = auto()
+    HOUR = auto()  # Its number, or a time within it.
     SWITCH = auto()
     TEXT = auto()
     CHOICE = auto()  # One of the values of the enumeration that its field has.

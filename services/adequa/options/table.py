@@ -343,11 +343,20 @@ _ROWS = (
     ),
     Option(
         "hour",
-        Kind.COUNT,
-        "N",
-        "Take the loads, series and maintenance of this hour, counted from 1. Default: the case's own loads.",
+        Kind.HOUR,
+        "N|TIME",
+        "Take the loads, series and maintenance of this hour: counted from 1, or a time such as '2021-07-15 17:00'. "
+        "Default: the case's own loads.",
         Topic.HOUR,
         within=Range(1, 1e9),
+    ),
+    Option("time", Kind.TEXT, "TIME", "The hour, given as a time.", Topic.HOUR, has_flag=False),
+    Option(
+        "weather_year",
+        Kind.TEXT,
+        "ID",
+        "The weather year of --hour, which then counts from that year's start.",
+        Topic.HOUR,
     ),
     Option(
         "ignore",

@@ -47,9 +47,11 @@ def result_exports(result: pb.Result) -> list[Table]:
         "events": map(plain_row, found.events),
         "hourly_risk": [
             {"area": one.area if one.HasField("area") else None, "hour": hour, "lole_h": lole_h, "eens_mwh": eens_mwh}
+            | ({"weather_year": one.weather_year[at], "time": one.time[at]} if one.time else {})
             for one in found.hourly_risk
-            for hour, lole_h, eens_mwh in zip(one.hour, one.lole_h, one.eens_mwh, strict=True)
+            for at, (hour, lole_h, eens_mwh) in enumerate(zip(one.hour, one.lole_h, one.eens_mwh, strict=True))
         ],
+        "seasons": [{"season": one.season} | estimate_columns(one) for one in result.seasons],
         "curve_indices": [{"bus": one.bus, "peak_mw": one.peak_mw} | estimate_columns(one) for one in result.curves],
         "curve_points": [
             {"bus": one.bus, "load_mw": load_mw, "hours": hours}

@@ -241,6 +241,12 @@ def emergency_steps(result: Result) -> Table:
     return Table(("Emergency step", "Resources", f"Hours {per}", f"Days {per}", f"MWh {per}"), rows, 2)
 
 
+def seasons(result: Result) -> Table:
+    per = unit(result, "lolf")
+    rows = [(one.season, *map(with_error, (one.lole_h, one.loss_days, one.eens_mwh))) for one in result.seasons]
+    return Table(("Season", f"Hours {per}", f"Days {per}", f"MWh {per}"), rows)
+
+
 def distributions(result: Result) -> Table:
     found = result.chronology
     whole = "year" if is_yearly(result) else "period"

@@ -10,9 +10,10 @@ from functools import lru_cache
 import numpy as np
 
 from adequa.model.arrays import Floats, Ints
+from adequa.model.calendar import weather_years
 from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.outages import NORMAL, Outages
-from adequa.model.period import FORECAST_CHANCES, Period, weather_years
+from adequa.model.period import Period
 from adequa.model.timeline import Timeline
 from adequa.selection.kernels.stays import Calendar, Chains, draw_stays
 from adequa.selection.streams import chain_keys, choose, draws, keys
@@ -24,12 +25,13 @@ _MOST_WARM_UP_H = 20 * HOURS_PER_YEAR
 
 def simulate(outages: Outages, period: Period, seed: int, years: Ints, *, branches: bool = True) -> Timeline:
     """Draw the histories of these years. Without `branches`, the chains that touch only branches are left out."""
-    is_hourly = period.hour_of_year is not None
+    is_hourly = period.slot is not None
     one_year = np.zeros(1, np.int64), np.array([HOURS_PER_YEAR]), np.ones(1)
     first_hour, length, chance = weather_years(period.case) if is_hourly else one_year
     weather = choose(chance, draws(seed, "weather", years))
     rows = int(length.sum()) if is_hourly else 1
-    forecast_step = choose(FORECAST_CHANCES, draws(seed, "forecast", years)) if len(period) > rows else 0
+    chances = period.forecast_chances
+    forecast_step = 0 if chances is None else choose(chances, draws(seed, "forecast", years))
     first_row = forecast_step * rows + (np.cumsum(length) - length)[weather]
     calendar = Calendar(np.array(years), first_hour[weather], np.append(0.0, np.cumsum(length[weather])))
 

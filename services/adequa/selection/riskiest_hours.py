@@ -105,7 +105,7 @@ def _convolution_is_exact(system: StudiedSystem) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class _Risk:
-    """Sums of the samples' weighted outcomes, and their count. Each is days by 24 by columns."""
+    """Sums of the samples' weighted outcomes, and their count. Each is days by hours by columns."""
 
     probability: Floats
     shed_mw: Floats
@@ -127,7 +127,7 @@ class _Risk:
 
 def _best_hours(*scores: Floats | Flags) -> Ints:
     """Returns the hour of each day and column that is highest in the first score. Each further score breaks the ties
-    that are left. The scores are days by 24 by columns."""
+    that are left. The scores are days by hours by columns."""
     is_best = np.ones(scores[-1].shape, dtype=bool)
     for score in scores:
         among_the_best = np.where(is_best, score, -np.inf)
@@ -152,7 +152,7 @@ class _Trials:
 
     @cached_property
     def net_load_mw(self) -> Floats:
-        """Days by 24 by columns: the load of the system or the area, less what its units have available."""
+        """Days by hours by columns: the load of the system or the area, less what its units have available."""
         period = self.system.period
         case = period.case
         rule = LossRule.of(case)
@@ -165,7 +165,7 @@ class _Trials:
 
     @cached_property
     def by_convolution(self) -> Floats:
-        """Days by 24 by columns: the copper plate's risk, for the scopes and for any area that shares their risk."""
+        """Days by hours by columns: the copper plate's risk, for the scopes and for any area that shares their risk."""
         system = self.system
         period = system.period
         found = np.zeros(self.net_load_mw.shape)
@@ -178,7 +178,7 @@ class _Trials:
 
     @cached_property
     def known_risk(self) -> Floats:
-        """Days by 24 by columns: the highest of the parts of the risk that need no samples."""
+        """Days by hours by columns: the highest of the parts of the risk that need no samples."""
         system = self.system
         by_row = sheds_with_nothing_out(system).astype(float)
         if self._is_screened and (of_critical := risk_of_critical_outages(system)) is not None:
@@ -192,7 +192,7 @@ class _Trials:
         return self.system.network_matters()
 
     def pooled(self, found: _Risk) -> Floats:
-        """Days by 24 by columns: the risk that the trials found at like loads, on whatever day."""
+        """Days by hours by columns: the risk that the trials found at like loads, on whatever day."""
         net_mw = self.net_load_mw.reshape(-1, self.days.column_count)
         series = self.days.at_the_forecast(self.system.period.factor[:, :_MOST_SERIES]).reshape(len(net_mw), -1)
         risk, samples = (part.reshape(net_mw.shape) for part in (found.mean, found.samples))
@@ -219,7 +219,7 @@ class _Trials:
     def risk(self, stream: str, share_of_day: Floats, is_tried: Flags) -> _Risk:
         """Runs one round. Each sample is a day and an outage state, and is evaluated in all that day's tried hours."""
         shape = self.net_load_mw.shape
-        sums = np.zeros((2, shape[0] * HOURS_A_DAY, shape[2]))
+        sums = np.zeros((2, shape[0] * shape[1], shape[2]))
         samples = np.zeros(shape[0])
         if share_of_day.any():
             share_of_day = share_of_day / share_of_day.sum()
@@ -247,7 +247,7 @@ class _Trials:
         distinct, repeat_of = states.distinct()
         spans = new_evaluator(system).shedding(system.period, distinct)
         shed_mw = shed_by_column_mw(system, spans)[repeat_of]
-        by_hour = selector(day[sample] * HOURS_A_DAY + hour, len(days) * HOURS_A_DAY).T
+        by_hour = selector(day[sample] * days.hours.shape[1] + hour, days.hours.size).T
         outcomes = shed_mw > system.event_threshold_mw, shed_mw
         return np.array([by_hour @ (weight[sample, None] * outcome) for outcome in outcomes])
 

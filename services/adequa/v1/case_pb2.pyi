@@ -115,7 +115,7 @@ class Problem(_message.Message):
     def __init__(self, where: _Optional[str] = ..., field: _Optional[str] = ..., message: _Optional[str] = ...) -> None: ...
 
 class CaseSummary(_message.Message):
-    __slots__ = ("title", "buses", "generators", "branches", "load_mw", "capacity_mw", "islands", "profile_hours", "case_hash", "warnings")
+    __slots__ = ("title", "buses", "generators", "branches", "load_mw", "capacity_mw", "islands", "profile_hours", "case_hash", "warnings", "weather_years", "time_zone")
     TITLE_FIELD_NUMBER: _ClassVar[int]
     BUSES_FIELD_NUMBER: _ClassVar[int]
     GENERATORS_FIELD_NUMBER: _ClassVar[int]
@@ -126,6 +126,8 @@ class CaseSummary(_message.Message):
     PROFILE_HOURS_FIELD_NUMBER: _ClassVar[int]
     CASE_HASH_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    WEATHER_YEARS_FIELD_NUMBER: _ClassVar[int]
+    TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
     title: str
     buses: int
     generators: int
@@ -136,4 +138,18 @@ class CaseSummary(_message.Message):
     profile_hours: int
     case_hash: str
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, title: _Optional[str] = ..., buses: _Optional[int] = ..., generators: _Optional[int] = ..., branches: _Optional[int] = ..., load_mw: _Optional[float] = ..., capacity_mw: _Optional[float] = ..., islands: _Optional[int] = ..., profile_hours: _Optional[int] = ..., case_hash: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    weather_years: _containers.RepeatedCompositeFieldContainer[WeatherYear]
+    time_zone: str
+    def __init__(self, title: _Optional[str] = ..., buses: _Optional[int] = ..., generators: _Optional[int] = ..., branches: _Optional[int] = ..., load_mw: _Optional[float] = ..., capacity_mw: _Optional[float] = ..., islands: _Optional[int] = ..., profile_hours: _Optional[int] = ..., case_hash: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., weather_years: _Optional[_Iterable[_Union[WeatherYear, _Mapping]]] = ..., time_zone: _Optional[str] = ...) -> None: ...
+
+class WeatherYear(_message.Message):
+    __slots__ = ("id", "hours", "start", "end")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    HOURS_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    hours: int
+    start: str
+    end: str
+    def __init__(self, id: _Optional[str] = ..., hours: _Optional[int] = ..., start: _Optional[str] = ..., end: _Optional[str] = ...) -> None: ...

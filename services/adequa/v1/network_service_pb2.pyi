@@ -123,7 +123,7 @@ class DeriveCaseRequest(_message.Message):
     def __init__(self, case: _Optional[_Union[_case_pb2.CaseSource, _Mapping]] = ..., case_id: _Optional[str] = ..., changes: _Optional[_Union[_case_pb2.Case, _Mapping]] = ..., remove: _Optional[_Union[Removals, _Mapping]] = ..., load_scale: _Optional[float] = ..., rating_scale: _Optional[float] = ...) -> None: ...
 
 class Removals(_message.Message):
-    __slots__ = ("buses", "loads", "shunts", "generators", "branches", "areas", "offers", "bids", "winds", "links", "shares", "limits", "limit_terms", "contracts", "unit_states", "unit_transitions", "contingencies", "substations", "nodes", "trip_groups", "breakers", "wind_speeds", "power_curves", "years", "load_levels", "maintenance", "transfer_limits", "temperature_outages")
+    __slots__ = ("buses", "loads", "shunts", "generators", "branches", "areas", "offers", "bids", "winds", "links", "shares", "limits", "limit_terms", "contracts", "unit_states", "unit_transitions", "contingencies", "substations", "nodes", "trip_groups", "breakers", "wind_speeds", "power_curves", "years", "load_levels", "maintenance", "transfer_limits", "temperature_outages", "seasons", "load_steps")
     BUSES_FIELD_NUMBER: _ClassVar[int]
     LOADS_FIELD_NUMBER: _ClassVar[int]
     SHUNTS_FIELD_NUMBER: _ClassVar[int]
@@ -152,6 +152,8 @@ class Removals(_message.Message):
     MAINTENANCE_FIELD_NUMBER: _ClassVar[int]
     TRANSFER_LIMITS_FIELD_NUMBER: _ClassVar[int]
     TEMPERATURE_OUTAGES_FIELD_NUMBER: _ClassVar[int]
+    SEASONS_FIELD_NUMBER: _ClassVar[int]
+    LOAD_STEPS_FIELD_NUMBER: _ClassVar[int]
     buses: _containers.RepeatedScalarFieldContainer[str]
     loads: _containers.RepeatedScalarFieldContainer[str]
     shunts: _containers.RepeatedScalarFieldContainer[str]
@@ -180,7 +182,9 @@ class Removals(_message.Message):
     maintenance: _containers.RepeatedScalarFieldContainer[str]
     transfer_limits: _containers.RepeatedScalarFieldContainer[str]
     temperature_outages: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, buses: _Optional[_Iterable[str]] = ..., loads: _Optional[_Iterable[str]] = ..., shunts: _Optional[_Iterable[str]] = ..., generators: _Optional[_Iterable[str]] = ..., branches: _Optional[_Iterable[str]] = ..., areas: _Optional[_Iterable[str]] = ..., offers: _Optional[_Iterable[str]] = ..., bids: _Optional[_Iterable[str]] = ..., winds: _Optional[_Iterable[str]] = ..., links: _Optional[_Iterable[str]] = ..., shares: _Optional[_Iterable[str]] = ..., limits: _Optional[_Iterable[str]] = ..., limit_terms: _Optional[_Iterable[str]] = ..., contracts: _Optional[_Iterable[str]] = ..., unit_states: _Optional[_Iterable[str]] = ..., unit_transitions: _Optional[_Iterable[str]] = ..., contingencies: _Optional[_Iterable[str]] = ..., substations: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[str]] = ..., trip_groups: _Optional[_Iterable[str]] = ..., breakers: _Optional[_Iterable[str]] = ..., wind_speeds: _Optional[_Iterable[str]] = ..., power_curves: _Optional[_Iterable[str]] = ..., years: _Optional[_Iterable[str]] = ..., load_levels: _Optional[_Iterable[str]] = ..., maintenance: _Optional[_Iterable[str]] = ..., transfer_limits: _Optional[_Iterable[str]] = ..., temperature_outages: _Optional[_Iterable[str]] = ...) -> None: ...
+    seasons: _containers.RepeatedScalarFieldContainer[str]
+    load_steps: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, buses: _Optional[_Iterable[str]] = ..., loads: _Optional[_Iterable[str]] = ..., shunts: _Optional[_Iterable[str]] = ..., generators: _Optional[_Iterable[str]] = ..., branches: _Optional[_Iterable[str]] = ..., areas: _Optional[_Iterable[str]] = ..., offers: _Optional[_Iterable[str]] = ..., bids: _Optional[_Iterable[str]] = ..., winds: _Optional[_Iterable[str]] = ..., links: _Optional[_Iterable[str]] = ..., shares: _Optional[_Iterable[str]] = ..., limits: _Optional[_Iterable[str]] = ..., limit_terms: _Optional[_Iterable[str]] = ..., contracts: _Optional[_Iterable[str]] = ..., unit_states: _Optional[_Iterable[str]] = ..., unit_transitions: _Optional[_Iterable[str]] = ..., contingencies: _Optional[_Iterable[str]] = ..., substations: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[str]] = ..., trip_groups: _Optional[_Iterable[str]] = ..., breakers: _Optional[_Iterable[str]] = ..., wind_speeds: _Optional[_Iterable[str]] = ..., power_curves: _Optional[_Iterable[str]] = ..., years: _Optional[_Iterable[str]] = ..., load_levels: _Optional[_Iterable[str]] = ..., maintenance: _Optional[_Iterable[str]] = ..., transfer_limits: _Optional[_Iterable[str]] = ..., temperature_outages: _Optional[_Iterable[str]] = ..., seasons: _Optional[_Iterable[str]] = ..., load_steps: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class DeleteCaseRequest(_message.Message):
     __slots__ = ("name",)

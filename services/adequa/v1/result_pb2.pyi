@@ -21,7 +21,7 @@ VERDICT_FAILS: Verdict
 VERDICT_TOO_CLOSE_TO_TELL: Verdict
 
 class Result(_message.Message):
-    __slots__ = ("format_version", "system", "buses", "covered_probability", "work", "warnings", "failed_probability", "failed_states", "hours", "options", "case_title", "case_hash", "product_version", "market", "outage_causes", "worst_states", "diagnosis", "chronology", "curves", "batches", "reduction", "convergence", "areas", "generation_only", "non_consequential", "class_credits", "emergency_steps")
+    __slots__ = ("format_version", "system", "buses", "covered_probability", "work", "warnings", "failed_probability", "failed_states", "hours", "options", "case_title", "case_hash", "product_version", "market", "outage_causes", "worst_states", "diagnosis", "chronology", "curves", "batches", "reduction", "convergence", "areas", "generation_only", "non_consequential", "class_credits", "emergency_steps", "seasons")
     FORMAT_VERSION_FIELD_NUMBER: _ClassVar[int]
     SYSTEM_FIELD_NUMBER: _ClassVar[int]
     BUSES_FIELD_NUMBER: _ClassVar[int]
@@ -49,6 +49,7 @@ class Result(_message.Message):
     NON_CONSEQUENTIAL_FIELD_NUMBER: _ClassVar[int]
     CLASS_CREDITS_FIELD_NUMBER: _ClassVar[int]
     EMERGENCY_STEPS_FIELD_NUMBER: _ClassVar[int]
+    SEASONS_FIELD_NUMBER: _ClassVar[int]
     format_version: int
     system: Indices
     buses: _containers.RepeatedCompositeFieldContainer[Indices]
@@ -76,7 +77,8 @@ class Result(_message.Message):
     non_consequential: Indices
     class_credits: _containers.RepeatedCompositeFieldContainer[ClassCredit]
     emergency_steps: _containers.RepeatedCompositeFieldContainer[EmergencyStepUse]
-    def __init__(self, format_version: _Optional[int] = ..., system: _Optional[_Union[Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., covered_probability: _Optional[float] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_probability: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., hours: _Optional[float] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ..., outage_causes: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., worst_states: _Optional[_Iterable[_Union[WorstState, _Mapping]]] = ..., diagnosis: _Optional[_Union[Diagnosis, _Mapping]] = ..., chronology: _Optional[_Union[Chronology, _Mapping]] = ..., curves: _Optional[_Iterable[_Union[EffectiveLoadCurve, _Mapping]]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., reduction: _Optional[_Union[Reduction, _Mapping]] = ..., convergence: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., areas: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., generation_only: _Optional[_Union[Indices, _Mapping]] = ..., non_consequential: _Optional[_Union[Indices, _Mapping]] = ..., class_credits: _Optional[_Iterable[_Union[ClassCredit, _Mapping]]] = ..., emergency_steps: _Optional[_Iterable[_Union[EmergencyStepUse, _Mapping]]] = ...) -> None: ...
+    seasons: _containers.RepeatedCompositeFieldContainer[SeasonIndices]
+    def __init__(self, format_version: _Optional[int] = ..., system: _Optional[_Union[Indices, _Mapping]] = ..., buses: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., covered_probability: _Optional[float] = ..., work: _Optional[_Union[Work, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_probability: _Optional[float] = ..., failed_states: _Optional[_Iterable[_Union[_state_pb2.State, _Mapping]]] = ..., hours: _Optional[float] = ..., options: _Optional[_Union[_options_pb2.StudyOptions, _Mapping]] = ..., case_title: _Optional[str] = ..., case_hash: _Optional[str] = ..., product_version: _Optional[str] = ..., market: _Optional[_Union[MarketFigures, _Mapping]] = ..., outage_causes: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., worst_states: _Optional[_Iterable[_Union[WorstState, _Mapping]]] = ..., diagnosis: _Optional[_Union[Diagnosis, _Mapping]] = ..., chronology: _Optional[_Union[Chronology, _Mapping]] = ..., curves: _Optional[_Iterable[_Union[EffectiveLoadCurve, _Mapping]]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., reduction: _Optional[_Union[Reduction, _Mapping]] = ..., convergence: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., areas: _Optional[_Iterable[_Union[Indices, _Mapping]]] = ..., generation_only: _Optional[_Union[Indices, _Mapping]] = ..., non_consequential: _Optional[_Union[Indices, _Mapping]] = ..., class_credits: _Optional[_Iterable[_Union[ClassCredit, _Mapping]]] = ..., emergency_steps: _Optional[_Iterable[_Union[EmergencyStepUse, _Mapping]]] = ..., seasons: _Optional[_Iterable[_Union[SeasonIndices, _Mapping]]] = ...) -> None: ...
 
 class EmergencyStepUse(_message.Message):
     __slots__ = ("step", "generators", "hours", "days", "energy_mwh")
@@ -189,6 +191,18 @@ class Chronology(_message.Message):
     events: _containers.RepeatedCompositeFieldContainer[LossEvent]
     hourly_risk: _containers.RepeatedCompositeFieldContainer[HourlyRisk]
     def __init__(self, loss_hours: _Optional[_Union[Estimate, _Mapping]] = ..., loss_days: _Optional[_Union[Estimate, _Mapping]] = ..., loss_events: _Optional[_Union[Estimate, _Mapping]] = ..., normalised_ens_ppm: _Optional[_Union[Estimate, _Mapping]] = ..., event_duration_h: _Optional[_Union[Distribution, _Mapping]] = ..., event_depth_mw: _Optional[_Union[Distribution, _Mapping]] = ..., event_energy_mwh: _Optional[_Union[Distribution, _Mapping]] = ..., yearly_loss_hours: _Optional[_Union[Distribution, _Mapping]] = ..., yearly_ens_mwh: _Optional[_Union[Distribution, _Mapping]] = ..., lole_h_by_month_and_hour: _Optional[_Iterable[float]] = ..., eens_mwh_by_month_and_hour: _Optional[_Iterable[float]] = ..., verdict: _Optional[_Union[Verdict, str]] = ..., events: _Optional[_Iterable[_Union[LossEvent, _Mapping]]] = ..., hourly_risk: _Optional[_Iterable[_Union[HourlyRisk, _Mapping]]] = ...) -> None: ...
+
+class SeasonIndices(_message.Message):
+    __slots__ = ("season", "lole_h", "eens_mwh", "loss_days")
+    SEASON_FIELD_NUMBER: _ClassVar[int]
+    LOLE_H_FIELD_NUMBER: _ClassVar[int]
+    EENS_MWH_FIELD_NUMBER: _ClassVar[int]
+    LOSS_DAYS_FIELD_NUMBER: _ClassVar[int]
+    season: str
+    lole_h: Estimate
+    eens_mwh: Estimate
+    loss_days: Estimate
+    def __init__(self, season: _Optional[str] = ..., lole_h: _Optional[_Union[Estimate, _Mapping]] = ..., eens_mwh: _Optional[_Union[Estimate, _Mapping]] = ..., loss_days: _Optional[_Union[Estimate, _Mapping]] = ...) -> None: ...
 
 class LossEvent(_message.Message):
     __slots__ = ("year", "start_h", "duration_h", "depth_mw", "energy_mwh", "areas", "outages", "weather_year", "time", "season")

@@ -58,7 +58,7 @@ def warnings_for(given: Case, options: StudyOptions) -> list[str]:
 def system_for(studied: Case, options: StudyOptions, riskiest_hours: bytes = b"") -> StudiedSystem:
     load = LoadModel(
         name=word(options, "load"),
-        uncertainty=options.load_uncertainty,
+        uncertainty=options.load_uncertainty if options.HasField("load_uncertainty") else None,
         added_mw=options.load_add_mw,
         base_load=options.base_load,
         load_factor=options.load_factor,

@@ -143,7 +143,7 @@ def _record(reply: pb.CascadeJobReply, period: Period, sample: Sample) -> None:
     if tripped or is_blackout:
         reply.samples.add(
             number=sample.number,
-            hour=None if period.hour_of_year is None else int(period.hour[sample.row]) + 1,
+            hour=None if period.slot is None else int(period.hour[sample.row]) + 1,
             event=sample.event,
             tripped=tripped,
             hidden=elements_of(steps, StepKind.HIDDEN_FAILURE),

@@ -59,10 +59,12 @@ def _below_the_peak(case: Case, load_scale: float) -> Iterator[str]:
     hours = Period.of_hours(case)
     peak = hours.total_mw.argmax()
     own_mw = case.loads.pd_mw.sum() * load_scale
+    _, time = hours.calendar.stamp(int(peak))
+    when = f", at {time}" * bool(time)
     if case.hours and hours.total_mw[peak] > own_mw + _NOTABLY_HIGHER * abs(own_mw):
         yield (
             f"This analysis is at the case's own load of {own_mw:,.1f} MW. The hourly load peaks at "
-            f"{hours.total_mw[peak]:,.1f} MW; give --hour {hours.hour[peak] + 1} to analyse that."
+            f"{hours.total_mw[peak]:,.1f} MW{when}; give --hour {hours.hour[peak] + 1} to analyse that."
         )
 
 

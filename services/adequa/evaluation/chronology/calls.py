@@ -10,13 +10,12 @@ from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.columns import given
 from adequa.model.tables import Generators
 
-_HOURS_A_DAY = 24
 _SETTLED_MWH = 1e-6
 
 
 class CallLedger:
-    """What each programme has used and owes, in tables of episodes by stores (see `storage.py`). `hour` counts from the
-    year's start."""
+    """What each programme has used and owes, in tables of episodes by stores (see `storage.py`). `hour` and `day` count
+    from the year's start."""
 
     def __init__(self, units: Generators, episodes: int) -> None:
         self._units = units
@@ -36,7 +35,7 @@ class CallLedger:
         """The most that each would take back over so many hours."""
         return np.minimum(self._units.payback_mw, self._owed_mwh[episode] / hours)
 
-    def may_give(self, episode: Ints, hour: Floats) -> Flags:
+    def may_give(self, episode: Ints, hour: Floats, day: Ints) -> Flags:
         """Whether each programme may give in this hour: it already has, or its limits let it go on with the last hour's
         call or start a new one. None starts while it owes a payback."""
         units = self._units
@@ -44,21 +43,19 @@ class CallLedger:
         has_hours = self._hours_of_year[episode] < given(units.max_h_per_yr, np.inf)
         may_go_on = self._hours_of_call[episode] < given(units.max_h_per_call, np.inf)
         may_start = self._calls_of_year[episode] < given(units.max_calls_per_yr, np.inf)
-        may_start &= self._calls_today(episode, hour) < given(units.max_calls_per_day, np.inf)
+        may_start &= self._calls_today(episode, day) < given(units.max_calls_per_day, np.inf)
         may_start &= ~self.owes(episode)
         return (since_h == 0) | (has_hours & np.where(since_h == 1, may_go_on, may_start))
 
-    def record(self, episode: Ints, hour: Floats, hours: Floats, output_mw: Floats) -> None:
+    def record(self, episode: Ints, hour: Floats, day: Ints, hours: Floats, output_mw: Floats) -> None:
         """Count a piece of length `hours` against the limits, and update what is owed. `output_mw` is negative while a
         programme pays back."""
         gives = output_mw > TOLERANCE_MW
         since_h = hour - self._last_hour[episode]
         starts = gives & (since_h > 1)
         is_new_hour = gives & (since_h > 0)
-        self._calls_of_day[episode] = np.where(
-            starts, self._calls_today(episode, hour) + 1, self._calls_of_day[episode]
-        )
-        self._day_of_last_call[episode] = np.where(starts, hour // _HOURS_A_DAY, self._day_of_last_call[episode])
+        self._calls_of_day[episode] = np.where(starts, self._calls_today(episode, day) + 1, self._calls_of_day[episode])
+        self._day_of_last_call[episode] = np.where(starts, day, self._day_of_last_call[episode])
         self._calls_of_year[episode] += starts
         self._hours_of_call[episode] = np.where(starts, 0, self._hours_of_call[episode]) + is_new_hour
         self._hours_of_year[episode] += is_new_hour
@@ -66,5 +63,5 @@ class CallLedger:
         deferred_mwh = output_mw * hours * np.where(output_mw > 0, self._units.payback_share, 1)
         self._owed_mwh[episode] = np.maximum(self._owed_mwh[episode] + deferred_mwh, 0)
 
-    def _calls_today(self, episode: Ints, hour: Floats) -> Floats:
-        return np.where(self._day_of_last_call[episode] == hour // _HOURS_A_DAY, self._calls_of_day[episode], 0)
+    def _calls_today(self, episode: Ints, day: Ints) -> Floats:
+        return np.where(self._day_of_last_call[episode] == day, self._calls_of_day[episode], 0)

@@ -173,7 +173,9 @@ class Stores:
         outages = period.without_faults_in_maintenance(self._timeline.states_in(pieces.segment, pieces.row)).batch()
         running = outages.available[:, self._own] * period.in_working_order(pieces.row, self._own)
         states = period.at(outages, pieces.row)
-        hour = np.floor(pieces.start - self._timeline.year_edges[self._timeline.year_of(pieces.start)])[:, None]
+        year = self._timeline.year_of(pieces.start)
+        hour = np.floor(pieces.start - self._timeline.year_edges[year])[:, None]
+        day = self._timeline.day_at(pieces.start, year)[:, None]
         energy = now.energy_mwh * (1 - units.self_discharge_per_h) ** hours
         energy = energy + self._inflow_mw[period.hour[pieces.row]] * hours
         deliverable_mwh = energy * units.discharge_efficiency
@@ -183,7 +185,7 @@ class Stores:
         output_mw = np.zeros(energy.shape)
         outcome = Outcome.empty(self._case, len(pieces))
         if len(rows := np.flatnonzero(is_short)):
-            callable_mw = np.where(ledger.may_give(now.episode, hour), running * units.pmax_mw, 0)
+            callable_mw = np.where(ledger.may_give(now.episode, hour, day), running * units.pmax_mw, 0)
             most_mw = np.minimum(callable_mw, deliverable_mwh / hours)[rows]
             highest_first = np.argsort(-rank[rows], axis=1, kind="stable")
             idle_mw = idle.total_mw[shortage[rows]]
@@ -199,7 +201,7 @@ class Stores:
             serving = self._dispatch.with_output(states.take(rows), output_mw[rows])
             output_mw[rows] -= self._dispatch.charge(serving, outcome.shed_mw[rows], most_mw[rows], lowest_first[rows])
 
-        ledger.record(now.episode, hour, hours, output_mw)
+        ledger.record(now.episode, hour, day, hours, output_mw)
         stored_share = np.where(units.payback_share > 0, 0, units.efficiency)
         drawn_mwh = output_mw * hours * np.where(output_mw < 0, stored_share, 1 / units.discharge_efficiency)
         energy = np.where(self._refills(pieces), units.energy_mwh, np.clip(energy - drawn_mwh, 0, units.energy_mwh))

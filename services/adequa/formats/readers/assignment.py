@@ -4,19 +4,20 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-from adequa.formats.readers.clock import tells_time
 from adequa.formats.readers.imported import groups_of
 from adequa.formats.readers.outages.components import fuel_name
 from adequa.formats.readers.sheet import column_name, find_header, header_names, read_sheet, whole_number
 from adequa.formats.readers.text import File
+from adequa.formats.readers.time_names import tells_time
 from adequa.model.arrays import Floats
 from adequa.model.columns import Column
+from adequa.model.conflicts import MOST_TIMES_THE_LOAD
 from adequa.model.draft import Draft, Row
 from adequa.model.errors import InputError, Problem, some
 from adequa.model.tables import ISOLATED_BUS
 
 PROFILE = "fraction_of_peak"
-_SYSTEM = re.compile(rf"{PROFILE}|((system|total|actual)_)*(load|demand|total|system)|")
+_SYSTEM = re.compile(rf"{PROFILE}|((system|total|actual)_?)*(load|demand|total|system)|")
 _UNIT = re.compile(r"(?:^|_)(mwh?|percent|pct|pu)$")
 _MAP = {
     "series": Column(str),
@@ -42,6 +43,11 @@ class Target:
         return not (self.fuel or self.generator)
 
 
+def _name_of(header: str) -> str:
+    """ENTSO-E puts its area after the unit, as in `Actual Total Load [MW] - BZN|FR`."""
+    return column_name(re.sub(r"(?<=\[MW\]) - .*", "", header))
+
+
 def is_map(file: File) -> bool:
     _, _, line = find_header(file.text, _MAP)
     names = header_names(file.text.split("\n", line)[line - 1]) if line else set()
@@ -58,7 +64,8 @@ class Assignment:
         self.area_mw: dict[str, float] = dict.fromkeys(self._area.values(), 0.0)
         for cells in (row.cells for row in draft.tables["loads"] if row.cells.get("bus") not in self._isolated):
             area = self._area_of(cells)
-            self.area_mw[area] = self.area_mw.get(area, 0.0) + cells.get("pd_mw", 0.0)
+            # A flat load stands beside the hourly one, and takes no share of it.
+            self.area_mw[area] = self.area_mw.get(area, 0.0) + cells.get("pd_mw", 0.0) * (not cells.get("flat"))
         self._named = self._names()
         self.mapped: dict[str, list[Target]] = defaultdict(list)
         self._stated: dict[str, str] = {}
@@ -73,7 +80,17 @@ class Assignment:
     def _names(self) -> dict[str, set[Target]]:
         named = defaultdict(set)
         for area in self.area_mw:
-            for pattern in ("{}", "area {}", "zone {}", "load {}", "{} load", "load area {}", "area {} load"):
+            for pattern in (
+                "{}",
+                "area {}",
+                "zone {}",
+                "load {}",
+                "{} load",
+                "load area {}",
+                "area {} load",
+                "{} demand",
+                "{} actualload",
+            ):
                 named[column_name(pattern.format(area))].add(Target(area))
         for cells in self._units:
             named[column_name(cells["id"])].add(Target(generator=cells["id"]))
@@ -118,11 +135,17 @@ class Assignment:
             self.mapped[found[0]] += self.mapped.pop(name, [])
             self._stated[found[0]] = self._stated.get(name, "")
 
+    def knows(self, header: str) -> bool:
+        """Says whether a header names anything."""
+        name = _UNIT.sub("", _name_of(header))
+        mapped = {_UNIT.sub("", column_name(one)) for one in self.mapped}
+        return name in self._named or name in mapped or bool(_SYSTEM.fullmatch(name))
+
     def targets(self, header: str, where: str) -> list[Target]:
         """By the table of assignments, or else by the header."""
         if header in self.mapped:
             return self.mapped[header]
-        name = _UNIT.sub("", column_name(header))
+        name = _UNIT.sub("", _name_of(header))
         if len(found := self._named.get(name, set())) > 1:
             raise InputError(Problem(where, header, "could name an area or generators; say which in series_map.csv"))
         for target in found:
@@ -197,6 +220,13 @@ class Assignment:
         if "" in areas:
             draft.profile = fractions
             return
+        if max(fractions) > MOST_TIMES_THE_LOAD:
+            message = (
+                f"reaches {max(fractions) * size_mw:,.6g} MW, which is over {MOST_TIMES_THE_LOAD} times the "
+                f"{size_mw:,.6g} MW that the case has in area {some(areas)}. If the column is right, set those loads' "
+                "pd_mw near their peak"
+            )
+            raise InputError(Problem(where, name, message))
         draft.series[name] = fractions
         rows = {row.cells.get("id"): row for row in draft.tables["areas"]}
         for area in areas:
@@ -205,7 +235,7 @@ class Assignment:
             rows[area].cells["series"] = name
 
     def _fractions(self, name: str, where: str, values: Floats, size_mw: float) -> Floats:
-        suffix = _UNIT.search(column_name(name))
+        suffix = _UNIT.search(_name_of(name))
         unit = self._stated.get(name) or (suffix[1] if suffix else "fraction" * (name == PROFILE))
         if unit in ("percent", "pct"):
             return values / 100

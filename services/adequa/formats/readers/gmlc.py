@@ -8,9 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from adequa.formats.readers import hourly
+from adequa.formats.readers.hourly.series import read_series
+from adequa.formats.readers.hourly.table import open_table
+from adequa.formats.readers.hourly.time_columns import Dating
 from adequa.formats.readers.sheet import find_header, open_sheet
 from adequa.formats.readers.text import File
+from adequa.formats.readers.weather_years import DatedHours, dated_years
 from adequa.model.arrays import Floats
 from adequa.model.columns import Column
 from adequa.model.draft import Draft, Row
@@ -41,7 +44,6 @@ _LINK = {
 _STORAGE = {"'gen_uid": "unit", "'storage": "id", "max_volume_gwh": "gwh", "initial_volume_gwh": "initial_gwh"}
 _POINTER = {f"'{name}": name for name in ("simulation", "category", "object", "parameter", "data_file")}
 _BUS_TYPES = {"pq": 1, "pv": 2, "ref": 3}
-_TIME = ("year", "month", "day", "period")
 _NOT_MODELLED = (
     "Not modelled from RTS-GMLC: real-time series, reserves, ramps, start-ups and minimum up and down times, "
     "scheduled maintenance, transient outages, the DC link's losses, partial states and converter outages, series of "
@@ -151,6 +153,7 @@ def _add_series(pointers: list[Row], stores: list[Row], by_name: dict[str, list[
     for row in draft.tables["loads"]:
         area_mw[area_of[row.cells["bus"]]] += row.cells["pd_mw"]
     tables: dict[str, dict[str, Floats]] = {}
+    hours = None
     for row in pointers:
         simulation, category, name, parameter, path = (row.cells[column] for column in _POINTER.values())
         if simulation.upper() != "DAY_AHEAD" or category == "Reserve" or parameter == "PMin MW":
@@ -159,7 +162,13 @@ def _add_series(pointers: list[Row], stores: list[Row], by_name: dict[str, list[
             if not by_name[stem]:
                 message = f"{PureWindowsPath(path).name} is missing; give the timeseries_data_files folder too"
                 raise InputError(Problem(row.where, "data_file", message))
-            tables[stem] = _series_file(_only(by_name[stem]), draft)
+            tables[stem], own_hours = _series_file(file := _only(by_name[stem]), draft)
+            if hours is None:
+                hours = own_hours
+                dated_years(draft, hours.clock(0), len(hours), file.name, skips_leap_day=hours.skips_leap_day)
+            if own_hours.breaks() or not np.array_equal(own_hours.instant_s, hours.instant_s):
+                message = f"has {own_hours.spans()}, where every series must have {hours.span()}"
+                raise InputError(Problem(file.name, "", message))
         name, unit = owner.get(name, name), units.get(owner.get(name, name))
         if (mw := tables[stem].get(name, tables[stem].get(row.cells["object"]))) is None:
             draft.problems.append(Problem(row.where, "object", f"{PureWindowsPath(path).name} has no column {name}"))
@@ -179,24 +188,16 @@ def _add_series(pointers: list[Row], stores: list[Row], by_name: dict[str, list[
             )
 
 
-def _series_file(file: File, draft: Draft) -> dict[str, Floats]:
-    """MW by column, in order of time."""
-    before = len(draft.problems)
-    if sheet := open_sheet(file, _TIME, _TIME, draft, hourly=True):
-        sheet.check_header(_TIME, _TIME, draft)
-        if all(sheet.fits(line, cells, draft) for line, cells in sheet.records) and not sheet.records:
-            draft.problems.append(Problem(file.name, "", "has no hours"))
-    refuse(draft.problems[before:])
-    assert sheet is not None
-    columns = hourly.numbers(sheet, range(len(sheet.names)), Column(float, low=0), draft)
-    refuse(draft.problems[before:])
-    year, month, day, period = (columns[sheet.names.index(name)].astype(np.int64) for name in _TIME)
-    first_day = (12 * (year - 1970) + month - 1).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
-    hour = 24 * (first_day + day) + period
-    order = np.argsort(hour, kind="stable")
-    for step in np.flatnonzero(np.diff(hour[order]) != 1)[:1]:
-        raise InputError(Problem(file.at(sheet.records[order[step + 1]][0]), "period", "each hour must be there once"))
-    return {name: values[order] for name, values in zip(sheet.header, columns, strict=True)}
+def _series_file(file: File, draft: Draft) -> tuple[dict[str, Floats], DatedHours]:
+    """Returns the MW by column, in order of time, and their hours."""
+    table = open_table(file, "series", draft)
+    every, _ = read_series({table: table.offers(is_known=lambda _: False)}, Draft(""))
+    if not every or every[0].dating is not Dating.DATED or every[0].is_labelled:
+        raise InputError(Problem(file.name, "", "must have the columns Year, Month, Day and Period, and a series"))
+    for series in (series for series in every if series.stretches[""].values.min() < 0):
+        raise InputError(Problem(file.name, series.name, "must be at least 0"))
+    hours = DatedHours(every[0].stretches[""].start_s, None)
+    return {series.name: series.stretches[""].values for series in every}, hours
 
 
 def _add_stores(stores: list[Row], draft: Draft) -> None:

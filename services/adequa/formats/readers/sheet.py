@@ -5,7 +5,7 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
@@ -20,7 +20,7 @@ from adequa.model.draft import Draft, Row
 from adequa.model.errors import InputError, Problem, some
 from adequa.model.text import unguarded
 
-_DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|"
 _HEADER_WITHIN_LINES = 30
 _TRUTH = dict.fromkeys(["1", "1.0", "true", "yes", "y"], True) | dict.fromkeys(["0", "0.0", "false", "no", "n"], False)
 # Optional columns that change a result, so that a misspelling must not pass as an extra column.
@@ -55,20 +55,9 @@ class Sheet:
     delimiter: str
 
     def decimal_mark(self, numeric: Iterable[int], draft: Draft) -> str:
-        """A point or a comma, by the numbers that can only be read one way."""
         indices = list(numeric)
-        doubtful = None
-        for line, row in self.records:
-            for cell in (row[index] for index in indices if index < len(row)):
-                if _THOUSANDS.fullmatch(cell):
-                    doubtful = doubtful or (line, cell)
-                elif "," in cell or "." in cell:
-                    return "," if cell.rfind(",") > cell.rfind(".") else "."
-        if doubtful is None or self.delimiter == ",":
-            return "."
-        message = f"{doubtful[1]!r} could be a decimal or thousands; save the file with commas between the cells"
-        draft.problems.append(Problem(self.file.at(doubtful[0]), "", message))
-        return "," if "," in doubtful[1] else "."
+        cells = ((line, row[index]) for line, row in self.records for index in indices if index < len(row))
+        return decimal_mark_of(cells, self.delimiter, lambda line, _: self.file.at(line), draft)
 
     def fits(self, line: int, cells: list[str], draft: Draft) -> bool:
         width = len(self.names)
@@ -87,7 +76,7 @@ class Sheet:
 
     def holds_no_number(self, index: int) -> bool:
         """A number in a spelling that is refused still counts, so that its column does not pass for remarks."""
-        return not any(_LIKE_A_NUMBER.fullmatch(cells[index]) for _, cells in self.records if index < len(cells))
+        return not any(is_like_a_number(cells[index]) for _, cells in self.records if index < len(cells))
 
     def leave_out(self, lines: Collection[int], draft: Draft) -> None:
         """Rows of totals or of notes."""
@@ -147,6 +136,28 @@ class Sheet:
             draft.notes.append(f"{self.file.base_name}: columns not used: {some(ignored)}.")
 
 
+def decimal_mark_of(
+    cells: Iterable[tuple[int, str]], delimiter: str, where: Callable[[int, str], str], draft: Draft
+) -> str:
+    """A point or a comma, by the numbers that can only be read one way. Each cell comes with what `where` needs to
+    place it."""
+    doubtful = None
+    for place, cell in cells:
+        if _THOUSANDS.fullmatch(cell):
+            doubtful = doubtful or (place, cell)
+        elif "," in cell or "." in cell:
+            return "," if cell.rfind(",") > cell.rfind(".") else "."
+    if doubtful is None or delimiter == ",":
+        return "."
+    message = f"{doubtful[1]!r} could be a decimal or thousands; save the file with commas between the cells"
+    draft.problems.append(Problem(where(*doubtful), "", message))
+    return "," if "," in doubtful[1] else "."
+
+
+def is_like_a_number(cell: str) -> bool:
+    return bool(_LIKE_A_NUMBER.fullmatch(cell))
+
+
 def _adds_up(rows: list[Row]) -> bool:
     """Whether any number in the last row is the sum of its column."""
     return any(
@@ -164,18 +175,16 @@ def read_sheet(file: File, columns: Mapping[str, Column], required: Collection[s
     return sheet.rows(columns, required, draft)
 
 
-def open_sheet(
-    file: File, known: Collection[str], required: Collection[str], draft: Draft, *, hourly: bool = False
-) -> Sheet | None:
+def open_sheet(file: File, known: Collection[str], required: Collection[str], draft: Draft) -> Sheet | None:
     """The cells below the line that names the most of `known`."""
     check_draft(draft, file.name)
-    text = file.text if file.text.isascii() else _as_typed(file.text)
+    text = file.text if file.text.isascii() else as_typed(file.text)
     _, delimiter, header_line = find_header(text, known)
     if not header_line:
         draft.problems.append(Problem(file.name, "", f"has no header line naming {', '.join(required)}"))
         return None
     try:
-        (_, header), *records = _counted(_records(text, delimiter, header_line), file, hourly)
+        (_, header), *records = _counted(_records(text, delimiter, header_line), file)
     except InputError:
         raise
     except ValueError as error:
@@ -192,7 +201,7 @@ def open_sheet(
     return Sheet(file, header_line, header, [column_name(cell) for cell in header], records, delimiter)
 
 
-def _as_typed(text: str) -> str:
+def as_typed(text: str) -> str:
     """Without what pasting brings along: accents apart from their letters, and blanks that only look ordinary."""
     return unicodedata.normalize("NFC", text).replace("\u200b", "").replace("\xa0", " ").replace("\u202f", " ")
 
@@ -211,33 +220,35 @@ def whole_number(name: str) -> str:
 def header_names(text: str) -> set[str]:
     """Every name in the lines where a header may stand."""
     lines = text[:2_000_000].split("\n")[:_HEADER_WITHIN_LINES]
-    return {column_name(cell) for line in lines for mark in _DELIMITERS for cell in line.split(mark, MOST_COLUMNS)}
+    return {column_name(cell) for line in lines for mark in DELIMITERS for cell in line.split(mark, MOST_COLUMNS)}
 
 
 def find_header(text: str, known: Collection[str]) -> tuple[int, str, int]:
     """The most columns that any line names, its delimiter, and its number; 0 where none names any."""
     best = (0, 0, ",", 0)
     for number, line in enumerate(text[:2_000_000].split("\n")[:_HEADER_WITHIN_LINES], start=1):
-        for delimiter in _DELIMITERS:
+        for delimiter in DELIMITERS:
             cells = {column_name(cell) for cell in line.split(delimiter, MOST_COLUMNS)} - {""}
             if (count := len(cells.intersection(known))) and (count, len(cells)) > best[:2]:
                 best = (count, len(cells), delimiter, number)
     return best[0], best[2], best[3]
 
 
-def _counted(records: Iterable[Record], file: File, hourly: bool) -> Iterator[Record]:
+def _counted(records: Iterable[Record], file: File) -> Iterator[Record]:
     """The first is the header."""
     for count, record in enumerate(records):
-        check_rows(file.name, count, may_be_hours=hourly)
+        check_rows(file.name, count)
         yield record
+
+
+def without_padding(text: str, delimiter: str) -> str:
+    """Padding after a closing quote is not an error."""
+    return re.sub(rf'("[^"]*+") *+(?=[{delimiter}\n]|\Z)|("[^"]*+")', r"\1\2", text) if '" ' in text else text
 
 
 def _records(text: str, delimiter: str, first_line: int) -> Iterator[Record]:
     """Non-empty records with their line numbers. Raises ValueError(line, message)."""
-    body = text.split("\n", first_line - 1)[-1]
-    if '" ' in body:
-        # Padding after a closing quote is not an error.
-        body = re.sub(rf'("[^"]*+") *+(?=[{delimiter}\n]|\Z)|("[^"]*+")', r"\1\2", body)
+    body = without_padding(text.split("\n", first_line - 1)[-1], delimiter)
     reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
     line = first_line
     guarded = "'" in body

@@ -25,6 +25,7 @@ class File:
     name: str
     data: bytes
     sheet: str = ""  # Set where this is one sheet of a workbook, as CSV.
+    most_lines: int = MOST_LINES
 
     @property
     def base_name(self) -> str:
@@ -72,8 +73,8 @@ class File:
             else:
                 text = data.decode(encoding, errors="replace")
         text = text.lstrip("\ufeff").rstrip("\x1a\0")
-        if max(text.count("\n"), text.count("\r")) > MOST_LINES:
-            raise InputError(Problem(self.name, "", f"has more than the limit of {MOST_LINES:,} lines"))
+        if max(text.count("\n"), text.count("\r")) > self.most_lines:
+            raise InputError(Problem(self.name, "", f"has more than the limit of {self.most_lines:,} lines"))
         if "\n" not in text:
             return text.replace("\r", "\n")
         return re.sub(r"\r++\n?", "\n", text) if "\r" in text else text

@@ -9,10 +9,10 @@ import numpy as np
 
 from adequa.formats.readers import remarks
 from adequa.formats.readers.assignment import PROFILE
-from adequa.formats.readers.clock import TIME_COLUMNS
 from adequa.formats.readers.sheet import column_name
 from adequa.formats.readers.tables import NAMES, name_of
 from adequa.formats.readers.text import File
+from adequa.formats.readers.time_names import TIME_COLUMNS
 from adequa.model.case import Case
 from adequa.model.columns import Table
 from adequa.model.draft import key_of

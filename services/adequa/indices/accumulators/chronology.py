@@ -14,7 +14,7 @@ from adequa.indices.sums import Coverage
 from adequa.indices.tally import Accumulator, Fields, Merging, stored
 from adequa.indices.years import AssessedYears, Losses
 from adequa.model.arrays import Floats
-from adequa.model.columns import HOURS_PER_YEAR, is_a_year
+from adequa.model.columns import is_a_year
 from adequa.model.timeline import cut_at_hours
 
 # The columns of the yearly log. The last three are the year's largest event in each respect.
@@ -22,7 +22,6 @@ HOURS, DAYS, EVENTS, ENERGY, LONGEST, DEEPEST, LARGEST = range(7)
 # Events are counted in bins 2 % wide, from 2⁻²⁰ up.
 _BINS_PER_DOUBLING = 32
 _BINS = 48 * _BINS_PER_DOUBLING
-_MONTH_ENDS = np.cumsum([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _YEAR_LEVELS = (0.5, 0.9, 0.95, 0.99)
 _EVENT_LEVELS = (0.5, 0.9, 0.99)
 
@@ -64,13 +63,13 @@ class Chronology(Accumulator[AssessedYears]):
         self.event_sizes = np.array(histograms, dtype=float)
 
     def _record_calendar(self, losses: Losses) -> None:
-        year_edges = losses.timeline.year_edges
         piece, start, end = cut_at_hours(losses.pieces.start, losses.pieces.end)
         year = losses.year[piece]
-        day, hour = np.divmod((start - year_edges[year]).astype(np.int64), 24)
-        self.log[:, DAYS] = np.bincount(np.unique(year * 10**6 + day) // 10**6, minlength=len(self.log))
-        is_leap = np.diff(year_edges)[year] == HOURS_PER_YEAR + 24
-        month = np.searchsorted(_MONTH_ENDS, (day - (is_leap & (day > 58))) % 365, side="right")
+        calendar = losses.timeline.calendar
+        slot = losses.timeline.slot_at(start, year)
+        days = np.unique(year * 10**6 + calendar.day[slot])
+        self.log[:, DAYS] = np.bincount(days // 10**6, minlength=len(self.log))
+        month, hour = calendar.month[slot], calendar.hour_of_day[slot]
         parts = [end - start, (end - start) * losses.spans.total_mw[piece]]
         self.by_month_and_hour = np.array(
             [np.bincount(month * 24 + hour, part, 12 * 24) for part in parts], dtype=float

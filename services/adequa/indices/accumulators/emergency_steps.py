@@ -27,7 +27,7 @@ def _yearly_use(outcomes: AssessedYears) -> Floats:
     assert operation is not None, "an emergency step is operated as a store"
     pieces = operation.pieces
     year = timeline.year_of(pieces.start)
-    day = ((pieces.start - timeline.year_edges[year]) // 24).astype(np.int64)
+    day = timeline.day_at(pieces.start, year)
     length_h = pieces.end - pieces.start
     years = len(timeline.first_row)
     use = []

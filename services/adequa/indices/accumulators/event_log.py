@@ -13,9 +13,10 @@ from adequa.model.arrays import Floats
 from adequa.model.loss_rule import LossRule
 from adequa.model.outcome import LOSS_MW
 
-# The columns of the table of events. The last two are how many entries each has in the lists of areas and outages.
+# The columns of the table of events. The last three are how many entries each has in the lists of areas and
+# outages, and its first hour's slot in the calendar.
 _FIGURES = ("year", "start_h", "duration_h", "depth_mw", "energy_mwh")
-_AREAS, _OUTAGES = 5, 6
+_AREAS, _OUTAGES, _SLOT = 5, 6, 7
 
 
 @dataclass(eq=False)
@@ -46,6 +47,7 @@ class EventLog(Accumulator[AssessedYears]):
             np.bincount(event, hours * shed_mw),
             (in_area > LOSS_MW).sum(axis=1),
             np.diff(starts),
+            losses.timeline.slot_at(losses.pieces.start[first], year),
         ]
         self.events = np.column_stack(columns).astype(float)
         self.areas = np.nonzero(in_area > LOSS_MW)[1].astype(float)
@@ -70,4 +72,9 @@ class EventLog(Accumulator[AssessedYears]):
                 self.events, np.split(area_ids, ends[0]), np.split(names, ends[1]), strict=False
             )
         ]
+        period = summary.system.period
+        for event, slot in zip(listed, self.events[:, _SLOT].astype(np.int64).tolist(), strict=True):
+            if period.slot is not None:
+                event["weather_year"], event["time"] = period.calendar.stamp(slot, event["start_h"] % 1)
+                event["season"] = period.calendar.season_names[period.calendar.season[slot]]
         return {"chronology": {"events": listed}}

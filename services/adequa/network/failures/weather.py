@@ -10,11 +10,12 @@ from functools import lru_cache
 import numpy as np
 
 from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.calendar import weather_years
 from adequa.model.case import Case
 from adequa.model.columns import HOURS_PER_YEAR
 from adequa.model.errors import InputError, Problem, some
 from adequa.model.outages import INDEPENDENT, Outages
-from adequa.model.period import Period, weather_years
+from adequa.model.period import Period
 from adequa.network.temperature import follows_temperature
 
 
@@ -36,7 +37,7 @@ class ExposedUnits:
         """Raises InputError where such a unit fails together with others."""
         case = outages.case
         chain = np.unique(outages.chain[outages.pair_event[follows_temperature(outages.hazard_series)]])
-        if period.hour_of_year is None or not len(chain):
+        if period.slot is None or not len(chain):
             return None
         _refuse_dependent_outages(outages, chain)
         _, effects = outages.effects_of(outages.first_event[chain])
@@ -51,7 +52,7 @@ class ExposedUnits:
             steady=case.components.unavailability[units],
             column=np.array([column_of[kind] for kind in kinds]),
             hourly=hourly,
-            hour_of_row=_place_among_the_years(case, period.hour, period.hour_of_year),
+            hour_of_row=period.slot,
         )
 
     def unavailability(self, rows: Ints) -> Floats:
@@ -104,13 +105,3 @@ def _through_a_year(failure_per_h: Floats, repair_per_h: Floats) -> Floats:
     beginning = at_start[-1] / -np.expm1(-elapsed[-1])
     at_start = at_start[:-1] + beginning * np.exp(total_rate - elapsed)
     return steady + (at_start - steady) * relaxed_share / total_rate
-
-
-def _place_among_the_years(case: Case, hour: Ints, hour_of_year: Ints) -> Ints:
-    """The row of `ExposedUnits.hourly` for each of these hours. Of two weather years that begin in the same hour, the
-    longer stands for both."""
-    first_hours, lengths, _ = weather_years(case)
-    begins_at = np.zeros(first_hours.max() + 1, dtype=np.int64)
-    shortest_first = np.argsort(lengths, kind="stable")
-    begins_at[first_hours[shortest_first]] = (np.cumsum(lengths) - lengths)[shortest_first]
-    return begins_at[hour - hour_of_year] + hour_of_year

@@ -109,6 +109,7 @@ def _uploaded(request: pb.ImportCaseRequest | pb.CheckCaseRequest, title: str) -
         hourly=[_file(file, f"hourly[{index}]") for index, file in enumerate(given.hourly)],
         coordinates=_file(given.coordinates, "coordinates") if given.HasField("coordinates") else None,
         length_unit=given.length_unit or None,
+        time_zone=given.time_zone or None,
         count_off_units=given.count_off_units,
         skip_unknown_outages=given.skip_unknown_outages,
     )

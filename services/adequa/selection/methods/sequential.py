@@ -9,7 +9,7 @@ import numpy as np
 from adequa.indices.accumulators.chronology import Chronology
 from adequa.indices.accumulators.emergency_steps import EmergencyUse
 from adequa.indices.accumulators.event_log import EventLog
-from adequa.indices.accumulators.hours_by_area import LossDays, RiskByHour
+from adequa.indices.accumulators.hours_by_area import LossDays, RiskByHour, RiskBySeason
 from adequa.indices.estimator import SampleMeans
 from adequa.indices.summary import Summary
 from adequa.indices.tally import Accumulator, Tally
@@ -54,7 +54,7 @@ class Sequential(MonteCarlo):
 
     def passes(self, chunk: Chunk) -> list[Pass]:
         accumulators: list[Accumulator[AssessedYears]] = [*self._sample_accumulators(chunk, together=1)]
-        accumulators += [Chronology(), LossDays(), RiskByHour(), EmergencyUse()]
+        accumulators += [Chronology(), LossDays(), RiskByHour(), RiskBySeason(), EmergencyUse()]
         accumulators.append(EventLog(most=np.array(float(self.most_events))))
         return [Pass(lambda: AssessedYears.of(self.system, self.select(chunk)), accumulators)]
 
@@ -62,7 +62,7 @@ class Sequential(MonteCarlo):
         return replace(super().summary(tally), standard_days=self.standard_days)
 
     def cautions(self, summary: Summary) -> Iterator[str]:
-        if self.system.period.hour_of_year is None:
+        if self.system.period.slot is None:
             yield from self._about_hazards()
 
 

@@ -1,0 +1,248 @@
+"""Which columns of an hourly table tell the time, by their names and by what they hold, and each row's time."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import Self
+
+import numpy as np
+
+from adequa.formats.readers.hourly import stamps
+from adequa.formats.readers.hourly.grid import Grid
+from adequa.formats.readers.hourly.stamps import Stamps
+from adequa.formats.readers.sheet import whole_number
+from adequa.formats.readers.text import NUMBER
+from adequa.formats.readers.time_names import (
+    STAMP_NAMES,
+    TIME_COLUMNS,
+    ends_its_step,
+    is_utc,
+    named_clock,
+    role_of,
+)
+from adequa.model.arrays import Flags, Floats, Ints
+from adequa.model.errors import InputError, Problem, some
+from adequa.model.time_zones import DAY_S, HOUR_S
+
+# A change of clocks may mark its repeated hour: 2*, 02X.
+_WHOLE = re.compile(r"(?:HE ?|H(?:our)? ?)?([0-9]{1,9})(?:[.,]0{1,2}|\.0{4,}|[*Xx])?")
+_STEPS_IN_A_DAY = np.array([24, 48, 96, 288])
+_MOST_COLUMNS_TRIED = 60
+
+
+class Dating(Enum):
+    DATED = "dated"
+    TYPICAL = "typical"  # Months and days of no year in particular.
+    COUNTED = "counted"
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    """The arrays are by row."""
+
+    dating: Dating
+    clock_s: Floats  # As it is written. It is NaN where that cannot be read.
+    offset_s: Floats | None  # How far that clock is ahead of UTC.
+    parts: list[int]  # The columns that it was read from. The first takes the blame.
+    are_ends: bool | None = False  # Whether each is the end of its step. It is None where nothing says.
+    named_clock: tuple[str, bool] | None = None  # As `time_names.named_clock` has it.
+    guess: str = ""  # As in `Stamps`.
+
+    def take(self, rows: Ints | Flags) -> Self:
+        return replace(
+            self, clock_s=self.clock_s[rows], offset_s=None if self.offset_s is None else self.offset_s[rows]
+        )
+
+
+class TimeColumns:
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+        self._names = grid.names
+        roles = list(map(role_of, self._names))
+        self._named = {role: roles.index(role) for role in roles if role}
+        if self._counts_its_hours():
+            # Beside a count of the hours, any other name is free for a series.
+            self._named = {role: self._named[role] for role in ("hour", "year") if self._has_own_name(role)}
+        tried = [at for at, role in enumerate(roles) if at < _MOST_COLUMNS_TRIED or role]
+        self._dates = [at for at in tried if self._mostly(at, self._is_a_date(at, roles[at]))]
+        self._times_of_day = [at for at in tried if self._mostly(at, _is_a_time_of_day)]
+        if not {"month", "day"} <= self._named.keys():
+            self._named = {role: at for role, at in self._named.items() if role not in ("month", "day", "minute")}
+        like_named = [at for at, role in enumerate(roles) if role in self._named]
+        self.columns = {*like_named, *self._dates, *self._times_of_day}
+
+    def _has_own_name(self, role: str) -> bool:
+        return role in self._named and self._names[self._named[role]] in TIME_COLUMNS
+
+    def _counts_its_hours(self) -> bool:
+        if "hour" not in self._names or set(STAMP_NAMES) & set(self._names):
+            return False
+        self._named["hour"] = self._names.index("hour")
+        return np.count_nonzero(np.isfinite(_whole_numbers(self._grid.columns[self._named["hour"]].distinct))) > 25
+
+    def _is_a_date(self, column: int, role: str) -> Callable[[str], bool]:
+        takes_numbers = role == "stamp" or bool(re.search("time|date", self._names[column]) and len(self._grid) > 1)
+        return lambda cell: stamps.has_a_date(cell, takes_numbers=takes_numbers and role != "hour")
+
+    def _mostly(self, column: int, holds: Callable[[str], bool]) -> bool:
+        """Rows of units and of totals have no figure, and do not count."""
+        sample = [cell for cell in self._grid.columns[column].sample() if re.search("[0-9]", cell)]
+        return 2 * sum(map(holds, sample)) >= max(len(sample), 1)
+
+    @property
+    def label(self) -> int | None:
+        """The column that may name weather years."""
+        return self._named.get("weather_year", self._named.get("year"))
+
+    def times(self) -> Times:
+        if self._dates:
+            return self._by_stamps()
+        if "month" in self._named:
+            return self._within_the_day(self._by_months_and_days())
+        if self._times_of_day:
+            return self._within_the_day(Times(Dating.COUNTED, np.zeros(len(self._grid)), None, []))
+        if (column := self._named.get("hour", self._named.get("stamp"))) is None:
+            message = f"no column gives the hour, among {some(filter(None, self._grid.header))}"
+            raise InputError(Problem(self._grid.file.at(self._grid.header_line), "hour", message))
+        return Times(Dating.COUNTED, self._numbers(column) * HOUR_S, None, [column])
+
+    def _numbers(self, column: int) -> Floats:
+        cells = self._grid.columns[column]
+        return _whole_numbers(cells.distinct)[cells.code]
+
+    def _by_stamps(self) -> Times:
+        """Of several columns, the finest counts. Among those, a start comes before an end, and the local clock before
+        UTC. UTC beside the local clock gives its offsets."""
+        columns = self._grid.columns
+        finest = max(len(columns[at].distinct) for at in self._dates)
+        fine = [at for at in self._dates if len(columns[at].distinct) >= 0.95 * finest - 1 and self._has_times(at)]
+        ordered = sorted(fine or self._dates, key=self._demerit)
+        times = self._stamped(ordered[0])
+        if not fine and not (times.clock_s % DAY_S > 0).any():
+            return self._with_zones(self._within_the_day(times))
+        in_utc = [at for at in ordered[1:] if is_utc(self._names[at])]
+        if in_utc and times.offset_s is None:
+            offset_s = times.clock_s - self._stamped(in_utc[0]).clock_s
+            if ends_its_step(self._names[in_utc[0]]) == times.are_ends and not (np.abs(offset_s) > 14 * HOUR_S).any():
+                return replace(times, clock_s=times.clock_s + 0 * offset_s, offset_s=offset_s)
+        return self._with_zones(times)
+
+    def _has_times(self, column: int) -> bool:
+        """Says whether its stamps have times of day, and not just a spreadsheet's midnight on every date."""
+        distinct = self._grid.columns[column].distinct
+        found = {one for cell in distinct[:30] + distinct[-30:] if (one := stamps.split(cell).time_s) == one}
+        return bool(found - {0}) or (bool(found) and not ("hour" in self._named or self._times_of_day))
+
+    def _demerit(self, column: int) -> tuple[bool, bool, bool]:
+        name = self._names[column]
+        return bool(ends_its_step(name)), is_utc(name), role_of(name) == ""
+
+    def _stamped(self, column: int) -> Times:
+        cells = self._grid.columns[column]
+        name = self._names[column]
+        read = Stamps.of(cells.distinct)
+        clock_s = read.day_s + np.nan_to_num(read.time_s)
+        # A spreadsheet's times drift by a second or so.
+        minute_s = np.round(clock_s / 60) * 60
+        clock_s = np.where(np.abs(clock_s - minute_s) < 3, minute_s, np.round(clock_s))
+        offset_s = np.where(np.isnan(read.offset_s) & is_utc(name), 0, read.offset_s)
+        has_offsets = np.isfinite(offset_s[np.isfinite(clock_s)]).all()
+        return Times(
+            Dating.DATED,
+            clock_s[cells.code],
+            offset_s[cells.code] if has_offsets else None,
+            [column],
+            are_ends=False if read.are_intervals else ends_its_step(name),
+            named_clock=named_clock(name),
+            guess=read.guess,
+        )
+
+    def _with_zones(self, times: Times) -> Times:
+        if "zone" not in self._named or times.offset_s is not None:
+            return times
+        cells = self._grid.columns[self._named["zone"]]
+        offset_s = np.array(list(map(stamps.offset_in, cells.distinct)))[cells.code]
+        return replace(times, offset_s=offset_s) if np.isfinite(offset_s[np.isfinite(times.clock_s)]).all() else times
+
+    def _by_months_and_days(self) -> Times:
+        parts = [self._named[role] for role in ("day", "month")]
+        columns = self._grid.columns
+        has_years = "year" in self._named and self._mostly(self._named["year"], _is_a_calendar_year)
+        parts += [self._named["year"]] if has_years else []
+        distinct, place = np.unique([columns[at].code for at in parts], axis=1, return_inverse=True)
+        dates = [
+            [whole_number(columns[at].distinct[code]) for at, code in zip(parts, own, strict=True)]
+            for own in distinct.T
+        ]
+        for year in ("2001", "2000"):
+            days = np.array([stamps.day_number("-".join((*date, year)[2::-1])) for date in dates])
+            is_leap_day = [date[0] == "29" and date[1].lower()[:3] in ("2", "02", "feb") for date in dates]
+            if not any(is_leap_day):
+                break
+        return Times(Dating.DATED if has_years else Dating.TYPICAL, days[place.ravel()] * DAY_S, None, parts)
+
+    def _within_the_day(self, days: Times) -> Times:
+        """Adds the time of day from another column: a clock's, or else the number of an hour or of a shorter step."""
+        if self._times_of_day:
+            column = min(self._times_of_day, key=self._demerit)
+            cells = self._grid.columns[column]
+            read = Stamps.of(cells.distinct)
+            # With no date before it, 04:00-05:00 is an interval and has no offset.
+            are_intervals = read.are_intervals or any(re.search(r"\d-\d", cell) for cell in cells.sample())
+            are_ends = False if are_intervals else ends_its_step(self._names[column])
+            return self._added(days, column, read.time_s[cells.code], are_ends)
+        if (column := self._named.get("hour", self._column_of_steps())) is None:  # type: ignore[assignment]
+            return days
+        self.columns.add(column)
+        numbers = self._numbers(column)
+        known = numbers[np.isfinite(numbers + days.clock_s)]
+        if not len(known):
+            return self._added(days, column, numbers, are_ends=False)
+        dates = days.clock_s[np.isfinite(numbers + days.clock_s)]
+        if known.max() > 25 and np.ptp(dates) > 0 and np.ptp((known - known.min()) // 24 * DAY_S - dates) == 0:
+            return self._added(days, column, (numbers - known.min()) % 24 * HOUR_S, are_ends=False)
+        steps = _STEPS_IN_A_DAY[np.abs(_STEPS_IN_A_DAY - known.max()).argmin()] if known.max() > 25 else 24
+        are_ends = ends_its_step(self._names[column])
+        is_from_one = known.min() > 0 and (known.max() >= steps or are_ends or (are_ends is None and known.min() == 1))
+        time_s = (numbers - bool(is_from_one)) * DAY_S / steps
+        if "minute" in self._named:
+            time_s += 60 * self._numbers(self._named["minute"])
+        return self._added(days, column, time_s, are_ends=False)
+
+    def _added(self, days: Times, column: int, time_s: Floats, are_ends: bool | None) -> Times:
+        name = self._names[column]
+        return replace(
+            days,
+            clock_s=days.clock_s + time_s,
+            offset_s=np.zeros(len(time_s)) if is_utc(name) else days.offset_s,
+            parts=[*days.parts, column],
+            are_ends=are_ends,
+            named_clock=named_clock(name) or days.named_clock,
+        )
+
+    def _column_of_steps(self) -> int | None:
+        """Finds a column that holds just the numbers of a day's hours, or of its shorter steps."""
+        for column, cells in enumerate(self._grid.columns[:_MOST_COLUMNS_TRIED]):
+            if column not in self.columns and len(cells.distinct) <= 305:
+                numbers = np.unique(_whole_numbers(cells.distinct))
+                numbers = numbers[np.isfinite(numbers)]
+                is_a_day = np.isin(len(numbers), [*_STEPS_IN_A_DAY, *_STEPS_IN_A_DAY * 25 // 24])
+                if is_a_day and numbers[0] <= 1 and np.ptp(numbers) == len(numbers) - 1:
+                    return column
+        return None
+
+
+def _is_a_time_of_day(cell: str) -> bool:
+    stamp = stamps.split(cell)
+    return not stamp.date and stamp.time_s == stamp.time_s
+
+
+def _is_a_calendar_year(cell: str) -> bool:
+    return bool(re.fullmatch("(19|2[0-3])[0-9]{2}", whole_number(cell)))
+
+
+def _whole_numbers(cells: list[str]) -> Floats:
+    """Has NaN for any other cell. NumPy writes hour 12 as 1.200e+01."""
+    plain = (f"{float(cell):.15g}" if "+" in cell and NUMBER.fullmatch(cell) else cell for cell in cells)
+    return np.array([float(whole[1]) if (whole := _WHOLE.fullmatch(cell)) else np.nan for cell in plain])
