@@ -57,7 +57,7 @@ class Layouts:
         if version <= 30:
             bus = "#I 'NAME= BASKV=0 %IDE=1 GL=0 BL=0 %AREA=1 ZONE=1 VM=1 VA=0"
         else:
-            bus = "#I 'NAME= BASKV=0 %IDE=1 %AREA=1 ZONE=1 OWNER=1 VM=1 VA=0" + " NVHI=? NVLO=?" * (version >= 33)
+            bus = "#I 'NAME= BASKV=0 %IDE=1 %AREA=1 ZONE=1 OWNER=1 VM=1 VA=0" + " NVHI=? NVLO=0.9" * (version >= 33)
         if version >= 35:
             shunt = "#I 'ID=1 %MODSW=1 - %STAT=1 - - - - - - BINIT=0"
             shunt += "".join(f" %S{block}=1 %N{block}=0 B{block}=0" for block in range(1, 9))

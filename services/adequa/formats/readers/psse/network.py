@@ -45,7 +45,7 @@ def add(raw: Raw, buses: dict[str, Record], case: Builder) -> None:
         case.add("branches", device.where, cells)
     for section, what in [("voltage droop", "voltage droop controls"), ("interface", "the limits of interfaces")]:
         for record in raw.single(section):
-            case.name(f"Not modelled: {what}", record["NAME"])
+            case.name(f"Not modelled: {what}", record["NAME"] or record.where)
     for machine in raw.single("induction machine"):
         if is_on(machine, "STAT", case):
             name = case.unique("loads", name_of("M", machine["I"], machine["ID"]))
@@ -58,7 +58,7 @@ def add(raw: Raw, buses: dict[str, Record], case: Builder) -> None:
     ]:
         for record in raw.single(section):
             if record[status]:
-                case.name(f"Not modelled, and left out: {what}", record["NAME"])
+                case.name(f"Not modelled, and left out: {what}", record["NAME"] or record.where)
 
 
 def name_of(prefix: str, *parts: str) -> str:
@@ -84,7 +84,7 @@ def _add_bus(bus: Record, case: Builder) -> None:
     kind = 2 if bus["IDE"] == -2 else bus["IDE"]
     cells = {"id": bus["I"], "type": kind, "area": str(bus["AREA"]), "base_kv": bus["BASKV"]}
     cells |= {"vm_pu": bus["VM"], "va_deg": bus["VA"]}
-    if bus.get("NVHI") is not None and bus["NVLO"] is not None:
+    if bus.get("NVHI") is not None:
         cells["vmin"], cells["vmax"] = sorted([bus["NVLO"], bus["NVHI"]])
     name_bus(cells, bus["NAME"])
     case.add("buses", bus.where, cells)

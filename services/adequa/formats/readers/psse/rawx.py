@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from adequa.formats.readers.json_text import parsed
+from adequa.formats.readers.psse import rawx_fields
 from adequa.formats.readers.psse.layouts import Layouts
 from adequa.formats.readers.psse.records import Lines, Record, fields_of
 from adequa.formats.readers.psse.sections import HEADER, SUBSTATIONS, Raw
@@ -24,12 +25,9 @@ _SECTIONS = {
 _OTHERS = {"caseid", "general", "gauss", "newton", "adjust", "tysl", "solver", "rating", "swdratnam", "area", "zone"}
 _OTHERS |= {"owner", "iatrans", "iatransfer", "loadtype", "itfelmt", "impcor", "sub", "subnode", "subswd", "subterm"}
 _OTHERS |= {"ntermdcconv", "ntermdcbus", "ntermdclink"}
-# RAWX's names for an item, where they differ from RAW's.
-_RENAMED = {
-    "I": "ibus", "J": "jbus", "K": "kbus", "ID": "loadid shntid machid mslid imid", "STATUS": "stat", "ST": "stat",
-    "R": "rpu", "X": "xpu", "B": "bpu", "DGENF": "dgenm",
-    **{f"{item}{a}{b}": f"{item.lower()}{a}_{b}" for item in ("R", "X", "SBASE") for a, b in ("12", "23", "31")},
-}  # fmt: skip
+# Equipment that is not modelled needs only its name, and whatever says that it is in use.
+_NOT_MODELLED = {"gne": "'NAME= %NTERM=1", "facts": "'NAME= %MODE=1", "multi-terminal dc": "'NAME= %MDC=1"}
+_RATED_BY_SET = "device with a rating set"
 
 
 def recognises(file: File) -> bool:
@@ -42,14 +40,19 @@ def read(file: File) -> Raw:
     if len(headers) != 1:
         raise InputError(Problem(file.name, "caseid", "must have one row"))
     raw = Raw.of(headers[0])
-    layouts = Layouts(36, twelve_ratings=True).of_lines()
+    layouts = Layouts(36, twelve_ratings=True).of_lines() | _NOT_MODELLED
+    raw.notes += rawx_fields.cautions("caseid", tables.fields("caseid"), [])
     for table, section in _SECTIONS.items():
         for row in tables.rows(table):
-            own = "device with a rating set" if table == "sysswd" and "rsetnam" in row else section
+            own = _RATED_BY_SET if table == "sysswd" and str(row.get("rsetnam") or "").strip() else section
             head = tables.named(row, layouts[own])
-            parts = (tables.named(row, layouts[part], suffix) for part, suffix in _parts(section, head))
+            parts = (tables.named(row, layouts[part], suffix) for part, suffix in _parts(section, head.get("K")))
             raw.records[section].append([head, *parts])
             check_rows(file.name, sum(map(len, raw.records.values())))
+        if raw.records[section]:
+            possible = [(section, ""), *_parts(section, None), *[(_RATED_BY_SET, "")] * (table == "sysswd")]
+            known = [(layouts[part], suffix) for part, suffix in possible]
+            raw.notes += rawx_fields.cautions(table, tables.fields(table), known)
     for row in tables.rows("impcor"):
         point = tables.named(row, "%ITABLE TAP REFACT IMFACT=0")
         if factor := complex(point["REFACT"], point["IMFACT"]):
@@ -61,9 +64,9 @@ def read(file: File) -> Raw:
     return raw
 
 
-def _parts(section: str, head: Record) -> list[tuple[str, str]]:
+def _parts(section: str, third_bus: str | None) -> list[tuple[str, str]]:
     """What RAW has as further lines, each with the suffix of its fields."""
-    if section == "transformer" and head["K"] == "0":
+    if section == "transformer" and third_bus == "0":
         return [("two windings", ""), ("winding", "1"), ("last winding", "2")]
     if section == "transformer":
         return [("three windings", ""), *(("winding", number) for number in "123")]
@@ -85,7 +88,7 @@ class _Tables(Lines):
     def place(self) -> str:
         return self._place
 
-    def rows(self, name: str) -> Iterator[dict[str, Any]]:
+    def fields(self, name: str) -> list[str]:
         self._place = f"{self.file.name}, {name}"
         table = self.network.get(name, {"fields": [], "data": []})
         if not isinstance(table, dict) or not all(isinstance(table.get(key), list) for key in ("fields", "data")):
@@ -93,7 +96,11 @@ class _Tables(Lines):
         fields = [str(field).strip().lower() for field in table["fields"]]
         if len(set(fields)) < len(fields):
             raise self.refusal("names a field twice", "fields")
-        data = table["data"]
+        return fields
+
+    def rows(self, name: str) -> Iterator[dict[str, Any]]:
+        fields = self.fields(name)
+        data = self.network[name]["data"] if name in self.network else []
         # A table of one row need not nest it.
         for number, row in enumerate([data] if data and not isinstance(data[0], list) else data, start=1):
             check_wanted()
@@ -105,8 +112,13 @@ class _Tables(Lines):
 
     def named(self, row: dict[str, Any], layout: str, suffix: str = "") -> Record:
         items = [""] * len(layout.split())
-        for index, kind, name, _ in fields_of(layout):
-            keys = [*_RENAMED.get(name, "").split(), name.lower() + suffix, f"wdg{suffix}{name.lower()}"]
-            if (value := next((row[key] for key in keys if row.get(key) is not None), None)) is not None:
+        for index, kind, name, default in fields_of(layout):
+            keys = rawx_fields.keys_of(name, suffix)
+            key = next((key for key in keys if row.get(key) is not None), keys[0])
+            if isinstance(value := row.get(key), list | dict):
+                raise self.refusal("must be a number or a text", key)
+            if value is not None:
                 items[index] = "'" * (kind == "'") + str(value).strip()
+            if not items[index] and default is ...:
+                raise self.refusal("is missing", key)
         return self.record(items, layout)

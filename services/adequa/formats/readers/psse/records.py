@@ -46,6 +46,10 @@ def split(line: str) -> list[str]:
     raise ValueError("a quote is not closed")
 
 
+def is_number(item: str) -> bool:
+    return bool(_NUMBER.fullmatch(item))
+
+
 class Lines:
     """Reads forwards, past comment lines and empty ones."""
 

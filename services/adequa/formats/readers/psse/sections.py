@@ -5,8 +5,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Self
 
+from adequa.formats.readers.psse import corrections, gne
 from adequa.formats.readers.psse.layouts import VERSIONS, Layouts
-from adequa.formats.readers.psse.records import Lines, Record, split
+from adequa.formats.readers.psse.records import Lines, Record, is_number, split
 from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
 from adequa.model.cancellation import check_wanted
@@ -111,6 +112,12 @@ def _label(comment: str, word: str) -> str:
     return next((name for pattern, name in _LABELS if found and re.search(pattern, found[1])), "")
 
 
+def _names_rating_set(items: list[str]) -> bool:
+    """Whether a switching device's fifth item is the name of a rating set, and not the first of twelve ratings."""
+    fifth = items[4] if len(items) > 4 else ""
+    return not is_number(fifth) if fifth else len(items) <= 10
+
+
 class _Sections:
     def __init__(self, lines: Lines, layouts: Layouts, raw: Raw) -> None:
         self._lines = lines
@@ -175,7 +182,14 @@ class _Sections:
 
     def _check_ratings(self, items: list[str]) -> None:
         """Where the name should be, a record in the older layout has a rating."""
-        if self._layouts.version == 34 and 6 < len(items) <= 24 and re.fullmatch(r"[0-9.eE+-]+", items[6]):
+        if self._layouts.version != 34:
+            return
+        start = self._lines.at
+        # A record that ends before that place says nothing, so the first longer one decides.
+        while 1 < len(items) <= 6:
+            items = self._lines.next() or []
+        self._lines.at = start
+        if 6 < len(items) <= 24 and is_number(items[6]):
             self._layouts = Layouts(34, twelve_ratings=False)
             self._of = self._layouts.of_lines()
 
@@ -191,13 +205,14 @@ class _Sections:
         if self._layouts.version >= 36:
             if (at := _NAME_AT.get(name)) and at < len(items) and items[at][:1] in ("'", ""):
                 items = items[:at] + items[at + 1 :]
-            if name == "switching device" and (len(items) <= 10 or items[4].startswith("'")):
+            if name == "switching device" and _names_rating_set(items):
                 layout = "device with a rating set"
         if name == "impedance correction":
-            self._add_correction(items)
+            table, points = corrections.read(lines, items, is_complex=self._layouts.twelve_ratings)
+            self._raw.corrections.setdefault(table, []).extend(points)
             return
         if name == "gne":
-            self._skip_gne(items)
+            self._raw.records[name].append([gne.read(lines, items)])
             return
         if name in _DESCRIPTIVE:
             return
@@ -211,34 +226,11 @@ class _Sections:
         elif name == "multi-terminal dc":
             for _ in range(record["NCONV"] + record["NDCBS"] + record["NDCLN"]):
                 lines.more(name)
-        self._raw.records[name].append([record, *(lines.record(lines.more(name), self._of[part]) for part in parts)])
+        self._raw.records[name].append([record, *(self._further_line(name, part) for part in parts)])
 
-    def _add_correction(self, items: list[str]) -> None:
-        """A factor of 0 ends a table. From version 34 factors are complex, and a full line continues."""
-        lines = self._lines
-        width = 3 if self._layouts.twelve_ratings else 2
-        points = self._raw.corrections.setdefault(lines.record(items, "%I")["I"], [])
-        items = items[1:]
-        while True:
-            numbers = [lines.number(item or "0", "correction") for item in items]
-            for at in range(0, len(numbers) - width + 1, width):
-                if not (factor := complex(*numbers[at + 1 : at + width])):
-                    return
-                points.append((numbers[at], factor))
-            start = lines.at
-            following = lines.next()
-            # A new table has one item more than its points take.
-            if width == 2 or not following or len(following) % 3:
-                lines.at = start
-                return
-            items = following
-
-    def _skip_gne(self, items: list[str]) -> None:
-        lines = self._lines
-        record = lines.record(items, "'NAME= - %NTERM=1")
-        counts = lines.record(items[3 + max(record["NTERM"], 0) :], "%NREAL=0 %NINTG=0 %NCHAR=0")
-        lines.more("GNE")
-        for count in counts.values():
-            while count > 0:
-                count -= len(lines.more("GNE"))
-        self._raw.records["gne"].append([record])
+    def _further_line(self, name: str, part: str) -> Record:
+        items = self._lines.more(name)
+        # A circuit id shows that this line begins the next transformer.
+        if part == "last winding" and len(items) > 3 and items[3].startswith("'"):
+            raise self._lines.refusal("the transformer record above is cut short: it has no line for winding 2")
+        return self._lines.record(items, self._of[part])
