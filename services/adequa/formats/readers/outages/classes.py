@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
-from adequa.formats.readers.outages.components import BRANCH_KINDS, Component, fuel_name
+from adequa.formats.readers.outages import unit_types
+from adequa.formats.readers.outages.components import BRANCH_KINDS, Component
 from adequa.formats.readers.outages.rates import KM_PER_MILE, RateError, Rates
 from adequa.model.columns import NOT_GIVEN, Column
 from adequa.model.draft import Row
@@ -30,7 +31,7 @@ _ANY = (0.0, math.inf)
 class Class:
     where: str
     kinds: set[str]
-    fuel: str
+    fuels: frozenset[str]  # Empty for a class of any fuel.
     ranges: dict[str, tuple[float, float]]
     rates: Rates
 
@@ -54,12 +55,12 @@ class Class:
             raise RateError("id", "is missing, and the row names no class by kind, fuel, size, voltage or length")
         if kind not in KINDS:
             raise RateError("kind", f"must be one of {', '.join(KINDS)}, not {cells['kind']!r}")
-        return cls(row.where, KINDS[kind], fuel_name(cells.get("fuel", "")), ranges, rates)
+        return cls(row.where, KINDS[kind], unit_types.covered_by(cells.get("fuel", "")), ranges, rates)
 
     def fits(self, component: Component) -> bool:
         return (
             component.kind in self.kinds
-            and self.fuel in ("", fuel_name(component.cells.get("fuel", "")) if self.fuel else "")
+            and (not self.fuels or unit_types.name_of(component.cells.get("fuel", "")) in self.fuels)
             and all(
                 low * (1 - 1e-9) <= _measure(component, name) <= high * (1 + 1e-9)
                 for name, (low, high) in self.ranges.items()
@@ -69,7 +70,7 @@ class Class:
     def within(self, other: Self) -> bool:
         return (
             self.kinds <= other.kinds
-            and other.fuel in ("", self.fuel)
+            and (self.fuels == other.fuels or self._has_fewer_fuels(other))
             and all(
                 low <= (own := self.ranges.get(name, _ANY))[0] and own[1] <= high
                 for name, (low, high) in other.ranges.items()
@@ -81,10 +82,13 @@ class Class:
         for name, (low, high) in self.ranges.items():
             above = other.ranges.get(name, _ANY)
             if low < high == above[0] < above[1] and math.isclose(_measure(component, name), high):
-                return other.fuel == self.fuel or bool(other.fuel)
-        if self.fuel != other.fuel:
-            return not self.fuel
+                return not self._has_fewer_fuels(other)
+        if self.fuels != other.fuels:
+            return other._has_fewer_fuels(self)
         return other.within(self) and not self.within(other)
+
+    def _has_fewer_fuels(self, other: Self) -> bool:
+        return bool(self.fuels) and (not other.fuels or self.fuels < other.fuels)
 
 
 def narrowest(classes: list[Class], component: Component) -> list[Class]:
@@ -96,4 +100,7 @@ def narrowest(classes: list[Class], component: Component) -> list[Class]:
 def _measure(component: Component, name: str) -> float:
     if name == "kv":
         return component.kv
-    return component.cells.get("pmax_mw" if name == "mw" else "length_mi", math.nan)
+    if name == "mw":
+        # Statistics go by the size of one unit, and a generator may stand for several.
+        return component.cells.get("pmax_mw", math.nan) / max(component.cells.get("units", 1), 1)
+    return component.cells.get("length_mi", math.nan)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from adequa.formats.readers.extra_rows import is_footer, is_summary, unit_of
 from adequa.formats.readers.names import KINDS
-from adequa.formats.readers.outages import classes, headers, rates
+from adequa.formats.readers.outages import bands, brochure, classes, headers, rates
 from adequa.formats.readers.sheet import Sheet, column_name, header_names, open_sheet
 from adequa.formats.readers.text import File
 from adequa.model.columns import Column
@@ -27,7 +27,8 @@ _IDENTIFYING = re.compile(
 _NUMBERING = re.compile(r"(^|_)(id|no|num|number|ckt|circuit)$")
 _NOT_GIVEN = {"n/a", "#n/a", "na", "n.a.", "nan", "null", "none", "-", "--", "–", "—"}
 _NAMING = ("id", *PLACE, "kind", "fuel", "kv_band", "mw_band")
-_BAND = re.compile(r"([0-9.]+) ?(?:kv|mw)? ?(?:(?:-|–|to) ?([0-9.]+)|(\+|plus))? ?(?:kv|mw)?", re.IGNORECASE)
+# GADS puts asterisks in place of a figure that too few units stand behind.
+_SUPPRESSED = re.compile(r"\*+")
 
 
 def read(sheets: list[File], draft: Draft, length_unit: str | None) -> Iterator[Row]:
@@ -46,8 +47,10 @@ def read(sheets: list[File], draft: Draft, length_unit: str | None) -> Iterator[
             (line, cells[: len(sheet.names)]) for line, cells in sheet.records if sheet.fits(line, cells, draft)
         ]
         _blank_what_is_not_given(sheet, draft)
-        _choose_chance(sheet, draft)
-        _split_bands(sheet, draft)
+        is_brochure = brochure.recognises(sheet)
+        brochure.split_classes(sheet, {*_COLUMNS, "mw_band"}, ("id", *PLACE), draft)
+        _choose_chance(sheet, draft, is_brochure=is_brochure)
+        bands.split(sheet, draft)
         _mark_retired(sheet)
         _check_unknown_columns(sheet, draft)
         sheet.note_unused(_COLUMNS, draft)
@@ -135,21 +138,25 @@ def _blank_what_is_not_given(sheet: Sheet, draft: Draft) -> None:
     figures = [at for at, name in enumerate(sheet.names) if _is_rate(name)]
     lengths = [at for at, name in enumerate(sheet.names) if name in ("length_mi", "length_km")]
     repairs = [at for at in figures if sheet.names[at] in ("mttr_h", "repair_h", "repair_rate_per_yr")]
-    lines = []
+    lines: dict[str, list[str]] = {"N/A": [], "a suppressed figure (*)": []}
     for line, cells in sheet.records:
-        if absent := [at for at in figures + lengths if cells[at].lower() in _NOT_GIVEN]:
-            lines.append(str(line))
+        suppressed = [at for at in figures if _SUPPRESSED.fullmatch(cells[at])]
+        if absent := suppressed + [at for at in figures + lengths if cells[at].lower() in _NOT_GIVEN]:
+            lines["a suppressed figure (*)" if suppressed else "N/A"].append(str(line))
             fails = any(cells[at] for at in figures if at not in absent + repairs)
             for at in absent if fails else absent + repairs:
                 cells[at] = ""
-    if lines:
-        draft.notes.append(f"{sheet.file.base_name}: N/A is taken as not given, on lines {some(lines)}.")
+    for mark, marked in lines.items():
+        if marked:
+            draft.notes.append(f"{sheet.file.base_name}: {mark} is taken as not given, on lines {some(marked)}.")
 
 
-def _choose_chance(sheet: Sheet, draft: Draft) -> None:
+def _choose_chance(sheet: Sheet, draft: Draft, *, is_brochure: bool) -> None:
     """Of several kinds of forced outage rate, each row keeps the most fitting that it gives."""
     ranks = {at: rank for at, name in enumerate(sheet.names) if (rank := headers.chance_rank(name)) is not None}
-    if all(sheet.names[at] in _RATES for at in ranks):
+    # A column under our own name is a fraction wherever it stands, but FOR in a brochure is GADS's.
+    is_brochure &= all(sheet.header[at].lower() != "forced_outage_rate" for at in ranks)
+    if not ranks or (not is_brochure and all(sheet.names[at] in _RATES for at in ranks)):
         return
     name = sheet.file.base_name
     order = sorted(ranks, key=ranks.__getitem__)
@@ -166,6 +173,9 @@ def _choose_chance(sheet: Sheet, draft: Draft) -> None:
     if any(float(cell.replace(",", ".")) > 1 for cell in plain):
         in_percent = set(order)
         draft.notes.append(f"{name}: {listed} is taken as a percentage, since it has values above 1.")
+    elif plain and is_brochure:
+        in_percent = set(order)
+        draft.notes.append(f"{name}: {listed} is taken as a percentage, as in every GADS brochure.")
     elif plain:
         draft.notes.append(
             f"{name}: {listed} is taken as a fraction, but GADS publishes percentages. "
@@ -176,29 +186,6 @@ def _choose_chance(sheet: Sheet, draft: Draft) -> None:
         cells += ["", cells[best]] if best in in_percent else [cells[best], ""]
     sheet.names = ["" if at in ranks else own for at, own in enumerate(sheet.names)]
     sheet.names += ["forced_outage_rate", "forced_outage_percent"]
-
-
-def _split_bands(sheet: Sheet, draft: Draft) -> None:
-    """200-299 kV becomes a least and a most."""
-    for measure in ("kv", "mw"):
-        if f"{measure}_band" not in sheet.names:
-            continue
-        at = sheet.names.index(f"{measure}_band")
-        for line, cells in sheet.records:
-            is_any = column_name(cells[at]) in ("all", "all_sizes", "all_voltages")
-            band = _BAND.fullmatch("0+" if is_any else cells[at][:40])
-            if cells[at] and not band:
-                message = f"{cells[at][:60]!r} is not a band such as 200-299 or 600+"
-                draft.problems.append(Problem(sheet.file.at(line), sheet.header[at], message))
-            cells += [band[1], "" if band[3] else _upper_end(band[2] or "") or band[1]] if band else ["", ""]
-        sheet.names[at] = ""
-        sheet.names += [f"min_{measure}", f"max_{measure}"]
-
-
-def _upper_end(text: str) -> str:
-    """100-199 reaches up to 200, so that 199.5 has a band."""
-    # No decimal mark, which would settle the table's own.
-    return f"{text}9999e-4" if re.fullmatch("[0-9]*99", text) else text
 
 
 def _mark_retired(sheet: Sheet) -> None:

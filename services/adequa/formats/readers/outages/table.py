@@ -1,10 +1,10 @@
 """An outage table, whose rows each name a component or a class."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from adequa.formats.readers.limits import MOST_PROBLEMS
 from adequa.formats.readers.names import Names
-from adequa.formats.readers.outages import classes, rates
+from adequa.formats.readers.outages import classes, rates, unit_types
 from adequa.formats.readers.outages.classes import Class
 from adequa.formats.readers.outages.components import BRANCH_KINDS, Component
 from adequa.formats.readers.outages.rates import KM_PER_MILE, RateError, Rates
@@ -153,4 +153,20 @@ def _give(everything: list[Component], own: dict[str, Rates], groups: list[Class
     ]:
         if listed:
             draft.notes.append(f"{what}: {some(listed)}.")
+    draft.notes += _fuel_cautions([one for one in everything if one.label not in own], groups)
     draft.notes += rates.cautions(given)
+
+
+def _fuel_cautions(everything: list[Component], groups: list[Class]) -> Iterator[str]:
+    """Names the generators whose fuel does not say which of the table's types of unit they are."""
+    listed = {name for group in groups for name in group.fuels}
+    units = [one.cells for one in everything if one.kind == "generator" and one.needs_rates]
+    fuels = {cells["id"]: unit_types.name_of(cells.get("fuel", "")) for cells in units if cells.get("pmax_mw", 1) > 0}
+    if listed and (names := [name for name, fuel in fuels.items() if not fuel]):
+        yield f"Generators with no fuel, which no class by fuel or type of unit can cover: {some(names)}."
+    types = sorted(listed & {"combined cycle", "gas turbine", "jet engine"})
+    if types and (names := [name for name, fuel in fuels.items() if fuel in ("gas", "oil")]):
+        yield (
+            f"Gas and oil units that do not take the rates for {' or '.join(types)}, "
+            f"which need that type as the generator's fuel: {some(names)}."
+        )
