@@ -6,7 +6,7 @@ from pathlib import Path
 
 from adequa.formats.readers import CaseLike, as_case
 from adequa.formats.readers.disk import PathName
-from adequa.formats.writers import matpower, tables, template, workbook
+from adequa.formats.writers import matpower, pras, tables, template, workbook
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem
 
@@ -15,7 +15,7 @@ _NOT_WRITTEN = (".csv", ".tsv", ".xls", ".raw", ".rawx", ".json", ".xml", ".uct"
 
 
 def write_case(case: CaseLike, path: PathName) -> list[str]:
-    """Write a MATPOWER file (.m or .mat), a workbook (.xlsx), or else a folder of CSV tables.
+    """Write a MATPOWER file (.m or .mat), a PRAS file (.pras), a workbook (.xlsx), or else a folder of CSV tables.
 
     Returns what the format could not hold; tables and workbooks hold everything.
     """
@@ -26,6 +26,8 @@ def write_case(case: CaseLike, path: PathName) -> list[str]:
     with _writing(path):
         if suffix in (".m", ".mat"):
             return matpower.write(case, path)
+        if suffix == ".pras":
+            return pras.write(case, path)
         if suffix == ".xlsx":
             workbook.write(tables.grids(case), path)
         else:
