@@ -5,7 +5,7 @@ from importlib.resources import files as package_files
 from os import PathLike
 from pathlib import Path
 
-from adequa.formats.readers import places
+from adequa.formats.readers import other_tools, places
 from adequa.formats.readers.archives import is_hidden, too_large
 from adequa.formats.readers.limits import MOST_BYTES
 from adequa.formats.readers.text import File
@@ -55,7 +55,24 @@ def case_paths(path: Path) -> list[Path]:
         tables = _tables(path)
         if tables and all(one.stem.lower().endswith(places.SUFFIX) for one in tables):
             return [*tables, *(one for one in _listing(path) if one.suffix.lower() in _NETWORK_FILES)]
+        _refuse_other_tools(path)
     return _tables(path) or [one for one in _listing(path) if one.suffix.lower() in (".xml", ".zip")]
+
+
+def _refuse_other_tools(folder: Path) -> None:
+    """The files that mark another tool are seldom CSV tables, so the readers would never see them."""
+    paths = _listing(folder)
+    if any(path.name.lower().startswith(other_tools.OUR_TABLES) for path in paths):
+        return
+    inner = [path for path in paths if path.name.lower() in other_tools.INNER_FOLDERS and path.is_dir()]
+    other_tools.refuse_their_files(str(folder), [path.name for one in (folder, *inner) for path in _listing(one)])
+    for path in paths:
+        if path.suffix.lower() == ".xml" and path.is_file():
+            try:
+                with path.open("rb") as stream:
+                    other_tools.refuse_their_xml(str(folder), path.name, stream.read(other_tools.HEAD_BYTES))
+            except OSError as error:
+                raise _unreadable(path, error) from error
 
 
 def tables_in(names: Iterable[PathName]) -> list[Path]:
