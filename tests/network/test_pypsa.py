@@ -169,6 +169,7 @@ def test_the_leap_day_may_be_left_out():
         ({"generators": "name,bus,p_nom\ng,z,1"}, "generators.csv, line 2: bus: there is no bus z"),
         ({"generators": "name,bus,p_nom\ng,a,lots"}, "line 2: p_nom: 'lots' is not a number"),
         ({"buses": "name,v_nom,carrier\na,1,heat"}, "the carriers are: heat"),
+        ({"stores-e_max_pu": series("s", [1])}, "needs the rows of stores.csv"),
         ({"scenarios": "scenario,weight\ndry,1"}, "stochastic"),
         (TWO_BUSES | {"lines": "name,bus0,bus1,type,length\nl,a,b,rope,1"}, "export_standard_types"),
         (TWO_BUSES | {"links": "name,bus0,bus1,efficiency\nl,a,b,3"}, "give that bus its carrier"),
@@ -225,8 +226,14 @@ def test_a_load_that_changes_sign_is_a_load_and_an_injection():
     assert list(folder(over_time(after(0, 1), [30, -10])).loads.pd_mw) == [30, -10]
 
 
+def test_a_missing_size_or_load_is_named():
+    case = folder({"generators": "name,bus,p_nom\ng,a,", "loads": "name,bus,p_set\nd,a,"})
+    assert "no p_nom, which have no capacity: g" in notes(case)
+    assert "no p_set, or one of 0: d" in notes(case)
+
+
 def test_semicolons_and_decimal_commas():
-    assert list(folder({"generators": "name;bus;p_nom\r\ng;a;12,5\r\n"}).generators.pmax_mw) == [12.5]
+    assert list(folder({"generators": "sep=;\r\nname;bus;p_nom\r\ng;a;12,5\r\n"}).generators.pmax_mw) == [12.5]
 
 
 def test_neither_our_tables_nor_pras_files_are_claimed():

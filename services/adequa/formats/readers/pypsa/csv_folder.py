@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Sequence
 from functools import cache, partial
 
@@ -59,8 +60,8 @@ def opened(title: str, files: Sequence[File]) -> Network:
     unused = []
     for stem, file in by_stem.items():
         if owner := next((name for name in TABLES if stem.startswith(f"{name}_")), None):
-            if owner not in by_stem:
-                raise fault(file.name, "", f"needs {owner}.csv, which is missing")
+            if not tables[owner].names:
+                raise fault(file.name, "", f"needs the rows of {owner}.csv, which has none or is missing")
             tables[owner].series[stem.removeprefix(f"{owner}_")] = cache(
                 partial(_series, file, tables[owner], snapshots)
             )
@@ -77,7 +78,8 @@ def _has_objective(file: File) -> bool:
 
 def _sheet(file: File, *, is_time: bool) -> Sheet:
     """The header is the first line that is not empty, since a series' header may hold any names."""
-    text = file.text
+    # Excel may put the delimiter on a line of its own, and no-break spaces between thousands.
+    text = re.sub(r"\Asep=.\n", "\n", file.text).replace("\xa0", " ")
     first_line = text.lstrip().partition("\n")[0]
     delimiter = max(",;\t|", key=first_line.count)
     if first_line.count(delimiter) > MOST_COLUMNS:

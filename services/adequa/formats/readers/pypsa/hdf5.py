@@ -126,7 +126,7 @@ class Variables:
             if size != length:
                 raise fault(where, "", f"is damaged: text {place + 1} is not where the file says")
             self._allowance.spend(where, length)
-            texts.append(data[start : start + length].decode(errors="replace").strip())
+            texts.append(data[start : start + length].decode(errors="replace").replace("\xa0", " ").strip())
         return texts
 
     def _heap(self, address: int, where: str) -> dict[int, tuple[int, int]]:

@@ -17,6 +17,8 @@ def add(system: System) -> None:
 def add_demand(system: System, item: Item, mw: Floats, mvar: Floats) -> None:
     """Takes values by snapshot. A load that changes sign becomes two: one that draws, and one that injects."""
     mw, mvar = np.broadcast_arrays(system.hourly(mw), system.hourly(mvar))
+    if not (mw.any() or mvar.any()):
+        system.case.name("Loads with no p_set, or one of 0", item.name)
     parts = [part for part in (np.maximum(mw, 0), np.minimum(mw, 0)) if part.any()] or [mw]
     for part, suffix in zip(parts, ("", " injection"), strict=False):
         name = system.case.unique("loads", item.name + suffix)

@@ -86,6 +86,8 @@ class System:
         """Takes p_nom, s_nom or e_nom."""
         given = item.number(attribute, 0.0, low=0)
         if not item.flag(f"{attribute}_extendable"):
+            if item.text(attribute).lower() in ("", "nan") and attribute != "s_nom":
+                self.case.name(f"Components with no {attribute}, which have no capacity", item.name)
             return given
         if self.is_solved:
             self.case.name("Extendable components, read at their optimised size", item.name)
