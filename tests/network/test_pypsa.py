@@ -298,6 +298,13 @@ def test_a_hostile_variable_is_refused_before_it_takes_memory(change, name, mess
     assert message in found
 
 
+def test_a_heap_that_would_hold_the_library_in_a_loop_is_refused():
+    data = bytearray((DATA / "grid.nc").read_bytes())
+    first_object = data.index(b"GCOL") + 16
+    data[first_object : first_object + 16] = bytes(16)
+    assert "heap of texts" in refusal(bytes(data))
+
+
 def test_a_servers_limit_on_rows():
     with row_limit(4), pytest.raises(TooManyRowsError, match="buses"):
         read((DATA / "grid.nc").read_bytes())

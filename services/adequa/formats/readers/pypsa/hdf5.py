@@ -9,6 +9,7 @@ import numpy as np
 
 from adequa.formats.readers.archives import Allowance
 from adequa.formats.readers.limits import MOST_CELLS, MOST_COLUMNS
+from adequa.formats.readers.pypsa.heaps import Objects
 from adequa.formats.readers.pypsa.network import fault
 from adequa.formats.readers.text import File
 from adequa.model.cancellation import while_wanted
@@ -17,19 +18,17 @@ from adequa.model.cancellation import while_wanted
 _DEFLATE, _SHUFFLE, _CHECKSUM = 1, 2, 3
 # A text of variable length is stored as its length, the address of a global heap, and its index in that heap.
 _TEXT_REFERENCE = struct.Struct("<IQI")
-_HEAP_HEADER = struct.Struct("<4s4xQ")
-_HEAP_OBJECT = struct.Struct("<H6xQ")
 _BYTES_PER_VALUE = 8
 
 
 class Variables:
-    def __init__(self, file: File, root: Any) -> None:
+    def __init__(self, file: File, root: Any, heap_objects: Objects) -> None:
         import h5py
 
         self._file = file
         self._root = root
         self._allowance = Allowance(len(file.data))
-        self._heaps: dict[int, dict[int, tuple[int, int]]] = {}
+        self._heap_objects = heap_objects
         if len(root) > MOST_COLUMNS:
             raise fault(file.name, "", f"has more than the limit of {MOST_COLUMNS:,} variables")
         self.names: list[str] = sorted(root)
@@ -113,7 +112,7 @@ class Variables:
                 raise fault(where, "", "is damaged: a chunk does not have the size that it declares")
 
     def _texts(self, dataset: Any, where: str, count: int) -> list[str]:
-        """These are read here, since HDF5 trusts the lengths in the file, and can loop for ever in a damaged heap."""
+        """These are read here, since HDF5 takes memory for whatever length the file claims."""
         if not count:
             return []
         if (first := dataset.id.get_offset()) is None:
@@ -122,30 +121,12 @@ class Variables:
         texts = []
         for place in while_wanted(range(count)):
             length, address, index = _TEXT_REFERENCE.unpack_from(data, first + place * _TEXT_REFERENCE.size)
-            start, size = self._heap(address, where).get(index, (0, 0)) if length else (0, 0)
+            start, size = self._heap_objects.get((address, index), (0, 0)) if length else (0, 0)
             if size != length:
                 raise fault(where, "", f"is damaged: text {place + 1} is not where the file says")
             self._allowance.spend(where, length)
             texts.append(data[start : start + length].decode(errors="replace").replace("\xa0", " ").strip())
         return texts
-
-    def _heap(self, address: int, where: str) -> dict[int, tuple[int, int]]:
-        """Returns each object's start and size, by its index."""
-        if address not in self._heaps:
-            data = self._file.data
-            mark, size = _HEAP_HEADER.unpack_from(data, address) if address < len(data) - 16 else (b"", 0)
-            if mark != b"GCOL" or address + size > len(data):
-                raise fault(where, "", "is damaged: its texts are not where the file says")
-            self._allowance.spend(where, size)
-            objects = self._heaps[address] = {}
-            at = address + _HEAP_HEADER.size
-            while (start := at + _HEAP_OBJECT.size) <= address + size:
-                index, length = _HEAP_OBJECT.unpack_from(data, at)
-                if not index:
-                    break
-                objects[index] = start, length
-                at = start + -(-length // 8) * 8
-        return self._heaps[address]
 
 
 def _fixed_texts(stored: np.ndarray) -> np.ndarray:

@@ -20,6 +20,7 @@ import numpy as np
 from adequa.formats.readers.extras import using
 from adequa.formats.readers.limits import MOST_LINES
 from adequa.formats.readers.pypsa.hdf5 import Variables
+from adequa.formats.readers.pypsa.heaps import objects_in
 from adequa.formats.readers.pypsa.network import (
     TABLES,
     Cell,
@@ -57,11 +58,12 @@ def opened(file: File) -> Iterator[Network]:
         raise fault(file.name, "", "is netCDF-3. Export the network again with the netCDF4 package installed")
     if not file.data.startswith(_HDF5):
         raise fault(file.name, "", "is not a netCDF-4 file")
+    heap_objects = objects_in(file)
     with using("h5py", "pypsa", file.name, "a PyPSA network in netCDF"):
         import h5py
 
         with h5py.File(io.BytesIO(file.data), "r") as root:
-            yield _network(file, Variables(file, root))
+            yield _network(file, Variables(file, root, heap_objects))
 
 
 def _network(file: File, variables: Variables) -> Network:
