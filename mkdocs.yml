@@ -24,7 +24,10 @@ nav:
       - glossary.md
   - Input data:
       - cases.md
+      - hourly.md
       - formats.md
+      - pras.md
+      - pypsa.md
       - outages.md
       - time.md
       - assumptions.md

@@ -3,4 +3,4 @@
 from benchmarks.harness import run_modules
 
 IN_DC = "dc_speed other_tools single_states precision intervals large_studies sequential capacity"
-run_modules("benchmarks", f"{IN_DC} ac_speed ac_networks contingencies equivalents large memory reading")
+run_modules("benchmarks", f"{IN_DC} ac_speed ac_networks contingencies equivalents large memory reading hourly_reading")

@@ -253,6 +253,19 @@ def days_are_counted_at_their_riskiest_hours(trial):
 
 
 @check
+def dates_flat_loads_and_listed_steps_are_what_they_stand_for(trial):
+    """Dates change no figure, a flat load is one with a series of ones, and steps are a mean of scaled systems."""
+    system = trial.system
+    if not is_hourly(system) or system.options.get("shedding") == "market" or "load_add_mw" in system.options:
+        return
+    plain = [enumerated(variations.with_a_load_of_ones(system, factor)).system for factor in (0.9, 1.2)]
+    found = enumerated(variations.dated_with_steps(system, {0.9: 0.75, 1.2: 0.25})).system
+    for index in ("lole_h", "eens_mwh"):
+        low, high = (getattr(one, index).value for one in plain)
+        assert getattr(found, index).value == trial.exactly(0.75 * low + 0.25 * high, index), index
+
+
+@check
 def sampling_agrees(trial):
     reduction = trial.one_of(["auto", "auto", "none"])
     if not brute_force.can_be_sampled(trial.system):

@@ -1,6 +1,7 @@
 """Systems made from a system: the same one written another way, or one without some cause of loss."""
 
 import re
+from datetime import datetime, timedelta
 
 _RATES = ("mttf_h", "failure_rate_per_yr", "hazard_series", "outage_class", "temperature_series")
 _LIMITS_ON_CALLS = (
@@ -23,6 +24,36 @@ def scaled(system, factor):
         for column in row:
             if column.endswith(("mw", "_mwh")) and not column.endswith("_per_mwh"):
                 row[column] *= factor
+    return other
+
+
+def with_a_load_of_ones(system, factor):
+    """With every load times the factor, and the first of them constant."""
+    other = system.copy()
+    other.series["ones"] = [1.0] * len(system.profile or next(iter(system.series.values())))
+    other.tables["loads"][0]["series"] = "ones"
+    for load in other.tables["loads"]:
+        load["pd_mw"] *= factor
+    return other
+
+
+def dated_with_steps(system, chance_of_factor):
+    """With its first load flat, its years starting an hour before the new year, and its maintenance by date."""
+    other = system.copy()
+    first_load = other.tables["loads"][0]
+    first_load.pop("series", None)
+    first_load["flat"] = True
+    hours = len(system.profile or next(iter(system.series.values())))
+    other.profile = other.profile or [1.0] * hours
+    other.tables["years"] = other.tables["years"] or [{"id": "only", "first_hour": 1, "hours": hours}]
+    for year in other.tables["years"]:
+        year["start"] = "2021-12-31 23:00"
+    for row in other.tables["maintenance"]:
+        row["start"] = f"{datetime(2021, 12, 31, 23) + timedelta(hours=row.pop('first_hour') - 1):%m-%d %H:%M}"
+    other.tables["load_steps"] = [
+        {"step": str(factor), "multiplier": factor, "probability": chance}
+        for factor, chance in chance_of_factor.items()
+    ]
     return other
 
 

@@ -142,7 +142,8 @@ class Analysis(ABC, Generic[Request, Response]):
             if not getattr(request, "takes_partial_answer", True):
                 request.options.ClearField("time_limit")
             runner.start_the_clock(request.options.time_limit)
-            settle_hour(request.options, case)
+            if not self.is_a_study:
+                settle_hour(request.options, case)
         response = self.run(runner, case, request)
         if hasattr(request, "options") and hasattr(response, "warnings"):
             response.warnings.extend(about_the_hour(request.options, case))

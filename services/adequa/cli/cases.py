@@ -21,7 +21,8 @@ app = typer.Typer(cls=Commands, help="Manage the cases that a platform stores.",
 
 Name = Annotated[str, typer.Argument(metavar="CASE", help="The stored case's name, or just its id.")]
 Target = Annotated[
-    Path, typer.Argument(metavar="OUTPUT", help="A folder of CSV tables, or a file that ends in .xlsx, .m or .mat.")
+    Path,
+    typer.Argument(metavar="OUTPUT", help="A folder of CSV tables, or a file that ends in .xlsx, .pras, .m or .mat."),
 ]
 
 

@@ -15,7 +15,7 @@ from adequa.model.errors import InputError, Problem
 from adequa.model.text import printable
 from adequa.options.reading import READING, files_named
 
-_TARGET = "A folder of CSV tables, or a file that ends in .xlsx, .m or .mat."
+_TARGET = "A folder of CSV tables, or a file that ends in .xlsx, .pras, .m or .mat."
 
 
 @with_flags(READING.values())

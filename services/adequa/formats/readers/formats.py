@@ -29,10 +29,6 @@ _READERS = [
     (powsybl, (".uct", ".ucte")),
     (matpower, (".m", ".mat")),
 ]
-_KNOWN = (
-    "Adequa reads MATPOWER, PSS/E RAW and RAWX, pandapower JSON, CGMES, UCTE, PRAS, PyPSA, and its own tables as a "
-    "workbook or as a folder with buses.csv, generators.csv and branches.csv"
-)
 
 
 def read(title: str, given: Sequence[File], time_zone: str = "") -> Draft:
@@ -77,7 +73,9 @@ def _read_one(title: str, file: File, time_zone: str) -> Draft:
     for reader, suffixes in _READERS:
         if file.suffix in suffixes:
             return reader.read(title, file)
-    raise InputError(Problem(file.name, "", f"is not a case in a known format. {_KNOWN}"))
+    other_tools.refuse_their_files(file.name, [file.base_name])
+    other_tools.refuse_their_xml(file.name, file.base_name, file.data)
+    raise InputError(Problem(file.name, "", f"is not a case in a known format. {other_tools.WHAT_IS_READ}"))
 
 
 def sheets(given: File) -> list[File]:

@@ -307,7 +307,7 @@ def _initial_share(unit: dict) -> float:
 
 
 def _as_hdf5(system: _System, power_unit: str, energy_unit: str) -> bytes:
-    import h5py  # type: ignore[import-untyped, unused-ignore]
+    import h5py
 
     hours = len(system.period)
     scales = dict.fromkeys(layout.POWERS, 1000 / layout.KW_IN[power_unit]) | {"allowablepaybackperiod": 1}

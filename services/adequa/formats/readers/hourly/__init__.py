@@ -70,8 +70,8 @@ class _Reading:
         for table, own in offers.items():
             if used := self._chosen(table, own):
                 self._used[table] = used
-        for file, own, are_zones in changes:
-            for name, values in own.items():
+        for file, by_name, are_zones in changes:
+            for name, values in by_name.items():
                 self._is_used(name, file, "series" * are_zones)
                 stretch = Stretch(HOUR_S * np.arange(1, len(values) + 1), values)
                 self._of_change_tables.append(Series(name, file, Dating.COUNTED, {"": stretch}))

@@ -9,7 +9,7 @@ import numpy as np
 from adequa.formats.readers.hourly.table import HourlyTable
 from adequa.formats.readers.hourly.time_columns import Dating, Times
 from adequa.model import time_zones
-from adequa.model.arrays import Ints
+from adequa.model.arrays import Floats, Ints
 from adequa.model.draft import Draft
 from adequa.model.errors import InputError, Problem
 from adequa.model.time_zones import DAY_S, HOUR_S, zone_named
@@ -60,9 +60,12 @@ class LocalTimes:
     """The times of one series by a local clock, in rising order. A slip is an hour that is skipped or repeated."""
 
     clock_s: Ints
+    are_numbered: bool = False  # They are a date and the number of an hour.
 
     def _slip_at(self, change: Change) -> Ints | None:
         """Returns the places that come after this change, if the times slip there as it would make them."""
+        if self.are_numbered and self._ends_with_the_day_of(change):
+            return np.array([len(self.clock_s)])
         near = np.arange(*np.searchsorted(self.clock_s, [change.clock_s - 4 * HOUR_S, change.clock_s + DAY_S + 1]))
         steps_s = np.diff(self.clock_s[near])
         usual_s = usual_step_s(self.clock_s[near])
@@ -75,6 +78,11 @@ class LocalTimes:
         ):
             return None
         return slips
+
+    def _ends_with_the_day_of(self, change: Change) -> bool:
+        """Hours that count on to 23 or to 25 slip only as the next day begins, which may be in another file."""
+        day_s = change.clock_s // DAY_S * DAY_S + np.arange(0, DAY_S - change.shift_s, HOUR_S)
+        return np.array_equal(self.clock_s[-len(day_s) :], day_s)
 
     def slips_as_in(self, zone: tzinfo) -> int:
         return sum(self._slip_at(change) is not None for change in changes_of(zone, self.clock_s))
@@ -89,7 +97,7 @@ class LocalTimes:
         if all(slip is None for slip in slips) and (prefers_standard or any(map(self._runs_through, changes))):
             return clock_s - time_zones.standard_offset_s(zone, first_s), True
         # By place: how the offset differs from that of the place before, and what a repeated time adds by itself.
-        shift_s, own_shift_s = np.zeros((2, len(clock_s) + 1), dtype=np.int64)
+        shift_s, own_shift_s = np.zeros((2, len(clock_s) + 2), dtype=np.int64)
         for change, slip in zip(changes, slips, strict=True):
             if slip is None:
                 shift_s[np.searchsorted(clock_s, change.clock_s)] += change.shift_s
@@ -98,7 +106,7 @@ class LocalTimes:
                 shift_s[slip[-1] + 1] += change.shift_s
         is_just_after = time_zones.instant_s(time_zones.as_datetime(clock_s[0]), zone) - first_s != 3 * HOUR_S
         first_s += 3 * HOUR_S * (is_just_after and not (changes and changes[0].clock_s < clock_s[0] + DAY_S))
-        return clock_s - time_zones.offset_s(zone, first_s) - (np.cumsum(shift_s) + own_shift_s)[:-1], False
+        return clock_s - time_zones.offset_s(zone, first_s) - (np.cumsum(shift_s) + own_shift_s)[:-2], False
 
     def _runs_through(self, change: Change) -> bool:
         before, at, after = np.searchsorted(self.clock_s, change.clock_s + HOUR_S * np.array([-1, 0, 2]))
@@ -112,14 +120,14 @@ def is_a_change_of_clocks(clock_s: int) -> bool:
 
 
 def system_clock(timed: Sequence[tuple[HourlyTable, Times]], draft: Draft) -> tzinfo | None:
-    """Returns the zone that was given, or else the one that the stamps show, which the draft then takes. It is None where
-    no stamp has any. `timed` has the times of one series of each table."""
+    """Returns the zone that was given, or else the one that the stamps show, which the draft then takes. It is None
+    where no stamp has any. `timed` has the times of one series of each table."""
     if draft.time_zone:
         return zone_named(draft.time_zone)
     dated = [(table, times) for table, times in timed if times.dating is Dating.DATED]
     with_offsets = [(table, times) for table, times in dated if times.offset_s is not None]
     local = [(table, times) for table, times in dated if times.offset_s is None]
-    offsets_s = [int(times.offset_s[0]) for _, times in with_offsets if times.offset_s.any()]  # type: ignore[index, union-attr]
+    offsets_s = [int(_offsets(times)[0]) for _, times in with_offsets if _offsets(times).any()]
     for name, table in _zones_shown(with_offsets, local, offsets_s):
         draft.time_zone = name
         draft.notes.append(f"The system's clock is taken to be that of {name}, which {table.file.base_name} fits.")
@@ -129,11 +137,16 @@ def system_clock(timed: Sequence[tuple[HourlyTable, Times]], draft: Draft) -> tz
         return time_zones.fixed_zone(offsets_s[0])
     if with_offsets and local:
         message = (
-            f"its stamps have no zone, and those of {with_offsets[0][0].file.base_name} are in UTC. Give the clock that "
-            "they are by, as in --time-zone America/Chicago, or --time-zone UTC"
+            f"its stamps have no zone, and those of {with_offsets[0][0].file.base_name} are in UTC. Give the clock "
+            "that they are by, as in --time-zone America/Chicago, or --time-zone UTC"
         )
         raise InputError(Problem(local[0][0].file.name, local[0][0].grid.header[local[0][1].parts[0]], message))
     return UTC if with_offsets else None
+
+
+def _offsets(times: Times) -> Floats:
+    assert times.offset_s is not None
+    return times.offset_s
 
 
 def _standard_offset_s(times: Times) -> int:
@@ -148,12 +161,12 @@ def _zones_shown(
     for table, times in local:
         if times.named_clock and not times.named_clock[1]:
             yield times.named_clock[0], table
-    offsets = [(times.clock_s - times.offset_s, times.offset_s) for _, times in with_offsets if times.offset_s.any()]  # type: ignore[operator, union-attr]
-    if offsets:
-        instant_s, offset_s = np.hstack(offsets).astype(np.int64)
-        yield from ((name, with_offsets[0][0]) for name in _zones_with(instant_s, offset_s))
+    off_utc = [(table, times.clock_s, _offsets(times)) for table, times in with_offsets if _offsets(times).any()]
+    if off_utc:
+        clock_s, offset_s = np.hstack([own for _, *own in off_utc]).astype(np.int64)
+        yield from ((name, off_utc[0][0]) for name in _zones_with(clock_s - offset_s, offset_s))
     for table, times in local:
-        clock = LocalTimes(np.sort(times.clock_s).astype(np.int64))
+        clock = LocalTimes(np.sort(times.clock_s).astype(np.int64), times.are_numbered)
         if not 0 < np.count_nonzero(np.diff(clock.clock_s) != usual_step_s(clock.clock_s)) < _MOST_SLIPS:
             continue
         if times.named_clock:

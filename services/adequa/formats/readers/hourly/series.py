@@ -181,12 +181,10 @@ class _Joint:
         if not len(repeats):
             return
         differing = repeats[~np.isclose(self._values[repeats], self._values[repeats + 1], rtol=1e-9, atol=0)]
-        (earlier, _), (table, row) = (
-            self._source(int((differing if len(differing) else repeats)[0]) + at) for at in (0, 1)
-        )
-        last_table, last_row = self._source(int(repeats[-1]) + 1)
-        span = f"{len(repeats):,} hours, from {self._source(int(repeats[0]) + 1)[0].written(self._source(int(repeats[0]) + 1)[1])}"
-        span += f" to {last_table.written(last_row)}"
+        place = int((differing if len(differing) else repeats)[0])
+        (earlier, _), (table, row) = self._source(place), self._source(place + 1)
+        first, last = (own.written(at) for own, at in map(self._source, (repeats[[0, -1]] + 1).tolist()))
+        span = f"{len(repeats):,} hours, from {first} to {last}" if len(repeats) > 1 else first
         if len(differing) or table is earlier:
             message = f"is also in {earlier.file.base_name}, with other values; each hour must be there once ({span})"
             raise InputError(Problem(table.file.at(table.grid.lines[row]), self._name, message))

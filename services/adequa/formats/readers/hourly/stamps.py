@@ -147,5 +147,5 @@ def _days(written: list[str]) -> tuple[Floats, str]:
         (np.isnan(days).sum(), np.ptp(days[~np.isnan(days)]) if np.isfinite(days).any() else 0) for days in readings
     ]
     best = merits.index(min(merits))
-    is_a_guess = best == 0 and merits[1] == merits[0] and not np.array_equal(*readings[:2], equal_nan=True)
+    is_a_guess = best == 0 and merits[1] == merits[0] and not np.array_equal(readings[0], readings[1], equal_nan=True)
     return readings[best], ("month" if has_slashes else "day") * bool(is_a_guess)

@@ -91,7 +91,9 @@ class Steps:
         rows = np.arange(len(clock_s))[:: -1 if clock_s[0] > clock_s[-1] else 1]
         order = rows[np.argsort(clock_s[rows], kind="stable")]
         prefers_standard = bool(times.named_clock and times.named_clock[1])
-        in_order_s, is_standard = LocalTimes(clock_s[order]).instants_s(zone, prefers_standard=prefers_standard)
+        in_order_s, is_standard = LocalTimes(clock_s[order], times.are_numbered).instants_s(
+            zone, prefers_standard=prefers_standard
+        )
         if is_standard and not prefers_standard:
             self._note("has no change of clocks, so its stamps are taken as standard time all year")
         instants_s = np.empty_like(clock_s)

@@ -83,7 +83,8 @@ class HourlyTable:
         ]
         code = self._time_code
         rows_of_a_time = int(np.bincount(code).max())
-        if code.max() + 1 > 0.75 * len(code):
+        # A single repeated time is a change of clocks, unless a column has a key's usual name.
+        if code.max() + 1 > min(0.75 * len(code), len(code) - 2 + bool(keys)):
             return keys if len(self._values(keys)) == 1 and names[self._values(keys)[0]] != PROFILE else []
         for key in keys:
             code = _combined(code, columns[key].code)
@@ -208,9 +209,8 @@ def _about_other_lines(table: HourlyTable, is_data: Flags) -> Iterator[str]:
         first = next(filter(None, cells))
         # A time with no value beside it is no note, but an hour that is missing.
         is_a_note = (row < 0 or is_footer(cells, len(grid.header))) and not re.search("[0-9]:[0-9]{2}|^[0-9]", first)
-        is_a_heading = (
-            row >= 0 and not re.search("[0-9]", "".join(told)) and (row == 0 or set(told) <= set(grid.header))
-        )
+        is_the_header = 2 * sum(cell in grid.header for cell in cells) > len(grid.header)
+        is_a_heading = row >= 0 and not re.search("[0-9]", "".join(told)) and (row == 0 or is_the_header)
         if any(map(is_summary, told or cells)) or (line > last_line > 0 and is_a_note) or (told and is_a_heading):
             left_out.append(f"{line} ({first[:30]})")
         elif row < 0:

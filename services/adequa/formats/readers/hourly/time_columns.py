@@ -48,6 +48,7 @@ class Times:
     are_ends: bool | None = False  # Whether each is the end of its step. It is None where nothing says.
     named_clock: tuple[str, bool] | None = None  # As `time_names.named_clock` has it.
     guess: str = ""  # As in `Stamps`.
+    are_numbered: bool = False  # They are a date and the number of an hour.
 
     def take(self, rows: Ints | Flags) -> Self:
         return replace(
@@ -79,7 +80,8 @@ class TimeColumns:
         if "hour" not in self._names or set(STAMP_NAMES) & set(self._names):
             return False
         self._named["hour"] = self._names.index("hour")
-        return np.count_nonzero(np.isfinite(_whole_numbers(self._grid.columns[self._named["hour"]].distinct))) > 25
+        numbers = _whole_numbers(self._grid.columns[self._named["hour"]].distinct)
+        return int(np.isfinite(numbers).sum()) > 25
 
     def _is_a_date(self, column: int, role: str) -> Callable[[str], bool]:
         takes_numbers = role == "stamp" or bool(re.search("time|date", self._names[column]) and len(self._grid) > 1)
@@ -208,7 +210,7 @@ class TimeColumns:
         time_s = (numbers - bool(is_from_one)) * DAY_S / steps
         if "minute" in self._named:
             time_s += 60 * self._numbers(self._named["minute"])
-        return self._added(days, column, time_s, are_ends=False)
+        return replace(self._added(days, column, time_s, are_ends=False), are_numbered=True)
 
     def _added(self, days: Times, column: int, time_s: Floats, are_ends: bool | None) -> Times:
         name = self._names[column]

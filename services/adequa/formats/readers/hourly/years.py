@@ -90,7 +90,7 @@ def add_years(layout: Layout, draft: Draft, *, keeps_offsets: bool) -> None:
         row.cells |= _date_cells(year, keeps_offsets)
         first += year.hours
     for label, row in listed.items():
-        if label not in (year.id for year in layout.years):
+        if label not in {year.id for year in layout.years}:
             draft.problems.append(Problem(row.where, "id", f"{file.base_name} has no year {label}"))
             row.unreadable |= {"first_hour", "hours"}
     _keep_maintenance_on_the_calendar(layout.years, draft)
@@ -116,8 +116,8 @@ def _date_own_rows(whole: Year, draft: Draft, keeps_offsets: bool) -> None:
 
 
 def _keep_maintenance_on_the_calendar(years: list[Year], draft: Draft) -> None:
-    """Beside whole years that begin in another month, `first_hour` counts from 1 January. The case itself counts it from
-    a year's start, so such rows are given their dates."""
+    """Beside whole years that begin in another month, `first_hour` counts from 1 January. The case itself counts it
+    from a year's start, so such rows are given their dates."""
     starts = [year.dates.clock(0) for year in years if year.dates and is_a_year(year.hours)]
     rows = [row for row in draft.tables["maintenance"] if 0 < row.cells.get("first_hour", 0) <= HOURS_PER_YEAR]
     if not rows or all(f"{start:%m-%d}" in ("12-31", "01-01") for start in starts):

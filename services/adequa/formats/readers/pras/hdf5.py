@@ -11,8 +11,8 @@ from typing import Any, Self
 import numpy as np
 
 from adequa.formats.readers.extras import using
+from adequa.formats.readers.hdf5_heaps import objects_in
 from adequa.formats.readers.limits import MOST_BYTES, MOST_CELLS, MOST_COLUMNS
-from adequa.formats.readers.pras import heaps
 from adequa.formats.readers.row_limit import check_rows
 from adequa.formats.readers.text import File
 from adequa.model.arrays import Floats
@@ -34,10 +34,12 @@ _SHUFFLE, _DEFLATE, _CHECKSUM = _FILTERS = (2, 1, 3)
 
 class Hdf5File:
     def __init__(self, file: File) -> None:
-        import h5py  # type: ignore[import-untyped, unused-ignore]
+        import h5py
 
         self.name = file.name
         self._data = file.data
+        # This refuses a damaged heap of texts, in which the library would hang.
+        objects_in(file)
         self._root = h5py.File(io.BytesIO(file.data), "r")
         self._numbers = 0
         self._varying = 0
@@ -64,9 +66,6 @@ class Hdf5File:
                 stored.dtype.kind in "iuf" or h5py.check_string_dtype(stored.dtype)
             ):
                 raise self.fault(name, "must be one number or one text")
-            size_bytes = self._root.id.get_create_plist().get_sizes()[1]
-            if stored.dtype.hasobject and not heaps.are_sound(self._data, size_bytes):
-                raise self.fault(name, "is in a damaged part of the file")
             value = np.asarray(self._root.attrs[name]).item()
             return value.decode() if isinstance(value, bytes) else value
 

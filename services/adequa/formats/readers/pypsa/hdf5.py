@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from adequa.formats.readers.archives import Allowance
+from adequa.formats.readers.hdf5_heaps import Objects
 from adequa.formats.readers.limits import MOST_CELLS, MOST_COLUMNS
-from adequa.formats.readers.pypsa.heaps import Objects
 from adequa.formats.readers.pypsa.network import fault
 from adequa.formats.readers.text import File
 from adequa.model.cancellation import while_wanted

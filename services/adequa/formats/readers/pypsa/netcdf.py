@@ -18,9 +18,9 @@ from typing import Any
 import numpy as np
 
 from adequa.formats.readers.extras import using
+from adequa.formats.readers.hdf5_heaps import objects_in
 from adequa.formats.readers.limits import MOST_LINES
 from adequa.formats.readers.pypsa.hdf5 import Variables
-from adequa.formats.readers.pypsa.heaps import objects_in
 from adequa.formats.readers.pypsa.network import (
     TABLES,
     Cell,

@@ -6,9 +6,9 @@ The HDF5 library can loop for ever in a damaged heap, so all of them are checked
 import re
 import struct
 
-from adequa.formats.readers.pypsa.network import fault
 from adequa.formats.readers.text import File
 from adequa.model.cancellation import check_wanted
+from adequa.model.errors import InputError, Problem
 
 _MARK = re.compile(b"GCOL\x01")
 # The heap's header ends with its size. An object's has its index and its size, and index 0 is the free space.
@@ -25,7 +25,7 @@ def objects_in(file: File) -> Objects:
     # The superblock's version says where it gives the widths of addresses and of sizes.
     widths = data[13:15] if data[8:9] in (b"\0", b"\1") else data[9:11]
     if widths != b"\x08\x08":
-        raise fault(file.name, "", "is damaged, or is HDF5 with addresses of other than 8 bytes")
+        raise InputError(Problem(file.name, "", "is damaged, or is HDF5 with addresses of other than 8 bytes"))
     objects: Objects = {}
     end = 0
     for mark in _MARK.finditer(data, 0, len(data) - _HEAP_HEADER.size):
@@ -35,7 +35,7 @@ def objects_in(file: File) -> Objects:
         if size > len(data) - address:
             continue  # These bytes are a heap only by chance, or one that the library refuses.
         if address < end or not _add_objects(data, address, end := address + size, objects):
-            raise fault(file.name, "", f"is damaged: the heap of texts at byte {address:,} is broken")
+            raise InputError(Problem(file.name, "", f"is damaged: the heap of texts at byte {address:,} is broken"))
     return objects
 
 
