@@ -206,13 +206,14 @@ def test_linear_ac_sees_a_small_systems_shedding_whatever_state_came_before():
     assert linear == approx(exact, abs=0.02)
 
 
-def test_an_island_that_a_link_alone_feeds_is_lost_once():
+def test_an_island_that_a_link_alone_feeds_is_served_and_without_it_is_lost_once():
     case = build(
         generators=[unit("G", 1, 100)],
         loads=[load(2, 30)],
         links=[{"id": "K", "from_bus": "1", "to_bus": "2", "max_mw": 50}],
     )
-    outcome = adequa.evaluate(case, model="ac")
+    assert adequa.evaluate(case, model="ac").shed_mw == approx(0, abs=1e-6)
+    outcome = adequa.evaluate(case, "K", model="ac")
     assert (outcome.shed_mw, outcome.causes.islanding_mw, outcome.causes.network_mw) == approx((30, 30, 0))
 
 
