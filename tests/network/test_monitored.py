@@ -5,8 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import adequa
+from adequa.analyses import registry
+from adequa.execution.local import local_runner
 from adequa.formats.readers.limits import MOST_LINES
 from adequa.formats.readers.monitored import read_mon, with_mon_files_read
+from adequa.v1.evaluation_service_pb2 import ClearMarketRequest
 from tests.network.samples import as_file, raw, read
 from tests.network.test_damage import JUNK, damaged, zipped
 from tests.network.test_exchange import RAW_36, SECTIONS
@@ -118,8 +121,10 @@ def test_studies_take_the_file(folder):
     assert (result.options.monitored, "not applied: WEST" in str(result.warnings)) == ("L3,L4", True)
     analysis = adequa.contingencies(case, monitored=path, flows_only=True)
     assert (analysis.request.options.monitored, "not applied: WEST" in str(analysis.warnings)) == ("L3,L4", True)
-    with pytest.raises(adequa.InputError, match="read only by run, evaluate and contingencies"):
-        adequa.clear_market(case, monitored=str(path.with_name("a.mon")))
+    assert adequa.clear_market(case, monitored=path).shed_mw == pytest.approx(8)
+    request = ClearMarketRequest(options={"monitored": "a.mon"}, intervals=[{}])
+    with local_runner(1) as runner, pytest.raises(adequa.InputError, match="never by a server"):
+        registry.named("market").respond(runner, case, request)
 
 
 def test_all_branches_need_no_list(tmp_path):

@@ -31,7 +31,7 @@ def _named(case: Case, word: str) -> Flags:
     ends = np.array([case.from_bus, case.to_bus])
     kind, _, value = word.partition(":")
     if is_mon_file(word):
-        raise _refusal(f"{word}: a .mon file is read only by run, evaluate and contingencies, and never by a server")
+        raise _refusal(f"{word}: a .mon file is read where the command or the function runs, and never by a server")
     if kind == "area":
         named = (case.buses.area[ends] == value).any(axis=0)
         fault = f"no branch has an end in area {value}"
