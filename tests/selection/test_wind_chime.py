@@ -4,12 +4,12 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from adequa.selection.levels import Leaders, StateSpace
 from pytest import approx
 
 import adequa
 from adequa.network.failures import outages_of
 from adequa.selection.enumeration import Depth
+from adequa.selection.outage_levels import Leaders, StateSpace
 from tests.support.networks import build, extended, line, load, unit
 
 OUT = {"mttf_h": 900, "mttr_h": 100}

@@ -62,7 +62,7 @@ class PowerFlow(OneJob[pb.SolvePowerFlowRequest, pb.SolvePowerFlowResponse]):
         if not flow.converged:
             yield "The power flow did not converge."
             return
-        yield f"Converged, with {flow.losses_mw:,.2f} MW of losses in the branches. The JSON and the export add the flows."
+        yield f"Converged, with {flow.losses_mw:,.2f} MW of losses in the branches. The export has the flows."
         voltages = [(bus.bus, f"{bus.vm_pu:.4f}", f"{bus.va_deg:.3f}") for bus in flow.buses]
         yield Table(("Bus", "Voltage pu", "Angle deg"), voltages, title="Voltages")
         if flow.links:

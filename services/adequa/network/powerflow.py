@@ -239,7 +239,7 @@ def stored_mismatch_mva(case: Case) -> float:
     state = StateBatch.intact(case)
     voltage = stored_voltage(case)[None]
     units = case.generators
-    schedule, _ = _as_dispatched(case, state, SetPoints.of(case))
+    schedule, *_ = _as_dispatched(case, state, SetPoints.of(case))
     needed = ac.at_buses(case, *ac.branch_powers(case, voltage, state.branch_out)) + schedule.demand(np.abs(voltage))
     supplied = sum_into(
         np.nan_to_num(units.pg_mw[None]) + 1j * np.nan_to_num(units.qg_mvar), case.generator_bus, len(case.buses)

@@ -16,7 +16,7 @@ from adequa.network.elimination import ordered_pattern
 from adequa.network.islands import labels_without
 from adequa.network.live_islands import LiveIslands
 from adequa.network.powerflow import SetPoints, power_flow, reference_buses, stored_voltage
-from adequa.security.contingencies.balancing import ContingencyBalancer
+from adequa.security.contingencies.balancing import NOTHING_OUT, ContingencyBalancer
 from adequa.security.contingencies.flows import PostContingency
 from adequa.security.contingencies.kernels.newton import AcFlow, solve_flow
 
@@ -53,7 +53,8 @@ class AcFlows:
             )
         self._unit_mw = unit_mw
         self._base_islands = int(labels.max()) + 1
-        self._base_unserved_mw = self.balancer.balanced(labels).unserved_mw()
+        self.balancer.apply(NOTHING_OUT)
+        self._base_unserved_mw = self.balancer.unserved_mw()
         self.flow = _workspace(case, schedule.v_set[0])
 
     def _losses_mw(self, voltage: Floats) -> Floats:
