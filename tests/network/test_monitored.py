@@ -121,7 +121,7 @@ def test_studies_take_the_file(folder):
     assert (result.options.monitored, "not applied: WEST" in str(result.warnings)) == ("L3,L4", True)
     analysis = adequa.contingencies(case, monitored=path, flows_only=True)
     assert (analysis.request.options.monitored, "not applied: WEST" in str(analysis.warnings)) == ("L3,L4", True)
-    assert adequa.clear_market(case, monitored=path).shed_mw == pytest.approx(8)
+    assert "not applied: WEST" in str(adequa.accredit(case, monitored=path, samples=200, workers=1).warnings)
     request = ClearMarketRequest(options={"monitored": "a.mon"}, intervals=[{}])
     with local_runner(1) as runner, pytest.raises(adequa.InputError, match="never by a server"):
         registry.named("market").respond(runner, case, request)

@@ -50,8 +50,8 @@ def power_flow_cautions(case: Case, state: StateBatch, point: OperatingPoint) ->
         yield "The reference bus could not take up the balance alone, so all units share it."
     yield from _named(case.buses, voltage == 0, "Buses that nothing energises")
     yield from _named(units, point.unit_mw > state.available[0] * units.pmax_mw + LOSS_MW, "Units above their capacity")
-    is_over = point.into_links_mw > link_limits_mw(case).reshape(2, -1) + LOSS_MW
-    yield from _named(case.links, is_over.any(axis=0), "Links above their limit, which a power flow does not enforce")
+    is_over = (point.into_links_mw - link_limits_mw(case).reshape(2, -1)).max(axis=0) > LOSS_MW
+    yield from _named(case.links, is_over, "Links above their limit, which a power flow does not enforce")
     yield from _about_islands_with_no_unit(case, state, point)
     low, high = units.range_mvar
     beyond = (np.maximum(low - point.unit_mvar, point.unit_mvar - high) > LOSS_MW) & (point.unit_mvar != 0)
