@@ -47,7 +47,7 @@ def _write_case(folder: Path) -> Path:
     folder.mkdir()
     (folder / "areas.csv").write_text("\n".join(["id", *ZONES]))
     (folder / "loads.csv").write_text("\n".join(["id,area,pd_mw", *(f"{zone},{zone},1000" for zone in ZONES)]))
-    (folder / "generators.csv").write_text("id,area,pmax_mw\nG,A,12000")
+    (folder / "generators.csv").write_text("id,area,pmax_mw\nunit,A,12000")
     return folder
 
 
