@@ -24,6 +24,7 @@ from adequa.model.text import unguarded
 
 _HEADER_WITHIN_LINES = 5000
 _HEADER_WITHIN_CHARACTERS = 2_000_000
+_LINES_PAST_A_HEADER = 60
 _CELLS_AT_ONCE = 4000
 
 
@@ -153,14 +154,15 @@ def _header_of(file: File, text: str) -> tuple[int, str]:
     lines = [(number, line) for number, line in enumerate(every, start=1) if line.strip(DELIMITERS + ' "')]
     best = None
     for place, (number, line) in enumerate(lines):
-        for delimiter in DELIMITERS:
+        for delimiter in [mark for mark in DELIMITERS if mark in line] or DELIMITERS[0]:
             cells = _cells_of(line, delimiter)
             if any(cell[:1].isalpha() and not has_a_date(cell, takes_numbers=False) for cell in cells):
                 below = [_cells_of(later, delimiter) for _, later in lines[place + 1 : place + 4]]
                 if (merit := _merit(cells, below)) and (best is None or merit > best[0]):
                     best = merit, number, delimiter
-        # A few lines under a header with figures there can be no other.
-        if best and best[0][0] and place > 30 and number > best[1] + 30:
+        if best and best[0][0] and best[1] == number and _begins_the_data(lines[place + 1 : place + 9], line, best[2]):
+            break
+        if best and best[0][0] and number > best[1] + _LINES_PAST_A_HEADER:
             break
     if best is None:
         first = some(cell[:30] for cell in lines[0][1].split(",")[:12]) if lines else "nothing"
@@ -170,6 +172,13 @@ def _header_of(file: File, text: str) -> tuple[int, str]:
         )
         raise InputError(Problem(file.name, "", message))
     return best[1], best[2]
+
+
+def _begins_the_data(below: list[tuple[int, str]], header: str, delimiter: str) -> bool:
+    """Says whether the lines under a header are wide rows with figures, so that no later line can be the header."""
+    width = len(_cells_of(header, delimiter))
+    rows = [_cells_of(line, delimiter) for _, line in below]
+    return all(len(row) == width and sum(cell[:1].isdigit() for cell in row) > 1 for row in rows[1:])
 
 
 def _cells_of(line: str, delimiter: str) -> list[str]:

@@ -47,6 +47,11 @@ class Stamp(NamedTuple):
 
 def split(text: str) -> Stamp:
     """Of an interval, it takes the start."""
+    # Nearly every stamp is a date of ten characters and a time of day that has been seen before.
+    if text[10:11] in (" ", "T") and len(text) < 40 and text[9].isdigit() and text[0].isdigit():
+        time_s, offset_s = _time_of_day(text[11:])
+        if time_s == time_s:
+            return Stamp(text[:10], time_s, offset_s, False)
     text, *end = _INTERVAL.split(text[:100], maxsplit=1)
     if not (begins := _WHERE_IT_BEGINS.search(text)):
         text = next((found.expand(form) for one, form in _WITHOUT_COLON if (found := one.fullmatch(text))), text)
@@ -77,6 +82,7 @@ def offset_in(cell: str) -> float:
     return _offset_s(*found.groups()) if found else np.nan
 
 
+@lru_cache(maxsize=4096)
 def has_a_date(text: str, *, takes_numbers: bool) -> bool:
     """A bare number is a date only with `takes_numbers`, since it could be anything."""
     written = split(text).date
