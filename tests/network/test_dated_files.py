@@ -2,11 +2,14 @@
 
 from datetime import datetime, timedelta
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import adequa
+from adequa.formats.readers import read_case
+from adequa.formats.readers.hourly.grid import Grid, by_parsing, by_splitting
 from adequa.model.calendar import Calendar
 from tests.network import test_tables as own
 from tests.network.samples import as_file, notes, read
@@ -150,7 +153,7 @@ def test_a_cases_own_january_year_follows_a_file_from_july():
     )
     files = [as_file(name, text) for name, text in (own.CLEAN | {"load.csv": profile}).items()]
     output = as_file("g.csv", dated("G1", datetime(2021, 7, 1), 8760, lambda at: at.month / 16))
-    case = adequa.formats.readers.read_case("test", files, hourly=[output])
+    case = read_case("test", files, hourly=[output])
     assert list(case.profile) == list(case.series["G1"])
     assert case.profile[0] == 7 / 16
 
@@ -200,6 +203,71 @@ def test_what_nothing_uses_cannot_refuse_a_file():
     assert (list(wide.profile), followed(long, "areas", "1")) == ([0.75, 1], [0.25, 0.5])
 
 
+def from_noon(header, stamp):
+    return "\n".join([f"{header},MW", *(f"{stamp.format(hour)},150" for hour in range(12, 18))])
+
+
+@pytest.mark.parametrize(
+    ("text", "start"),
+    [
+        (from_noon("Timestamp (GMT-08:00)", "2021-01-21 {}:00"), "14:00"),
+        (from_noon("Time (UTC+1)", "2021-01-21 {}:00"), "05:00"),
+        (from_noon("Time (HST)", "2021-01-21 {}:00"), "16:00"),
+        (from_noon("date,time", "2021-01-21,{}:00 UTC"), "06:00"),
+        (from_noon("date,time", "2021-01-21,{}:00-05:00"), "11:00"),
+        (from_noon("year,month,day,hour,time_zone", "2021,1,21,{},UTC"), "06:00"),
+        (from_noon("time,tz", "2021-01-21 {}:00,America/New_York"), "11:00"),
+        (from_noon("date,hour,minute", "2021-01-21,{0},0,150\n2021-01-21,{0},30"), "12:00"),
+        ("date,hour ending,MW\n2021-01-21,23,150\n2021-01-22,0,150\n2021-01-22,1,150", "22:00"),
+        ("date,hour ending,MW\n2021-01-21,23:00,150\n2021-01-21,00:00,150\n2021-01-22,01:00,150", "22:00"),
+    ],
+)
+def test_wherever_a_file_states_its_clock(text, start):
+    assert list(beside(text, time_zone="America/Chicago").years.start) == [f"2021-01-21 {start}-06:00"]
+
+
+def with_own_load(load, hourly, **tables):
+    texts = own.CLEAN | {"load.csv": load} | {f"{name}.csv": text for name, text in tables.items()}
+    return read_case("test", [as_file(name, text) for name, text in texts.items()], hourly=[as_file("g.csv", hourly)])
+
+
+@pytest.mark.parametrize(("own_zone", "other_zone"), [("", "-06:00"), ("-06:00", "")])
+def test_a_folders_load_and_another_file_share_their_clock(own_zone, other_zone):
+    load, output = (
+        dated(header, datetime(2021, 1, 1), 48, lambda at: at.hour / 32).replace(":00,", f":00{zone},")
+        for header, zone in [("fraction_of_peak", own_zone), ("G1", other_zone)]
+    )
+    case = with_own_load(load, output, years="id,first_hour,hours,weight\n1,1,24,1\n2,25,24,3")
+    assert list(case.profile) == list(case.series["G1"]) == [hour / 32 for hour in range(24)] * 2
+    assert (list(case.years.weight), case.years.start[1]) == ([1, 3], "2021-01-02 00:00-06:00")
+
+
+def test_a_folders_load_with_no_zone_is_not_taken_for_utc():
+    output = dated("G1", datetime(2021, 1, 1), 48, lambda at: 1).replace(":00,", ":00Z,")
+    with pytest.raises(adequa.InputError, match="--time-zone"):
+        with_own_load(dated("fraction_of_peak", datetime(2021, 1, 1), 48, lambda at: 1), output)
+
+
+@pytest.mark.parametrize(
+    ("header", "stamp"),
+    [
+        ("month,day,hour", lambda at, number: f"{at:%m,%d,%H}"),
+        ("year,month,day,hour", lambda at, number: f"{1990 + at.month * 5 % 13},{at:%m,%d,%H}"),
+        ("hour", lambda at, number: number),
+    ],
+)
+def test_a_year_with_no_dates_of_its_own_follows_a_folders_load_from_july(header, stamp):
+    rows = (f"{stamp(at, number)},{at.month / 16}" for number, at in enumerate(hours(datetime(2001, 1, 1), 8760), 1))
+    load = dated("fraction_of_peak", datetime(2021, 7, 1), 8760, lambda at: at.month / 16)
+    case = with_own_load(load, "\n".join([f"{header},G1", *rows]))
+    assert list(case.profile) == list(case.series["G1"])
+
+
+def test_a_count_of_the_days_is_no_key():
+    rows = (f"{day},{hour},{100 * day}" for day in (1, 2) for hour in range(1, 25))
+    assert list(beside("\n".join(["day,hour,MW", *rows])).profile) == [0.5] * 24 + [1] * 24
+
+
 JANUARY = dated("MW", datetime(2021, 1, 1), 744)
 
 
@@ -211,6 +279,7 @@ JANUARY = dated("MW", datetime(2021, 1, 1), 744)
         ([JANUARY, dated("wind", datetime(2021, 1, 1), 400, lambda at: 1)], "does not have the same hours"),
         ([JANUARY, dated("wind", datetime(2021, 1, 1), 744, lambda at: 1).replace(":00,", ":00Z,")], "--time-zone"),
         ([dated("MW", datetime(2021, 1, 1), 8000), dated("MW", datetime(2022, 1, 1), 8760)], "760 are missing"),
+        (["time,MW\n2021-01-01 00:00Z,150\n2021-01-01 01:00,150"], "line 3: time: .* gives no offset"),
         (["zone,MW\n1,40\n2,50"], "has no column of times"),
         (["time,area 1 MW\n2021-01-01 00:00,900"], "900 MW, which is over 5 times the 40 MW"),
         (["time,MW\n2021-01-01 00:00,150\n2021-01-01 0x:00,150\n2021-01-01 02:00,150"], "line 3: time: '2021-01-01 0x"),
@@ -230,3 +299,25 @@ def test_files_may_repeat_an_hour_that_they_agree_on():
 def test_an_unknown_zone_is_refused_with_a_hint():
     with pytest.raises(adequa.InputError, match=r"time_zone.*America/Chicago"):
         beside(JANUARY, time_zone="America/Chicgo")
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(
+        st.lists(
+            st.sampled_from(["1", " 2 ", '"3"', ' "4" ', '"5,6"', '"', "", '"7\n8"', 'a"b']), min_size=1, max_size=3
+        ),
+        max_size=4,
+    )
+)
+def test_splitting_gives_what_parsing_does_or_else_nothing(rows):
+    def cells(grid):
+        found = [(grid.lines[row], grid.row(row)) for row in range(len(grid))]
+        return grid.header, [row for row in found if any(row[1])], grid.misfits
+
+    body = "\n".join(["hour,MW", *map(",".join, rows)])
+    empty = Grid(as_file("h.csv", body), 1, [], ",", np.zeros(0, np.int64), [], [])
+    if (quick := by_splitting(empty, body)) is not None:
+        assert cells(quick) == cells(by_parsing(empty, body))
+    elif all(len(row) == 2 and set(row) <= {"1", " 2 ", '"3"', ' "4" '} for row in rows):
+        pytest.fail("plain rows were not split")

@@ -17,6 +17,7 @@ from adequa.evaluation.system import StudiedSystem
 from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, refuse, some
+from adequa.model.forecast_error import ForecastError
 from adequa.model.outage_states import OutageStates
 from adequa.model.period import Period
 from adequa.network import failures
@@ -157,6 +158,9 @@ class Delivery(ItemByItem[pb.ComputeDeliveryTablesRequest, pb.DeliveryTables]):
         findings = self.findings(found, call.case, call.flags)
         if not follows_one_profile(case):
             return findings
+        if ForecastError.of(case, None):
+            left_out = "The case's load forecast uncertainty is left out of the indices."
+            findings = replace(findings, warnings=[*findings.warnings, left_out])
         hours = Period.of_hours(case.in_service())
         indices = delivery_indices(found, hours.factor[:, 0], hours.share * hours.hours)
         shown = indices_table("From branch outages", indices)

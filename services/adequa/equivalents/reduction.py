@@ -230,7 +230,9 @@ class _Outside:
         weight = np.array([*plan.critical.values()])
         loading = dc.intact(case).ptdf(critical)[:, ward.gone].T * weight / case.branches.limit_mw[critical]
         # Buses of different islands, or of areas with different loads or import limits, never share a zone.
-        area = np.where(np.isin(case.buses.area, case.areas.id), case.buses.area, "")[ward.gone]
+        area = np.where(np.isin(case.buses.area, [*case.areas.id, *case.load_steps.area]), case.buses.area, "")[
+            ward.gone
+        ]
         kind = np.unique(area, return_inverse=True)[1] * len(case.buses) + dc.intact(case).islands.of_bus[ward.gone]
         found: tuple[dict[str, str], dict[str, str]] = {}, {}
         seen: dict[bytes, str] = {}

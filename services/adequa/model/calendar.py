@@ -191,7 +191,7 @@ class Calendar:
 
 def _year(row: dict, first_hour: int, hours: int, zone: tzinfo | None) -> YearCalendar:
     if "start" not in row:
-        return YearCalendar(row["id"], first_hour, _from_new_year(hours), None, is_dated=False)
+        return YearCalendar(row["id"], first_hour, from_new_year_s(hours), None, is_dated=False)
     start = when(row["start"], needs_year=True).time
     zone = zone or start.tzinfo
     skips_leap_day = row.get("skips_leap_day", False)
@@ -202,5 +202,5 @@ def _year(row: dict, first_hour: int, hours: int, zone: tzinfo | None) -> YearCa
     return YearCalendar(row["id"], first_hour, instant_s[:hours], zone, is_dated=True)
 
 
-def _from_new_year(hours: int) -> Ints:
+def from_new_year_s(hours: int) -> Ints:
     return (_LEAP_NEW_YEAR_S if hours == HOURS_PER_YEAR + 24 else _COMMON_NEW_YEAR_S) + HOUR_S * np.arange(hours)

@@ -55,7 +55,8 @@ def is_on_its_own_date(row: dict, calendar: Calendar) -> bool:
     year that the case lacks, happens on its month and day in every weather year."""
     if "start" not in row or not when(row["start"]).has_year:
         return False
-    return any(year.is_dated and _by_dates(row, year, is_once=True).any() for year in calendar.years)
+    years = [year for year in calendar.years if year.is_dated and row.get("weather_year", year.id) == year.id]
+    return any(_by_dates(row, year, is_once=True).any() for year in years)
 
 
 def about_dates(case: Case) -> Iterator[str]:
@@ -83,6 +84,8 @@ def _by_dates(row: dict, year: YearCalendar, is_once: bool) -> Flags:
         first_s = year.instant_of(start.time)
         stop_s = year.instant_of(end.end) if end else first_s + row["hours"] * HOUR_S
         return (year.instant_s + HOUR_S > first_s) & (year.instant_s < stop_s)
+    if end and start.has_year and (end.end - start.time).days >= 365:
+        return np.ones(len(year.instant_s), dtype=bool)
     since_s = (year.place * DAY_S + year.clock_s % DAY_S + HOUR_S - 1 - _into_the_year_s(start.time)) % _LEAP_YEAR_S
     if end:
         length_s = _into_the_year_s(end.time) + DAY_S * (not end.has_hour) - _into_the_year_s(start.time)

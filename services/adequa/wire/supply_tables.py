@@ -10,6 +10,7 @@ from adequa.model.arrays import Floats
 from adequa.model.cancellation import while_wanted
 from adequa.model.case import Case
 from adequa.model.errors import InputError, Problem, some
+from adequa.model.forecast_error import ForecastError
 from adequa.model.period import Period
 from adequa.network import failures
 from adequa.v1 import equivalent_service_pb2 as pb
@@ -77,6 +78,8 @@ def supply_cautions(case: Case) -> list[str]:
     ]:
         warnings += [f"{what}: {some(units.id[which])}."] * bool(which.any())
     warnings += ["Planned maintenance is left out here."] * bool(len(case.maintenance))
+    has_uncertainty = ForecastError.of(case, None) is not None
+    warnings += ["The case's load forecast uncertainty is left out here."] * has_uncertainty
     return warnings
 
 

@@ -126,19 +126,22 @@ class _Reading:
     def _laid_out(self) -> dict:
         """Returns each series' file, values and targets, and fills the table of years."""
         draft = self._draft
-        had_a_zone = bool(draft.time_zone)
+        had_a_zone = bool(draft.time_zone) or years.has_offsets(draft)
         given, zone = read_series(self._used, draft)
         given += self._of_change_tables
+        for series in given:
+            targets = self._targets[series.name]
+            series.is_of_output = bool(targets) and not any(target.is_load for target in targets)
         has_new_profile = any(Target() in self._targets[series.name] for series in given)
-        own = years.own_series(draft, [*(series.name for series in given), *[PROFILE] * has_new_profile], given)
+        replaced = [*(series.name for series in given), *[PROFILE] * has_new_profile]
+        given, own = years.with_own_series(given, replaced, zone, draft)
         layout = Layout([*given, *own], zone, draft, is_cut=not years.places_its_years(draft))
         for series in own:
             values = layout.values(series).tolist()
-            draft.profile, draft.series = (
-                (values, draft.series)
-                if series.name == PROFILE
-                else (draft.profile, draft.series | {series.name: values})
-            )
+            if series.name == PROFILE:
+                draft.profile = values
+            else:
+                draft.series[series.name] = values
         if not own:
             years.repeat_own_hours(layout, draft)
         has_offsets = any(table.times.offset_s is not None or table.times.named_clock for table in self._used)

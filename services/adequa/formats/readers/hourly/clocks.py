@@ -10,7 +10,8 @@ from adequa.formats.readers.hourly.table import HourlyTable
 from adequa.formats.readers.hourly.time_columns import Dating, Times
 from adequa.model import time_zones
 from adequa.model.arrays import Floats, Ints
-from adequa.model.draft import Draft
+from adequa.model.dates import when
+from adequa.model.draft import Draft, Row
 from adequa.model.errors import InputError, Problem
 from adequa.model.time_zones import DAY_S, HOUR_S, zone_named
 
@@ -128,6 +129,9 @@ def system_clock(timed: Sequence[tuple[HourlyTable, Times]], draft: Draft) -> tz
     with_offsets = [(table, times) for table, times in dated if times.offset_s is not None]
     local = [(table, times) for table, times in dated if times.offset_s is None]
     offsets_s = [int(_offsets(times)[0]) for _, times in with_offsets if _offsets(times).any()]
+    own = next((when(row.cells["start"]).time for row in draft.tables["years"] if _is_dated(row)), None)
+    own_offset = own.utcoffset() if own else None
+    offsets_s = [int(own_offset.total_seconds()), *offsets_s] if own_offset else offsets_s
     for name, table in _zones_shown(with_offsets, local, offsets_s):
         draft.time_zone = name
         draft.notes.append(f"The system's clock is taken to be that of {name}, which {table.file.base_name} fits.")
@@ -135,13 +139,23 @@ def system_clock(timed: Sequence[tuple[HourlyTable, Times]], draft: Draft) -> tz
     offsets_s += [_standard_offset_s(times) for _, times in local if times.named_clock]
     if offsets_s:
         return time_zones.fixed_zone(offsets_s[0])
-    if with_offsets and local:
+    the_case = [f"the case {draft.title}"]
+    in_utc = [table.file.base_name for table, _ in with_offsets] + the_case * (own_offset is not None)
+    without = [table.file.name for table, _ in local] + the_case * (own is not None and own_offset is None)
+    if in_utc and without:
         message = (
-            f"its stamps have no zone, and those of {with_offsets[0][0].file.base_name} are in UTC. Give the clock "
-            "that they are by, as in --time-zone America/Chicago, or --time-zone UTC"
+            f"its stamps have no zone, and those of {in_utc[0]} are in UTC. Give the clock that they are by, as in "
+            "--time-zone America/Chicago, or --time-zone UTC"
         )
-        raise InputError(Problem(local[0][0].file.name, local[0][0].grid.header[local[0][1].parts[0]], message))
-    return UTC if with_offsets else None
+        raise InputError(Problem(without[0], "", message))
+    return UTC if in_utc else None
+
+
+def _is_dated(row: Row) -> bool:
+    try:
+        return when(row.cells.get("start", "")).has_year
+    except ValueError:
+        return False
 
 
 def _offsets(times: Times) -> Floats:

@@ -2,8 +2,9 @@
 
 import csv
 import io
+import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, islice
 from typing import Self
@@ -11,21 +12,19 @@ from typing import Self
 import numpy as np
 
 from adequa.formats.readers.extra_rows import is_rule
-from adequa.formats.readers.hourly.stamps import has_a_date
+from adequa.formats.readers.hourly.header import header_of
 from adequa.formats.readers.limits import MOST_COLUMNS, MOST_PROBLEMS
 from adequa.formats.readers.row_limit import check_rows
-from adequa.formats.readers.sheet import DELIMITERS, Record, as_typed, column_name, without_padding
+from adequa.formats.readers.sheet import Record, as_typed, column_name, without_padding
 from adequa.formats.readers.text import File
-from adequa.formats.readers.time_names import tells_time
 from adequa.model.arrays import Flags, Ints
 from adequa.model.cancellation import while_wanted
-from adequa.model.errors import InputError, Problem, some
+from adequa.model.errors import InputError, Problem
 from adequa.model.text import unguarded
 
-_HEADER_WITHIN_LINES = 5000
-_HEADER_WITHIN_CHARACTERS = 2_000_000
-_LINES_PAST_A_HEADER = 60
 _CELLS_AT_ONCE = 4000
+_CHARACTERS_AT_ONCE = 50_000
+_SIMPLY_QUOTED = re.compile(r'(?:(?: *+"[^"\n]*+" *+|[^"\n]*+)\n)*+')
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,38 +79,98 @@ class Grid:
 
 def open_grid(file: File) -> Grid:
     text = file.text if file.text.isascii() else as_typed(file.text)
-    header_line, delimiter = _header_of(file, text)
-    body = without_padding(text.split("\n", header_line - 1)[-1], delimiter)
-    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
-    try:
-        header = [unguarded(cell.strip()) for cell in next(reader)]
-        while len(header) > 1 and not header[-1]:
-            header.pop()
-        if len(header) > MOST_COLUMNS:
-            raise InputError(Problem(file.at(header_line), "", f"has more than {MOST_COLUMNS:,} columns"))
-        grid = _gathered(Grid(file, header_line, header, delimiter, np.zeros(0, np.int64), [], []), reader)
-    except csv.Error as error:
-        raise InputError(
-            Problem(file.at(header_line - 1 + reader.line_num), "", f"is not valid CSV: {error}")
-        ) from None
+    header_line, delimiter = header_of(file, text)
+    body = text.split("\n", header_line - 1)[-1]
+    empty = Grid(file, header_line, [], delimiter, np.zeros(0, np.int64), [], [])
+    grid = by_splitting(empty, body)
+    grid = by_parsing(empty, body) if grid is None else grid
     is_kept = ~np.all([column.holds("") for column in grid.columns], axis=0)
     if is_kept.any() and is_rule(grid.row(first := int(is_kept.argmax()))):
         is_kept[first] = False
     return grid if is_kept.all() else grid.take(is_kept)
 
 
-def _gathered(grid: Grid, reader: "csv._reader") -> Grid:  # type: ignore[name-defined]
-    width = len(grid.header)
-    places: list[dict[str, int]] = [defaultdict(count().__next__) for _ in range(width)]
-    codes: list[list[Ints]] = [[grid.lines] for _ in range(width)]
+class _Gathered:
+    """Cells as they are read, column by column."""
+
+    def __init__(self, file: File, width: int) -> None:
+        self._file = file
+        self._places: list[dict[str, int]] = [defaultdict(count().__next__) for _ in range(width)]
+        self._codes: list[list[Ints]] = [[np.zeros(0, np.int32)] for _ in range(width)]
+        self.rows = 0
+
+    def add(self, columns: Iterable[Sequence[str]], rows: int) -> None:
+        self.rows += rows
+        check_rows(self._file.name, self.rows, may_be_hours=True)
+        for place, codes, cells in zip(self._places, self._codes, columns, strict=False):
+            codes.append(np.fromiter(map(place.__getitem__, cells), np.int32, rows))
+
+    def columns(self) -> list[Cells]:
+        return [
+            Cells(list(place), np.concatenate(codes)) for place, codes in zip(self._places, self._codes, strict=True)
+        ]
+
+
+def by_splitting(grid: Grid, body: str) -> Grid | None:
+    """Is twice as fast as `by_parsing`. Returns None unless every line has the header's cells, and no quoted cell holds
+    a delimiter, a quote or a line's end."""
+    first_line, _, rest = body.partition("\n")
+    header = _unquoted(first_line.split(grid.delimiter, MOST_COLUMNS))
+    if header is None or len(header) > MOST_COLUMNS or not header[-1].strip():
+        return None
+    width = len(header)
+    gathered = _Gathered(grid.file, width)
+    for lines in while_wanted(_whole_lines(rest.rstrip("\n"))):
+        # Each line's end becomes a cell of its own, which shows whether the line had just the header's cells.
+        cells = lines.replace("\n", f"{grid.delimiter}\n{grid.delimiter}").split(grid.delimiter)
+        rows = lines.count("\n") + 1
+        if len(cells) != rows * (width + 1) - 1 or cells[width :: width + 1].count("\n") != rows - 1:
+            return None
+        gathered.add((cells[column :: width + 1] for column in range(width)), rows)
+    columns = []
+    for column in gathered.columns():
+        if (distinct := _unquoted(column.distinct)) is None:
+            return None
+        columns.append(_tidied(column, distinct))
+    numbers = grid.header_line + 1 + np.arange(gathered.rows)
+    return replace(grid, header=[unguarded(cell.strip()) for cell in header], lines=numbers, columns=columns)
+
+
+def _whole_lines(text: str) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + _CHARACTERS_AT_ONCE)
+        stop = len(text) if stop < 0 else stop
+        yield text[start:stop]
+        start = stop + 1
+
+
+def _unquoted(cells: list[str]) -> list[str] | None:
+    if '"' not in (text := "\n".join(cells)):
+        return cells
+    return text.replace('"', "").split("\n") if _SIMPLY_QUOTED.fullmatch(text + "\n") else None
+
+
+def by_parsing(grid: Grid, body: str) -> Grid:
+    file = grid.file
+    lines_of_text = io.StringIO(without_padding(body, grid.delimiter))
+    reader = csv.reader(lines_of_text, delimiter=grid.delimiter, skipinitialspace=True, strict=True)
     lines = [grid.lines]
-    total = 0
-    for own_lines, rows in while_wanted(_chunks(grid, reader)):
-        check_rows(grid.file.name, total := total + len(rows), may_be_hours=True)
-        lines.append(own_lines)
-        for place, own, cells in zip(places, codes, zip(*rows, strict=True), strict=False):
-            own.append(np.fromiter(map(place.__getitem__, cells), np.int32, len(cells)))
-    columns = [_tidied(list(place), np.concatenate(own)) for place, own in zip(places, codes, strict=True)]
+    try:
+        header = [unguarded(cell.strip()) for cell in next(reader)]
+        while len(header) > 1 and not header[-1]:
+            header.pop()
+        if len(header) > MOST_COLUMNS:
+            raise InputError(Problem(file.at(grid.header_line), "", f"has more than {MOST_COLUMNS:,} columns"))
+        grid = replace(grid, header=header, misfits=[])
+        gathered = _Gathered(file, len(header))
+        for numbers, rows in while_wanted(_chunks(grid, reader)):
+            gathered.add(zip(*rows, strict=True), len(rows))
+            lines.append(numbers)
+    except csv.Error as error:
+        where = file.at(grid.header_line - 1 + reader.line_num)
+        raise InputError(Problem(where, "", f"is not valid CSV: {error}")) from None
+    columns = [_tidied(column, column.distinct) for column in gathered.columns()]
     return replace(grid, lines=np.concatenate(lines), columns=columns)
 
 
@@ -136,73 +195,12 @@ def _chunks(grid: Grid, reader: "csv._reader") -> Iterator[tuple[Ints, list[list
         yield lines, rows
 
 
-def _tidied(distinct: list[str], code: Ints) -> Cells:
-    """Cells that differ only in their padding become one."""
-    tidy = list(map(str.strip, distinct))
+def _tidied(column: Cells, texts: list[str]) -> Cells:
+    """Gives the distinct cells these texts. Those that then differ only in their padding become one."""
+    tidy = list(map(str.strip, texts))
     if "'" in "".join(tidy):
         tidy = list(map(unguarded, tidy))
-    if tidy == distinct:
-        return Cells(distinct, code)
+    if tidy == column.distinct or len(set(tidy)) == len(tidy):
+        return Cells(tidy, column.code)
     place = {cell: at for at, cell in enumerate(dict.fromkeys(tidy))}
-    return Cells(list(place), np.array([place[cell] for cell in tidy])[code])
-
-
-def _header_of(file: File, text: str) -> tuple[int, str]:
-    """Returns its line and its delimiter. The header is the line that names a time and has rows of figures under it,
-    or else the last line of names above the first dates."""
-    every = text[:_HEADER_WITHIN_CHARACTERS].split("\n", _HEADER_WITHIN_LINES)[:_HEADER_WITHIN_LINES]
-    lines = [(number, line) for number, line in enumerate(every, start=1) if line.strip(DELIMITERS + ' "')]
-    best = None
-    for place, (number, line) in enumerate(lines):
-        for delimiter in [mark for mark in DELIMITERS if mark in line] or DELIMITERS[0]:
-            cells = _cells_of(line, delimiter)
-            if any(cell[:1].isalpha() and not has_a_date(cell, takes_numbers=False) for cell in cells):
-                below = [_cells_of(later, delimiter) for _, later in lines[place + 1 : place + 4]]
-                if (merit := _merit(cells, below)) and (best is None or merit > best[0]):
-                    best = merit, number, delimiter
-        if best and best[0][0] and best[1] == number and _begins_the_data(lines[place + 1 : place + 9], line, best[2]):
-            break
-        if best and best[0][0] and number > best[1] + _LINES_PAST_A_HEADER:
-            break
-    if best is None:
-        first = some(cell[:30] for cell in lines[0][1].split(",")[:12]) if lines else "nothing"
-        message = (
-            "has no column of times: no header line names hour, date or timestamp, and no column holds dates. "
-            f"Its first line has {first}"
-        )
-        raise InputError(Problem(file.name, "", message))
-    return best[1], best[2]
-
-
-def _begins_the_data(below: list[tuple[int, str]], header: str, delimiter: str) -> bool:
-    """Says whether the lines under a header are wide rows with figures, so that no later line can be the header."""
-    width = len(_cells_of(header, delimiter))
-    rows = [_cells_of(line, delimiter) for _, line in below]
-    return all(len(row) == width and sum(cell[:1].isdigit() for cell in row) > 1 for row in rows[1:])
-
-
-def _cells_of(line: str, delimiter: str) -> list[str]:
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        cells = line.split(delimiter)
-    return [cell.strip() for cell in cells[: MOST_COLUMNS + 1]]
-
-
-def _merit(cells: list[str], below: list[list[str]]) -> tuple[bool, int, int] | None:
-    """Returns whether figures follow, how many names there are, and how many tell time. It is None for no header."""
-    times = [at for at, cell in enumerate(cells[:200]) if tells_time(column_name(cell))]
-    width = max((at + 1 for at, cell in enumerate(cells) if cell), default=0)
-    rows = [row for row in below if len(row) >= width > 1 and not any(row[width:])]
-    dated = [
-        at
-        for at in range(min(width, 40))
-        if any(has_a_date(row[at], takes_numbers=False) for row in rows)
-        and not has_a_date(cells[at], takes_numbers=False)
-    ]
-    if not times and (not dated or any(has_a_date(cell, takes_numbers=False) for cell in cells[:40])):
-        return None
-    with_times = [row for row in rows if any(row[at][:1].isdigit() for at in times) or dated]
-    # A row of units may come between, and a short table has no more than one row.
-    has_figures = len(with_times) >= max(len(below) - 1, 1) or (bool(with_times) and rows[0] is below[0])
-    return has_figures, sum(map(bool, cells)), len(times)
+    return Cells(list(place), np.array([place[cell] for cell in tidy])[column.code])

@@ -86,7 +86,8 @@ class Layout:
         for series in sharing:
             if lacking := len(self._dates(series)) - len(shared):
                 has_whole_years = all(is_a_year(part.stop - part.start) for part in years.values())
-                if (lacking > LOOSE_END_H and not has_whole_years) or shared.gaps():
+                is_little = lacking <= min(LOOSE_END_H, len(shared) / 4)
+                if not (is_little or has_whole_years or series.is_of_output) or shared.gaps():
                     raise self._other_hours(shortest, series if series is not shortest else self.leader)
                 rest = self._dates(series).take(np.flatnonzero(~np.isin(series.stretches[""].start_s, shared_s)))
                 self._note(series, f"has {lacking:,} hours that another file lacks, which are left out: {rest.spans()}")
@@ -140,8 +141,8 @@ class Layout:
             # The leader's hours that were left out take their rows with them.
             kept_s = np.concatenate([year.dates.instant_s for year in self.years if year.dates])
             return stretch.values[np.searchsorted(leading.start_s, kept_s)]
-        if count != sum(lengths) and self.leader.dating is Dating.COUNTED and len(lengths) == 1:
-            message = f"has {count:,} hours, where another series has {lengths[0]:,}, in {self.leader.file.base_name}"
+        if count != sum(lengths) and self.leader.dating is Dating.COUNTED and series.file is not self.leader.file:
+            message = f"has {count:,} hours, where another series has {sum(lengths):,}, in {self.leader.file.base_name}"
             raise InputError(Problem(series.file.name, series.name, message))
         if count != sum(lengths):
             raise self._other_hours(series, self.leader)

@@ -41,6 +41,7 @@ class Series:
     dating: Dating
     # By the weather years that a column or the files' names give. With none, the one key is empty.
     stretches: dict[str, Stretch] = field(default_factory=dict)
+    is_of_output: bool = False  # Only generators follow it, so it may run on past the load.
 
     @property
     def is_labelled(self) -> bool:
@@ -112,8 +113,8 @@ def _joined(name: str, parts: list[_Part], zone: tzinfo | None, draft: Draft) ->
             raise InputError(Problem(part.table.file.name, name, f"is also in {first.file.base_name}"))
     files = sorted({part.table.file for part in parts}, key=lambda file: file.name)
     if len(files) > 1 and not parts[0].label and _each_file_is_a_year(parts, draft):
-        for part in (part for part in parts if sorted(part.table.grid.names) != sorted(first.grid.names)):
-            raise InputError(Problem(part.table.file.name, name, f"is also in {first.file.base_name}"))
+        if unlike := [part.table for part in parts if sorted(part.table.grid.names) != sorted(first.grid.names)]:
+            raise InputError(Problem(unlike[0].file.name, name, f"is also in {first.file.base_name}"))
         parts = [replace(part, label=_year_in_name(part.table.file)) for part in parts]
         parts.sort(key=lambda part: part.table.file.name)
     file = files[0] if len(files) == 1 else File(f"{files[0].name} and {some(one.base_name for one in files[1:])}", b"")

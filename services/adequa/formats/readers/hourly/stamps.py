@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from adequa.formats.readers.sheet import column_name
+from adequa.formats.readers.time_names import is_utc, named_clock
 from adequa.model.arrays import Floats
 from adequa.model.dates import FIRST_YEAR, LAST_YEAR, MONTHS
 from adequa.model.time_zones import DAY_S, HOUR_S
@@ -82,6 +84,17 @@ def offset_in(cell: str) -> float:
     return _offset_s(*found.groups()) if found else np.nan
 
 
+def offset_in_header(header: str) -> float:
+    """Takes a header such as `Time (UTC+1)`. Returns NaN if it gives no offset, or names a zone whose clocks change."""
+    if found := re.search(r"(?:UTC|GMT) ?([-+−]) ?(\d\d?)(?::?(\d\d))?", header, re.I):
+        return _offset_s(found[1].replace("−", "-") + found[2], found[3], None)
+    name = column_name(header)
+    if named_clock(name):
+        return np.nan
+    named = [OFFSETS_H[word] * HOUR_S for word in name.split("_") if word in OFFSETS_H and len(word) > 1]
+    return named[0] if named else 0.0 if is_utc(name) else np.nan
+
+
 @lru_cache(maxsize=4096)
 def has_a_date(text: str, *, takes_numbers: bool) -> bool:
     """A bare number is a date only with `takes_numbers`, since it could be anything."""
@@ -153,5 +166,6 @@ def _days(written: list[str]) -> tuple[Floats, str]:
         (np.isnan(days).sum(), np.ptp(days[~np.isnan(days)]) if np.isfinite(days).any() else 0) for days in readings
     ]
     best = merits.index(min(merits))
-    is_a_guess = best == 0 and merits[1] == merits[0] and not np.array_equal(readings[0], readings[1], equal_nan=True)
-    return readings[best], ("month" if has_slashes else "day") * bool(is_a_guess)
+    tied = [days for days, merit in zip(readings, merits, strict=True) if merit == merits[best]]
+    is_a_guess = not all(np.array_equal(days, readings[best], equal_nan=True) for days in tied)
+    return readings[best], ("month" if orders[best] == _MONTH_FIRST else "day") * is_a_guess

@@ -11,11 +11,10 @@ import numpy as np
 from adequa.formats.readers.hourly import stamps
 from adequa.formats.readers.hourly.grid import Grid
 from adequa.formats.readers.hourly.stamps import Stamps
-from adequa.formats.readers.sheet import whole_number
+from adequa.formats.readers.sheet import column_name, whole_number
 from adequa.formats.readers.text import NUMBER
 from adequa.formats.readers.time_names import (
     STAMP_NAMES,
-    TIME_COLUMNS,
     ends_its_step,
     is_utc,
     named_clock,
@@ -23,7 +22,7 @@ from adequa.formats.readers.time_names import (
 )
 from adequa.model.arrays import Flags, Floats, Ints
 from adequa.model.errors import InputError, Problem, some
-from adequa.model.time_zones import DAY_S, HOUR_S
+from adequa.model.time_zones import DAY_S, HOUR_S, zone_names
 
 # A change of clocks may mark its repeated hour: 2*, 02X.
 _WHOLE = re.compile(r"(?:HE ?|H(?:our)? ?)?([0-9]{1,9})(?:[.,]0{1,2}|\.0{4,}|[*Xx])?")
@@ -64,23 +63,19 @@ class TimeColumns:
         self._named = {role: roles.index(role) for role in roles if role}
         if self._counts_its_hours():
             # Beside a count of the hours, any other name is free for a series.
-            self._named = {role: self._named[role] for role in ("hour", "year") if self._has_own_name(role)}
+            self._named = {role: self._names.index(role) for role in ("hour", "year") if role in self._names}
         tried = [at for at, role in enumerate(roles) if at < _MOST_COLUMNS_TRIED or role]
         self._dates = [at for at in tried if self._mostly(at, self._is_a_date(at, roles[at]))]
         self._times_of_day = [at for at in tried if self._mostly(at, _is_a_time_of_day)]
-        if not {"month", "day"} <= self._named.keys():
-            self._named = {role: at for role, at in self._named.items() if role not in ("month", "day", "minute")}
+        if "day" not in self._named:
+            self._named.pop("month", None)
         like_named = [at for at, role in enumerate(roles) if role in self._named]
         self.columns = {*like_named, *self._dates, *self._times_of_day}
-
-    def _has_own_name(self, role: str) -> bool:
-        return role in self._named and self._names[self._named[role]] in TIME_COLUMNS
 
     def _counts_its_hours(self) -> bool:
         if "hour" not in self._names or set(STAMP_NAMES) & set(self._names):
             return False
-        self._named["hour"] = self._names.index("hour")
-        numbers = _whole_numbers(self._grid.columns[self._named["hour"]].distinct)
+        numbers = _whole_numbers(self._grid.columns[self._names.index("hour")].distinct)
         return int(np.isfinite(numbers).sum()) > 25
 
     def _is_a_date(self, column: int, role: str) -> Callable[[str], bool]:
@@ -101,7 +96,10 @@ class TimeColumns:
         if self._dates:
             return self._by_stamps()
         if "month" in self._named:
-            return self._within_the_day(self._by_months_and_days())
+            return self._with_zones(self._within_the_day(self._by_months_and_days()))
+        if "day" in self._named and ("hour" in self._named or self._times_of_day):
+            day = self._named["day"]
+            return self._within_the_day(Times(Dating.COUNTED, (self._numbers(day) - 1) * DAY_S, None, [day]))
         if self._times_of_day:
             return self._within_the_day(Times(Dating.COUNTED, np.zeros(len(self._grid)), None, []))
         if (column := self._named.get("hour", self._named.get("stamp"))) is None:
@@ -127,7 +125,7 @@ class TimeColumns:
         if in_utc and times.offset_s is None:
             offset_s = times.clock_s - self._stamped(in_utc[0]).clock_s
             if ends_its_step(self._names[in_utc[0]]) == times.are_ends and not (np.abs(offset_s) > 14 * HOUR_S).any():
-                return replace(times, clock_s=times.clock_s + 0 * offset_s, offset_s=offset_s)
+                return replace(times, clock_s=np.where(np.isnan(offset_s), np.nan, times.clock_s), offset_s=offset_s)
         return self._with_zones(times)
 
     def _has_times(self, column: int) -> bool:
@@ -148,29 +146,52 @@ class TimeColumns:
         # A spreadsheet's times drift by a second or so.
         minute_s = np.round(clock_s / 60) * 60
         clock_s = np.where(np.abs(clock_s - minute_s) < 3, minute_s, np.round(clock_s))
-        offset_s = np.where(np.isnan(read.offset_s) & is_utc(name), 0, read.offset_s)
-        has_offsets = np.isfinite(offset_s[np.isfinite(clock_s)]).all()
         return Times(
             Dating.DATED,
             clock_s[cells.code],
-            offset_s[cells.code] if has_offsets else None,
+            self._offsets_s(column, read.offset_s[cells.code], np.isfinite(clock_s)[cells.code]),
             [column],
             are_ends=False if read.are_intervals else ends_its_step(name),
             named_clock=named_clock(name),
             guess=read.guess,
         )
 
+    def _offsets_s(self, column: int, given_s: Floats, has_time: Flags) -> Floats | None:
+        """Returns the rows' own offsets, or else the header's. A header that names a zone lets some rows have none, as
+        ENTSO-E marks only those near a change of clocks."""
+        offset_s = np.where(np.isnan(given_s), stamps.offset_in_header(self._grid.header[column]), given_s)
+        is_lacking = np.isnan(offset_s) & has_time
+        if not is_lacking.any():
+            return offset_s
+        if (np.isfinite(offset_s) & has_time).any() and not named_clock(self._names[column]):
+            row = int(is_lacking.argmax())
+            message = f"{self._grid.columns[column][row][:60]!r} gives no offset from UTC, as other rows do"
+            raise self._grid.problem(row, column, message)
+        return None
+
     def _with_zones(self, times: Times) -> Times:
-        if "zone" not in self._named or times.offset_s is not None:
+        """A column of zones has each row's offset, or the name of one zone. Any other is not used."""
+        if "zone" not in self._named or times.offset_s is not None or times.dating is not Dating.DATED:
             return times
-        cells = self._grid.columns[self._named["zone"]]
-        offset_s = np.array(list(map(stamps.offset_in, cells.distinct)))[cells.code]
-        return replace(times, offset_s=offset_s) if np.isfinite(offset_s[np.isfinite(times.clock_s)]).all() else times
+        column = self._named["zone"]
+        cells = self._grid.columns[column]
+        has_time = np.isfinite(times.clock_s)
+        names = cells.take(has_time).distinct
+        if len(names) == 1 and "/" in names[0] and names[0] in zone_names():
+            return replace(times, named_clock=(names[0], False))
+        offset_s = self._offsets_s(column, np.array(list(map(stamps.offset_in, cells.distinct)))[cells.code], has_time)
+        clock = named_clock(column_name(names[0])) if len(names) == 1 else None
+        if offset_s is None and clock is None:
+            self.columns.remove(column)
+        return replace(times, offset_s=offset_s, named_clock=times.named_clock or clock)
 
     def _by_months_and_days(self) -> Times:
         parts = [self._named[role] for role in ("day", "month")]
         columns = self._grid.columns
         has_years = "year" in self._named and self._mostly(self._named["year"], _is_a_calendar_year)
+        if has_years and self._has_months_of_many_years():
+            has_years = False
+            del self._named["year"]
         parts += [self._named["year"]] if has_years else []
         distinct, place = np.unique([columns[at].code for at in parts], axis=1, return_inverse=True)
         dates = [
@@ -184,16 +205,23 @@ class TimeColumns:
                 break
         return Times(Dating.DATED if has_years else Dating.TYPICAL, days[place.ravel()] * DAY_S, None, parts)
 
+    def _has_months_of_many_years(self) -> bool:
+        """A typical meteorological year keeps the year that each of its months was taken from."""
+        months, years = (self._grid.columns[self._named[role]] for role in ("month", "year"))
+        pairs = np.unique([months.code, years.code], axis=1).shape[1]
+        return len(years.distinct) > 2 and len(months.distinct) >= 12 and pairs == len(months.distinct)
+
     def _within_the_day(self, days: Times) -> Times:
         """Adds the time of day from another column: a clock's, or else the number of an hour or of a shorter step."""
         if self._times_of_day:
             column = min(self._times_of_day, key=self._demerit)
             cells = self._grid.columns[column]
             read = Stamps.of(cells.distinct)
-            # With no date before it, 04:00-05:00 is an interval and has no offset.
-            are_intervals = read.are_intervals or any(re.search(r"\d-\d", cell) for cell in cells.sample())
+            # In so few rows, 04:00-05:00 cannot show itself to be an interval, but it is no offset.
+            are_intervals = read.are_intervals or (len(cells.distinct) <= 4 and "-" in cells[0])
             are_ends = False if are_intervals else ends_its_step(self._names[column])
-            return self._added(days, column, read.time_s[cells.code], are_ends)
+            offset_s = None if are_intervals else read.offset_s[cells.code]
+            return self._added(days, column, read.time_s[cells.code], are_ends, offset_s)
         if (column := self._named.get("hour", self._column_of_steps())) is None:  # type: ignore[assignment]
             return days
         self.columns.add(column)
@@ -206,18 +234,33 @@ class TimeColumns:
             return self._added(days, column, (numbers - known.min()) % 24 * HOUR_S, are_ends=False)
         steps = _STEPS_IN_A_DAY[np.abs(_STEPS_IN_A_DAY - known.max()).argmin()] if known.max() > 25 else 24
         are_ends = ends_its_step(self._names[column])
+        if are_ends and known.min() == 0 and known.max() < steps:
+            return self._added(days, column, numbers * DAY_S / steps, are_ends=True)
         is_from_one = known.min() > 0 and (known.max() >= steps or are_ends or (are_ends is None and known.min() == 1))
         time_s = (numbers - bool(is_from_one)) * DAY_S / steps
         if "minute" in self._named:
             time_s += 60 * self._numbers(self._named["minute"])
         return replace(self._added(days, column, time_s, are_ends=False), are_numbered=True)
 
-    def _added(self, days: Times, column: int, time_s: Floats, are_ends: bool | None) -> Times:
+    def _added(
+        self, days: Times, column: int, time_s: Floats, are_ends: bool | None, offset_s: Floats | None = None
+    ) -> Times:
         name = self._names[column]
+        clock_s = days.clock_s + time_s
+        # A day's last step may end at 00:00 on its own date.
+        before = np.maximum.accumulate(np.where(time_s > 0, np.arange(len(time_s)), 0))
+        clock_s += (
+            DAY_S
+            * ((time_s == 0) & (time_s[before] >= 23 * HOUR_S) & (days.clock_s[before] == days.clock_s))
+            * bool(are_ends)
+        )
+        offset_s = self._offsets_s(
+            column, np.full(len(time_s), np.nan) if offset_s is None else offset_s, np.isfinite(clock_s)
+        )
         return replace(
             days,
-            clock_s=days.clock_s + time_s,
-            offset_s=np.zeros(len(time_s)) if is_utc(name) else days.offset_s,
+            clock_s=clock_s,
+            offset_s=days.offset_s if offset_s is None or days.dating is not Dating.DATED else offset_s,
             parts=[*days.parts, column],
             are_ends=are_ends,
             named_clock=named_clock(name) or days.named_clock,

@@ -1,7 +1,8 @@
 """A case's own hours and table of years, where hourly files meet them."""
 
+import re
 from collections.abc import Collection
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
@@ -10,16 +11,21 @@ from adequa.formats.readers.hourly.layout import Layout, Year
 from adequa.formats.readers.hourly.series import Series, Stretch
 from adequa.formats.readers.hourly.time_columns import Dating
 from adequa.formats.readers.text import File
+from adequa.formats.readers.weather_years import DatedHours
 from adequa.model import time_zones
-from adequa.model.calendar import Calendar
+from adequa.model.arrays import Floats
+from adequa.model.calendar import Calendar, from_new_year_s
 from adequa.model.columns import HOURS_PER_YEAR, is_a_year
 from adequa.model.draft import Draft, Row
 from adequa.model.errors import Problem, some
-from adequa.model.time_zones import HOUR_S
 
 
 def has_dates(draft: Draft) -> bool:
     return any("start" in row.cells for row in draft.tables["years"])
+
+
+def has_offsets(draft: Draft) -> bool:
+    return any(re.search("(Z|[-+]..:..)$", row.cells.get("start", "")[10:]) for row in draft.tables["years"])
 
 
 def places_its_years(draft: Draft) -> bool:
@@ -28,38 +34,63 @@ def places_its_years(draft: Draft) -> bool:
     return bool(rows) and all({"first_hour", "hours"} <= row.cells.keys() for row in rows)
 
 
-def own_series(draft: Draft, replaced: Collection[str], given: list[Series]) -> list[Series]:
-    """Returns the hours that a case already has, where they can be joined to dated files by their dates. Its table of
-    years then gives up its places, since the join makes them anew."""
-    own = {PROFILE: draft.profile, **draft.series}
-    arrays = {name: np.array(values) for name, values in own.items() if values and name not in replaced}
-    dated = [one for series in given if series.dating is Dating.DATED for one in series.stretches.values()]
+def with_own_series(
+    given: list[Series], replaced: Collection[str], zone: tzinfo | None, draft: Draft
+) -> tuple[list[Series], list[Series]]:
+    """Returns the files' series, and those that the case already has where they can be joined to those by dates."""
+    hourly = {PROFILE: draft.profile, **draft.series}
+    own = {name: np.array(values) for name, values in hourly.items() if values and name not in replaced}
     file = File(f"the case {draft.title}", b"")
-    if not dated or not (draft.profile or draft.series):
-        return []
-    if not draft.tables["years"]:
-        count = max(map(len, own.values()))
-        if count not in (HOURS_PER_YEAR, HOURS_PER_YEAR + 24) or len(dated[0].values) < HOURS_PER_YEAR - 24:
-            return []
-        start_s = time_zones.as_seconds(datetime(2001 if count == HOURS_PER_YEAR else 2000, 1, 1))
-        start_s += HOUR_S * np.arange(count)  # type: ignore[assignment]
-        return [Series(name, file, Dating.TYPICAL, {"": Stretch(start_s, one)}) for name, one in arrays.items()]  # type: ignore[arg-type]
-    if not has_dates(draft):
-        return []
-    years = Calendar.of(draft.build()).years
-    start_s = np.concatenate([year.instant_s for year in years])  # type: ignore[assignment]
-    hours = {year.id: year.first_hour + np.arange(len(year.instant_s)) for year in years}
-    is_in_order = (np.diff(start_s) > 0).all() and all(year.id.isdigit() for year in years)
+    if not (draft.profile or draft.series):
+        return given, []
+    if has_dates(draft):
+        calendar = Calendar.of(draft.build())
+        if not all(_begins_a_calendar_year(time_zones.as_datetime(year.clock_s[0])) for year in calendar.years):
+            given = [_from_1_january(series) for series in given]
+        is_joined = any(series.dating is not Dating.COUNTED for series in given)
+        return given, _dated(own, file, calendar, zone, draft) if is_joined else []
+    dated = [one for series in given if series.dating is Dating.DATED for one in series.stretches.values()]
+    if draft.tables["years"] or not dated or len(dated[0].values) < HOURS_PER_YEAR - 24:
+        return given, []
+    counted = [Series(name, file, Dating.COUNTED, {"": Stretch(np.arange(len(one)), one)}) for name, one in own.items()]
+    return given, [series for series in map(_from_1_january, counted) if series.dating is Dating.TYPICAL]
+
+
+def _begins_a_calendar_year(start: datetime) -> bool:
+    return f"{start:%m-%d}" in ("12-31", "01-01")
+
+
+def _from_1_january(series: Series) -> Series:
+    """Makes a whole year of counted hours a typical year. Any other series stays as it is."""
+    hours = len(series.stretches[""].values) if series.dating is Dating.COUNTED and not series.is_labelled else 0
+    if hours not in (HOURS_PER_YEAR, HOURS_PER_YEAR + 24):
+        return series
+    stretch = Stretch(from_new_year_s(hours), series.stretches[""].values)
+    return Series(series.name, series.file, Dating.TYPICAL, {"": stretch})
+
+
+def _dated(own: dict[str, Floats], file: File, calendar: Calendar, zone: tzinfo | None, draft: Draft) -> list[Series]:
+    """The table of years gives up its places, since the join makes them anew. Years whose stamps had no zone take the
+    system's clock."""
+    start_s = {
+        year.id: year.instant_s - (time_zones.offset_s(zone, year.instant_s[0]) if zone and not year.zone else 0)
+        for year in calendar.years
+    }
+    hours = {year.id: year.first_hour + np.arange(len(year.instant_s)) for year in calendar.years}
+    whole = DatedHours(np.concatenate(list(start_s.values())), zone)
+    is_in_order = (np.diff(whole.instant_s) > 0).all()
+    lengths = {name: len(own_hours) for name, own_hours in hours.items()}
+    if is_in_order and lengths == {name: part.stop - part.start for name, part in whole.years().items()}:
+        # Their dates alone would part them so, and other files may then have fewer years or more.
+        start_s, hours = {"": whole.instant_s}, {"": np.concatenate(list(hours.values()))}
     for row in draft.tables["years"]:
         row.cells = {name: row.cells[name] for name in ("id", "weight") if name in row.cells}
     if all(row.cells.get("weight", 1) == 1 for row in draft.tables["years"]):
         draft.tables["years"] = []
-    found = []
-    for name, values in arrays.items():
-        stretches = {year.id: Stretch(year.instant_s, values[hours[year.id]]) for year in years}
-        whole = {"": Stretch(start_s, values[np.concatenate(list(hours.values()))])}  # type: ignore[arg-type]
-        found.append(Series(name, file, Dating.DATED, whole if is_in_order else stretches))
-    return found
+    return [
+        Series(name, file, Dating.DATED, {year: Stretch(start_s[year], values[hours[year]]) for year in hours})
+        for name, values in own.items()
+    ]
 
 
 def repeat_own_hours(layout: Layout, draft: Draft) -> None:
@@ -120,7 +151,7 @@ def _keep_maintenance_on_the_calendar(years: list[Year], draft: Draft) -> None:
     from a year's start, so such rows are given their dates."""
     starts = [year.dates.clock(0) for year in years if year.dates and is_a_year(year.hours)]
     rows = [row for row in draft.tables["maintenance"] if 0 < row.cells.get("first_hour", 0) <= HOURS_PER_YEAR]
-    if not rows or all(f"{start:%m-%d}" in ("12-31", "01-01") for start in starts):
+    if not rows or all(map(_begins_a_calendar_year, starts)):
         return
     for row in rows:
         if "start" not in row.cells:
