@@ -28,11 +28,11 @@ def scaled(system, factor):
 
 
 def with_a_load_of_ones(system, factor):
-    """With every load times the factor, and the first of them constant."""
+    """With the first load constant, and every other times the factor."""
     other = system.copy()
     other.series["ones"] = [1.0] * len(system.profile or next(iter(system.series.values())))
     other.tables["loads"][0]["series"] = "ones"
-    for load in other.tables["loads"]:
+    for load in other.tables["loads"][1:]:
         load["pd_mw"] *= factor
     return other
 

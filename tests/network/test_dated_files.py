@@ -218,6 +218,11 @@ def from_noon(header, stamp):
         (from_noon("year,month,day,hour,time_zone", "2021,1,21,{},UTC"), "06:00"),
         (from_noon("time,tz", "2021-01-21 {}:00,America/New_York"), "11:00"),
         (from_noon("date,hour,minute", "2021-01-21,{0},0,150\n2021-01-21,{0},30"), "12:00"),
+        (from_noon("time", "2021-01-21 {}:59"), "12:00"),
+        (from_noon("time,local_time", "2021-01-21 {0}:00,2021-01-21 {0}:00+01:00"), "05:00"),
+        ("Source,Time Zone\nNSRDB,0\n" + from_noon("Year,Month,Day,Hour,Minute", "2021,1,21,{},30"), "06:00"),
+        ("ts,MW\n1611230400,150\n1611234000,150\n1611237600,150", "06:00"),
+        ("date,HE,MW\n2021-01-21,2300,150\n2021-01-21,2400,150\n2021-01-22,0100,150", "22:00"),
         ("date,hour ending,MW\n2021-01-21,23,150\n2021-01-22,0,150\n2021-01-22,1,150", "22:00"),
         ("date,hour ending,MW\n2021-01-21,23:00,150\n2021-01-21,00:00,150\n2021-01-22,01:00,150", "22:00"),
     ],
@@ -266,6 +271,26 @@ def test_a_year_with_no_dates_of_its_own_follows_a_folders_load_from_july(header
 def test_a_count_of_the_days_is_no_key():
     rows = (f"{day},{hour},{100 * day}" for day in (1, 2) for hour in range(1, 25))
     assert list(beside("\n".join(["day,hour,MW", *rows])).profile) == [0.5] * 24 + [1] * 24
+
+
+def test_a_row_for_each_day():
+    header = ",".join(["Date", *(f"HE{hour}" for hour in range(1, 26))])
+    rows = (",".join([f"2021-01-0{day}", *(str(100 * day + hour) for hour in range(24)), ""]) for day in (1, 2))
+    assert beside("\n".join([header, *rows])).profile * 200 == pytest.approx([*range(100, 124), *range(200, 224)])
+
+
+def test_named_years_that_are_only_parts_are_left_out():
+    rows = (f"{at.year - (at.month < 7)},{at},150" for at in hours(datetime(2021, 1, 1), 2 * 8760))
+    case = beside("\n".join(["weather_year,time,MW", *rows]))
+    assert (list(case.years.start), case.hours) == (["2021-07-01 00:00"], 8760)
+
+
+@pytest.mark.parametrize(("years_of_wind", "starts"), [(1, [2021, 2022]), (2, [2022])])
+def test_calendar_years_of_output_do_not_move_a_planning_year(years_of_wind, starts):
+    wind = dated("wind", datetime(2022, 1, 1), 8760 * years_of_wind, lambda at: at.month / 16)
+    case = beside(dated("MW", datetime(2021, 7, 1), 2 * 8760), wind)
+    assert list(case.years.start) == [f"{year}-07-01 00:00" for year in starts]
+    assert followed(case, "generators", "G1")[0] == 7 / 16
 
 
 JANUARY = dated("MW", datetime(2021, 1, 1), 744)

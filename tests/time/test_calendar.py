@@ -157,6 +157,13 @@ def test_a_flat_load_follows_no_profile_and_no_level(model):
     assert (result.system.lolp.value, result.system.edns_mw.value) == approx((0.5, 5))
 
 
+def test_a_flat_load_has_no_forecast_error():
+    """Only the highest step, of 30 % on 10 MW, takes the load past 100 MW."""
+    loads = [load(1, 10), {"id": "centre", "bus": "1", "pd_mw": 87.5, "flat": True}]
+    result = everything(one_bus([1], loads=loads), load_uncertainty=0.1)
+    assert result.system.edns_mw.value == approx(0.5 * norm.sf(2.5))
+
+
 def two_areas(**tables):
     return build(
         buses=[{"id": "1", "area": "a"}, {"id": "2", "area": "b"}],

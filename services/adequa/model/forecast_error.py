@@ -1,5 +1,5 @@
 """Load forecast uncertainty (LFU), as a few steps. In a step every area's load is multiplied by its own factor, so the
-areas' errors are fully correlated."""
+areas' errors are fully correlated. A flat load has no error."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -32,6 +32,7 @@ class ForecastError:
             return cls._listed(case)
         of_area = dict(zip(case.areas.id, given(case.areas.load_uncertainty, 0.0), strict=True))
         by_load = np.array([of_area.get(one, 0.0) if deviation is None else deviation for one in area])
+        by_load = by_load * ~case.loads.flat
         return cls(_NORMAL_CHANCES, 1 + np.outer(_NORMAL_STEPS, by_load)) if by_load.any() else None
 
     @classmethod
@@ -44,7 +45,7 @@ class ForecastError:
         multiplier = np.ones((len(steps), len(area)))
         for row in np.argsort(table.area != "", kind="stable"):
             is_meant = (area == table.area[row]) | (table.area[row] == "")
-            multiplier[steps.index(table.step[row]), is_meant] = table.multiplier[row]
+            multiplier[steps.index(table.step[row]), is_meant & ~case.loads.flat] = table.multiplier[row]
         if (multiplier == 1).all(axis=1).any():
             return cls(chance / chance.sum(), multiplier)
         return cls(np.append(chance / chance.sum(), _UNLISTED_CHANCE), np.vstack([multiplier, np.ones(len(area))]))

@@ -157,7 +157,10 @@ def _profile(case: Case) -> Iterator[str]:
     if case.time_zone and not Calendar.of(case).is_dated:
         yield f"The case's hours have no dates, so the time zone {case.time_zone} changes nothing."
     hours = weather_years(case)[1]
-    if (odd := np.abs(hours - HOURS_PER_YEAR) > 24).any():
+    odd = np.abs(hours - HOURS_PER_YEAR) > 24
+    if odd.any() and np.ptp(hours):
+        yield f"The weather years have from {hours.min():,} to {hours.max():,} hours; indices are their mean."
+    elif odd.any():
         yield f"The load profile has {hours[odd][0]:,} hours; indices over it are for that period, not for a year."
     if len(case.profile) and abs(case.profile.max() - 1) > 0.005:
         yield f"The load profile peaks at {case.profile.max():g} times the case's load, not at 1."

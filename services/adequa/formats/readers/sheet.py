@@ -275,7 +275,11 @@ def cell_value(cell: str, column: Column, decimal: str) -> Any:
     if not NUMBER.fullmatch(plain):
         if _GROUPED.fullmatch(plain):
             return cell_value(re.sub(r"[^0-9.+-]", "", plain), column, ".")
-        if plain.endswith("%") and NUMBER.fullmatch(percent := plain[:-1].rstrip()) and column.high in (0.5, 1, 100):
+        if (
+            plain.endswith("%")
+            and NUMBER.fullmatch(percent := plain[:-1].rstrip())
+            and column.high in (0.3, 0.5, 1, 100)
+        ):
             # Only a share, or a percentage, can be written so.
             return float(percent) if column.high == 100 else float(f"{float(percent) / 100:.15g}")
         mark = "comma" if decimal == "," else "point"

@@ -2,7 +2,7 @@
 
 import csv
 
-from adequa.formats.readers.hourly.stamps import has_a_date
+from adequa.formats.readers.hourly.stamps import has_a_date, is_unix_time
 from adequa.formats.readers.limits import MOST_COLUMNS
 from adequa.formats.readers.sheet import DELIMITERS, column_name
 from adequa.formats.readers.text import File
@@ -64,7 +64,7 @@ def _merit(cells: list[str], below: list[list[str]]) -> tuple[bool, int, int] | 
     dated = [
         at
         for at in range(min(width, 40))
-        if any(has_a_date(row[at], takes_numbers=False) for row in rows)
+        if any(has_a_date(row[at], takes_numbers=is_unix_time(row[at])) for row in rows)
         and not has_a_date(cells[at], takes_numbers=False)
     ]
     if not times and (not dated or any(has_a_date(cell, takes_numbers=False) for cell in cells[:40])):

@@ -42,8 +42,9 @@ class Layout:
         if labelled:
             self.leader = next((one for one in labelled if one.dating is Dating.DATED), labelled[0])
             self.years = [self._year(label, one) for label, one in self.leader.stretches.items()]
+            self._leave_out_parts_of_years()
         elif dated:
-            self.leader = max(dated, key=lambda series: len(self._dates(series).years()))
+            self.leader = max(dated, key=lambda series: (len(self._dates(series).years()), not series.is_of_output))
             self.years = self._by_dates(dated, is_cut)
         else:
             self.leader = (typical or every)[0]
@@ -65,12 +66,37 @@ class Layout:
             self._note(self.leader, f"has no year, so its dates are shown as those of {dates.clock(0).year}")
         return Year(label or str(dates.clock(0).year), len(dates), dates)
 
+    def _leave_out_parts_of_years(self) -> None:
+        """Dated parts of years beside whole ones stay only if the table of years lists them."""
+        parts = [year for year in self.years if year.dates and not is_a_year(year.hours)]
+        if 0 < len(parts) < len(self.years) and not self._draft.tables["years"]:
+            self.years = [year for year in self.years if year not in parts]
+            spans = some(f"{year.id} ({year.dates.span()})" for year in parts if year.dates)
+            self._note(self.leader, f"has parts of years beside whole ones, which are left out: {spans}")
+
+    def _within_the_loads_years(self, shared: DatedHours, sharing: Sequence[Series]) -> DatedHours:
+        """An output's file that begins later must not move the month in which the weather years begin."""
+        load = next((series for series in sharing if not series.is_of_output), None)
+        dates = self._dates(load) if load else shared
+        years = [dates.take(part) for part in dates.years().values()]
+        if len(dates) == len(shared) or not all(is_a_year(len(year)) for year in years):
+            return shared
+        held = [np.flatnonzero(np.isin(shared.instant_s, year.instant_s)) for year in years]
+        if not (whole := [places for places in held if is_a_year(len(places))]):
+            shortest = min(sharing, key=lambda series: len(self._dates(series)))
+            raise self._other_hours(shortest, load if load and load is not shortest else self.leader)
+        return shared.take(np.concatenate(whole))
+
     def _by_dates(self, dated: Sequence[Series], is_cut: bool) -> list[Year]:
-        """Takes the hours that all the series have, but for those of other years altogether."""
+        """Takes the hours that all the series have, but for those of other years altogether, and an output's one year
+        that is to serve several."""
         whole = self._dates(self.leader)
         shared_s = whole.instant_s
         sharing = []
+        has_several_years = len(whole.years()) > 1
         for series in dated:
+            if series.is_of_output and has_several_years and is_a_year(len(self._dates(series))):
+                continue
             own_s = series.stretches[""].start_s
             both_s = (
                 shared_s if np.array_equal(own_s, shared_s) else np.intersect1d(own_s, shared_s, assume_unique=True)
@@ -80,7 +106,8 @@ class Layout:
                 sharing.append(series)
             elif len(both_s) > 24 * is_a_year(len(own_s)) or (own_s[0] - shared_s[0]) % HOUR_S:
                 raise self._other_hours(series, self.leader)
-        shared = DatedHours(shared_s, self._zone)
+        shared = self._within_the_loads_years(DatedHours(shared_s, self._zone), sharing)
+        shared_s = shared.instant_s
         shortest = min(sharing, key=lambda series: len(series.stretches[""].values))
         years = shared.years()
         for series in sharing:
@@ -111,7 +138,7 @@ class Layout:
 
     def values(self, series: Series) -> Floats:
         if series.is_labelled:
-            if series.stretches.keys() != {year.id for year in self.years}:
+            if series.stretches.keys() != self.leader.stretches.keys():
                 raise self._other_hours(series, self.leader)
             return np.concatenate([self._in(year, series, series.stretches[year.id]) for year in self.years])
         stretch = series.stretches[""]

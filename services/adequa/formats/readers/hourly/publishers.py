@@ -1,7 +1,10 @@
 """What some publishers' files leave unsaid. Each is known by its header, and is reworded to say it."""
 
+import csv
 import re
 from dataclasses import replace
+
+import numpy as np
 
 from adequa.formats.readers.hourly.grid import Cells, Grid
 from adequa.model.draft import Draft
@@ -28,6 +31,8 @@ def as_meant(grid: Grid, draft: Draft) -> Grid:
         return _renamed(grid, draft, "NYISO's fuel mix, whose Gen MWh holds MW", gen_mwh="Gen MW")
     if _PVWATTS_OUTPUT in grid.header:
         return _of_pvwatts(grid, draft)
+    if {"year", "month", "day", "hour", "minute"} <= names and grid.header_line == 3:
+        return _of_nsrdb(grid)
     return grid
 
 
@@ -40,6 +45,15 @@ def _renamed(grid: Grid, draft: Draft, what: str, **headers: str) -> Grid:
 
 def _without_thousands_marks(cells: Cells) -> Cells:
     return replace(cells, distinct=[re.sub(r"(?<=\d),(?=\d{3})", "", cell) for cell in cells.distinct])
+
+
+def _of_nsrdb(grid: Grid) -> Grid:
+    """Its first two lines are settings and their values. Time Zone is the stamps' hours ahead of UTC."""
+    names, values = (next(csv.reader([line[:5000]]), []) for line in grid.file.text.split("\n", 2)[:2])
+    if not re.fullmatch(r"[-+]?[01]?[0-9]", hours := dict(zip(names, values, strict=False)).get("Time Zone", "")):
+        return grid
+    zone = Cells([f"{int(hours):+03}:00"], np.zeros(len(grid), dtype=np.int64))
+    return replace(grid, header=[*grid.header, "Time Zone"], columns=[*grid.columns, zone])
 
 
 def _of_pvwatts(grid: Grid, draft: Draft) -> Grid:

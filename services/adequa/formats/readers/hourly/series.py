@@ -117,7 +117,7 @@ def _joined(name: str, parts: list[_Part], zone: tzinfo | None, draft: Draft) ->
             raise InputError(Problem(unlike[0].file.name, name, f"is also in {first.file.base_name}"))
         parts = [replace(part, label=_year_in_name(part.table.file)) for part in parts]
         parts.sort(key=lambda part: part.table.file.name)
-    file = files[0] if len(files) == 1 else File(f"{files[0].name} and {some(one.base_name for one in files[1:])}", b"")
+    file = files[0] if len(files) == 1 else File(f"{files[0].name} (with {len(files) - 1} more)", b"")
     series = Series(name, file, first.times.dating)
     for label in dict.fromkeys(part.label for part in parts):
         own = sorted((part for part in parts if part.label == label), key=lambda part: part.start_s[0])

@@ -66,7 +66,7 @@ class Steps:
         self._refuse_overlaps(time_s, order)
         step_s = usual_step_s(time_s)
         if step_s >= HOUR_S - 60 and not (np.diff(time_s) < HOUR_S - 60).any():
-            start_s = self._on_the_hour(time_s, order) - HOUR_S * are_ends
+            start_s = self._hour_starts_s(time_s, order, are_ends)
             every = np.arange(len(order))
             return Hours(start_s, order, every, order, np.ones(len(order)), np.ones(len(order)))
         return self._means(time_s, order, step_s, are_ends)
@@ -122,10 +122,10 @@ class Steps:
         own_s = -time_zones.offset_s(self._zone, time_s[0]) % HOUR_S
         return own_s if ((time_s[:13] - own_s) % HOUR_S == 0).any() else of_the_stamps_s
 
-    def _on_the_hour(self, time_s: Ints, order: Ints) -> Ints:
-        """A stamp within its hour, such as at its middle, stands for that hour. One a minute early is the next's."""
+    def _hour_starts_s(self, time_s: Ints, order: Ints, are_ends: bool) -> Ints:
+        """A stamp within an hour, such as at its middle or its last minute, stands for that hour."""
         phase_s = self._phase_s(time_s, order)
-        return (time_s - phase_s + 60) // HOUR_S * HOUR_S + phase_s
+        return (time_s - phase_s - are_ends) // HOUR_S * HOUR_S + phase_s
 
     def _means(self, time_s: Ints, order: Ints, step_s: int, are_ends: bool) -> Hours:
         """A value holds from its stamp to the next, or else since the last. Rows over an hour apart leave a gap."""

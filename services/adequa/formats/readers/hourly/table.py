@@ -9,6 +9,7 @@ import numpy as np
 
 from adequa.formats.readers.assignment import PROFILE
 from adequa.formats.readers.extra_rows import is_footer, is_summary, unit_of, units_in
+from adequa.formats.readers.hourly.days_across import by_hour
 from adequa.formats.readers.hourly.grid import Cells, Grid, open_grid
 from adequa.formats.readers.hourly.publishers import as_meant
 from adequa.formats.readers.hourly.time_columns import Dating, TimeColumns, Times
@@ -156,7 +157,7 @@ def open_table(file: File, role: str, draft: Draft) -> HourlyTable:
     draft.notes += file.code_page_notes
     if not len(grid):
         raise _misfit(grid, *grid.misfits[0]) if grid.misfits else InputError(Problem(file.name, "", "has no hours"))
-    grid = as_meant(grid, draft)
+    grid = as_meant(by_hour(grid), draft)
     columns = TimeColumns(grid)
     times = columns.times()
     table = HourlyTable(grid, times, columns.columns, None, role)

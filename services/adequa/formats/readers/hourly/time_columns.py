@@ -80,6 +80,10 @@ class TimeColumns:
 
     def _is_a_date(self, column: int, role: str) -> Callable[[str], bool]:
         takes_numbers = role == "stamp" or bool(re.search("time|date", self._names[column]) and len(self._grid) > 1)
+        distinct = self._grid.columns[column].distinct[:30]
+        takes_numbers |= len(distinct) > 2 and all(
+            stamps.is_unix_time(one) and int(one[:10]) % 60 == 0 for one in distinct
+        )
         return lambda cell: stamps.has_a_date(cell, takes_numbers=takes_numbers and role != "hour")
 
     def _mostly(self, column: int, holds: Callable[[str], bool]) -> bool:
@@ -134,9 +138,10 @@ class TimeColumns:
         found = {one for cell in distinct[:30] + distinct[-30:] if (one := stamps.split(cell).time_s) == one}
         return bool(found - {0}) or (bool(found) and not ("hour" in self._named or self._times_of_day))
 
-    def _demerit(self, column: int) -> tuple[bool, bool, bool]:
+    def _demerit(self, column: int) -> tuple[bool, ...]:
+        """A column that is called local shows that a plain `time` beside it is not."""
         name = self._names[column]
-        return bool(ends_its_step(name)), is_utc(name), role_of(name) == ""
+        return bool(ends_its_step(name)), is_utc(name), "local" not in name, role_of(name) == ""
 
     def _stamped(self, column: int) -> Times:
         cells = self._grid.columns[column]
@@ -229,6 +234,10 @@ class TimeColumns:
         known = numbers[np.isfinite(numbers + days.clock_s)]
         if not len(known):
             return self._added(days, column, numbers, are_ends=False)
+        if 2300 <= known.max() <= 2500 and (known % 100 < 60).all():
+            # These are times of day with no colon, from 0100 to 2400.
+            time_s = numbers // 100 * HOUR_S + numbers % 100 * 60
+            return self._added(days, column, time_s, ends_its_step(self._names[column]))
         dates = days.clock_s[np.isfinite(numbers + days.clock_s)]
         if known.max() > 25 and np.ptp(dates) > 0 and np.ptp((known - known.min()) // 24 * DAY_S - dates) == 0:
             return self._added(days, column, (numbers - known.min()) % 24 * HOUR_S, are_ends=False)
