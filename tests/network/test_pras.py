@@ -339,7 +339,7 @@ def test_text_of_variable_length_is_read_unless_its_heap_is_damaged():
     assert list(opened(bytes(data)).loads.pd_mw) == [100_000, 80_000]
     # The size of the heap's first object now leads into the zeros of its free space.
     data[data.index(b"GCOL") + 24] = 200
-    assert "power_unit: is in a damaged part" in refusal(bytes(data))
+    assert "is damaged: the heap of texts" in refusal(bytes(data))
 
 
 @pytest.mark.parametrize("kind", ["link", "soft link", "storage", "virtual"])
