@@ -11,7 +11,7 @@ from packaging.requirements import Requirement
 from packaging.version import Version
 
 ROOT = Path(__file__).parents[1]
-USERS_EXTRAS = ("pandas", "pandapower", "powsybl")
+USERS_EXTRAS = ("pandas", "pandapower", "powsybl", "pras", "pypsa")
 
 
 def requirements(*extras: str) -> list[Requirement]:

@@ -22,7 +22,7 @@ def write_case(case: CaseLike, path: PathName) -> list[str]:
     case = case if isinstance(case, Case) else as_case(case)
     path = Path(path)
     if (suffix := path.suffix.lower()) in _NOT_WRITTEN and not path.is_dir():
-        raise InputError(Problem(str(path), "", "give a folder, or a name that ends in .pras, .xlsx, .m or .mat"))
+        raise InputError(Problem(str(path), "", "give a folder, or a name that ends in .xlsx, .m, .mat or .pras"))
     with _writing(path):
         if suffix in (".m", ".mat"):
             return matpower.write(case, path)
