@@ -154,6 +154,8 @@ def case_tables():
     for name, table in adequa.load_case("rbts").tables().items():
         for column, rules in table.columns().items():
             yield f"column {name}.{column} defaults to {rules.default!r}"
+            # A table that gives a column which was once required is as good now that it may be left out.
+            yield f"column {name}.{column} defaults to None"
 
 
 def metric_names():
