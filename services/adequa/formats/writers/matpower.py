@@ -10,6 +10,7 @@ import numpy as np
 
 from adequa.formats.readers.matpower.network import COLUMNS
 from adequa.formats.writers.tables import plain
+from adequa.formats.writers.unheld import unheld
 from adequa.model.arrays import Flags, Floats, Texts
 from adequa.model.case import Case
 from adequa.model.columns import given
@@ -158,13 +159,7 @@ def _costs(case: Case) -> Floats:
 
 def _losses(case: Case) -> Iterator[str]:
     lost = ["the load profile"] * bool(len(case.profile)) + ["the series"] * bool(case.series)
-    for name, table in case.tables().items():
-        columns = table.columns()
-        stated = {column for row in table.rows() for column, cell in row.items() if cell != columns[column].default}
-        if name not in _HELD:
-            lost += [f"the table {name}"] * bool(stated)
-        elif left := [column for column in columns if column in stated and column not in _HELD[name].split()]:
-            lost.append(f"{', '.join(left)} of the {name}")
+    lost += unheld(case, _HELD)
     if lost:
         yield f"MATPOWER's format does not hold {'; '.join(lost)}."
     if len(drawing := case.generators.id[_looks_like_load(case)]):

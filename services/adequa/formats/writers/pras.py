@@ -12,6 +12,7 @@ import numpy as np
 
 from adequa.formats.readers.extras import using
 from adequa.formats.readers.pras import layout
+from adequa.formats.writers.unheld import unheld
 from adequa.model import time_zones
 from adequa.model.arrays import Floats, in_slices
 from adequa.model.calendar import Calendar
@@ -376,15 +377,7 @@ def _about_time(case: Case) -> Iterator[str]:
 
 
 def _unheld(given: Case, written: Case) -> Iterator[str]:
-    lost = []
-    for name, table in written.tables().items():
-        columns = table.columns()
-        stated = {column for row in table.rows() for column, cell in row.items() if cell != columns[column].default}
-        if name not in _HELD:
-            lost += [f"the table {name}"] * bool(stated)
-        elif left := [column for column in columns if column in stated and column not in _HELD[name].split()]:
-            lost.append(f"{', '.join(left)} of the {name}")
-    if lost:
+    if lost := unheld(written, _HELD):
         yield f"PRAS's format does not hold {'; '.join(lost)}."
     if absent := [label for label in given.components.label if label not in written.components.position]:
         yield f"Components that are out of service are left out: {some(absent)}."
